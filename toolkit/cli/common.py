@@ -1,0 +1,41 @@
+"""What the subcommands share: exit statuses, flags and the two output streams."""
+
+import sys
+from argparse import ArgumentParser
+from collections.abc import Iterable
+from enum import IntEnum
+
+from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
+from toolkit.report.diagnostics import format_diagnostics
+from toolkit.report.json_output import Json, dumps
+
+
+class Status(IntEnum):
+    DONE = 0
+    NO = 1
+    BAD_INPUT = 2
+    INTERRUPTED = 130
+
+
+def add_json_flag(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object instead")
+
+
+def add_placement_flag(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--placement",
+        metavar="NAME",
+        help="a placement in the file (default: existing, else the fixed devices alone)",
+    )
+
+
+def status_of(error: ToolkitError) -> Status:
+    return Status.NO if isinstance(error, InfeasibleError) else Status.BAD_INPUT
+
+
+def report(diagnostics: Iterable[Diagnostic]) -> None:
+    sys.stderr.write(format_diagnostics(list(dict.fromkeys(diagnostics))))
+
+
+def print_json(content: Json) -> None:
+    sys.stdout.write(dumps(content))

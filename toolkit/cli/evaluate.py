@@ -1,0 +1,32 @@
+"""`toolkit evaluate`"""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from toolkit.cli import common
+from toolkit.cli.common import Status
+from toolkit.report.console import make_console
+from toolkit.report.json_output import evaluation_json
+from toolkit.report.terminal import show_evaluation
+from toolkit.runner.api import evaluate
+
+EXAMPLES = (
+    "models/pea.feeder",
+    "models/rbts4.feeder --placement thesis_cost --json",
+)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("feeder", metavar="FEEDER", help="a .feeder file")
+    common.add_placement_flag(parser)
+    common.add_json_flag(parser)
+
+
+def execute(options: Namespace) -> Status:
+    evaluation = evaluate(options.feeder, options.placement)
+    common.report(evaluation.feeder.warnings + evaluation.warnings)
+    if options.json:
+        common.print_json(evaluation_json(evaluation))
+    else:
+        show_evaluation(make_console(sys.stdout), evaluation)
+    return Status.DONE

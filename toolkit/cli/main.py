@@ -1,0 +1,87 @@
+"""Picks the subcommand, and turns its errors into messages and an exit status."""
+
+import io
+import os
+import sys
+from argparse import Action, ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from toolkit.cli.common import Status, report, status_of
+from toolkit.model.diagnostic import ToolkitError
+from toolkit.model.wording import unknown
+
+COMMANDS = {
+    "run": "solve a study: its Pareto front and a recommended placement",
+    "evaluate": "give the indices of one placement",
+    "check": "report every error in the files",
+}
+_EPILOG = """\
+examples:
+  toolkit run studies/pea_tri.study
+  toolkit evaluate models/pea.feeder --placement thesis_tri
+  toolkit check models/*.feeder studies/*.study
+
+exit status: 0 done; 1 the answer is no; 2 bad input or usage
+"""
+
+
+def main(arguments: Sequence[str]) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A terminal that cannot show Thai names still gets the numbers.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        options = _parse(arguments)
+        status: Status = options.execute(options)
+        sys.stdout.flush()
+    except ToolkitError as error:
+        report(error.diagnostics)
+        return status_of(error)
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return Status.INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has gone. Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Status.DONE
+    return status
+
+
+class _Parser(ArgumentParser):
+    """Takes no abbreviations, so that a new flag can never break a script."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, formatter_class=RawDescriptionHelpFormatter, **options)
+
+
+class _Version(Action):
+    def __call__(self, parser: ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"feeder-toolkit {version('feeder-toolkit')}")
+        parser.exit()
+
+
+def _parse(arguments: Sequence[str]) -> Namespace:
+    parser = _Parser(
+        prog="toolkit",
+        description="Place reclosers, switches and fuses on radial distribution feeders.",
+        epilog=_EPILOG,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+    if not arguments:
+        parser.exit(Status.BAD_INPUT, parser.format_help())
+    name = arguments[0]
+    if name in COMMANDS:
+        module, chosen = import_module(f"toolkit.cli.{name}"), commands.choices[name]
+        chosen.epilog = "examples:\n" + "".join(f"  toolkit {name} {x}\n" for x in module.EXAMPLES)
+        chosen.set_defaults(execute=module.execute, usage_error=chosen.error)
+        module.add_arguments(chosen)
+    elif not name.startswith("-"):
+        parser.error(unknown("command", name, COMMANDS))
+    return parser.parse_args(arguments)

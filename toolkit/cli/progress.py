@@ -1,0 +1,40 @@
+"""A progress bar on standard error, and only on a terminal."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from toolkit.model.result import Progress, Watcher
+from toolkit.report.console import make_console
+from toolkit.report.phrases import SOLVER_LABELS
+
+
+@contextmanager
+def progress_bar() -> Iterator[Watcher | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress as bars
+
+    with bars.Progress(
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeElapsedColumn(),
+        bars.TextColumn("{task.fields[note]}", markup=False),
+        console=make_console(sys.stderr),
+        transient=True,
+        redirect_stdout=False,
+    ) as display:
+        task = display.add_task("", total=1.0, note="")
+
+        def watch(progress: Progress) -> None:
+            size = progress.front_size
+            display.update(
+                task,
+                description=SOLVER_LABELS.get(progress.solver, progress.solver),
+                completed=progress.fraction,
+                note="" if size is None else f"{size:,} on the front",
+            )
+
+        yield watch

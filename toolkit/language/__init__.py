@@ -1,0 +1,1 @@
+"""Text to records, with every error found in one pass."""

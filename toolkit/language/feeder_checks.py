@@ -1,0 +1,64 @@
+"""Checks on a feeder as a whole. Each is a small function in one of the lists at the end."""
+
+from collections.abc import Callable
+
+from toolkit.language.findings import Findings
+from toolkit.model.feeder import Feeder
+from toolkit.model.placement import sorted_ids
+from toolkit.model.wording import counted_list
+
+Check = Callable[[Feeder, Findings], None]
+
+
+def check_feeder(feeder: Feeder, findings: Findings, *, has_all_values: bool) -> None:
+    """`has_all_values` is False where the table's cells had errors and zeros stand in."""
+    for check in _STRUCTURE_CHECKS + (_VALUE_CHECKS if has_all_values else ()):
+        check(feeder, findings)
+
+
+def _no_loops(feeder: Feeder, findings: Findings) -> None:
+    settled = {section.id for section in feeder.top_down()}
+    for start in feeder.sections:
+        path: list[str] = []
+        id_: str | None = start
+        while id_ is not None and id_ in feeder.sections and id_ not in settled:
+            settled.add(id_)
+            path.append(id_)
+            id_ = feeder.sections[id_].parent
+        if id_ is not None and id_ in path:
+            loop = sorted_ids(path[path.index(id_) :])
+            cause = "is fed from itself, a loop" if len(loop) == 1 else "feed each other in a loop"
+            findings.error(
+                feeder.sections[loop[0]].location,
+                f"{counted_list('section', loop)} {cause}; 'from' must lead back to source",
+            )
+
+
+def _ties_join_two_feeders(feeder: Feeder, findings: Findings) -> None:
+    if all(tie.other is None for tie in feeder.ties):
+        return
+    heads: dict[str, str] = {}
+    for section in feeder.top_down():
+        heads[section.id] = section.id if section.parent is None else heads[section.parent]
+    for tie in feeder.ties:
+        if tie.other and tie.section in heads and heads[tie.section] == heads.get(tie.other):
+            message = f"both ends of this tie are in the feeder that starts at {heads[tie.section]}"
+            findings.error(tie.location, f"{message}; a tie must lead to another feeder")
+
+
+def _has_customers(feeder: Feeder, findings: Findings) -> None:
+    if not feeder.customers:
+        first = next(iter(feeder.sections.values()))
+        message = "no section has any customers, and SAIFI and SAIDI are means over customers"
+        findings.error(first.location, message)
+
+
+def _loads_have_a_ccdf(feeder: Feeder, findings: Findings) -> None:
+    free = [s.id for s in feeder.sections.values() if s.load_kw and not s.ccdf]
+    if feeder.ccdfs and free:
+        message = f"the load of {counted_list('section', free)} has no ccdf"
+        findings.warn(feeder.sections[free[0]].location, f"{message}, so its outages cost nothing")
+
+
+_STRUCTURE_CHECKS: tuple[Check, ...] = (_no_loops, _ties_join_two_feeders)
+_VALUE_CHECKS: tuple[Check, ...] = (_has_customers, _loads_have_a_ccdf)

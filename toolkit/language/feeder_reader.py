@@ -1,0 +1,256 @@
+"""Turns the statements of a `.feeder` file into a Feeder."""
+
+from pathlib import PurePath
+
+from attrs import evolve
+
+from toolkit.language import ccdf_reader, units
+from toolkit.language.device_lists import DeviceList, DeviceListResolver
+from toolkit.language.feeder_checks import check_feeder
+from toolkit.language.findings import Findings
+from toolkit.language.layout import Statement
+from toolkit.language.lists import ListResolver
+from toolkit.language.reader import Fields, Reader, build
+from toolkit.language.source import Source
+from toolkit.language.syntax import Node, Word
+from toolkit.language.table import Table, TableReader
+from toolkit.model.constraints import Constraint, MaxInSeries, NotOnMain, NotUpstreamOf
+from toolkit.model.devices import DEVICE_KINDS, KINDS_BY_PLURAL
+from toolkit.model.diagnostic import Location
+from toolkit.model.feeder import Ccdf, Component, CompositeCcdf, Feeder, Tie
+from toolkit.model.placement import Placement, sorted_ids
+
+_REQUIRED = {
+    "component": "component line { permanent 0.1 /km/yr … repair 3 h }",
+    "switching": "switching 30 min",
+    "sections": "sections { id from length[km] load[kW] customers … }",
+}
+
+
+def read_feeder(source: Source) -> Feeder:
+    """The feeder that `source` declares, or an InputError with all that is wrong."""
+    findings = Findings(source)
+    reader = FeederReader(findings)
+    reader.read_statements()
+    feeder = reader.assemble()
+    findings.raise_errors()
+    return evolve(feeder, warnings=tuple(findings.warnings))
+
+
+class FeederReader(Reader):
+    """Statements come in any order, so those that name sections wait for `assemble`."""
+
+    language = "feeder"
+    other_language = "study"
+    needs_block = (
+        *("component", "ccdf", "costs", "sections"),
+        *("fixed", "candidates", "constraints", "placement"),
+    )
+
+    def __init__(self, findings: Findings) -> None:
+        super().__init__(findings)
+        self.name = PurePath(findings.source.file).stem
+        self.currency: str | None = None
+        self.switching_hours: float | None = None
+        self.components: dict[str, Component] = {}
+        self.ccdfs: dict[str, Ccdf | CompositeCcdf] = {}
+        self.costs: dict[str, float] = {}
+        self.constraints: set[Constraint] = set()
+        self._composites: list[Node] = []
+        self._table: Statement | None = None
+        self._main: list[Node] = []
+        self._ties: list[Node] = []
+        self._fixed: list[DeviceList] = []
+        self._fixed_location = findings.start
+        self._candidates: list[DeviceList] = []
+        self._placements: dict[str, tuple[Location, list[DeviceList]]] = {}
+
+    def read_title(self, node: Node, _: Statement) -> None:
+        if self.is_first("'feeder'", node.location):
+            self.name = node.parts[0].text
+
+    def read_currency(self, node: Node, _: Statement) -> None:
+        if self.is_first("'currency'", node.location):
+            self.currency = node.parts[0].text
+
+    def read_switching(self, node: Node, _: Statement) -> None:
+        if self.is_first("'switching'", node.location):
+            self.switching_hours = self.quantity(node.parts[0], "the switching time", units.HOURS)
+
+    def read_main(self, node: Node, _: Statement) -> None:
+        self._main.append(node.parts[0])
+
+    def read_tie(self, node: Node, _: Statement) -> None:
+        self._ties.append(node)
+
+    def read_component(self, node: Node, statement: Statement) -> None:
+        name = node.parts[0].text
+        fields: Fields = {}
+        for entry in self.entries("setting", statement):
+            word, quantity = entry.parts
+            key = self.choice(word, "key", ("permanent", "temporary", "repair"))
+            if not key or not self.is_first(f"'{key}'", word.location, within=node.location):
+                continue
+            if key == "repair":
+                fields["repair_hours"] = self.quantity(quantity, "the repair time", units.HOURS)
+            else:
+                rate = self.quantity(quantity, f"the {key} fault rate", units.FAULT_RATE)
+                unit = quantity.parts[1]
+                fields[key] = {"per_section" if unit and unit.folded == "/yr" else "per_km": rate}
+        # An entry that could not be read may well be the one that seems to be missing.
+        if len(fields) == len(statement.entries):
+            for key, example in (("permanent", "0.1 /km/yr"), ("repair_hours", "3 h")):
+                if key not in fields:
+                    needed = f"{key.removesuffix('_hours')} {example}"
+                    self.findings.error(node.location, f"component '{name}' needs a line: {needed}")
+        if self.is_first(f"component '{name}'", node.location):
+            stand_ins = {"permanent": {}, "repair_hours": 0.0, "location": node.location}
+            self.components[name] = build(Component, stand_ins | fields)
+
+    def read_ccdf(self, node: Node, statement: Statement) -> None:
+        table = ccdf_reader.read_table(self, node, statement)
+        if self.is_first(f"ccdf '{node.parts[0].text}'", node.location):
+            self.ccdfs[node.parts[0].text] = table
+
+    def read_composite_ccdf(self, node: Node, _: Statement) -> None:
+        composite = ccdf_reader.read_composite(self, node)
+        if self.is_first(f"ccdf '{node.parts[0].text}'", node.location):
+            self.ccdfs[node.parts[0].text] = composite
+            self._composites.append(node)
+
+    def read_costs(self, node: Node, statement: Statement) -> None:
+        if not self.is_first("'costs'", node.location):
+            return
+        for entry in self.entries("setting", statement):
+            word, quantity = entry.parts
+            kind = self._kind(word)
+            if kind and self.is_first(f"the cost of a {kind}", word.location):
+                self.costs[kind] = self.quantity(quantity, f"a {kind}'s cost", units.YEARLY_COST)
+        if len(self.costs) < len(statement.entries):
+            self.attempted.add("costs")
+
+    def read_sections(self, node: Node, statement: Statement) -> None:
+        if self.is_first("'sections'", node.location):
+            self._table = statement
+
+    def read_fixed(self, node: Node, statement: Statement) -> None:
+        if self.is_first("'fixed'", node.location):
+            self._fixed, self._fixed_location = self._device_lists(statement), node.location
+
+    def read_candidates(self, node: Node, statement: Statement) -> None:
+        if self.is_first("'candidates'", node.location):
+            self._candidates = self._device_lists(statement)
+
+    def read_placement(self, node: Node, statement: Statement) -> None:
+        name, entries = node.parts[0].text, self._device_lists(statement)
+        if self.is_first(f"placement '{name}'", node.location):
+            self._placements[name] = (node.location, entries)
+
+    def read_constraints(self, node: Node, statement: Statement) -> None:
+        if not self.is_first("'constraints'", node.location):
+            return
+        for entry in self.entries("constraint", statement):
+            constraint = self._constraint(entry)
+            if constraint is None:
+                continue
+            is_count = isinstance(constraint, MaxInSeries)
+            rule = f"max … {DEVICE_KINDS[constraint.kind].plural}" if is_count else constraint
+            if self.is_first(f"'{rule}'", entry.location):
+                self.constraints.add(constraint)
+
+    def assemble(self) -> Feeder:
+        """The feeder as far as it could be read; sound only if there are no errors."""
+        self._check_declarations()
+        table = self._read_table()
+        feeder = Feeder(
+            name=self.name,
+            currency=self.currency,
+            components=self.components,
+            switching_hours=self.switching_hours or 0.0,
+            ccdfs=self.ccdfs,
+            costs=self.costs,
+            sections=table.sections,
+            constraints=frozenset(self.constraints),
+            location=self.findings.start,
+        )
+        if table.has_all_ids:
+            feeder = self._with_lists(feeder)
+            check_feeder(feeder, self.findings, has_all_values=table.has_all_values)
+        return feeder
+
+    def _check_declarations(self) -> None:
+        found = {
+            "component": bool(self.components),
+            "switching": self.switching_hours is not None,
+            "sections": self._table is not None,
+        }
+        for keyword, example in _REQUIRED.items():
+            if not found[keyword] and keyword not in self.attempted:
+                message = f"the file has no '{keyword}' statement; add one such as: {example}"
+                self.findings.error(self.findings.start, message)
+        if "ccdf" not in self.attempted:
+            for node in self._composites:
+                ccdf_reader.check_parts(self, node, self.ccdfs)
+        priced = {*self.costs, *(DEVICE_KINDS if "costs" in self.attempted else ())}
+        placed = [entry for _, entries in self._placements.values() for entry in entries]
+        for entry in self._candidates + placed:
+            if entry.kind not in priced:
+                priced.add(entry.kind)
+                message = f"a {entry.kind} has no cost; add to the costs block: {entry.kind} … /yr"
+                self.findings.error(entry.location, message)
+
+    def _read_table(self) -> Table:
+        if self._table is None:
+            return Table()
+        components = None if "component" in self.attempted else self.components or None
+        ccdfs = None if "ccdf" in self.attempted else self.ccdfs
+        return TableReader(self.findings, components, ccdfs).read(self._table)
+
+    def _with_lists(self, feeder: Feeder) -> Feeder:
+        lists = ListResolver(self.findings, feeder.sections)
+        lists.main = frozenset(id_ for selection in self._main for id_ in lists.resolve(selection))
+        devices = DeviceListResolver(self.findings, lists, feeder.sections)
+        fixed = Placement(devices.fix(self._fixed), self._fixed_location)
+        return evolve(
+            feeder,
+            main=lists.main,
+            ties=frozenset(filter(None, (self._tie(node, lists) for node in self._ties))),
+            fixed=fixed,
+            candidates=devices.sites(self._candidates),
+            placements={
+                name: Placement(devices.place(entries), location)
+                for name, (location, entries) in self._placements.items()
+            },
+        )
+
+    def _tie(self, node: Node, lists: ListResolver) -> Tie | None:
+        ends = [end for end in node.parts if end]
+        if sum(lists.is_known(end.text, end.location) for end in ends) < len(ends):
+            return None
+        # `tie 10 to 14` and `tie 14 to 10` are one tie.
+        fields = zip(("section", "other"), sorted_ids(end.text for end in ends), strict=False)
+        return build(Tie, {**dict(fields), "location": node.location})
+
+    def _device_lists(self, statement: Statement) -> list[DeviceList]:
+        return [
+            DeviceList(kind, entry.parts[1], entry.location)
+            for entry in self.entries("devices", statement)
+            if (kind := self._kind(entry.parts[0]))
+        ]
+
+    def _constraint(self, entry: Node) -> Constraint | None:
+        if entry.rule == "max_in_series":
+            count = self.whole_number(entry.parts[0], "the number in series")
+            kind = self._kind(entry.parts[1], plural_too=True)
+            return MaxInSeries(kind=kind, count=count, location=entry.location) if kind else None
+        kinds = [kind for word in entry.parts if (kind := self._kind(word, plural_too=True))]
+        if len(kinds) < len(entry.parts):
+            return None
+        if entry.rule == "not_on_main":
+            return NotOnMain(kind=kinds[0], location=entry.location)
+        return NotUpstreamOf(kind=kinds[0], downstream_kind=kinds[1], location=entry.location)
+
+    def _kind(self, word: Word, plural_too: bool = False) -> str | None:
+        if plural_too and word.folded in KINDS_BY_PLURAL:
+            return KINDS_BY_PLURAL[word.folded].name
+        return self.choice(word, "device", DEVICE_KINDS)

@@ -1,0 +1,48 @@
+"""Collects the errors and warnings of one file, so that a single pass reports them all."""
+
+from collections.abc import Collection
+from functools import cached_property
+
+from toolkit.language.source import Source
+from toolkit.model.diagnostic import Diagnostic, InputError, Location
+from toolkit.model.wording import unknown
+
+# Looking for near misses is slow, and past this many errors the cause is a common one.
+_MOST_SUGGESTIONS = 50
+
+
+class Findings:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.errors: list[Diagnostic] = []
+        self.warnings: list[Diagnostic] = list(source.warnings)
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.source.text.split("\n")
+
+    @property
+    def start(self) -> Location:
+        """The place for what concerns the file as a whole."""
+        return Location(self.source.file, line_text=self.lines[0])
+
+    def error(self, location: Location, message: str) -> None:
+        self.errors.append(Diagnostic(location=location, message=message))
+
+    def warn(self, location: Location, message: str) -> None:
+        self.warnings.append(Diagnostic(location=location, message=message, severity="warning"))
+
+    def unknown(self, location: Location, noun: str, word: str, known: Collection[str]) -> None:
+        if len(self.errors) < _MOST_SUGGESTIONS:
+            self.error(location, unknown(noun, word, known))
+        else:
+            self.error(location, f"unknown {noun} '{word}'")
+
+    def raise_errors(self) -> None:
+        """Raises the errors, if any: this file's in line order, then those of files it names."""
+        if self.errors:
+            raise InputError(sorted(dict.fromkeys(self.errors), key=self._reading_order))
+
+    def _reading_order(self, diagnostic: Diagnostic) -> tuple[int, int, int]:
+        place = diagnostic.location
+        return (0, place.line, place.column) if place.file == self.source.file else (1, 0, 0)

@@ -1,0 +1,143 @@
+"""What the readers of both languages share: dispatch, repeated keys, and values with units."""
+
+from collections.abc import Collection, Iterator
+from typing import Any, ClassVar, TypeVar
+
+import cattrs
+
+from toolkit.language.findings import Findings
+from toolkit.language.layout import Statement, split_layout
+from toolkit.language.syntax import Node, Word, grammar
+from toolkit.language.units import Dimension, ValueProblem, parse_number, parse_whole_number
+from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.wording import near_miss
+
+Record = TypeVar("Record")
+Fields = dict[str, Any]
+
+
+def _exact_int(value: object, _: type) -> int:
+    """cattrs would turn 3.7 into 3."""
+    if not isinstance(value, int):
+        raise TypeError(f"expected a whole number, not {value!r}")
+    return value
+
+
+_converter = cattrs.Converter(forbid_extra_keys=True, detailed_validation=False)
+_converter.register_structure_hook(int, _exact_int)
+_converter.register_structure_hook(Location, lambda location, _: location)
+
+
+def build(record: type[Record], fields: Fields) -> Record:
+    return _converter.structure(fields, record)
+
+
+class Reader:
+    """Calls `read_<rule>(node, statement)` for each statement.
+
+    A bad value is reported and stands in as 0, so that reading goes on to the next error.
+    """
+
+    language: ClassVar[str]
+    other_language: ClassVar[str]
+    needs_block: ClassVar[Collection[str]] = ()
+    may_have_block: ClassVar[Collection[str]] = ()
+
+    def __init__(self, findings: Findings) -> None:
+        self.findings = findings
+        self.grammar = grammar(self.language)
+        self.attempted: set[str] = set()
+        """Keywords of statements that did not parse. What they would declare is not missed."""
+        self._seen: dict[str, Location] = {}
+
+    def read_statements(self) -> None:
+        statements = split_layout(self.findings, self.grammar.keywords).statements
+        self._check_kind_of_file(statements)
+        for statement in statements:
+            node = self.grammar.parse("statement", statement.head, self.findings)
+            if node and self._block_fits(node, statement):
+                getattr(self, f"read_{node.rule}")(node, statement)
+            elif meant := near_miss(statement.head.first_word, self.grammar.keywords):
+                self.attempted.add(meant)
+
+    def entries(self, rule: str, statement: Statement) -> Iterator[Node]:
+        for piece in statement.entries:
+            if node := self.grammar.parse(rule, piece, self.findings):
+                yield node
+
+    def is_first(self, what: str, location: Location, within: Location | None = None) -> bool:
+        """Whether `what` is new to the file, or to the block at `within`. Reports it if not."""
+        first = self._seen.setdefault(f"{within} {what}", location)
+        if first != location:
+            self.findings.error(location, f"{what} is given twice; first on line {first.line}")
+        return first == location
+
+    def choice(self, word: Word, noun: str, known: Collection[str]) -> str | None:
+        if word.folded in known:
+            return word.folded
+        self.findings.unknown(word.location, noun, word.text, known)
+        return None
+
+    def quantity(self, node: Node, subject: str, dimension: Dimension) -> float:
+        number, unit = node.parts
+        place = (unit or number).location
+        try:
+            parse_number(number.text)
+        except ValueProblem as problem:
+            self.findings.error(number.location, f"{subject} {problem}")
+            number = Word("0", place)
+        try:
+            return parse_number(number.text, dimension.factor(unit and unit.text))
+        except ValueProblem as problem:
+            self.findings.error(place, f"{subject} {problem}")
+            return 0.0
+
+    def whole_number(
+        self, word: Word, subject: str, least: int = 0, most: int | None = None
+    ) -> int:
+        try:
+            value = parse_whole_number(word.text)
+            if value < least:
+                raise ValueProblem(f"must be at least {least}")
+            if most is not None and value > most:
+                raise ValueProblem(f"must be at most {most:,}")
+        except ValueProblem as problem:
+            self.findings.error(word.location, f"{subject} {problem}")
+            return least
+        return value
+
+    def count(self, node: Node, subject: str, least: int = 0, most: int | None = None) -> int:
+        """A quantity that must be a bare whole number."""
+        number, unit = node.parts
+        if unit:
+            self.findings.error(unit.location, f"{subject} takes no unit; remove '{unit.text}'")
+        return self.whole_number(number, subject, least, most)
+
+    def _block_fits(self, node: Node, statement: Statement) -> bool:
+        keyword = statement.head.first_word
+        if node.rule in self.needs_block and not statement.opening:
+            self.findings.error(node.location, f"'{keyword}' needs a block: {keyword} … {{ … }}")
+            return False
+        if statement.opening and node.rule not in {*self.needs_block, *self.may_have_block}:
+            place = statement.opening.place(node.location.file)
+            self.findings.error(place, f"this '{keyword}' statement takes no block")
+        return True
+
+    def _check_kind_of_file(self, statements: list[Statement]) -> None:
+        """One error for a file of the wrong kind, rather than one for each of its lines."""
+        if not statements:
+            raise input_error(self.findings.start, f"the .{self.language} file is empty")
+        words = [statement.head.first_word for statement in statements]
+        ours = sum(word in self.grammar.keywords for word in words)
+        if ours == len(words):
+            return
+        theirs = sum(word in grammar(self.other_language).keywords for word in words)
+        if theirs > ours and theirs * 2 > len(words):
+            message = f"this is a .{self.other_language} file, not a .{self.language} file"
+        elif not ours and not any(near_miss(word, self.grammar.keywords) for word in words[:1]):
+            message = f"this is not a .{self.language} file: no line starts with a keyword of one"
+        else:
+            return
+        self.findings.errors.clear()
+        self.findings.error(statements[0].head.place(self.findings.source.file), message)
+        self.findings.raise_errors()

@@ -1,0 +1,62 @@
+"""Reads a `solver` statement and its parameters."""
+
+from toolkit.language import units
+from toolkit.language.layout import Statement
+from toolkit.language.reader import Fields, Reader, build
+from toolkit.language.syntax import Node
+from toolkit.model.study import SOLVER_PARAMETERS, SolverSettings
+
+_WHOLE_NUMBERS = {
+    "seed": (0, None),
+    "iterations": (1, None),
+    "ants": (1, 10_000),
+    "population": (2, 100_000),
+}
+# The dimension, the most, and whether 0 will do.
+_QUANTITIES = {
+    "time": (units.SECONDS, units.LARGEST, False),
+    "memory": (units.MEGABYTES, units.LARGEST, False),
+    "tolerance": (units.PERCENT, 1.0, True),
+    "alpha": (units.PLAIN, 20.0, True),
+    "beta": (units.PLAIN, 20.0, True),
+    "rho": (units.PLAIN, 1.0, False),
+    "q0": (units.PLAIN, 1.0, True),
+    "crossover": (units.PLAIN, 1.0, True),
+    "mutation": (units.PLAIN, 1.0, True),
+}
+FIELD_OF_PARAMETER = {"time": "seconds", "memory": "megabytes"}
+
+
+def read_solver(reader: Reader, node: Node, statement: Statement) -> SolverSettings | None:
+    name = reader.choice(node.parts[0], "solver", SOLVER_PARAMETERS)
+    if name is None:
+        return None
+    fields: Fields = {"name": name, "location": node.location}
+    for entry in reader.entries("parameter", statement):
+        word, value = entry.parts
+        key = reader.choice(word, f"{name} parameter", SOLVER_PARAMETERS[name])
+        if key and reader.is_first(f"'{key}'", word.location, within=node.location):
+            fields[FIELD_OF_PARAMETER.get(key, key)] = _value(reader, key, value)
+    return build(SolverSettings, fields)
+
+
+def _value(reader: Reader, key: str, value: Node) -> float:
+    is_toggle = key not in _WHOLE_NUMBERS and key not in _QUANTITIES
+    if is_toggle != (value.rule == "toggle"):
+        reader.findings.error(
+            value.location, f"{key} is {'on or off' if is_toggle else 'a number'}"
+        )
+        return 0
+    if is_toggle:
+        return bool(value.parts[0].folded == "on")
+    if key in _WHOLE_NUMBERS:
+        return reader.count(value, key, *_WHOLE_NUMBERS[key])
+    dimension, most, may_be_zero = _QUANTITIES[key]
+    errors_before = len(reader.findings.errors)
+    number = reader.quantity(value, key, dimension)
+    if number > most:
+        shown = "100 %" if dimension is units.PERCENT else f"{most:g}"
+        reader.findings.error(value.location, f"{key} must be at most {shown}")
+    elif not number and not may_be_zero and len(reader.findings.errors) == errors_before:
+        reader.findings.error(value.location, f"{key} must be more than 0")
+    return number

@@ -1,0 +1,114 @@
+"""The one place where a user's file becomes text, however it was saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from attrs import frozen
+
+from toolkit.model.diagnostic import Diagnostic, Location, input_error
+from toolkit.model.wording import near_miss
+
+MAX_BYTES = 100_000_000
+MAX_SECTIONS = 1_000_000
+
+# UTF-32 comes first: its little-endian mark starts with UTF-16's.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_LINE_ENDS = re.compile(r"\r*\n|[\r\x85\u2028\u2029]")
+_ODD_SPACES = re.compile(r"[\v\f\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile(r"[\xad\u200b\u200e\u200f\u2060\ufeff]|\x1a\s*\Z")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f]")
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{3}|[\x81\x8d\x8f\x90\x9d]")
+_BINARY = "this is not a text file; a workbook or a document must be saved as plain text first"
+
+
+@frozen
+class Source:
+    """A file's text, with plain spaces and line ends."""
+
+    file: str
+    text: str
+    warnings: tuple[Diagnostic, ...] = ()
+    """Set where the encoding had to be assumed."""
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's content, or an error that says why it cannot be had."""
+    place = Location(str(path))
+    try:
+        size = path.stat().st_size
+        if size <= MAX_BYTES:
+            with path.open("rb") as stream:
+                # A pipe reports no size, so the read has its own bound.
+                content = stream.read(MAX_BYTES + 1) if not size else stream.read()
+            size = len(content)
+    except FileNotFoundError:
+        raise input_error(place, f"no such file{_similar_file(path)}") from None
+    except IsADirectoryError:
+        raise input_error(place, "this is a folder, not a file") from None
+    except OSError as error:
+        raise input_error(place, f"cannot read the file: {error.strerror}") from None
+    if size > MAX_BYTES:
+        raise input_error(place, f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+    return content
+
+
+def decode(content: bytes, file: str) -> Source:
+    """Text from bytes in UTF-8, UTF-16, UTF-32 or, with a warning, Windows-1252."""
+    warnings = []
+    encoding = _marked_encoding(content)
+    if encoding is None and b"\0" in content:
+        raise input_error(Location(file), _BINARY)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        place = _end_of(_clean(content[: error.start].decode(encoding or "utf-8", "ignore")), file)
+        if encoding or _NOT_WESTERN.search(content):
+            message = "the file's encoding cannot be told from here on; save it as UTF-8"
+            raise input_error(place, message) from None
+        text = content.decode("cp1252")
+        message = "the file is not UTF-8, so it was read as Windows-1252; save it as UTF-8"
+        warnings.append(Diagnostic(location=place, message=message, severity="warning"))
+    text = _clean(text)
+    if control := _CONTROL.search(text):
+        message = f"a control character (U+{ord(control[0]):04X}) has no place in a text file"
+        raise input_error(_end_of(text[: control.start()], file), message)
+    return Source(file, text, tuple(warnings))
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 with no mark: ASCII characters leave every second byte zero.
+    even, odd = content[0:4096:2].count(0), content[1:4096:2].count(0)
+    if max(even, odd) > max(min(len(content), 4096) / 8, 10 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _clean(text: str) -> str:
+    if text.isascii() and not re.search(r"[\r\v\f\x1a]", text):
+        return text
+    text = _ODD_SPACES.sub(" ", _LINE_ENDS.sub("\n", _INVISIBLE.sub("", text)))
+    return unicodedata.normalize("NFC", text)
+
+
+def _end_of(text: str, file: str) -> Location:
+    return Location(file, text.count("\n") + 1, len(text) - text.rfind("\n"))
+
+
+def _similar_file(path: Path) -> str:
+    try:
+        neighbours = [other.name for other in path.parent.iterdir() if other.is_file()]
+    except OSError:
+        return ""
+    meant = near_miss(path.name, sorted(neighbours))
+    return f"; did you mean '{meant}'?" if meant else ""

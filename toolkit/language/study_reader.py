@@ -1,0 +1,220 @@
+"""Turns the statements of a `.study` file, and the files that it names, into a study."""
+
+import os
+import unicodedata
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from toolkit.language import units
+from toolkit.language.feeder_reader import read_feeder
+from toolkit.language.findings import Findings
+from toolkit.language.layout import Statement
+from toolkit.language.reader import Fields, Reader, build
+from toolkit.language.solver_reader import read_solver
+from toolkit.language.source import Source, decode
+from toolkit.language.syntax import Node, Word
+from toolkit.language.tsplib import read_tsplib
+from toolkit.model.diagnostic import Diagnostic, InputError
+from toolkit.model.feeder import Feeder
+from toolkit.model.measures import COUNTS, MAX_OBJECTIVES, NEED_CCDF, OBJECTIVES
+from toolkit.model.study import Limit, SolverSettings, Study, TourStudy, solver_misfit
+
+ReadBytes = Callable[[Path], bytes]
+Loaded = TypeVar("Loaded")
+
+_LIMIT_UNITS = {
+    "saifi": units.FREQUENCY,
+    "maifi": units.FREQUENCY,
+    "saidi": units.HOURS,
+    "ens": units.ENERGY,
+    "cost": units.YEARLY_COST,
+    "investment": units.YEARLY_COST,
+    "interruption_cost": units.YEARLY_COST,
+}
+_FEEDER_ONLY = ("feeder", "minimize", "baseline", "keep", "limit")
+_MOST_RUNS = 1000
+
+
+def read_study(source: Source, read_bytes: ReadBytes) -> Study | TourStudy:
+    """The study that `source` declares. `read_bytes` fetches the files that it names."""
+    reader = StudyReader(Findings(source), read_bytes)
+    reader.read_statements()
+    return reader.assemble()
+
+
+class StudyReader(Reader):
+    language = "study"
+    other_language = "feeder"
+    may_have_block = ("solver",)
+
+    def __init__(self, findings: Findings, read_bytes: ReadBytes) -> None:
+        super().__init__(findings)
+        self._read_bytes = read_bytes
+        self._path = Path(findings.source.file)
+        self._common: Fields = {"title": self._path.stem, "location": findings.start}
+        self._statements: dict[str, Node] = {}
+        self._objectives: dict[str, Word] = {}
+        self._limits: list[Limit] = []
+        self._solvers: list[SolverSettings] = []
+
+    def _note(self, node: Node, _: Statement | None = None) -> bool:
+        """Keeps a statement that may stand once, for `assemble`."""
+        self._statements.setdefault(node.rule, node)
+        return self.is_first(f"'{node.rule.replace('title', 'study')}'", node.location)
+
+    read_feeder = read_tsp = read_baseline = read_keep = _note
+
+    def read_title(self, node: Node, _: Statement) -> None:
+        if self._note(node):
+            self._common["title"] = node.parts[0].text
+
+    def read_minimize(self, node: Node, _: Statement) -> None:
+        if not self._note(node):
+            return
+        for word in node.parts:
+            name = self.choice(word, "objective", OBJECTIVES)
+            if name and self.is_first(f"objective '{name}'", word.location):
+                self._objectives[name] = word
+        self._check_objective_count(node)
+
+    def read_limit(self, node: Node, _: Statement) -> None:
+        self._statements.setdefault(node.rule, node)
+        word, quantity = node.parts
+        name = self.choice(word, "limit", [*_LIMIT_UNITS, *COUNTS])
+        if not name or not self.is_first(f"the limit on {name}", node.location):
+            return
+        subject = f"a limit on {name}"
+        if name in COUNTS:
+            bound: float = self.count(quantity, subject)
+        else:
+            bound = self.quantity(quantity, subject, _LIMIT_UNITS[name])
+        self._limits.append(
+            build(Limit, {"measure": name, "bound": bound, "location": node.location})
+        )
+
+    def read_runs(self, node: Node, _: Statement) -> None:
+        if self._note(node):
+            self._common["runs"] = self.whole_number(node.parts[0], "runs", 1, _MOST_RUNS)
+
+    def read_select(self, node: Node, _: Statement) -> None:
+        if self._note(node) and (rule := self.choice(node.parts[0], "selection", ["maxmin"])):
+            self._common["select"] = rule
+
+    def read_solver(self, node: Node, statement: Statement) -> None:
+        settings = read_solver(self, node, statement)
+        if settings and settings in self._solvers:
+            first = self._solvers[self._solvers.index(settings)].location.line
+            self.findings.error(node.location, f"this solver is given twice; first on line {first}")
+        elif settings:
+            self._solvers.append(settings)
+
+    def assemble(self) -> Study | TourStudy:
+        self._common["solvers"] = tuple(self._solvers) or (
+            SolverSettings(location=self.findings.start),
+        )
+        if "tsp" in self._statements:
+            return self._tour_study(self._statements["tsp"])
+        return self._feeder_study()
+
+    def _feeder_study(self) -> Study:
+        examples = {"feeder": 'feeder "my.feeder"', "minimize": "minimize saidi, cost"}
+        for keyword, example in examples.items():
+            if keyword not in self._statements and not self.attempted & {keyword, "tsp"}:
+                message = f"the study has no '{keyword}' statement; add one such as: {example}"
+                self.findings.error(self.findings.start, message)
+        if minimize := self._statements.get("minimize"):
+            self._check_solvers(len(minimize.parts), has_tours=False)
+        named = self._statements.get("feeder")
+        feeder = self._load(named.parts[0], read_feeder) if named else None
+        if feeder:
+            self._check_against(feeder)
+        self.findings.raise_errors()
+        assert feeder, "a missing or bad feeder is an error"
+        return Study(
+            feeder=feeder,
+            objectives=tuple(self._objectives),
+            limits=tuple(sorted(self._limits, key=lambda limit: limit.measure)),
+            warnings=(*feeder.warnings, *self.findings.warnings),
+            **{key: word.text for key, word in self._placement_names().items()},
+            **self._common,
+        )
+
+    def _placement_names(self) -> Fields:
+        keys = [key for key in ("baseline", "keep") if key in self._statements]
+        return {key: self._statements[key].parts[0] for key in keys}
+
+    def _check_against(self, feeder: Feeder) -> None:
+        for word in self._placement_names().values():
+            if word.text not in feeder.placements:
+                self.findings.unknown(word.location, "placement", word.text, feeder.placements)
+        used = [(name, word.location) for name, word in self._objectives.items()]
+        for name, location in used + [(limit.measure, limit.location) for limit in self._limits]:
+            if name in NEED_CCDF and not feeder.ccdfs:
+                message = f"{name} needs a ccdf in the feeder; add one, or use investment"
+                self.findings.error(location, message)
+        if not feeder.candidates:
+            message = "the feeder has no candidates, so there is nowhere to put a device"
+            self.findings.warn(self._statements["feeder"].location, message)
+
+    def _tour_study(self, tsp: Node) -> TourStudy:
+        for keyword in _FEEDER_ONLY:
+            if node := self._statements.get(keyword):
+                self.findings.error(node.location, f"a tsp study takes no '{keyword}' statement")
+        self._check_objective_count(tsp)
+        self._check_solvers(len(tsp.parts), has_tours=True)
+        loaded = [(word, found) for word in tsp.parts if (found := self._load(word, read_tsplib))]
+        for word, city_map in loaded[1:]:
+            first_word, first = loaded[0]
+            if len(city_map.cities) != len(first.cities):
+                self.findings.error(
+                    word.location,
+                    f"{word.text} has {len(city_map.cities)} cities and {first_word.text} has "
+                    f"{len(first.cities)}; the files of a study must be of equal size",
+                )
+            elif city_map.cities != first.cities:
+                message = f"{word.text} numbers its cities differently from {first_word.text}"
+                self.findings.error(word.location, message)
+        self.findings.raise_errors()
+        maps = tuple(city_map for _, city_map in loaded)
+        return TourStudy(maps=maps, warnings=tuple(self.findings.warnings), **self._common)
+
+    def _check_objective_count(self, node: Node) -> None:
+        if len(node.parts) > MAX_OBJECTIVES:
+            message = f"a study takes at most {MAX_OBJECTIVES} objectives"
+            self.findings.error(node.parts[MAX_OBJECTIVES].location, message)
+
+    def _check_solvers(self, objectives: int, has_tours: bool) -> None:
+        for settings in self._solvers:
+            if misfit := solver_misfit(settings.name, objectives, has_tours):
+                self.findings.error(settings.location, misfit)
+
+    def _load(self, written: Word, read: Callable[[Source], Loaded]) -> Loaded | None:
+        """Reads a file that the study names. Its errors join the study's own."""
+        failures: list[tuple[Path, Diagnostic]] = []
+        for path in self._spellings(written.text):
+            try:
+                content = self._read_bytes(path)
+            except InputError as error:
+                failures.append((path, error.diagnostics[0]))
+                continue
+            try:
+                return read(decode(content, str(path)))
+            except InputError as error:
+                self.findings.errors += error.diagnostics
+                return None
+        path, failure = failures[0]
+        self.findings.error(written.location, f"{path}: {failure.message}")
+        return None
+
+    def _spellings(self, written: str) -> list[Path]:
+        """The path as Windows and macOS users mean it, relative to the study."""
+        forward = written.replace("\\", "/")
+        spellings = dict.fromkeys([forward, written, unicodedata.normalize("NFD", forward)])
+        return [_shortened(self._path.parent / spelling) for spelling in spellings]
+
+
+def _shortened(path: Path) -> Path:
+    """`models/a` for `studies/../models/a`, unless a link makes them different files."""
+    short = Path(os.path.normpath(path))
+    return short if os.path.realpath(short) == os.path.realpath(path) else path

@@ -1,0 +1,140 @@
+"""Parses one statement or entry with lark, and words its syntax errors for a planner."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from attrs import frozen
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+from lark.lexer import PatternRE, PatternStr, TerminalDef
+
+from toolkit.language.findings import Findings
+from toolkit.language.layout import Piece
+from toolkit.model.diagnostic import Location
+from toolkit.model.wording import listed, near_miss
+
+_START_RULES = {
+    "feeder": ["statement", "setting", "ccdf_entry", "devices", "constraint", "header"],
+    "study": ["statement", "parameter"],
+}
+_END = "$END"
+_DESCRIPTIONS = {
+    "WORD": "a name",
+    "QUOTED": "text in double quotes",
+    "NUMBER": "a number",
+    "UNIT": "a unit",
+    "COLUMN_UNIT": "a unit",
+    _END: "the end of the line",
+}
+_NEXT_WORD = re.compile(r'"[^"]*"|[^\s,]+|,')
+
+
+@frozen
+class Word:
+    """A name, a number or a unit as the user wrote it, without its quotes."""
+
+    text: str
+    location: Location
+    quoted: bool = False
+
+    @property
+    def folded(self) -> str:
+        return self.text.lower()
+
+
+@frozen
+class Node:
+    """A grammar rule that matched. A part is a Word, a Node, or None where it was left out."""
+
+    rule: str
+    parts: tuple[Any, ...]
+    location: Location
+
+
+def unquote(text: str) -> str:
+    return text[1:-1].replace('""', '"') if text[0] == '"' else text[1:-1]
+
+
+class Grammar:
+    def __init__(self, language: str) -> None:
+        self._spellings: dict[str, str] = {}
+        self._lark = Lark.open(
+            str(_grammar_folder() / f"{language}.lark"),
+            parser="lalr",
+            start=_START_RULES[language],
+            edit_terminals=self._note_fixed_spelling,
+        )
+        self.word = re.compile(self._lark.get_terminal("WORD").pattern.to_regexp())
+        self.quoted = re.compile(self._lark.get_terminal("QUOTED").pattern.to_regexp())
+        starters = self._lark.parse_interactive(start="statement").choices()
+        self.keywords = sorted(self._spellings[name] for name in starters if name.isupper())
+
+    def parse(self, rule: str, piece: Piece, findings: Findings) -> Node | None:
+        """The piece as `rule`, or None after reporting why it is not one."""
+        file = findings.source.file
+        parser = self._lark.parse_interactive(piece.text, start=rule)
+        try:
+            return _to_node(parser.resume_parse(), piece, file)
+        except UnexpectedCharacters as error:
+            offset = error.pos_in_stream or 0
+        except UnexpectedToken as error:
+            offset = len(piece.text) if error.token.type == _END else error.token.start_pos or 0
+        message = self._explain(rule, piece.text, offset, parser.accepts())
+        findings.error(piece.place(file, offset), message)
+        return None
+
+    def _explain(self, rule: str, text: str, offset: int, accepted: set[str]) -> str:
+        keywords = sorted(self._spellings[name] for name in accepted if name in self._spellings)
+        if "WORD" in accepted:
+            accepted = accepted - {"QUOTED"}
+        others = [words for name, words in _DESCRIPTIONS.items() if name in accepted]
+        expected = listed([f"'{keyword}'" for keyword in keywords] + others, "or")
+        next_word = _NEXT_WORD.search(text, offset)
+        if not next_word:
+            return f"the line ends too soon; expected {expected}"
+        found = next_word[0]
+        if found[0] in '"“' and not self.quoted.match(text, offset):
+            return "this quote is never closed"
+        starts_statement = rule == "statement" and offset == 0
+        problem = f"unknown statement '{found}'" if starts_statement else f"unexpected '{found}'"
+        if meant := near_miss(found, keywords):
+            return f"{problem}; did you mean '{meant}'?"
+        if starts_statement:
+            return f"{problem}; a line starts with {listed(keywords, 'or')}"
+        if offset and self.word.match(text[offset - 1]) and "UNIT" not in accepted:
+            return f"{problem}; a name with other signs than _ - . goes in double quotes"
+        return f"{problem}; expected {expected}"
+
+    def _note_fixed_spelling(self, terminal: TerminalDef) -> None:
+        if not isinstance(terminal.pattern, PatternStr):
+            return
+        spelling = self._spellings[terminal.name] = terminal.pattern.value
+        if spelling.isalpha():
+            # A whole word only, and ahead of names: `mainly` is an id and `main` is not.
+            terminal.pattern = PatternRE(rf"{spelling}(?![\w.\-\u0300-\u1fff])", flags=("i",))
+            terminal.priority = 1
+
+
+@cache
+def grammar(language: str) -> Grammar:
+    return Grammar(language)
+
+
+def _grammar_folder() -> Path:
+    """Inside the package in a wheel, and beside it in a checkout."""
+    package = Path(__file__).parent.parent
+    return package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
+
+
+def _to_node(tree: Tree[Token], piece: Piece, file: str, is_root: bool = True) -> Node:
+    parts: list[Word | Node | None] = []
+    for child in tree.children:
+        if isinstance(child, Token):
+            quoted = child.type == "QUOTED"
+            place = piece.place(file, child.start_pos or 0)
+            parts.append(Word(unquote(child) if quoted else str(child), place, quoted))
+        else:
+            parts.append(None if child is None else _to_node(child, piece, file, is_root=False))
+    first = None if is_root else parts[0]
+    return Node(str(tree.data), tuple(parts), first.location if first else piece.place(file))

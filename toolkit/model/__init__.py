@@ -1,0 +1,1 @@
+"""Frozen records of feeders, studies and results. Imports nothing else of ours."""

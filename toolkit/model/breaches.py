@@ -1,0 +1,55 @@
+"""Where a set of devices breaks its feeder's constraints."""
+
+from collections.abc import Mapping
+
+from attrs import frozen
+
+from toolkit.model.constraints import Constraint, MaxInSeries, NotOnMain, NotUpstreamOf
+from toolkit.model.devices import DEVICE_KINDS
+from toolkit.model.feeder import Feeder
+from toolkit.model.placement import Placement, sorted_ids
+from toolkit.model.wording import counted_list
+
+
+@frozen
+class Breach:
+    constraint: Constraint
+    sections: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"'{self.constraint}' at {counted_list('section', self.sections)}"
+
+
+def find_breaches(feeder: Feeder, placement: Placement) -> list[Breach]:
+    """The constraints that `placement` and the fixed devices together break."""
+    devices = {**feeder.fixed.devices, **placement.devices}
+    if not devices:
+        return []
+    return [
+        Breach(constraint, tuple(sorted_ids(sections)))
+        for constraint in sorted(feeder.constraints, key=str)
+        if (sections := _offenders(feeder, devices, constraint))
+    ]
+
+
+def _offenders(feeder: Feeder, devices: Mapping[str, str], constraint: Constraint) -> list[str]:
+    def holding(kind: str) -> set[str]:
+        return {section for section, held in devices.items() if DEVICE_KINDS[held].counts_as(kind)}
+
+    match constraint:
+        case NotOnMain(kind=kind):
+            return [section for section in holding(kind) if section in feeder.main]
+        case NotUpstreamOf(kind=kind, downstream_kind=downstream_kind):
+            above = _count_above(feeder, holding(kind))
+            return [section for section in holding(downstream_kind) if above[section]]
+        case MaxInSeries(kind=kind, count=count):
+            above = _count_above(feeder, holding(kind))
+            return [section for section in holding(kind) if above[section] >= count]
+
+
+def _count_above(feeder: Feeder, counted: set[str]) -> dict[str, int]:
+    above: dict[str, int] = {}
+    for section in feeder.top_down():
+        parent = section.parent
+        above[section.id] = 0 if parent is None else above[parent] + (parent in counted)
+    return above

@@ -1,0 +1,63 @@
+"""Places in a file, what we say about them, and the errors that carry it."""
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from attrs import field, frozen
+
+
+@frozen
+class Location:
+    """A place in a file. Lines and columns count from 1."""
+
+    file: str
+    line: int = 1
+    column: int = 1
+    line_text: str = field(default="", eq=False, repr=False)
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
+
+NOWHERE = Location("<memory>")
+
+
+def located() -> Any:
+    """A record's `location` field. Where a thing was written is no part of what it means."""
+    return field(default=NOWHERE, eq=False, repr=False)
+
+
+@frozen(kw_only=True)
+class Diagnostic:
+    """One error or warning."""
+
+    location: Location
+    message: str
+    severity: Literal["error", "warning"] = "error"
+
+    def __str__(self) -> str:
+        label = "warning: " if self.severity == "warning" else ""
+        return f"{self.location}: {label}{self.message}"
+
+
+class ToolkitError(Exception):
+    """The base of our errors. `diagnostics` holds everything that was found."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.diagnostics = tuple(diagnostics)
+        super().__init__(self.diagnostics)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.diagnostics))
+
+
+class InputError(ToolkitError):
+    """A file or an argument cannot be used."""
+
+
+class InfeasibleError(ToolkitError):
+    """No placement meets the study's limits and constraints."""
+
+
+def input_error(location: Location, message: str) -> InputError:
+    return InputError([Diagnostic(location=location, message=message)])

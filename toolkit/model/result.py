@@ -1,0 +1,146 @@
+"""Answers: the indices of a placement, and the front of a study."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from attrs import field, frozen
+
+from toolkit.model.diagnostic import Diagnostic
+from toolkit.model.feeder import Feeder
+from toolkit.model.placement import Change, Placement, changes_between
+from toolkit.model.study import SolverSettings, Study, TourStudy
+
+StopReason = Literal["complete", "iterations", "time", "interrupted"]
+
+
+@frozen(kw_only=True)
+class Indices:
+    """Yearly figures for the whole network. Times are in hours and `ens` is in kWh."""
+
+    saifi: float
+    saidi: float
+    caidi: float
+    maifi: float
+    asai: float
+    ens: float
+    investment: float
+    interruption_cost: float | None
+    """None, like `cost`, where the feeder has no CCDF."""
+    cost: float | None
+
+
+@frozen(kw_only=True)
+class LoadPoint:
+    """The sustained interruptions that one section's customers see in a year."""
+
+    section: str
+    frequency: float
+    hours: float
+
+
+@frozen(kw_only=True)
+class Evaluation:
+    """How one placement performs."""
+
+    feeder: Feeder = field(repr=False)
+    placement_name: str | None
+    placement: Placement
+    indices: Indices
+    load_points: tuple[LoadPoint, ...] = field(repr=False)
+    warnings: tuple[Diagnostic, ...] = ()
+
+
+@frozen(kw_only=True)
+class Point:
+    """A placement, without the fixed and kept devices, and its indices."""
+
+    placement: Placement
+    indices: Indices
+
+
+@frozen(kw_only=True)
+class Tour:
+    """City numbers in the order visited, and the tour's length on each map."""
+
+    cities: tuple[int, ...]
+    lengths: tuple[int, ...]
+
+
+@frozen(kw_only=True)
+class Progress:
+    """What a running solver tells whoever watches it."""
+
+    solver: str
+    fraction: float
+    """From 0 to 1."""
+    front_size: int | None = None
+
+
+Watcher = Callable[[Progress], None]
+
+
+@frozen(kw_only=True)
+class SolverRun:
+    """Which solver ran, why it stopped, and what it can promise."""
+
+    settings: SolverSettings
+    """As it ran: the name is never `auto`."""
+    stopped: StopReason
+    iterations: int | None = None
+    reason: str | None = None
+    """Why this solver ran, where the study did not name it."""
+    seconds: float = field(default=0.0, eq=False)
+
+    @property
+    def exact(self) -> bool:
+        """Whether the front is proven complete."""
+        return self.stopped == "complete" and not self.settings.tolerance
+
+    @property
+    def tolerance(self) -> float | None:
+        """The proven factor, less 1, within which the front covers every feasible placement."""
+        return self.settings.tolerance if self.stopped == "complete" else None
+
+
+@frozen(kw_only=True)
+class Result:
+    """The answer to a feeder study."""
+
+    study: Study = field(repr=False)
+    solver: SolverRun
+    baseline: Point
+    front: tuple[Point, ...] = field(repr=False)
+    """Sorted by the objectives, in the study's order."""
+    selected: int
+    best: tuple[int, ...]
+    """For each objective, the index in `front` of the point that is best at it."""
+    warnings: tuple[Diagnostic, ...] = ()
+
+    @property
+    def recommended(self) -> Point:
+        return self.front[self.selected]
+
+    @property
+    def work(self) -> tuple[Change, ...]:
+        """What turns the baseline into the recommendation."""
+        return self.work_for(self.recommended)
+
+    def work_for(self, point: Point) -> tuple[Change, ...]:
+        """What turns the baseline into `point`."""
+        devices = Placement({**self.study.kept.devices, **point.placement.devices})
+        return changes_between(self.study.baseline_devices, devices)
+
+
+@frozen(kw_only=True)
+class TourResult:
+    """The answer to a `tsp` study."""
+
+    study: TourStudy = field(repr=False)
+    solver: SolverRun
+    front: tuple[Tour, ...] = field(repr=False)
+    selected: int
+    best: tuple[int, ...]
+
+    @property
+    def recommended(self) -> Tour:
+        return self.front[self.selected]

@@ -1,0 +1,129 @@
+"""A question, as its `.study` file asks it."""
+
+from attrs import field, frozen
+
+from toolkit.model.diagnostic import Diagnostic, Location, located
+from toolkit.model.feeder import Feeder
+from toolkit.model.measures import MEASURES
+from toolkit.model.placement import Placement
+
+_SEARCH = ("seed", "iterations", "time")
+_COLONY = (*_SEARCH, "ants", "alpha", "beta", "rho", "q0", "local_search")
+_EXACT = ("time", "memory", "tolerance")
+
+# The keys that each solver's block takes.
+SOLVER_PARAMETERS = {
+    "auto": tuple(dict.fromkeys(_COLONY + _EXACT)),
+    "exact": _EXACT,
+    "macs": _COLONY,
+    "acs": _COLONY,
+    "nsga2": (*_SEARCH, "population", "crossover", "mutation"),
+}
+
+
+def solver_misfit(name: str, objectives: int, has_tours: bool) -> str | None:
+    """Why the named solver cannot take such a study, if it cannot."""
+    if name == "acs" and objectives > 1:
+        return f"acs takes one objective and this study has {objectives}; use macs"
+    if name == "exact" and has_tours:
+        return "the exact solver takes feeders, not tours; use macs or nsga2"
+    return None
+
+
+@frozen(kw_only=True)
+class SolverSettings:
+    """A `solver` statement. The searches' defaults are Table 1 of Tippachon (2009)."""
+
+    name: str = "auto"
+    seed: int = 1
+    iterations: int | None = None
+    seconds: float | None = None
+    # The ant colonies.
+    ants: int = 100
+    alpha: float = 1.0
+    beta: float = 2.0
+    rho: float = 0.2
+    q0: float = 0.98
+    local_search: bool = True
+    # NSGA-II.
+    population: int = 100
+    crossover: float = 0.8
+    mutation: float = 0.1
+    # The exact solver.
+    tolerance: float = 0.0
+    """A fraction: 0.005 for `tolerance 0.5 %`."""
+    megabytes: float = 2000.0
+    location: Location = located()
+
+
+@frozen(kw_only=True)
+class Limit:
+    """An upper bound on an index, a cost or a number of new devices."""
+
+    measure: str
+    bound: float
+    location: Location = located()
+
+    def __str__(self) -> str:
+        unit = MEASURES[self.measure].limit_unit
+        return f"limit {self.measure} <= {self.bound:.12g} {unit}".rstrip()
+
+
+@frozen(kw_only=True)
+class Study:
+    """Where should devices go on this feeder?"""
+
+    title: str
+    feeder: Feeder
+    objectives: tuple[str, ...]
+    baseline: str | None = None
+    keep: str | None = None
+    limits: tuple[Limit, ...] = ()
+    solvers: tuple[SolverSettings, ...] = (SolverSettings(),)
+    runs: int = 1
+    select: str = "maxmin"
+    location: Location = located()
+    warnings: tuple[Diagnostic, ...] = field(default=(), eq=False, repr=False)
+
+    @property
+    def kept(self) -> Placement:
+        return Placement() if self.keep is None else self.feeder.placements[self.keep]
+
+    @property
+    def baseline_name(self) -> str | None:
+        """The placement to compare with, or None for the fixed devices alone."""
+        named = self.baseline or self.feeder.default_placement
+        return self.keep if named is None else named
+
+    @property
+    def baseline_devices(self) -> Placement:
+        name = self.baseline_name
+        return Placement() if name is None else self.feeder.placements[name]
+
+
+@frozen(kw_only=True)
+class CityMap:
+    """A TSPLIB file: one objective of a tour."""
+
+    name: str
+    cities: tuple[int, ...] = field(repr=False)
+    """The file's own city numbers, in rising order."""
+    coordinates: tuple[tuple[float, float], ...] = field(repr=False)
+    location: Location = located()
+
+
+@frozen(kw_only=True)
+class TourStudy:
+    """Which tours are shortest on all of these maps at once?"""
+
+    title: str
+    maps: tuple[CityMap, ...]
+    solvers: tuple[SolverSettings, ...] = (SolverSettings(),)
+    runs: int = 1
+    select: str = "maxmin"
+    location: Location = located()
+    warnings: tuple[Diagnostic, ...] = field(default=(), eq=False, repr=False)
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return tuple(city_map.name for city_map in self.maps)

@@ -1,0 +1,47 @@
+"""Small phrases that messages and reports share."""
+
+from collections.abc import Collection, Iterable, Sequence
+from difflib import get_close_matches
+from itertools import islice
+
+_MOST_LISTED = 12
+_MOST_COMPARED = 2000
+
+
+def listed(items: Iterable[str], conjunction: str = "and") -> str:
+    """`a, b and c`, cut short when it is long."""
+    words = list(items)
+    if len(words) > _MOST_LISTED + 1:
+        words[_MOST_LISTED:] = [f"{len(words) - _MOST_LISTED:,} more"]
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """`1 section`, `2,000 sections`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def counted_list(noun: str, items: Sequence[str]) -> str:
+    """`section 4`, `sections 4 and 6`."""
+    return f"{noun}{'' if len(items) == 1 else 's'} {listed(items)}"
+
+
+def near_miss(word: str, known: Collection[str]) -> str | None:
+    """The known word that `word` is most likely a slip for."""
+    by_folded = {other.casefold(): other for other in islice(known, _MOST_COMPARED)}
+    matches = get_close_matches(word.casefold()[:100], by_folded, n=1, cutoff=0.65)
+    return by_folded[matches[0]] if matches else None
+
+
+def unknown(noun: str, word: str, known: Collection[str]) -> str:
+    """Says that `word` is no known `noun`, and what the writer may have meant."""
+    message = f"unknown {noun} '{word}'"
+    if meant := near_miss(word, known):
+        return f"{message}; did you mean '{meant}'?"
+    if not known:
+        return f"{message}; none is declared"
+    if len(known) <= _MOST_LISTED:
+        return f"{message}; expected {listed(known, 'or')}"
+    return message

@@ -1,0 +1,1 @@
+"""Records to arrays to indices. docs/model.md gives the equations."""

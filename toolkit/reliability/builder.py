@@ -1,0 +1,164 @@
+"""Builds the Network of a Feeder: each stage of an outage, and what it adds to each measure."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+from attrs import frozen
+
+from toolkit.model.devices import KINDS_BY_PLURAL
+from toolkit.model.feeder import Feeder
+from toolkit.model.placement import Placement, sorted_ids
+from toolkit.reliability.arrays import Floats, Ints
+from toolkit.reliability.codes import (
+    BREAKER_CODE,
+    CODE_COUNT,
+    CODE_OF_KIND,
+    NO_DEVICE,
+    codes_counted_as,
+)
+from toolkit.reliability.network import Network, codes_by_node, make_term
+from toolkit.reliability.stages import Role, Stage, Term
+from toolkit.reliability.ties import Ties
+from toolkit.reliability.tree import NO_NODE, Tree
+
+
+@frozen
+class _Outage:
+    """What one interruption amounts to. A row is the component that failed."""
+
+    sustained: Floats
+    momentary: Floats
+    hours: Floats
+    cost_per_kw: Floats
+    """A column for each CCDF, and a last one of zeros for loads that have none."""
+
+    def __sub__(self, shorter: "_Outage") -> "_Outage":
+        return _Outage(
+            self.sustained - shorter.sustained,
+            self.momentary - shorter.momentary,
+            self.hours - shorter.hours,
+            self.cost_per_kw - shorter.cost_per_kw,
+        )
+
+
+class FeederArrays:
+    """A feeder's sections as columns, in tree order. The file's row order plays no part."""
+
+    def __init__(self, feeder: Feeder) -> None:
+        self.feeder = feeder
+        ids = sorted_ids(feeder.sections)
+        position: dict[str | None, int] = {None: NO_NODE} | {id_: i for i, id_ in enumerate(ids)}
+        self.tree, order = Tree.from_parents([position[feeder.sections[id_].parent] for id_ in ids])
+        self.ids = tuple(ids[i] for i in order.tolist())
+        self.node_of = {id_: node for node, id_ in enumerate(self.ids)}
+
+        sections = [feeder.sections[id_] for id_ in self.ids]
+        components = [feeder.components[section.component] for section in sections]
+        lengths = [section.length_km for section in sections]
+        self.customers = np.array([section.customers for section in sections], dtype=np.float64)
+        self.load_kw = np.array([section.load_kw for section in sections], dtype=np.float64)
+        pairs = list(zip(components, lengths, strict=True))
+        self.permanent = np.array([component.permanent.on(km) for component, km in pairs])
+        self.temporary = np.array([component.temporary.on(km) for component, km in pairs])
+
+        # Components with one repair time cause the same outages, so they share a row.
+        self._repair_hours, self._row = np.unique(
+            [component.repair_hours for component in components], return_inverse=True
+        )
+        self._ccdfs = sorted({section.ccdf for section in sections if section.ccdf})
+        column: dict[str | None, int] = {None: -1} | {c: i for i, c in enumerate(self._ccdfs)}
+        self._column: Ints = np.array([column[section.ccdf] for section in sections])
+
+    def network(self, measures: Sequence[str], kept: Placement | None = None) -> Network:
+        """The network that computes `measures`. Devices in `kept` stand beside the fixed ones."""
+        devices = {**self.feeder.fixed.devices, **(kept.devices if kept else {})}
+        standing = codes_by_node(self.ids, devices)
+        standing[self.tree.parent == NO_NODE] = BREAKER_CODE
+        prices = np.array([self._prices(measure) for measure in measures])
+        prices[:, standing != NO_DEVICE] = 0.0
+        stages = tuple(stage for stage in self._stages(measures) if stage.terms)
+        return Network(self.tree, self.ids, standing, tuple(measures), stages, prices)
+
+    def _stages(self, measures: Sequence[str]) -> Iterator[Stage]:
+        """Each stage of a permanent fault adds what the longer wait costs those still out."""
+
+        def terms(rates: Floats, outage: _Outage) -> tuple[Term, ...]:
+            return tuple(
+                make_term(self.tree, index, faults, loads)
+                for index, measure in enumerate(measures)
+                for faults, loads in self._factors(measure, rates, outage)
+                if faults.any() and loads.any()
+            )
+
+        until_switched = self._lasting(self.feeder.switching_hours)
+        until_repaired = self._lasting(np.inf)
+        yield Stage(role=Role.RECLOSING, terms=terms(self.temporary, self._blink))
+        yield Stage(role=Role.PROTECTING, terms=terms(self.permanent, until_switched))
+        yield Stage(
+            role=Role.ISOLATING,
+            terms=terms(self.permanent, until_repaired - until_switched),
+            ties=self._ties,
+        )
+
+    def _factors(
+        self, measure: str, rates: Floats, outage: _Outage
+    ) -> Iterator[tuple[Floats, Floats]]:
+        """The measure's (per fault, per load) weights, whose products add up to it."""
+        customer_share = self.customers / self.customers.sum()
+        match measure:
+            case "saifi":
+                yield rates * outage.sustained[self._row], customer_share
+            case "maifi":
+                yield rates * outage.momentary[self._row], customer_share
+            case "saidi":
+                yield rates * outage.hours[self._row], customer_share
+            case "ens":
+                yield rates * outage.hours[self._row], self.load_kw
+            case "cost" | "interruption_cost":
+                yield from self._cost_factors(rates, outage.cost_per_kw)
+
+    def _cost_factors(self, rates: Floats, cost: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """Cost depends on both the fault and the load: split by whichever has fewer classes."""
+        rows, row_class = np.unique(cost, axis=0, return_inverse=True)
+        if len(rows) <= len(self._ccdfs):
+            for index, row in enumerate(rows):
+                yield rates * (row_class[self._row] == index), self.load_kw * row[self._column]
+        else:
+            for column in range(len(self._ccdfs)):
+                yield rates * cost[self._row, column], self.load_kw * (self._column == column)
+
+    def _lasting(self, hours: float) -> _Outage:
+        """A sustained outage of so many hours, or of the repair time where that is shorter."""
+        duration = np.minimum(self._repair_hours, hours)
+        sustained = np.ones_like(duration)
+        return _Outage(sustained, 1 - sustained, duration * sustained, self._costs(duration))
+
+    @cached_property
+    def _blink(self) -> _Outage:
+        zeros = np.zeros_like(self._repair_hours)
+        return _Outage(zeros, zeros + 1, zeros, self._costs(zeros))
+
+    def _costs(self, durations: Floats) -> Floats:
+        cost = self.feeder.cost_per_kw
+        return np.array(
+            [[*(cost(ccdf, hours) for ccdf in self._ccdfs), 0.0] for hours in durations.tolist()]
+        )
+
+    @cached_property
+    def _ties(self) -> Ties | None:
+        nodes = sorted(self.node_of[end] for tie in self.feeder.ties for end in tie.ends)
+        if not nodes:
+            return None
+        load_below = self.tree.sum_below(self.load_kw)
+        other, capacity = np.full(len(nodes), NO_NODE), np.full(len(nodes), np.inf)
+        return Ties(self.tree, load_below, np.array(nodes), other, capacity)
+
+    def _prices(self, measure: str) -> Floats:
+        prices = np.zeros((len(self.ids), CODE_COUNT))
+        if measure in KINDS_BY_PLURAL:
+            prices[:] = codes_counted_as(KINDS_BY_PLURAL[measure].name)
+        elif measure in ("investment", "cost"):
+            for kind, cost in self.feeder.costs.items():
+                prices[:, CODE_OF_KIND[kind]] = cost
+        return prices

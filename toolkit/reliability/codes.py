@@ -1,0 +1,23 @@
+"""Device kinds as small integers, and their abilities as lookup tables."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from toolkit.model.devices import BREAKER, DEVICE_KINDS, DeviceKind
+from toolkit.reliability.arrays import Bools
+
+NO_DEVICE = 0
+KIND_OF_CODE = dict(enumerate([*DEVICE_KINDS.values(), BREAKER], start=1))
+CODE_OF_KIND = {kind.name: code for code, kind in KIND_OF_CODE.items()}
+BREAKER_CODE = CODE_OF_KIND[BREAKER.name]
+CODE_COUNT = len(KIND_OF_CODE) + 1
+
+
+def codes_where(test: Callable[[DeviceKind], bool]) -> Bools:
+    """A table, by code, of the kinds that pass the test."""
+    return np.array([False, *(test(kind) for kind in KIND_OF_CODE.values())])
+
+
+def codes_counted_as(kind_name: str) -> Bools:
+    return codes_where(lambda kind: kind.counts_as(kind_name))

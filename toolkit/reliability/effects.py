@@ -1,0 +1,76 @@
+"""Incremental evaluation: what every single change of device would do, all in O(nodes).
+
+A device at v takes the faults of its would-be zone away from the zone above. What that is
+worth depends on the devices above and below v but not on v itself, so two passes over the
+tree price every kind of device on every node.
+"""
+
+import numpy as np
+
+from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
+from toolkit.reliability.evaluator import Batch
+from toolkit.reliability.network import Network
+from toolkit.reliability.stages import Stage, Term
+from toolkit.reliability.tree import Tree, flat, sum_by
+
+
+def device_effects(network: Network, placements: Codes, codes: Ints) -> Floats:
+    """How each measure changes when a node's device gives way to each of `codes`.
+
+    The shape is (measures, codes, placements, nodes). Entries for the breakers mean nothing.
+    """
+    batch = Batch(network.tree, placements)
+    nodes = np.arange(len(network.tree))
+    prices = network.prices
+    effects = prices[:, :, codes].swapaxes(1, 2)[:, :, None] - prices[:, nodes, placements][:, None]
+    for stage in network.stages:
+        zones = _Zones(batch, stage)
+        for term in stage.terms:
+            for ability, worth in zones.worth_of_abilities(term):
+                effect = effects[term.measure]
+                effect -= worth * ability[placements]
+                for row in np.flatnonzero(ability[codes]):
+                    effect[row] += worth
+    return effects
+
+
+class _Zones:
+    """One stage's zones in each placement."""
+
+    def __init__(self, batch: Batch, stage: Stage) -> None:
+        self._tree, self._stage = batch.tree, stage
+        self._is_head = stage.role.codes[batch.codes]
+        heads = batch.nearest(stage.role)
+        self._heads = flat(heads)
+        self._node_above = np.maximum(heads[:, self._tree.parent], 0)
+        self._above = flat(self._node_above)
+        if stage.ties is not None:
+            self._can_feed = stage.ties.can_feed
+            self._cuts = stage.cutting_codes[batch.codes] & self._can_feed
+            islands = self._tree.nearest(self._cuts | (self._tree.parent < 0))
+            self._islands = flat(islands)
+            self._island_above = flat(islands[:, self._tree.parent])
+
+    def worth_of_abilities(self, term: Term) -> list[tuple[Bools, Floats]]:
+        """For each ability, as a table by code, what having it on each node adds to the term."""
+        faults = _open_below(self._tree, self._heads, term.faults)
+        if self._stage.ties is None:
+            loads = term.loads_below
+            return [(self._stage.role.codes, faults * (loads[:-1] - loads[self._node_above]))]
+        # The load that stays out when a node heads the faulted zone.
+        stranded = _open_below(self._tree, self._islands, term.loads)
+        stranded_above = stranded.ravel()[self._above] + stranded * self._cuts
+        # The faults of the zones above that a cut here would spare its load from.
+        in_zone = faults * self._is_head
+        over = self._tree.sum_above(in_zone) - in_zone
+        served = over - over.ravel()[self._island_above] - faults * ~self._is_head
+        return [
+            (self._stage.role.codes, faults * (stranded - stranded_above)),
+            (self._stage.cutting_codes, -served * stranded * self._can_feed),
+        ]
+
+
+def _open_below(tree: Tree, heads: Ints, values: Floats) -> Floats:
+    """The sum of `values` from each node down to, and without, the next heads below it."""
+    in_zone = sum_by(heads, values)
+    return tree.sum_below(values - in_zone) + in_zone

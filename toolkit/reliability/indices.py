@@ -1,0 +1,51 @@
+"""Arrays back to records: the indices and load points of placements."""
+
+from toolkit.model.feeder import Feeder
+from toolkit.model.placement import Placement
+from toolkit.model.result import Indices, LoadPoint
+from toolkit.reliability.arrays import Codes
+from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.evaluator import by_load, totals
+from toolkit.reliability.network import Network
+
+HOURS_A_YEAR = 8760
+# The measures that a network must compute, in this order, for `system_indices`.
+INDEX_MEASURES = ("saifi", "saidi", "maifi", "ens", "investment", "interruption_cost")
+
+
+def system_indices(feeder: Feeder, network: Network, placements: Codes) -> list[Indices]:
+    return [
+        Indices(
+            saifi=saifi,
+            saidi=saidi,
+            caidi=saidi / saifi if saifi else 0.0,
+            maifi=maifi,
+            asai=1 - saidi / HOURS_A_YEAR,
+            ens=ens,
+            investment=investment,
+            interruption_cost=outage_cost if feeder.ccdfs else None,
+            cost=investment + outage_cost if feeder.ccdfs else None,
+        )
+        for saifi, saidi, maifi, ens, investment, outage_cost in totals(
+            network, placements
+        ).tolist()
+    ]
+
+
+def indices_of(
+    arrays: FeederArrays, placement: Placement, kept: Placement | None = None
+) -> Indices:
+    network = arrays.network(INDEX_MEASURES, kept)
+    return system_indices(arrays.feeder, network, network.encode(placement))[0]
+
+
+def load_points(arrays: FeederArrays, placement: Placement) -> tuple[LoadPoint, ...]:
+    """Every section that has load or customers, in the order of the file."""
+    network = arrays.network(("saifi", "saidi"))
+    frequency, hours = by_load(network, network.encode(placement)).tolist()
+    return tuple(
+        LoadPoint(section=id_, frequency=frequency[node], hours=hours[node])
+        for id_, section in arrays.feeder.sections.items()
+        if section.load_kw or section.customers
+        for node in [arrays.node_of[id_]]
+    )

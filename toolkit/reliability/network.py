@@ -1,0 +1,85 @@
+"""A feeder as arrays: its tree, and the terms that add up to each measure."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from attrs import evolve, frozen
+
+from toolkit.model.placement import Placement
+from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
+from toolkit.reliability.codes import CODE_OF_KIND, KIND_OF_CODE, NO_DEVICE
+from toolkit.reliability.stages import Stage, Term
+from toolkit.reliability.ties import Ties
+from toolkit.reliability.tree import NO_NODE, Tree
+
+
+@frozen(eq=False)
+class Network:
+    tree: Tree
+    ids: tuple[str, ...]
+    """The section id of each node."""
+    standing: Codes
+    """The breakers, and the devices that are in every placement at no cost."""
+    measures: tuple[str, ...]
+    stages: tuple[Stage, ...]
+    prices: Floats
+    """What a device adds to a measure by being there, by measure, node and code."""
+
+    def encode(self, placement: Placement) -> Codes:
+        """The placement on top of the standing devices, as a batch of one."""
+        added = codes_by_node(self.ids, placement.devices)
+        return np.where(added == NO_DEVICE, self.standing, added)[None, :]
+
+    def decode(self, codes: Codes) -> Placement:
+        """One row of codes, without the standing devices."""
+        nodes = np.flatnonzero(codes != self.standing)
+        return Placement(
+            {
+                self.ids[node]: KIND_OF_CODE[code].name
+                for node, code in zip(nodes.tolist(), codes[nodes].tolist(), strict=True)
+            }
+        )
+
+    def condensed(self, sites: Bools) -> tuple["Network", Ints]:
+        """A network with the same totals and a node only where a device can be.
+
+        Each other section merges into the nearest such node above it, as no device can ever
+        come between them. Also gives the number that each new node has here.
+        """
+        is_kept = sites | (self.standing != NO_DEVICE)
+        kept = np.flatnonzero(is_kept)
+        owner = np.append(np.searchsorted(kept, self.tree.nearest(is_kept)), NO_NODE)
+        tree, order = Tree.from_parents(owner[self.tree.parent[kept]].tolist())
+        nodes = kept[order]
+        merged_into = np.append(np.argsort(order), NO_NODE)[owner]
+
+        def merge(values: Floats) -> Floats:
+            return np.bincount(merged_into[:-1], values).astype(np.float64)
+
+        def merge_ties(ties: Ties) -> Ties:
+            ends = merged_into[ties.node], merged_into[ties.other]
+            return Ties(tree, ties.load_below[nodes], *ends, ties.capacity)
+
+        stages = tuple(
+            evolve(
+                stage,
+                terms=tuple(
+                    make_term(tree, term.measure, merge(term.faults), merge(term.loads))
+                    for term in stage.terms
+                ),
+                ties=stage.ties and merge_ties(stage.ties),
+            )
+            for stage in self.stages
+        )
+        ids = tuple(self.ids[node] for node in nodes.tolist())
+        prices = self.prices[:, nodes]
+        return Network(tree, ids, self.standing[nodes], self.measures, stages, prices), nodes
+
+
+def make_term(tree: Tree, measure: int, faults: Floats, loads: Floats) -> Term:
+    return Term(measure, faults, loads, np.append(tree.sum_below(loads), 0.0))
+
+
+def codes_by_node(ids: tuple[str, ...], devices: Mapping[str, str]) -> Codes:
+    codes = (CODE_OF_KIND[devices[id_]] if id_ in devices else NO_DEVICE for id_ in ids)
+    return np.fromiter(codes, dtype=np.int8, count=len(ids))

@@ -1,0 +1,82 @@
+"""Ties as arrays, and which parts of a dead feeder they pick up."""
+
+from functools import cached_property
+
+import numpy as np
+from attrs import evolve, frozen
+
+from toolkit.model.measures import EQUAL_WITHIN
+from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.reliability.tree import NO_NODE, Tree, flat
+
+
+@frozen(eq=False)
+class Ties:
+    """One entry for each end of a tie that lies in the tree."""
+
+    tree: Tree
+    load_below: Floats
+    """The kW in each node's subtree."""
+    node: Ints
+    other: Ints
+    """The far end where it is in the same feeder and so may be dead too, else NO_NODE."""
+    capacity: Floats
+    """In kW; infinite where there is no limit."""
+
+    def only(self, chosen: Bools) -> "Ties":
+        return evolve(
+            self, node=self.node[chosen], other=self.other[chosen], capacity=self.capacity[chosen]
+        )
+
+    @property
+    def has_loops(self) -> bool:
+        """Whether a tie joins two points of one feeder."""
+        return bool((self.other != NO_NODE).any())
+
+    @property
+    def has_limits(self) -> bool:
+        return bool(np.isfinite(self.capacity).any())
+
+    @cached_property
+    def count_below(self) -> Floats:
+        ends = np.bincount(self.node, minlength=len(self.tree))
+        return self.tree.sum_below(ends.astype(np.float64))
+
+    @cached_property
+    def can_feed(self) -> Bools:
+        """Whether a tie at or below each node could carry the node's whole subtree."""
+        feeds = np.zeros(len(self.tree), dtype=np.bool_)
+        for capacity in set(self.capacity.tolist()):
+            has_tie = self.only(self.capacity == capacity).count_below > 0
+            feeds |= has_tie & fits(self.load_below, capacity)
+        return feeds
+
+
+def fits(load: Floats, capacity: Floats | float) -> Bools:
+    return load <= capacity * (1 + EQUAL_WITHIN)
+
+
+@frozen(eq=False)
+class Transfers:
+    """For a fault in zone `zones[i]`, the subtree of `parts[i]` gets supply through a tie."""
+
+    zones: Ints
+    """The device at the zone's head, as an index into the raveled placements."""
+    parts: Ints
+
+
+def plain_transfers(tree: Tree, heads: Ints, can_cut: Bools) -> Transfers:
+    """Where every tie has supply, each zone's parts are the topmost cutting devices below it.
+
+    `heads` is the head of each node's zone. A device that can cut serves the zone above it,
+    and the zones above that for as long as their heads cannot cut.
+    """
+    has_parent = np.broadcast_to(tree.parent != NO_NODE, heads.shape).ravel()
+    head_above = flat(heads[:, tree.parent]).ravel()
+    passes_up = has_parent & ~can_cut.ravel()
+    cutters = np.flatnonzero(can_cut)
+    zones, parts = [head_above[cutters]], [cutters % len(tree)]
+    while (climbing := passes_up[zones[-1]]).any():
+        zones.append(head_above[zones[-1][climbing]])
+        parts.append(parts[-1][climbing])
+    return Transfers(np.concatenate(zones), np.concatenate(parts))

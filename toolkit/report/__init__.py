@@ -1,0 +1,1 @@
+"""Results to terminal, JSON and files. Reports compute no indices."""

@@ -1,0 +1,94 @@
+"""The sentences and labels that every kind of report shares."""
+
+from collections.abc import Iterable
+
+from toolkit.model.devices import DEVICE_KINDS
+from toolkit.model.feeder import Feeder
+from toolkit.model.measures import EQUAL_WITHIN, INDICES, Measure
+from toolkit.model.placement import Change, Placement
+from toolkit.model.result import Indices, Point, Result, SolverRun
+from toolkit.model.wording import counted
+
+SOLVER_LABELS = {"macs": "MACS", "acs": "ACS", "nsga2": "NSGA-II", "exact": "Exact solver"}
+_ACTIONS = ("add", "replace", "remove")
+
+
+def feeder_summary(feeder: Feeder) -> str:
+    return (
+        f"{feeder.name}: {counted(len(feeder.sections), 'section')}, {feeder.length_km:,.1f} km, "
+        f"{counted(feeder.customers, 'customer')}, {feeder.load_kw:,.0f} kW"
+    )
+
+
+def solver_summary(run: SolverRun, size: int, noun: str = "placement") -> str:
+    """Which solver ran, why it stopped, and what is proven."""
+    label, front = SOLVER_LABELS[run.settings.name], f"{counted(size, noun)} on the front"
+    if run.exact:
+        return f"{label}: {front}, proven complete."
+    if run.tolerance:
+        return (
+            f"{label} with a tolerance: {front}. Guarantee: every feasible {noun} is "
+            f"covered by one of them within {100 * run.tolerance:g} % on each objective."
+        )
+    ending = {"time": ", stopped on time", "interrupted": ", CUT SHORT by Ctrl-C"}
+    return (
+        f"{label}, seed {run.settings.seed}, {counted(run.iterations or 0, 'iteration')}"
+        f"{ending.get(run.stopped, '')}: {front}, not proven."
+    )
+
+
+def placement_label(name: str | None) -> str:
+    return "fixed devices alone" if name is None else name
+
+
+def shown_indices(indices: Indices) -> list[Measure]:
+    return [measure for measure in INDICES.values() if getattr(indices, measure.name) is not None]
+
+
+def percent_change(old: float, new: float) -> str:
+    if abs(new - old) <= EQUAL_WITHIN * abs(old):
+        return "0.0 %"
+    return f"{100 * (new / old - 1):+,.1f} %" if old else "new"
+
+
+def highlights(result: Result) -> list[tuple[str, Point]]:
+    """The points to set side by side, each with its heading."""
+    best = [
+        (f"Best {INDICES[objective].label.replace('Total c', 'c')}", result.front[row])
+        for objective, row in zip(result.study.objectives, result.best, strict=True)
+    ]
+    return [
+        ("Baseline", result.baseline),
+        *(best if len(best) > 1 else []),
+        ("Recommended", result.recommended),
+    ]
+
+
+def device_lines(placement: Placement) -> list[tuple[str, list[str]]]:
+    """(`2 reclosers`, their sections) for each kind that is present."""
+    return [(devices(len(ids), kind), ids) for kind, ids in placement.by_kind().items() if ids]
+
+
+def devices(count: int, kind: str) -> str:
+    return counted(count, kind, DEVICE_KINDS[kind].plural).replace("_", " ")
+
+
+def work_lines(changes: Iterable[Change]) -> list[tuple[str, list[str]]]:
+    """(`replace 2 switches by reclosers`, their sections), in the order add, replace, remove."""
+    order = [None, *DEVICE_KINDS]
+    groups: dict[tuple[int, int, int], list[Change]] = {}
+    for change in changes:
+        key = (_ACTIONS.index(change.action), order.index(change.new), order.index(change.old))
+        groups.setdefault(key, []).append(change)
+    return [
+        (_work_phrase(group[0], len(group)), [change.section for change in group])
+        for _, group in sorted(groups.items())
+    ]
+
+
+def _work_phrase(change: Change, count: int) -> str:
+    phrase = f"{change.action} {devices(count, change.old or change.new or '')}"
+    if change.old and change.new:
+        new = DEVICE_KINDS[change.new]
+        phrase += f" by {f'a {new.label}' if count == 1 else new.plural.replace('_', ' ')}"
+    return phrase

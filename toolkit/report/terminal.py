@@ -1,0 +1,79 @@
+"""Evaluations and results for a person at a terminal."""
+
+from rich.console import Console, RenderableType
+from rich.text import Text
+
+from toolkit.model.measures import INDICES, Measure
+from toolkit.model.result import Evaluation, Point, Result
+from toolkit.report import phrases
+from toolkit.report.console import (
+    Cell,
+    heading,
+    number_table,
+    section_lists,
+    show,
+    side_by_side,
+)
+
+_WORST_LOAD_POINTS = 5
+# CAIDI and ASAI follow from SAIFI and SAIDI; `evaluate` and the JSON give them.
+_DERIVED = ("caidi", "asai")
+
+
+def show_evaluation(console: Console, evaluation: Evaluation) -> None:
+    feeder, indices = evaluation.feeder, evaluation.indices
+    show(console, heading(phrases.feeder_summary(feeder)))
+    show(console, f"Placement: {phrases.placement_label(evaluation.placement_name)}")
+    if evaluation.placement.devices:
+        show(console, section_lists(phrases.device_lines(evaluation.placement)))
+    rows = [
+        (measure.heading(feeder.currency), measure.format(getattr(indices, measure.name)))
+        for measure in phrases.shown_indices(indices)
+    ]
+    worst = sorted(evaluation.load_points, key=lambda point: -point.hours)[:_WORST_LOAD_POINTS]
+    show(
+        console,
+        "",
+        number_table(["Index", "Value"], rows),
+        "",
+        number_table(
+            ["Worst-served load points", "Outages [/yr]", "Hours [h/yr]"],
+            [(f"section {p.section}", f"{p.frequency:,.4f}", f"{p.hours:,.4f}") for p in worst],
+        ),
+    )
+
+
+def show_result(console: Console, result: Result) -> None:
+    study = result.study
+    show(console, heading(study.title), phrases.feeder_summary(study.feeder))
+    show(console, phrases.solver_summary(result.solver, len(result.front)))
+    if result.solver.reason:
+        show(console, result.solver.reason)
+    show(console, *_comparison_with_baseline(console, result))
+    baseline = phrases.placement_label(study.baseline_name)
+    show(console, "", heading(f"Work to do, from the baseline ({baseline}) to the recommendation"))
+    work = phrases.work_lines(result.work)
+    show(console, section_lists(work) if work else "  nothing: the baseline is the recommendation")
+
+
+def _comparison_with_baseline(console: Console, result: Result) -> list[RenderableType]:
+    study = result.study
+    labels, points = zip(*phrases.highlights(result), strict=True)
+    others = [
+        measure
+        for measure in phrases.shown_indices(result.baseline.indices)
+        if measure.name not in (*study.objectives, *_DERIVED)
+    ]
+    rows: list[list[Cell]] = []
+    for measure in [INDICES[name] for name in study.objectives] + others:
+        style = "bold" if measure.name in study.objectives else ""
+        values = (measure.format(getattr(point.indices, measure.name)) for point in points)
+        rows.append([Text(measure.heading(study.feeder.currency), style), *values])
+        rows.append(["", "", *(_change(measure, result.baseline, p) for p in points[1:])])
+    return side_by_side(console, ["", *(label.replace(" ", "\n", 1) for label in labels)], rows)
+
+
+def _change(measure: Measure, baseline: Point, point: Point) -> Text:
+    old, new = (getattr(side.indices, measure.name) for side in (baseline, point))
+    text = phrases.percent_change(old, new)
+    return Text(text, {"-": "green", "+": "red"}.get(text[0], "dim"))

@@ -1,0 +1,1 @@
+"""Joins the layers: records in, solvers run, results out."""

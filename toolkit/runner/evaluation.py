@@ -1,0 +1,68 @@
+"""Evaluates one placement of a feeder."""
+
+from toolkit.model.breaches import find_breaches
+from toolkit.model.devices import DEVICE_KINDS
+from toolkit.model.diagnostic import Diagnostic, InputError, input_error
+from toolkit.model.feeder import Feeder
+from toolkit.model.placement import Placement
+from toolkit.model.result import Evaluation
+from toolkit.model.wording import unknown
+from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.indices import indices_of, load_points
+
+
+def evaluate_feeder(feeder: Feeder, chosen: str | Placement | None) -> Evaluation:
+    name, placement = choose_placement(feeder, chosen)
+    arrays = FeederArrays(feeder)
+    return Evaluation(
+        feeder=feeder,
+        placement_name=name,
+        placement=placement,
+        indices=indices_of(arrays, placement),
+        load_points=load_points(arrays, placement),
+        warnings=breach_warnings(feeder, name, placement),
+    )
+
+
+def choose_placement(
+    feeder: Feeder, chosen: str | Placement | None
+) -> tuple[str | None, Placement]:
+    """The placement that a caller means, and its name where it has one."""
+    if isinstance(chosen, Placement):
+        problems = [_misplaced(feeder, section, kind) for section, kind in chosen.devices.items()]
+        if any(problems):
+            place = feeder.location
+            raise InputError(Diagnostic(location=place, message=text) for text in problems if text)
+        return None, chosen
+    name = feeder.default_placement if chosen is None else chosen
+    if name is None:
+        return None, Placement(location=feeder.fixed.location)
+    if name not in feeder.placements:
+        raise input_error(feeder.location, unknown("placement", name, feeder.placements))
+    return name, feeder.placements[name]
+
+
+def breach_warnings(
+    feeder: Feeder, name: str | None, placement: Placement
+) -> tuple[Diagnostic, ...]:
+    subject = "the placement" if name is None else f"placement '{name}'"
+    return tuple(
+        Diagnostic(
+            location=placement.location, message=f"{subject} breaks {breach}", severity="warning"
+        )
+        for breach in find_breaches(feeder, placement)
+    )
+
+
+def _misplaced(feeder: Feeder, section: str, kind: str) -> str | None:
+    if not isinstance(section, str):
+        return f"section ids are strings; write '{section}'"
+    if section not in feeder.sections:
+        return unknown("section", section, feeder.sections)
+    if kind not in DEVICE_KINDS:
+        return unknown("device", str(kind), DEVICE_KINDS)
+    if feeder.sections[section].parent is None or section in feeder.fixed.devices:
+        return f"section {section} holds a breaker or a fixed device, so it cannot take a {kind}"
+    if kind not in feeder.costs:
+        return f"a {kind} has no cost in this feeder"
+    return None

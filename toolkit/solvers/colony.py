@@ -1,0 +1,105 @@
+"""The ants that ACS and MACS share. Equation numbers are those of Tippachon (2009)."""
+
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from toolkit.model.study import SolverSettings
+from toolkit.reliability.arrays import Floats, Ints
+from toolkit.solvers.clock import Clock, OutOfTime
+from toolkit.solvers.search import Problem, new_archive
+
+# Added to each objective, as a share of its size, so that 1/f stays finite where f reaches 0.
+_OFFSET = 0.01
+
+
+class Colony:
+    """The trail is kept as a multiple of τ0, which leaves every choice as it is."""
+
+    def __init__(self, problem: Problem, settings: SolverSettings, clock: Clock) -> None:
+        self.archive = new_archive(problem)
+        self._problem = problem
+        self._settings = settings
+        self._clock = clock
+        self._rng = np.random.default_rng(settings.seed)
+        self._trail = np.ones(problem.trail_shape)
+        self._reference = self.archive.objectives.mean(axis=0)
+
+    def send_ants(self) -> None:
+        """Each ant builds a solution; then local search, if it is on, works on the archive."""
+        settings = self._settings
+        weights = spread_weights(settings.ants, self._problem.goal.objectives, self._rng)
+        walk = self._problem.walk(weights, self.archive, self._rng)
+        try:
+            while options := walk.options():
+                rows, visibility = options
+                moves = self._choose(rows, visibility)
+                self._wear(rows, moves)
+                walk.take(moves)
+                self._clock.check()
+        except (OutOfTime, KeyboardInterrupt):
+            walk.finish(self.archive, local_search=False)
+            raise
+        walk.finish(self.archive, settings.local_search)
+        if settings.local_search:
+            self._problem.explore(self.archive, self._rng, self._clock)
+
+    def quality(self, objectives: Floats) -> Floats:
+        """1 / (f1 · f2 · …) as a multiple of τ0, for each row (eq. 33 and 34)."""
+        size = np.maximum(self._reference, self.archive.objectives.max(axis=0))
+        offset = _OFFSET * np.where(size > 0, size, 1.0)
+        return np.asarray(np.prod((self._reference + offset) / (objectives + offset), axis=-1))
+
+    def reset_trail(self, reference: Floats) -> None:
+        """Takes τ0 from these objective values, and sets the whole trail to it."""
+        self._reference = reference
+        self._trail[:] = 1.0
+
+    def reinforce(self) -> None:
+        """The global update: each archived solution deposits its own quality (eq. 13).
+
+        A cell that m solutions use moves m times towards their mean, so order plays no part.
+        """
+        solution, cell = self._problem.trail_cells(self.archive.members.solutions)
+        deposit = self.quality(self.archive.objectives)[solution]
+        users = np.bincount(cell, minlength=self._trail.size)
+        mean = np.bincount(cell, deposit, minlength=self._trail.size) / np.maximum(users, 1)
+        trail = self._trail.ravel()
+        trail += (1 - (1 - self._settings.rho) ** users) * (mean - trail)
+
+    def _choose(self, rows: Ints, visibility: Floats) -> Ints:
+        """The pseudo-random proportional rule (eq. 28 and 30), in logarithms."""
+        settings = self._settings
+        is_open = np.isfinite(visibility)
+        appeal = settings.alpha * np.log(self._trail[rows])
+        appeal += settings.beta * np.where(is_open, visibility, 0.0)
+        appeal[~is_open] = -np.inf
+        # Gumbel noise turns the argmax into a spin of the roulette wheel.
+        spins = self._rng.random(len(rows)) > settings.q0
+        appeal[spins] += self._rng.gumbel(size=(int(spins.sum()), appeal.shape[1]))
+        return np.asarray(appeal.argmax(axis=1))
+
+    def _wear(self, rows: Ints, moves: Ints) -> None:
+        """The local update (eq. 32), once for each ant that takes a move."""
+        cells, ants = np.unique(rows * self._trail.shape[1] + moves, return_counts=True)
+        trail = self._trail.ravel()
+        trail[cells] = 1 + (trail[cells] - 1) * (1 - self._settings.rho) ** ants
+
+
+def spread_weights(ants: int, objectives: int, rng: np.random.Generator) -> Floats:
+    """Weights spread evenly over the simplex, corners included, in place of eq. 29.
+
+    They are the finest regular lattice that the ants can fill; ants left over draw at random.
+    """
+    if objectives == 1:
+        return np.ones((ants, 1))
+    steps = 1
+    while comb(steps + objectives, objectives - 1) <= ants:
+        steps += 1
+    slots = steps + objectives - 1
+    dividers = np.array(list(combinations(range(slots), objectives - 1)))
+    lattice: Floats = (np.diff(dividers, prepend=-1, append=slots) - 1) / steps
+    if len(lattice) > ants:
+        return lattice[rng.choice(len(lattice), ants, replace=False)]
+    return np.concatenate([lattice, rng.dirichlet(np.ones(objectives), ants - len(lattice))])

@@ -1,0 +1,1 @@
+"""Placing devices on a feeder, as a problem for the solvers."""

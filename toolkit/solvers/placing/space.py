@@ -1,0 +1,69 @@
+"""A study as arrays: the placements to choose from, and how they are judged."""
+
+from functools import cached_property
+
+import numpy as np
+from attrs import frozen
+
+from toolkit.model.study import Study
+from toolkit.reliability.arrays import Bools, Codes, Floats
+from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.codes import NO_DEVICE
+from toolkit.reliability.effects import device_effects
+from toolkit.reliability.evaluator import totals
+from toolkit.reliability.network import Network
+from toolkit.solvers.goal import Goal
+from toolkit.solvers.placing.rules import Rules, allowed_codes
+
+_TIE_BREAK = "investment"
+
+
+@frozen(eq=False)
+class PlacementSpace:
+    """The network is condensed to the nodes that can hold a device."""
+
+    network: Network
+    rules: Rules
+    goal: Goal
+    sites: Bools
+    """Which nodes of the whole feeder can take a new device."""
+
+    @classmethod
+    def of(cls, study: Study, arrays: FeederArrays) -> "PlacementSpace":
+        bounds = {limit.measure: limit.bound for limit in study.limits}
+        measures = list(dict.fromkeys([*study.objectives, *bounds, _TIE_BREAK]))
+        goal = Goal(
+            len(study.objectives),
+            np.array([bounds.get(measure, np.inf) for measure in measures]),
+            measures.index(_TIE_BREAK),
+        )
+        whole = arrays.network(measures, study.kept)
+        affordable = (whole.prices <= goal.ceilings[:, None, None]).all(axis=0)
+        allowed = allowed_codes(study.feeder, whole) & affordable
+        sites = allowed.sum(axis=1) > 1
+        network, nodes = whole.condensed(sites)
+        return cls(network, Rules.of(study.feeder, network.tree, allowed[nodes]), goal, sites)
+
+    @property
+    def size(self) -> int:
+        return len(self.network.tree)
+
+    @cached_property
+    def is_price_only(self) -> Bools:
+        """The measures that only devices add to, and that so never fall as devices are added."""
+        with_terms = [term.measure for stage in self.network.stages for term in stage.terms]
+        return ~np.isin(np.arange(len(self.network.measures)), with_terms)
+
+    def evaluate(self, placements: Codes) -> Floats:
+        return totals(self.network, placements)
+
+    def changes(self, placements: Codes) -> tuple[Bools, Floats]:
+        """Which single changes keep to the constraints, by (code, placement, node), and what
+        each does to each measure, by (measure, code, placement, node)."""
+        codes = self.rules.codes
+        permitted = self.rules.permitted(placements) & (codes[:, None, None] != placements)
+        return permitted, device_effects(self.network, placements, codes)
+
+    def is_placed(self, placements: Codes) -> Bools:
+        """Where the placements hold a device that a solver put there."""
+        return np.asarray((placements != NO_DEVICE) & (self.network.standing == NO_DEVICE))

@@ -1,0 +1,94 @@
+"""Ants that build placements: each adds one device a stage (Tippachon, 2009, figure 4)."""
+
+import numpy as np
+
+from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.reliability.codes import NO_DEVICE
+from toolkit.reliability.evaluator import batches
+from toolkit.solvers.archive import Archive
+from toolkit.solvers.placing.space import PlacementSpace
+
+# An ant whose weight on an objective is 0 still counts it this much, to break ties.
+_LEAST_WEIGHT = 1e-6
+# A gain this small, on objectives scaled to about 1, is rounding error.
+_LEAST_GAIN = 1e-13
+# Prefixes are offered in bulk; this many at most wait for their turn.
+_MOST_WAITING_CELLS = 1 << 22
+
+
+class PlacementWalk:
+    """A move is a kind of device on a node. An ant stops when no move improves its weighted sum.
+
+    Visibility is that improvement: like eq. 31 it prefers the least objective after the move,
+    but it still tells moves apart when they are small beside the objective itself.
+    """
+
+    def __init__(
+        self, space: PlacementSpace, weights: Floats, archive: Archive, rng: np.random.Generator
+    ) -> None:
+        self._space = space
+        self._archive = archive
+        self._placements = np.repeat(space.network.standing[None], len(weights), axis=0)
+        self._values = space.evaluate(self._placements)
+        goal = space.goal
+        scale = _scale(np.concatenate([archive.members.values, self._values[:1]]))
+        self._weights = np.zeros_like(self._values)
+        self._weights[:, : goal.objectives] = np.maximum(weights, _LEAST_WEIGHT)
+        self._weights /= scale
+        # Each ant puts its own price on each limited measure, so some spend a budget slowly
+        # and some rush to meet a target.
+        prices = 10 ** rng.uniform(-2, 1, self._values.shape) * np.isfinite(goal.bounds) / scale
+        self._thrift = prices * space.is_price_only
+        self._urgency = prices * ~space.is_price_only
+        self._waiting = [(self._placements[:0], self._values[:0])]
+
+    def options(self) -> tuple[Ints, Floats] | None:
+        gains = np.concatenate(
+            [self._gains(rows) for rows in batches(len(self._placements), self._space.size)]
+        )
+        walking = np.count_nonzero(gains, axis=1) > 0
+        self._keep_walking(walking)
+        if not walking.any():
+            return None
+        with np.errstate(divide="ignore"):
+            return np.zeros(len(self._placements), dtype=np.intp), np.log(gains[walking])
+
+    def take(self, moves: Ints) -> None:
+        kinds, nodes = np.divmod(moves, self._space.size)
+        placements = self._placements.copy()
+        placements[np.arange(len(moves)), nodes] = self._space.rules.codes[kinds + 1]
+        self._placements, self._values = placements, self._space.evaluate(placements)
+        # Every prefix keeps to the constraints, so each is a solution in its own right.
+        self._waiting.append((self._placements, self._values))
+        if len(self._waiting) * placements.size > _MOST_WAITING_CELLS:
+            self.finish(self._archive, local_search=False)
+
+    def finish(self, archive: Archive, local_search: bool) -> None:
+        placements, values = map(np.concatenate, zip(*self._waiting, strict=True))
+        archive.offer(placements, values)
+        self._waiting = self._waiting[:1]
+
+    def _gains(self, rows: slice) -> Floats:
+        """What each move gains each ant; 0 where it is barred or gains nothing."""
+        space, placements, values = self._space, self._placements[rows], self._values[rows]
+        permitted, effects = space.changes(placements)
+        permitted, effects = permitted[1:] & (placements == NO_DEVICE), effects[:, 1:]
+        ceilings = space.goal.ceilings
+        weights = self._weights[rows] + self._urgency[rows] * (values > ceilings)
+        gains = -np.einsum("mcpn,pm->cpn", effects, weights)
+        permitted &= gains > _LEAST_GAIN
+        for measure in np.flatnonzero(np.isfinite(ceilings) & space.is_price_only):
+            permitted &= values[:, measure, None] + effects[measure] <= ceilings[measure]
+            gains /= 1 + 100 * self._thrift[rows, measure, None] * np.abs(effects[measure])
+        return np.where(permitted, gains, 0.0).swapaxes(0, 1).reshape(len(placements), -1)
+
+    def _keep_walking(self, walking: Bools) -> None:
+        self._placements, self._values = self._placements[walking], self._values[walking]
+        self._weights = self._weights[walking]
+        self._thrift, self._urgency = self._thrift[walking], self._urgency[walking]
+
+
+def _scale(values: Floats) -> Floats:
+    """How much each measure varies, or failing that its size."""
+    span, size = np.ptp(values, axis=0), values.max(axis=0)
+    return np.where(span > 1e-6 * size, span, np.where(size > 0, size, 1.0))
