@@ -1,12 +1,15 @@
 """Starts the command line in a process of its own."""
 
 import gc
+import os
 import sys
 
 
 def start() -> None:
     # Imports and parsing make many objects and no garbage; collecting took a fifth of the time.
     gc.set_threshold(200_000, 20, 100)
+    # Our matrices are too small for threads to pay, and they would fight the worker processes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from toolkit.cli.main import main
 
     status = main(sys.argv[1:])

@@ -112,7 +112,7 @@ class Grammar:
         spelling = self._spellings[terminal.name] = terminal.pattern.value
         if spelling.isalpha():
             # A whole word only, and ahead of names: `mainly` is an id and `main` is not.
-            terminal.pattern = PatternRE(rf"{spelling}(?![\w.\-\u0300-\u1fff])", flags=("i",))
+            terminal.pattern = PatternRE(rf"{spelling}(?![\w.\-])", flags=("i",))
             terminal.priority = 1
 
 

@@ -1,6 +1,7 @@
 """Answers: the indices of a placement, and the front of a study."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Literal
 
 from attrs import field, frozen
@@ -56,6 +57,21 @@ class Point:
 
     placement: Placement
     indices: Indices
+
+
+@frozen(kw_only=True)
+class Step:
+    """What a point of the front buys beyond the next cheaper one, or beyond the baseline."""
+
+    point: int
+    """Its index in the front."""
+    extra_investment: float
+    customer_minutes_saved: float
+
+    @property
+    def cost_per_customer_minute(self) -> float | None:
+        saved = self.customer_minutes_saved
+        return self.extra_investment / saved if saved > 0 else None
 
 
 @frozen(kw_only=True)
@@ -124,6 +140,24 @@ class Result:
     def work(self) -> tuple[Change, ...]:
         """What turns the baseline into the recommendation."""
         return self.work_for(self.recommended)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The front by rising investment, where that is one of two objectives; else nothing."""
+        if len(self.study.objectives) != 2 or "investment" not in self.study.objectives:
+            return ()
+        rows = sorted(range(len(self.front)), key=lambda row: self.front[row].indices.investment)
+        ladder = [self.baseline.indices, *(self.front[row].indices for row in rows)]
+        minutes_an_hour = 60 * self.study.feeder.customers
+        return tuple(
+            Step(
+                point=row,
+                extra_investment=after.investment - before.investment,
+                customer_minutes_saved=(before.saidi - after.saidi) * minutes_an_hour,
+            )
+            for row, (before, after) in zip(rows, pairwise(ladder), strict=True)
+            if self.front[row].placement != self.baseline.placement or before is not ladder[0]
+        )
 
     def work_for(self, point: Point) -> tuple[Change, ...]:
         """What turns the baseline into `point`."""

@@ -42,6 +42,10 @@ def result_json(result: Result) -> Json:
         "selected": result.selected,
         "best": dict(zip(study.objectives, result.best, strict=True)),
         "work": [{"action": change.action, **asdict(change)} for change in result.work],
+        "steps": [
+            {**asdict(step), "cost_per_customer_minute": step.cost_per_customer_minute}
+            for step in result.steps
+        ],
     }
 
 

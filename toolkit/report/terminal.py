@@ -1,6 +1,7 @@
 """Evaluations and results for a person at a terminal."""
 
 from rich.console import Console, RenderableType
+from rich.table import Table
 from rich.text import Text
 
 from toolkit.model.measures import INDICES, Measure
@@ -16,6 +17,7 @@ from toolkit.report.console import (
 )
 
 _WORST_LOAD_POINTS = 5
+_MOST_STEPS = 15
 # CAIDI and ASAI follow from SAIFI and SAIDI; `evaluate` and the JSON give them.
 _DERIVED = ("caidi", "asai")
 
@@ -48,8 +50,10 @@ def show_result(console: Console, result: Result) -> None:
     show(console, heading(study.title), phrases.feeder_summary(study.feeder))
     show(console, phrases.solver_summary(result.solver, len(result.front)))
     if result.solver.reason:
-        show(console, result.solver.reason)
+        show(console, f"Solver {result.solver.reason}.")
     show(console, *_comparison_with_baseline(console, result))
+    if 0 < len(result.steps) <= _MOST_STEPS:
+        show(console, "", heading("What each step buys, beyond the one before"), _steps(result))
     baseline = phrases.placement_label(study.baseline_name)
     show(console, "", heading(f"Work to do, from the baseline ({baseline}) to the recommendation"))
     work = phrases.work_lines(result.work)
@@ -77,3 +81,24 @@ def _change(measure: Measure, baseline: Point, point: Point) -> Text:
     old, new = (getattr(side.indices, measure.name) for side in (baseline, point))
     text = phrases.percent_change(old, new)
     return Text(text, {"-": "green", "+": "red"}.get(text[0], "dim"))
+
+
+def _steps(result: Result) -> Table:
+    currency = result.study.feeder.currency
+    gain = next(INDICES[name] for name in result.study.objectives if name != "investment")
+    measures = (INDICES["investment"], gain)
+    rows = []
+    for step in result.steps:
+        point, price = result.front[step.point], step.cost_per_customer_minute
+        devices = phrases.device_lines(point.placement)
+        rows.append(
+            [
+                "; ".join(f"{kind} at {', '.join(ids)}" for kind, ids in devices) or "none",
+                *(measure.format(getattr(point.indices, measure.name)) for measure in measures),
+                f"{step.customer_minutes_saved:,.0f}",
+                "-" if price is None else f"{price:,.3f}",
+            ]
+        )
+    headings = [measure.heading(currency).replace(" [", "\n[") for measure in measures]
+    saved, price_heading = "Customer-min\nsaved [/yr]", f"{currency or 'Cost'} per\ncustomer-min"
+    return number_table(["New devices", *headings, saved, price_heading], rows)

@@ -1,11 +1,20 @@
 """Says why a study has no answer."""
 
+from attrs import evolve
+
 from toolkit.model.breaches import find_breaches
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError
 from toolkit.model.measures import MEASURES
-from toolkit.model.study import Limit, Study
+from toolkit.model.study import Limit, SolverSettings, Study
+from toolkit.model.wording import listed
+from toolkit.reliability.builder import FeederArrays
+from toolkit.solvers.clock import Clock
+from toolkit.solvers.exact.budget import OverBudgetError
+from toolkit.solvers.exact.programme import solve_exact
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.search import Outcome
+
+_SECONDS_A_LIMIT = 10.0
 
 
 def check_standing_devices(study: Study) -> None:
@@ -21,18 +30,55 @@ def check_standing_devices(study: Study) -> None:
         )
 
 
-def unmet_limits(study: Study, space: PlacementSpace, outcome: Outcome) -> InfeasibleError:
-    assert outcome.nearest_miss is not None
-    reached = dict(zip(space.network.measures, outcome.nearest_miss.tolist(), strict=True))
+def unmet_limits(
+    study: Study, arrays: FeederArrays, space: PlacementSpace, outcome: Outcome
+) -> InfeasibleError:
+    """Names the limits that stand in the way, and how near a placement can come."""
+    if outcome.nearest_miss is None:
+        messages = _proven_unmet(study, arrays)
+    else:
+        reached = dict(zip(space.network.measures, outcome.nearest_miss.tolist(), strict=True))
+        messages = {
+            limit: f"the search found no placement that meets '{limit}'; the nearest has "
+            f"{_amount(study, limit, reached[limit.measure])}, and the exact solver can tell "
+            "whether there is one"
+            for limit in study.limits
+            if reached[limit.measure] > limit.bound
+        }
     return InfeasibleError(
-        Diagnostic(
-            location=limit.location,
-            message=f"the search found no placement that meets '{limit}'; "
-            f"the nearest has {_amount(study, limit, reached[limit.measure])}",
-        )
-        for limit in study.limits
-        if reached[limit.measure] > limit.bound
+        Diagnostic(location=limit.location, message=message) for limit, message in messages.items()
     )
+
+
+def _proven_unmet(study: Study, arrays: FeederArrays) -> dict[Limit, str]:
+    """Limits that cannot be met even alone; failing that, those that the others rule out."""
+    for with_others in (False, True):
+        messages = {}
+        for limit in study.limits:
+            others = tuple(other for other in study.limits if with_others and other != limit)
+            least = _least(evolve(study, objectives=(limit.measure,), limits=others), arrays)
+            if least is not None and least > limit.bound:
+                beside = f" together with {_quoted(others)}" if others else ""
+                messages[limit] = (
+                    f"no placement meets '{limit}'{beside}; "
+                    f"the least possible is {_amount(study, limit, least)}"
+                )
+        if messages:
+            return messages
+    return {study.limits[0]: f"no placement meets {_quoted(study.limits)} at once"}
+
+
+def _least(study: Study, arrays: FeederArrays) -> float | None:
+    clock = Clock("exact", _SECONDS_A_LIMIT)
+    try:
+        values = solve_exact(PlacementSpace.of(study, arrays), SolverSettings(), clock).values
+    except OverBudgetError:
+        return None
+    return float(values[0, 0]) if len(values) else None
+
+
+def _quoted(limits: tuple[Limit, ...]) -> str:
+    return listed(f"'{limit}'" for limit in limits)
 
 
 def _amount(study: Study, limit: Limit, value: float) -> str:

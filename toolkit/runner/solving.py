@@ -1,23 +1,15 @@
 """Runs one solver on a study and turns its front into records."""
 
-import time
-
-from attrs import evolve
-
 from toolkit.model.placement import Placement
-from toolkit.model.result import Point, Result, SolverRun, TourResult, Watcher
+from toolkit.model.result import Point, Result, TourResult, Watcher
 from toolkit.model.study import SolverSettings, Study, TourStudy
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.indices import INDEX_MEASURES, indices_of, system_indices
+from toolkit.runner.dispatch import solve_placements
 from toolkit.runner.evaluation import breach_warnings
 from toolkit.runner.infeasibility import check_standing_devices, unmet_limits
-from toolkit.solvers.acs import solve_acs
-from toolkit.solvers.clock import Clock
-from toolkit.solvers.macs import solve_macs
 from toolkit.solvers.pareto import best_of_each, maxmin
-from toolkit.solvers.placing.problem import PlacementProblem
 from toolkit.solvers.placing.space import PlacementSpace
-from toolkit.solvers.search import Outcome, Problem
 
 
 def solve_study(
@@ -31,9 +23,9 @@ def _solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | Non
     check_standing_devices(study)
     arrays = FeederArrays(study.feeder)
     space = PlacementSpace.of(study, arrays)
-    outcome, solver = _search(PlacementProblem(space), settings, watcher)
+    outcome, solver = solve_placements(space, settings, watcher)
     if not len(outcome.values):
-        raise unmet_limits(study, space, outcome)
+        raise unmet_limits(study, arrays, space, outcome)
     network, _ = arrays.network(INDEX_MEASURES, study.kept).condensed(space.sites)
     indices = system_indices(study.feeder, network, outcome.solutions)
     objectives = outcome.values[:, : space.goal.objectives]
@@ -48,22 +40,6 @@ def _solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | Non
         selected=maxmin(objectives),
         best=best_of_each(objectives),
         warnings=breach_warnings(study.feeder, study.baseline_name, study.baseline_devices),
-    )
-
-
-def _search(
-    problem: Problem, settings: SolverSettings, watcher: Watcher | None
-) -> tuple[Outcome, SolverRun]:
-    start = time.perf_counter()
-    is_single = problem.goal.objectives == 1
-    settings = evolve(settings, name="acs" if is_single else "macs")
-    solve = solve_acs if is_single else solve_macs
-    outcome = solve(problem, settings, Clock(settings.name, settings.seconds, watcher))
-    return outcome, SolverRun(
-        settings=settings,
-        stopped=outcome.stopped,
-        iterations=outcome.iterations,
-        seconds=time.perf_counter() - start,
     )
 
 

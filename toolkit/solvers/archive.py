@@ -4,16 +4,13 @@ from functools import cached_property
 
 import numpy as np
 from attrs import frozen
-from numpy.typing import NDArray
 
-from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.reliability.arrays import Floats, Ints
 from toolkit.solvers.goal import Goal
+from toolkit.solvers.staircase import Staircase
 
-Solutions = NDArray[np.signedinteger]
+Solutions = Ints
 """One a row: the device codes of a placement, or the cities of a tour."""
-
-_SCREEN_CELLS = 1 << 16
 
 
 @frozen(eq=False)
@@ -24,30 +21,9 @@ class Members:
     """How many times local search has set out from each."""
     objectives: int
 
-    def clearly_beat(self, values: Floats) -> Bools:
-        """A quick test that finds most of the dominated rows, and never errs against a row."""
-        edges, least = self._staircase
-        cells = tuple(
-            np.searchsorted(edge, values[:, axis] * (1 + EQUAL_WITHIN / 2), side="right")
-            for axis, edge in enumerate(edges)
-        )
-        return np.asarray(least[cells] * (1 + 2 * EQUAL_WITHIN) < values[:, self.objectives - 1])
-
     @cached_property
-    def _staircase(self) -> tuple[list[Floats], Floats]:
-        """A grid over all objectives but the last, with the least last one up to each cell."""
-        *others, last = self.values[:, : self.objectives].T
-        if not others:
-            return [], np.array(last.min())
-        most = int(_SCREEN_CELLS ** (1 / len(others)))
-        edges = [np.unique(column) for column in others]
-        edges = [edge[:: -(-len(edge) // most)] for edge in edges]
-        least = np.full([len(edge) + 2 for edge in edges], np.inf)
-        cells = (np.searchsorted(edge, x) + 1 for edge, x in zip(edges, others, strict=True))
-        np.minimum.at(least, tuple(cells), last)
-        for axis in range(least.ndim):
-            np.minimum.accumulate(least, axis=axis, out=least)
-        return edges, least
+    def staircase(self) -> Staircase:
+        return Staircase.of(self.values[:, : self.objectives])
 
 
 class Archive:
@@ -72,7 +48,7 @@ class Archive:
         """The rows that would enter. Lets a caller build only the solutions that matter."""
         rows = np.arange(len(values))
         if self.is_feasible:
-            rows = rows[~self.members.clearly_beat(values)]
+            rows = rows[~self.members.staircase.clearly_beats(values)]
         if not len(rows):
             return rows
         entering = self._rows_to_keep(np.concatenate([self.members.values, values[rows]]))
@@ -81,7 +57,7 @@ class Archive:
     def offer(self, solutions: Solutions, values: Floats) -> None:
         old = self.members
         if self.is_feasible:
-            rows = ~old.clearly_beat(values)
+            rows = ~old.staircase.clearly_beats(values)
             solutions, values = solutions[rows], values[rows]
         if len(values):
             # One assignment, so that Ctrl-C never leaves the archive half changed.

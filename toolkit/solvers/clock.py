@@ -10,6 +10,8 @@ class OutOfTime(Exception):  # noqa: N818 - a normal end of a search, not an err
 
 
 class Clock:
+    """`seconds` is the time allowed, or None for no limit."""
+
     def __init__(self, solver: str, seconds: float | None, watcher: Watcher | None = None) -> None:
         self._solver = solver
         self._watcher = watcher

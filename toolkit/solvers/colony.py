@@ -1,14 +1,12 @@
 """The ants that ACS and MACS share. Equation numbers are those of Tippachon (2009)."""
 
-from itertools import combinations
-from math import comb
-
 import numpy as np
 
 from toolkit.model.study import SolverSettings
 from toolkit.reliability.arrays import Floats, Ints
 from toolkit.solvers.clock import Clock, OutOfTime
 from toolkit.solvers.search import Problem, new_archive
+from toolkit.solvers.weights import spread_weights
 
 # Added to each objective, as a share of its size, so that 1/f stays finite where f reaches 0.
 _OFFSET = 0.01
@@ -85,21 +83,3 @@ class Colony:
         cells, ants = np.unique(rows * self._trail.shape[1] + moves, return_counts=True)
         trail = self._trail.ravel()
         trail[cells] = 1 + (trail[cells] - 1) * (1 - self._settings.rho) ** ants
-
-
-def spread_weights(ants: int, objectives: int, rng: np.random.Generator) -> Floats:
-    """Weights spread evenly over the simplex, corners included, in place of eq. 29.
-
-    They are the finest regular lattice that the ants can fill; ants left over draw at random.
-    """
-    if objectives == 1:
-        return np.ones((ants, 1))
-    steps = 1
-    while comb(steps + objectives, objectives - 1) <= ants:
-        steps += 1
-    slots = steps + objectives - 1
-    dividers = np.array(list(combinations(range(slots), objectives - 1)))
-    lattice: Floats = (np.diff(dividers, prepend=-1, append=slots) - 1) / steps
-    if len(lattice) > ants:
-        return lattice[rng.choice(len(lattice), ants, replace=False)]
-    return np.concatenate([lattice, rng.dirichlet(np.ones(objectives), ants - len(lattice))])

@@ -18,11 +18,9 @@ def ranks(values: Floats) -> Ints:
     return ranked
 
 
-def undominated(points: Floats | Ints) -> Bools:
-    """Which rows no other row beats. Equal rows all pass."""
-    if points.shape[1] == 1:
-        return np.asarray(points[:, 0] == points.min(initial=points.max(initial=0)))
-    return np.asarray(moocore.is_nondominated(points, keep_weakly=True), dtype=np.bool_)
+def undominated(points: Floats | Ints, keep_equal: bool = True) -> Bools:
+    """Which rows no other row beats. Of equal rows all pass, or else one."""
+    return np.asarray(moocore.is_nondominated(points, keep_weakly=keep_equal), dtype=np.bool_)
 
 
 def front_rows(objectives: Floats, tie_break: Floats | None = None) -> Ints:

@@ -7,7 +7,7 @@ from attrs import frozen
 
 from toolkit.model.constraints import MaxInSeries, NotOnMain, NotUpstreamOf
 from toolkit.model.feeder import Feeder
-from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
+from toolkit.reliability.arrays import Bools, Codes, Floats, Ints, any_in_row
 from toolkit.reliability.codes import CODE_COUNT, CODE_OF_KIND, NO_DEVICE, codes_counted_as
 from toolkit.reliability.network import Network
 from toolkit.reliability.tree import Tree
@@ -58,7 +58,7 @@ class Rules:
         limits, bans = [], []
         for rule in sorted(feeder.constraints, key=str):
             codes = codes_counted_as(rule.kind)
-            in_series = tree.sum_above(np.minimum((allowed & codes).sum(axis=1), 1.0))
+            in_series = tree.sum_above(any_in_row(allowed & codes).astype(np.float64))
             if isinstance(rule, MaxInSeries) and in_series.max() > rule.count:
                 limits.append(SeriesLimit(codes, rule.count))
             elif isinstance(rule, NotUpstreamOf):

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.evaluator import batches
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.placing.space import PlacementSpace
+from toolkit.solvers.weights import typical_spans
 
 # An ant whose weight on an objective is 0 still counts it this much, to break ties.
 _LEAST_WEIGHT = 1e-6
@@ -31,7 +32,7 @@ class PlacementWalk:
         self._placements = np.repeat(space.network.standing[None], len(weights), axis=0)
         self._values = space.evaluate(self._placements)
         goal = space.goal
-        scale = _scale(np.concatenate([archive.members.values, self._values[:1]]))
+        scale = typical_spans(np.concatenate([archive.members.values, self._values[:1]]))
         self._weights = np.zeros_like(self._values)
         self._weights[:, : goal.objectives] = np.maximum(weights, _LEAST_WEIGHT)
         self._weights /= scale
@@ -46,7 +47,7 @@ class PlacementWalk:
         gains = np.concatenate(
             [self._gains(rows) for rows in batches(len(self._placements), self._space.size)]
         )
-        walking = np.count_nonzero(gains, axis=1) > 0
+        walking = any_in_row(gains > 0)
         self._keep_walking(walking)
         if not walking.any():
             return None
@@ -86,9 +87,3 @@ class PlacementWalk:
         self._placements, self._values = self._placements[walking], self._values[walking]
         self._weights = self._weights[walking]
         self._thrift, self._urgency = self._thrift[walking], self._urgency[walking]
-
-
-def _scale(values: Floats) -> Floats:
-    """How much each measure varies, or failing that its size."""
-    span, size = np.ptp(values, axis=0), values.max(axis=0)
-    return np.where(span > 1e-6 * size, span, np.where(size > 0, size, 1.0))

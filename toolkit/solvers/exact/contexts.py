@@ -1,0 +1,218 @@
+"""The pass down the tree: every context that each node can be in, and where each choice leads.
+
+A context is all that a subtree's value and freedom depend on: the nearest device of each role
+above it, the cut that the zones above have counted on, and what the constraints still allow.
+Contexts are the columns of an integer array, with one row for each of those fields.
+"""
+
+from itertools import count
+
+import numpy as np
+from attrs import frozen
+
+from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
+from toolkit.reliability.evaluator import without_rounding_error
+from toolkit.reliability.stages import Role
+from toolkit.reliability.tree import NO_NODE
+from toolkit.solvers.exact.budget import Budget
+from toolkit.solvers.exact.cuts import Cuts
+from toolkit.solvers.placing.space import PlacementSpace
+
+# A cut that the device just chosen leaves free to be any of those below it.
+_OPEN = -1
+# Bytes for each field of a context while it is worked on, and for a context that is kept.
+_WORKING_BYTES, _KEPT_BYTES = 64, 16
+
+
+@frozen(eq=False)
+class Choices:
+    """What can happen at one node. An outcome is a context after the node's device; an inner
+    context is an outcome with its cut settled, and is what the children see."""
+
+    context_count: int
+    contexts: Ints
+    """Sorted. With `codes` and `outcomes`: this device in this context has this outcome."""
+    codes: Ints
+    outcomes: Ints
+    outcome_of_inner: Ints | None
+    """Sorted. None where each outcome is its own inner context."""
+    own_terms: Floats
+    """What the node's own faults add, by measure and inner context."""
+    child_contexts: dict[int, Ints | None]
+    """For each child, its context in each inner context; None where they are the same."""
+
+
+@frozen(eq=False)
+class _Allowance:
+    """A constraint, as how many more devices of some kinds a path may hold."""
+
+    row: int
+    needed_by: Bools
+    spent_by: Bools
+    most: Ints
+    """By node, the allowance past which more makes no difference to its subtree."""
+
+
+class _Fields:
+    """Reads contexts for the rules of the model."""
+
+    def __init__(self, contexts: Ints, role_rows: dict[Role, int]) -> None:
+        self._contexts, self._role_rows = contexts, role_rows
+
+    def nearest(self, role: Role) -> Ints:
+        return np.asarray(self._contexts[self._role_rows[role]])
+
+
+class ContextPass:
+    def __init__(self, space: PlacementSpace, budget: Budget) -> None:
+        self._network, self._rules, self._budget = space.network, space.rules, budget
+        self._tree = space.network.tree
+        stages, rules = self._network.stages, self._rules
+        rows = count()
+        self._role_rows = {
+            role: next(rows) for role in Role if any(role in s.roles for s in stages)
+        }
+        self._cuts = {
+            stage: (Cuts(self._tree, stage, rules.allowed, budget), next(rows), next(rows))
+            for stage in stages
+            if stage.ties
+        }
+        limited = [(limit.codes, limit.codes, limit.most) for limit in rules.series_limits]
+        limited += [(ban.lower, ban.upper, 1) for ban in rules.order_bans]
+        self._allowances = [
+            _Allowance(next(rows), needing, spending, self._most_in_series(needing).clip(max=most))
+            for needing, spending, most in limited
+        ]
+        self._field_count = next(rows)
+
+    def run(self) -> list[Choices]:
+        """Each node's choices."""
+        waiting = {root: self._at_root(root) for root in self._tree.children[NO_NODE]}
+        choices = []
+        for node in range(len(self._tree)):
+            choices.append(self._choose(node, waiting))
+            self._budget.check_time()
+        return choices
+
+    def _at_root(self, root: int) -> Ints:
+        contexts = np.zeros((self._field_count, 1), dtype=np.intp)
+        for cuts, cut_row, _ in self._cuts.values():
+            contexts[cut_row] = _OPEN if cuts.below[root] > 1 else 0
+        for allowance in self._allowances:
+            contexts[allowance.row] = allowance.most[root]
+        return contexts
+
+    def _choose(self, node: int, waiting: dict[int, Ints]) -> Choices:
+        contexts = waiting.pop(node)
+        codes = np.flatnonzero(self._rules.allowed[node])
+        self._budget.check_room(contexts.size * len(codes) * _WORKING_BYTES)
+        fitting, after = zip(
+            *(self._apply(node, code, contexts) for code in codes.tolist()), strict=True
+        )
+        sources = np.concatenate(fitting)
+        outcomes, outcome_ids = distinct(np.concatenate(after, axis=1))
+        inner, outcome_of_inner = self._settle_cuts(node, outcomes)
+        child_contexts = {}
+        for child in self._tree.children[node]:
+            waiting[child], child_contexts[child] = self._hand_down(child, inner)
+        own_terms = self._own_terms(node, inner)
+        kept = len(sources) + inner.shape[1] * len(child_contexts)
+        self._budget.reserve(kept * _KEPT_BYTES + own_terms.nbytes)
+        order = np.argsort(sources, kind="stable")
+        return Choices(
+            context_count=contexts.shape[1],
+            contexts=sources[order].astype(np.int32),
+            codes=np.repeat(codes.astype(np.int8), [len(rows) for rows in fitting])[order],
+            outcomes=outcome_ids[order].astype(np.int32),
+            outcome_of_inner=outcome_of_inner,
+            own_terms=own_terms,
+            child_contexts=child_contexts,
+        )
+
+    def _apply(self, node: int, code: int, contexts: Ints) -> tuple[Ints, Ints]:
+        """The contexts in which the node can hold this device, and what each becomes."""
+        fits = np.ones(contexts.shape[1], dtype=np.bool_)
+        for cuts, cut_row, _ in self._cuts.values():
+            fits &= (contexts[cut_row] == cuts.at_node[node]) == cuts.cutting[node, code]
+        for allowance in self._allowances:
+            if allowance.needed_by[code]:
+                fits &= contexts[allowance.row] > 0
+        fitting = np.flatnonzero(fits)
+        after = contexts.take(fitting, axis=1)
+        for role, row in self._role_rows.items():
+            if role.codes[code]:
+                after[row] = node
+        for stage, (cuts, cut_row, spared_row) in self._cuts.items():
+            if cuts.cutting[node, code]:
+                after[cut_row] = _OPEN if cuts.below[node] > 1 else 0
+            if stage.role.codes[code]:
+                cut = after[cut_row]
+                after[spared_row] = np.where(cut == _OPEN, 0, cuts.spared_id(node, cut))
+        for allowance in self._allowances:
+            if allowance.spent_by[code]:
+                after[allowance.row] = np.maximum(after[allowance.row] - 1, 0)
+        return fitting, after
+
+    def _settle_cuts(self, node: int, outcomes: Ints) -> tuple[Ints, Ints | None]:
+        """One inner context for each cut that an outcome leaves open."""
+        inner, origin = outcomes, None
+        for cuts, cut_row, spared_row in self._cuts.values():
+            is_open = inner[cut_row] == _OPEN
+            if not is_open.any():
+                continue
+            size = inner.shape[1] + int(is_open.sum()) * cuts.below[node]
+            self._budget.check_room(size * self._field_count * _WORKING_BYTES)
+            copied = np.repeat(np.arange(len(is_open)), np.where(is_open, cuts.below[node], 1))
+            inner, origin = inner.take(copied, axis=1), copied if origin is None else origin[copied]
+            settled = np.tile(np.arange(cuts.below[node]), int(is_open.sum()))
+            inner[cut_row, is_open[copied]] = settled
+            inner[spared_row, is_open[copied]] = cuts.spared_id(node, settled)
+        return inner, origin
+
+    def _hand_down(self, child: int, inner: Ints) -> tuple[Ints, Ints | None]:
+        """The child's contexts: without what cannot matter below it, many are the same."""
+        contexts = inner.copy()
+        for cuts, cut_row, _ in self._cuts.values():
+            contexts[cut_row] = cuts.share_of(child, inner[cut_row])
+        for allowance in self._allowances:
+            contexts[allowance.row] = np.minimum(inner[allowance.row], allowance.most[child])
+        if np.array_equal(contexts, inner):
+            return inner, None
+        return distinct(contexts)
+
+    def _own_terms(self, node: int, inner: Ints) -> Floats:
+        fields = _Fields(inner, self._role_rows)
+        sums = np.zeros((len(self._network.measures), inner.shape[1]))
+        for stage in self._network.stages:
+            top = stage.top(fields)
+            for index, term in enumerate(stage.terms):
+                hit = term.loads_below[top]
+                if stage in self._cuts:
+                    cuts, _, spared_row = self._cuts[stage]
+                    hit = without_rounding_error(hit - cuts.spared[inner[spared_row], index], hit)
+                sums[term.measure] += term.faults[node] * hit
+        return np.maximum(sums, 0.0)
+
+    def _most_in_series(self, codes: Bools) -> Ints:
+        """The most such devices that a path can hold, from each node down."""
+        can_hold = any_in_row(self._rules.allowed & codes).tolist()
+        most = [0] * (len(self._tree) + 1)
+        for node, parent in reversed(list(enumerate(self._tree.parent.tolist()))):
+            most[node] += can_hold[node]
+            most[parent] = max(most[parent], most[node])
+        return np.array(most)
+
+
+def distinct(columns: Ints) -> tuple[Ints, Ints]:
+    """The distinct columns, and which of them each column is."""
+    keys, span = np.zeros(columns.shape[1], dtype=np.int64), 1
+    if columns.size:
+        for row, low, high in zip(
+            columns, columns.min(axis=1).tolist(), columns.max(axis=1).tolist(), strict=True
+        ):
+            if span * (high - low + 1) >= 1 << 62:
+                keys, span = np.unique(keys, return_inverse=True)[1], len(keys)
+            if high > low:
+                keys, span = keys * (high - low + 1) + (row - low), span * (high - low + 1)
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    return columns.take(first, axis=1), inverse
