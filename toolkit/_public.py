@@ -1,15 +1,28 @@
 """The public API, which `toolkit` hands on."""
 
 from toolkit.language.loader import load, load_feeder, load_study
+from toolkit.model.comparison import Comparison, Trial
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, Location, ToolkitError
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Change, Placement
-from toolkit.model.result import Evaluation, Indices, LoadPoint, Point, Progress, Result, SolverRun
-from toolkit.model.study import Study
-from toolkit.runner.api import evaluate, run
+from toolkit.model.result import (
+    Evaluation,
+    Indices,
+    LoadPoint,
+    Point,
+    Progress,
+    Result,
+    SolverRun,
+    Step,
+    Tour,
+    TourResult,
+)
+from toolkit.model.study import Study, TourStudy
+from toolkit.runner.api import compare, evaluate, run
 
 __all__ = [
     "Change",
+    "Comparison",
     "Diagnostic",
     "Evaluation",
     "Feeder",
@@ -23,8 +36,14 @@ __all__ = [
     "Progress",
     "Result",
     "SolverRun",
+    "Step",
     "Study",
     "ToolkitError",
+    "Tour",
+    "TourResult",
+    "TourStudy",
+    "Trial",
+    "compare",
     "evaluate",
     "load",
     "load_feeder",

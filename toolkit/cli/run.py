@@ -7,11 +7,12 @@ from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
 from toolkit.language.loader import load_study
-from toolkit.model.result import Result
+from toolkit.model.comparison import Comparison
+from toolkit.model.result import Result, TourResult
 from toolkit.report.console import make_console
-from toolkit.report.json_output import result_json
-from toolkit.report.terminal import show_result
-from toolkit.runner.api import run
+from toolkit.report.json_output import answer_json
+from toolkit.report.terminal import show_answer
+from toolkit.runner.api import compare, run
 
 EXAMPLES = (
     "studies/pea_tri.study",
@@ -30,11 +31,15 @@ def execute(options: Namespace) -> Status:
     study = load_study(options.study)
     common.report(study.warnings)
     with progress_bar() as watcher:
-        result = run(study, solver=options.solver, seed=options.seed, on_progress=watcher)
-    assert isinstance(result, Result)
-    common.report(result.warnings)
+        answer: Result | TourResult | Comparison
+        if options.solver is None and (len(study.solvers) > 1 or study.runs > 1):
+            answer = compare(study, seed=options.seed, on_progress=watcher)
+        else:
+            answer = run(study, solver=options.solver, seed=options.seed, on_progress=watcher)
+    if isinstance(answer, Result):
+        common.report(answer.warnings)
     if options.json:
-        common.print_json(result_json(result))
+        common.print_json(answer_json(answer))
     else:
-        show_result(make_console(sys.stdout), result)
+        show_answer(make_console(sys.stdout), answer)
     return Status.DONE

@@ -4,7 +4,7 @@ from toolkit.language import units
 from toolkit.language.layout import Statement
 from toolkit.language.reader import Fields, Reader, build
 from toolkit.language.syntax import Node
-from toolkit.model.study import SOLVER_PARAMETERS, SolverSettings
+from toolkit.model.study import FIELD_OF_PARAMETER, SOLVER_PARAMETERS, SolverSettings
 
 _WHOLE_NUMBERS = {
     "seed": (0, None),
@@ -24,7 +24,6 @@ _QUANTITIES = {
     "crossover": (units.PLAIN, 1.0, True),
     "mutation": (units.PLAIN, 1.0, True),
 }
-FIELD_OF_PARAMETER = {"time": "seconds", "memory": "megabytes"}
 
 
 def read_solver(reader: Reader, node: Node, statement: Statement) -> SolverSettings | None:

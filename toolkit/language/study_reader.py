@@ -3,12 +3,14 @@
 import os
 import unicodedata
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from toolkit.language import units
 from toolkit.language.feeder_reader import read_feeder
 from toolkit.language.findings import Findings
+from toolkit.language.front_file import read_front
 from toolkit.language.layout import Statement
 from toolkit.language.reader import Fields, Reader, build
 from toolkit.language.solver_reader import read_solver
@@ -63,7 +65,7 @@ class StudyReader(Reader):
         self._statements.setdefault(node.rule, node)
         return self.is_first(f"'{node.rule.replace('title', 'study')}'", node.location)
 
-    read_feeder = read_tsp = read_baseline = read_keep = _note
+    read_feeder = read_tsp = read_reference = read_baseline = read_keep = _note
 
     def read_title(self, node: Node, _: Statement) -> None:
         if self._note(node):
@@ -123,6 +125,9 @@ class StudyReader(Reader):
             if keyword not in self._statements and not self.attempted & {keyword, "tsp"}:
                 message = f"the study has no '{keyword}' statement; add one such as: {example}"
                 self.findings.error(self.findings.start, message)
+        if reference := self._statements.get("reference"):
+            message = "only a tsp study takes 'reference'; a feeder's exact front is computed"
+            self.findings.error(reference.location, message)
         if minimize := self._statements.get("minimize"):
             self._check_solvers(len(minimize.parts), has_tours=False)
         named = self._statements.get("feeder")
@@ -175,6 +180,9 @@ class StudyReader(Reader):
             elif city_map.cities != first.cities:
                 message = f"{word.text} numbers its cities differently from {first_word.text}"
                 self.findings.error(word.location, message)
+        if reference := self._statements.get("reference"):
+            read = partial(read_front, objectives=len(tsp.parts))
+            self._common["reference"] = self._load(reference.parts[0], read)
         self.findings.raise_errors()
         maps = tuple(city_map for _, city_map in loaded)
         return TourStudy(maps=maps, warnings=tuple(self.findings.warnings), **self._common)

@@ -137,6 +137,12 @@ class Result:
         return self.front[self.selected]
 
     @property
+    def objective_values(self) -> list[tuple[float, ...]]:
+        """The front's objective vectors."""
+        names = self.study.objectives
+        return [tuple(getattr(point.indices, name) for name in names) for point in self.front]
+
+    @property
     def work(self) -> tuple[Change, ...]:
         """What turns the baseline into the recommendation."""
         return self.work_for(self.recommended)
@@ -178,3 +184,8 @@ class TourResult:
     @property
     def recommended(self) -> Tour:
         return self.front[self.selected]
+
+    @property
+    def objective_values(self) -> list[tuple[float, ...]]:
+        """The front's objective vectors."""
+        return [tour.lengths for tour in self.front]

@@ -19,6 +19,7 @@ SOLVER_PARAMETERS = {
     "acs": _COLONY,
     "nsga2": (*_SEARCH, "population", "crossover", "mutation"),
 }
+FIELD_OF_PARAMETER = {"time": "seconds", "memory": "megabytes"}
 
 
 def solver_misfit(name: str, objectives: int, has_tours: bool) -> str | None:
@@ -54,6 +55,15 @@ class SolverSettings:
     """A fraction: 0.005 for `tolerance 0.5 %`."""
     megabytes: float = 2000.0
     location: Location = located()
+
+    def written(self, parameter: str) -> str:
+        """The value of a key of the solver's block, as a file would give it."""
+        value = getattr(self, FIELD_OF_PARAMETER.get(parameter, parameter))
+        if value is None or isinstance(value, bool):
+            return {None: "default", True: "on", False: "off"}[value]
+        if parameter == "tolerance":
+            return f"{100 * value:.15g} %"
+        return f"{value:.15g}" + {"time": " s", "memory": " MB"}.get(parameter, "")
 
 
 @frozen(kw_only=True)
@@ -118,6 +128,8 @@ class TourStudy:
 
     title: str
     maps: tuple[CityMap, ...]
+    reference: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
+    """A known front to measure the solvers against."""
     solvers: tuple[SolverSettings, ...] = (SolverSettings(),)
     runs: int = 1
     select: str = "maxmin"
@@ -126,4 +138,9 @@ class TourStudy:
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        return tuple(city_map.name for city_map in self.maps)
+        """The maps' names, numbered where two share one."""
+        names = [city_map.name for city_map in self.maps]
+        return tuple(
+            name if names.count(name) == 1 else f"{name} ({number})"
+            for number, name in enumerate(names, start=1)
+        )

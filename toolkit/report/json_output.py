@@ -6,9 +6,10 @@ from typing import Any
 
 from attrs import asdict
 
+from toolkit.model.comparison import Comparison, Trial
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.feeder import Feeder
-from toolkit.model.result import Evaluation, Point, Result, SolverRun
+from toolkit.model.result import Evaluation, Point, Result, SolverRun, TourResult
 
 Json = dict[str, Any]
 
@@ -27,6 +28,48 @@ def evaluation_json(evaluation: Evaluation) -> Json:
             {"section": point.section, "frequency": point.frequency, "hours": point.hours}
             for point in evaluation.load_points
         ],
+    }
+
+
+def answer_json(answer: Result | TourResult | Comparison) -> Json:
+    """A comparison is its first run, with one key more."""
+    if isinstance(answer, Comparison):
+        return answer_json(answer.result) | {"comparison": _comparison_json(answer)}
+    return result_json(answer) if isinstance(answer, Result) else _tours_json(answer)
+
+
+def _tours_json(result: TourResult) -> Json:
+    objectives = result.study.objectives
+    return {
+        "study": result.study.title,
+        "objectives": list(objectives),
+        **solver_json(result.solver),
+        "front": [{"tour": tour.cities, "lengths": tour.lengths} for tour in result.front],
+        "selected": result.selected,
+        "best": dict(zip(objectives, result.best, strict=True)),
+    }
+
+
+def _comparison_json(comparison: Comparison) -> Json:
+    return {
+        "reference": {"kind": comparison.reference_kind, "points": len(comparison.reference)},
+        "solvers": [
+            {"label": label, "runs": [_trial_json(trial) for trial in trials]}
+            for label, trials in comparison.trials.items()
+        ],
+        "coverage": [
+            {"a": a, "b": b, "runs": runs} for (a, b), runs in comparison.coverage.items()
+        ],
+    }
+
+
+def _trial_json(trial: Trial) -> Json:
+    return {
+        **solver_json(trial.solver),
+        "points": len(trial.front),
+        "found": trial.found,
+        "hypervolume": trial.hypervolume,
+        "spacing": trial.spacing,
     }
 
 

@@ -6,8 +6,9 @@ from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import EQUAL_WITHIN, INDICES, Measure
 from toolkit.model.placement import Change, Placement
-from toolkit.model.result import Indices, Point, Result, SolverRun
-from toolkit.model.wording import counted
+from toolkit.model.result import Indices, Point, Result, SolverRun, TourResult
+from toolkit.model.study import Study, TourStudy
+from toolkit.model.wording import counted, listed
 
 SOLVER_LABELS = {"macs": "MACS", "acs": "ACS", "nsga2": "NSGA-II", "exact": "Exact solver"}
 _ACTIONS = ("add", "replace", "remove")
@@ -20,8 +21,20 @@ def feeder_summary(feeder: Feeder) -> str:
     )
 
 
-def solver_summary(run: SolverRun, size: int, noun: str = "placement") -> str:
-    """Which solver ran, why it stopped, and what is proven."""
+def subject_summary(study: Study | TourStudy) -> str:
+    if isinstance(study, Study):
+        return feeder_summary(study.feeder)
+    return f"Tours of {len(study.maps[0].cities):,} cities on {listed(study.objectives)}"
+
+
+def solver_sentences(result: Result | TourResult) -> list[str]:
+    """Which solver ran and why, why it stopped, and what is proven."""
+    run, noun = result.solver, "placement" if isinstance(result, Result) else "tour"
+    summary = _solver_summary(run, len(result.front), noun)
+    return [summary, f"Solver {run.reason}."] if run.reason else [summary]
+
+
+def _solver_summary(run: SolverRun, size: int, noun: str) -> str:
     label, front = SOLVER_LABELS[run.settings.name], f"{counted(size, noun)} on the front"
     if run.exact:
         return f"{label}: {front}, proven complete."
@@ -54,7 +67,7 @@ def percent_change(old: float, new: float) -> str:
 def highlights(result: Result) -> list[tuple[str, Point]]:
     """The points to set side by side, each with its heading."""
     best = [
-        (f"Best {INDICES[objective].label.replace('Total c', 'c')}", result.front[row])
+        (f"Best {_mid_sentence(INDICES[objective].label)}", result.front[row])
         for objective, row in zip(result.study.objectives, result.best, strict=True)
     ]
     return [
@@ -62,6 +75,10 @@ def highlights(result: Result) -> list[tuple[str, Point]]:
         *(best if len(best) > 1 else []),
         ("Recommended", result.recommended),
     ]
+
+
+def _mid_sentence(label: str) -> str:
+    return label if label.isupper() else label.lower()
 
 
 def device_lines(placement: Placement) -> list[tuple[str, list[str]]]:

@@ -4,9 +4,11 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from toolkit.model.comparison import Comparison
 from toolkit.model.measures import INDICES, Measure
-from toolkit.model.result import Evaluation, Point, Result
+from toolkit.model.result import Evaluation, Point, Result, TourResult
 from toolkit.report import phrases
+from toolkit.report.comparison_tables import comparison_summary, comparison_tables
 from toolkit.report.console import (
     Cell,
     heading,
@@ -45,12 +47,34 @@ def show_evaluation(console: Console, evaluation: Evaluation) -> None:
     )
 
 
-def show_result(console: Console, result: Result) -> None:
+def show_answer(console: Console, answer: Result | TourResult | Comparison) -> None:
+    result = answer.result if isinstance(answer, Comparison) else answer
+    show(console, heading(result.study.title), phrases.subject_summary(result.study))
+    if isinstance(answer, Comparison):
+        show(console, comparison_summary(answer))
+        for table in comparison_tables(answer):
+            show(console, "", heading(table.title), number_table(table.headings, table.rows))
+        return
+    show(console, *phrases.solver_sentences(result))
+    if isinstance(result, TourResult):
+        _show_tours(console, result)
+    else:
+        _show_placements(console, result)
+
+
+def _show_tours(console: Console, result: TourResult) -> None:
+    names = result.study.objectives
+    tours = [result.front[row] for row in (*result.best, result.selected)]
+    rows = [[name, *(f"{tour.lengths[i]:,}" for tour in tours)] for i, name in enumerate(names)]
+    headings = ["Length on", *(f"Best\n{name}" for name in names), "Recommended"]
+    show(console, *side_by_side(console, headings, rows))
+    show(
+        console, "", heading("The recommended tour"), " ".join(map(str, result.recommended.cities))
+    )
+
+
+def _show_placements(console: Console, result: Result) -> None:
     study = result.study
-    show(console, heading(study.title), phrases.feeder_summary(study.feeder))
-    show(console, phrases.solver_summary(result.solver, len(result.front)))
-    if result.solver.reason:
-        show(console, f"Solver {result.solver.reason}.")
     show(console, *_comparison_with_baseline(console, result))
     if 0 < len(result.steps) <= _MOST_STEPS:
         show(console, "", heading("What each step buys, beyond the one before"), _steps(result))

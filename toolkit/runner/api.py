@@ -3,12 +3,13 @@
 from typing import overload
 
 from toolkit.language.loader import FilePath, load_feeder, load_study
+from toolkit.model.comparison import Comparison
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement
 from toolkit.model.result import Evaluation, Result, TourResult, Watcher
 from toolkit.model.study import Study, TourStudy
 from toolkit.runner.evaluation import evaluate_feeder
-from toolkit.runner.settings import choose_settings
+from toolkit.runner.settings import choose_settings, with_seed
 
 
 def evaluate(feeder: Feeder | FilePath, placement: str | Placement | None = None) -> Evaluation:
@@ -68,3 +69,21 @@ def run(
     if not isinstance(study, Study | TourStudy):
         study = load_study(study)
     return solve_study(study, choose_settings(study, solver, seed), on_progress)
+
+
+def compare(
+    study: Study | TourStudy | FilePath,
+    *,
+    seed: int | None = None,
+    jobs: int | None = None,
+    on_progress: Watcher | None = None,
+) -> Comparison:
+    """Runs each of the study's solvers `runs` times, on `jobs` cores (default: all)."""
+    from toolkit.runner.comparing import compare_solvers
+    from toolkit.runner.workers import local_workers
+
+    if not isinstance(study, Study | TourStudy):
+        study = load_study(study)
+    solvers = list(dict.fromkeys(with_seed(study, settings, seed) for settings in study.solvers))
+    with local_workers(jobs, most_needed=len(solvers) * study.runs) as workers:
+        return compare_solvers(study, solvers, workers, on_progress)

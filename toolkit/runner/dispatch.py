@@ -48,6 +48,11 @@ def search(
 ) -> tuple[Outcome, SolverRun]:
     """With one objective, the colony is ACS by whichever name it was asked for."""
     name, solve = ("acs", solve_acs) if problem.goal.objectives == 1 else ("macs", solve_macs)
+    if settings.name == "nsga2":
+        # pymoo takes most of a second to load; that is not charged to NSGA-II's time.
+        from toolkit.solvers.nsga2 import solve_nsga2
+
+        name, solve = "nsga2", solve_nsga2
     settings = evolve(settings, name=name)
     clock = Clock(name, settings.seconds, watcher)
     outcome = solve(problem, settings, clock)

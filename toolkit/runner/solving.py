@@ -1,25 +1,49 @@
 """Runs one solver on a study and turns its front into records."""
 
+import numpy as np
+from attrs import evolve
+
 from toolkit.model.placement import Placement
-from toolkit.model.result import Point, Result, TourResult, Watcher
+from toolkit.model.result import Point, Result, Tour, TourResult, Watcher
 from toolkit.model.study import SolverSettings, Study, TourStudy
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.indices import INDEX_MEASURES, indices_of, system_indices
-from toolkit.runner.dispatch import solve_placements
+from toolkit.runner.dispatch import search, solve_placements
 from toolkit.runner.evaluation import breach_warnings
 from toolkit.runner.infeasibility import check_standing_devices, unmet_limits
 from toolkit.solvers.pareto import best_of_each, maxmin
 from toolkit.solvers.placing.space import PlacementSpace
+from toolkit.solvers.touring.distances import canonical
+from toolkit.solvers.touring.problem import TourProblem
 
 
 def solve_study(
     study: Study | TourStudy, settings: SolverSettings, watcher: Watcher | None
 ) -> Result | TourResult:
-    assert isinstance(study, Study)
-    return _solve_feeder(study, settings, watcher)
+    if isinstance(study, TourStudy):
+        return _solve_tours(study, settings, watcher)
+    return solve_feeder(study, settings, watcher)
 
 
-def _solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None) -> Result:
+def _solve_tours(study: TourStudy, settings: SolverSettings, watcher: Watcher | None) -> TourResult:
+    outcome, solver = search(TourProblem(study.maps), settings, watcher)
+    if settings.name == "auto":
+        solver = evolve(solver, reason="auto chose a search, as the exact solver takes no tours")
+    cities = np.array(study.maps[0].cities, dtype=object)[canonical(outcome.solutions)]
+    lengths = outcome.values.astype(np.int64)
+    return TourResult(
+        study=study,
+        solver=solver,
+        front=tuple(
+            Tour(cities=tuple(order), lengths=tuple(its_lengths))
+            for order, its_lengths in zip(cities.tolist(), lengths.tolist(), strict=True)
+        ),
+        selected=maxmin(outcome.values),
+        best=best_of_each(outcome.values),
+    )
+
+
+def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None) -> Result:
     check_standing_devices(study)
     arrays = FeederArrays(study.feeder)
     space = PlacementSpace.of(study, arrays)

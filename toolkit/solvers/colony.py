@@ -4,12 +4,13 @@ import numpy as np
 
 from toolkit.model.study import SolverSettings
 from toolkit.reliability.arrays import Floats, Ints
-from toolkit.solvers.clock import Clock, OutOfTime
+from toolkit.solvers.clock import Clock
 from toolkit.solvers.search import Problem, new_archive
 from toolkit.solvers.weights import spread_weights
 
 # Added to each objective, as a share of its size, so that 1/f stays finite where f reaches 0.
 _OFFSET = 0.01
+_SOLUTIONS_AT_ONCE = 4096
 
 
 class Colony:
@@ -36,11 +37,10 @@ class Colony:
                 self._wear(rows, moves)
                 walk.take(moves)
                 self._clock.check()
-        except (OutOfTime, KeyboardInterrupt):
-            walk.finish(self.archive, local_search=False)
-            raise
-        walk.finish(self.archive, settings.local_search)
+        finally:
+            walk.offer(self.archive)
         if settings.local_search:
+            walk.improve(self.archive, self._clock)
             self._problem.explore(self.archive, self._rng, self._clock)
 
     def quality(self, objectives: Floats) -> Floats:
@@ -59,10 +59,13 @@ class Colony:
 
         A cell that m solutions use moves m times towards their mean, so order plays no part.
         """
-        solution, cell = self._problem.trail_cells(self.archive.members.solutions)
-        deposit = self.quality(self.archive.objectives)[solution]
-        users = np.bincount(cell, minlength=self._trail.size)
-        mean = np.bincount(cell, deposit, minlength=self._trail.size) / np.maximum(users, 1)
+        solutions, quality = self.archive.members.solutions, self.quality(self.archive.objectives)
+        users, deposits = np.zeros((2, self._trail.size))
+        for start in range(0, len(solutions), _SOLUTIONS_AT_ONCE):
+            rows, cells = self._problem.trail_cells(solutions[start : start + _SOLUTIONS_AT_ONCE])
+            users += np.bincount(cells, minlength=len(users))
+            deposits += np.bincount(cells, quality[start + rows], minlength=len(users))
+        mean = deposits / np.maximum(users, 1)
         trail = self._trail.ravel()
         trail += (1 - (1 - self._settings.rho) ** users) * (mean - trail)
 

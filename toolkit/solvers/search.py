@@ -24,8 +24,11 @@ class Walk(Protocol):
 
     def take(self, moves: Ints) -> None: ...
 
-    def finish(self, archive: Archive, local_search: bool) -> None:
-        """Offers what the ants have built so far to the archive."""
+    def offer(self, archive: Archive) -> None:
+        """Offers the solutions that the ants have built so far."""
+
+    def improve(self, archive: Archive, clock: Clock) -> None:
+        """Local search from where the ants ended."""
 
 
 class Problem(Protocol):

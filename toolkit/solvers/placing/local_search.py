@@ -6,7 +6,7 @@ and only those that would enter the archive are built and evaluated in full.
 
 import numpy as np
 
-from toolkit.reliability.arrays import Codes, Floats
+from toolkit.reliability.arrays import Codes
 from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.evaluator import BATCH_CELLS, batches
 from toolkit.solvers.archive import Archive
@@ -25,7 +25,7 @@ def explore(
     most = max(1, BATCH_CELLS // space.size)
     spent = 0
     while spent < _CELLS_AN_ITERATION:
-        placements, values = archive.visit(_SINGLE_CHANGES, most, rng)
+        placements, _ = archive.visit(_SINGLE_CHANGES, most, rng)
         if not len(placements):
             devices = max(1.0, space.is_placed(archive.members.solutions).sum() / len(archive))
             placements, _ = archive.visit(_MOVES, max(1, int(most / devices)), rng)
@@ -33,10 +33,7 @@ def explore(
                 return
             # A move is a single change to the placement less one device.
             placements = _each_without_one_device(space, placements, rng)
-            values = space.evaluate(placements)
-        for rows in batches(len(placements), space.size):
-            _offer_single_changes(space, archive, placements[rows], values[rows])
-            clock.check()
+        offer_single_changes(space, archive, placements, clock)
         spent += max(placements.size, BATCH_CELLS // 16)
 
 
@@ -51,14 +48,21 @@ def _each_without_one_device(
     return reduced
 
 
-def _offer_single_changes(
-    space: PlacementSpace, archive: Archive, placements: Codes, values: Floats
+def offer_single_changes(
+    space: PlacementSpace, archive: Archive, placements: Codes, clock: Clock
 ) -> None:
+    for rows in batches(len(placements), space.size):
+        neighbours = _promising_neighbours(space, archive, placements[rows])
+        archive.offer(neighbours, space.evaluate(neighbours))
+        clock.check()
+
+
+def _promising_neighbours(space: PlacementSpace, archive: Archive, placements: Codes) -> Codes:
     permitted, effects = space.changes(placements)
-    effects += values.T[:, None, :, None]
+    effects += space.evaluate(placements).T[:, None, :, None]
     changes = np.flatnonzero(permitted)
-    estimates = np.maximum(effects.reshape(len(effects), -1)[:, changes], 0.0).T
-    kinds, rows, nodes = np.unravel_index(changes[archive.promising(estimates)], permitted.shape)
+    values = np.maximum(effects.reshape(len(effects), -1).take(changes, axis=1), 0.0).T
+    kinds, rows, nodes = np.unravel_index(changes[archive.promising(values)], permitted.shape)
     neighbours = placements[rows]
     neighbours[np.arange(len(rows)), nodes] = space.rules.codes[kinds]
-    archive.offer(neighbours, space.evaluate(neighbours))
+    return neighbours

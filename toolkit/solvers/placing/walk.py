@@ -6,6 +6,8 @@ from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.evaluator import batches
 from toolkit.solvers.archive import Archive
+from toolkit.solvers.clock import Clock
+from toolkit.solvers.placing.local_search import offer_single_changes
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.weights import typical_spans
 
@@ -41,6 +43,7 @@ class PlacementWalk:
         prices = 10 ** rng.uniform(-2, 1, self._values.shape) * np.isfinite(goal.bounds) / scale
         self._thrift = prices * space.is_price_only
         self._urgency = prices * ~space.is_price_only
+        self._ended = [self._placements[:0]]
         self._waiting = [(self._placements[:0], self._values[:0])]
 
     def options(self) -> tuple[Ints, Floats] | None:
@@ -62,12 +65,17 @@ class PlacementWalk:
         # Every prefix keeps to the constraints, so each is a solution in its own right.
         self._waiting.append((self._placements, self._values))
         if len(self._waiting) * placements.size > _MOST_WAITING_CELLS:
-            self.finish(self._archive, local_search=False)
+            self.offer(self._archive)
 
-    def finish(self, archive: Archive, local_search: bool) -> None:
+    def offer(self, archive: Archive) -> None:
         placements, values = map(np.concatenate, zip(*self._waiting, strict=True))
         archive.offer(placements, values)
         self._waiting = self._waiting[:1]
+
+    def improve(self, archive: Archive, clock: Clock) -> None:
+        """Ants often end on placements that the archive beats, and that lead past it."""
+        ended = np.unique(np.concatenate(self._ended), axis=0)
+        offer_single_changes(self._space, archive, ended, clock)
 
     def _gains(self, rows: slice) -> Floats:
         """What each move gains each ant; 0 where it is barred or gains nothing."""
@@ -84,6 +92,7 @@ class PlacementWalk:
         return np.where(permitted, gains, 0.0).swapaxes(0, 1).reshape(len(placements), -1)
 
     def _keep_walking(self, walking: Bools) -> None:
+        self._ended.append(self._placements[~walking])
         self._placements, self._values = self._placements[walking], self._values[walking]
         self._weights = self._weights[walking]
         self._thrift, self._urgency = self._thrift[walking], self._urgency[walking]

@@ -1,0 +1,91 @@
+"""The model as docs/model.md states it, one pair of a fault and a load at a time."""
+
+from itertools import pairwise
+
+from toolkit.model.feeder import CompositeCcdf
+
+
+def path_to(feeder, id_):
+    path = []
+    while id_ is not None:
+        path.append(id_)
+        id_ = feeder.sections[id_].parent
+    return path[::-1]
+
+
+def all_devices(feeder, placed):
+    heads = {id_: "breaker" for id_, section in feeder.sections.items() if section.parent is None}
+    return {**heads, **feeder.fixed.devices, **placed}
+
+
+def cost_per_kw(feeder, name, hours):
+    table = feeder.ccdfs[name]
+    if isinstance(table, CompositeCcdf):
+        return sum(share * cost_per_kw(feeder, part, hours) for part, share in table.shares.items())
+    lines = list(pairwise(table.points))
+    (x0, y0), (x1, y1) = next((line for line in lines if hours <= line[1][0]), lines[-1])
+    return y0 + (y1 - y0) * (hours - x0) / (x1 - x0)
+
+
+def pairwise_outages(feeder, placed):
+    """(faulted section, load point, rate, hours, is it sustained) for every interruption."""
+    devices = all_devices(feeder, placed)
+    paths = {id_: path_to(feeder, id_) for id_ in feeder.sections}
+    with_tie_below = {id_ for tie in feeder.ties for end in tie.ends for id_ in paths[end]}
+    for fault, section in feeder.sections.items():
+        component = feeder.components[section.component]
+        for load in feeder.sections:
+            fault_side = {devices.get(id_) for id_ in paths[fault] if id_ not in paths[load]}
+            load_side = [id_ for id_ in paths[load] if id_ not in paths[fault]]
+            if not fault_side & {"breaker", "recloser"}:
+                yield fault, load, component.temporary.on(section.length_km), 0.0, False
+            if not fault_side & {"breaker", "recloser", "fuse"}:
+                is_switched = "switch" in fault_side or any(
+                    devices.get(id_) in ("switch", "recloser") and id_ in with_tie_below
+                    for id_ in load_side
+                )
+                hours = component.repair_hours
+                hours = min(hours, feeder.switching_hours) if is_switched else hours
+                yield fault, load, component.permanent.on(section.length_km), hours, True
+
+
+def summed(feeder, placed, outages, free=()):
+    """The indices, and each section's [frequency, hours]. Devices on `free` cost nothing."""
+    sums = dict.fromkeys(("saifi", "saidi", "maifi", "ens", "interruption_cost"), 0.0)
+    load_points = {id_: [0.0, 0.0] for id_ in feeder.sections}
+    customers = feeder.customers
+    for _, load, rate, hours, is_sustained in outages:
+        section = feeder.sections[load]
+        sums["saifi" if is_sustained else "maifi"] += rate * section.customers / customers
+        if is_sustained:
+            sums["saidi"] += rate * hours * section.customers / customers
+            sums["ens"] += rate * hours * section.load_kw
+            load_points[load][0] += rate
+            load_points[load][1] += rate * hours
+        if section.ccdf:
+            per_kw = cost_per_kw(feeder, section.ccdf, hours)
+            sums["interruption_cost"] += rate * section.load_kw * per_kw
+    sums["investment"] = sum(feeder.costs[kind] for id_, kind in placed.items() if id_ not in free)
+    sums["cost"] = sums["investment"] + sums["interruption_cost"]
+    return sums, load_points
+
+
+def breaks_a_constraint(feeder, placed):
+    """Reads each constraint's own words, and tries it on every path from a source."""
+    devices = all_devices(feeder, placed)
+
+    def holding(kind, ids):
+        return [id_ for id_ in ids if devices.get(id_) in (kind, f"remote_{kind}")]
+
+    paths = [path_to(feeder, id_) for id_ in feeder.sections]
+    for constraint in feeder.constraints:
+        match str(constraint).split():
+            case ["no", kind, "on", "main"] if holding(kind, feeder.main):
+                return True
+            case ["no", upper, "upstream", "of", lower]:
+                if any(holding(upper, p[:-1]) and holding(lower, p[-1:]) for p in paths):
+                    return True
+            case ["max", count, _, "in", "series"]:
+                if any(len(holding(constraint.kind, path)) > int(count) for path in paths):
+                    return True
+    return False

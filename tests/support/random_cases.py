@@ -1,0 +1,105 @@
+"""Small seeded feeders and studies that mix the features of the languages."""
+
+from support.oracle import path_to
+from support.texts import feeder_of
+
+KINDS = ("recloser", "switch", "fuse")
+PLURALS = {"recloser": "reclosers", "switch": "switches", "fuse": "fuses"}
+OBJECTIVES = ("saifi", "saidi", "maifi", "ens", "cost", "investment", "interruption_cost")
+CONSTRAINTS = (
+    "no fuse on main",
+    "no fuse upstream of recloser",
+    "max 1 fuses in series",
+    "max 2 reclosers in series",
+    "max 2 switches in series",
+)
+# Round numbers and zeros make ties in value common, which is where solvers go wrong.
+TABLES = """\
+component line {{
+  permanent 0.1 /km/yr
+  temporary 0.2 /km/yr
+  repair 4 h
+}}
+component cable {{
+  permanent 0.08 /mi/yr
+  repair {cable_repair}
+}}
+component transformer {{
+  permanent 0.015 /yr
+  temporary 0.01 /yr
+  repair 10 h
+}}
+switching {switching}
+ccdf homes {{
+  momentary 0.2 /kW
+  30 min 1 /kW
+  2 h 3 /kW
+}}
+ccdf shops {{
+  1 h 8 /kW
+  5 h 50 /kW
+}}
+ccdf mixed = 70 % homes + 30 % shops
+"""
+
+
+def random_feeder_text(rng, size, sites=0, kinds=KINDS):
+    """`sites` sections become candidates. There is a placement `existing`."""
+    ids = [f"s{index}" for index in range(size)]
+    rows = []
+    for index, id_ in enumerate(ids):
+        is_head = index == 0 or rng.random() < 0.1
+        parent = "source" if is_head else ids[rng.randint(max(0, index - 3), index - 1)]
+        customers = rng.choice([0, 0, 1, 10, 25]) if index else 5
+        rows.append(
+            f"{id_} {parent} {rng.choice([0, 0.5, 1, 1, 2.3])} {rng.choice(['-', 100, 100, 340])} "
+            f"{customers} {rng.choice(['line', 'line', 'line', 'cable', 'transformer'])} "
+            f"{rng.choice(['homes', 'homes', 'shops', 'mixed', '-'])}"
+        )
+    text = TABLES.format(
+        cable_repair=rng.choice(["20 min", "8 h"]), switching=rng.choice(["1 h", "1 h", "0 s"])
+    )
+    header = "id from length[km] load[kW] customers component ccdf"
+    text += block("sections", [header, *rng.sample(rows, size)])
+    text += block("costs", [f"{kind} {rng.choice([0, 50, 100, 300])} /yr" for kind in kinds])
+    feeder = feeder_of(text)
+    text += f"main {', '.join(path_to(feeder, rng.choice(ids)))}\n"
+    for _ in range(rng.randint(0, 3)):
+        here, there = rng.choice(ids), rng.choice(ids)
+        is_between = path_to(feeder, here)[0] != path_to(feeder, there)[0]
+        text += f"tie {here} to {there}\n" if is_between else f"tie {here}\n"
+    free = [id_ for id_ in ids if feeder.sections[id_].parent]
+    fixed = [id_ for id_ in free if rng.random() < 0.12]
+    free = [id_ for id_ in free if id_ not in fixed]
+    chosen = rng.sample(free, min(sites, len(free)))
+    offered = [(id_, rng.sample(kinds, rng.randint(1, min(3, len(kinds))))) for id_ in chosen]
+    return (
+        text
+        + block("fixed", [f"{rng.choice(kinds)} {id_}" for id_ in fixed])
+        + block("candidates", [f"{kind} {id_}" for id_, its in offered for kind in its])
+        + block("constraints", [rule for rule in CONSTRAINTS if rng.random() < 0.3])
+        + block(
+            "placement existing", [f"{rng.choice(kinds)} {i}" for i in free if rng.random() < 0.15]
+        )
+    )
+
+
+def random_devices(rng, feeder):
+    density = rng.random()
+    return {
+        id_: rng.choice(sorted(feeder.costs))
+        for id_, section in feeder.sections.items()
+        if section.parent and id_ not in feeder.fixed.devices and rng.random() < density
+    }
+
+
+def random_limits(rng, typical):
+    """Up to two limits, near the values of a `typical` placement, so that they bind."""
+    units = {"saifi": "", "maifi": "", "saidi": "h", "ens": "kWh"}
+    limits = [f"{name} <= {typical[name]:.3f} {units.get(name, '/yr')}" for name in OBJECTIVES]
+    limits += [f"{plural} <= {rng.randint(0, 2)}" for plural in PLURALS.values()]
+    return "".join(f"limit {limit}\n" for limit in rng.sample(limits, rng.choice([0, 1, 1, 2])))
+
+
+def block(head, entries):
+    return f"{head} {{\n" + "".join(f"  {entry}\n" for entry in entries) + "}\n"

@@ -1,0 +1,171 @@
+import csv
+
+import numpy as np
+import pytest
+from attrs import evolve
+
+import toolkit
+from support import brute_force
+from support.generated import generated_feeder
+from support.paths import MODELS, PUBLIC, STUDIES, expected_front, needs_public_files
+from support.texts import SMALL, changed, study_of
+from toolkit.solvers.exact import fronts, programme
+
+
+def solved(network, objectives, more=""):
+    text = (MODELS / f"{network}.feeder").read_text()
+    return toolkit.run(study_of(text, f"minimize {objectives}\n{more}"))
+
+
+@pytest.fixture(params=["plain", "with bounds, in tiny chunks"])
+def either_way(request, monkeypatch):
+    """Small problems never need the bounds or a second chunk, unless they are made to."""
+    if request.param != "plain":
+        monkeypatch.setattr(programme, "PLAIN_POINTS", -1)
+        monkeypatch.setattr(programme, "PLAIN_POINTS_A_PAIR", 0)
+        monkeypatch.setattr(fronts, "_CHUNK_POINTS", 7)
+        monkeypatch.setattr(fronts, "_CHUNK_GROUPS", 3)
+
+
+@pytest.mark.usefixtures("either_way")
+@pytest.mark.parametrize("seed", range(150))
+def test_it_equals_brute_force(seed):
+    study = brute_force.random_study(seed)
+    front = brute_force.true_front(study)
+    if not front:
+        with pytest.raises(toolkit.InfeasibleError):
+            toolkit.run(study)
+        return
+    result = toolkit.run(study)
+    assert result.solver.exact
+    brute_force.assert_sound(result)
+    brute_force.assert_is_front(result, front)
+
+
+@pytest.mark.usefixtures("either_way")
+@pytest.mark.parametrize("seed", range(1000, 1060))
+def test_a_tolerance_covers_every_feasible_placement(seed):
+    percent = (0.5, 5, 30)[seed % 3]
+    study = brute_force.random_study(seed, f"exact {{ tolerance {percent} % }}")
+    feasible = brute_force.feasible_measures(study)
+    if not feasible:
+        with pytest.raises(toolkit.InfeasibleError):
+            toolkit.run(study)
+        return
+    result = toolkit.run(study)
+    assert (result.solver.exact, result.solver.tolerance) == (False, percent / 100)
+    brute_force.assert_sound(result)
+    for measures in feasible:
+        vector = [measures[name] for name in study.objectives]
+        assert any(
+            brute_force.no_worse(point, vector, 1 + percent / 100)
+            for point in result.objective_values
+        )
+
+
+def test_a_fuse_on_the_way_to_a_tie_passes_the_transfer_on():
+    sites = "recloser 2, 4\n  switch main\n  fuse laterals"
+    text = changed(SMALL, sites, "fuse 2\n  switch 2, 3\n  recloser 3")
+    text = changed(text, "-         -", "50  50")
+    study = study_of(text, "minimize saifi, saidi, investment")
+    result = toolkit.run(study)
+    brute_force.assert_is_front(result, brute_force.true_front(study))
+    assert {"2": "fuse", "3": "switch"} in [point.placement.devices for point in result.front]
+
+
+@pytest.mark.parametrize("network", ["pea", "rbts2", "rbts4", "synthetic200", "synthetic500"])
+def test_it_gives_the_expected_front_point_for_point(network):
+    found = np.array(solved(network, "saifi, saidi, cost").objective_values)
+    assert found == pytest.approx(expected_front(network), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("network", "counts", "choice"),
+    [
+        ("rbts2", (22, 85), (0.14764, 0.53448, 55_521)),
+        ("rbts4", (56, 144), (0.20495, 0.66705, 116_381)),
+        ("pea", (35, 110), (4.18916, 4.11001, 227_310)),
+    ],
+)
+def test_the_two_objective_counts_and_the_maxmin_choice(network, counts, choice):
+    assert tuple(len(solved(network, f"{x}, cost").front) for x in ("saifi", "saidi")) == counts
+    chosen = solved(network, "saifi, saidi, cost").recommended.indices
+    assert (round(chosen.saifi, 5), round(chosen.saidi, 5), round(chosen.cost)) == choice
+
+
+@needs_public_files
+@pytest.mark.parametrize("network", ["R3", "R7"])
+def test_it_gives_the_optima_of_usberti_et_al(network):
+    text = (PUBLIC / "usberti" / f"{network}.feeder").read_text()
+    front = toolkit.run(study_of(text, "minimize investment, ens")).objective_values
+    with (PUBLIC / "usberti" / f"{network}_optima.csv").open() as optima:
+        for row in csv.DictReader(optima):
+            least = min(ens for count, ens in front if count <= int(row["reclosers"]))
+            assert least == pytest.approx(float(row["ens"]), rel=1e-5)
+
+
+@pytest.mark.parametrize("network", ["pea", "synthetic500"])
+def test_a_tolerance_gives_a_smaller_front_that_covers_the_exact_one(network):
+    result = solved(network, "saifi, saidi, cost", "solver exact { tolerance 0.5 % }")
+    found, exact = np.array(result.objective_values), expected_front(network)
+    assert len(found) < len(exact) / 2
+    assert (found[:, None] <= exact * 1.005).all(axis=2).any(axis=0).all()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bounds_lose_nothing_on_larger_feeders(seed, monkeypatch):
+    limit = ["", "limit investment <= 20000 /yr", "limit reclosers <= 2", "limit fuses <= 5"][seed]
+    study = study_of(generated_feeder(120, seed, ties=2), f"minimize saifi, saidi, cost\n{limit}")
+    monkeypatch.setattr(programme, "PLAIN_POINTS", 10**9)
+    plain = toolkit.run(study)
+    monkeypatch.setattr(programme, "PLAIN_POINTS", -(10**9))
+    bounded = toolkit.run(study)
+    assert np.array(bounded.objective_values) == pytest.approx(np.array(plain.objective_values))
+
+
+def many_ties():
+    """Forty branches with a tie each: 2**40 ways to pick up load after a fault on the trunk."""
+    rows = "".join(f"  b{branch} 1 1 {10 + branch} 5\n" for branch in range(40))
+    text = changed(SMALL, "  2   1 ", f"{rows}  2   1 ", "switch main", "switch all")
+    return text + "".join(f"tie b{branch}\n" for branch in range(40))
+
+
+def test_past_its_budget_exact_stops_and_says_what_to_do():
+    with pytest.raises(toolkit.InputError, match=r"study:3:1: .*more than 2,000 MB.*solver macs"):
+        toolkit.run(study_of(many_ties(), "minimize saidi, cost\nsolver exact"))
+
+
+def test_exact_stops_when_its_time_is_out():
+    with pytest.raises(toolkit.InputError, match=r"more than 0\.001 s"):
+        solved("synthetic500", "saidi, cost", "solver exact { time 0.001 s }")
+
+
+def test_past_the_budget_auto_searches_and_says_so():
+    solver = toolkit.run(
+        study_of(many_ties(), "minimize saidi, cost\nsolver auto {iterations 1}")
+    ).solver
+    assert (solver.settings.name, solver.exact) == ("macs", False)
+    assert "would need more than 2,000 MB" in solver.reason
+
+
+def test_ties_do_not_burden_objectives_that_they_cannot_affect():
+    assert toolkit.run(study_of(many_ties(), "minimize saifi, investment")).solver.exact
+
+
+def test_the_exact_headline_study_differs_in_its_solver_alone():
+    search, exact = (toolkit.load(STUDIES / f"pea_tri{x}.study") for x in ("", "_exact"))
+    assert evolve(search, solvers=exact.solvers) == exact
+
+
+def test_each_next_recloser_has_its_price_a_customer_minute():
+    result = toolkit.run(STUDIES / "tutorial_next_reclosers.study")
+    assert [len(result.front[step.point].placement.devices) for step in result.steps] == [
+        1,
+        2,
+        3,
+        4,
+        5,
+    ]
+    first = result.steps[0]
+    assert first.customer_minutes_saved == pytest.approx((4.7 - 3.55) * 60 * 1000)
+    assert first.cost_per_customer_minute == pytest.approx(2000 / 69_000)

@@ -1,0 +1,65 @@
+"""Runs independent jobs on this machine's cores."""
+
+import signal
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from attrs import frozen
+
+Job = TypeVar("Job")
+Answer = TypeVar("Answer")
+
+# Jobs handed out ahead for each worker: enough that none idles, few enough to bound memory.
+_QUEUED_A_WORKER = 3
+
+
+@frozen
+class Workers:
+    executor: Executor | None = None
+    """None to work in this process."""
+    count: int = 1
+
+    def each(
+        self, work: Callable[[Job], Answer], jobs: Iterable[Job]
+    ) -> Iterator[tuple[int, Answer]]:
+        """Each job's position and answer, as they end. Jobs are drawn only as they are needed."""
+        if self.executor is None:
+            yield from enumerate(map(work, jobs))
+            return
+        running: dict[Future[Answer], int] = {}
+        for position, job in enumerate(jobs):
+            running[self.executor.submit(work, job)] = position
+            if len(running) >= _QUEUED_A_WORKER * self.count:
+                yield from _ended(running)
+        while running:
+            yield from _ended(running)
+
+
+def _ended(running: dict["Future[Answer]", int]) -> Iterator[tuple[int, Answer]]:
+    for future in wait(running, return_when=FIRST_COMPLETED).done:
+        yield running.pop(future), future.result()
+
+
+@contextmanager
+def local_workers(jobs: int | None, most_needed: int) -> Iterator[Workers]:
+    """`jobs` processes, by default one a core."""
+    if min(jobs or most_needed, most_needed) <= 1:
+        yield Workers()
+        return
+    # Unlike the standard library's pools, loky's needs no `__main__` guard in a user's script.
+    import loky
+
+    count = min(jobs or loky.cpu_count(), most_needed)
+    executor: Any = loky.ProcessPoolExecutor(
+        count, initializer=_leave_ctrl_c_to_parent, env={"OPENBLAS_NUM_THREADS": "1"}
+    )
+    try:
+        yield Workers(executor, count)
+    finally:
+        executor.shutdown(kill_workers=True)
+
+
+def _leave_ctrl_c_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,0 +1,1 @@
+"""The multi-objective travelling salesman, on which the thesis tests its searches."""
