@@ -11,7 +11,7 @@ def test_a_study_holds_what_it_says():
         'study "Next"\nMINIMIZE Saidi, cost\nkeep existing\nlimit saidi <= 90 min\n'
         "limit reclosers <= 3\nsolver macs {\n time 2 min\n ants 5\n local_search off\n}",
     )
-    assert (study.title, study.objectives, study.keep) == ("Next", ("saidi", "cost"), "existing")
+    assert (study.name, study.objectives, study.keep) == ("Next", ("saidi", "cost"), "existing")
     assert [str(limit) for limit in study.limits] == [
         "limit reclosers <= 3",
         "limit saidi <= 1.5 h",
@@ -28,7 +28,7 @@ def test_a_study_holds_what_it_says():
 
 def test_the_defaults():
     study = study_of(SMALL, "minimize saifi")
-    assert (study.solvers[0].name, study.baseline_name, study.select) == (
+    assert (study.solvers[0].name, study.baseline, study.select) == (
         "auto",
         "existing",
         "maxmin",
@@ -95,7 +95,7 @@ def test_the_feeders_errors_come_with_the_studys_own():
 def test_a_path_is_relative_to_the_study(write, path):
     write("models/a b.feeder", SMALL)
     study = toolkit.load(write("studies/s.study", f'feeder "{path}"\nminimize saifi'))
-    assert (study.title, study.feeder.location.file) == ("s", "models/a b.feeder")
+    assert (study.name, study.feeder.location.file) == ("s", "models/a b.feeder")
 
 
 def test_a_missing_feeder_is_reported_where_the_study_names_it(write):

@@ -1,13 +1,15 @@
 """What the subcommands share: exit statuses, flags and the two output streams."""
 
 import sys
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError, _ActionsContainer
 from collections.abc import Iterable
 from enum import IntEnum
 
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
 from toolkit.report.diagnostics import format_diagnostics
 from toolkit.report.json_output import Json, dumps
+
+BOTH_LANGUAGES = (".feeder", ".study")
 
 
 class Status(IntEnum):
@@ -17,7 +19,13 @@ class Status(IntEnum):
     INTERRUPTED = 130
 
 
-def add_json_flag(parser: ArgumentParser) -> None:
+def add_files_argument(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "files", metavar="FILE", nargs="+", help=".feeder and .study files, or folders of them"
+    )
+
+
+def add_json_flag(parser: _ActionsContainer) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object instead")
 
 
@@ -27,6 +35,12 @@ def add_placement_flag(parser: ArgumentParser) -> None:
         metavar="NAME",
         help="a placement in the file (default: existing, else the fixed devices alone)",
     )
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise ArgumentTypeError(f"expected a whole number from 1 up, not '{text}'")
+    return int(text)
 
 
 def status_of(error: ToolkitError) -> Status:

@@ -13,9 +13,14 @@ from toolkit.model.diagnostic import ToolkitError
 from toolkit.model.wording import unknown
 
 COMMANDS = {
-    "run": "solve a study: its Pareto front and a recommended placement",
+    "run": "solve studies: the Pareto front and a recommended placement",
     "evaluate": "give the indices of one placement",
     "check": "report every error in the files",
+    "fmt": "rewrite files in the one standard layout",
+    "diff": "say what changed in meaning between two files, or since a git revision",
+    "explain": "show what causes the outages, or what one fault does",
+    "draw": "draw a one-line diagram as SVG or PNG",
+    "init": "write a small feeder and study to start from",
 }
 _EPILOG = """\
 examples:
@@ -79,7 +84,9 @@ def _parse(arguments: Sequence[str]) -> Namespace:
     name = arguments[0]
     if name in COMMANDS:
         module, chosen = import_module(f"toolkit.cli.{name}"), commands.choices[name]
-        chosen.epilog = "examples:\n" + "".join(f"  toolkit {name} {x}\n" for x in module.EXAMPLES)
+        chosen.epilog = "examples:\n" + "".join(
+            f"  toolkit {name} {x}".rstrip() + "\n" for x in module.EXAMPLES
+        )
         chosen.set_defaults(execute=module.execute, usage_error=chosen.error)
         module.add_arguments(chosen)
     elif not name.startswith("-"):

@@ -2,44 +2,133 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections import Counter
+from contextlib import AbstractContextManager
+from pathlib import Path
 
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
-from toolkit.language.loader import load_study
-from toolkit.model.comparison import Comparison
-from toolkit.model.result import Result, TourResult
-from toolkit.report.console import make_console
-from toolkit.report.json_output import answer_json
+from toolkit.language.loader import files_in
+from toolkit.model.result import Progress
+from toolkit.model.wording import counted
+from toolkit.report.console import make_console, show, show_table
+from toolkit.report.json_output import Json, diagnostics_json
+from toolkit.report.summary import summary_table
 from toolkit.report.terminal import show_answer
-from toolkit.runner.api import compare, run
+from toolkit.runner.batch import Batch, Ending
+from toolkit.runner.output_folder import OutputFolder
+from toolkit.runner.tasks import answer_of, parallel_parts, products_of
+from toolkit.runner.workers import Workers, local_workers
 
 EXAMPLES = (
     "studies/pea_tri.study",
+    "studies/pea_tri.study --solver exact --out out",
     "studies/pea_tri.study --seed 7 --json",
+    "studies/rbts*.study --check --jobs 2",
 )
+_STATUSES = {"failed": Status.BAD_INPUT, "infeasible": Status.NO, "stale": Status.NO}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("study", metavar="STUDY", help="a .study file")
-    parser.add_argument("--solver", metavar="NAME", help="auto, exact, macs, acs or nsga2")
-    parser.add_argument("--seed", metavar="N", type=int, help="the seed of a search")
+    add = parser.add_argument
+    add("studies", metavar="STUDY", nargs="+", type=Path, help=".study files, or folders of them")
+    add("--solver", metavar="NAME", help="auto, exact, macs, acs or nsga2, in place of the study's")
+    add("--seed", metavar="N", type=int, help="the seed of a search, in place of the study's")
     common.add_json_flag(parser)
+    add("--out", metavar="DIR", type=Path, help="write the report, plots, CSV and JSON here")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--save", action="store_true", help="write a short .result file beside each study")
+    add("--check", action="store_true", help="exit 1 if a .result file is stale, and show how")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--jobs", metavar="N", type=common.positive, help="cores to use (default: all)")
+    add("--scheduler", metavar="ADDRESS", help="use the Dask cluster of this scheduler")
 
 
 def execute(options: Namespace) -> Status:
-    study = load_study(options.study)
-    common.report(study.warnings)
-    with progress_bar() as watcher:
-        answer: Result | TourResult | Comparison
-        if options.solver is None and (len(study.solvers) > 1 or study.runs > 1):
-            answer = compare(study, seed=options.seed, on_progress=watcher)
-        else:
-            answer = run(study, solver=options.solver, seed=options.seed, on_progress=watcher)
-    if isinstance(answer, Result):
-        common.report(answer.warnings)
+    paths = files_in(options.studies, (".study",))
+    batch = Batch(
+        solver=options.solver,
+        seed=options.seed,
+        out=options.out and OutputFolder(options.out, paths),
+        save=options.save,
+        check=options.check,
+        wants_json=options.json,
+    )
+    if len(options.studies) == 1 and not options.studies[0].is_dir():
+        return _run_one(batch, paths[0], options)
+    return _run_many(batch, paths, options)
+
+
+def _workers(options: Namespace, most_needed: int) -> AbstractContextManager[Workers]:
+    if options.scheduler is None:
+        return local_workers(options.jobs, most_needed)
+    from toolkit.runner.cluster import cluster_workers
+
+    return cluster_workers(options.scheduler)
+
+
+def _run_one(batch: Batch, path: Path, options: Namespace) -> Status:
+    task = batch.task_for(path)
+    common.report(task.study.warnings)
+    ending = batch.without_solving(task)
+    if ending is None:
+        with _workers(options, parallel_parts(task.study)) as workers, progress_bar() as watcher:
+            answer = answer_of(task.study, workers, watcher)
+        products = products_of(task, answer)
+        # Shown first, so that a folder that cannot be written to does not cost the answer.
+        if products.json is not None:
+            common.print_json(products.json)
+        elif not options.check:
+            show_answer(make_console(sys.stdout), answer)
+        ending = batch.deliver(task, products)
+    _report(ending, options)
+    if not options.json and options.check:
+        print(f"{path}: {ending.status}")
+    elif not options.json and ending.written:
+        print("\nWrote", *ending.written, sep="\n  ")
+    return _STATUSES.get(ending.status, Status.DONE)
+
+
+def _run_many(batch: Batch, paths: list[Path], options: Namespace) -> Status:
+    endings: dict[Path, Ending] = {}
+    try:
+        with _workers(options, sys.maxsize) as workers, progress_bar() as watcher:
+            for ending in batch.run(paths, workers):
+                endings[ending.path] = ending
+                if watcher:
+                    label = f"{len(endings):,} of {len(paths):,} studies"
+                    watcher(Progress(solver=label, fraction=len(endings) / len(paths)))
+    finally:
+        # In the order asked for, whichever worker was first; and after Ctrl-C, what is done.
+        if ordered := [endings[path] for path in paths if path in endings]:
+            _summarise(ordered, len(paths), options)
+    return max(_STATUSES.get(ending.status, Status.DONE) for ending in endings.values())
+
+
+def _summarise(endings: list[Ending], asked: int, options: Namespace) -> None:
+    for ending in endings:
+        _report(ending, options)
     if options.json:
-        common.print_json(answer_json(answer))
-    else:
-        show_answer(make_console(sys.stdout), answer)
-    return Status.DONE
+        common.print_json({"studies": [_ending_json(ending) for ending in endings]})
+        return
+    console = make_console(sys.stdout)
+    rows = [(str(e.path.with_suffix("")), e.status, e.products.summary) for e in endings]
+    show_table(console, summary_table(rows))
+    tally = Counter(ending.status for ending in endings) + Counter({"not run": asked - len(rows)})
+    counts = ", ".join(f"{count:,} {status}" for status, count in tally.items())
+    show(console, "", f"{counted(asked, 'study', 'studies')}: {counts}")
+
+
+def _report(ending: Ending, options: Namespace) -> None:
+    common.report(ending.warnings + ending.products.diagnostics)
+    (sys.stderr if options.json else sys.stdout).write(ending.difference)
+
+
+def _ending_json(ending: Ending) -> Json:
+    return {
+        "file": str(ending.path),
+        "status": ending.status,
+        "diagnostics": diagnostics_json(ending.warnings + ending.products.diagnostics),
+        **(ending.products.json or {}),
+    }

@@ -1,14 +1,12 @@
 """Turns the statements of a `.feeder` file into a Feeder."""
 
-from pathlib import PurePath
-
 from attrs import evolve
 
 from toolkit.language import ccdf_reader, units
 from toolkit.language.device_lists import DeviceList, DeviceListResolver
 from toolkit.language.feeder_checks import check_feeder
 from toolkit.language.findings import Findings
-from toolkit.language.layout import Statement
+from toolkit.language.layout import Statement, opening_comment
 from toolkit.language.lists import ListResolver
 from toolkit.language.reader import Fields, Reader, build
 from toolkit.language.source import Source
@@ -49,7 +47,7 @@ class FeederReader(Reader):
 
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)
-        self.name = PurePath(findings.source.file).stem
+        self.title: str | None = None
         self.currency: str | None = None
         self.switching_hours: float | None = None
         self.components: dict[str, Component] = {}
@@ -67,7 +65,7 @@ class FeederReader(Reader):
 
     def read_title(self, node: Node, _: Statement) -> None:
         if self.is_first("'feeder'", node.location):
-            self.name = node.parts[0].text
+            self.title = node.parts[0].text
 
     def read_currency(self, node: Node, _: Statement) -> None:
         if self.is_first("'currency'", node.location):
@@ -163,7 +161,8 @@ class FeederReader(Reader):
         self._check_declarations()
         table = self._read_table()
         feeder = Feeder(
-            name=self.name,
+            title=self.title,
+            notes=opening_comment(self.findings.lines),
             currency=self.currency,
             components=self.components,
             switching_hours=self.switching_hours or 0.0,

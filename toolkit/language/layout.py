@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from attrs import define, field
@@ -98,3 +99,9 @@ def _end_unclosed(
     end = next(starts, len(block.entries))
     swallowed, block.entries = block.entries[end:], block.entries[:end]
     return [Statement(piece) for piece in swallowed]
+
+
+def opening_comment(lines: list[str]) -> str:
+    """The comment lines at the very top of a file, as one paragraph."""
+    comments = takewhile(lambda line: line.startswith("#"), lines)
+    return " ".join(filter(None, (line.lstrip("#").strip() for line in comments)))

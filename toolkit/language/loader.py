@@ -1,14 +1,17 @@
 """Files to records."""
 
+from collections.abc import Collection, Iterable
 from os import PathLike
 from pathlib import Path
 
 from toolkit.language.feeder_reader import read_feeder
 from toolkit.language.source import Source, decode, read_bytes
-from toolkit.language.study_reader import read_study
+from toolkit.language.study_reader import ReadBytes, read_study
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.feeder import Feeder
+from toolkit.model.placement import sorted_ids
 from toolkit.model.study import Study, TourStudy
+from toolkit.model.wording import listed
 
 FilePath = str | PathLike[str]
 
@@ -18,24 +21,50 @@ def load(path: FilePath) -> Feeder | Study | TourStudy:
 
     Raises InputError, which holds every error in the file and in those that it names.
     """
-    source = _source(path)
-    match Path(path).suffix.lower():
-        case ".feeder":
-            return read_feeder(source)
-        case ".study":
-            return read_study(source, read_bytes)
-    raise input_error(Location(source.file), "expected a .feeder or a .study file")
+    return load_through(read_bytes, Path(path))
+
+
+def load_through(read: ReadBytes, path: Path) -> Feeder | Study | TourStudy:
+    """`load`, with the files fetched by `read`."""
+    source = decode(read(path), str(path))
+    return read_feeder(source) if language_of(path) == "feeder" else read_study(source, read)
+
+
+def language_of(path: Path) -> str:
+    if path.suffix.lower() not in (".feeder", ".study"):
+        raise input_error(Location(str(path)), "expected a .feeder or a .study file")
+    return path.suffix.lower()[1:]
+
+
+def files_in(paths: Iterable[FilePath], suffixes: Collection[str]) -> list[Path]:
+    """Each path once, with a folder standing for its files of these kinds, at any depth."""
+    files = []
+    for path in map(Path, paths):
+        if not path.is_dir():
+            files.append(path)
+            continue
+        found = [
+            file
+            for file in path.rglob("*")
+            if file.suffix.lower() in suffixes
+            and not any(part.startswith(".") for part in file.relative_to(path).parts)
+        ]
+        if not found:
+            kinds = listed(suffixes, "or")
+            raise input_error(Location(str(path)), f"this folder holds no {kinds} file")
+        files += map(Path, sorted_ids(map(str, found)))
+    return list(dict.fromkeys(files))
 
 
 def load_feeder(path: FilePath) -> Feeder:
     """Reads a feeder, whatever the file's suffix."""
-    return read_feeder(_source(path))
+    return read_feeder(read_source(path))
 
 
 def load_study(path: FilePath) -> Study | TourStudy:
     """Reads a study and the files that it names, whatever its suffix."""
-    return read_study(_source(path), read_bytes)
+    return read_study(read_source(path), read_bytes)
 
 
-def _source(path: FilePath) -> Source:
+def read_source(path: FilePath) -> Source:
     return decode(read_bytes(Path(path)), str(Path(path)))

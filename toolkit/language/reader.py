@@ -52,7 +52,7 @@ class Reader:
 
     def read_statements(self) -> None:
         statements = split_layout(self.findings, self.grammar.keywords).statements
-        self._check_kind_of_file(statements)
+        self.check_kind(self.findings, statements)
         for statement in statements:
             node = self.grammar.parse("statement", statement.head, self.findings)
             if node and self._block_fits(node, statement):
@@ -123,21 +123,23 @@ class Reader:
             self.findings.error(place, f"this '{keyword}' statement takes no block")
         return True
 
-    def _check_kind_of_file(self, statements: list[Statement]) -> None:
+    @classmethod
+    def check_kind(cls, findings: Findings, statements: list[Statement]) -> None:
         """One error for a file of the wrong kind, rather than one for each of its lines."""
         if not statements:
-            raise input_error(self.findings.start, f"the .{self.language} file is empty")
+            raise input_error(findings.start, f"the .{cls.language} file is empty")
+        keywords = grammar(cls.language).keywords
         words = [statement.head.first_word for statement in statements]
-        ours = sum(word in self.grammar.keywords for word in words)
+        ours = sum(word in keywords for word in words)
         if ours == len(words):
             return
-        theirs = sum(word in grammar(self.other_language).keywords for word in words)
+        theirs = sum(word in grammar(cls.other_language).keywords for word in words)
         if theirs > ours and theirs * 2 > len(words):
-            message = f"this is a .{self.other_language} file, not a .{self.language} file"
-        elif not ours and not any(near_miss(word, self.grammar.keywords) for word in words[:1]):
-            message = f"this is not a .{self.language} file: no line starts with a keyword of one"
+            message = f"this is a .{cls.other_language} file, not a .{cls.language} file"
+        elif not ours and not any(near_miss(word, keywords) for word in words[:1]):
+            message = f"this is not a .{cls.language} file: no line starts with a keyword of one"
         else:
             return
-        self.findings.errors.clear()
-        self.findings.error(statements[0].head.place(self.findings.source.file), message)
-        self.findings.raise_errors()
+        findings.errors.clear()
+        findings.error(statements[0].head.place(findings.source.file), message)
+        findings.raise_errors()

@@ -54,7 +54,7 @@ class StudyReader(Reader):
         super().__init__(findings)
         self._read_bytes = read_bytes
         self._path = Path(findings.source.file)
-        self._common: Fields = {"title": self._path.stem, "location": findings.start}
+        self._common: Fields = {"location": findings.start, "files": (findings.source.file,)}
         self._statements: dict[str, Node] = {}
         self._objectives: dict[str, Word] = {}
         self._limits: list[Limit] = []
@@ -136,16 +136,18 @@ class StudyReader(Reader):
             self._check_against(feeder)
         self.findings.raise_errors()
         assert feeder, "a missing or bad feeder is an error"
+        names = {key: word.text for key, word in self._placement_names().items()}
         return Study(
+            baseline=names.get("baseline", feeder.default_placement or names.get("keep")),
+            keep=names.get("keep"),
             feeder=feeder,
             objectives=tuple(self._objectives),
             limits=tuple(sorted(self._limits, key=lambda limit: limit.measure)),
             warnings=(*feeder.warnings, *self.findings.warnings),
-            **{key: word.text for key, word in self._placement_names().items()},
             **self._common,
         )
 
-    def _placement_names(self) -> Fields:
+    def _placement_names(self) -> dict[str, Word]:
         keys = [key for key in ("baseline", "keep") if key in self._statements]
         return {key: self._statements[key].parts[0] for key in keys}
 
@@ -206,6 +208,7 @@ class StudyReader(Reader):
             except InputError as error:
                 failures.append((path, error.diagnostics[0]))
                 continue
+            self._common["files"] += (str(path),)
             try:
                 return read(decode(content, str(path)))
             except InputError as error:

@@ -1,6 +1,7 @@
 """Parses one statement or entry with lark, and words its syntax errors for a planner."""
 
 import re
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ _START_RULES = {
 _END = "$END"
 _DESCRIPTIONS = {
     "WORD": "a name",
+    "KEY": "a keyword",
     "QUOTED": "text in double quotes",
     "NUMBER": "a number",
     "UNIT": "a unit",
@@ -56,6 +58,10 @@ def unquote(text: str) -> str:
     return text[1:-1].replace('""', '"') if text[0] == '"' else text[1:-1]
 
 
+def quote(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
 class Grammar:
     def __init__(self, language: str) -> None:
         self._spellings: dict[str, str] = {}
@@ -83,6 +89,11 @@ class Grammar:
         message = self._explain(rule, piece.text, offset, parser.accepts())
         findings.error(piece.place(file, offset), message)
         return None
+
+    def tokens(self, rule: str, text: str) -> Iterator[tuple[str, str]]:
+        """The type and text of each token of a piece that parses. Our own words are "KEY"."""
+        for token in self._lark.parse_interactive(text, start=rule).iter_parse():
+            yield "KEY" if self._spellings.get(token.type, "").isalpha() else token.type, str(token)
 
     def _explain(self, rule: str, text: str, offset: int, accepted: set[str]) -> str:
         keywords = sorted(self._spellings[name] for name in accepted if name in self._spellings)

@@ -32,7 +32,7 @@ _COLUMNS = {
     "ccdf": units.PLAIN,
 }
 _REQUIRED = ("id", "from", "length", "load", "customers")
-_CELL = re.compile(r'"(?:[^"]|"")*"(?!\S)|“[^”]*”(?!\S)|\S+')
+CELL = re.compile(r'"(?:[^"]|"")*"(?!\S)|“[^”]*”(?!\S)|\S+')
 
 
 @define
@@ -120,7 +120,7 @@ class TableReader:
 
     def _read_row(self, row: Piece) -> Section | None:
         self._row = row
-        self._cells = _CELL.findall(row.text)
+        self._cells = CELL.findall(row.text)
         if len(self._cells) != self._width:
             return self._read_uneven_row()
         return build(
@@ -139,15 +139,8 @@ class TableReader:
 
     def _read_uneven_row(self) -> Section | None:
         """Reports the row, and keeps its id so that what refers to it is not reported too."""
-        count = len(self._cells)
-        message = f"this row has {counted(count, 'cell')} and the header has {self._width}"
-        if count < self._width:
-            place = self._row.place(self._file, len(self._row.text))
-            self._findings.error(place, f"{message}; write {EMPTY} for an empty cell")
-        else:
-            place = self._place(self._row, self._width)
-            self._findings.error(place, f"{message}; a name with a space goes in double quotes")
-        if self._positions["id"] >= count:
+        self._findings.error(*uneven_row(self._row, self._width, self._file))
+        if self._positions["id"] >= len(self._cells):
             return None
         id_ = self._cells[self._positions["id"]].strip('"')
         place = self._row.place(self._file)
@@ -227,4 +220,14 @@ class TableReader:
         self._findings.error(self._place(self._row, self._positions[column]), message)
 
     def _place(self, row: Piece, position: int) -> Location:
-        return row.place(self._file, list(_CELL.finditer(row.text))[position].start())
+        return row.place(self._file, list(CELL.finditer(row.text))[position].start())
+
+
+def uneven_row(row: Piece, width: int, file: str) -> tuple[Location, str]:
+    """Where a row parts from a header of so many columns, and what to say."""
+    cells = list(CELL.finditer(row.text))
+    message = f"this row has {counted(len(cells), 'cell')} and the header has {width}"
+    if len(cells) < width:
+        return row.place(file, len(row.text)), f"{message}; write {EMPTY} for an empty cell"
+    advice = "a name with a space goes in double quotes"
+    return row.place(file, cells[width].start()), f"{message}; {advice}"

@@ -1,6 +1,7 @@
 """Places in a file, what we say about them, and the errors that carry it."""
 
 from collections.abc import Iterable
+from pathlib import PurePath
 from typing import Any, Literal
 
 from attrs import field, frozen
@@ -8,15 +9,19 @@ from attrs import field, frozen
 
 @frozen
 class Location:
-    """A place in a file. Lines and columns count from 1."""
+    """A place in a file. Lines and columns count from 1; line 0 is for what has no lines."""
 
     file: str
     line: int = 1
     column: int = 1
     line_text: str = field(default="", eq=False, repr=False)
 
+    @property
+    def stem(self) -> str:
+        return PurePath(self.file).stem
+
     def __str__(self) -> str:
-        return f"{self.file}:{self.line}:{self.column}"
+        return f"{self.file}:{self.line}:{self.column}" if self.line else self.file
 
 
 NOWHERE = Location("<memory>")
@@ -61,3 +66,9 @@ class InfeasibleError(ToolkitError):
 
 def input_error(location: Location, message: str) -> InputError:
     return InputError([Diagnostic(location=location, message=message)])
+
+
+def missing_extra(location: Location, purpose: str, extra: str) -> InputError:
+    command = f'pip install ".[{extra}]"'
+    message = f"{purpose} needs the '{extra}' extra; in feeder-toolkit's folder, run: {command}"
+    return input_error(location, message)

@@ -86,12 +86,19 @@ class Tie:
     def ends(self) -> tuple[str, ...]:
         return (self.section,) if self.other is None else (self.section, self.other)
 
+    @property
+    def details(self) -> list[str]:
+        return []
+
+    def __str__(self) -> str:
+        return f"tie {' to '.join(self.ends)}"
+
 
 @frozen(kw_only=True)
 class Feeder:
     """One or more radial feeders. Two are equal when they mean the same, however written."""
 
-    name: str
+    title: str | None = None
     currency: str | None = None
     components: Mapping[str, Component]
     switching_hours: float
@@ -107,8 +114,14 @@ class Feeder:
     """The ids of the sections where a solver may put a device, by kind."""
     constraints: frozenset[Constraint] = frozenset()
     placements: Mapping[str, Placement] = field(factory=dict, repr=False)
+    notes: str = field(default="", eq=False, repr=False)
+    """The comment that the file starts with, which should say where its data come from."""
     location: Location = located()
     warnings: tuple[Diagnostic, ...] = field(default=(), eq=False, repr=False)
+
+    @property
+    def name(self) -> str:
+        return self.title or self.location.stem
 
     @property
     def length_km(self) -> float:

@@ -133,6 +133,10 @@ class Result:
     warnings: tuple[Diagnostic, ...] = ()
 
     @property
+    def stopped(self) -> StopReason:
+        return self.solver.stopped
+
+    @property
     def recommended(self) -> Point:
         return self.front[self.selected]
 
@@ -167,8 +171,11 @@ class Result:
 
     def work_for(self, point: Point) -> tuple[Change, ...]:
         """What turns the baseline into `point`."""
-        devices = Placement({**self.study.kept.devices, **point.placement.devices})
-        return changes_between(self.study.baseline_devices, devices)
+        return changes_between(self.study.baseline_devices, self.devices_of(point))
+
+    def devices_of(self, point: Point) -> Placement:
+        """A point of the front with the kept devices, as a `placement` block would list it."""
+        return Placement({**self.study.kept.devices, **point.placement.devices})
 
 
 @frozen(kw_only=True)
@@ -180,6 +187,10 @@ class TourResult:
     front: tuple[Tour, ...] = field(repr=False)
     selected: int
     best: tuple[int, ...]
+
+    @property
+    def stopped(self) -> StopReason:
+        return self.solver.stopped
 
     @property
     def recommended(self) -> Tour:

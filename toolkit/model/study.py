@@ -74,41 +74,62 @@ class Limit:
     bound: float
     location: Location = located()
 
+    @property
+    def unit(self) -> str:
+        return MEASURES[self.measure].limit_unit
+
     def __str__(self) -> str:
-        unit = MEASURES[self.measure].limit_unit
-        return f"limit {self.measure} <= {self.bound:.12g} {unit}".rstrip()
+        return f"limit {self.measure} <= {self.bound:.12g} {self.unit}".rstrip()
 
 
 @frozen(kw_only=True)
-class Study:
-    """Where should devices go on this feeder?"""
+class BaseStudy:
+    """What every kind of study states."""
 
-    title: str
-    feeder: Feeder
-    objectives: tuple[str, ...]
-    baseline: str | None = None
-    keep: str | None = None
-    limits: tuple[Limit, ...] = ()
+    title: str | None = None
     solvers: tuple[SolverSettings, ...] = (SolverSettings(),)
     runs: int = 1
     select: str = "maxmin"
     location: Location = located()
     warnings: tuple[Diagnostic, ...] = field(default=(), eq=False, repr=False)
+    files: tuple[str, ...] = field(default=(), eq=False, repr=False)
+    """Every file that was read for it, itself included."""
+
+    @property
+    def name(self) -> str:
+        return self.title or self.location.stem
+
+    @property
+    def is_comparison(self) -> bool:
+        return len(self.solvers) > 1 or self.runs > 1
+
+    @property
+    def feeders(self) -> tuple[Feeder, ...]:
+        return ()
+
+
+@frozen(kw_only=True)
+class Study(BaseStudy):
+    """Where should devices go on this feeder?"""
+
+    feeder: Feeder
+    objectives: tuple[str, ...]
+    baseline: str | None = None
+    """The placement to compare with, or None for the fixed devices alone."""
+    keep: str | None = None
+    limits: tuple[Limit, ...] = ()
+
+    @property
+    def feeders(self) -> tuple[Feeder, ...]:
+        return (self.feeder,)
 
     @property
     def kept(self) -> Placement:
         return Placement() if self.keep is None else self.feeder.placements[self.keep]
 
     @property
-    def baseline_name(self) -> str | None:
-        """The placement to compare with, or None for the fixed devices alone."""
-        named = self.baseline or self.feeder.default_placement
-        return self.keep if named is None else named
-
-    @property
     def baseline_devices(self) -> Placement:
-        name = self.baseline_name
-        return Placement() if name is None else self.feeder.placements[name]
+        return Placement() if self.baseline is None else self.feeder.placements[self.baseline]
 
 
 @frozen(kw_only=True)
@@ -123,18 +144,12 @@ class CityMap:
 
 
 @frozen(kw_only=True)
-class TourStudy:
+class TourStudy(BaseStudy):
     """Which tours are shortest on all of these maps at once?"""
 
-    title: str
     maps: tuple[CityMap, ...]
     reference: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
     """A known front to measure the solvers against."""
-    solvers: tuple[SolverSettings, ...] = (SolverSettings(),)
-    runs: int = 1
-    select: str = "maxmin"
-    location: Location = located()
-    warnings: tuple[Diagnostic, ...] = field(default=(), eq=False, repr=False)
 
     @property
     def objectives(self) -> tuple[str, ...]:

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve
 
 from toolkit.model.devices import KINDS_BY_PLURAL
-from toolkit.model.feeder import Feeder
+from toolkit.model.feeder import Feeder, Tie
 from toolkit.model.placement import Placement, sorted_ids
 from toolkit.reliability.arrays import Floats, Ints
 from toolkit.reliability.codes import (
@@ -18,28 +18,10 @@ from toolkit.reliability.codes import (
     codes_counted_as,
 )
 from toolkit.reliability.network import Network, codes_by_node, make_term
-from toolkit.reliability.stages import Role, Stage, Term
+from toolkit.reliability.outages import FaultType, Outage, Phase
+from toolkit.reliability.stages import Role, Stage
 from toolkit.reliability.ties import Ties
 from toolkit.reliability.tree import NO_NODE, Tree
-
-
-@frozen
-class _Outage:
-    """What one interruption amounts to. A row is the component that failed."""
-
-    sustained: Floats
-    momentary: Floats
-    hours: Floats
-    cost_per_kw: Floats
-    """A column for each CCDF, and a last one of zeros for loads that have none."""
-
-    def __sub__(self, shorter: "_Outage") -> "_Outage":
-        return _Outage(
-            self.sustained - shorter.sustained,
-            self.momentary - shorter.momentary,
-            self.hours - shorter.hours,
-            self.cost_per_kw - shorter.cost_per_kw,
-        )
 
 
 class FeederArrays:
@@ -56,6 +38,7 @@ class FeederArrays:
         sections = [feeder.sections[id_] for id_ in self.ids]
         components = [feeder.components[section.component] for section in sections]
         lengths = [section.length_km for section in sections]
+        self.length_km = np.array(lengths, dtype=np.float64)
         self.customers = np.array([section.customers for section in sections], dtype=np.float64)
         self.load_kw = np.array([section.load_kw for section in sections], dtype=np.float64)
         pairs = list(zip(components, lengths, strict=True))
@@ -63,7 +46,7 @@ class FeederArrays:
         self.temporary = np.array([component.temporary.on(km) for component, km in pairs])
 
         # Components with one repair time cause the same outages, so they share a row.
-        self._repair_hours, self._row = np.unique(
+        self._repair_hours, self.row = np.unique(
             [component.repair_hours for component in components], return_inverse=True
         )
         self._ccdfs = sorted({section.ccdf for section in sections if section.ccdf})
@@ -80,41 +63,49 @@ class FeederArrays:
         stages = tuple(stage for stage in self._stages(measures) if stage.terms)
         return Network(self.tree, self.ids, standing, tuple(measures), stages, prices)
 
-    def _stages(self, measures: Sequence[str]) -> Iterator[Stage]:
-        """Each stage of a permanent fault adds what the longer wait costs those still out."""
-
-        def terms(rates: Floats, outage: _Outage) -> tuple[Term, ...]:
-            return tuple(
-                make_term(self.tree, index, faults, loads)
-                for index, measure in enumerate(measures)
-                for faults, loads in self._factors(measure, rates, outage)
-                if faults.any() and loads.any()
-            )
-
-        until_switched = self._lasting(self.feeder.switching_hours)
-        until_repaired = self._lasting(np.inf)
-        yield Stage(role=Role.RECLOSING, terms=terms(self.temporary, self._blink))
-        yield Stage(role=Role.PROTECTING, terms=terms(self.permanent, until_switched))
-        yield Stage(
-            role=Role.ISOLATING,
-            terms=terms(self.permanent, until_repaired - until_switched),
-            ties=self._ties,
+    @cached_property
+    def fault_types(self) -> tuple[FaultType, FaultType]:
+        """The stages of a permanent fault, and those of a temporary one."""
+        switching = self.feeder.switching_hours
+        permanent = (
+            Phase(Stage(role=Role.PROTECTING), self._lasting(switching), "switching"),
+            Phase(Stage(role=Role.ISOLATING, ties=self._ties), self._lasting(np.inf), "repair"),
+        )
+        temporary = (Phase(Stage(role=Role.RECLOSING), self._blink, "reclosing"),)
+        return (
+            FaultType("permanent", self.permanent, permanent),
+            FaultType("temporary", self.temporary, temporary),
         )
 
+    def _stages(self, measures: Sequence[str]) -> Iterator[Stage]:
+        """Each stage adds what the longer wait costs those who are still out."""
+        for fault_type in self.fault_types:
+            before = None
+            for phase in fault_type.phases:
+                added = phase.outage if before is None else phase.outage - before.outage
+                terms = tuple(
+                    make_term(self.tree, index, faults, loads)
+                    for index, measure in enumerate(measures)
+                    for faults, loads in self._factors(measure, fault_type.rates, added)
+                    if faults.any() and loads.any()
+                )
+                yield evolve(phase.stage, terms=terms)
+                before = phase
+
     def _factors(
-        self, measure: str, rates: Floats, outage: _Outage
+        self, measure: str, rates: Floats, outage: Outage
     ) -> Iterator[tuple[Floats, Floats]]:
         """The measure's (per fault, per load) weights, whose products add up to it."""
         customer_share = self.customers / self.customers.sum()
         match measure:
             case "saifi":
-                yield rates * outage.sustained[self._row], customer_share
+                yield rates * outage.sustained[self.row], customer_share
             case "maifi":
-                yield rates * outage.momentary[self._row], customer_share
+                yield rates * outage.momentary[self.row], customer_share
             case "saidi":
-                yield rates * outage.hours[self._row], customer_share
+                yield rates * outage.sustained_hours[self.row], customer_share
             case "ens":
-                yield rates * outage.hours[self._row], self.load_kw
+                yield rates * outage.sustained_hours[self.row], self.load_kw
             case "cost" | "interruption_cost":
                 yield from self._cost_factors(rates, outage.cost_per_kw)
 
@@ -123,21 +114,23 @@ class FeederArrays:
         rows, row_class = np.unique(cost, axis=0, return_inverse=True)
         if len(rows) <= len(self._ccdfs):
             for index, row in enumerate(rows):
-                yield rates * (row_class[self._row] == index), self.load_kw * row[self._column]
+                yield rates * (row_class[self.row] == index), self.load_kw * row[self._column]
         else:
             for column in range(len(self._ccdfs)):
-                yield rates * cost[self._row, column], self.load_kw * (self._column == column)
+                yield rates * cost[self.row, column], self.load_kw * (self._column == column)
 
-    def _lasting(self, hours: float) -> _Outage:
+    def _lasting(self, hours: float) -> Outage:
         """A sustained outage of so many hours, or of the repair time where that is shorter."""
         duration = np.minimum(self._repair_hours, hours)
         sustained = np.ones_like(duration)
-        return _Outage(sustained, 1 - sustained, duration * sustained, self._costs(duration))
+        return Outage(
+            duration, sustained, 1 - sustained, duration * sustained, self._costs(duration)
+        )
 
     @cached_property
-    def _blink(self) -> _Outage:
+    def _blink(self) -> Outage:
         zeros = np.zeros_like(self._repair_hours)
-        return _Outage(zeros, zeros + 1, zeros, self._costs(zeros))
+        return Outage(zeros, zeros, zeros + 1, zeros, self._costs(zeros))
 
     def _costs(self, durations: Floats) -> Floats:
         cost = self.feeder.cost_per_kw
@@ -146,13 +139,19 @@ class FeederArrays:
         )
 
     @cached_property
+    def tie_ends(self) -> list[tuple[str, Tie]]:
+        """Each end of each tie, in the order of the arrays of `_ties`."""
+        ends = [(end, tie) for tie in self.feeder.ties for end in tie.ends]
+        return sorted(ends, key=lambda pair: (self.node_of[pair[0]], pair[1].ends))
+
+    @cached_property
     def _ties(self) -> Ties | None:
-        nodes = sorted(self.node_of[end] for tie in self.feeder.ties for end in tie.ends)
+        nodes = [self.node_of[end] for end, _ in self.tie_ends]
         if not nodes:
             return None
-        load_below = self.tree.sum_below(self.load_kw)
         other, capacity = np.full(len(nodes), NO_NODE), np.full(len(nodes), np.inf)
-        return Ties(self.tree, load_below, np.array(nodes), other, capacity)
+        load_below = self.tree.sum_below(self.load_kw)
+        return Ties(self.tree, load_below, np.array(nodes), other, capacity, np.arange(len(nodes)))
 
     def _prices(self, measure: str) -> Floats:
         prices = np.zeros((len(self.ids), CODE_COUNT))

@@ -8,10 +8,31 @@ tree price every kind of device on every node.
 import numpy as np
 
 from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
-from toolkit.reliability.evaluator import Batch
+from toolkit.reliability.evaluator import Batch, totals
 from toolkit.reliability.network import Network
 from toolkit.reliability.stages import Stage, Term
 from toolkit.reliability.tree import Tree, flat, sum_by
+
+
+def values_after_changes(
+    network: Network, placements: Codes, codes: Ints, changes: Bools
+) -> Floats:
+    """The measures after each marked change, made alone; a row for each, in raveled order.
+
+    `changes` is by (code, placement, node).
+    """
+    effects = device_effects(network, placements, codes)
+    effects += totals(network, placements).T[:, None, :, None]
+    chosen = effects.reshape(len(effects), -1).take(np.flatnonzero(changes), axis=1)
+    return np.maximum(chosen, 0.0).T
+
+
+def changed(placements: Codes, codes: Ints, changes: Ints) -> Codes:
+    """The placement after each change, given as a raveled index by (code, placement, node)."""
+    kinds, rows, nodes = np.unravel_index(changes, (len(codes), *placements.shape))
+    neighbours = placements[rows]
+    neighbours[np.arange(len(rows)), nodes] = codes[kinds]
+    return neighbours
 
 
 def device_effects(network: Network, placements: Codes, codes: Ints) -> Floats:

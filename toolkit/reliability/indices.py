@@ -3,17 +3,16 @@
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement
 from toolkit.model.result import Indices, LoadPoint
-from toolkit.reliability.arrays import Codes
+from toolkit.reliability.arrays import Floats
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import by_load, totals
-from toolkit.reliability.network import Network
 
 HOURS_A_YEAR = 8760
-# The measures that a network must compute, in this order, for `system_indices`.
+# The measures that a network must compute, in this order, for `indices_from`.
 INDEX_MEASURES = ("saifi", "saidi", "maifi", "ens", "investment", "interruption_cost")
 
 
-def system_indices(feeder: Feeder, network: Network, placements: Codes) -> list[Indices]:
+def indices_from(feeder: Feeder, values: Floats) -> list[Indices]:
     return [
         Indices(
             saifi=saifi,
@@ -26,9 +25,7 @@ def system_indices(feeder: Feeder, network: Network, placements: Codes) -> list[
             interruption_cost=outage_cost if feeder.ccdfs else None,
             cost=investment + outage_cost if feeder.ccdfs else None,
         )
-        for saifi, saidi, maifi, ens, investment, outage_cost in totals(
-            network, placements
-        ).tolist()
+        for saifi, saidi, maifi, ens, investment, outage_cost in values.tolist()
     ]
 
 
@@ -36,7 +33,7 @@ def indices_of(
     arrays: FeederArrays, placement: Placement, kept: Placement | None = None
 ) -> Indices:
     network = arrays.network(INDEX_MEASURES, kept)
-    return system_indices(arrays.feeder, network, network.encode(placement))[0]
+    return indices_from(arrays.feeder, totals(network, network.encode(placement)))[0]
 
 
 def load_points(arrays: FeederArrays, placement: Placement) -> tuple[LoadPoint, ...]:

@@ -58,7 +58,7 @@ class Network:
 
         def merge_ties(ties: Ties) -> Ties:
             ends = merged_into[ties.node], merged_into[ties.other]
-            return Ties(tree, ties.load_below[nodes], *ends, ties.capacity)
+            return Ties(tree, ties.load_below[nodes], *ends, ties.capacity, ties.number)
 
         stages = tuple(
             evolve(

@@ -52,7 +52,7 @@ class Stage:
     """A fault hits all below the nearest device of `role`, but for what `ties` pick up."""
 
     role: Role
-    terms: tuple[Term, ...]
+    terms: tuple[Term, ...] = ()
     ties: Ties | None = None
 
     @property

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import frozen
 
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.reliability.arrays import Bools, Floats, Ints
@@ -22,11 +22,12 @@ class Ties:
     """The far end where it is in the same feeder and so may be dead too, else NO_NODE."""
     capacity: Floats
     """In kW; infinite where there is no limit."""
+    number: Ints
+    """The end's place among all the feeder's tie ends."""
 
     def only(self, chosen: Bools) -> "Ties":
-        return evolve(
-            self, node=self.node[chosen], other=self.other[chosen], capacity=self.capacity[chosen]
-        )
+        ends = self.node[chosen], self.other[chosen], self.capacity[chosen], self.number[chosen]
+        return Ties(self.tree, self.load_below, *ends)
 
     @property
     def has_loops(self) -> bool:

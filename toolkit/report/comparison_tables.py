@@ -3,31 +3,21 @@
 from collections.abc import Callable, Sequence
 from statistics import median
 
-from attrs import frozen
-
 from toolkit.model.comparison import Comparison
 from toolkit.model.result import TourResult
 from toolkit.model.wording import counted
+from toolkit.report.console import TextTable
 
-_REFERENCES = {
+REFERENCE_NAMES = {
     "exact": "the exact front",
     "given": "the study's reference front",
     "combined": "the best of all runs together",
 }
 
 
-@frozen
-class TextTable:
-    """Labels in the first column, and numbers in the rest."""
-
-    title: str
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
-
-
 def comparison_summary(comparison: Comparison) -> str:
     runs = counted(comparison.result.study.runs, "run")
-    reference = _REFERENCES[comparison.reference_kind]
+    reference = REFERENCE_NAMES[comparison.reference_kind]
     size = counted(len(comparison.reference), "point")
     return f"{runs} of each solver, measured against {reference} ({size})."
 

@@ -3,16 +3,26 @@
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
+from attrs import frozen
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console, RenderableType
-from rich.measure import Measurement
 from rich.table import Table
 from rich.text import Text
 
 _PIPED_WIDTH = 80
-_UNBOUNDED = 10_000
+_GAP = 2
+_LEAST_LABEL_WIDTH = 22
 
-Cell = str | Text
+
+@frozen
+class TextTable:
+    """A table whose cells are already text: `labels` columns of words, and then numbers."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int = 1
 
 
 def make_console(stream: TextIO) -> Console:
@@ -35,38 +45,50 @@ def heading(text: str) -> Text:
     return Text(text, style="bold")
 
 
-def number_table(headings: Sequence[str], rows: Iterable[Sequence[Cell]], labels: int = 1) -> Table:
-    """The first `labels` columns hold text and may wrap. The rest hold numbers."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, text in enumerate(headings):
-        is_label = index < labels
-        table.add_column(
-            Text(text),
+def show_table(console: Console, table: TextTable) -> None:
+    """Where the terminal is too narrow for its numbers, the table is shown in parts."""
+    labels = list(range(table.labels))
+    groups = [[*labels, table.labels]]
+    for column in range(table.labels + 1, len(table.headings)):
+        if _least_width(table, [*groups[-1], column]) > console.width:
+            groups.append([*labels])
+        groups[-1].append(column)
+    for group in groups:
+        title = [heading(table.title)] if table.title and group is groups[0] else []
+        show(console, "", *title, _rich_table(table, group))
+
+
+def _least_width(table: TextTable, columns: list[int]) -> int:
+    """Labels may wrap, but numbers never do."""
+    total = 0
+    for column in columns:
+        lines = (line for row in (table.headings, *table.rows) for line in row[column].split("\n"))
+        width = max(map(cell_len, lines))
+        total += _GAP + (min(width, _LEAST_LABEL_WIDTH) if column < table.labels else width)
+    return total - _GAP
+
+
+def _rich_table(table: TextTable, columns: list[int]) -> Table:
+    drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for column in columns:
+        is_label = column < table.labels
+        drawn.add_column(
+            Text(table.headings[column]),
             justify="left" if is_label else "right",
             overflow="fold",
             no_wrap=not is_label,
         )
-    for row in rows:
-        table.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
-    return table
+    for row in table.rows:
+        drawn.add_row(*(_cell(row[column]) for column in columns))
+    return drawn
 
 
-def side_by_side(
-    console: Console, headings: Sequence[str], rows: Sequence[Sequence[Cell]]
-) -> list[RenderableType]:
-    """A number table, split into several where the terminal is too narrow to hold it whole."""
-
-    def table_of(columns: list[int]) -> Table:
-        cells = ([row[column] for column in columns] for row in rows)
-        return number_table([headings[column] for column in columns], cells)
-
-    roomy = console.options.update_width(_UNBOUNDED)
-    groups = [[0, 1]]
-    for column in range(2, len(headings)):
-        if Measurement.get(console, roomy, table_of([*groups[-1], column])).maximum > console.width:
-            groups.append([0])
-        groups[-1].append(column)
-    return [part for group in groups for part in ("", table_of(group))]
+def _cell(text: str) -> Text:
+    """A change in per cent, on a line of its own, is green for less and red for more."""
+    cell = Text(text)
+    cell.highlight_regex(r"(?<=\n)-\S+ %$", "green")
+    cell.highlight_regex(r"(?<=\n)\+\S+ %$", "red")
+    return cell
 
 
 def section_lists(lines: Iterable[tuple[str, list[str]]]) -> Table:

@@ -9,6 +9,7 @@ from attrs import asdict
 from toolkit.model.comparison import Comparison, Trial
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.feeder import Feeder
+from toolkit.model.placement import Change
 from toolkit.model.result import Evaluation, Point, Result, SolverRun, TourResult
 
 Json = dict[str, Any]
@@ -41,7 +42,7 @@ def answer_json(answer: Result | TourResult | Comparison) -> Json:
 def _tours_json(result: TourResult) -> Json:
     objectives = result.study.objectives
     return {
-        "study": result.study.title,
+        "study": result.study.name,
         "objectives": list(objectives),
         **solver_json(result.solver),
         "front": [{"tour": tour.cities, "lengths": tour.lengths} for tour in result.front],
@@ -76,15 +77,15 @@ def _trial_json(trial: Trial) -> Json:
 def result_json(result: Result) -> Json:
     study = result.study
     return {
-        "study": study.title,
+        "study": study.name,
         "feeder": feeder_json(study.feeder),
         "objectives": list(study.objectives),
         **solver_json(result.solver),
-        "baseline": {"name": study.baseline_name, **point_json(result.baseline)},
+        "baseline": {"name": study.baseline, **point_json(result.baseline)},
         "front": [point_json(point) for point in result.front],
         "selected": result.selected,
         "best": dict(zip(study.objectives, result.best, strict=True)),
-        "work": [{"action": change.action, **asdict(change)} for change in result.work],
+        "work": [change_json(change) for change in result.work],
         "steps": [
             {**asdict(step), "cost_per_customer_minute": step.cost_per_customer_minute}
             for step in result.steps
@@ -118,6 +119,10 @@ def solver_json(run: SolverRun) -> Json:
 
 def point_json(point: Point) -> Json:
     return {"placement": point.placement.by_kind(), "indices": asdict(point.indices)}
+
+
+def change_json(change: Change) -> Json:
+    return {"action": change.action, **asdict(change)}
 
 
 def diagnostics_json(diagnostics: Iterable[Diagnostic]) -> list[Json]:

@@ -27,11 +27,22 @@ def subject_summary(study: Study | TourStudy) -> str:
     return f"Tours of {len(study.maps[0].cities):,} cities on {listed(study.objectives)}"
 
 
+def objective_headings(study: Study | TourStudy) -> list[str]:
+    if isinstance(study, TourStudy):
+        return [f"Length on {name}" for name in study.objectives]
+    return [INDICES[name].heading(study.feeder.currency) for name in study.objectives]
+
+
 def solver_sentences(result: Result | TourResult) -> list[str]:
     """Which solver ran and why, why it stopped, and what is proven."""
     run, noun = result.solver, "placement" if isinstance(result, Result) else "tour"
     summary = _solver_summary(run, len(result.front), noun)
     return [summary, f"Solver {run.reason}."] if run.reason else [summary]
+
+
+def short_solver(result: Result | TourResult) -> str:
+    run = result.solver
+    return f"within {run.settings.written('tolerance')}" if run.tolerance else run.settings.name
 
 
 def _solver_summary(run: SolverRun, size: int, noun: str) -> str:
@@ -48,6 +59,10 @@ def _solver_summary(run: SolverRun, size: int, noun: str) -> str:
         f"{label}, seed {run.settings.seed}, {counted(run.iterations or 0, 'iteration')}"
         f"{ending.get(run.stopped, '')}: {front}, not proven."
     )
+
+
+def duration(hours: float) -> str:
+    return f"{60 * hours:.4g} min" if hours < 1 else f"{hours:.4g} h"
 
 
 def placement_label(name: str | None) -> str:

@@ -9,7 +9,7 @@ from toolkit.model.placement import Placement
 from toolkit.model.result import Evaluation, Result, TourResult, Watcher
 from toolkit.model.study import Study, TourStudy
 from toolkit.runner.evaluation import evaluate_feeder
-from toolkit.runner.settings import choose_settings, with_seed
+from toolkit.runner.settings import choose_settings
 
 
 def evaluate(feeder: Feeder | FilePath, placement: str | Placement | None = None) -> Evaluation:
@@ -80,10 +80,11 @@ def compare(
 ) -> Comparison:
     """Runs each of the study's solvers `runs` times, on `jobs` cores (default: all)."""
     from toolkit.runner.comparing import compare_solvers
+    from toolkit.runner.tasks import parallel_parts, with_overrides
     from toolkit.runner.workers import local_workers
 
     if not isinstance(study, Study | TourStudy):
         study = load_study(study)
-    solvers = list(dict.fromkeys(with_seed(study, settings, seed) for settings in study.solvers))
-    with local_workers(jobs, most_needed=len(solvers) * study.runs) as workers:
-        return compare_solvers(study, solvers, workers, on_progress)
+    study = with_overrides(study, None, seed)
+    with local_workers(jobs, most_needed=parallel_parts(study)) as workers:
+        return compare_solvers(study, workers, on_progress)

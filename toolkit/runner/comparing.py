@@ -35,11 +35,11 @@ class _Answer:
 
 def compare_solvers(
     study: Study | TourStudy,
-    solvers: Sequence[SolverSettings],
     workers: Workers,
     watcher: Watcher | None,
 ) -> Comparison:
     """Run r of each search has that search's seed plus r."""
+    solvers = study.solvers
     runs = [[_seeded(settings, run) for run in range(study.runs)] for settings in solvers]
     distinct = list(dict.fromkeys(settings for its_runs in runs for settings in its_runs))
     jobs = [_Job(study, settings, in_full=settings == runs[0][0]) for settings in distinct]

@@ -7,7 +7,8 @@ from toolkit.model.placement import Placement
 from toolkit.model.result import Point, Result, Tour, TourResult, Watcher
 from toolkit.model.study import SolverSettings, Study, TourStudy
 from toolkit.reliability.builder import FeederArrays
-from toolkit.reliability.indices import INDEX_MEASURES, indices_of, system_indices
+from toolkit.reliability.evaluator import totals
+from toolkit.reliability.indices import INDEX_MEASURES, indices_from, indices_of
 from toolkit.runner.dispatch import search, solve_placements
 from toolkit.runner.evaluation import breach_warnings
 from toolkit.runner.infeasibility import check_standing_devices, unmet_limits
@@ -51,7 +52,7 @@ def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None
     if not len(outcome.values):
         raise unmet_limits(study, arrays, space, outcome)
     network, _ = arrays.network(INDEX_MEASURES, study.kept).condensed(space.sites)
-    indices = system_indices(study.feeder, network, outcome.solutions)
+    indices = indices_from(study.feeder, totals(network, outcome.solutions))
     objectives = outcome.values[:, : space.goal.objectives]
     return Result(
         study=study,
@@ -63,7 +64,7 @@ def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None
         ),
         selected=maxmin(objectives),
         best=best_of_each(objectives),
-        warnings=breach_warnings(study.feeder, study.baseline_name, study.baseline_devices),
+        warnings=breach_warnings(study.feeder, study.baseline, study.baseline_devices),
     )
 
 

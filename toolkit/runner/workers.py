@@ -2,11 +2,13 @@
 
 import signal
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from attrs import frozen
+
+from toolkit.model.diagnostic import Location, input_error
 
 Job = TypeVar("Job")
 Answer = TypeVar("Answer")
@@ -52,11 +54,17 @@ def local_workers(jobs: int | None, most_needed: int) -> Iterator[Workers]:
     import loky
 
     count = min(jobs or loky.cpu_count(), most_needed)
+    if count == 1:
+        yield Workers()
+        return
     executor: Any = loky.ProcessPoolExecutor(
         count, initializer=_leave_ctrl_c_to_parent, env={"OPENBLAS_NUM_THREADS": "1"}
     )
     try:
         yield Workers(executor, count)
+    except BrokenExecutor:
+        message = "a worker process died, perhaps for lack of memory; try a lower --jobs"
+        raise input_error(Location("toolkit", line=0), message) from None
     finally:
         executor.shutdown(kill_workers=True)
 

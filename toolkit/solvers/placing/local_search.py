@@ -8,6 +8,7 @@ import numpy as np
 
 from toolkit.reliability.arrays import Codes
 from toolkit.reliability.codes import NO_DEVICE
+from toolkit.reliability.effects import changed, values_after_changes
 from toolkit.reliability.evaluator import BATCH_CELLS, batches
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import Clock
@@ -58,11 +59,6 @@ def offer_single_changes(
 
 
 def _promising_neighbours(space: PlacementSpace, archive: Archive, placements: Codes) -> Codes:
-    permitted, effects = space.changes(placements)
-    effects += space.evaluate(placements).T[:, None, :, None]
-    changes = np.flatnonzero(permitted)
-    values = np.maximum(effects.reshape(len(effects), -1).take(changes, axis=1), 0.0).T
-    kinds, rows, nodes = np.unravel_index(changes[archive.promising(values)], permitted.shape)
-    neighbours = placements[rows]
-    neighbours[np.arange(len(rows)), nodes] = space.rules.codes[kinds]
-    return neighbours
+    codes, permitted = space.rules.codes, space.rules.permitted(placements)
+    values = values_after_changes(space.network, placements, codes, permitted)
+    return changed(placements, codes, np.flatnonzero(permitted)[archive.promising(values)])

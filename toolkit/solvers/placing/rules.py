@@ -77,7 +77,8 @@ class Rules:
     def permitted(self, placements: Codes) -> Bools:
         """Which of `codes` could take the place of each node's device in these feasible
         placements. The shape is (codes, placements, nodes)."""
-        permitted = np.repeat(self.allowed.T[self.codes, None], len(placements), axis=1)
+        is_new = self.codes[:, None, None] != placements
+        permitted: Bools = is_new & self.allowed.T[self.codes, None]
         for ban in self.order_bans:
             permitted[ban.lower[self.codes]] &= self._count_above(ban.upper[placements]) == 0
             permitted[ban.upper[self.codes]] &= self._count_below(ban.lower[placements]) == 0

@@ -9,7 +9,6 @@ from toolkit.model.study import Study
 from toolkit.reliability.arrays import Bools, Codes, Floats
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import NO_DEVICE
-from toolkit.reliability.effects import device_effects
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.network import Network
 from toolkit.solvers.goal import Goal
@@ -56,13 +55,6 @@ class PlacementSpace:
 
     def evaluate(self, placements: Codes) -> Floats:
         return totals(self.network, placements)
-
-    def changes(self, placements: Codes) -> tuple[Bools, Floats]:
-        """Which single changes keep to the constraints, by (code, placement, node), and what
-        each does to each measure, by (measure, code, placement, node)."""
-        codes = self.rules.codes
-        permitted = self.rules.permitted(placements) & (codes[:, None, None] != placements)
-        return permitted, device_effects(self.network, placements, codes)
 
     def is_placed(self, placements: Codes) -> Bools:
         """Where the placements hold a device that a solver put there."""

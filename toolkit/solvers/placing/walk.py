@@ -4,6 +4,7 @@ import numpy as np
 
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.codes import NO_DEVICE
+from toolkit.reliability.effects import device_effects
 from toolkit.reliability.evaluator import batches
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import Clock
@@ -80,8 +81,8 @@ class PlacementWalk:
     def _gains(self, rows: slice) -> Floats:
         """What each move gains each ant; 0 where it is barred or gains nothing."""
         space, placements, values = self._space, self._placements[rows], self._values[rows]
-        permitted, effects = space.changes(placements)
-        permitted, effects = permitted[1:] & (placements == NO_DEVICE), effects[:, 1:]
+        permitted = space.rules.permitted(placements)[1:] & (placements == NO_DEVICE)
+        effects = device_effects(space.network, placements, space.rules.codes[1:])
         ceilings = space.goal.ceilings
         weights = self._weights[rows] + self._urgency[rows] * (values > ceilings)
         gains = -np.einsum("mcpn,pm->cpn", effects, weights)

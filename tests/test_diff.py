@@ -1,0 +1,143 @@
+import os
+import random
+import re
+import subprocess
+import sys
+
+import pytest
+
+from support.random_cases import random_feeder_text
+from support.texts import SMALL, changed, feeder_of, study_of
+from toolkit import InputError
+from toolkit.model.differences import differences
+from toolkit.model.facts import digest
+
+LONGER = changed(SMALL, "  3   2       1 ", "  3   2       1.4 ")
+STUDY = 'feeder "../models/a.feeder"\nminimize saidi, cost\n'
+
+
+def edited(text, rng):
+    """One line dropped or doubled, or one word swapped for another of the file's."""
+    lines = text.split("\n")
+    index = rng.randrange(len(lines))
+    words = lines[index].split(" ")
+    place = rng.randrange(len(words))
+    is_number = re.fullmatch(r"[\d.]+", words[place])
+    words[place] = rng.choice(["0", "1", "1.0", "2.5"] if is_number else text.split())
+    lines[index] = rng.choice(["", f"{lines[index]}\n{lines[index]}", *[" ".join(words)] * 3])
+    return "\n".join(lines)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_diff_is_empty_and_the_digest_equal_exactly_when_the_records_are(seed):
+    rng = random.Random(seed)
+    feeder = random_feeder_text(rng, 6, sites=3) + 'feeder "Name"\ncurrency USD\n'
+    study = 'study "T"\nminimize saidi, cost\nkeep existing\nlimit saifi <= 2\n'
+    study += "runs 2\nsolver macs {\nseed 1\nrho 0.5\n}"
+    old = study_of(feeder, study)
+    for _ in range(40):
+        texts = (edited(feeder, rng), study) if rng.random() < 0.8 else (feeder, edited(study, rng))
+        try:
+            new = study_of(*texts)
+        except InputError:
+            continue
+        assert (old == new) == (not differences(old, new)) == (digest(old) == digest(new))
+
+
+def test_equal_quantities_in_other_units_are_no_change():
+    metres = re.sub(r"(?m)^(  \d   \w+ +\d)", r"\g<1>000", changed(SMALL, "[km]", "[m]"))
+    assert (
+        differences(
+            feeder_of(SMALL), feeder_of(changed(metres, "switching 1 h", "switching 60 min"))
+        )
+        == []
+    )
+
+
+@pytest.mark.parametrize(
+    ("new", "expected"),
+    [
+        (LONGER, "section 3: length 1.0 km → 1.4 km"),
+        (changed(SMALL, "switching 1 h", "switching 20 min"), "feeder: switching 1.0 h → 20 min"),
+        (changed(SMALL, "tie 3\n", ""), "tie 3: removed"),
+        (changed(SMALL, "  fuse 4\n", "  fuse 4, 3\n"), "placement existing: fuse added at 3"),
+        (
+            changed(SMALL, "4 h 10", "4 h 10.00000000000001"),
+            "ccdf homes: at 4.0 h 10 /kW → 10.00000000000001 /kW",
+        ),
+    ],
+)
+def test_it_names_what_changed(cli, write, new, expected):
+    ran = cli("diff", write("old.feeder", SMALL), write("new.feeder", new))
+    assert (ran.status, ran.out) == (1, f"{expected}\n")
+
+
+def test_a_parameter_that_is_left_out_shows_its_default():
+    old, new = (
+        study_of(SMALL, f"minimize ens\nsolver acs {block}") for block in ("", "{ seed 2 }")
+    )
+    assert list(map(str, differences(old, new))) == ["solver: seed 1 → 2"]
+
+
+def test_solve_adds_the_indices_and_the_devices_that_move(cli, write):
+    write("models/a.feeder", SMALL)
+    old = write("studies/old.study", STUDY + "limit investment <= 200 /yr")
+    new = write("studies/new.study", STUDY + "limit investment <= 0 /yr")
+    effect = cli("diff", old, new, "--solve", "--json").json["effects"][1]
+    assert (effect["before"]["investment"], effect["after"]["investment"]) == (200, 0)
+    assert "remove 1 fuse  at 4" in cli("diff", old, new, "--solve").out
+
+
+def test_markdown_keeps_names_as_text(cli, write):
+    new = changed(SMALL, "Small", "<script>*a*|[b](c) @d")
+    out = cli(
+        "diff", write("old.feeder", SMALL), write("new.feeder", new), "--markdown", "--solve"
+    ).out
+    assert r"- feeder: title Small → &lt;script&gt;\*a\*\|\[b\](c) \@d" in out
+    assert "| SAIFI \\[/yr\\] | 0.6800 | 0.6800 | 0.0 % |" in out
+
+
+@pytest.fixture
+def git(write):
+    def run(*arguments):
+        who = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+        environment = os.environ | {"GIT_CONFIG_GLOBAL": os.devnull}
+        ran = subprocess.run(
+            ["git", *who, *arguments], capture_output=True, text=True, env=environment
+        )
+        assert ran.returncode == 0, ran.stderr
+        return ran.stdout
+
+    write("models/a.feeder", SMALL)
+    write("studies/a.study", STUDY)
+    run("init")
+    run("add", ".")
+    run("commit", "-m", "First")
+    write("models/a.feeder", LONGER)
+    return run
+
+
+@pytest.mark.usefixtures("git")
+def test_a_study_is_followed_into_its_feeder_at_the_revision(cli, monkeypatch):
+    monkeypatch.chdir("studies")
+    ran = cli("diff", "--rev", "HEAD", "a.study")
+    assert (ran.status, ran.out) == (1, "section 3: length 1.0 km → 1.4 km\n")
+
+
+@pytest.mark.usefixtures("git")
+def test_what_git_does_not_have_gets_a_clear_error(cli, write):
+    assert "git knows no revision 'HEAD~9'" in cli("diff", "--rev", "HEAD~9", "studies/a.study").err
+    assert (
+        "no such file at revision HEAD"
+        in cli("diff", "--rev", "HEAD", write("b.feeder", SMALL)).err
+    )
+
+
+def test_it_serves_as_a_git_diff_driver(git, write):
+    write(".gitattributes", "*.feeder diff=toolkit\n*.study diff=toolkit\n")
+    write("studies/a.study", f"# a comment\n{STUDY}")
+    git("config", "diff.toolkit.command", f"{sys.executable} -m toolkit diff --git-driver")
+    assert git("diff") == (
+        "models/a.feeder:\nsection 3: length 1.0 km → 1.4 km\n"
+        "studies/a.study:\nno change in meaning\n"
+    )

@@ -1,0 +1,127 @@
+import csv
+import json
+from pathlib import Path
+
+import pytest
+
+import toolkit
+from support.browser import needs_browser, opened
+from support.paths import MODELS, STUDIES
+from support.texts import SMALL, changed, feeder_of
+from toolkit.cli.main import main
+
+HOSTILE = "</script><script>alert(1)</script>"
+
+
+@pytest.fixture(scope="module")
+def pea(tmp_path_factory):
+    """Each file of the PEA run, by the ending of its name."""
+    out = tmp_path_factory.mktemp("out")
+    assert main(["run", str(STUDIES / "pea_tri_exact.study"), "--out", str(out)]) == 0
+    return {path.name.removeprefix("pea_tri_exact."): path for path in out.glob("pea*")}
+
+
+@pytest.fixture
+def hostile(cli, write):
+    text = changed(
+        SMALL, "Small", HOSTILE, "  4   2", '"=cmd()" 2', "2, 4", "2", "fuse 4", "switch 3"
+    )
+    write(
+        "a.feeder",
+        changed(text, "  2   1", f'"{HOSTILE}" 1 1 500 50\n  2   1') + f'currency "{HOSTILE}"',
+    )
+    write("a.study", f'study "{HOSTILE}"\nfeeder "a.feeder"\nminimize saifi, investment')
+    assert cli("run", "a.study", "--out", "out").status == 0
+    return Path("out")
+
+
+def drawn_devices(page):
+    return page.eval_on_selector_all(
+        "#diagram [data-section]:has(use)",
+        "sites => Object.fromEntries(sites.map(site => "
+        "[site.dataset.section, site.querySelector('use').getAttribute('href').slice(1, -2)]))",
+    )
+
+
+def test_the_files_agree_with_each_other(pea):
+    assert set(pea) == {"result.json", "front.csv", "front.png", "placement.txt", "report.html"}
+    content = json.loads(pea["result.json"].read_text())
+    chosen = content["front"][content["selected"]]
+    rows = list(csv.DictReader(pea["front.csv"].read_text().splitlines()))
+    (row,) = (row for row in rows if row["recommended"])
+    assert (len(rows), float(row["saidi"])) == (765, chosen["indices"]["saidi"])
+    pasted = feeder_of((MODELS / "pea.feeder").read_text() + pea["placement.txt"].read_text())
+    assert toolkit.evaluate(pasted, "recommended").indices.cost == pytest.approx(
+        chosen["indices"]["cost"]
+    )
+
+
+def test_the_report_is_small_and_says_what_it_rests_on(pea):
+    html = pea["report.html"].read_text()
+    assert len(html.encode()) < 3_000_000
+    assert all(words in html for words in ("reconstruction", "add 3 reclosers", "0.17 /km/yr"))
+
+
+@needs_browser
+def test_picking_a_point_redraws_the_diagram_and_the_numbers(pea):
+    front = json.loads(pea["result.json"].read_text())["front"]
+
+    def assert_shows(page, point):
+        devices = {id_: kind for kind, ids in point["placement"].items() for id_ in ids}
+        assert drawn_devices(page) == devices | {"1": "breaker"}
+        assert f"{point['indices']['cost']:,.0f}" in page.inner_text("#picked-indices")
+
+    with opened(pea["report.html"]) as page:
+        first = drawn_devices(page), page.inner_text("#picked-indices")
+        assert page.inner_text("#picked-work") == page.inner_text(".work >> nth=0")
+        page.locator("#plot .point").nth(0).click(force=True)
+        assert_shows(page, front[0])
+        assert (drawn_devices(page), page.inner_text("#picked-indices")) != first
+        page.press("#plot", "Home")
+        assert_shows(page, min(front, key=lambda point: point["indices"]["cost"]))
+        page.press("#plot", "ArrowRight")
+        assert page.inner_text("#picked-title") == "Point 2 of 765"
+        page.select_option("#y-axis", label="SAIFI [/yr]")
+        page.click("#reset")
+        assert (drawn_devices(page), page.inner_text("#picked-indices")) == first
+
+
+@needs_browser
+def test_names_stay_text_in_the_browser(hostile):
+    with opened(hostile / "a.report.html") as page:
+        page.press("#plot", "End")
+        assert page.inner_text("h1") == HOSTILE
+        assert HOSTILE in page.inner_text("#picked-work")
+
+
+def test_names_stay_text_in_html_and_csv(hostile):
+    assert HOSTILE not in (hostile / "a.report.html").read_text()
+    cells = [
+        cell
+        for row in csv.reader((hostile / "a.front.csv").read_text().splitlines())
+        for cell in row
+    ]
+    assert "'=cmd()" in cells
+    assert not any(cell.startswith("=") for cell in cells)
+
+
+@pytest.mark.parametrize("objectives", ["saidi", "saifi, saidi, maifi, cost"])
+def test_any_number_of_objectives_gets_its_files(cli, write, objectives):
+    write("a.feeder", SMALL)
+    cli("run", write("a.study", f'feeder "a.feeder"\nminimize {objectives}'), "--out", "out")
+    assert Path("out/a.front.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("more", "figures"), [("", 1), ("solver nsga2 { iterations 2 }\nruns 2", 2)]
+)
+def test_tours_and_comparisons_get_a_report_of_figures(cli, write, more, figures):
+    maps = f'"{MODELS}/kroA100.tsp", "{MODELS}/kroB100.tsp"'
+    write("t.study", f"tsp {maps}\nsolver macs {{\n iterations 1\n local_search off\n}}\n{more}")
+    assert cli("run", "t.study", "--out", "out", "--jobs", "1").status == 0
+    assert Path("out/t.report.html").read_text().count("data:image/png") == figures
+
+
+def test_a_folder_that_cannot_be_made_is_refused_before_solving(cli, write):
+    ran = cli("run", STUDIES / "tutorial.study", "--out", write("taken", "a file"))
+    assert (ran.status, ran.out, Path("taken").read_text()) == (2, "", "a file")

@@ -1,0 +1,85 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+from support.paths import DATA, STUDIES
+from support.texts import SMALL, changed
+
+STUDY = 'feeder "a.feeder"\nminimize saidi, cost\n'
+
+
+@pytest.fixture
+def saved(cli, write):
+    write("a.feeder", SMALL)
+    assert cli("run", write("a.study", STUDY), "--save").status == 0
+    return Path("a.result")
+
+
+def test_a_result_holds_no_path_and_is_the_same_each_time(cli, saved):
+    first = saved.read_text()
+    cli("run", Path("a.study").absolute(), "--save")
+    assert saved.read_text() == first
+    assert "\nbaseline: saifi 0.6800\n" in first
+    assert "a.feeder" not in first
+
+
+def test_layout_and_line_ends_do_not_make_it_stale(cli, write, saved):
+    write("a.feeder", "# new words\n" + changed(SMALL, "switching 1 h", "SWITCHING 60 min"))
+    write(saved, saved.read_text().replace("\n", "\r\n").encode("utf-8-sig"))
+    assert cli("run", "a.study", "--check").status == 0
+
+
+def test_a_stale_result_exits_1_shows_the_difference_and_is_left_alone(cli, write, saved):
+    before = saved.read_text()
+    write("a.feeder", changed(SMALL, "0.1 /km", "0.2 /km"))
+    ran = cli("run", "a.study", "--check")
+    assert (ran.status, saved.read_text()) == (1, before)
+    assert "-baseline: saifi 0.6800\n" in ran.out
+    assert "+baseline: saifi 1.3600\n" in ran.out
+
+
+def test_a_missing_result_is_stale_and_a_newer_format_is_refused(cli, write, saved):
+    write(saved, saved.read_text().replace("format 1", "format 2"))
+    assert "this file has format 2" in cli("run", "a.study", "--check").err
+    saved.unlink()
+    assert cli("run", "a.study", "--check").status == 1
+
+
+def test_a_study_that_stops_on_time_is_said_not_to_repeat(cli, write, saved):
+    write("a.study", STUDY + "solver macs { time 0.1 s }")
+    assert "cannot be repeated" in cli("run", "a.study", "--save").err
+    assert "repeatable no" in saved.read_text()
+    ran = cli("run", "a.study", "--check")
+    assert (ran.status, "cannot be repeated" in ran.err) == (0, True)
+    write("a.feeder", changed(SMALL, "0.1 /km", "0.2 /km"))
+    assert cli("run", "a.study", "--check").status == 1
+
+
+def test_save_never_overwrites_an_input(cli, write):
+    feeder = write("a.result", SMALL)
+    ran = cli("run", write("a.study", STUDY.replace("a.feeder", "a.result")), "--save")
+    assert (ran.status, feeder.read_text()) == (2, SMALL)
+
+
+def test_files_of_format_1_still_open_and_check(cli, tmp_path):
+    """These three files are frozen: never write them again."""
+    folder = shutil.copytree(DATA / "format_1", tmp_path / "old")
+    assert cli("run", folder, "--check", "--jobs", "1").status == 0
+
+
+def test_every_shipped_feeder_study_has_its_result():
+    studies = [path for path in STUDIES.rglob("*.study") if "\ntsp " not in path.read_text()]
+    assert [path.name for path in studies if not path.with_suffix(".result").exists()] == []
+
+
+def test_init_writes_files_that_run_and_never_overwrites(cli, write):
+    assert cli("init").status == cli("fmt", "--check", ".").status == 0
+    assert cli("run", "example.study").status == 0
+    study = Path("example.study").read_text()
+    assert (
+        cli("run", write("kept.study", changed(study, "# keep", "keep", "# limit", "limit"))).status
+        == 0
+    )
+    write("example.feeder", "mine")
+    assert (cli("init").status, Path("example.feeder").read_text()) == (2, "mine")

@@ -1,0 +1,163 @@
+"""The one standard layout of both languages. It keeps comments, order, numbers and units."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from attrs import evolve, frozen
+from rich.cells import cell_len
+
+from toolkit.language.feeder_reader import FeederReader
+from toolkit.language.findings import Findings
+from toolkit.language.layout import Layout, Piece, Statement, split_layout
+from toolkit.language.source import Source
+from toolkit.language.study_reader import StudyReader
+from toolkit.language.syntax import grammar, quote, unquote
+from toolkit.language.table import CELL, SOURCE, uneven_row
+
+_INDENT = "  "
+_GAP = 2
+# Columns have set widths, and a cell that overflows pushes on to the next stop. Widths that
+# followed the longest cell would make one new row rewrite every other.
+_STOP = 8
+_ENTRY_RULES = {
+    "component": "setting",
+    "costs": "setting",
+    "ccdf": "ccdf_entry",
+    "fixed": "devices",
+    "candidates": "devices",
+    "placement": "devices",
+    "constraints": "constraint",
+    "solver": "parameter",
+}
+
+
+@frozen
+class _Line:
+    text: str
+    source: Piece
+    """The first piece on the line, for its order and for the blank line before it."""
+    last_line: int
+    depth: int = 0
+    opens: bool = False
+    closes: bool = False
+
+    @property
+    def is_comment(self) -> bool:
+        return self.text.startswith("#")
+
+
+def format_source(source: Source, language: str) -> str:
+    """Raises InputError where a line does not parse. Other errors do not stop formatting."""
+    findings = Findings(source)
+    formatter = _Formatter(language, findings)
+    layout = split_layout(findings, formatter.grammar.keywords)
+    (FeederReader if language == "feeder" else StudyReader).check_kind(findings, layout.statements)
+    lines = [line for statement in layout.statements for line in formatter.lines_of(statement)]
+    findings.raise_errors()
+    return _spaced(_with_comments(lines, layout))
+
+
+class _Formatter:
+    def __init__(self, language: str, findings: Findings) -> None:
+        self.grammar, self._findings = grammar(language), findings
+
+    def lines_of(self, statement: Statement) -> Iterator[_Line]:
+        head, opening, closing = statement.head, statement.opening, statement.closing
+        node = self.grammar.parse("statement", head, self._findings)
+        if node is None:
+            return
+        text = self._respaced("statement", head)
+        if not opening or not closing:
+            yield _Line(text, head, head.line)
+            return
+        if node.rule == "sections":
+            texts = self._table(statement.entries)
+        elif node.rule in _ENTRY_RULES:
+            texts = [self._entry(_ENTRY_RULES[node.rule], entry) for entry in statement.entries]
+        else:
+            message = f"this '{head.first_word}' statement takes no block"
+            self._findings.error(opening.place(node.location.file), message)
+            return
+        yield _Line(f"{text} {{", head, opening.line, opens=True)
+        for entry, entry_text in zip(statement.entries, texts, strict=True):
+            yield _Line(entry_text, entry, entry.line, depth=1)
+        yield _Line("}", closing, closing.line, closes=True)
+
+    def _entry(self, rule: str, piece: Piece) -> str:
+        return (
+            self._respaced(rule, piece) if self.grammar.parse(rule, piece, self._findings) else ""
+        )
+
+    def _respaced(self, rule: str, piece: Piece) -> str:
+        text = ""
+        for kind, token in self.grammar.tokens(rule, piece.text):
+            is_tight = token in (",", "..", "[", "]") or text.endswith(("..", "[")) or not text
+            spelling = {"KEY": str.lower, "QUOTED": _straight_quotes}.get(kind, str)
+            text += ("" if is_tight else " ") + spelling(token)
+        return text
+
+    def _table(self, rows: list[Piece]) -> list[str]:
+        header = self._entry("header", rows[0]).split() if rows else []
+        if not header:
+            return [""] * len(rows)
+        widths = [max(_STOP, len(name) + _GAP) for name in header]
+        lines = [_aligned(header, widths)]
+        for row in rows[1:]:
+            cells = CELL.findall(row.text)
+            if len(cells) != len(header):
+                self._findings.error(*uneven_row(row, len(header), self._findings.source.file))
+            lines.append(_aligned(list(map(self._cell, header, cells)), widths))
+        return lines
+
+    def _cell(self, column: str, cell: str) -> str:
+        if column == "from" and cell.lower() == SOURCE:
+            return SOURCE
+        return _straight_quotes(cell) if self.grammar.quoted.fullmatch(cell) else cell
+
+
+def _straight_quotes(quoted: str) -> str:
+    return quote(unquote(quoted))
+
+
+def _aligned(cells: list[str], widths: list[int]) -> str:
+    text = ""
+    for cell, width in zip(cells, widths, strict=False):
+        size = len(cell) if cell.isascii() else cell_len(cell)
+        stops_over = -(-max(0, size + _GAP - width) // _STOP)
+        text += cell + " " * (width + stops_over * _STOP - size)
+    return text.rstrip()
+
+
+def _with_comments(lines: list[_Line], layout: Layout) -> list[_Line]:
+    """A comment stays behind the last thing on its line, or else on a line of its own."""
+    merged: list[_Line] = []
+    comments = layout.comments[::-1]
+    is_inside = False
+    for line in [*lines, None]:
+        while comments and (line is None or comments[-1].line < line.source.line):
+            comment = comments.pop()
+            if merged and comment.line == merged[-1].source.line:
+                merged[-1] = evolve(merged[-1], text=f"{merged[-1].text}  {comment.text}")
+            else:
+                last_line = max(comment.line, merged[-1].last_line if merged else 0)
+                merged.append(_Line(comment.text, comment, last_line, depth=is_inside))
+        if line:
+            merged.append(line)
+            is_inside = line.opens or line.depth > 0
+    return merged
+
+
+def _spaced(lines: list[_Line]) -> str:
+    """One blank line around each block with its comments, and where the writer left any."""
+    starts_block = [line.opens for line in lines]
+    for index, (line, after) in reversed(list(enumerate(pairwise(lines)))):
+        is_attached = line.is_comment and not line.depth and after.source.line <= line.last_line + 1
+        if is_attached and starts_block[index + 1]:
+            starts_block[index], starts_block[index + 1] = True, False
+    texts = [lines[0].text]
+    for index, (before, line) in enumerate(pairwise(lines), start=1):
+        had_blank = line.source.line > before.last_line + 1 and not (before.opens or line.closes)
+        if had_blank or before.closes or starts_block[index]:
+            texts.append("")
+        texts.append(_INDENT * line.depth + line.text)
+    return "\n".join(texts) + "\n"

@@ -1,0 +1,99 @@
+"""Where a placement's indices come from, and what one fault does."""
+
+from typing import Literal
+
+from attrs import field, frozen
+
+from toolkit.model.feeder import Feeder, Tie
+from toolkit.model.result import Evaluation, Indices
+
+Remedy = Literal["reclosing", "switching", "fuse replacement", "repair"]
+
+
+@frozen
+class Device:
+    """`kind` may be `breaker`."""
+
+    section: str
+    kind: str
+
+    def __str__(self) -> str:
+        return f"{self.kind.replace('_', ' ')} {self.section}"
+
+
+@frozen(kw_only=True)
+class Share:
+    """What the faults on a section or in a zone add to each index."""
+
+    section: str
+    """The section, or the one whose device heads the zone."""
+    saifi: float
+    saidi: float
+    maifi: float
+    ens: float
+    cost: float | None
+    """The outages that those faults cause, and the device on that section."""
+
+
+@frozen(kw_only=True)
+class Zone:
+    """A device, and the sections from it down to the next devices."""
+
+    head: Device
+    sections: int
+    length_km: float
+    share: Share
+
+
+@frozen(kw_only=True)
+class DeviceWorth:
+    device: Device
+    is_fixed: bool
+    without: Indices
+    """The indices with this device taken out and all others left as they are."""
+
+
+@frozen(kw_only=True)
+class Explanation:
+    """Sections add up to the totals, and so do zones. Each list runs from most SAIDI to least."""
+
+    evaluation: Evaluation
+    sections: tuple[Share, ...] = field(repr=False)
+    zones: tuple[Zone, ...] = field(repr=False)
+    devices: tuple[DeviceWorth, ...] = field(repr=False)
+
+
+@frozen(kw_only=True)
+class Interruption:
+    """Load points that go out together and come back together."""
+
+    sections: tuple[str, ...]
+    customers: int
+    load_kw: float
+    hours: float
+    is_sustained: bool
+    remedy: Remedy
+    opened: Device | None = None
+    """The device that is opened to restore them."""
+    tie: Tie | None = None
+    """The tie that is closed to restore them."""
+
+
+@frozen(kw_only=True)
+class FaultStory:
+    """What one type of fault on a section does."""
+
+    fault_type: str
+    rate: float
+    """A year."""
+    opens: Device
+    interruptions: tuple[Interruption, ...]
+
+
+@frozen(kw_only=True)
+class FaultExplanation:
+    feeder: Feeder = field(repr=False)
+    placement_name: str | None
+    section: str
+    stories: tuple[FaultStory, ...]
+    share: Share

@@ -1,0 +1,165 @@
+"""What a feeder or a study means, as plain facts. Equal records have equal facts, and only they.
+
+Diffs, digests and the report's assumptions are all read from these. A default gives no fact, so
+a new feature leaves the digest of a file that does not use it as it was.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterator
+
+from attrs import frozen
+
+from toolkit.model.feeder import Ccdf, CompositeCcdf, FaultRate, Feeder, Section
+from toolkit.model.placement import Placement, sorted_ids
+from toolkit.model.study import SOLVER_PARAMETERS, SolverSettings, Study, TourStudy
+
+
+@frozen
+class Amount:
+    value: float
+    unit: str = ""
+
+    def text(self, digits: int = 12) -> str:
+        """Lengths and times keep a decimal point, as `1.0 km`; other whole numbers need none."""
+        value, unit = self.value, self.unit
+        if unit == "h" and 0 < value < 1 and digits < 17:
+            value, unit = value * 60, "min"
+        number = repr(float(f"{value:.{digits}g}"))
+        return f"{number if unit in ('km', 'h') else number.removesuffix('.0')} {unit}".rstrip()
+
+    def __str__(self) -> str:
+        return self.text()
+
+
+Value = str | Amount | frozenset[str]
+"""A set holds section ids."""
+Attributes = dict[str, Value]
+Facts = dict[str, Attributes]
+"""By subject, such as `section 12`, and then by attribute, such as `length`."""
+
+Record = Feeder | Study | TourStudy
+
+
+def facts_of(record: Record) -> Facts:
+    if isinstance(record, Feeder):
+        return dict(_feeder_facts(record))
+    facts = dict(_study_facts(record))
+    return facts | facts_of(record.feeder) if isinstance(record, Study) else facts
+
+
+def currency_of(record: Record) -> str | None:
+    feeder = record.feeder if isinstance(record, Study) else record
+    return feeder.currency if isinstance(feeder, Feeder) else None
+
+
+def digest(record: Record) -> str:
+    """Changes exactly when the meaning does."""
+
+    def plain(value: Amount | frozenset[str]) -> object:
+        return [float(value.value), value.unit] if isinstance(value, Amount) else sorted(value)
+
+    text = json.dumps(facts_of(record), sort_keys=True, default=plain)
+    return f"sha256:{hashlib.sha256(text.encode()).hexdigest()}"
+
+
+def _stated(attributes: dict[str, Value | None]) -> Attributes:
+    return {key: value for key, value in attributes.items() if value is not None}
+
+
+def _feeder_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
+    yield (
+        "feeder",
+        _stated(
+            {
+                "title": feeder.title,
+                "currency": feeder.currency,
+                "switching": Amount(feeder.switching_hours, "h"),
+            }
+        ),
+    )
+    for name, component in feeder.components.items():
+        yield (
+            f"component {name}",
+            {
+                "permanent": _rate(component.permanent),
+                "temporary": _rate(component.temporary),
+                "repair": Amount(component.repair_hours, "h"),
+            },
+        )
+    for name, ccdf in feeder.ccdfs.items():
+        yield f"ccdf {name}", _ccdf(ccdf)
+    yield "costs", {kind: Amount(cost, "/yr") for kind, cost in feeder.costs.items()}
+    for id_ in sorted_ids(feeder.sections):
+        yield f"section {id_}", _section(feeder.sections[id_])
+    yield "main", {"sections": feeder.main} if feeder.main else {}
+    for tie in sorted(feeder.ties, key=lambda tie: tie.ends):
+        yield f"tie {' to '.join(map(_distinct, tie.ends))}", {}
+    yield "fixed", _devices(feeder.fixed)
+    yield "candidates", dict(feeder.candidates)
+    for constraint in sorted(map(str, feeder.constraints)):
+        yield f"constraint '{constraint}'", {}
+    for name, placement in feeder.placements.items():
+        yield f"placement {name}", _devices(placement)
+
+
+def _distinct(id_: str) -> str:
+    """In quotes where it could be mistaken for our own words."""
+    return json.dumps(id_, ensure_ascii=False) if id_ == "source" or {" ", '"'} & set(id_) else id_
+
+
+def _rate(rate: FaultRate) -> Amount:
+    return Amount(rate.per_section, "/yr") if rate.per_section else Amount(rate.per_km, "/km/yr")
+
+
+def _ccdf(ccdf: Ccdf | CompositeCcdf) -> Attributes:
+    if isinstance(ccdf, CompositeCcdf):
+        return {f"share of {name}": Amount(100 * part, "%") for name, part in ccdf.shares.items()}
+    return {
+        f"at {Amount(hours, 'h').text(15)}" if hours else "momentary": Amount(cost, "/kW")
+        for hours, cost in ccdf.points
+    }
+
+
+def _section(section: Section) -> Attributes:
+    return _stated(
+        {
+            "from": "source" if section.parent is None else _distinct(section.parent),
+            "length": Amount(section.length_km, "km"),
+            "load": Amount(section.load_kw, "kW"),
+            "customers": Amount(section.customers),
+            "component": section.component,
+            "ccdf": section.ccdf,
+        }
+    )
+
+
+def _devices(placement: Placement) -> Attributes:
+    return {kind: frozenset(ids) for kind, ids in placement.by_kind().items() if ids}
+
+
+def _study_facts(study: Study | TourStudy) -> Iterator[tuple[str, Attributes]]:
+    common = {"title": study.title, "runs": Amount(study.runs), "select": study.select}
+    if isinstance(study, Study):
+        own = {"baseline": study.baseline, "keep": study.keep}
+        yield "study", _stated({**common, "minimize": ", ".join(study.objectives), **own})
+        yield "limits", {limit.measure: Amount(limit.bound, limit.unit) for limit in study.limits}
+    else:
+        yield "study", _stated({**common, "reference front": _fingerprint(study.reference)})
+        for number, city_map in enumerate(study.maps, start=1):
+            cities = zip(city_map.cities, city_map.coordinates, strict=True)
+            places: Attributes = {f"city {city}": f"({x!r}, {y!r})" for city, (x, y) in cities}
+            yield f"map {number}", {"name": city_map.name, **places}
+    for number, settings in enumerate(study.solvers, start=1):
+        yield "solver" if number == 1 else f"solver {number}", _solver(settings)
+
+
+def _solver(settings: SolverSettings) -> Attributes:
+    keys = SOLVER_PARAMETERS[settings.name]
+    changed = (key for key in keys if settings.written(key) != SolverSettings().written(key))
+    return {"name": settings.name, **{key: settings.written(key) for key in changed}}
+
+
+def _fingerprint(points: tuple[tuple[float, ...], ...]) -> str | None:
+    code = hashlib.sha256(json.dumps(points).encode()).hexdigest()[:12]
+    return f"{len(points)} points ({code})" if points else None

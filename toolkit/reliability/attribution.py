@@ -1,0 +1,75 @@
+"""Splits a placement's indices by faulted section and by zone, and prices each device."""
+
+import numpy as np
+
+from toolkit.model.explanation import Device, DeviceWorth, Share, Zone
+from toolkit.model.placement import Placement
+from toolkit.reliability.arrays import Floats
+from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.codes import BREAKER_CODE, KIND_OF_CODE, NO_DEVICE
+from toolkit.reliability.effects import values_after_changes
+from toolkit.reliability.evaluator import by_fault
+from toolkit.reliability.indices import INDEX_MEASURES, indices_from
+
+_SHARED_MEASURES = ("saifi", "saidi", "maifi", "ens", "cost")
+
+
+class Attribution:
+    def __init__(self, arrays: FeederArrays, placement: Placement) -> None:
+        self._arrays = arrays
+        network = arrays.network(_SHARED_MEASURES)
+        self._codes = network.encode(placement)[0]
+        devices = network.prices[:, np.arange(len(self._codes)), self._codes]
+        self._parts = by_fault(network, self._codes[None]) + devices
+
+    def section(self, node: int) -> Share:
+        return self._share(node, self._parts[:, node])
+
+    def zones(self) -> list[Zone]:
+        arrays = self._arrays
+        heads = arrays.tree.nearest(self._codes != NO_DEVICE)
+        sizes, lengths = np.bincount(heads), np.bincount(heads, arrays.length_km)
+        parts = np.array([np.bincount(heads, part) for part in self._parts], dtype=np.float64)
+        return [
+            Zone(
+                head=self._device(node),
+                sections=int(sizes[node]),
+                length_km=float(lengths[node]),
+                share=self._share(node, parts[:, node]),
+            )
+            for node in np.flatnonzero(self._codes).tolist()
+        ]
+
+    def devices(self) -> list[DeviceWorth]:
+        feeder = self._arrays.feeder
+        network, nodes = self._arrays.network(INDEX_MEASURES).condensed(self._codes != NO_DEVICE)
+        codes = self._codes[nodes]
+        removable = np.flatnonzero(codes != BREAKER_CODE)
+        changes = np.zeros((1, 1, len(codes)), dtype=np.bool_)
+        changes[0, 0, removable] = True
+        values = values_after_changes(network, codes[None], np.array([NO_DEVICE]), changes)
+        return [
+            DeviceWorth(
+                device=self._device(node),
+                is_fixed=self._arrays.ids[node] in feeder.fixed.devices,
+                without=without,
+            )
+            for node, without in zip(
+                nodes[removable].tolist(), indices_from(feeder, values), strict=True
+            )
+        ]
+
+    def _device(self, node: int) -> Device:
+        return Device(self._arrays.ids[node], KIND_OF_CODE[self._codes[node]].name)
+
+    def _share(self, node: int, values: Floats) -> Share:
+        saifi, saidi, maifi, ens, cost = values.tolist()
+        has_cost = bool(self._arrays.feeder.ccdfs)
+        return Share(
+            section=self._arrays.ids[node],
+            saifi=saifi,
+            saidi=saidi,
+            maifi=maifi,
+            ens=ens,
+            cost=cost if has_cost else None,
+        )

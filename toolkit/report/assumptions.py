@@ -1,0 +1,40 @@
+"""What a study's answer rests on, in words for a report."""
+
+from toolkit.model.differences import described
+from toolkit.model.facts import facts_of
+from toolkit.model.study import Study
+from toolkit.model.wording import counted
+from toolkit.report import phrases
+
+MODEL_ASSUMPTIONS = (
+    "Faults come one at a time, and protective devices coordinate perfectly.",
+    "A device sits at the source end of its section; load sits at the far end.",
+    "A tie can carry any load, unless it states a capacity.",
+    "All figures are expected values for an average year.",
+)
+# Subjects whose facts are short enough to print as they are.
+_PRINTED = ("component", "ccdf", "costs", "limits")
+
+
+def assumptions(study: Study) -> list[tuple[str, str]]:
+    feeder, facts = study.feeder, facts_of(study)
+    rows = [("About the data", feeder.notes)]
+    operation = {key: v for key, v in facts["feeder"].items() if key not in ("title", "currency")}
+    rows.append(("Operation", described(operation)))
+    rows += [
+        (subject[0].upper() + subject[1:].replace("cdf ", "CDF ", 1), described(attributes))
+        for subject, attributes in facts.items()
+        if subject.split()[0] in _PRINTED
+    ]
+    sites = (
+        f"{kind.replace('_', ' ')}: {counted(len(ids), 'site')}"
+        for kind, ids in sorted(feeder.candidates.items())
+    )
+    rows += [
+        ("Ties", "; ".join(sorted(" ".join([str(t), *t.details]) for t in feeder.ties)) or "none"),
+        ("Candidates", "; ".join(sites) or "none"),
+        ("Constraints", "; ".join(sorted(map(str, feeder.constraints))) or "none"),
+        ("Fixed, at no cost", ", ".join(count for count, _ in phrases.device_lines(feeder.fixed))),
+        ("Kept, at no cost", ", ".join(count for count, _ in phrases.device_lines(study.kept))),
+    ]
+    return [(subject, text) for subject, text in rows if text]

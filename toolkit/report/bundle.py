@@ -1,0 +1,31 @@
+"""The files that `toolkit run --out` writes for one answer, by the ending of their names."""
+
+from toolkit.language.writer import placement_block
+from toolkit.model.comparison import Comparison
+from toolkit.model.result import Result, TourResult
+from toolkit.report import plots
+from toolkit.report.csv_output import comparison_csv, front_csv
+from toolkit.report.html import figures_report, placement_report
+from toolkit.report.json_output import answer_json, dumps
+
+
+def output_files(answer: Result | TourResult | Comparison) -> dict[str, bytes]:
+    files = {"result.json": dumps(answer_json(answer)).encode()}
+    if isinstance(answer, Comparison):
+        fronts, metrics = plots.overlaid_fronts_plot(answer), plots.metrics_plot(answer)
+        figures = [("The first run of each solver.", fronts), ("The metrics of all runs.", metrics)]
+        return files | {
+            "fronts.csv": comparison_csv(answer),
+            "fronts.png": fronts,
+            "metrics.png": metrics,
+            "report.html": figures_report(answer, figures).encode(),
+        }
+    files |= {"front.csv": front_csv(answer), "front.png": plots.front_plot(answer)}
+    if isinstance(answer, TourResult):
+        report = figures_report(answer, [("The front.", files["front.png"])])
+        return files | {"report.html": report.encode()}
+    block = placement_block("recommended", answer.devices_of(answer.recommended))
+    return files | {
+        "placement.txt": block.encode(),
+        "report.html": placement_report(answer).encode(),
+    }

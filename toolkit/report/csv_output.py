@@ -1,0 +1,56 @@
+"""Fronts as CSV that a spreadsheet opens safely."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+from toolkit.model.comparison import Comparison
+from toolkit.model.result import Result, TourResult
+from toolkit.report.phrases import shown_indices
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
+    """A text cell that a spreadsheet would run as a formula gets an apostrophe before it."""
+    text = io.StringIO()
+    csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
+    # Excel needs the mark to read UTF-8, and plain ASCII is better off without it.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def front_csv(result: Result | TourResult) -> bytes:
+    header: list[str]
+    rows: list[list[object]]
+    if isinstance(result, TourResult):
+        header = [*result.study.objectives, "tour"]
+        rows = [[*tour.lengths, " ".join(map(str, tour.cities))] for tour in result.front]
+    else:
+        names = [measure.name for measure in shown_indices(result.baseline.indices)]
+        devices = [point.placement.by_kind() for point in result.front]
+        kinds = list(dict.fromkeys(kind for by_kind in devices for kind in by_kind))
+        header = [*names, *kinds]
+        rows = [
+            [
+                *(getattr(point.indices, n) for n in names),
+                *(", ".join(held.get(k, ())) for k in kinds),
+            ]
+            for point, held in zip(result.front, devices, strict=True)
+        ]
+    marked = ([*row, "yes" if index == result.selected else ""] for index, row in enumerate(rows))
+    return csv_bytes([[*header, "recommended"], *marked])
+
+
+def comparison_csv(comparison: Comparison) -> bytes:
+    rows = (
+        [label, run, *point]
+        for label, trials in comparison.trials.items()
+        for run, trial in enumerate(trials, start=1)
+        for point in trial.front
+    )
+    return csv_bytes([["solver", "run", *comparison.result.study.objectives], *rows])
+
+
+def _inert(cell: object) -> object:
+    is_formula = isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS)
+    return f"'{cell}" if is_formula else cell

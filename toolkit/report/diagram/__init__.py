@@ -1,0 +1,1 @@
+"""One-line diagrams: fold the tree, lay it out, and draw it as SVG or PNG."""

@@ -1,0 +1,96 @@
+"""The heading and the legend around a diagram."""
+
+from collections.abc import Callable, Collection, Iterator
+
+from toolkit.model.devices import BREAKER, DEVICE_KINDS
+from toolkit.model.feeder import Feeder
+from toolkit.report.diagram import scene as shapes
+from toolkit.report.diagram.scene import GREY, TIE_COLOUR, Label, Path, Position, Scene, Shape, Site
+from toolkit.report.phrases import feeder_summary
+
+MARGIN = 20
+_LEAST_WIDTH = 640
+_SAMPLE_WIDTH = 36
+_MOST_NOTE_LINES = 4
+
+_Sample = Callable[[Position], list[Shape]]
+
+
+def add_heading(scene: Scene, feeder: Feeder, caption: str | None) -> float:
+    """Gives the y below it. With no caption there is no heading, as in a report."""
+    scene.width = max(scene.width, _LEAST_WIDTH)
+    if caption is None:
+        return 0.0
+    y = float(MARGIN)
+    room = scene.width - 2 * MARGIN
+    for line in _wrapped(feeder_summary(feeder), room / 1.1, 15):
+        y += 19
+        scene.shapes.append(Label((MARGIN, y - 6), line, size=15, is_bold=True))
+    notes = _wrapped(feeder.notes, room, shapes.FONT_SIZE)
+    if len(notes) > _MOST_NOTE_LINES:
+        notes[_MOST_NOTE_LINES:] = ["…"]
+    for line in _wrapped(caption, room, shapes.FONT_SIZE) + notes:
+        y += 15
+        scene.shapes.append(Label((MARGIN, y - 3), line, GREY))
+    return y + 8
+
+
+def add_legend(
+    scene: Scene,
+    y: float,
+    feeder: Feeder,
+    kinds: Collection[str],
+    *,
+    is_folded: bool = False,
+    has_loads: bool = True,
+) -> None:
+    """Ends the scene with a legend of what it holds."""
+    scene.shapes.append(Path(((MARGIN, y), (scene.width - MARGIN, y)), "#d9dee4", width=1))
+    x, y = float(MARGIN), y + 22
+    for text, kind, sample in _entries(feeder, kinds, is_folded, has_loads):
+        width = _SAMPLE_WIDTH + 8 + shapes.text_width(text)
+        if x + width > scene.width - MARGIN:
+            x, y = MARGIN, y + 26
+        middle = (x + _SAMPLE_WIDTH / 2, y)
+        scene.shapes += [*sample(middle), Label((x + _SAMPLE_WIDTH + 8, y + 4), text)]
+        if kind:
+            scene.sites.append(Site(middle, False, kind))
+        x += width + 16
+    scene.height = y + MARGIN + 4
+
+
+def _entries(
+    feeder: Feeder, kinds: Collection[str], is_folded: bool, has_loads: bool
+) -> Iterator[tuple[str, str | None, _Sample]]:
+    def line(at: Position, colour: str = shapes.INK, width: float = 1.4) -> list[Shape]:
+        ends = ((at[0] - _SAMPLE_WIDTH / 2, at[1]), (at[0] + _SAMPLE_WIDTH / 2, at[1]))
+        return [Path(ends, colour, width, is_dashed=colour == TIE_COLOUR)]
+
+    for kind in (BREAKER, *(kind for kind in DEVICE_KINDS.values() if kind.name in kinds)):
+        yield kind.label, kind.name, line
+    if feeder.ties:
+        yield (
+            "tie, normally open",
+            None,
+            lambda at: line(at, TIE_COLOUR) + shapes.blade(False, TIE_COLOUR, -9, at),
+        )
+    if feeder.main:
+        yield "main line", None, lambda at: line(at, width=3)
+    if has_loads:
+        yield "load", None, lambda at: [*line(at), shapes.load_mark((at[0] + 12, at[1]), (1, 0))]
+    if is_folded:
+        yield (
+            "sections folded into one line",
+            None,
+            lambda at: line(at) + shapes.fold_mark(at, False),
+        )
+
+
+def _wrapped(text: str, room: float, size: float) -> list[str]:
+    lines: list[str] = []
+    for word in text.split():
+        if lines and shapes.text_width(f"{lines[-1]} {word}", size) <= room:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines

@@ -1,0 +1,188 @@
+"""The one-line diagram of a feeder, as a Scene."""
+
+from collections.abc import Sequence
+
+from attrs import evolve
+
+from toolkit.model.devices import BREAKER
+from toolkit.model.feeder import Feeder
+from toolkit.model.placement import Placement
+from toolkit.model.wording import counted
+from toolkit.report.diagram import scene as shapes
+from toolkit.report.diagram.folding import OpenEnd, Sites, Span, fold
+from toolkit.report.diagram.frame import MARGIN, add_heading, add_legend
+from toolkit.report.diagram.grid import Band, Cell, Part, lay_out
+from toolkit.report.diagram.scene import (
+    GREY,
+    TIE_COLOUR,
+    Circle,
+    Label,
+    Path,
+    Position,
+    Scene,
+    Site,
+)
+
+_PAGE_WIDTH = 1040
+_MOST_LABEL_WIDTH = 130
+_LINE = 13
+# From a lateral to its labels, and from there to the next lateral's symbols.
+_LABEL_OFFSET, _LABEL_CLEARANCE = 15, 15
+_MAIN_WIDTH, _LATERAL_WIDTH = 3.0, 1.4
+# A line that ends stops short of its cell's edge, where another may pass.
+_END_GAP = 17
+
+
+def one_line_diagram(
+    feeder: Feeder, placement: Placement, caption: str | None, others: Sequence[Placement] = ()
+) -> Scene:
+    """Shows `placement`, and leaves a place for every device of the `others`."""
+    sites: dict[str, set[str]] = {}
+    for devices in (feeder.fixed, placement, *others):
+        for section, kind in devices.devices.items():
+            sites.setdefault(section, set()).add(kind)
+    return _Drawing(feeder, placement, sites, caption).scene
+
+
+class _Drawing:
+    def __init__(
+        self, feeder: Feeder, placement: Placement, sites: Sites, caption: str | None
+    ) -> None:
+        self._devices = {**feeder.fixed.devices, **placement.devices}
+        self._sites = sites
+        self.scene = Scene(feeder.name)
+        heads = fold(feeder, sites)
+        parts = [cell.part for band in lay_out(heads, 1) for cell in band.cells]
+        self._labels = {part: self._labels_of(part) for part in parts}
+        widest = max(_widest(label) for labels in self._labels.values() for label in labels)
+        self._column_width = max(72, widest + _LABEL_OFFSET + _LABEL_CLEARANCE)
+        lines = max(map(len, self._labels.values()))
+        self._row_height = max(56, lines * _LINE + 16)
+        # Laterals start beyond the trunk's own labels.
+        self._clearance = {-1: 25, 1: 10 + (lines - 1) * _LINE}
+        bands = lay_out(heads, max(4, int(_PAGE_WIDTH / self._column_width) - 1))
+
+        self.scene.width = max(self._x(band.last_column + 1) for band in bands) + MARGIN
+        y = add_heading(self.scene, feeder, caption)
+        for number, band in enumerate(bands):
+            y += self._reach(band, -1)
+            self._draw_band(band, y, number)
+            y += self._reach(band, 1) + 22
+        is_folded = any(isinstance(part, Span) and part.sections > 1 for part in parts)
+        kinds = {kind for kinds in sites.values() for kind in kinds}
+        add_legend(self.scene, y, feeder, kinds, is_folded=is_folded)
+
+    def _labels_of(self, part: Part) -> list[Label]:
+        if isinstance(part, OpenEnd):
+            others = [end for end in part.tie.ends if end != part.section]
+            lines = [f"tie to {others[0]}" if others else "tie", *part.tie.details]
+            return [Label((0, 0), _fitted(line), TIE_COLOUR, hover=line) for line in lines]
+        id_ = part.first.id
+        labels = [Label((0, 0), _fitted(id_), hover=f"section {id_}")]
+        if part.customers:
+            labels.append(Label((0, 0), f"{part.customers:,} cust.", GREY))
+        if part.sections > 1:
+            labels.append(Label((0, 0), counted(part.sections, "section"), GREY))
+        if part.folded_sites:
+            count = sum(site in self._devices for site in part.folded_sites)
+            text = _folded_devices(count)
+            labels.append(Label((0, 0), text, GREY, counts_devices_at=tuple(part.folded_sites)))
+        return labels
+
+    def _x(self, column: int) -> float:
+        return MARGIN + 18 + column * self._column_width
+
+    def _reach(self, band: Band, side: int) -> float:
+        return self._clearance[side] + band.depth(side) * self._row_height + 8
+
+    def _draw_band(self, band: Band, y: float, number: int) -> None:
+        add = self.scene.shapes.append
+        # The trunk is drawn from tap to tap, each stretch as thick as the section that it ends.
+        reached, width = 0, _MAIN_WIDTH
+        for cell in band.cells:
+            if cell.row == 0:
+                self._draw_part(cell.part, (self._x(cell.joins_at), y), (1, 0), self._column_width)
+                reached, width = cell.column, _line_width(cell.part)
+                continue
+            if abs(cell.row) == 1 and cell.column > reached:
+                add(Path(((self._x(reached), y), (self._x(cell.column), y)), width=width))
+                reached = cell.column
+            self._draw_lateral(cell, y)
+        if band.starts_feeder:
+            add(Path(((self._x(0), y - 16), (self._x(0), y + 16)), width=6))
+        else:
+            self._draw_wrap_mark((self._x(0) - 9, y), number)
+        if band.goes_on:
+            end = self._x(reached) + 36
+            add(Path(((self._x(reached), y), (end, y)), width=width))
+            self._draw_wrap_mark((end + 9, y), number + 1)
+
+    def _draw_lateral(self, cell: Cell, trunk_y: float) -> None:
+        side = 1 if cell.row > 0 else -1
+        x = self._x(cell.column)
+        y = trunk_y + side * (self._clearance[side] + (abs(cell.row) - 1) * self._row_height)
+        joint = (x, trunk_y) if abs(cell.row) == 1 else (self._x(cell.joins_at), y)
+        if joint != (x, y):
+            self.scene.shapes.append(Path((joint, (x, y)), width=_line_width(cell.part)))
+            self.scene.shapes.append(Circle(joint, 2.6))
+        self._draw_part(cell.part, (x, y), (0, side), self._row_height)
+
+    def _draw_part(self, part: Part, start: Position, heading: Position, length: float) -> None:
+        def along(distance: float) -> Position:
+            return start[0] + heading[0] * distance, start[1] + heading[1] * distance
+
+        drawn, is_vertical = self.scene.shapes, heading[0] == 0
+        if isinstance(part, OpenEnd):
+            drawn.append(Path((start, along(length - 10)), TIE_COLOUR, is_dashed=True))
+            drawn += shapes.blade(is_vertical, TIE_COLOUR, lift=-9, at=along(length / 2 - 4))
+        else:
+            is_end = not part.branches
+            end = along(length - _END_GAP * is_end)
+            drawn.append(Path((start, end), width=_line_width(part)))
+            if part.sections > 1:
+                drawn += shapes.fold_mark(along(length - _END_GAP * is_end - 9), is_vertical)
+            drawn.append(
+                shapes.load_mark(end, heading) if is_end and part.has_load else Circle(end, 2.6)
+            )
+            id_ = part.first.id
+            kind = BREAKER.name if part.first.parent is None else self._devices.get(id_)
+            if kind or id_ in self._sites:
+                self.scene.sites.append(Site(along(18), is_vertical, kind, id_))
+        self._draw_labels(self._labels[part], along(length / 2), is_vertical)
+
+    def _draw_labels(self, labels: list[Label], middle: Position, is_vertical: bool) -> None:
+        x, y = middle
+        for index, label in enumerate(labels):
+            if is_vertical:
+                at = x + _LABEL_OFFSET, y + 4 + (index - (len(labels) - 1) / 2) * _LINE
+                self.scene.shapes.append(evolve(label, at=at))
+            else:
+                at = x, y + 7 + index * _LINE if index else y - 13
+                self.scene.shapes.append(evolve(label, at=at, anchor="middle"))
+
+    def _draw_wrap_mark(self, at: Position, number: int) -> None:
+        """The same number stands where a trunk breaks off and where it goes on."""
+        label = Label((at[0], at[1] + 3.4), str(number), GREY, "middle", size=9)
+        self.scene.shapes += [Circle(at, 9, GREY, shapes.PAPER), label]
+
+
+def _line_width(part: Part) -> float:
+    return _MAIN_WIDTH if isinstance(part, Span) and part.is_main else _LATERAL_WIDTH
+
+
+def _folded_devices(count: int) -> str:
+    return f"+{counted(count, 'device')}" if count else ""
+
+
+def _widest(label: Label) -> float:
+    return shapes.text_width(_folded_devices(len(label.counts_devices_at)) or label.text)
+
+
+def _fitted(text: str) -> str:
+    """Long ids mostly differ at their end, so the middle goes."""
+    head, tail = text[:5], text[5:][-40:]
+    if shapes.text_width(text) <= _MOST_LABEL_WIDTH:
+        return text
+    while shapes.text_width(f"{head}…{tail}") > _MOST_LABEL_WIDTH:
+        tail = tail[1:]
+    return f"{head}…{tail}"

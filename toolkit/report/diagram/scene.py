@@ -1,0 +1,155 @@
+"""A drawing as plain shapes, in pixels with y downwards, and the symbol of each kind of device."""
+
+import unicodedata
+from typing import Literal
+
+from attrs import define, field, frozen
+
+from toolkit.model.devices import BREAKER, DEVICE_KINDS
+
+Position = tuple[float, float]
+
+INK, GREY, PAPER = "#1f2933", "#616e7c", "#ffffff"
+TIE_COLOUR = "#7b3fa0"
+_RECLOSING, _SWITCHING, _MELTING, _COUNTING = "#c0392b", "#1565c0", "#a86400", "#00796b"
+FONT_SIZE = 11
+
+
+@frozen
+class Path:
+    points: tuple[Position, ...]
+    colour: str = INK
+    width: float = 1.4
+    fill: str | None = None
+    """A filled path is closed."""
+    is_dashed: bool = False
+
+
+@frozen
+class Circle:
+    centre: Position
+    radius: float
+    colour: str = INK
+    fill: str = INK
+
+
+@frozen
+class Label:
+    """`at` is on the text's baseline."""
+
+    at: Position
+    text: str
+    colour: str = INK
+    anchor: Literal["start", "middle"] = "start"
+    size: float = FONT_SIZE
+    is_bold: bool = False
+    hover: str | None = None
+    counts_devices_at: tuple[str, ...] = ()
+    """For a label that counts folded devices, the sections that may hold one."""
+
+
+@frozen
+class Site:
+    """A place for a device, with its kind or None."""
+
+    at: Position
+    is_vertical: bool
+    kind: str | None
+    section: str | None = None
+
+
+Shape = Path | Circle | Label
+
+
+@define
+class Scene:
+    title: str
+    width: float = 0.0
+    height: float = 0.0
+    shapes: list[Shape] = field(factory=list)
+    sites: list[Site] = field(factory=list)
+
+
+def text_width(text: str, size: float = FONT_SIZE) -> float:
+    """No less than the width in the common sans-serif fonts."""
+
+    def ems(letter: str) -> float:
+        if unicodedata.category(letter) == "Mn":
+            return 0.0
+        if letter in "MWmw@%" or unicodedata.east_asian_width(letter) in "WFA":
+            return 1.0
+        if letter in " .,:;|'iljtf":
+            return 0.42
+        return 0.64 if letter.isascii() and (letter.islower() or letter.isdigit()) else 0.84
+
+    return size * sum(map(ems, text))
+
+
+def symbol(kind_name: str, is_vertical: bool) -> list[Shape]:
+    """The shapes of a device, around the origin. They follow from what the kind can do."""
+    kind = DEVICE_KINDS.get(kind_name, BREAKER)
+    initial = kind.name.removeprefix("remote_")[0].upper()
+
+    def path(*points: Position, colour: str, width: float = 1.6, fill: str | None = None) -> Path:
+        return Path(
+            tuple((-y, x) if is_vertical else (x, y) for x, y in points), colour, width, fill
+        )
+
+    def box(x: float, y: float, colour: str, fill: str) -> Path:
+        return path((-x, -y), (x, -y), (x, y), (-x, y), colour=colour, fill=fill)
+
+    def letter(colour: str) -> Label:
+        return Label((0, 3.6), initial, colour, "middle", size=10, is_bold=True)
+
+    shapes: list[Shape]
+    if kind.recloses:
+        colour = INK if kind is BREAKER else _RECLOSING
+        shapes = [box(7, 7, colour, colour), letter(PAPER)]
+    elif kind.melts:
+        colour = _MELTING
+        shapes = [box(8, 3.6, colour, PAPER), path((-8, 0), (8, 0), colour=colour)]
+    elif kind.counts_trips:
+        colour = _COUNTING
+        shapes = [Circle((0, 0), 7.5, colour, PAPER), letter(colour)]
+    else:
+        colour = _SWITCHING
+        shapes = [*blade(is_vertical, colour, lift=-6)]
+    if kind.remote and kind is not BREAKER:
+        # An aerial, on the side away from the label.
+        reach = (11, 7, 15) if kind.recloses else (8, 3, 12)
+        fork, foot, tip = reach
+        shapes.append(path((0, foot), (0, tip), colour=colour, width=1.2))
+        shapes.append(path((-4, tip), (0, fork), (4, tip), colour=colour, width=1.2))
+    return shapes
+
+
+def blade(is_vertical: bool, colour: str, lift: float, at: Position = (0, 0)) -> list[Shape]:
+    """A knife switch: a gap in the line, two contacts and the blade."""
+
+    def place(along: float, across: float) -> Position:
+        dx, dy = (-across, along) if is_vertical else (along, across)
+        return at[0] + dx, at[1] + dy
+
+    return [
+        Path((place(-7, 0), place(7, 0)), PAPER, width=5),
+        Path((place(-7, 0), place(7, lift)), colour, width=1.8),
+        Circle(place(-7, 0), 2, colour, colour),
+        Circle(place(7, 0), 2, colour, colour),
+    ]
+
+
+def load_mark(at: Position, heading: Position) -> Path:
+    """An arrowhead that starts at `at` and points along the unit vector `heading`."""
+    (x, y), (dx, dy) = at, heading
+    corners = ((x - 3.5 * dy, y + 3.5 * dx), (x + 7 * dx, y + 7 * dy), (x + 3.5 * dy, y - 3.5 * dx))
+    return Path(corners, width=1, fill=INK)
+
+
+def fold_mark(at: Position, is_vertical: bool) -> list[Shape]:
+    """Two slashes across the line: more is here than is drawn."""
+    x, y = at
+    slashes = [((along - 2, 4), (along + 2, -4)) for along in (-2, 2)]
+    return [
+        Path(tuple((x + b, y + a) if is_vertical else (x + a, y + b) for a, b in slash), GREY, 1.2)
+        for slash in slashes
+    ]

@@ -1,0 +1,84 @@
+"""A Scene as SVG. Each device is a reference to a symbol, so that a page can swap it."""
+
+import json
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from toolkit.model.devices import BREAKER, DEVICE_KINDS
+from toolkit.report.diagram.scene import PAPER, Circle, Label, Path, Scene, Shape, Site, symbol
+
+_FONTS = "Helvetica, Arial, 'DejaVu Sans', sans-serif"
+
+
+def scene_svg(scene: Scene) -> str:
+    width, height = _number(scene.width), _number(scene.height)
+    root = Element(
+        "svg",
+        {
+            "xmlns": "http://www.w3.org/2000/svg",
+            "viewBox": f"0 0 {width} {height}",
+            "width": width,
+            "height": height,
+            "role": "img",
+            "font-family": _FONTS,
+            "stroke-linejoin": "round",
+        },
+    )
+    SubElement(root, "title").text = f"One-line diagram of {scene.title}"
+    symbols = SubElement(root, "defs")
+    for kind in (BREAKER.name, *DEVICE_KINDS):
+        for is_vertical in (False, True):
+            group = SubElement(symbols, "g", id=_symbol_id(kind, is_vertical))
+            group.extend(map(_element, symbol(kind, is_vertical)))
+    SubElement(root, "rect", width="100%", height="100%", fill=PAPER)
+    root.extend(map(_element, scene.shapes))
+    root.extend(map(_site, scene.sites))
+    return tostring(root, encoding="unicode") + "\n"
+
+
+def _symbol_id(kind: str, is_vertical: bool) -> str:
+    return f"{kind}-{'v' if is_vertical else 'h'}"
+
+
+def _site(site: Site) -> Element:
+    x, y = map(_number, site.at)
+    group = Element("g", transform=f"translate({x} {y})")
+    if site.section is not None:
+        group.set("data-section", site.section)
+        group.set("data-axis", "v" if site.is_vertical else "h")
+        SubElement(group, "title").text = f"section {site.section}"
+    if site.kind:
+        SubElement(group, "use", href=f"#{_symbol_id(site.kind, site.is_vertical)}")
+    return group
+
+
+def _element(shape: Shape) -> Element:
+    match shape:
+        case Path():
+            points = " ".join(f"{_number(x)},{_number(y)}" for x, y in shape.points)
+            style = {"fill": shape.fill or "none", "stroke-width": _number(shape.width)}
+            style |= {"stroke-dasharray": "4 3"} if shape.is_dashed else {}
+            tag = "polygon" if shape.fill else "polyline"
+            return Element(tag, style, points=points, stroke=shape.colour)
+        case Circle():
+            x, y = map(_number, shape.centre)
+            radius = _number(shape.radius)
+            return Element("circle", cx=x, cy=y, r=radius, stroke=shape.colour, fill=shape.fill)
+        case Label():
+            return _text(shape)
+
+
+def _text(label: Label) -> Element:
+    x, y = map(_number, label.at)
+    style = {"font-size": _number(label.size), "text-anchor": label.anchor}
+    style |= {"font-weight": "bold"} if label.is_bold else {}
+    if label.counts_devices_at:
+        style["data-folded"] = json.dumps(label.counts_devices_at)
+    text = Element("text", style, x=x, y=y, fill=label.colour)
+    text.text = label.text
+    if label.hover and "…" in label.text:
+        SubElement(text, "title").text = label.hover
+    return text
+
+
+def _number(value: float) -> str:
+    return f"{round(value, 1) + 0.0:g}"

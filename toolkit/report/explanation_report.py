@@ -1,0 +1,175 @@
+"""`toolkit explain` for the terminal and as JSON."""
+
+from collections.abc import Sequence
+
+from attrs import asdict
+from rich.console import Console
+
+from toolkit.model.explanation import (
+    Explanation,
+    FaultExplanation,
+    FaultStory,
+    Interruption,
+    Share,
+)
+from toolkit.model.measures import INDICES, Measure
+from toolkit.model.wording import counted, counted_list
+from toolkit.report import phrases
+from toolkit.report.console import TextTable, heading, show, show_table
+from toolkit.report.json_output import Json, evaluation_json, feeder_json
+from toolkit.report.tables import load_point_table
+from toolkit.report.terminal import show_placement_heading
+
+_REMEDIES = {
+    "reclosing": "back on reclosing",
+    "fuse replacement": "wait for a new fuse",
+    "repair": "wait for the repair",
+}
+
+
+def show_explanation(console: Console, explanation: Explanation, top: int) -> None:
+    evaluation = explanation.evaluation
+    feeder = evaluation.feeder
+    show_placement_heading(console, evaluation)
+    measures = [INDICES[name] for name in ("saifi", "saidi", "cost" if feeder.ccdfs else "ens")]
+    sections = [(f"section {share.section}", share) for share in explanation.sections]
+    zones = [(f"{z.head}, {z.length_km:,.1f} km", z.share) for z in explanation.zones]
+    for table in (
+        _share_table("Where the faults are: sections", sections, explanation, measures, top),
+        _share_table(
+            "Where the faults are: zones, by the device at their head",
+            zones,
+            explanation,
+            measures,
+            top,
+        ),
+        load_point_table(evaluation, top),
+        _worth_table(explanation, measures, top),
+    ):
+        if table.rows:
+            show_table(console, table)
+
+
+def _share_table(
+    title: str,
+    shares: Sequence[tuple[str, Share]],
+    explanation: Explanation,
+    measures: list[Measure],
+    top: int,
+) -> TextTable:
+    """Those with the largest part of any one measure, then the rest together."""
+    totals = [getattr(explanation.evaluation.indices, measure.name) for measure in measures]
+    rows = [(label, [getattr(share, m.name) for m in measures]) for label, share in shares]
+
+    def largest_part(row: tuple[str, list[float]]) -> float:
+        return max(part / total if total else 0 for part, total in zip(row[1], totals, strict=True))
+
+    rows.sort(key=largest_part, reverse=True)
+    if rest := [values for _, values in rows[top:]]:
+        rows[top:] = [(counted(len(rest), "other"), [sum(col) for col in zip(*rest, strict=True)])]
+    cells = [
+        [label]
+        + [
+            f"{measure.format(value)} {100 * value / total if total else 0:3.0f} %"
+            for measure, value, total in zip(measures, values, totals, strict=True)
+        ]
+        for label, values in [*rows, ("Total", totals)]
+    ]
+    currency = explanation.evaluation.feeder.currency
+    return TextTable(title, ["", *(measure.heading(currency) for measure in measures)], cells)
+
+
+def _worth_table(explanation: Explanation, measures: list[Measure], top: int) -> TextTable:
+    evaluation, devices = explanation.evaluation, explanation.devices
+    rows = []
+    for worth in devices[:top]:
+        cells = [f"{worth.device}{' (fixed)' * worth.is_fixed}"]
+        for measure in measures:
+            now, without = (getattr(i, measure.name) for i in (evaluation.indices, worth.without))
+            cells.append(f"{measure.format(without)} {phrases.percent_change(now, without):>8}")
+        rows.append(cells)
+    shown = f" ({top} of {len(devices):,})" if len(devices) > top else ""
+    headings = [measure.heading(evaluation.feeder.currency) for measure in measures]
+    return TextTable(
+        f"What each device is worth: the indices without it{shown}", ["", *headings], rows
+    )
+
+
+def show_fault(console: Console, explanation: FaultExplanation) -> None:
+    feeder, share = explanation.feeder, explanation.share
+    show(console, heading(f"{feeder.name}: a fault on section {explanation.section}"))
+    show(console, f"Placement: {phrases.placement_label(explanation.placement_name)}")
+    for story in explanation.stories:
+        if story.rate or story is explanation.stories[0]:
+            show_table(console, _story_table(story))
+    parts = (
+        f"{INDICES[name].label} {getattr(share, name):.4f}" for name in ("saifi", "saidi", "maifi")
+    )
+    show(console, "", f"Faults here add to the indices: {', '.join(parts)}")
+
+
+def _story_table(story: FaultStory) -> TextTable:
+    rows = [
+        [
+            counted_list("section", found.sections),
+            _remedy(found),
+            f"{found.customers:,}",
+            f"{found.load_kw:,.0f}",
+            phrases.duration(found.hours) if found.hours or found.is_sustained else "a moment",
+        ]
+        for found in story.interruptions
+    ]
+    title = f"{story.fault_type.capitalize()}, {story.rate:.4g} a year: {story.opens} opens"
+    return TextTable(title, ["Who is out", "What restores them", "Customers", "kW", "For"], rows, 2)
+
+
+def _remedy(interruption: Interruption) -> str:
+    if interruption.opened is None:
+        return _REMEDIES[interruption.remedy]
+    closing = f", close {interruption.tie}" if interruption.tie else " and restore supply"
+    return f"open {interruption.opened}{closing}"
+
+
+def explanation_json(explanation: Explanation) -> Json:
+    return evaluation_json(explanation.evaluation) | {
+        "sections": [asdict(share) for share in explanation.sections],
+        "zones": [
+            {"kind": z.head.kind, "sections": z.sections, "length_km": z.length_km}
+            | asdict(z.share)
+            for z in explanation.zones
+        ],
+        "devices": [
+            asdict(worth.device) | {"fixed": worth.is_fixed, "without": asdict(worth.without)}
+            for worth in explanation.devices
+        ],
+    }
+
+
+def fault_json(explanation: FaultExplanation) -> Json:
+    return {
+        "feeder": feeder_json(explanation.feeder),
+        "placement_name": explanation.placement_name,
+        "section": explanation.section,
+        "share": asdict(explanation.share),
+        **{story.fault_type: _story_json(story) for story in explanation.stories},
+    }
+
+
+def _story_json(story: FaultStory) -> Json:
+    return {
+        "rate": story.rate,
+        "opens": asdict(story.opens),
+        "interruptions": [
+            {
+                "sections": found.sections,
+                "customers": found.customers,
+                "load_kw": found.load_kw,
+                "hours": found.hours,
+                "sustained": found.is_sustained,
+                "remedy": found.remedy,
+                "opened": found.opened and asdict(found.opened),
+                "tie": found.tie and found.tie.ends,
+            }
+            for found in story.interruptions
+        ],
+    }

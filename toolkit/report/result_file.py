@@ -1,0 +1,93 @@
+"""The `.result` text: a study's answer in a few rounded lines that a reviewer can diff."""
+
+import re
+from collections.abc import Iterator
+from difflib import unified_diff
+
+from toolkit.language.source import Source
+from toolkit.language.writer import device_lines, name_text
+from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.measures import INDICES
+from toolkit.model.result import Point, Result, SolverRun, TourResult
+
+FORMAT = 1
+NOT_REPEATABLE = "repeatable no"
+_HEADER = "# Written by `toolkit run --save`. `toolkit run --check` says when it is stale."
+_SAVED_INDICES = ("saifi", "saidi", "maifi", "ens", "investment", "cost")
+
+
+def result_text(result: Result | TourResult, inputs: str) -> str:
+    """`inputs` is the digest of the study."""
+    paragraphs = [
+        [
+            _HEADER,
+            *opening_lines(inputs),
+            *solver_lines(result.solver),
+            f"front {len(result.front)}",
+        ],
+        *(_placements(result) if isinstance(result, Result) else _tours(result)),
+    ]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs) + "\n"
+
+
+def opening_lines(inputs: str) -> list[str]:
+    return [f"format {FORMAT}", f"inputs {inputs}"]
+
+
+def solver_lines(run: SolverRun) -> Iterator[str]:
+    yield f"solver {run.settings.name}"
+    yield f"exact {'yes' if run.exact else 'no'}"
+    if run.tolerance:
+        yield f"tolerance {run.settings.written('tolerance')}"
+    if run.stopped == "time":
+        yield f"{NOT_REPEATABLE}  # the search stopped on time, so another run may differ"
+
+
+def saved_facts(source: Source) -> list[str]:
+    """The lines of a saved file that state something."""
+    facts = _facts(source.text)
+    stated = next((line for line in facts if line.startswith("format ")), f"format {FORMAT}")
+    if stated != f"format {FORMAT}":
+        message = f"this file has {stated}, and this version reads format {FORMAT}; upgrade"
+        raise input_error(Location(source.file), message)
+    return facts
+
+
+def staleness(saved: list[str], fresh: str, file: str) -> str:
+    """The difference between saved facts and a fresh text; empty if there is none."""
+    lines = unified_diff(saved, _facts(fresh), f"{file} (saved)", f"{file} (now)", n=0, lineterm="")
+    return "".join(f"{line}\n" for line in lines if not line.startswith("@@"))
+
+
+def _facts(text: str) -> list[str]:
+    uncommented = (re.sub(r'("[^"]*")|#.*', r"\1", line) for line in text.split("\n"))
+    return [" ".join(line.split()) for line in uncommented if line.strip()]
+
+
+def _placements(result: Result) -> Iterator[list[str]]:
+    yield point_lines("baseline", result.baseline)
+    for objective, row in zip(result.study.objectives, result.best, strict=True):
+        yield point_lines(f"best {objective}", result.front[row])
+    yield point_lines("recommended", result.recommended)
+
+
+def point_lines(label: str, point: Point) -> list[str]:
+    facts = [
+        f"{name} {rounded(value, INDICES[name].decimals)} {INDICES[name].limit_unit}".rstrip()
+        for name in _SAVED_INDICES
+        if (value := getattr(point.indices, name)) is not None
+    ]
+    return [f"{label}: {fact}" for fact in facts + device_lines(point.placement)]
+
+
+def rounded(value: float, decimals: int) -> str:
+    """First to 10 digits, so that a value on the edge, such as 9619.5, falls one way everywhere."""
+    return f"{float(f'{value:.10g}'):.{decimals}f}"
+
+
+def _tours(result: TourResult) -> Iterator[list[str]]:
+    names = [name_text(name) for name in result.study.objectives]
+    labels = [*(f"best {name}" for name in names), "recommended"]
+    for label, row in zip(labels, (*result.best, result.selected), strict=True):
+        lengths = zip(names, result.front[row].lengths, strict=True)
+        yield [f"{label}: {name} {length}" for name, length in lengths]

@@ -1,0 +1,80 @@
+"""The tables that the terminal and the HTML report both show."""
+
+from toolkit.model.measures import INDICES
+from toolkit.model.result import Evaluation, Point, Result, TourResult
+from toolkit.report import phrases
+from toolkit.report.console import TextTable
+
+_MOST_STEPS = 15
+# CAIDI and ASAI follow from SAIFI and SAIDI; `evaluate` and the JSON give them.
+_DERIVED = ("caidi", "asai")
+
+
+def highlight_table(result: Result) -> TextTable:
+    study = result.study
+    return against_baseline(phrases.highlights(result), study.objectives, study.feeder.currency)
+
+
+def against_baseline(
+    columns: list[tuple[str, Point]], objectives: tuple[str, ...], currency: str | None
+) -> TextTable:
+    """The objectives and then the other indices. Each cell but the first column's, which is the
+    baseline, has its change in per cent on a second line."""
+    labels, (baseline, *points) = zip(*columns, strict=True)
+    shown = [measure.name for measure in phrases.shown_indices(baseline.indices)]
+    rows = []
+    for name in dict.fromkeys([*objectives, *(name for name in shown if name not in _DERIVED)]):
+        measure, old = INDICES[name], getattr(baseline.indices, name)
+        values = (getattr(point.indices, name) for point in points)
+        cells = (f"{measure.format(new)}\n{phrases.percent_change(old, new)}" for new in values)
+        rows.append([measure.heading(currency), measure.format(old), *cells])
+    return TextTable("", ["", *(label.replace(" ", "\n", 1) for label in labels)], rows)
+
+
+def step_table(result: Result) -> TextTable | None:
+    """Only a short ladder is worth reading."""
+    if not 0 < len(result.steps) <= _MOST_STEPS:
+        return None
+    currency = result.study.feeder.currency
+    gain = next(INDICES[name] for name in result.study.objectives if name != "investment")
+    measures = (INDICES["investment"], gain)
+    rows = []
+    for step in result.steps:
+        point, price = result.front[step.point], step.cost_per_customer_minute
+        devices = phrases.device_lines(point.placement)
+        rows.append(
+            [
+                "; ".join(f"{kind} at {', '.join(ids)}" for kind, ids in devices) or "none",
+                *(measure.format(getattr(point.indices, measure.name)) for measure in measures),
+                f"{step.customer_minutes_saved:,.0f}",
+                "-" if price is None else f"{price:,.3f}",
+            ]
+        )
+    headings = [
+        "New devices",
+        *(measure.heading(currency).replace(" [", "\n[") for measure in measures),
+        "Customer-min\nsaved [/yr]",
+        f"{currency or 'Cost'} per\ncustomer-min",
+    ]
+    return TextTable("What each step buys, beyond the one before", headings, rows)
+
+
+def tour_table(result: TourResult) -> TextTable:
+    names = result.study.objectives
+    tours = [result.front[row] for row in (*result.best, result.selected)]
+    rows = [[name, *(f"{tour.lengths[i]:,}" for tour in tours)] for i, name in enumerate(names)]
+    return TextTable("", ["Length on", *(f"Best\n{name}" for name in names), "Recommended"], rows)
+
+
+def load_point_table(evaluation: Evaluation, count: int) -> TextTable:
+    rows = [
+        [
+            f"section {point.section}",
+            f"{evaluation.feeder.sections[point.section].customers:,}",
+            f"{point.frequency:,.4f}",
+            f"{point.hours:,.4f}",
+        ]
+        for point in sorted(evaluation.load_points, key=lambda point: -point.hours)[:count]
+    ]
+    headings = ["", "Customers", "Outages [/yr]", "Hours [h/yr]"]
+    return TextTable("The worst-served load points", headings, rows)

@@ -1,0 +1,135 @@
+"""Takes studies from their files to their products, and delivers those where they were asked."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from attrs import evolve, field, frozen
+
+from toolkit.language.loader import load_study
+from toolkit.model.answer import AnyStudy
+from toolkit.model.diagnostic import Diagnostic, ToolkitError, input_error
+from toolkit.runner.output_folder import OutputFolder
+from toolkit.runner.saved_results import SavedResult
+from toolkit.runner.tasks import Products, Task, failed, parallel_parts, perform, with_overrides
+from toolkit.runner.workers import Workers
+
+
+@frozen(kw_only=True)
+class Ending:
+    """How one study ended."""
+
+    path: Path
+    status: str
+    """solved, skipped, saved, up to date, stale, infeasible or failed."""
+    products: Products = field(factory=Products)
+    warnings: tuple[Diagnostic, ...] = ()
+    difference: str = ""
+    written: tuple[Path, ...] = ()
+
+
+@frozen(kw_only=True)
+class Batch:
+    solver: str | None = None
+    seed: int | None = None
+    out: OutputFolder | None = None
+    save: bool = False
+    check: bool = False
+    wants_json: bool = False
+
+    def task_for(self, path: Path) -> Task:
+        return Task(
+            study=with_overrides(load_study(path), self.solver, self.seed),
+            wants_files=self.out is not None,
+            wants_json=self.wants_json,
+            wants_result_text=self.save or self.check,
+        )
+
+    def without_solving(self, task: Task) -> Ending | None:
+        """The ending of a check that solving would not help."""
+        saved = SavedResult(task.study)
+        if not self.check or self.out or self.wants_json or saved.needs_solving():
+            return None
+        return self._checked(Ending(path=Path(task.study.location.file), status=""), task.study)
+
+    def deliver(self, task: Task, products: Products) -> Ending:
+        study = task.study
+        ending = Ending(
+            path=Path(study.location.file),
+            status=products.failure or "solved",
+            products=evolve(products, files=None),
+        )
+        if products.failure:
+            return ending
+        if self.out:
+            ending = evolve(ending, written=tuple(self.out.write(study, products)))
+        if products.result_text is None:
+            return ending
+        if products.stopped == "interrupted":
+            raise input_error(study.location, "a search that was cut short is not saved or checked")
+        if self.check:
+            return self._checked(ending, study)
+        saved = SavedResult(study)
+        saved.save(products.result_text)
+        warnings = (saved.unrepeatable_warning(),) if products.stopped == "time" else ()
+        return evolve(
+            ending, status="saved", warnings=warnings, written=(*ending.written, saved.path)
+        )
+
+    def run(self, paths: Sequence[Path], workers: Workers) -> Iterator[Ending]:
+        """Each study's ending, as it comes. Files are read only as workers come free."""
+        early: list[Ending] = []
+        sent: dict[int, Task] = {}
+        splitting: list[Task] = []
+
+        def tasks() -> Iterator[Task]:
+            count = 0
+            for path in paths:
+                prepared = self._prepare(path)
+                if isinstance(prepared, Ending):
+                    early.append(prepared)
+                elif parallel_parts(prepared.study) > 1:
+                    splitting.append(prepared)
+                else:
+                    sent[count], count = prepared, count + 1
+                    yield prepared
+
+        for position, products in workers.each(perform, tasks()):
+            yield self._finish(sent.pop(position), products)
+            yield from early
+            early.clear()
+        yield from early
+        # These share out their own parts, so each has all the workers in turn.
+        for task in splitting:
+            yield self._finish(task, perform(task, workers))
+
+    def _prepare(self, path: Path) -> Task | Ending:
+        try:
+            task = self.task_for(path)
+            if self.out and not (self.save or self.check):
+                earlier = self.out.earlier_products(task.study, self.wants_json)
+                return Ending(path=path, status="skipped", products=earlier) if earlier else task
+            return self.without_solving(task) or task
+        except ToolkitError as error:
+            return Ending(path=path, status="failed", products=failed(error))
+
+    def _finish(self, task: Task, products: Products) -> Ending:
+        if products.stopped == "interrupted":
+            raise KeyboardInterrupt
+        try:
+            ending = self.deliver(task, products)
+        except ToolkitError as error:
+            ending = Ending(
+                path=Path(task.study.location.file), status="failed", products=failed(error)
+            )
+        return evolve(ending, warnings=task.study.warnings + ending.warnings)
+
+    def _checked(self, ending: Ending, study: AnyStudy) -> Ending:
+        saved = SavedResult(study)
+        is_repeatable = saved.needs_solving() or not saved.path.exists()
+        difference = saved.difference(ending.products.result_text if is_repeatable else None)
+        return evolve(
+            ending,
+            status="stale" if difference else "up to date",
+            difference=difference,
+            warnings=() if is_repeatable else (saved.unrepeatable_warning(),),
+        )

@@ -1,0 +1,49 @@
+"""What a change to a feeder or a study does to its answer."""
+
+from attrs import asdict
+
+from toolkit.model.diagnostic import InfeasibleError
+from toolkit.model.differences import Effect
+from toolkit.model.facts import Record
+from toolkit.model.feeder import Feeder
+from toolkit.model.placement import Placement, changes_between
+from toolkit.model.result import Result, TourResult, Watcher
+from toolkit.runner.api import evaluate, run
+
+_Figures = dict[str, tuple[dict[str, float | None], Placement | None]]
+"""By subject: the figures, and the placement where there is one."""
+
+
+def effects_of_change(old: Record, new: Record, watcher: Watcher | None) -> list[Effect]:
+    before = _figures(old, watcher)
+    after = before if old == new else _figures(new, watcher)
+    effects = []
+    for subject in after | before:
+        (old_figures, was), (new_figures, now) = (
+            side.get(subject, ({}, None)) for side in (before, after)
+        )
+        moves = changes_between(was, now) if was and now else ()
+        effects.append(Effect(subject=subject, before=old_figures, after=new_figures, moves=moves))
+    return effects
+
+
+def _figures(record: Record, watcher: Watcher | None) -> _Figures:
+    if isinstance(record, Feeder):
+        evaluation = evaluate(record)
+        return {"Baseline": (asdict(evaluation.indices), evaluation.placement)}
+    try:
+        result: Result | TourResult = run(record, on_progress=watcher)
+    except InfeasibleError:
+        return {"Recommendation": ({}, None)}
+    if result.solver.stopped == "interrupted":
+        raise KeyboardInterrupt
+    if isinstance(result, TourResult):
+        lengths = zip(result.study.objectives, result.recommended.lengths, strict=True)
+        return {"Recommendation": (dict(lengths), None)}
+    return {
+        "Baseline": (asdict(result.baseline.indices), result.study.baseline_devices),
+        "Recommendation": (
+            asdict(result.recommended.indices),
+            result.devices_of(result.recommended),
+        ),
+    }

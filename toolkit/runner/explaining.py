@@ -1,0 +1,38 @@
+"""Explains one placement of a feeder."""
+
+from toolkit.model.diagnostic import input_error
+from toolkit.model.explanation import Explanation, FaultExplanation
+from toolkit.model.feeder import Feeder
+from toolkit.model.wording import unknown
+from toolkit.reliability.attribution import Attribution
+from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.fault_story import FaultTracer
+from toolkit.runner.evaluation import choose_placement, evaluate_feeder
+
+
+def explain_feeder(feeder: Feeder, placement_name: str | None) -> Explanation:
+    evaluation = evaluate_feeder(feeder, placement_name)
+    attribution = Attribution(FeederArrays(feeder), evaluation.placement)
+    sections = map(attribution.section, range(len(feeder.sections)))
+    return Explanation(
+        evaluation=evaluation,
+        sections=tuple(sorted(sections, key=lambda share: -share.saidi)),
+        zones=tuple(sorted(attribution.zones(), key=lambda zone: -zone.share.saidi)),
+        devices=tuple(sorted(attribution.devices(), key=lambda worth: -worth.without.saidi)),
+    )
+
+
+def explain_fault(feeder: Feeder, placement_name: str | None, section: str) -> FaultExplanation:
+    name, placement = choose_placement(feeder, placement_name)
+    if section not in feeder.sections:
+        raise input_error(feeder.location, unknown("section", section, feeder.sections))
+    arrays = FeederArrays(feeder)
+    node = arrays.node_of[section]
+    tracer = FaultTracer(arrays, placement, node)
+    return FaultExplanation(
+        feeder=feeder,
+        placement_name=name,
+        section=section,
+        stories=tuple(map(tracer.story, arrays.fault_types)),
+        share=Attribution(arrays, placement).section(node),
+    )

@@ -1,0 +1,42 @@
+"""Writes files whole or not at all."""
+
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from toolkit.model.diagnostic import Location, input_error
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    """A reader sees the old file or the new one, never a part. Links and modes are kept."""
+    data = content.encode() if isinstance(content, str) else content
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".toolkit-{os.getpid()}.tmp")
+    try:
+        if path.exists() and not path.is_file():
+            # A pipe or a device cannot be replaced, and a folder gives its own error.
+            path.write_bytes(data)
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("wb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise input_error(Location(str(path)), f"cannot write: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def refuse_to_overwrite(path: Path, advice: str) -> None:
+    if path.is_file():
+        raise input_error(Location(str(path)), f"this file exists; {advice}")
+
+
+def is_same_file(path: Path, other: Path) -> bool:
+    return path.exists() and other.exists() and path.samefile(other)

@@ -1,0 +1,47 @@
+"""Writes and checks the `.result` file beside a study."""
+
+from pathlib import Path
+
+from toolkit.language.loader import read_source
+from toolkit.model.answer import AnyStudy
+from toolkit.model.diagnostic import Diagnostic, input_error
+from toolkit.model.facts import digest
+from toolkit.report.result_file import NOT_REPEATABLE, opening_lines, saved_facts, staleness
+from toolkit.runner.files import is_same_file, write_whole
+
+
+class SavedResult:
+    def __init__(self, study: AnyStudy) -> None:
+        self._study = study
+        self.path = Path(study.location.file).with_suffix(".result")
+
+    def save(self, text: str) -> None:
+        if any(is_same_file(self.path, Path(file)) for file in self._study.files):
+            raise input_error(self._study.location, f"--save would overwrite {self.path}, an input")
+        write_whole(self.path, text)
+
+    def needs_solving(self) -> bool:
+        """There is nothing to compare with, or no point in it, where this is False."""
+        return self.path.exists() and NOT_REPEATABLE not in self._facts()
+
+    def difference(self, fresh: str | None) -> str:
+        """Empty where the file is up to date. Without a fresh text, only the inputs count."""
+        if not self.path.exists():
+            return f"{self.path}: no such file; write it with --save\n"
+        facts = self._facts()
+        if fresh is None:
+            fresh = "\n".join(opening_lines(digest(self._study)))
+            facts = [line for line in facts if line.startswith(("format ", "inputs "))]
+        return staleness(facts, fresh, str(self.path))
+
+    def unrepeatable_warning(self) -> Diagnostic:
+        message = (
+            "a search that stops on time cannot be repeated, so --check compares only its "
+            "inputs; give it 'iterations' instead"
+        )
+        return Diagnostic(
+            location=self._study.solvers[0].location, message=message, severity="warning"
+        )
+
+    def _facts(self) -> list[str]:
+        return saved_facts(read_source(self.path))

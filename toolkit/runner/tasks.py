@@ -1,0 +1,99 @@
+"""Solves one study and prepares all that was asked of it. This is what a worker runs."""
+
+from attrs import evolve, field, frozen
+
+from toolkit.model.answer import Answer, AnyStudy, first_run
+from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
+from toolkit.model.facts import digest
+from toolkit.model.result import Result, Watcher
+from toolkit.report.json_output import Json, answer_json
+from toolkit.report.result_file import result_text
+from toolkit.report.summary import Summary, summary_of
+from toolkit.runner.settings import choose_settings, with_seed
+from toolkit.runner.solving import solve_study
+from toolkit.runner.workers import Workers
+
+
+@frozen(kw_only=True)
+class Task:
+    """`study` has the caller's solver and seed in it already."""
+
+    study: AnyStudy
+    wants_files: bool = False
+    wants_json: bool = False
+    wants_result_text: bool = False
+
+
+@frozen(kw_only=True)
+class Products:
+    """Plain data, which is cheap to send back from a worker."""
+
+    summary: Summary = field(factory=Summary)
+    diagnostics: tuple[Diagnostic, ...] = ()
+    failure: str | None = None
+    """`infeasible` or `failed`."""
+    stopped: str | None = None
+    files: dict[str, bytes] | None = None
+    json: Json | None = None
+    result_text: str | None = None
+
+
+def with_overrides(study: AnyStudy, solver: str | None, seed: int | None) -> AnyStudy:
+    """Naming a solver turns a comparison into one run of that solver."""
+    if solver is not None:
+        return evolve(study, solvers=(choose_settings(study, solver, seed),), runs=1)
+    solvers = dict.fromkeys(with_seed(study, settings, seed) for settings in study.solvers)
+    return evolve(study, solvers=tuple(solvers))
+
+
+def parallel_parts(study: AnyStudy) -> int:
+    """How many jobs the study splits into."""
+    return len(study.solvers) * study.runs
+
+
+def answer_of(study: AnyStudy, workers: Workers, watcher: Watcher | None) -> Answer:
+    if study.is_comparison:
+        from toolkit.runner.comparing import compare_solvers
+
+        return compare_solvers(study, workers, watcher)
+    if workers.executor is None:
+        return solve_study(study, study.solvers[0], watcher)
+    return next(workers.each(_solve_alone, [study]))[1]
+
+
+def _solve_alone(study: AnyStudy) -> Answer:
+    return solve_study(study, study.solvers[0], None)
+
+
+def products_of(task: Task, answer: Answer) -> Products:
+    result = first_run(answer)
+    files = None
+    if task.wants_files:
+        from toolkit.report.bundle import output_files
+
+        files = output_files(answer)
+    return Products(
+        summary=summary_of(answer),
+        diagnostics=result.warnings if isinstance(result, Result) else (),
+        stopped=result.stopped,
+        files=files,
+        json=answer_json(answer) if task.wants_json else None,
+        result_text=result_text(result, digest(task.study)) if task.wants_result_text else None,
+    )
+
+
+def perform(task: Task, workers: Workers | None = None) -> Products:
+    """Whatever goes wrong in one study is that study's product, and stops no other."""
+    try:
+        return products_of(task, answer_of(task.study, workers or Workers(), None))
+    except ToolkitError as error:
+        return failed(error)
+    except Exception as error:
+        message = f"the solver failed, through a fault of ours: {error!r}"
+        found = Diagnostic(location=task.study.location, message=message)
+        return Products(diagnostics=(found,), failure="failed")
+
+
+def failed(error: ToolkitError) -> Products:
+    failure = "infeasible" if isinstance(error, InfeasibleError) else "failed"
+    return Products(diagnostics=error.diagnostics, failure=failure)
