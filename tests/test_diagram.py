@@ -8,7 +8,7 @@ import pytest
 import toolkit
 from support.generated import generated_feeder
 from support.paths import MODELS
-from support.random_cases import random_devices, random_feeder_text
+from support.random_cases import full_feeder_text, random_devices
 from support.texts import SMALL, changed, feeder_of
 from toolkit.report.diagram import scene as shapes
 from toolkit.report.diagram.folding import Span, fold
@@ -18,7 +18,7 @@ from toolkit.report.diagram.one_line import one_line_diagram
 def random_case(seed):
     rng = random.Random(seed)
     if seed % 4:
-        text = random_feeder_text(rng, rng.randint(1, 60))
+        text = full_feeder_text(rng, rng.randint(1, 60))
         feeder = feeder_of(
             text.replace(" s1", " a_long_name_from_a_GIS_export_1") if seed % 3 else text
         )

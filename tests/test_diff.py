@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from support.random_cases import random_feeder_text
+from support.random_cases import full_feeder_text
 from support.texts import SMALL, changed, feeder_of, study_of
 from toolkit import InputError
 from toolkit.model.differences import differences
@@ -31,7 +31,7 @@ def edited(text, rng):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_diff_is_empty_and_the_digest_equal_exactly_when_the_records_are(seed):
     rng = random.Random(seed)
-    feeder = random_feeder_text(rng, 6, sites=3) + 'feeder "Name"\ncurrency USD\n'
+    feeder = full_feeder_text(rng, 6, sites=3) + 'feeder "Name"\ncurrency USD\n'
     study = 'study "T"\nminimize saidi, cost\nkeep existing\nlimit saifi <= 2\n'
     study += "runs 2\nsolver macs {\nseed 1\nrho 0.5\n}"
     old = study_of(feeder, study)

@@ -4,16 +4,16 @@ import pytest
 from attrs import evolve
 
 import toolkit
-from support import oracle
 from support.paths import MODELS
-from support.random_cases import random_feeder_text
+from support.random_cases import full_feeder_text
+from support.switching_oracle import switching_outages
 from support.texts import feeder_of
 from toolkit.runner.explaining import explain_fault, explain_feeder
 
 
 def random_feeder(seed):
     rng = random.Random(seed)
-    return feeder_of(random_feeder_text(rng, rng.randint(1, 15)))
+    return feeder_of(full_feeder_text(rng, rng.randint(1, 15)))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -42,7 +42,7 @@ def test_a_devices_worth_is_the_indices_without_it(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_each_faults_story_is_the_oracles(seed):
     feeder = random_feeder(seed)
-    outages = list(oracle.pairwise_outages(feeder, feeder.placements["existing"].devices))
+    outages = list(switching_outages(feeder, feeder.placements["existing"].devices))
     loaded = {id_ for id_, s in feeder.sections.items() if s.customers or s.load_kw}
     for section in feeder.sections:
         told = [

@@ -6,6 +6,7 @@ from itertools import product
 
 from support import oracle
 from support.random_cases import OBJECTIVES, PLURALS, random_feeder_text, random_limits
+from support.switching_oracle import switching_outages
 from support.texts import study_of
 
 
@@ -17,10 +18,15 @@ def no_worse(ours, theirs, factor=1.0):
     return all(a <= factor * b or close(a, factor * b) for a, b in zip(ours, theirs, strict=True))
 
 
+def has_more(feeder):
+    """Whether the feeder goes beyond what the quick pairwise oracle knows."""
+    return feeder.operation.fuse_replacement_hours is not None
+
+
 def judged(study, placed):
     """The oracle's measures of new devices on top of the kept ones."""
     feeder, devices = study.feeder, {**study.kept.devices, **placed}
-    outages = oracle.pairwise_outages(feeder, devices)
+    outages = (switching_outages if has_more(feeder) else oracle.pairwise_outages)(feeder, devices)
     measures, _ = oracle.summed(feeder, devices, outages, free=study.kept.devices)
     for kind, plural in PLURALS.items():
         measures[plural] = sum(held in (kind, f"remote_{kind}") for held in placed.values())

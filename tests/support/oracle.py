@@ -65,7 +65,11 @@ def summed(feeder, placed, outages, free=()):
         if section.ccdf:
             per_kw = cost_per_kw(feeder, section.ccdf, hours)
             sums["interruption_cost"] += rate * section.load_kw * per_kw
-    sums["investment"] = sum(feeder.costs[kind] for id_, kind in placed.items() if id_ not in free)
+    sums["investment"] = sum(
+        feeder.site_costs.get(kind, {}).get(id_, feeder.costs[kind])
+        for id_, kind in placed.items()
+        if id_ not in free
+    )
     sums["cost"] = sums["investment"] + sums["interruption_cost"]
     return sums, load_points
 

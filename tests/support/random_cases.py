@@ -1,10 +1,17 @@
 """Small seeded feeders and studies that mix the features of the languages."""
 
+import re
+
 from support.oracle import path_to
 from support.texts import feeder_of
 
 KINDS = ("recloser", "switch", "fuse")
-PLURALS = {"recloser": "reclosers", "switch": "switches", "fuse": "fuses"}
+PLURALS = {
+    "recloser": "reclosers",
+    "switch": "switches",
+    "fuse": "fuses",
+    "remote_switch": "remote_switches",
+}
 OBJECTIVES = ("saifi", "saidi", "maifi", "ens", "cost", "investment", "interruption_cost")
 CONSTRAINTS = (
     "no fuse on main",
@@ -82,6 +89,34 @@ def random_feeder_text(rng, size, sites=0, kinds=KINDS):
             "placement existing", [f"{rng.choice(kinds)} {i}" for i in free if rng.random() < 0.15]
         )
     )
+
+
+def full_feeder_text(rng, size, sites=0):
+    """The same with all that utilities install, and with ties inside one feeder."""
+    is_remote = rng.random() < 0.7
+    kinds = (*KINDS, "sectionalizer", *["remote_switch", "remote_recloser"] * is_remote)
+    text = random_feeder_text(rng, size, sites, kinds)
+    text = re.sub(r"(?m)^tie .*\n", "", text.replace("switching 0 s", "switching 40 min"))
+    ids = [f"s{index}" for index in range(size)]
+    limited, inside = rng.choice([0, 0, 0.5]), rng.choice([0, 0.7])
+    pairs = {
+        frozenset(rng.choices(ids, k=1 + (rng.random() < inside))) for _ in range(rng.randint(0, 5))
+    }
+    for ends in sorted(map(sorted, pairs)):
+        capacity = f" capacity {rng.choice([0, 100, 200, 500])} kW" * (rng.random() < limited)
+        text += (
+            f"tie {' to '.join(ends)}{capacity}{' remote' * (is_remote and rng.random() < 0.6)}\n"
+        )
+    optional = [
+        f"momentary_threshold {rng.choice([1, 30])} min",
+        f"fuse_scheme {rng.choice(['saving', 'blowing'])}",
+        f"fuse_scheme saving at {ids[0]}",
+        f"fuse_scheme blowing at all except {ids[0]}, {rng.choice(ids)}",
+    ]
+    lines = [line for line in optional if rng.random() < 0.35] + ["fuse_replacement 45 min"]
+    lines += [f"remote_switching {rng.choice([2, 5, 15])} min"] * is_remote
+    site_cost = f"costs {{\n  {rng.choice(kinds)} 70 /yr at {rng.choice(ids)}"
+    return text.replace("costs {", site_cost) + "".join(f"{line}\n" for line in lines)
 
 
 def random_devices(rng, feeder):

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from toolkit.language import units
 from toolkit.language.layout import Statement
 from toolkit.language.reader import Reader, build
-from toolkit.language.syntax import Node, Word
+from toolkit.language.syntax import Node
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Ccdf, CompositeCcdf
 
@@ -52,9 +52,8 @@ def read_composite(reader: Reader, node: Node) -> CompositeCcdf:
     shares: dict[str, float] = {}
     for share in node.parts[1:]:
         number, name = share.parts
-        percent = Node("quantity", (number, Word("%", number.location)), number.location)
         if reader.is_first(f"the share of '{name.text}'", name.location, within=node.location):
-            shares[name.text] = reader.quantity(percent, "a share", units.PERCENT)
+            shares[name.text] = reader.number(number, "%", "a share", units.PERCENT)
     total = math.fsum(shares.values())
     if len(reader.findings.errors) == errors_before and not math.isclose(total, 1):
         message = f"the shares add up to {100 * total:.10g} %, not 100 %"

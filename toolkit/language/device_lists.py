@@ -48,7 +48,7 @@ class DeviceListResolver:
         devices: dict[str, str] = {}
         clashes: dict[tuple[Location, str, str], list[str]] = {}
         for entry in entries:
-            for id_, location in self._free_sections(entry):
+            for id_, location in self.free_sections(entry):
                 held = devices.setdefault(id_, entry.kind)
                 if held != entry.kind:
                     clashes.setdefault((location, held, entry.kind), []).append(id_)
@@ -61,10 +61,10 @@ class DeviceListResolver:
         """The sections of each kind. One section may be a site for several kinds."""
         sites: dict[str, set[str]] = {}
         for entry in entries:
-            sites.setdefault(entry.kind, set()).update(dict(self._free_sections(entry)))
+            sites.setdefault(entry.kind, set()).update(dict(self.free_sections(entry)))
         return {kind: frozenset(ids) for kind, ids in sites.items() if ids}
 
-    def _free_sections(self, entry: DeviceList) -> Iterator[tuple[str, Location]]:
+    def free_sections(self, entry: DeviceList) -> Iterator[tuple[str, Location]]:
         for id_, location in self._lists.resolve(entry.selection).items():
             if id_ not in self._occupied:
                 yield id_, location

@@ -34,16 +34,10 @@ def _no_loops(feeder: Feeder, findings: Findings) -> None:
             )
 
 
-def _ties_join_two_feeders(feeder: Feeder, findings: Findings) -> None:
-    if all(tie.other is None for tie in feeder.ties):
-        return
-    heads: dict[str, str] = {}
-    for section in feeder.top_down():
-        heads[section.id] = section.id if section.parent is None else heads[section.parent]
+def _ties_join_two_places(feeder: Feeder, findings: Findings) -> None:
     for tie in feeder.ties:
-        if tie.other and tie.section in heads and heads[tie.section] == heads.get(tie.other):
-            message = f"both ends of this tie are in the feeder that starts at {heads[tie.section]}"
-            findings.error(tie.location, f"{message}; a tie must lead to another feeder")
+        if tie.section == tie.other:
+            findings.error(tie.location, f"both ends of this tie are at section {tie.section}")
 
 
 def _has_customers(feeder: Feeder, findings: Findings) -> None:
@@ -60,5 +54,5 @@ def _loads_have_a_ccdf(feeder: Feeder, findings: Findings) -> None:
         findings.warn(feeder.sections[free[0]].location, f"{message}, so its outages cost nothing")
 
 
-_STRUCTURE_CHECKS: tuple[Check, ...] = (_no_loops, _ties_join_two_feeders)
+_STRUCTURE_CHECKS: tuple[Check, ...] = (_no_loops, _ties_join_two_places)
 _VALUE_CHECKS: tuple[Check, ...] = (_has_customers, _loads_have_a_ccdf)

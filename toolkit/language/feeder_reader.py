@@ -3,11 +3,13 @@
 from attrs import evolve
 
 from toolkit.language import ccdf_reader, units
+from toolkit.language.cost_reader import CostReader
 from toolkit.language.device_lists import DeviceList, DeviceListResolver
 from toolkit.language.feeder_checks import check_feeder
 from toolkit.language.findings import Findings
 from toolkit.language.layout import Statement, opening_comment
 from toolkit.language.lists import ListResolver
+from toolkit.language.operation_reader import OperationReader
 from toolkit.language.reader import Fields, Reader, build
 from toolkit.language.source import Source
 from toolkit.language.syntax import Node, Word
@@ -15,8 +17,8 @@ from toolkit.language.table import Table, TableReader
 from toolkit.model.constraints import Constraint, MaxInSeries, NotOnMain, NotUpstreamOf
 from toolkit.model.devices import DEVICE_KINDS, KINDS_BY_PLURAL
 from toolkit.model.diagnostic import Location
-from toolkit.model.feeder import Ccdf, Component, CompositeCcdf, Feeder, Tie
-from toolkit.model.placement import Placement, sorted_ids
+from toolkit.model.feeder import Ccdf, Component, CompositeCcdf, Feeder
+from toolkit.model.placement import Placement
 
 _REQUIRED = {
     "component": "component line { permanent 0.1 /km/yr … repair 3 h }",
@@ -52,12 +54,12 @@ class FeederReader(Reader):
         self.switching_hours: float | None = None
         self.components: dict[str, Component] = {}
         self.ccdfs: dict[str, Ccdf | CompositeCcdf] = {}
-        self.costs: dict[str, float] = {}
+        self.costs = CostReader(self)
+        self._operation = OperationReader(self)
         self.constraints: set[Constraint] = set()
         self._composites: list[Node] = []
         self._table: Statement | None = None
         self._main: list[Node] = []
-        self._ties: list[Node] = []
         self._fixed: list[DeviceList] = []
         self._fixed_location = findings.start
         self._candidates: list[DeviceList] = []
@@ -79,7 +81,13 @@ class FeederReader(Reader):
         self._main.append(node.parts[0])
 
     def read_tie(self, node: Node, _: Statement) -> None:
-        self._ties.append(node)
+        self._operation.read_tie(node)
+
+    def read_time(self, node: Node, statement: Statement) -> None:
+        self._operation.read_time(statement.head.first_word, node)
+
+    def read_fuse_scheme(self, node: Node, _: Statement) -> None:
+        self._operation.read_fuse_scheme(node)
 
     def read_component(self, node: Node, statement: Statement) -> None:
         name = node.parts[0].text
@@ -117,15 +125,8 @@ class FeederReader(Reader):
             self._composites.append(node)
 
     def read_costs(self, node: Node, statement: Statement) -> None:
-        if not self.is_first("'costs'", node.location):
-            return
-        for entry in self.entries("setting", statement):
-            word, quantity = entry.parts
-            kind = self._kind(word)
-            if kind and self.is_first(f"the cost of a {kind}", word.location):
-                self.costs[kind] = self.quantity(quantity, f"a {kind}'s cost", units.YEARLY_COST)
-        if len(self.costs) < len(statement.entries):
-            self.attempted.add("costs")
+        if self.is_first("'costs'", node.location):
+            self.costs.read(statement)
 
     def read_sections(self, node: Node, statement: Statement) -> None:
         if self.is_first("'sections'", node.location):
@@ -167,7 +168,7 @@ class FeederReader(Reader):
             components=self.components,
             switching_hours=self.switching_hours or 0.0,
             ccdfs=self.ccdfs,
-            costs=self.costs,
+            costs=self.costs.by_kind,
             sections=table.sections,
             constraints=frozenset(self.constraints),
             location=self.findings.start,
@@ -190,13 +191,6 @@ class FeederReader(Reader):
         if "ccdf" not in self.attempted:
             for node in self._composites:
                 ccdf_reader.check_parts(self, node, self.ccdfs)
-        priced = {*self.costs, *(DEVICE_KINDS if "costs" in self.attempted else ())}
-        placed = [entry for _, entries in self._placements.values() for entry in entries]
-        for entry in self._candidates + placed:
-            if entry.kind not in priced:
-                priced.add(entry.kind)
-                message = f"a {entry.kind} has no cost; add to the costs block: {entry.kind} … /yr"
-                self.findings.error(entry.location, message)
 
     def _read_table(self) -> Table:
         if self._table is None:
@@ -210,10 +204,16 @@ class FeederReader(Reader):
         lists.main = frozenset(id_ for selection in self._main for id_ in lists.resolve(selection))
         devices = DeviceListResolver(self.findings, lists, feeder.sections)
         fixed = Placement(devices.fix(self._fixed), self._fixed_location)
+        site_costs = self.costs.by_site(lists)
+        placed = [entry for _, entries in self._placements.values() for entry in entries]
+        self.costs.check_priced(self._candidates + placed, site_costs, devices)
+        uses = [(entry.kind, entry.location) for entry in self._fixed + self._candidates + placed]
         return evolve(
             feeder,
+            operation=self._operation.operation(lists, self.switching_hours, uses),
+            site_costs=site_costs,
             main=lists.main,
-            ties=frozenset(filter(None, (self._tie(node, lists) for node in self._ties))),
+            ties=self._operation.ties(lists),
             fixed=fixed,
             candidates=devices.sites(self._candidates),
             placements={
@@ -222,34 +222,27 @@ class FeederReader(Reader):
             },
         )
 
-    def _tie(self, node: Node, lists: ListResolver) -> Tie | None:
-        ends = [end for end in node.parts if end]
-        if sum(lists.is_known(end.text, end.location) for end in ends) < len(ends):
-            return None
-        # `tie 10 to 14` and `tie 14 to 10` are one tie.
-        fields = zip(("section", "other"), sorted_ids(end.text for end in ends), strict=False)
-        return build(Tie, {**dict(fields), "location": node.location})
-
     def _device_lists(self, statement: Statement) -> list[DeviceList]:
         return [
             DeviceList(kind, entry.parts[1], entry.location)
             for entry in self.entries("devices", statement)
-            if (kind := self._kind(entry.parts[0]))
+            if (kind := self.device_kind(entry.parts[0]))
         ]
 
     def _constraint(self, entry: Node) -> Constraint | None:
         if entry.rule == "max_in_series":
             count = self.whole_number(entry.parts[0], "the number in series")
-            kind = self._kind(entry.parts[1], plural_too=True)
+            kind = self._kind(entry.parts[1])
             return MaxInSeries(kind=kind, count=count, location=entry.location) if kind else None
-        kinds = [kind for word in entry.parts if (kind := self._kind(word, plural_too=True))]
+        kinds = [kind for word in entry.parts if (kind := self._kind(word))]
         if len(kinds) < len(entry.parts):
             return None
         if entry.rule == "not_on_main":
             return NotOnMain(kind=kinds[0], location=entry.location)
         return NotUpstreamOf(kind=kinds[0], downstream_kind=kinds[1], location=entry.location)
 
-    def _kind(self, word: Word, plural_too: bool = False) -> str | None:
-        if plural_too and word.folded in KINDS_BY_PLURAL:
+    def _kind(self, word: Word) -> str | None:
+        """In a constraint, a kind may be in the plural."""
+        if word.folded in KINDS_BY_PLURAL:
             return KINDS_BY_PLURAL[word.folded].name
-        return self.choice(word, "device", DEVICE_KINDS)
+        return self.device_kind(word)

@@ -9,6 +9,7 @@ from toolkit.language.findings import Findings
 from toolkit.language.layout import Statement, split_layout
 from toolkit.language.syntax import Node, Word, grammar
 from toolkit.language.units import Dimension, ValueProblem, parse_number, parse_whole_number
+from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import near_miss
 
@@ -91,6 +92,14 @@ class Reader:
         except ValueProblem as problem:
             self.findings.error(place, f"{subject} {problem}")
             return 0.0
+
+    def number(self, word: Word, unit: str | None, subject: str, dimension: Dimension) -> float:
+        """A number whose unit, if it has one, the grammar spells out."""
+        parts = (word, unit and Word(unit, word.location))
+        return self.quantity(Node("quantity", parts, word.location), subject, dimension)
+
+    def device_kind(self, word: Word) -> str | None:
+        return self.choice(word, "device", DEVICE_KINDS)
 
     def whole_number(
         self, word: Word, subject: str, least: int = 0, most: int | None = None

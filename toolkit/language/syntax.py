@@ -16,7 +16,7 @@ from toolkit.model.diagnostic import Location
 from toolkit.model.wording import listed, near_miss
 
 _START_RULES = {
-    "feeder": ["statement", "setting", "ccdf_entry", "devices", "constraint", "header"],
+    "feeder": ["statement", "setting", "cost", "ccdf_entry", "devices", "constraint", "header"],
     "study": ["statement", "parameter"],
 }
 _END = "$END"

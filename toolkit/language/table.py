@@ -30,6 +30,8 @@ _COLUMNS = {
     "customers": units.PLAIN,
     "component": units.PLAIN,
     "ccdf": units.PLAIN,
+    "x": units.PLAIN,
+    "y": units.PLAIN,
 }
 _REQUIRED = ("id", "from", "length", "load", "customers")
 CELL = re.compile(r'"(?:[^"]|"")*"(?!\S)|“[^”]*”(?!\S)|\S+')
@@ -91,7 +93,8 @@ class TableReader:
             return False
         for position, column in enumerate(header.parts):
             self._read_column(position, column)
-        for name in _REQUIRED:
+        has_map = "x" in self._positions or "y" in self._positions
+        for name in (*_REQUIRED, "x", "y") if has_map else _REQUIRED:
             if name not in self._positions:
                 self._findings.error(header.location, f"the table has no '{name}' column")
         for name, declared in self._declared.items():
@@ -133,6 +136,7 @@ class TableReader:
                 "customers": self._customers(),
                 "component": self._reference("component") or "",
                 "ccdf": self._reference("ccdf"),
+                "position": self._position(),
                 "location": row.place(self._file),
             },
         )
@@ -183,6 +187,19 @@ class TableReader:
             return units.parse_number(cell, self._factors[column])
         except units.ValueProblem as problem:
             self._error(column, f"{column} {problem}")
+            return 0.0
+
+    def _position(self) -> tuple[float, float] | None:
+        if self._cell("x") == self._cell("y") == EMPTY:
+            return None
+        return self._coordinate("x"), self._coordinate("y")
+
+    def _coordinate(self, column: str) -> float:
+        try:
+            return units.parse_signed_number(self._cell(column))
+        except units.ValueProblem as problem:
+            if column in self._positions:
+                self._error(column, f"{column} {problem}")
             return 0.0
 
     def _customers(self) -> int:

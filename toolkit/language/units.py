@@ -54,6 +54,8 @@ POWER = Dimension({"kW": _ONE, "MW": Fraction(1000)})
 ENERGY = Dimension({"kWh": _ONE, "MWh": Fraction(1000)})
 FAULT_RATE = Dimension({"/km/yr": _ONE, "/mi/yr": 1 / _KM_PER_MILE, "/yr": _ONE})
 YEARLY_COST = Dimension({"/yr": _ONE})
+YEARS = Dimension({"yr": _ONE})
+UPKEEP = Dimension({"/yr": _ONE, "%": Fraction(1, 100)})
 COST_PER_KW = Dimension({"/kW": _ONE})
 FREQUENCY = Dimension({"": _ONE, "/yr": _ONE})
 PERCENT = Dimension({"%": Fraction(1, 100)})
@@ -71,6 +73,12 @@ def parse_number(text: str, factor: Fraction = _ONE) -> float:
     if value > LARGEST:
         raise ValueProblem(f"is too large: {text} is past the limit of {LARGEST:g}")
     return value if factor is _ONE else float(Fraction(text) * factor)
+
+
+def parse_signed_number(text: str) -> float:
+    if len(text) > 1 and text[0] in "-−":
+        return 0.0 - parse_number(text[1:])
+    return parse_number(text)
 
 
 def parse_whole_number(text: str) -> int:

@@ -41,7 +41,25 @@ DEVICE_KINDS = {
         DeviceKind("recloser", "reclosers", interrupts=True, recloses=True, back_feeds=True),
         DeviceKind("switch", "switches", back_feeds=True),
         DeviceKind("fuse", "fuses", interrupts=True, melts=True),
+        DeviceKind(
+            "remote_recloser",
+            "remote_reclosers",
+            interrupts=True,
+            recloses=True,
+            back_feeds=True,
+            remote=True,
+            variant_of="recloser",
+        ),
+        DeviceKind(
+            "remote_switch", "remote_switches", back_feeds=True, remote=True, variant_of="switch"
+        ),
+        DeviceKind(
+            "sectionalizer", "sectionalizers", interrupts=True, back_feeds=True, counts_trips=True
+        ),
     )
 }
+
+# The JSON lists these even where there are none of them, and the others only where there are.
+ALWAYS_LISTED = ("recloser", "switch", "fuse")
 
 KINDS_BY_PLURAL = {kind.plural: kind for kind in DEVICE_KINDS.values()}

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from toolkit.model.feeder import Ccdf, CompositeCcdf, FaultRate, Feeder, Section
+from toolkit.model.feeder import Ccdf, CompositeCcdf, FaultRate, Feeder, Operation, Section, Tie
 from toolkit.model.placement import Placement, sorted_ids
 from toolkit.model.study import SOLVER_PARAMETERS, SolverSettings, Study, TourStudy
 
@@ -75,6 +75,7 @@ def _feeder_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
                 "title": feeder.title,
                 "currency": feeder.currency,
                 "switching": Amount(feeder.switching_hours, "h"),
+                **_operation(feeder.operation),
             }
         ),
     )
@@ -90,17 +91,44 @@ def _feeder_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
     for name, ccdf in feeder.ccdfs.items():
         yield f"ccdf {name}", _ccdf(ccdf)
     yield "costs", {kind: Amount(cost, "/yr") for kind, cost in feeder.costs.items()}
+    for kind, costs in feeder.site_costs.items():
+        yield (
+            f"costs of a {kind}",
+            {f"at {id_}": Amount(costs[id_], "/yr") for id_ in sorted_ids(costs)},
+        )
     for id_ in sorted_ids(feeder.sections):
         yield f"section {id_}", _section(feeder.sections[id_])
     yield "main", {"sections": feeder.main} if feeder.main else {}
     for tie in sorted(feeder.ties, key=lambda tie: tie.ends):
-        yield f"tie {' to '.join(map(_distinct, tie.ends))}", {}
+        yield f"tie {' to '.join(map(_distinct, tie.ends))}", _tie(tie)
     yield "fixed", _devices(feeder.fixed)
     yield "candidates", dict(feeder.candidates)
     for constraint in sorted(map(str, feeder.constraints)):
         yield f"constraint '{constraint}'", {}
     for name, placement in feeder.placements.items():
         yield f"placement {name}", _devices(placement)
+
+
+def _operation(operation: Operation) -> dict[str, Value | None]:
+    times = {
+        "remote_switching": operation.remote_switching_hours,
+        "momentary_threshold": operation.momentary_hours,
+        "fuse_replacement": operation.fuse_replacement_hours,
+    }
+    schemes = operation.site_schemes
+    return {
+        **{key: Amount(hours, "h") for key, hours in times.items() if hours is not None},
+        "fuse_scheme": operation.fuse_scheme,
+        **{
+            f"fuse_scheme {scheme}": frozenset(id_ for id_ in schemes if schemes[id_] == scheme)
+            for scheme in sorted(set(schemes.values()))
+        },
+    }
+
+
+def _tie(tie: Tie) -> Attributes:
+    capacity = None if tie.capacity_kw is None else Amount(tie.capacity_kw, "kW")
+    return _stated({"capacity": capacity, "control": "remote" if tie.is_remote else None})
 
 
 def _distinct(id_: str) -> str:
@@ -130,6 +158,7 @@ def _section(section: Section) -> Attributes:
             "customers": Amount(section.customers),
             "component": section.component,
             "ccdf": section.ccdf,
+            "position": section.position and repr(section.position),
         }
     )
 

@@ -71,6 +71,8 @@ class Section:
     customers: int = 0
     component: str
     ccdf: str | None = None
+    position: tuple[float, float] | None = None
+    """The x and y of the far end, in any unit, for a map."""
     location: Location = located()
 
 
@@ -80,18 +82,39 @@ class Tie:
 
     section: str
     other: str | None = None
+    capacity_kw: float | None = None
+    is_remote: bool = False
     location: Location = located()
 
     @property
     def ends(self) -> tuple[str, ...]:
         return (self.section,) if self.other is None else (self.section, self.other)
 
+    def far_from(self, end: str) -> str | None:
+        """The other end, or None where that is outside the model."""
+        return self.other if end == self.section else self.section
+
     @property
     def details(self) -> list[str]:
-        return []
+        capacity = [] if self.capacity_kw is None else [f"{self.capacity_kw:,.10g} kW"]
+        return capacity + ["remote"] * self.is_remote
 
     def __str__(self) -> str:
         return f"tie {' to '.join(self.ends)}"
+
+
+@frozen(kw_only=True)
+class Operation:
+    """How the network is run, beyond the one switching time. With the defaults, none applies."""
+
+    remote_switching_hours: float | None = None
+    momentary_hours: float | None = None
+    """An interruption of this length or less counts as momentary."""
+    fuse_scheme: str | None = None
+    """`saving` or `blowing`, for every breaker and recloser that has no scheme of its own."""
+    site_schemes: Mapping[str, str] = field(factory=dict, repr=False)
+    """The scheme of a breaker or recloser on each of these sections."""
+    fuse_replacement_hours: float | None = None
 
 
 @frozen(kw_only=True)
@@ -102,9 +125,12 @@ class Feeder:
     currency: str | None = None
     components: Mapping[str, Component]
     switching_hours: float
+    operation: Operation = field(factory=Operation)
     ccdfs: Mapping[str, Ccdf | CompositeCcdf] = field(factory=dict)
     costs: Mapping[str, float] = field(factory=dict)
     """The yearly cost of a device, by kind."""
+    site_costs: Mapping[str, Mapping[str, float]] = field(factory=dict, repr=False)
+    """By kind and section, where it differs from `costs`."""
     sections: Mapping[str, Section] = field(repr=False)
     """By id, in the order of the file."""
     main: frozenset[str] = field(default=frozenset(), repr=False)
@@ -138,6 +164,15 @@ class Feeder:
     @property
     def default_placement(self) -> str | None:
         return EXISTING if EXISTING in self.placements else None
+
+    def device_cost(self, kind: str, section: str) -> float | None:
+        """The yearly cost of such a device on that section, if the file gives one."""
+        return self.site_costs.get(kind, {}).get(section, self.costs.get(kind))
+
+    @property
+    def kinds_in_use(self) -> set[str]:
+        """The kinds that any placement of this feeder can hold."""
+        return {*self.costs, *self.site_costs, *self.fixed.devices.values()}
 
     def cost_per_kw(self, ccdf: str, hours: float) -> float:
         """What an interruption of this duration costs under the named table."""

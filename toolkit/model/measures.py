@@ -40,7 +40,10 @@ INDICES = {
         Measure("cost", "Total cost", "{currency}/yr", 0, "/yr"),
     )
 }
-COUNTS = {plural: Measure(plural, plural.capitalize(), "", 0) for plural in KINDS_BY_PLURAL}
+COUNTS = {
+    plural: Measure(plural, plural.replace("_", " ").capitalize(), "", 0)
+    for plural in KINDS_BY_PLURAL
+}
 MEASURES = INDICES | COUNTS
 
 OBJECTIVES = ("saifi", "saidi", "maifi", "ens", "cost", "investment", "interruption_cost")

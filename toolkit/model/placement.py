@@ -6,7 +6,7 @@ from typing import Literal
 
 from attrs import field, frozen
 
-from toolkit.model.devices import DEVICE_KINDS
+from toolkit.model.devices import ALWAYS_LISTED, DEVICE_KINDS
 from toolkit.model.diagnostic import Location, located
 
 _DIGITS = re.compile(r"[0-9]+")
@@ -29,11 +29,13 @@ class Placement:
     location: Location = located()
 
     def by_kind(self) -> dict[str, list[str]]:
-        """The sorted section ids of every kind, those with none included."""
+        """The sorted section ids of each kind. Reclosers, switches and fuses are always listed."""
         sections: dict[str, list[str]] = {kind: [] for kind in DEVICE_KINDS}
         for section, kind in self.devices.items():
             sections[kind].append(section)
-        return {kind: sorted_ids(ids) for kind, ids in sections.items()}
+        return {
+            kind: sorted_ids(ids) for kind, ids in sections.items() if ids or kind in ALWAYS_LISTED
+        }
 
 
 @frozen(kw_only=True)

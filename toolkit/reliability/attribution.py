@@ -7,8 +7,8 @@ from toolkit.model.placement import Placement
 from toolkit.reliability.arrays import Floats
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import BREAKER_CODE, KIND_OF_CODE, NO_DEVICE
-from toolkit.reliability.effects import values_after_changes
-from toolkit.reliability.evaluator import by_fault
+from toolkit.reliability.effects import changed, values_after_changes
+from toolkit.reliability.evaluator import by_fault, totals
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from
 
 _SHARED_MEASURES = ("saifi", "saidi", "maifi", "ens", "cost")
@@ -45,9 +45,11 @@ class Attribution:
         network, nodes = self._arrays.network(INDEX_MEASURES).condensed(self._codes != NO_DEVICE)
         codes = self._codes[nodes]
         removable = np.flatnonzero(codes != BREAKER_CODE)
-        changes = np.zeros((1, 1, len(codes)), dtype=np.bool_)
-        changes[0, 0, removable] = True
-        values = values_after_changes(network, codes[None], np.array([NO_DEVICE]), changes)
+        changes, nothing = (codes != BREAKER_CODE)[None, None], np.array([NO_DEVICE])
+        if network.is_incremental:
+            values = values_after_changes(network, codes[None], nothing, changes)
+        else:
+            values = totals(network, changed(codes[None], nothing, removable))
         return [
             DeviceWorth(
                 device=self._device(node),

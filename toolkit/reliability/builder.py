@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve
 
-from toolkit.model.devices import KINDS_BY_PLURAL
+from toolkit.model.devices import DEVICE_KINDS, KINDS_BY_PLURAL
 from toolkit.model.feeder import Feeder, Tie
+from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.model.placement import Placement, sorted_ids
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.reliability.arrays import Bools, Floats, Ints
 from toolkit.reliability.codes import (
     BREAKER_CODE,
     CODE_COUNT,
@@ -19,6 +20,12 @@ from toolkit.reliability.codes import (
 )
 from toolkit.reliability.network import Network, codes_by_node, make_term
 from toolkit.reliability.outages import FaultType, Outage, Phase
+from toolkit.reliability.special_stages import (
+    AfterRemoteSwitching,
+    BlownFuse,
+    PermanentBlink,
+    TemporaryBlink,
+)
 from toolkit.reliability.stages import Role, Stage
 from toolkit.reliability.ties import Ties
 from toolkit.reliability.tree import NO_NODE, Tree
@@ -65,17 +72,46 @@ class FeederArrays:
 
     @cached_property
     def fault_types(self) -> tuple[FaultType, FaultType]:
-        """The stages of a permanent fault, and those of a temporary one."""
-        switching = self.feeder.switching_hours
-        permanent = (
-            Phase(Stage(role=Role.PROTECTING), self._lasting(switching), "switching"),
-            Phase(Stage(role=Role.ISOLATING, ties=self._ties), self._lasting(np.inf), "repair"),
-        )
-        temporary = (Phase(Stage(role=Role.RECLOSING), self._blink, "reclosing"),)
         return (
-            FaultType("permanent", self.permanent, permanent),
-            FaultType("temporary", self.temporary, temporary),
+            FaultType("permanent", self.permanent, tuple(self._permanent_phases())),
+            FaultType("temporary", self.temporary, tuple(self._temporary_phases())),
         )
+
+    def _permanent_phases(self) -> Iterator[Phase]:
+        """A phase that the file does not ask for is left out, and so costs nothing."""
+        feeder, saving = self.feeder, self._has_scheme("saving")
+        if saving.any() or any(DEVICE_KINDS[kind].counts_trips for kind in feeder.kinds_in_use):
+            yield Phase(
+                PermanentBlink(role=Role.PROTECTING, scheme=saving), self._blink, "reclosing"
+            )
+        tripped, remote_hours = Stage(role=Role.PROTECTING), feeder.operation.remote_switching_hours
+        if remote_hours is not None:
+            yield Phase(tripped, self._until_repair(remote_hours), "switching")
+            is_remote = np.array([tie.is_remote for _, tie in self.tie_ends], dtype=np.bool_)
+            ties = self._ties.only(is_remote) if self._ties and is_remote.any() else None
+            tripped = AfterRemoteSwitching(role=Role.REMOTE, ties=ties)
+        yield Phase(tripped, self._until_repair(feeder.switching_hours), "switching")
+        yield Phase(
+            Stage(role=Role.ISOLATING, ties=self._ties), self._until_repair(np.inf), "repair"
+        )
+
+    def _temporary_phases(self) -> Iterator[Phase]:
+        blowing = self._has_scheme("blowing")
+        if not blowing.any():
+            yield Phase(Stage(role=Role.RECLOSING), self._blink, "reclosing")
+            return
+        likeness = Role.CLEARING if blowing.all() else Role.RECLOSING
+        yield Phase(TemporaryBlink(role=likeness, scheme=blowing), self._blink, "reclosing")
+        hours = np.full_like(self._repair_hours, self.feeder.operation.fuse_replacement_hours)
+        blown = BlownFuse(role=Role.CLEARING, scheme=blowing)
+        yield Phase(blown, self._lasting(hours), "fuse replacement")
+
+    def _has_scheme(self, scheme: str) -> Bools:
+        operation = self.feeder.operation
+        has_it = np.full(len(self.ids), operation.fuse_scheme == scheme)
+        for id_, its_scheme in operation.site_schemes.items():
+            has_it[self.node_of[id_]] = its_scheme == scheme
+        return has_it
 
     def _stages(self, measures: Sequence[str]) -> Iterator[Stage]:
         """Each stage adds what the longer wait costs those who are still out."""
@@ -119,13 +155,15 @@ class FeederArrays:
             for column in range(len(self._ccdfs)):
                 yield rates * cost[self.row, column], self.load_kw * (self._column == column)
 
-    def _lasting(self, hours: float) -> Outage:
-        """A sustained outage of so many hours, or of the repair time where that is shorter."""
-        duration = np.minimum(self._repair_hours, hours)
-        sustained = np.ones_like(duration)
-        return Outage(
-            duration, sustained, 1 - sustained, duration * sustained, self._costs(duration)
-        )
+    def _until_repair(self, hours: float) -> Outage:
+        """An outage of so many hours, or of the repair time where that is shorter."""
+        return self._lasting(np.minimum(self._repair_hours, hours))
+
+    def _lasting(self, hours: Floats) -> Outage:
+        threshold = self.feeder.operation.momentary_hours
+        longest_momentary = -1.0 if threshold is None else threshold * (1 + EQUAL_WITHIN)
+        sustained = (hours > longest_momentary).astype(np.float64)
+        return Outage(hours, sustained, 1 - sustained, hours * sustained, self._costs(hours))
 
     @cached_property
     def _blink(self) -> Outage:
@@ -149,9 +187,18 @@ class FeederArrays:
         nodes = [self.node_of[end] for end, _ in self.tie_ends]
         if not nodes:
             return None
-        other, capacity = np.full(len(nodes), NO_NODE), np.full(len(nodes), np.inf)
-        load_below = self.tree.sum_below(self.load_kw)
-        return Ties(self.tree, load_below, np.array(nodes), other, capacity, np.arange(len(nodes)))
+        capacities = [tie.capacity_kw for _, tie in self.tie_ends]
+        head = self.tree.nearest(self.tree.parent == NO_NODE)
+        far_ends = [tie.far_from(end) for end, tie in self.tie_ends]
+        far = np.array([NO_NODE if end is None else self.node_of[end] for end in far_ends])
+        return Ties(
+            self.tree,
+            load_below=self.tree.sum_below(self.load_kw),
+            node=np.array(nodes),
+            other=np.where(head[far] == head[nodes], far, NO_NODE),
+            capacity=np.array([np.inf if kw is None else kw for kw in capacities]),
+            number=np.arange(len(nodes)),
+        )
 
     def _prices(self, measure: str) -> Floats:
         prices = np.zeros((len(self.ids), CODE_COUNT))
@@ -160,4 +207,6 @@ class FeederArrays:
         elif measure in ("investment", "cost"):
             for kind, cost in self.feeder.costs.items():
                 prices[:, CODE_OF_KIND[kind]] = cost
+            for kind, costs in self.feeder.site_costs.items():
+                prices[[self.node_of[id_] for id_ in costs], CODE_OF_KIND[kind]] = [*costs.values()]
         return prices

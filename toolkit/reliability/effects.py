@@ -10,6 +10,7 @@ import numpy as np
 from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
 from toolkit.reliability.evaluator import Batch, totals
 from toolkit.reliability.network import Network
+from toolkit.reliability.special_stages import BlownFuse
 from toolkit.reliability.stages import Stage, Term
 from toolkit.reliability.tree import Tree, flat, sum_by
 
@@ -19,7 +20,8 @@ def values_after_changes(
 ) -> Floats:
     """The measures after each marked change, made alone; a row for each, in raveled order.
 
-    `changes` is by (code, placement, node).
+    `changes` is by (code, placement, node). Unless the network `is_incremental`, these are
+    estimates, made as if every tie had supply and only the plain rules held.
     """
     effects = device_effects(network, placements, codes)
     effects += totals(network, placements).T[:, None, :, None]
@@ -44,7 +46,7 @@ def device_effects(network: Network, placements: Codes, codes: Ints) -> Floats:
     nodes = np.arange(len(network.tree))
     prices = network.prices
     effects = prices[:, :, codes].swapaxes(1, 2)[:, :, None] - prices[:, nodes, placements][:, None]
-    for stage in network.stages:
+    for stage in (stage for stage in network.stages if not isinstance(stage, BlownFuse)):
         zones = _Zones(batch, stage)
         for term in stage.terms:
             for ability, worth in zones.worth_of_abilities(term):

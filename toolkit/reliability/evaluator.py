@@ -3,10 +3,11 @@
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Codes, Floats, Ints
+from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
 from toolkit.reliability.network import Network
-from toolkit.reliability.stages import Role, Stage, Term
+from toolkit.reliability.stages import Role, Stage, Term, Trait
 from toolkit.reliability.ties import Transfers, plain_transfers
+from toolkit.reliability.tracing import Tracing, trace_supply
 from toolkit.reliability.tree import NO_NODE, Tree, flat, sum_by
 
 # Placements × nodes in one batch: large enough to hide numpy's overhead, and fits the cache.
@@ -28,13 +29,26 @@ class Batch:
             self._nearest[role] = self.tree.nearest(role.codes[self.codes])
         return self._nearest[role]
 
+    def protector_is(self, trait: Trait) -> Bools:
+        return np.take_along_axis(trait.codes[self.codes], self.nearest(Role.PROTECTING), axis=1)
+
     def reach(self, stage: Stage) -> "Reach":
-        top = stage.top(self)
         if stage.ties is None:
-            return Reach(self.tree, top)
+            return Reach(self.tree, stage.top(self))
         heads = self.nearest(stage.role)
+        if stage.needs_tracing:
+            tracing = self.tracing(stage)
+            top = stage.top_without_ties(self).copy()
+            top.ravel()[tracing.zones] = tracing.tops
+            return Reach(self.tree, top.ravel()[flat(heads)], flat(heads), tracing.transfers())
         can_cut = stage.cutting_codes[self.codes] & stage.ties.can_feed
-        return Reach(self.tree, top, flat(heads), plain_transfers(self.tree, heads, can_cut))
+        transfers = plain_transfers(self.tree, heads, can_cut)
+        return Reach(self.tree, stage.top(self), flat(heads), transfers)
+
+    def tracing(self, stage: Stage) -> Tracing:
+        assert stage.ties is not None, "only a stage with ties is traced"
+        heads, tops = self.nearest(stage.role), stage.top_without_ties(self)
+        return trace_supply(stage.ties, heads, tops, stage.cutting_codes[self.codes])
 
 
 @frozen(eq=False)

@@ -1,7 +1,7 @@
 """Follows one fault through the stages that the indices are added up from."""
 
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import compress, zip_longest
 
 import numpy as np
 from attrs import evolve, frozen
@@ -14,7 +14,7 @@ from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import KIND_OF_CODE
 from toolkit.reliability.evaluator import Batch
 from toolkit.reliability.outages import FaultType, Phase
-from toolkit.reliability.ties import fits
+from toolkit.reliability.tree import NO_NODE
 
 
 @frozen(eq=False)
@@ -26,6 +26,8 @@ class _Moment:
     top: int
     transfers: dict[int, Tie]
     """The tie that picks up each part."""
+    tie_above: Tie | None
+    """The tie that picks up what lies between the tripped device and `top`, if one must."""
     is_out: Bools
 
 
@@ -58,19 +60,25 @@ class FaultTracer:
         )
 
     def _moment(self, phase: Phase) -> _Moment:
-        reach, ties = self._batch.reach(phase.stage), phase.stage.ties
-        top = int(reach.top[0, self._node])
-        transfers = {}
-        if ties and reach.transfers and reach.zones is not None:
-            for index in np.flatnonzero(reach.transfers.zones == reach.zones[0, self._node]):
-                part = int(reach.transfers.parts[index])
-                able = ties.tree.holds(part, ties.node) & fits(ties.load_below[part], ties.capacity)
-                transfers[part] = self._arrays.tie_ends[ties.number[able.argmax()]][1]
+        stage, ends = phase.stage, self._arrays.tie_ends
+        top = int(stage.top_without_ties(self._batch)[0, self._node])
+        transfers, tie_above = {}, None
+        if stage.ties:
+            tracing, head = (
+                self._batch.tracing(stage),
+                self._batch.nearest(stage.role)[0, self._node],
+            )
+            ties = [ends[number][1] for number in stage.ties.number]
+            for zone in np.flatnonzero(tracing.zones == head):
+                top = int(tracing.tops[zone])
+                parts = zip(tracing.parts[zone].tolist(), ties, strict=True)
+                transfers = {part: tie for part, tie in parts if part != NO_NODE}
+                tie_above = next(compress(ties, tracing.feeds_above[zone]), None)
         is_out = self._below(top)
         for part in transfers:
             is_out &= ~self._below(part)
         hours = float(phase.outage.hours[self._arrays.row[self._node]])
-        return _Moment(phase, hours, top, transfers, is_out)
+        return _Moment(phase, hours, top, transfers, tie_above, is_out)
 
     def _restored(self, moment: _Moment, after: _Moment | None) -> Iterator[Interruption]:
         """Those who come back as this phase ends, grouped by what brings them back."""
@@ -78,7 +86,9 @@ class FaultTracer:
             yield self._interruption(moment, moment.is_out)
             return
         opened = self._device(after.top) if moment.phase.remedy == "switching" else None
-        yield self._interruption(moment, moment.is_out & ~self._below(after.top), opened)
+        yield self._interruption(
+            moment, moment.is_out & ~self._below(after.top), opened, after.tie_above
+        )
         for part, tie in sorted(after.transfers.items()):
             moved = moment.is_out & self._below(part)
             yield self._interruption(moment, moved, self._device(part), tie)

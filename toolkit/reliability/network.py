@@ -25,6 +25,11 @@ class Network:
     prices: Floats
     """What a device adds to a measure by being there, by measure, node and code."""
 
+    @property
+    def is_incremental(self) -> bool:
+        """Whether incremental evaluation is exact here, and not only an estimate."""
+        return all(stage.is_incremental for stage in self.stages)
+
     def encode(self, placement: Placement) -> Codes:
         """The placement on top of the standing devices, as a batch of one."""
         added = codes_by_node(self.ids, placement.devices)
@@ -62,7 +67,7 @@ class Network:
 
         stages = tuple(
             evolve(
-                stage,
+                stage.on_nodes(nodes),
                 terms=tuple(
                     make_term(tree, term.measure, merge(term.faults), merge(term.loads))
                     for term in stage.terms

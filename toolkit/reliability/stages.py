@@ -6,7 +6,8 @@ for whole placements, and the exact solver carries them down the tree; both call
 
 from enum import Enum
 from functools import cached_property
-from typing import Protocol
+from operator import attrgetter
+from typing import Protocol, Self
 
 from attrs import frozen
 
@@ -17,7 +18,9 @@ from toolkit.reliability.ties import Ties
 
 class Role(Enum):
     RECLOSING = "clears a temporary fault"
+    CLEARING = "clears a temporary fault, or blows on one"
     PROTECTING = "opens on a permanent fault"
+    REMOTE = "has tripped, or can be opened from the control room"
     ISOLATING = "can be opened by a crew"
 
     @cached_property
@@ -25,15 +28,31 @@ class Role(Enum):
         """Which device codes play this role."""
         return {
             Role.RECLOSING: codes_where(lambda kind: kind.recloses),
+            Role.CLEARING: codes_where(lambda kind: kind.recloses or kind.melts),
             Role.PROTECTING: codes_where(lambda kind: kind.interrupts),
+            Role.REMOTE: codes_where(lambda kind: kind.interrupts or kind.remote),
             Role.ISOLATING: codes_where(lambda kind: True),
         }[self]
+
+
+class Trait(Enum):
+    """What a rule may ask of the device that opens on a permanent fault."""
+
+    REMOTE = "remote"
+    MELTS = "melts"
+    COUNTS_TRIPS = "counts_trips"
+
+    @cached_property
+    def codes(self) -> Bools:
+        return codes_where(attrgetter(self.value))
 
 
 class Context(Protocol):
     """The devices above each of many faults."""
 
     def nearest(self, role: Role) -> Ints: ...
+
+    def protector_is(self, trait: Trait) -> Bools: ...
 
 
 @frozen(eq=False)
@@ -52,6 +71,7 @@ class Stage:
     """A fault hits all below the nearest device of `role`, but for what `ties` pick up."""
 
     role: Role
+    """A rule of its own overrides `top`, and then this role is its nearest plain likeness."""
     terms: tuple[Term, ...] = ()
     ties: Ties | None = None
 
@@ -59,6 +79,21 @@ class Stage:
     def roles(self) -> set[Role]:
         """The roles that `top` reads."""
         return {self.role}
+
+    @property
+    def traits(self) -> set[Trait]:
+        """The traits that `top` reads."""
+        return set()
+
+    @property
+    def needs_tracing(self) -> bool:
+        """Whether what a tie picks up can depend on more than the devices on its own path."""
+        return self.ties is not None and self.ties.has_loops
+
+    @property
+    def is_incremental(self) -> bool:
+        """Whether `role` and `ties` say it all, so that incremental evaluation is exact."""
+        return type(self) is Stage and not self.needs_tracing
 
     @cached_property
     def cutting_codes(self) -> Bools:
@@ -68,3 +103,10 @@ class Stage:
     def top(self, context: Context) -> Ints:
         """The node whose subtree each fault hits, or NO_NODE."""
         return context.nearest(self.role)
+
+    def top_without_ties(self, context: Context) -> Ints:
+        return self.top(context)
+
+    def on_nodes(self, nodes: Ints) -> Self:
+        """The same rule on a tree of only these nodes."""
+        return self

@@ -7,7 +7,7 @@ from toolkit.model.result import SolverRun, Watcher
 from toolkit.model.study import SolverSettings
 from toolkit.solvers.acs import solve_acs
 from toolkit.solvers.clock import Clock
-from toolkit.solvers.exact.budget import OverBudgetError
+from toolkit.solvers.exact.budget import BeyondExactError, OverBudgetError
 from toolkit.solvers.exact.programme import solve_exact
 from toolkit.solvers.macs import solve_macs
 from toolkit.solvers.placing.problem import PlacementProblem
@@ -28,7 +28,7 @@ def solve_placements(
     clock = Clock("exact", seconds, watcher)
     try:
         outcome = solve_exact(space, settings, clock)
-    except OverBudgetError as over:
+    except BeyondExactError as over:
         if not is_auto:
             raise input_error(settings.location, _advice(over, settings)) from None
         left = settings.seconds and max(settings.seconds - clock.elapsed, seconds)
@@ -64,7 +64,9 @@ def search(
     )
 
 
-def _advice(over: OverBudgetError, settings: SolverSettings) -> str:
+def _advice(over: BeyondExactError, settings: SolverSettings) -> str:
+    if not isinstance(over, OverBudgetError):
+        return f"the exact solver {over}; use solver macs or auto"
     tolerance = "raise its 'tolerance'" if settings.tolerance else "give it a 'tolerance 0.5 %'"
     return (
         f"the exact solver {over}; allow it more 'time' or 'memory', {tolerance}, "

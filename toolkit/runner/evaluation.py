@@ -63,6 +63,8 @@ def _misplaced(feeder: Feeder, section: str, kind: str) -> str | None:
         return unknown("device", str(kind), DEVICE_KINDS)
     if feeder.sections[section].parent is None or section in feeder.fixed.devices:
         return f"section {section} holds a breaker or a fixed device, so it cannot take a {kind}"
-    if kind not in feeder.costs:
-        return f"a {kind} has no cost in this feeder"
+    if feeder.device_cost(kind, section) is None:
+        return f"a {kind} on section {section} has no cost in this feeder"
+    if DEVICE_KINDS[kind].remote and feeder.operation.remote_switching_hours is None:
+        return f"a {kind} needs the feeder to state its remote_switching time"
     return None

@@ -9,7 +9,7 @@ from toolkit.model.study import Limit, SolverSettings, Study
 from toolkit.model.wording import listed
 from toolkit.reliability.builder import FeederArrays
 from toolkit.solvers.clock import Clock
-from toolkit.solvers.exact.budget import OverBudgetError
+from toolkit.solvers.exact.budget import BeyondExactError
 from toolkit.solvers.exact.programme import solve_exact
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.search import Outcome
@@ -72,7 +72,7 @@ def _least(study: Study, arrays: FeederArrays) -> float | None:
     clock = Clock("exact", _SECONDS_A_LIMIT)
     try:
         values = solve_exact(PlacementSpace.of(study, arrays), SolverSettings(), clock).values
-    except OverBudgetError:
+    except BeyondExactError:
         return None
     return float(values[0, 0]) if len(values) else None
 

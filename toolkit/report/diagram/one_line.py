@@ -74,8 +74,8 @@ class _Drawing:
 
     def _labels_of(self, part: Part) -> list[Label]:
         if isinstance(part, OpenEnd):
-            others = [end for end in part.tie.ends if end != part.section]
-            lines = [f"tie to {others[0]}" if others else "tie", *part.tie.details]
+            other = part.tie.far_from(part.section)
+            lines = ["tie" if other is None else f"tie to {other}", *part.tie.details]
             return [Label((0, 0), _fitted(line), TIE_COLOUR, hover=line) for line in lines]
         id_ = part.first.id
         labels = [Label((0, 0), _fitted(id_), hover=f"section {id_}")]

@@ -7,8 +7,12 @@ _RESERVED_MEGABYTES = 250
 _LEAST_SHARE = 0.25
 
 
-class OverBudgetError(Exception):
+class BeyondExactError(Exception):
     """The message completes: "The exact solver …"."""
+
+
+class OverBudgetError(BeyondExactError):
+    """More time or memory would help."""
 
 
 class Budget:

@@ -12,7 +12,7 @@ from attrs import frozen
 
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.evaluator import without_rounding_error
-from toolkit.reliability.stages import Role
+from toolkit.reliability.stages import Role, Trait
 from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.budget import Budget
 from toolkit.solvers.exact.cuts import Cuts
@@ -56,11 +56,14 @@ class _Allowance:
 class _Fields:
     """Reads contexts for the rules of the model."""
 
-    def __init__(self, contexts: Ints, role_rows: dict[Role, int]) -> None:
-        self._contexts, self._role_rows = contexts, role_rows
+    def __init__(self, contexts: Ints, device_rows: dict[Role | Trait, int]) -> None:
+        self._contexts, self._device_rows = contexts, device_rows
 
     def nearest(self, role: Role) -> Ints:
-        return np.asarray(self._contexts[self._role_rows[role]])
+        return np.asarray(self._contexts[self._device_rows[role]])
+
+    def protector_is(self, trait: Trait) -> Bools:
+        return np.asarray(self._contexts[self._device_rows[trait]] == 1)
 
 
 class ContextPass:
@@ -69,11 +72,11 @@ class ContextPass:
         self._tree = space.network.tree
         stages, rules = self._network.stages, self._rules
         rows = count()
-        self._role_rows = {
-            role: next(rows) for role in Role if any(role in s.roles for s in stages)
-        }
+        read = {field for stage in stages for field in (*stage.roles, *stage.traits)}
+        fields: list[Role | Trait] = [*Role, *Trait]
+        self._device_rows = {field: next(rows) for field in fields if field in read}
         self._cuts = {
-            stage: (Cuts(self._tree, stage, rules.allowed, budget), next(rows), next(rows))
+            stage: (Cuts(stage, rules.allowed, budget), next(rows), next(rows))
             for stage in stages
             if stage.ties
         }
@@ -139,9 +142,11 @@ class ContextPass:
                 fits &= contexts[allowance.row] > 0
         fitting = np.flatnonzero(fits)
         after = contexts.take(fitting, axis=1)
-        for role, row in self._role_rows.items():
-            if role.codes[code]:
+        for field, row in self._device_rows.items():
+            if isinstance(field, Role) and field.codes[code]:
                 after[row] = node
+            elif isinstance(field, Trait) and Role.PROTECTING.codes[code]:
+                after[row] = field.codes[code]
         for stage, (cuts, cut_row, spared_row) in self._cuts.items():
             if cuts.cutting[node, code]:
                 after[cut_row] = _OPEN if cuts.below[node] > 1 else 0
@@ -181,7 +186,7 @@ class ContextPass:
         return distinct(contexts)
 
     def _own_terms(self, node: int, inner: Ints) -> Floats:
-        fields = _Fields(inner, self._role_rows)
+        fields = _Fields(inner, self._device_rows)
         sums = np.zeros((len(self._network.measures), inner.shape[1]))
         for stage in self._network.stages:
             top = stage.top(fields)

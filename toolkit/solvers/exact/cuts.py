@@ -11,53 +11,31 @@ import numpy as np
 
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.stages import Stage
-from toolkit.reliability.tree import Tree
-from toolkit.solvers.exact.budget import Budget
+from toolkit.reliability.ties import Ties
+from toolkit.reliability.tracing import supplied
+from toolkit.solvers.exact.budget import BeyondExactError, Budget
 
-# Bytes for each cut and term: the table, and the copies that building it takes.
+# Bytes for each column of a cut: the table, and the copies that building it takes.
 _BYTES = 48
 
 
 class Cuts:
     """A node's cuts are numbered: first those `below` it, then the one at the node itself."""
 
-    def __init__(self, tree: Tree, stage: Stage, allowed: Bools, budget: Budget) -> None:
+    def __init__(self, stage: Stage, allowed: Bools, budget: Budget) -> None:
         assert stage.ties is not None, "only a stage with ties has cuts"
+        _check_fit(stage, stage.ties)
+        self._ties, tree = stage.ties, stage.ties.tree
+        self._loads = np.array([term.loads_below for term in stage.terms]).T
         self.cutting = allowed & stage.cutting_codes & stage.ties.can_feed[:, None]
         """By node and code, the devices that are a cut by themselves."""
-        can_cut = any_in_row(self.cutting).tolist()
-        can_pass = any_in_row(allowed & ~self.cutting).tolist()
         self.below = [1] * len(tree)
         """How many cuts there are strictly below each node."""
         self.at_node = [1] * len(tree)
         """The number of the cut at the node itself."""
-        self._count = [1] * len(tree)
-        self._stride = [1] * len(tree)
+        self._count, self._stride = [1] * len(tree), [1] * len(tree)
         self._ids: dict[int, Ints] = {}
-
-        loads = np.array([term.loads_below for term in stage.terms]).T
-        nothing = np.zeros((1, len(stage.terms)))
-        tables, table_size = [nothing], 1
-        spared_at: dict[int, Floats] = {}
-        for node in reversed(np.flatnonzero(stage.ties.count_below).tolist()):
-            children = [child for child in tree.children[node] if child in spared_at]
-            self.below[node] = math.prod(self._count[child] for child in children)
-            budget.reserve(self.below[node] * len(stage.terms) * _BYTES)
-            spared = nothing
-            for child in children:
-                self._stride[child] = len(spared)
-                spared = (spared_at.pop(child)[:, None] + spared).reshape(-1, len(stage.terms))
-            # Cuts that spare equal loads give equal contexts.
-            distinct, ids = np.unique(spared, axis=0, return_inverse=True)
-            self._ids[node] = ids + table_size
-            tables.append(distinct)
-            table_size += len(distinct)
-            self.at_node[node] = self.below[node] * can_pass[node]
-            self._count[node] = self.at_node[node] + can_cut[node]
-            spared_at[node] = np.concatenate(
-                [spared] * can_pass[node] + [loads[[node]]] * can_cut[node]
-            )
-        self.spared = np.concatenate(tables)
+        self.spared = self._enumerate(any_in_row(allowed & ~self.cutting), budget)
         """By id and term, the load that a cut hands to the ties."""
 
     def spared_id(self, node: int, cuts_below: Ints) -> Ints:
@@ -66,3 +44,53 @@ class Cuts:
 
     def share_of(self, child: int, cuts_below_parent: Ints) -> Ints:
         return cuts_below_parent // self._stride[child] % self._count[child]
+
+    def _enumerate(self, can_pass: Bools, budget: Budget) -> Floats:
+        """A cut is described by a row, and the row of a union of cuts is the sum of theirs."""
+        tree, nothing = self._ties.tree, np.zeros_like(self._row_of_cut_at(0))
+        tables, table_size = [np.zeros((1, self._loads.shape[1]))], 1
+        rows_of: dict[int, Floats] = {}
+        for node in reversed(np.flatnonzero(self._ties.count_below).tolist()):
+            children = [child for child in tree.children[node] if child in rows_of]
+            self.below[node] = math.prod(self._count[child] for child in children)
+            budget.reserve(self.below[node] * nothing.size * _BYTES)
+            budget.check_time()
+            rows = nothing
+            for child in children:
+                self._stride[child] = len(rows)
+                rows = (rows_of.pop(child)[:, None] + rows).reshape(-1, nothing.size)
+            # Cuts that spare equal loads give equal contexts.
+            distinct, ids = np.unique(self._spared_by(rows, node), axis=0, return_inverse=True)
+            self._ids[node] = ids + table_size
+            tables.append(distinct)
+            table_size += len(distinct)
+            passing = [rows] if can_pass[node] else []
+            cutting = [self._row_of_cut_at(node)] if self.cutting[node].any() else []
+            rows_of[node] = np.concatenate(passing + cutting)
+            self.at_node[node] = len(rows) * len(passing)
+            self._count[node] = len(rows_of[node])
+        return np.concatenate(tables)
+
+    def _row_of_cut_at(self, node: int) -> Floats:
+        """Its loads; or where a tie may be dead, for each tie end 1 + the part that it lies in."""
+        if not self._ties.has_loops:
+            return self._loads[[node]]
+        return np.where(self._ties.tree.holds(node, self._ties.node), node + 1.0, 0.0)[None]
+
+    def _spared_by(self, rows: Floats, node: int) -> Floats:
+        if not self._ties.has_loops:
+            return rows
+        heads = np.full(len(rows), node)
+        parts, _ = supplied(self._ties, rows.astype(np.intp) - 1, heads, heads)
+        # In one order, so that the same parts give the same bits.
+        return np.asarray(self._loads[np.sort(parts, axis=1)].sum(axis=1))
+
+
+def _check_fit(stage: Stage, ties: Ties) -> None:
+    """In these cases the topmost devices no longer settle which load is picked up."""
+    if ties.has_loops and ties.has_limits:
+        raise BeyondExactError("cannot take a tie capacity together with a tie inside one feeder")
+    if stage.needs_tracing and type(stage) is not Stage:
+        raise BeyondExactError(
+            "cannot take a remote tie that has a capacity or is inside one feeder"
+        )

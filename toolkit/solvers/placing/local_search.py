@@ -16,49 +16,58 @@ from toolkit.solvers.placing.space import PlacementSpace
 
 # Placements × nodes that one iteration may price. A count, not a time, keeps runs repeatable.
 _CELLS_AN_ITERATION = 600_000
+# Where the prices are only estimates, a batch also evaluates this much in full, at random.
+_FULL_CELLS_A_BATCH = 4 * BATCH_CELLS
 _SINGLE_CHANGES, _MOVES = 0, 1
 
 
-def explore(
-    space: PlacementSpace, archive: Archive, rng: np.random.Generator, clock: Clock
-) -> None:
-    """Tries single changes on every new member first, as those cost far less than moves."""
-    most = max(1, BATCH_CELLS // space.size)
-    spent = 0
-    while spent < _CELLS_AN_ITERATION:
-        placements, _ = archive.visit(_SINGLE_CHANGES, most, rng)
-        if not len(placements):
-            devices = max(1.0, space.is_placed(archive.members.solutions).sum() / len(archive))
-            placements, _ = archive.visit(_MOVES, max(1, int(most / devices)), rng)
+class LocalSearch:
+    def __init__(self, space: PlacementSpace, archive: Archive, rng: np.random.Generator) -> None:
+        self._space, self._archive, self._rng = space, archive, rng
+        self._in_full = 0 if space.network.is_incremental else _FULL_CELLS_A_BATCH // space.size
+
+    def explore(self, clock: Clock) -> None:
+        """Tries single changes on every new member first, as those cost far less than moves."""
+        space, archive = self._space, self._archive
+        most = BATCH_CELLS // space.size
+        neighbours = max(1, int(space.rules.allowed.sum()) - space.size)
+        most_singles = max(1, self._in_full // neighbours if self._in_full else most)
+        spent = 0
+        while spent < _CELLS_AN_ITERATION:
+            placements, _ = archive.visit(_SINGLE_CHANGES, most_singles, self._rng)
             if not len(placements):
-                return
-            # A move is a single change to the placement less one device.
-            placements = _each_without_one_device(space, placements, rng)
-        offer_single_changes(space, archive, placements, clock)
-        spent += max(placements.size, BATCH_CELLS // 16)
+                devices = max(1.0, space.is_placed(archive.members.solutions).sum() / len(archive))
+                placements, _ = archive.visit(_MOVES, max(1, int(most / devices)), self._rng)
+                if not len(placements):
+                    return
+                # A move is a single change to the placement less one device.
+                placements = self._each_without_one_device(placements)
+            self.offer_single_changes(placements, clock)
+            spent += max(placements.size, BATCH_CELLS // (2 if self._in_full else 16))
 
+    def offer_single_changes(self, placements: Codes, clock: Clock) -> None:
+        for rows in batches(len(placements), self._space.size):
+            neighbours = self._promising_neighbours(placements[rows])
+            self._archive.offer(neighbours, self._space.evaluate(neighbours))
+            clock.check()
 
-def _each_without_one_device(
-    space: PlacementSpace, placements: Codes, rng: np.random.Generator
-) -> Codes:
-    devices = np.argwhere(space.is_placed(placements))
-    most = max(1, _CELLS_AN_ITERATION // space.size)
-    rows, nodes = (rng.choice(devices, most, replace=False) if len(devices) > most else devices).T
-    reduced = placements[rows]
-    reduced[np.arange(len(rows)), nodes] = NO_DEVICE
-    return reduced
+    def _promising_neighbours(self, placements: Codes) -> Codes:
+        rules = self._space.rules
+        permitted = rules.permitted(placements)
+        values = values_after_changes(self._space.network, placements, rules.codes, permitted)
+        changes = np.flatnonzero(permitted)
+        chosen = changes[self._archive.promising(values)]
+        if self._in_full:
+            sampled = self._rng.choice(changes, min(self._in_full, len(changes)), replace=False)
+            chosen = np.union1d(chosen, sampled)
+        return changed(placements, rules.codes, chosen)
 
-
-def offer_single_changes(
-    space: PlacementSpace, archive: Archive, placements: Codes, clock: Clock
-) -> None:
-    for rows in batches(len(placements), space.size):
-        neighbours = _promising_neighbours(space, archive, placements[rows])
-        archive.offer(neighbours, space.evaluate(neighbours))
-        clock.check()
-
-
-def _promising_neighbours(space: PlacementSpace, archive: Archive, placements: Codes) -> Codes:
-    codes, permitted = space.rules.codes, space.rules.permitted(placements)
-    values = values_after_changes(space.network, placements, codes, permitted)
-    return changed(placements, codes, np.flatnonzero(permitted)[archive.promising(values)])
+    def _each_without_one_device(self, placements: Codes) -> Codes:
+        devices = np.argwhere(self._space.is_placed(placements))
+        most = max(1, _CELLS_AN_ITERATION // self._space.size)
+        if len(devices) > most:
+            devices = self._rng.choice(devices, most, replace=False)
+        rows, nodes = devices.T
+        reduced = placements[rows]
+        reduced[np.arange(len(rows)), nodes] = NO_DEVICE
+        return reduced

@@ -7,7 +7,7 @@ from toolkit.reliability.arrays import Floats, Ints
 from toolkit.solvers.archive import Archive, Solutions
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.goal import Goal
-from toolkit.solvers.placing import local_search
+from toolkit.solvers.placing.local_search import LocalSearch
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.placing.walk import PlacementWalk
 
@@ -54,4 +54,4 @@ class PlacementProblem:
         return rows, kinds * self.space.size + nodes
 
     def explore(self, archive: Archive, rng: np.random.Generator, clock: Clock) -> None:
-        local_search.explore(self.space, archive, rng, clock)
+        LocalSearch(self.space, archive, rng).explore(clock)

@@ -8,7 +8,7 @@ from toolkit.reliability.effects import device_effects
 from toolkit.reliability.evaluator import batches
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import Clock
-from toolkit.solvers.placing.local_search import offer_single_changes
+from toolkit.solvers.placing.local_search import LocalSearch
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.weights import typical_spans
 
@@ -30,8 +30,7 @@ class PlacementWalk:
     def __init__(
         self, space: PlacementSpace, weights: Floats, archive: Archive, rng: np.random.Generator
     ) -> None:
-        self._space = space
-        self._archive = archive
+        self._space, self._archive, self._rng = space, archive, rng
         self._placements = np.repeat(space.network.standing[None], len(weights), axis=0)
         self._values = space.evaluate(self._placements)
         goal = space.goal
@@ -76,7 +75,7 @@ class PlacementWalk:
     def improve(self, archive: Archive, clock: Clock) -> None:
         """Ants often end on placements that the archive beats, and that lead past it."""
         ended = np.unique(np.concatenate(self._ended), axis=0)
-        offer_single_changes(self._space, archive, ended, clock)
+        LocalSearch(self._space, archive, self._rng).offer_single_changes(ended, clock)
 
     def _gains(self, rows: slice) -> Floats:
         """What each move gains each ant; 0 where it is barred or gains nothing."""

@@ -1,0 +1,103 @@
+"""Reads how a network is run: its ties, remote control and fuse schemes."""
+
+from collections.abc import Iterable
+
+from toolkit.language import units
+from toolkit.language.lists import ListResolver
+from toolkit.language.reader import Fields, Reader, build
+from toolkit.language.syntax import Node
+from toolkit.model.devices import DEVICE_KINDS
+from toolkit.model.diagnostic import Location
+from toolkit.model.feeder import Operation, Tie
+from toolkit.model.placement import sorted_ids
+
+# IEEE 1366. It comes with remote switching, the first thing that can restore supply so fast.
+MOMENTARY_HOURS = 5 / 60
+
+
+class OperationReader:
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+        self._times: dict[str, tuple[float, Location]] = {}
+        self._ties: list[tuple[Tie, Node]] = []
+        self._scheme: str | None = None
+        self._site_schemes: list[tuple[str, Node]] = []
+        self._blowing: Location | None = None
+
+    def read_time(self, keyword: str, node: Node) -> None:
+        if self._reader.is_first(f"'{keyword}'", node.location):
+            hours = self._reader.quantity(node.parts[0], keyword, units.HOURS)
+            self._times[keyword] = hours, node.location
+
+    def read_fuse_scheme(self, node: Node) -> None:
+        word, sites = node.parts
+        scheme = self._reader.choice(word, "fuse scheme", ("saving", "blowing"))
+        if scheme == "blowing":
+            self._blowing = self._blowing or node.location
+        if scheme and sites:
+            self._site_schemes.append((scheme, sites))
+        elif self._reader.is_first("the feeder's fuse_scheme", node.location):
+            self._scheme = scheme
+
+    def read_tie(self, node: Node) -> None:
+        here, there, *options = node.parts
+        # `tie 10 to 14` and `tie 14 to 10` are one tie.
+        ends = sorted_ids(end.text for end in (here, there) if end)
+        fields: Fields = dict(zip(("section", "other"), ends, strict=False), location=node.location)
+        for option in options:
+            if not self._reader.is_first(f"'{option.rule}'", option.location, node.location):
+                continue
+            if option.rule == "remote":
+                fields["is_remote"] = True
+            else:
+                capacity = self._reader.quantity(option.parts[0], "a capacity", units.POWER)
+                fields["capacity_kw"] = capacity
+        self._ties.append((build(Tie, fields), node))
+
+    def ties(self, lists: ListResolver) -> frozenset[Tie]:
+        by_ends: dict[tuple[str, ...], Tie] = {}
+        for tie, node in self._ties:
+            known = [lists.is_known(end.text, end.location) for end in node.parts[:2] if end]
+            if all(known) and (first := by_ends.setdefault(tie.ends, tie)) != tie:
+                message = f"{tie} is given twice, differently; first on line {first.location.line}"
+                self._reader.findings.error(tie.location, message)
+        return frozenset(by_ends.values())
+
+    def operation(
+        self, lists: ListResolver, switching: float | None, kinds: Iterable[tuple[str, Location]]
+    ) -> Operation:
+        """`kinds` are the kinds of device that the file's lists use, and where."""
+        remote = [(f"a {kind}", place) for kind, place in kinds if DEVICE_KINDS[kind].remote]
+        remote += [("a remote tie", tie.location) for tie, _ in self._ties if tie.is_remote]
+        if remote:
+            self._require("remote_switching", "2 min", *remote[0])
+        if self._blowing:
+            self._require("fuse_replacement", "1 h", "fuse blowing", self._blowing)
+        hours = {keyword: value for keyword, (value, _) in self._times.items()}
+        remote_hours = hours.get("remote_switching")
+        if switching is not None and remote_hours is not None and remote_hours > switching:
+            message = "remote_switching is longer than switching, which a crew can always do"
+            self._reader.findings.error(self._times["remote_switching"][1], message)
+        schemes = {
+            id_: scheme
+            for scheme, sites in self._site_schemes
+            for id_, location in lists.resolve(sites).items()
+            if self._reader.is_first(f"the fuse_scheme at {id_}", location)
+            and scheme != self._scheme
+        }
+        threshold = None if remote_hours is None else MOMENTARY_HOURS
+        return build(
+            Operation,
+            {
+                "remote_switching_hours": remote_hours,
+                "momentary_hours": hours.get("momentary_threshold", threshold),
+                "fuse_scheme": self._scheme,
+                "site_schemes": schemes,
+                "fuse_replacement_hours": hours.get("fuse_replacement"),
+            },
+        )
+
+    def _require(self, keyword: str, example: str, subject: str, location: Location) -> None:
+        if keyword not in self._times and keyword not in self._reader.attempted:
+            message = f"{subject} needs its time; add a line such as: {keyword} {example}"
+            self._reader.findings.error(location, message)

@@ -1,0 +1,87 @@
+"""Transfers where a tie may be dead: it helps only while its other end has supply.
+
+That end may itself be picked up by another tie, so supply is traced until it spreads no more.
+The arrays have a row for each faulted zone and a column for each tie end.
+"""
+
+import numpy as np
+from attrs import frozen
+
+from toolkit.reliability.arrays import Bools, Ints, any_in_row
+from toolkit.reliability.ties import Ties, Transfers, fits
+from toolkit.reliability.tree import NO_NODE
+
+
+@frozen(eq=False)
+class Tracing:
+    zones: Ints
+    """The zones with a tie in their dead region, as indices into the raveled placements."""
+    tops: Ints
+    """The node whose subtree stays dead, but for the parts."""
+    parts: Ints
+    """The subtree that each end picks up, or NO_NODE. No part lies within another."""
+    feeds_above: Bools
+    """Whether the end picks up what lies between the tripped device and the zone's head."""
+
+    def transfers(self) -> Transfers:
+        rows, ends = np.nonzero(self.parts != NO_NODE)
+        return Transfers(self.zones[rows], self.parts[rows, ends])
+
+
+def trace_supply(ties: Ties, heads: Ints, tops: Ints, can_open: Bools) -> Tracing:
+    """By placement and node: the head of its zone; the top of what is dead, which is that head
+    or a tripped device above it; and whether its device can be opened for a transfer."""
+    size = len(ties.tree)
+    zones = np.flatnonzero((heads == np.arange(size)) & (ties.count_below[tops] > 0))
+    rows, head = np.divmod(zones, size)
+    top = tops.ravel()[zones]
+    offered = np.column_stack(
+        [_largest_part(ties, end, can_open, rows, head) for end in range(len(ties.node))]
+    )
+    offered[~ties.tree.holds(top[:, None], ties.node)] = NO_NODE
+    parts, feeds_above = supplied(ties, offered, head, top)
+    return Tracing(zones, np.where(any_in_row(feeds_above), head, top), parts, feeds_above)
+
+
+def supplied(ties: Ties, offered: Ints, heads: Ints, tops: Ints) -> tuple[Ints, Bools]:
+    """Of the parts that the ends could pick up, those that they do; and `feeds_above`."""
+    tree, head, top = ties.tree, heads[:, None], tops[:, None]
+    load_above = ties.load_below[top] - ties.load_below[head]
+    can_feed_above = (
+        tree.holds(top, ties.node) & ~tree.holds(head, ties.node) & fits(load_above, ties.capacity)
+    )
+    is_live = ~tree.holds(top, ties.other)
+    live_count = -1
+    while live_count < (live_count := int(is_live.sum())):
+        for end in np.flatnonzero(ties.other != NO_NODE):
+            # A tie with a capacity has been matched to its own part's load, and feeds no further.
+            passes_on, other = is_live & np.isinf(ties.capacity), ties.other[end]
+            reaches = tree.holds(offered, other) | (can_feed_above & ~tree.holds(head, other))
+            is_live[:, end] |= any_in_row(passes_on & reaches)
+    feeds_above = is_live & can_feed_above
+    is_needed = tree.holds(head, offered) | ~any_in_row(feeds_above)[:, None]
+    return _outermost(np.where(is_live & is_needed, offered, NO_NODE), tree.end), feeds_above
+
+
+def _largest_part(ties: Ties, end: int, can_open: Bools, rows: Ints, heads: Ints) -> Ints:
+    """The topmost device on the end's path that is not on the fault's, and whose load fits."""
+    tree = ties.tree
+    path = tree.path_to(ties.node[end])
+    path = path[fits(ties.load_below[path], ties.capacity[end])]
+    next_open = np.full((len(can_open), len(path) + 1), len(tree))
+    next_open[:, :-1] = np.where(can_open[:, path], path, len(tree))
+    next_open = np.minimum.accumulate(next_open[:, ::-1], axis=1)[:, ::-1]
+    shared = np.minimum(path.searchsorted(heads, "right"), (-tree.end[path]).searchsorted(-heads))
+    part = next_open[rows, shared]
+    return np.where(part < len(tree), part, NO_NODE)
+
+
+def _outermost(parts: Ints, subtree_end: Ints) -> Ints:
+    """Each row without the parts that lie within, or repeat, another."""
+    order = np.argsort(parts, axis=1, kind="stable")
+    rising = np.take_along_axis(parts, order, axis=1)
+    covered_to = np.maximum.accumulate(np.where(rising == NO_NODE, 0, subtree_end[rising]), axis=1)
+    rising[:, 1:][rising[:, 1:] < covered_to[:, :-1]] = NO_NODE
+    outermost = np.empty_like(parts)
+    np.put_along_axis(outermost, order, rising, axis=1)
+    return outermost
