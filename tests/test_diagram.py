@@ -81,3 +81,14 @@ def test_a_png_is_drawn_whatever_the_names(cli, write):
     assert cli("draw", "a.feeder", "-o", "pictures/a.png").status == 0
     assert Path("pictures/a.png").read_bytes().startswith(b"\x89PNG")
     assert cli("draw", MODELS / "pea.feeder", "-o", "a.feeder").status == 2
+
+
+def test_a_map_puts_sections_where_their_coordinates_say(cli, write):
+    text = changed(SMALL, "customers\n", "customers x y\n", "-         -", "- - 0 0")
+    text = changed(text, " 10\n", " 10 5 0\n", " 30\n", " 30 - -\n", " 60\n", " 60 5 -10\n")
+    assert cli("draw", write("a.feeder", text), "--map").status == 0
+    root = ElementTree.parse("a.svg").getroot()
+    lines = [line.get("points").replace(",", " ").split() for line in root.findall("{*}polyline")]
+    steps = [(float(u) - float(x), float(v) - float(y)) for x, y, u, v in lines]
+    assert steps[:2] == [(500, 0), (0, 1000)]
+    assert "a map needs x and y" in cli("draw", write("b.feeder", SMALL), "--map").err

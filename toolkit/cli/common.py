@@ -1,10 +1,12 @@
 """What the subcommands share: exit statuses, flags and the two output streams."""
 
+import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, _ActionsContainer
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import IntEnum
 
+from toolkit.language.units import Dimension, ValueProblem, parse_number
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
 from toolkit.report.diagnostics import format_diagnostics
 from toolkit.report.json_output import Json, dumps
@@ -41,6 +43,19 @@ def positive(text: str) -> int:
     if not text.isdecimal() or not int(text):
         raise ArgumentTypeError(f"expected a whole number from 1 up, not '{text}'")
     return int(text)
+
+
+def amount(dimension: Dimension) -> Callable[[str], float]:
+    """An argument such as `4.5h` or "270 min", which states its unit as a file would."""
+
+    def parse(text: str) -> float:
+        unit = re.sub(r"^[-+\d.,]+(e[-+]?\d+)?", "", text)
+        try:
+            return parse_number(text.removesuffix(unit), dimension.factor(unit.strip()))
+        except ValueProblem as problem:
+            raise ArgumentTypeError(f"'{text}' {problem}") from None
+
+    return parse
 
 
 def status_of(error: ToolkitError) -> Status:

@@ -7,6 +7,7 @@ from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language.loader import load_feeder
 from toolkit.model.diagnostic import Location, input_error
+from toolkit.report.diagram.map import map_diagram
 from toolkit.report.diagram.one_line import one_line_diagram
 from toolkit.report.diagram.svg import scene_svg
 from toolkit.report.phrases import placement_label
@@ -26,6 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a .svg or .png file (default: the feeder's name with .svg, in this folder)",
     )
     common.add_placement_flag(parser)
+    parser.add_argument("--map", action="store_true", help="lay it out by the x and y columns")
 
 
 def execute(options: Namespace) -> Status:
@@ -35,7 +37,8 @@ def execute(options: Namespace) -> Status:
     if out.suffix.lower() not in (".svg", ".png") or is_same_file(out, options.feeder):
         raise input_error(Location(str(out)), "a diagram goes to a .svg or .png file of its own")
     name, placement = choose_placement(feeder, options.placement)
-    scene = one_line_diagram(feeder, placement, f"Placement: {placement_label(name)}")
+    draw = map_diagram if options.map else one_line_diagram
+    scene = draw(feeder, placement, f"Placement: {placement_label(name)}")
     if out.suffix.lower() == ".png":
         from toolkit.report.diagram.png import scene_png
 

@@ -6,6 +6,7 @@ import sys
 from argparse import Action, ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
 from importlib import import_module
+from keyword import iskeyword
 from typing import Any
 
 from toolkit.cli.common import Status, report, status_of
@@ -20,6 +21,9 @@ COMMANDS = {
     "diff": "say what changed in meaning between two files, or since a git revision",
     "explain": "show what causes the outages, or what one fault does",
     "draw": "draw a one-line diagram as SVG or PNG",
+    "import": "convert an OpenDSS circuit or a spreadsheet into a feeder",
+    "calibrate": "scale rates and repair times to the SAIFI and SAIDI that were measured",
+    "simulate": "show how SAIFI and SAIDI spread from year to year",
     "init": "write a small feeder and study to start from",
 }
 _EPILOG = """\
@@ -83,7 +87,8 @@ def _parse(arguments: Sequence[str]) -> Namespace:
         parser.exit(Status.BAD_INPUT, parser.format_help())
     name = arguments[0]
     if name in COMMANDS:
-        module, chosen = import_module(f"toolkit.cli.{name}"), commands.choices[name]
+        module = import_module(f"toolkit.cli.{name}" + "_" * iskeyword(name))
+        chosen = commands.choices[name]
         chosen.epilog = "examples:\n" + "".join(
             f"  toolkit {name} {x}".rstrip() + "\n" for x in module.EXAMPLES
         )

@@ -63,7 +63,7 @@ class FeederReader(Reader):
         self._fixed: list[DeviceList] = []
         self._fixed_location = findings.start
         self._candidates: list[DeviceList] = []
-        self._placements: dict[str, tuple[Location, list[DeviceList]]] = {}
+        self.placements: dict[str, tuple[Location, list[DeviceList]]] = {}
 
     def read_title(self, node: Node, _: Statement) -> None:
         if self.is_first("'feeder'", node.location):
@@ -143,7 +143,7 @@ class FeederReader(Reader):
     def read_placement(self, node: Node, statement: Statement) -> None:
         name, entries = node.parts[0].text, self._device_lists(statement)
         if self.is_first(f"placement '{name}'", node.location):
-            self._placements[name] = (node.location, entries)
+            self.placements[name] = (node.location, entries)
 
     def read_constraints(self, node: Node, statement: Statement) -> None:
         if not self.is_first("'constraints'", node.location):
@@ -205,7 +205,7 @@ class FeederReader(Reader):
         devices = DeviceListResolver(self.findings, lists, feeder.sections)
         fixed = Placement(devices.fix(self._fixed), self._fixed_location)
         site_costs = self.costs.by_site(lists)
-        placed = [entry for _, entries in self._placements.values() for entry in entries]
+        placed = [entry for _, entries in self.placements.values() for entry in entries]
         self.costs.check_priced(self._candidates + placed, site_costs, devices)
         uses = [(entry.kind, entry.location) for entry in self._fixed + self._candidates + placed]
         return evolve(
@@ -218,7 +218,7 @@ class FeederReader(Reader):
             candidates=devices.sites(self._candidates),
             placements={
                 name: Placement(devices.place(entries), location)
-                for name, (location, entries) in self._placements.items()
+                for name, (location, entries) in self.placements.items()
             },
         )
 

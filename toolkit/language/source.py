@@ -7,11 +7,12 @@ from pathlib import Path
 
 from attrs import frozen
 
-from toolkit.model.diagnostic import Diagnostic, Location, input_error
+from toolkit.model.diagnostic import Diagnostic, InputError, Location, input_error
 from toolkit.model.wording import near_miss
 
 MAX_BYTES = 100_000_000
 MAX_SECTIONS = 1_000_000
+UNKNOWN_LETTER = "\ufffd"
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _BYTE_ORDER_MARKS = (
@@ -81,6 +82,19 @@ def decode(content: bytes, file: str) -> Source:
         message = f"a control character (U+{ord(control[0]):04X}) has no place in a text file"
         raise input_error(_end_of(text[: control.start()], file), message)
     return Source(file, text, tuple(warnings))
+
+
+def decode_leniently(content: bytes, file: str) -> Source:
+    """For formats whose meaning is in ASCII: what cannot be decoded becomes UNKNOWN_LETTER."""
+    # Some exporters leave a stray zero byte where a field was empty.
+    if not _marked_encoding(content) and content.count(b"\0") * 100 < len(content):
+        content = content.replace(b"\0", b"")
+    try:
+        return decode(content, file)
+    except InputError:
+        if _marked_encoding(content) or b"\0" in content:
+            raise
+        return decode(content.decode("ascii", "replace").encode(), file)
 
 
 def _marked_encoding(content: bytes) -> str | None:

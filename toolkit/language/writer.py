@@ -1,10 +1,11 @@
 """Records to text."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from toolkit.language.syntax import grammar, quote
-from toolkit.language.table import RESERVED_IDS
+from toolkit.language.table import EMPTY, RESERVED_IDS, SOURCE
+from toolkit.model.feeder import Component, FaultRate, Section, Tie
 from toolkit.model.placement import Placement, sorted_ids
 
 _LIST_WIDTH = 80
@@ -31,6 +32,56 @@ def list_lines(keyword: str, ids: Iterable[str]) -> Iterator[str]:
 
 def block(head: str, entries: Iterable[str]) -> str:
     return f"{head} {{\n" + "".join(f"  {entry}\n" for entry in entries) + "}\n"
+
+
+def lines(statements: Iterable[str]) -> str:
+    return "".join(f"{statement}\n" for statement in statements)
+
+
+def number_text(value: float) -> str:
+    """Twelve digits, which drops the noise that converting and adding leave."""
+    return f"{value + 0.0:.12g}"
+
+
+def component_block(name: str, component: Component) -> str:
+    def rate(faults: FaultRate) -> str:
+        if faults.per_section:
+            return f"{number_text(faults.per_section)} /yr"
+        return f"{number_text(faults.per_km)} /km/yr"
+
+    entries = [
+        f"permanent {rate(component.permanent)}",
+        f"temporary {rate(component.temporary)}",
+        f"repair {number_text(component.repair_hours)} h",
+    ]
+    return block(f"component {name_text(name)}", entries)
+
+
+def sections_block(sections: Sequence[Section]) -> str:
+    """The `ccdf`, `x` and `y` columns are there only if some section uses them."""
+    has_ccdf = any(section.ccdf for section in sections)
+    has_map = any(section.position for section in sections)
+
+    def cells(section: Section) -> Iterator[str]:
+        yield name_text(section.id)
+        yield SOURCE if section.parent is None else name_text(section.parent)
+        yield number_text(section.length_km)
+        yield number_text(section.load_kw) if section.load_kw else EMPTY
+        yield str(section.customers or EMPTY)
+        yield name_text(section.component)
+        if has_ccdf:
+            yield name_text(section.ccdf) if section.ccdf else EMPTY
+        if has_map:
+            yield from map(number_text, section.position) if section.position else (EMPTY, EMPTY)
+
+    header = (
+        "id from length[km] load[kW] customers component" + " ccdf" * has_ccdf + " x y" * has_map
+    )
+    return block("sections", [header, *(" ".join(cells(section)) for section in sections)])
+
+
+def tie_line(tie: Tie) -> str:
+    return f"tie {' to '.join(map(name_text, tie.ends))}"
 
 
 def device_lines(placement: Placement) -> list[str]:

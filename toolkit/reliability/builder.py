@@ -114,11 +114,8 @@ class FeederArrays:
         return has_it
 
     def _stages(self, measures: Sequence[str]) -> Iterator[Stage]:
-        """Each stage adds what the longer wait costs those who are still out."""
         for fault_type in self.fault_types:
-            before = None
-            for phase in fault_type.phases:
-                added = phase.outage if before is None else phase.outage - before.outage
+            for phase, added in fault_type.increments():
                 terms = tuple(
                     make_term(self.tree, index, faults, loads)
                     for index, measure in enumerate(measures)
@@ -126,7 +123,6 @@ class FeederArrays:
                     if faults.any() and loads.any()
                 )
                 yield evolve(phase.stage, terms=terms)
-                before = phase
 
     def _factors(
         self, measure: str, rates: Floats, outage: Outage

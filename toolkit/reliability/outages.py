@@ -1,5 +1,8 @@
 """How long each stage of clearing a fault takes, and what an outage of that length amounts to."""
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 from attrs import astuple, frozen
 
 from toolkit.model.explanation import Remedy
@@ -40,3 +43,9 @@ class FaultType:
     """Faults a year on each node."""
     phases: tuple[Phase, ...]
     """In order of time. Each hits only loads that the one before it hits."""
+
+    def increments(self) -> Iterator[tuple[Phase, Outage]]:
+        """Each phase, and what its longer wait adds for those who are still out."""
+        yield self.phases[0], self.phases[0].outage
+        for before, phase in pairwise(self.phases):
+            yield phase, phase.outage - before.outage

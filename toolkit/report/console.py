@@ -93,9 +93,14 @@ def _cell(text: str) -> Text:
 
 def section_lists(lines: Iterable[tuple[str, list[str]]]) -> Table:
     """Rows such as `add 2 fuses   at 4, 6`."""
+    return pairs((phrase, f"at {', '.join(sections)}") for phrase, sections in lines)
+
+
+def pairs(rows: Iterable[tuple[str, str]]) -> Table:
+    """An indented label, and a text that wraps beside it."""
     table = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
     table.add_column(no_wrap=True)
     table.add_column(overflow="fold")
-    for phrase, sections in lines:
-        table.add_row(Text(phrase), Text(f"at {', '.join(sections)}"))
+    for row in rows:
+        table.add_row(*map(Text, row))
     return table

@@ -60,7 +60,7 @@ class _Drawing:
         self._row_height = max(56, lines * _LINE + 16)
         # Laterals start beyond the trunk's own labels.
         self._clearance = {-1: 25, 1: 10 + (lines - 1) * _LINE}
-        bands = lay_out(heads, max(4, int(_PAGE_WIDTH / self._column_width) - 1))
+        bands = lay_out(heads, max(7, int(_PAGE_WIDTH / self._column_width) - 1))
 
         self.scene.width = max(self._x(band.last_column + 1) for band in bands) + MARGIN
         y = add_heading(self.scene, feeder, caption)

@@ -1,0 +1,69 @@
+"""`toolkit calibrate`"""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from attrs import asdict
+
+from toolkit.cli import common
+from toolkit.cli.common import Status
+from toolkit.language import units
+from toolkit.language.feeder_reader import read_feeder
+from toolkit.language.loader import read_source
+from toolkit.language.scaling import scaled_text
+from toolkit.language.source import Source
+from toolkit.model.differences import Effect, differences
+from toolkit.report.change_report import changes_json, show_changes
+from toolkit.report.console import make_console, show
+from toolkit.report.phrases import placement_label
+from toolkit.runner.api import evaluate
+from toolkit.runner.calibrating import calibrate
+from toolkit.runner.evaluation import choose_placement
+from toolkit.runner.files import write_whole
+
+EXAMPLES = (
+    "models/pea.feeder --saifi 7.5 --saidi 9h",
+    "north.feeder --saifi 1.8 --saidi 210min --write",
+)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("feeder", metavar="FEEDER", type=Path, help="a .feeder file")
+    add("--saifi", metavar="N", type=common.amount(units.FREQUENCY), help="as measured, a year")
+    add("--saidi", metavar="TIME", type=common.amount(units.HOURS), help="such as 9h or 540min")
+    common.add_placement_flag(parser)
+    add("--write", action="store_true", help="make the change in the file")
+    common.add_json_flag(parser)
+
+
+def execute(options: Namespace) -> Status:
+    if options.saifi is None and options.saidi is None:
+        options.usage_error("give --saifi, --saidi or both")
+    source = read_source(options.feeder)
+    old = read_feeder(source)
+    common.report(old.warnings)
+    name, placement = choose_placement(old, options.placement)
+    factors = calibrate(old, placement, options.saifi, options.saidi)
+    text = scaled_text(source, factors.rates, factors.repair_times)
+    new = read_feeder(Source(source.file, text))
+    before, after = (asdict(evaluate(feeder, placement).indices) for feeder in (old, new))
+    found = differences(old, new)
+    effects = [Effect(subject=f"Placement: {placement_label(name)}", before=before, after=after)]
+    if options.write and found:
+        write_whole(options.feeder, text)
+    if options.json:
+        common.print_json({"factors": asdict(factors)} | changes_json(found, effects))
+        return Status.DONE
+    console = make_console(sys.stdout)
+    show(
+        console, f"Fault rates × {factors.rates:.6g}, repair times × {factors.repair_times:.6g}", ""
+    )
+    show_changes(console, found, effects, old.currency)
+    show(
+        console,
+        "",
+        f"Wrote {options.feeder}" if options.write else "To make the change, add --write.",
+    )
+    return Status.DONE

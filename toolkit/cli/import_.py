@@ -1,0 +1,116 @@
+"""`toolkit import`"""
+
+import codecs
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+
+from toolkit.cli import common
+from toolkit.cli.common import Status
+from toolkit.importers.circuit import ImportOptions
+from toolkit.importers.conversion import import_feeder
+from toolkit.importers.seal import is_untouched
+from toolkit.importers.tables.headers import LOAD_UNITS, ROLES
+from toolkit.language.source import read_bytes
+from toolkit.language.units import LENGTH
+from toolkit.model.diagnostic import Diagnostic, Location, input_error
+from toolkit.model.wording import unknown
+from toolkit.report.console import make_console
+from toolkit.report.import_report import show_import
+from toolkit.runner.files import is_same_file, refuse_to_overwrite, write_whole
+
+EXAMPLES = (
+    "Master.dss -o north.feeder --defaults utility.feeder",
+    "lines.csv --loads loads.csv -o north.feeder --power-factor 0.9",
+    'gis.xlsx -o north.feeder --column length="Span" --length-unit ft --source SUB1',
+)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("source", metavar="SOURCE", type=Path, help="a .dss, .csv, .tsv or .xlsx file")
+    add("-o", "--out", metavar="FEEDER", type=Path, required=True, help="the file to write")
+    add("--force", action="store_true", help="replace FEEDER even if it holds your own edits")
+    add("--defaults", metavar="FILE", type=Path, help="your components, CCDF, costs and the like")
+    add("--length-unit", type=str.lower, choices=LENGTH.factors, help="where none is stated")
+    add = parser.add_argument_group("for tables").add_argument
+    add(
+        *("--loads", "--devices"),
+        dest="tables",
+        metavar="FILE",
+        type=Path,
+        action="append",
+        default=[],
+        help="a further table, by bus or by section",
+    )
+    add(
+        "--column",
+        metavar="ROLE=HEADER",
+        type=_column,
+        action="append",
+        default=[],
+        help=f"name a column's role: {', '.join(ROLES)}",
+    )
+    add("--load-unit", type=str.lower, choices=LOAD_UNITS, help="where none is stated")
+    add("--power-factor", metavar="PF", type=_power_factor, help="kW for each kVA")
+    add("--source", dest="buses", metavar="BUS", action="append", default=[], help="a source bus")
+    add("--decimal", choices=("point", "comma"), help="where numbers such as 1,250 leave it open")
+    add("--encoding", metavar="NAME", type=_encoding, help="of a text file, such as cp874")
+    add("--sheet", metavar="NAME", help="the sheet that holds the sections")
+
+
+def execute(options: Namespace) -> Status:
+    out: Path = options.out
+    if any(is_same_file(out, source) for source in (options.source, *options.tables)):
+        raise input_error(Location(str(out)), "this is the source; write the feeder elsewhere")
+    if not options.force and out.is_file() and not is_untouched(read_bytes(out)):
+        refuse_to_overwrite(out, "it is no untouched import, so replace it with --force only")
+    imported = import_feeder(
+        options.source,
+        ImportOptions(
+            defaults=options.defaults,
+            length_unit=options.length_unit,
+            more_tables=tuple(options.tables),
+            columns=dict(options.column),
+            load_unit=options.load_unit,
+            power_factor=options.power_factor,
+            sources=tuple(options.buses),
+            decimal={"point": ".", "comma": ","}.get(options.decimal),
+            encoding=options.encoding,
+            sheet=options.sheet,
+        ),
+    )
+    write_whole(out, imported.text)
+    notes, place = imported.notes, Location(str(options.source), line=0)
+    console = make_console(sys.stdout)
+    show_import(console, imported.feeder, imported.source_km, notes.assumed, notes.left_out)
+    print(f"\nWrote {out}", flush=True)
+    common.report(Diagnostic(location=place, message=m, severity="warning") for m in notes.warnings)
+    return Status.DONE
+
+
+def _column(text: str) -> tuple[str, str]:
+    role, _, header = text.partition("=")
+    if not header:
+        raise ArgumentTypeError(f"expected ROLE=HEADER, such as length=Span, not '{text}'")
+    if role.lower() not in ROLES:
+        raise ArgumentTypeError(unknown("role", role, ROLES))
+    return role.lower(), header
+
+
+def _power_factor(text: str) -> float:
+    try:
+        factor = float(text)
+    except ValueError:
+        factor = 0.0
+    if not 0 < factor <= 1:
+        raise ArgumentTypeError(f"expected a number above 0 and up to 1, not '{text}'")
+    return factor
+
+
+def _encoding(name: str) -> str:
+    try:
+        b" ".decode(name, "ignore")
+    except LookupError:
+        raise ArgumentTypeError(f"unknown encoding '{name}'") from None
+    return codecs.lookup(name).name

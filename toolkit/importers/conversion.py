@@ -1,0 +1,135 @@
+"""From a source file to the text of a feeder that is known to load."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from attrs import evolve, frozen
+
+from toolkit.importers import proposals, seal
+from toolkit.importers.circuit import Circuit, ImportOptions, Notes
+from toolkit.importers.components import assign_components
+from toolkit.importers.defaults import Defaults, read_defaults
+from toolkit.importers.sectioning import Row, Sectioning
+from toolkit.language import writer
+from toolkit.language.feeder_reader import read_feeder
+from toolkit.language.formatter import format_source
+from toolkit.language.source import MAX_SECTIONS, Source
+from toolkit.language.syntax import quote
+from toolkit.model.diagnostic import InputError, Location, input_error
+from toolkit.model.feeder import EXISTING, Feeder, Section
+from toolkit.model.placement import Placement
+from toolkit.model.wording import listed
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+# Table 6 of Tippachon (2009); a sectionalizer, which it lacks, is put between its neighbours.
+_PLACEHOLDER_COSTS = {"recloser": 6000, "switch": 2500, "fuse": 1500, "sectionalizer": 4000}
+
+
+@frozen
+class Imported:
+    text: str
+    feeder: Feeder
+    notes: Notes
+    source_km: float
+    """All that the source's closed and open branches hold."""
+
+
+def import_feeder(path: Path, options: ImportOptions) -> Imported:
+    defaults = read_defaults(options.defaults) if options.defaults else Defaults()
+    circuit = _read_circuit(path, options)
+    if len(circuit.branches) > MAX_SECTIONS:
+        message = f"the source holds more than the limit of {MAX_SECTIONS:,} sections"
+        raise input_error(circuit.location, message)
+    sectioning = Sectioning(circuit)
+    if not any(row.customers for row in sectioning.rows):
+        message = "no customers are connected to the source, and SAIFI and SAIDI need some"
+        raise input_error(circuit.location, message)
+    text = defaults.text + "\n".join(_statements(circuit, sectioning, defaults))
+    feeder = _checked(text, defaults, circuit.location)
+    heading = f"# Imported from {' '.join(path.name.split())}.\n"
+    formatted = format_source(Source(str(path), heading + text.removeprefix(heading)), "feeder")
+    km = sum(branch.length_km for branch in circuit.branches)
+    return Imported(seal.sealed(formatted), feeder, circuit.notes, km)
+
+
+def _read_circuit(path: Path, options: ImportOptions) -> Circuit:
+    if path.suffix.lower() == ".dss":
+        from toolkit.importers.opendss.elements import read_opendss
+
+        return read_opendss(path, options)
+    if path.suffix.lower() in TABLE_SUFFIXES:
+        from toolkit.importers.tables.network import read_tables
+
+        return read_tables(path, options)
+    message = "unknown format; we read OpenDSS (.dss), CSV (.csv), TSV (.tsv) and Excel (.xlsx)"
+    raise input_error(Location(str(path)), message)
+
+
+def _statements(circuit: Circuit, sectioning: Sectioning, defaults: Defaults) -> Iterator[str]:
+    """All that the defaults do not state."""
+    rows, stated, assumed = sectioning.rows, defaults.keywords, circuit.notes.assumed
+    existing = Placement({row.id: row.device for row in rows if row.device})
+    main, sites = proposals.propose(rows)
+    component_of, components = assign_components(rows, defaults, circuit.notes)
+    if "feeder" not in stated:
+        yield f"feeder {quote(circuit.name)}\n"
+    for name, component in components.items():
+        yield writer.component_block(name, component)
+    if "switching" not in stated:
+        assumed.append("Switching takes 1 h.")
+        yield "switching 1 h  # assumed\n"
+    if "costs" not in stated:
+        costs = [f"{kind} {cost} /yr" for kind, cost in _PLACEHOLDER_COSTS.items() if kind in sites]
+        assumed.append(f"Devices have placeholder costs: {listed(costs)}.")
+        yield "# Placeholders.\n" + writer.block("costs", costs)
+    else:
+        sites = {kind: ids for kind, ids in sites.items() if kind in defaults.priced_kinds}
+    yield writer.sections_block(_sections(rows, component_of, defaults, circuit.notes))
+    if proposed := [keyword for keyword in ("main", "candidates") if keyword not in stated]:
+        assumed.append(f"The file's {listed(proposed)} lines are proposals, to be checked.")
+    if "main" not in stated:
+        yield proposals.MAIN_COMMENT + writer.lines(writer.list_lines("main", main))
+    yield writer.lines(map(writer.tie_line, sectioning.ties))
+    if "candidates" not in stated:
+        entries = (line for kind, ids in sites.items() for line in writer.list_lines(kind, ids))
+        yield proposals.SITES_COMMENT + writer.block("candidates", entries)
+    if EXISTING not in defaults.placements:
+        yield writer.placement_block(EXISTING, existing)
+
+
+def _sections(
+    rows: list[Row], component_of: dict[Row, str], defaults: Defaults, notes: Notes
+) -> list[Section]:
+    by_folded = {name.casefold(): name for name in defaults.ccdfs}
+    usual = defaults.ccdfs[-1] if len(defaults.ccdfs) > 1 else None
+    own = {row: by_folded.get((row.ccdf or "").casefold()) for row in rows}
+    if not defaults.ccdfs:
+        notes.assumed.append("There is no CCDF, so outages have no cost; --defaults can give one.")
+    elif usual and any(row.load_kw and not own[row] for row in rows):
+        notes.assumed.append(f"Loads that name no CCDF of the defaults have the last, {usual}.")
+    return [
+        Section(
+            id=row.id,
+            parent=row.parent.id if row.parent else None,
+            length_km=row.branch.length_km,
+            load_kw=row.load_kw,
+            customers=row.customers,
+            component=component_of[row],
+            ccdf=(own[row] or usual) if usual and row.load_kw else None,
+            position=row.position,
+        )
+        for row in rows
+    ]
+
+
+def _checked(text: str, defaults: Defaults, source: Location) -> Feeder:
+    """The defaults come first, so an error in them has its own line number."""
+    try:
+        return read_feeder(Source(defaults.file or source.file, text))
+    except InputError as error:
+        own_lines = defaults.text.count("\n")
+        whole = Location(defaults.file) if defaults.file else source
+        raise InputError(
+            found if found.location.line <= own_lines else evolve(found, location=whole)
+            for found in error.diagnostics
+        ) from None

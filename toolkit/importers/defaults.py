@@ -1,0 +1,47 @@
+"""The user's own statements, from a `.feeder` fragment, which go into every import as typed."""
+
+from pathlib import Path
+
+from attrs import field, frozen
+
+from toolkit.importers.seal import SEAL
+from toolkit.language.feeder_reader import FeederReader
+from toolkit.language.findings import Findings
+from toolkit.language.layout import split_layout
+from toolkit.language.loader import read_source
+
+
+@frozen(kw_only=True)
+class Defaults:
+    file: str = ""
+    text: str = ""
+    """Line for line as in the file, with any `sections` table blanked out."""
+    keywords: frozenset[str] = frozenset()
+    components: tuple[str, ...] = ()
+    ccdfs: tuple[str, ...] = ()
+    priced_kinds: frozenset[str] = frozenset()
+    placements: frozenset[str] = field(factory=frozenset)
+
+
+def read_defaults(path: Path) -> Defaults:
+    """A whole feeder will do too, such as an earlier import that has since been edited."""
+    source = read_source(path)
+    findings = Findings(source)
+    reader = FeederReader(findings)
+    reader.read_statements()
+    findings.raise_errors()
+    statements = split_layout(findings, reader.grammar.keywords).statements
+    lines = ["" if line.startswith(SEAL) else line for line in findings.lines]
+    for statement in statements:
+        if statement.head.first_word == "sections" and statement.closing:
+            first, last = statement.head.line, statement.closing.line
+            lines[first - 1 : last] = [""] * (last - first + 1)
+    return Defaults(
+        file=source.file,
+        text="\n".join(lines) + "\n",
+        keywords=frozenset(statement.head.first_word for statement in statements),
+        components=tuple(reader.components),
+        ccdfs=tuple(reader.ccdfs),
+        priced_kinds=frozenset(reader.costs.by_kind),
+        placements=frozenset(reader.placements),
+    )

@@ -1,0 +1,42 @@
+"""Numbers as people and spreadsheets write them: 1,250.5 or 1.250,5 or 1 250,5."""
+
+import re
+from collections.abc import Iterable
+
+from toolkit.language.units import ValueProblem, parse_signed_number
+
+_SPACERS = re.compile(r"(?<=\d)[ '’](?=\d{3})")
+# One mark before exactly three digits could be either kind.
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = r"[-+]?[1-9]\d{{0,2}}([{0}]\d{{2,3}})*[{0}]\d{{3}}([{1}]\d*)?"
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The marks that these numbers show beyond doubt to be decimal."""
+    marks = set()
+    for text in texts:
+        found = re.findall("[.,]", text)
+        if found and not _EITHER_WAY.fullmatch(text):
+            marks.add(_other(found[0]) if len(found) > 1 and len(set(found)) == 1 else found[-1])
+    return marks
+
+
+def read_number(text: str, decimal: str | None, is_whole: bool = False) -> float:
+    """`decimal` is the table's mark, or None where nothing shows which it is."""
+    if decimal is None and _EITHER_WAY.fullmatch(text):
+        if not is_whole or text.endswith("000"):
+            small, large = text.replace(",", "."), re.sub("[.,]", "", text)
+            advice = "say which with --decimal point or --decimal comma"
+            raise ValueProblem(f"'{text}' could be {float(small):g} or {large}; {advice}")
+        decimal = _other(text[-4])
+    plain = _SPACERS.sub("", text)
+    decimal = decimal or next(iter(decimal_marks([text])), ".")
+    if re.fullmatch(_GROUPED.format(_other(decimal), decimal), plain):
+        plain = plain.replace(_other(decimal), "")
+    if _other(decimal) in plain:
+        raise ValueProblem(f"'{text}' is no number with '{decimal}' as its decimal mark")
+    return parse_signed_number(plain.replace(",", "."))
+
+
+def _other(mark: str) -> str:
+    return "," if mark == "." else "."

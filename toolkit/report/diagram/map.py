@@ -1,0 +1,101 @@
+"""A feeder drawn where it lies, from the `x` and `y` of its sections."""
+
+import math
+from itertools import pairwise, product
+
+import numpy as np
+
+from toolkit.model.devices import BREAKER, DEVICE_KINDS
+from toolkit.model.diagnostic import input_error
+from toolkit.model.feeder import Feeder
+from toolkit.model.placement import Placement
+from toolkit.report.diagram import scene as shapes
+from toolkit.report.diagram.frame import MARGIN, add_heading, add_legend
+from toolkit.report.diagram.scene import GREY, INK, TIE_COLOUR, Label, Path, Position, Scene, Site
+
+_SIDE, _LEAST_HEIGHT, _PADDING = 1000.0, 120.0, MARGIN + 30
+_LABEL_SIZE, _MOST_NAMED = 9, 200
+
+
+def map_diagram(feeder: Feeder, placement: Placement, caption: str) -> Scene:
+    """North is up. Devices are named where there is room, the weightiest first."""
+    places = _places(feeder)
+    xs, ys = zip(*places.values(), strict=True)
+    scale = _SIDE / (max(max(xs) - min(xs), max(ys) - min(ys)) or 1.0)
+    left, top = min(xs), max(ys)
+    scene = Scene(feeder.name, width=(max(xs) - left) * scale + 2 * _PADDING)
+    y = add_heading(scene, feeder, caption) + MARGIN
+    at = {
+        i: (_PADDING + (px - left) * scale, y + (top - py) * scale)
+        for i, (px, py) in places.items()
+    }
+
+    devices = {**feeder.fixed.devices, **placement.devices}
+    for id_, section in feeder.sections.items():
+        start, end = at[section.parent or id_], at[id_]
+        is_main = id_ in feeder.main
+        if start != end:
+            scene.shapes.append(Path((start, end), INK if is_main else GREY, 3 if is_main else 1))
+        if kind := BREAKER.name if section.parent is None else devices.get(id_):
+            scene.sites.append(_site(start, end, kind, id_))
+    for tie in sorted(feeder.ties, key=str):
+        start = at[tie.section]
+        end = at[tie.other] if tie.other else (start[0] + 28, start[1])
+        scene.shapes.append(Path((start, end), TIE_COLOUR, is_dashed=True))
+        scene.shapes += shapes.blade(False, TIE_COLOUR, -9, _between(start, end, 0.5))
+    scene.sites.sort(key=lambda site: DEVICE_KINDS.get(site.kind or "", BREAKER).recloses)
+    _name_sites(scene)
+    bottom = y + max((top - min(ys)) * scale, _LEAST_HEIGHT) + MARGIN + 10
+    add_legend(scene, bottom, feeder, set(devices.values()), has_loads=False)
+    return scene
+
+
+def _places(feeder: Feeder) -> dict[str, Position]:
+    """A section with no position lies where the nearest one above it does, or else below it."""
+    ordered = feeder.top_down()
+    places = {section.id: section.position for section in ordered if section.position}
+    if not places:
+        raise input_error(feeder.location, "a map needs x and y columns in the sections table")
+    for section in ordered:
+        if section.parent in places:
+            places.setdefault(section.id, places[section.parent])
+    for section in reversed(ordered):
+        if section.parent is not None and section.id in places:
+            places.setdefault(section.parent, places[section.id])
+    anywhere = next(iter(places.values()))
+    for section in ordered:
+        places.setdefault(section.id, places.get(section.parent or "", anywhere))
+    return places
+
+
+def _between(start: Position, end: Position, share: float) -> Position:
+    return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
+
+
+def _site(start: Position, end: Position, kind: str, section: str) -> Site:
+    is_vertical = abs(end[1] - start[1]) > abs(end[0] - start[0])
+    share = min(0.5, 14 / (math.dist(start, end) or 1.0))
+    return Site(_between(start, end, share), is_vertical, kind, section)
+
+
+def _name_sites(scene: Scene) -> None:
+    taken: list[tuple[float, ...]] = [
+        (x - 9, y - 9, x + 9, y + 9) for x, y in (s.at for s in scene.sites)
+    ]
+    lines = (shape.points for shape in scene.shapes if isinstance(shape, Path))
+    for start, end in (pair for points in lines for pair in pairwise(points)):
+        dots = int(math.dist(start, end) / _LABEL_SIZE) + 1
+        taken += ((*_between(start, end, n / dots),) * 2 for n in range(dots + 1))
+    obstacles = np.array(taken)
+    for site in reversed(scene.sites[-_MOST_NAMED:]):
+        (x, y), name = site.at, site.section or ""
+        width = shapes.text_width(name, _LABEL_SIZE)
+        for left, top in product((x + 11, x - 11 - width), (y - 5, y - 20, y + 9)):
+            box = np.array([left, top, left + width, top + _LABEL_SIZE + 2])
+            hits = (obstacles[:, :2] < box[2:]).all(axis=1) & (obstacles[:, 2:] > box[:2]).all(
+                axis=1
+            )
+            if not hits.any() and 0 < left < scene.width - width:
+                obstacles = np.vstack([obstacles, box])
+                scene.shapes.append(Label((left, top + _LABEL_SIZE), name, size=_LABEL_SIZE))
+                break

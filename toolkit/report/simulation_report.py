@@ -1,0 +1,78 @@
+"""`toolkit simulate` for the terminal and as JSON."""
+
+from collections.abc import Callable
+
+from attrs import asdict
+from rich.console import Console
+
+from toolkit.model.measures import INDICES
+from toolkit.model.simulation import PERCENTILES, IndexSimulation, Simulation, Spread
+from toolkit.report import phrases
+from toolkit.report.console import TextTable, heading, show, show_table
+from toolkit.report.json_output import Json, feeder_json
+
+_BAR = 20
+
+
+def show_simulation(console: Console, simulation: Simulation) -> None:
+    show(console, heading(phrases.feeder_summary(simulation.feeder)))
+    show(console, f"{simulation.years:,} simulated years, seed {simulation.seed}")
+    block = "#" if console.options.ascii_only else "█"
+    for name, index in simulation.indices.items():
+        title = INDICES[name].heading(None)
+        show_table(console, TextTable("", [title, *simulation.placements], _statistics(index)))
+        bars = _histogram(index, simulation.years, block)
+        show_table(
+            console,
+            TextTable("", [f"Years by {INDICES[name].label}", *simulation.placements], bars),
+        )
+
+
+def _statistics(index: IndexSimulation) -> list[list[str]]:
+    def row(label: str, cell: Callable[[Spread], str]) -> list[str]:
+        return [label, *map(cell, index.spreads)]
+
+    rows = [
+        row("Analytic", lambda spread: f"{spread.expected:.4f}"),
+        row("Mean, with 95 % confidence", lambda s: f"{s.mean:.4f} ± {s.margin:.4f}"),
+        *(
+            [f"{p}th percentile", *(f"{s.percentiles[p]:.4f}" for s in index.spreads)]
+            for p in PERCENTILES
+        ),
+    ]
+    if index.target is not None:
+        label = f"Chance of a year above {index.target:g}"
+        rows.append(row(label, lambda spread: f"{100 * (spread.chance_of_missing or 0):.1f} %"))
+    return rows
+
+
+def _histogram(index: IndexSimulation, years: int, block: str) -> list[list[str]]:
+    most = max(count for spread in index.spreads for count in spread.histogram)
+    rows = []
+    for place, low in enumerate(index.edges):
+        label = (
+            f"{low:g} to {index.edges[place + 1]:g}"
+            if index.edges[place + 1 :]
+            else f"{low:g} or more"
+        )
+        counts = (spread.histogram[place] for spread in index.spreads)
+        rows.append(
+            [label, *(f"{block * round(_BAR * n / most)} {100 * n / years:5.1f} %" for n in counts)]
+        )
+    return rows
+
+
+def simulation_json(simulation: Simulation) -> Json:
+    return {
+        "feeder": feeder_json(simulation.feeder),
+        "years": simulation.years,
+        "seed": simulation.seed,
+        "placements": [
+            {"name": label}
+            | {
+                name: {"target": index.target, "edges": index.edges, **asdict(index.spreads[row])}
+                for name, index in simulation.indices.items()
+            }
+            for row, label in enumerate(simulation.placements)
+        ],
+    }
