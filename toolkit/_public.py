@@ -5,6 +5,7 @@ from toolkit.model.comparison import Comparison, Trial
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, Location, ToolkitError
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Change, Placement
+from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
 from toolkit.model.result import (
     Evaluation,
     Indices,
@@ -21,6 +22,7 @@ from toolkit.model.study import Study, TourStudy
 from toolkit.runner.api import compare, evaluate, run
 
 __all__ = [
+    "Allotment",
     "Change",
     "Comparison",
     "Diagnostic",
@@ -33,6 +35,8 @@ __all__ = [
     "Location",
     "Placement",
     "Point",
+    "PortfolioResult",
+    "PortfolioStudy",
     "Progress",
     "Result",
     "SolverRun",

@@ -1,6 +1,6 @@
 """Tests are written in the languages themselves."""
 
-from pathlib import Path
+from types import SimpleNamespace
 
 from toolkit.language.feeder_reader import read_feeder
 from toolkit.language.source import decode
@@ -58,4 +58,4 @@ def feeder_of(text):
 
 def study_of(feeder_text, statements):
     source = decode(f'feeder "test.feeder"\n{statements}\n'.encode(), "test.study")
-    return read_study(source, {Path("test.feeder"): feeder_text.encode()}.__getitem__)
+    return read_study(source, SimpleNamespace(read_bytes=lambda _: feeder_text.encode()))

@@ -10,11 +10,11 @@ from attrs import evolve
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
+from toolkit.language.files import Files
 from toolkit.language.loader import language_of, load, load_through
-from toolkit.language.source import read_bytes
 from toolkit.model.diagnostic import InputError, Location, input_error
 from toolkit.model.differences import Effect, differences
-from toolkit.model.facts import Record, currency_of
+from toolkit.model.facts import Record
 from toolkit.report.change_report import changes_json, changes_markdown, show_changes
 from toolkit.report.console import make_console
 from toolkit.runner.effects import effects_of_change
@@ -79,21 +79,31 @@ def _compare(
     if options.json:
         common.print_json(changes_json(found, effects))
     elif options.markdown:
-        sys.stdout.write(changes_markdown(title, found, effects, currency_of(new)))
+        sys.stdout.write(changes_markdown(title, found, effects, new.currency))
     else:
-        show_changes(make_console(sys.stdout), found, effects, currency_of(new))
+        show_changes(make_console(sys.stdout), found, effects, new.currency)
     return Status.NO if found else Status.DONE
 
 
 def _at_revision(path: Path, revision: Revision) -> Record:
     """Errors name the revision, as their lines may not be the working file's."""
     try:
-        return load_through(revision.read_bytes, path)
+        return load_through(revision, path)
     except InputError as error:
         raise InputError(
             evolve(d, location=evolve(d.location, file=f"{revision.name}:{d.location.file}"))
             for d in error.diagnostics
         ) from None
+
+
+class _StandIn(Files):
+    """The working tree, with one file read from git's temporary copy."""
+
+    def __init__(self, path: Path, copy: Path) -> None:
+        self._path, self._copy = path, copy
+
+    def read_bytes(self, path: Path) -> bytes:
+        return super().read_bytes(self._copy if path == self._path else path)
 
 
 def _drive_git(options: Namespace) -> Status:
@@ -109,10 +119,7 @@ def _drive_git(options: Namespace) -> Status:
         return Status.DONE
 
     def side(path: str, file: str) -> Callable[[], Record]:
-        def read(wanted: Path) -> bytes:
-            return read_bytes(Path(file) if wanted == Path(path) else wanted)
-
-        return lambda: load_through(read, Path(path))
+        return lambda: load_through(_StandIn(Path(path), Path(file)), Path(path))
 
     print(f"{new_path}:", flush=True)
     try:

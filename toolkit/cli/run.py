@@ -12,13 +12,14 @@ from toolkit.cli.progress import progress_bar
 from toolkit.language.loader import files_in
 from toolkit.model.result import Progress
 from toolkit.model.wording import counted
+from toolkit.report.answers import show_answer
 from toolkit.report.console import make_console, show, show_table
 from toolkit.report.json_output import Json, diagnostics_json
 from toolkit.report.summary import summary_table
-from toolkit.report.terminal import show_answer
+from toolkit.runner.answering import answer_of, parallel_parts
 from toolkit.runner.batch import Batch, Ending
 from toolkit.runner.output_folder import OutputFolder
-from toolkit.runner.tasks import answer_of, parallel_parts, products_of
+from toolkit.runner.tasks import products_of
 from toolkit.runner.workers import Workers, local_workers
 
 EXAMPLES = (

@@ -5,29 +5,30 @@ from os import PathLike
 from pathlib import Path
 
 from toolkit.language.feeder_reader import read_feeder
+from toolkit.language.files import Files
 from toolkit.language.source import Source, decode, read_bytes
-from toolkit.language.study_reader import ReadBytes, read_study
+from toolkit.language.study_reader import read_study
+from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import sorted_ids
-from toolkit.model.study import Study, TourStudy
 from toolkit.model.wording import listed
 
 FilePath = str | PathLike[str]
 
 
-def load(path: FilePath) -> Feeder | Study | TourStudy:
+def load(path: FilePath) -> Feeder | AnyStudy:
     """Reads a `.feeder` or a `.study` file, by its suffix.
 
     Raises InputError, which holds every error in the file and in those that it names.
     """
-    return load_through(read_bytes, Path(path))
+    return load_through(Files(), Path(path))
 
 
-def load_through(read: ReadBytes, path: Path) -> Feeder | Study | TourStudy:
-    """`load`, with the files fetched by `read`."""
-    source = decode(read(path), str(path))
-    return read_feeder(source) if language_of(path) == "feeder" else read_study(source, read)
+def load_through(files: Files, path: Path) -> Feeder | AnyStudy:
+    """`load`, with the files fetched from `files`."""
+    source = decode(files.read_bytes(path), str(path))
+    return read_feeder(source) if language_of(path) == "feeder" else read_study(source, files)
 
 
 def language_of(path: Path) -> str:
@@ -61,9 +62,9 @@ def load_feeder(path: FilePath) -> Feeder:
     return read_feeder(read_source(path))
 
 
-def load_study(path: FilePath) -> Study | TourStudy:
+def load_study(path: FilePath) -> AnyStudy:
     """Reads a study and the files that it names, whatever its suffix."""
-    return read_study(read_source(path), read_bytes)
+    return read_study(read_source(path), Files())
 
 
 def read_source(path: FilePath) -> Source:

@@ -1,29 +1,25 @@
 """Turns the statements of a `.study` file, and the files that it names, into a study."""
 
-import os
-import unicodedata
-from collections.abc import Callable
 from functools import partial
-from pathlib import Path
-from typing import TypeVar
 
 from toolkit.language import units
 from toolkit.language.feeder_reader import read_feeder
+from toolkit.language.files import Files
 from toolkit.language.findings import Findings
 from toolkit.language.front_file import read_front
 from toolkit.language.layout import Statement
+from toolkit.language.linked_files import LinkedFiles
 from toolkit.language.reader import Fields, Reader, build
 from toolkit.language.solver_reader import read_solver
-from toolkit.language.source import Source, decode
+from toolkit.language.source import Source
 from toolkit.language.syntax import Node, Word
 from toolkit.language.tsplib import read_tsplib
-from toolkit.model.diagnostic import Diagnostic, InputError
+from toolkit.model.answer import AnyStudy
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import COUNTS, MAX_OBJECTIVES, NEED_CCDF, OBJECTIVES
+from toolkit.model.portfolio import PORTFOLIO_OBJECTIVES, PortfolioStudy
 from toolkit.model.study import Limit, SolverSettings, Study, TourStudy, solver_misfit
-
-ReadBytes = Callable[[Path], bytes]
-Loaded = TypeVar("Loaded")
+from toolkit.model.wording import listed
 
 _LIMIT_UNITS = {
     "saifi": units.FREQUENCY,
@@ -34,13 +30,13 @@ _LIMIT_UNITS = {
     "investment": units.YEARLY_COST,
     "interruption_cost": units.YEARLY_COST,
 }
-_FEEDER_ONLY = ("feeder", "minimize", "baseline", "keep", "limit")
+_FEEDER_ONLY = ("feeder", "feeders", "minimize", "baseline", "keep", "limit")
 _MOST_RUNS = 1000
 
 
-def read_study(source: Source, read_bytes: ReadBytes) -> Study | TourStudy:
-    """The study that `source` declares. `read_bytes` fetches the files that it names."""
-    reader = StudyReader(Findings(source), read_bytes)
+def read_study(source: Source, files: Files) -> AnyStudy:
+    """The study that `source` declares. The files that it names come from `files`."""
+    reader = StudyReader(Findings(source), files)
     reader.read_statements()
     return reader.assemble()
 
@@ -50,11 +46,11 @@ class StudyReader(Reader):
     other_language = "feeder"
     may_have_block = ("solver",)
 
-    def __init__(self, findings: Findings, read_bytes: ReadBytes) -> None:
+    def __init__(self, findings: Findings, files: Files) -> None:
         super().__init__(findings)
-        self._read_bytes = read_bytes
-        self._path = Path(findings.source.file)
-        self._common: Fields = {"location": findings.start, "files": (findings.source.file,)}
+        self._linked = LinkedFiles(findings, files)
+        self._feeders: list[Word] = []
+        self._common: Fields = {"location": findings.start}
         self._statements: dict[str, Node] = {}
         self._objectives: dict[str, Word] = {}
         self._limits: list[Limit] = []
@@ -70,6 +66,11 @@ class StudyReader(Reader):
     def read_title(self, node: Node, _: Statement) -> None:
         if self._note(node):
             self._common["title"] = node.parts[0].text
+
+    def read_feeders(self, node: Node, _: Statement) -> None:
+        """Repeated lines add up."""
+        self._statements.setdefault(node.rule, node)
+        self._feeders += node.parts
 
     def read_minimize(self, node: Node, _: Statement) -> None:
         if not self._note(node):
@@ -111,29 +112,33 @@ class StudyReader(Reader):
         elif settings:
             self._solvers.append(settings)
 
-    def assemble(self) -> Study | TourStudy:
+    def assemble(self) -> AnyStudy:
         self._common["solvers"] = tuple(self._solvers) or (
             SolverSettings(location=self.findings.start),
         )
         if "tsp" in self._statements:
             return self._tour_study(self._statements["tsp"])
-        return self._feeder_study()
+        self._check_placement_study()
+        return self._portfolio_study() if self._feeders else self._feeder_study()
 
-    def _feeder_study(self) -> Study:
-        examples = {"feeder": 'feeder "my.feeder"', "minimize": "minimize saidi, cost"}
+    def _check_placement_study(self) -> None:
+        examples = {"minimize": "minimize saidi, cost"}
+        examples |= {} if self._feeders else {"feeder": 'feeder "my.feeder"'}
         for keyword, example in examples.items():
-            if keyword not in self._statements and not self.attempted & {keyword, "tsp"}:
+            if keyword not in self._statements and not self.attempted & {keyword, "tsp", "feeders"}:
                 message = f"the study has no '{keyword}' statement; add one such as: {example}"
                 self.findings.error(self.findings.start, message)
         if reference := self._statements.get("reference"):
             message = "only a tsp study takes 'reference'; a feeder's exact front is computed"
             self.findings.error(reference.location, message)
+
+    def _feeder_study(self) -> Study:
         if minimize := self._statements.get("minimize"):
             self._check_solvers(len(minimize.parts), has_tours=False)
         named = self._statements.get("feeder")
-        feeder = self._load(named.parts[0], read_feeder) if named else None
+        feeder = self._linked.load(named.parts[0], read_feeder) if named else None
         if feeder:
-            self._check_against(feeder)
+            self._check_against([feeder])
         self.findings.raise_errors()
         assert feeder, "a missing or bad feeder is an error"
         names = {key: word.text for key, word in self._placement_names().items()}
@@ -144,25 +149,71 @@ class StudyReader(Reader):
             objectives=tuple(self._objectives),
             limits=tuple(sorted(self._limits, key=lambda limit: limit.measure)),
             warnings=(*feeder.warnings, *self.findings.warnings),
+            files=tuple(self._linked.paths),
             **self._common,
         )
+
+    def _portfolio_study(self) -> PortfolioStudy:
+        self._check_portfolio_statements()
+        members = self._linked.load_feeders(self._feeders)
+        if members:
+            self._check_against(list(members.values()))
+        currencies = sorted({feeder.currency for feeder in members.values() if feeder.currency})
+        if len(currencies) > 1:
+            message = f"one budget needs one currency, and the feeders have {listed(currencies)}"
+            self.findings.error(self._statements["feeders"].location, message)
+        self.findings.raise_errors()
+        names = {key: word.text for key, word in self._placement_names().items()}
+        own_warnings = (warning for feeder in members.values() for warning in feeder.warnings)
+        return PortfolioStudy(
+            members=members,
+            objective=next(name for name in self._objectives if name != "investment"),
+            limit=self._limits[0] if self._limits else None,
+            warnings=(*own_warnings, *self.findings.warnings),
+            files=tuple(self._linked.paths),
+            baseline=names.get("baseline"),
+            keep=names.get("keep"),
+            **self._common,
+        )
+
+    def _check_portfolio_statements(self) -> None:
+        error = self.findings.error
+        for keyword in ("feeder", "runs", "select"):
+            if node := self._statements.get(keyword):
+                error(node.location, f"a study of several feeders takes no '{keyword}' statement")
+        gains = [name for name in self._objectives if name != "investment"]
+        if self._objectives and (len(gains) != 1 or gains[0] not in PORTFOLIO_OBJECTIVES):
+            message = f"a portfolio minimizes one of {listed(PORTFOLIO_OBJECTIVES, 'or')}"
+            error(self._statements["minimize"].location, message)
+        for limit in self._limits:
+            if limit.measure != "investment":
+                error(limit.location, "a portfolio takes a limit on investment alone")
+        for settings in self._solvers[1:]:
+            error(settings.location, "a portfolio takes one solver, for each feeder's front")
+        self._check_solvers(2, has_tours=False)
 
     def _placement_names(self) -> dict[str, Word]:
         keys = [key for key in ("baseline", "keep") if key in self._statements]
         return {key: self._statements[key].parts[0] for key in keys}
 
-    def _check_against(self, feeder: Feeder) -> None:
+    def _check_against(self, feeders: list[Feeder]) -> None:
+        placements = {name: None for feeder in feeders for name in feeder.placements}
         for word in self._placement_names().values():
-            if word.text not in feeder.placements:
-                self.findings.unknown(word.location, "placement", word.text, feeder.placements)
+            if word.text not in placements:
+                self.findings.unknown(word.location, "placement", word.text, placements)
+            elif lacking := [f.location.file for f in feeders if word.text not in f.placements]:
+                message = f"there is no placement '{word.text}' in {listed(lacking)}"
+                self.findings.warn(word.location, f"{message}, so it counts as empty there")
         used = [(name, word.location) for name, word in self._objectives.items()]
         for name, location in used + [(limit.measure, limit.location) for limit in self._limits]:
-            if name in NEED_CCDF and not feeder.ccdfs:
-                message = f"{name} needs a ccdf in the feeder; add one, or use investment"
-                self.findings.error(location, message)
-        if not feeder.candidates:
-            message = "the feeder has no candidates, so there is nowhere to put a device"
-            self.findings.warn(self._statements["feeder"].location, message)
+            if name in NEED_CCDF and (lacking := [f.location.file for f in feeders if not f.ccdfs]):
+                self.findings.error(
+                    location, f"{name} needs a ccdf in the feeder {listed(lacking)}"
+                )
+        if bare := [feeder.location.file for feeder in feeders if not feeder.candidates]:
+            named = self._statements.get("feeders") or self._statements["feeder"]
+            message = f"there are no candidates in {listed(bare)}, so no device can be put there"
+            self.findings.warn(named.location, message)
 
     def _tour_study(self, tsp: Node) -> TourStudy:
         for keyword in _FEEDER_ONLY:
@@ -170,7 +221,9 @@ class StudyReader(Reader):
                 self.findings.error(node.location, f"a tsp study takes no '{keyword}' statement")
         self._check_objective_count(tsp)
         self._check_solvers(len(tsp.parts), has_tours=True)
-        loaded = [(word, found) for word in tsp.parts if (found := self._load(word, read_tsplib))]
+        loaded = [
+            (word, found) for word in tsp.parts if (found := self._linked.load(word, read_tsplib))
+        ]
         for word, city_map in loaded[1:]:
             first_word, first = loaded[0]
             if len(city_map.cities) != len(first.cities):
@@ -184,10 +237,15 @@ class StudyReader(Reader):
                 self.findings.error(word.location, message)
         if reference := self._statements.get("reference"):
             read = partial(read_front, objectives=len(tsp.parts))
-            self._common["reference"] = self._load(reference.parts[0], read)
+            self._common["reference"] = self._linked.load(reference.parts[0], read)
         self.findings.raise_errors()
         maps = tuple(city_map for _, city_map in loaded)
-        return TourStudy(maps=maps, warnings=tuple(self.findings.warnings), **self._common)
+        return TourStudy(
+            maps=maps,
+            warnings=tuple(self.findings.warnings),
+            files=tuple(self._linked.paths),
+            **self._common,
+        )
 
     def _check_objective_count(self, node: Node) -> None:
         if len(node.parts) > MAX_OBJECTIVES:
@@ -198,34 +256,3 @@ class StudyReader(Reader):
         for settings in self._solvers:
             if misfit := solver_misfit(settings.name, objectives, has_tours):
                 self.findings.error(settings.location, misfit)
-
-    def _load(self, written: Word, read: Callable[[Source], Loaded]) -> Loaded | None:
-        """Reads a file that the study names. Its errors join the study's own."""
-        failures: list[tuple[Path, Diagnostic]] = []
-        for path in self._spellings(written.text):
-            try:
-                content = self._read_bytes(path)
-            except InputError as error:
-                failures.append((path, error.diagnostics[0]))
-                continue
-            self._common["files"] += (str(path),)
-            try:
-                return read(decode(content, str(path)))
-            except InputError as error:
-                self.findings.errors += error.diagnostics
-                return None
-        path, failure = failures[0]
-        self.findings.error(written.location, f"{path}: {failure.message}")
-        return None
-
-    def _spellings(self, written: str) -> list[Path]:
-        """The path as Windows and macOS users mean it, relative to the study."""
-        forward = written.replace("\\", "/")
-        spellings = dict.fromkeys([forward, written, unicodedata.normalize("NFD", forward)])
-        return [_shortened(self._path.parent / spelling) for spelling in spellings]
-
-
-def _shortened(path: Path) -> Path:
-    """`models/a` for `studies/../models/a`, unless a link makes them different files."""
-    short = Path(os.path.normpath(path))
-    return short if os.path.realpath(short) == os.path.realpath(path) else path

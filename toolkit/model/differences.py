@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from toolkit.model.facts import Amount, Attributes, Record, Value, facts_of
+from toolkit.model.facts import WITHIN, Amount, Attributes, Record, Value, facts_of
 from toolkit.model.placement import Change, sorted_ids
 from toolkit.model.study import SolverSettings
 
@@ -36,6 +36,10 @@ def differences(old: Record, new: Record) -> list[Difference]:
     before, after = facts_of(old), facts_of(new)
     found = []
     for subject in after | before:
+        # A feeder that joins or leaves a portfolio is one change, not one for each section.
+        owner = subject.partition(WITHIN)[0]
+        if owner != subject and (owner in before) != (owner in after):
+            continue
         if subject not in before:
             found.append(Difference(subject, f"added{_details(after[subject])}"))
         elif subject not in after:
@@ -73,7 +77,7 @@ def _changes(subject: str, before: Attributes, after: Attributes) -> Iterator[st
 
 
 def _is_parameter(subject: str, key: str) -> bool:
-    return subject.startswith("solver") and key != "name"
+    return subject.rstrip("0123456789 ") == "solver" and key != "name"
 
 
 def _text(value: Value) -> str:

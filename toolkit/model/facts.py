@@ -10,9 +10,11 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
+from toolkit.model.answer import AnyStudy
 from toolkit.model.feeder import Ccdf, CompositeCcdf, FaultRate, Feeder, Operation, Section, Tie
 from toolkit.model.placement import Placement, sorted_ids
-from toolkit.model.study import SOLVER_PARAMETERS, SolverSettings, Study, TourStudy
+from toolkit.model.portfolio import PortfolioStudy
+from toolkit.model.study import SOLVER_PARAMETERS, SolverSettings, Study
 
 
 @frozen
@@ -38,19 +40,23 @@ Attributes = dict[str, Value]
 Facts = dict[str, Attributes]
 """By subject, such as `section 12`, and then by attribute, such as `length`."""
 
-Record = Feeder | Study | TourStudy
+# Between the file of a portfolio's feeder and a subject of that feeder.
+WITHIN = ": "
+
+Record = Feeder | AnyStudy
 
 
 def facts_of(record: Record) -> Facts:
     if isinstance(record, Feeder):
         return dict(_feeder_facts(record))
     facts = dict(_study_facts(record))
+    if isinstance(record, PortfolioStudy):
+        return facts | {
+            f"{name}{WITHIN}{subject}": attributes
+            for name, feeder in record.members.items()
+            for subject, attributes in _feeder_facts(feeder)
+        }
     return facts | facts_of(record.feeder) if isinstance(record, Study) else facts
-
-
-def currency_of(record: Record) -> str | None:
-    feeder = record.feeder if isinstance(record, Study) else record
-    return feeder.currency if isinstance(feeder, Feeder) else None
 
 
 def digest(record: Record) -> str:
@@ -167,12 +173,17 @@ def _devices(placement: Placement) -> Attributes:
     return {kind: frozenset(ids) for kind, ids in placement.by_kind().items() if ids}
 
 
-def _study_facts(study: Study | TourStudy) -> Iterator[tuple[str, Attributes]]:
+def _study_facts(study: AnyStudy) -> Iterator[tuple[str, Attributes]]:
     common = {"title": study.title, "runs": Amount(study.runs), "select": study.select}
     if isinstance(study, Study):
         own = {"baseline": study.baseline, "keep": study.keep}
         yield "study", _stated({**common, "minimize": ", ".join(study.objectives), **own})
         yield "limits", {limit.measure: Amount(limit.bound, limit.unit) for limit in study.limits}
+    elif isinstance(study, PortfolioStudy):
+        own = {"baseline": study.baseline, "keep": study.keep}
+        yield "study", _stated({**common, "minimize": study.objective, **own})
+        yield "limits", {"investment": Amount(study.limit.bound, "/yr")} if study.limit else {}
+        yield from ((name, {}) for name in study.members)
     else:
         yield "study", _stated({**common, "reference front": _fingerprint(study.reference)})
         for number, city_map in enumerate(study.maps, start=1):

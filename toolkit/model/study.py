@@ -107,6 +107,10 @@ class BaseStudy:
     def feeders(self) -> tuple[Feeder, ...]:
         return ()
 
+    @property
+    def currency(self) -> str | None:
+        return next((feeder.currency for feeder in self.feeders if feeder.currency), None)
+
 
 @frozen(kw_only=True)
 class Study(BaseStudy):

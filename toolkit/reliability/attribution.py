@@ -57,7 +57,7 @@ class Attribution:
                 without=without,
             )
             for node, without in zip(
-                nodes[removable].tolist(), indices_from(feeder, values), strict=True
+                nodes[removable].tolist(), indices_from(values, bool(feeder.ccdfs)), strict=True
             )
         ]
 

@@ -1,6 +1,5 @@
 """Arrays back to records: the indices and load points of placements."""
 
-from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement
 from toolkit.model.result import Indices, LoadPoint
 from toolkit.reliability.arrays import Floats
@@ -12,7 +11,7 @@ HOURS_A_YEAR = 8760
 INDEX_MEASURES = ("saifi", "saidi", "maifi", "ens", "investment", "interruption_cost")
 
 
-def indices_from(feeder: Feeder, values: Floats) -> list[Indices]:
+def indices_from(values: Floats, has_ccdf: bool) -> list[Indices]:
     return [
         Indices(
             saifi=saifi,
@@ -22,8 +21,8 @@ def indices_from(feeder: Feeder, values: Floats) -> list[Indices]:
             asai=1 - saidi / HOURS_A_YEAR,
             ens=ens,
             investment=investment,
-            interruption_cost=outage_cost if feeder.ccdfs else None,
-            cost=investment + outage_cost if feeder.ccdfs else None,
+            interruption_cost=outage_cost if has_ccdf else None,
+            cost=investment + outage_cost if has_ccdf else None,
         )
         for saifi, saidi, maifi, ens, investment, outage_cost in values.tolist()
     ]
@@ -33,7 +32,7 @@ def indices_of(
     arrays: FeederArrays, placement: Placement, kept: Placement | None = None
 ) -> Indices:
     network = arrays.network(INDEX_MEASURES, kept)
-    return indices_from(arrays.feeder, totals(network, network.encode(placement)))[0]
+    return indices_from(totals(network, network.encode(placement)), bool(arrays.feeder.ccdfs))[0]
 
 
 def load_points(arrays: FeederArrays, placement: Placement) -> tuple[LoadPoint, ...]:

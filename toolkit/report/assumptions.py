@@ -2,8 +2,9 @@
 
 from toolkit.model.differences import described
 from toolkit.model.facts import facts_of
+from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.study import Study
-from toolkit.model.wording import counted
+from toolkit.model.wording import counted, listed
 from toolkit.report import phrases
 
 MODEL_ASSUMPTIONS = (
@@ -12,6 +13,7 @@ MODEL_ASSUMPTIONS = (
     "A tie can carry any load, unless it states a capacity.",
     "All figures are expected values for an average year.",
 )
+_MOST_NOTES = 5
 # Subjects whose facts are short enough to print as they are.
 _PRINTED = ("component", "ccdf", "costs", "limits")
 
@@ -38,3 +40,16 @@ def assumptions(study: Study) -> list[tuple[str, str]]:
         ("Kept, at no cost", ", ".join(count for count, _ in phrases.device_lines(study.kept))),
     ]
     return [(subject, text) for subject, text in rows if text]
+
+
+def portfolio_assumptions(study: PortfolioStudy) -> list[tuple[str, str]]:
+    notes = dict.fromkeys(feeder.notes for feeder in study.feeders if feeder.notes)
+    kept = f"each feeder's placement '{study.keep}'" if study.keep else "the fixed devices alone"
+    return [
+        *(("About the data", note) for note in list(notes)[:_MOST_NOTES]),
+        ("Feeders", listed(study.members)),
+        ("Each feeder", "has the failure data, costs, candidates and constraints of its own file"),
+        ("Budget", str(study.limit or "no limit")),
+        ("Kept, at no cost", kept),
+        ("Ties", "A tie to another file's feeder always finds supply there."),
+    ]

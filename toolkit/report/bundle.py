@@ -1,16 +1,26 @@
 """The files that `toolkit run --out` writes for one answer, by the ending of their names."""
 
 from toolkit.language.writer import placement_block
+from toolkit.model.answer import Answer
 from toolkit.model.comparison import Comparison
-from toolkit.model.result import Result, TourResult
+from toolkit.model.portfolio import PortfolioResult
+from toolkit.model.result import TourResult
 from toolkit.report import plots
+from toolkit.report.answers import answer_json
 from toolkit.report.csv_output import comparison_csv, front_csv
-from toolkit.report.html import figures_report, placement_report
-from toolkit.report.json_output import answer_json, dumps
+from toolkit.report.html import figures_report, placement_report, portfolio_html
+from toolkit.report.json_output import dumps
+from toolkit.report.portfolio_report import curve_csv, work_csv
 
 
-def output_files(answer: Result | TourResult | Comparison) -> dict[str, bytes]:
+def output_files(answer: Answer) -> dict[str, bytes]:
     files = {"result.json": dumps(answer_json(answer)).encode()}
+    if isinstance(answer, PortfolioResult):
+        return files | {
+            "curve.csv": curve_csv(answer),
+            "work.csv": work_csv(answer),
+            "report.html": portfolio_html(answer).encode(),
+        }
     if isinstance(answer, Comparison):
         fronts, metrics = plots.overlaid_fronts_plot(answer), plots.metrics_plot(answer)
         figures = [("The first run of each solver.", fronts), ("The metrics of all runs.", metrics)]

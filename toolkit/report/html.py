@@ -13,15 +13,19 @@ from toolkit.model.comparison import Comparison
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.measures import INDICES
 from toolkit.model.placement import Placement, sorted_ids
+from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Point, Result, TourResult
-from toolkit.report import phrases, tables
-from toolkit.report.assumptions import MODEL_ASSUMPTIONS, assumptions
+from toolkit.report import phrases, portfolio_report, tables
+from toolkit.report.assumptions import MODEL_ASSUMPTIONS, assumptions, portfolio_assumptions
 from toolkit.report.comparison_tables import comparison_summary, comparison_tables
 from toolkit.report.diagram.one_line import one_line_diagram
 from toolkit.report.diagram.svg import scene_svg
 
+# More would not show on a plot, and the CSV has them all.
+_MOST_CURVE_POINTS = 1500
 
-def render(template: str, **values: Any) -> str:
+
+def _render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
 
 
@@ -29,13 +33,13 @@ def placement_report(result: Result) -> str:
     study = result.study
     shown = [study.baseline_devices, *map(result.devices_of, result.front)]
     diagram = one_line_diagram(study.feeder, result.devices_of(result.recommended), None, shown)
-    return render(
+    return _render(
         "placements.html",
         title=study.name,
-        lead=[phrases.subject_summary(study), *phrases.solver_sentences(result)],
+        lead=phrases.lead(result),
         warnings=[warning.message for warning in result.warnings],
         baseline=phrases.placement_label(study.baseline),
-        headline=headline(
+        headline=_headline(
             study.objectives, result.baseline, result.recommended, study.feeder.currency
         ),
         summary=tables.highlight_table(result),
@@ -48,30 +52,50 @@ def placement_report(result: Result) -> str:
     )
 
 
+def portfolio_html(result: PortfolioResult) -> str:
+    study, baseline = result.study, portfolio_report.whole(result.baseline)
+    stride = len(result.curve) // _MOST_CURVE_POINTS + 1
+    curve = dict.fromkeys([*result.curve[::stride], result.curve[-1]])
+    return _render(
+        "portfolio.html",
+        title=study.name,
+        lead=portfolio_report.lead(result),
+        headline=_headline(
+            study.objectives, baseline, portfolio_report.whole(result.at_limit), study.currency
+        ),
+        summary=portfolio_report.summary_table(result),
+        curve=portfolio_report.curve_table(result),
+        work=portfolio_report.work_table(result),
+        assumptions=portfolio_assumptions(study),
+        model=MODEL_ASSUMPTIONS,
+        data={
+            "measures": _measures_data(baseline, study.currency),
+            "objectives": study.objectives,
+            "baseline": {"values": _values_data(baseline)},
+            "front": [{"values": _values_data(portfolio_report.whole(point))} for point in curve],
+            "selected": 0,
+        },
+    )
+
+
 def figures_report(answer: TourResult | Comparison, figures: Sequence[tuple[str, bytes]]) -> str:
     """Tables, and PNG figures with their captions."""
     if isinstance(answer, Comparison):
-        study, lead, shown = (
-            answer.result.study,
-            [comparison_summary(answer)],
-            comparison_tables(answer),
-        )
+        study = answer.result.study
+        lead = [phrases.subject_summary(study), comparison_summary(answer)]
+        shown = comparison_tables(answer)
     else:
-        study, lead, shown = (
-            answer.study,
-            phrases.solver_sentences(answer),
-            [tables.tour_table(answer)],
-        )
-    return render(
+        study, lead, shown = answer.study, phrases.lead(answer), [tables.tour_table(answer)]
+    return _render(
         "figures.html",
         title=study.name,
-        lead=[phrases.subject_summary(study), *lead],
+        lead=lead,
         tables=shown,
         figures=[(caption, base64.b64encode(png).decode()) for caption, png in figures],
     )
 
 
-def headline(
+def _headline(
     names: Iterable[str], baseline: Point, chosen: Point, currency: str | None
 ) -> list[dict[str, str]]:
     return [
@@ -87,14 +111,14 @@ def headline(
     ]
 
 
-def measures_data(baseline: Point, currency: str | None) -> list[dict[str, Any]]:
+def _measures_data(baseline: Point, currency: str | None) -> list[dict[str, Any]]:
     return [
         {"name": m.name, "heading": m.heading(currency), "decimals": m.decimals}
         for m in phrases.shown_indices(baseline.indices)
     ]
 
 
-def values_data(point: Point) -> list[float]:
+def _values_data(point: Point) -> list[float]:
     return [getattr(point.indices, m.name) for m in phrases.shown_indices(point.indices)]
 
 
@@ -105,13 +129,13 @@ def _explorer_data(result: Result, placements: list[Placement]) -> dict[str, Any
     digit = {None: "0"} | {kind: str(number) for number, kind in enumerate(DEVICE_KINDS, start=1)}
     baseline, *front = (
         {
-            "values": values_data(point),
+            "values": _values_data(point),
             "devices": "".join(digit[placement.devices.get(site)] for site in sites),
         }
         for point, placement in zip((result.baseline, *result.front), placements, strict=True)
     )
     return {
-        "measures": measures_data(result.baseline, study.feeder.currency),
+        "measures": _measures_data(result.baseline, study.feeder.currency),
         "objectives": study.objectives,
         "kinds": [
             None,

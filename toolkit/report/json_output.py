@@ -32,14 +32,7 @@ def evaluation_json(evaluation: Evaluation) -> Json:
     }
 
 
-def answer_json(answer: Result | TourResult | Comparison) -> Json:
-    """A comparison is its first run, with one key more."""
-    if isinstance(answer, Comparison):
-        return answer_json(answer.result) | {"comparison": _comparison_json(answer)}
-    return result_json(answer) if isinstance(answer, Result) else _tours_json(answer)
-
-
-def _tours_json(result: TourResult) -> Json:
+def tours_json(result: TourResult) -> Json:
     objectives = result.study.objectives
     return {
         "study": result.study.name,
@@ -51,7 +44,7 @@ def _tours_json(result: TourResult) -> Json:
     }
 
 
-def _comparison_json(comparison: Comparison) -> Json:
+def comparison_json(comparison: Comparison) -> Json:
     return {
         "reference": {"kind": comparison.reference_kind, "points": len(comparison.reference)},
         "solvers": [

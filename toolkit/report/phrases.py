@@ -33,16 +33,11 @@ def objective_headings(study: Study | TourStudy) -> list[str]:
     return [INDICES[name].heading(study.feeder.currency) for name in study.objectives]
 
 
-def solver_sentences(result: Result | TourResult) -> list[str]:
-    """Which solver ran and why, why it stopped, and what is proven."""
+def lead(result: Result | TourResult) -> list[str]:
+    """What was studied, which solver ran and why, why it stopped, and what is proven."""
     run, noun = result.solver, "placement" if isinstance(result, Result) else "tour"
-    summary = _solver_summary(run, len(result.front), noun)
-    return [summary, f"Solver {run.reason}."] if run.reason else [summary]
-
-
-def short_solver(result: Result | TourResult) -> str:
-    run = result.solver
-    return f"within {run.settings.written('tolerance')}" if run.tolerance else run.settings.name
+    lines = [subject_summary(result.study), _solver_summary(run, len(result.front), noun)]
+    return [*lines, f"Solver {run.reason}."] if run.reason else lines
 
 
 def _solver_summary(run: SolverRun, size: int, noun: str) -> str:

@@ -6,9 +6,12 @@ from difflib import unified_diff
 
 from toolkit.language.source import Source
 from toolkit.language.writer import device_lines, name_text
+from toolkit.model.answer import SingleAnswer
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.measures import INDICES
-from toolkit.model.result import Point, Result, SolverRun, TourResult
+from toolkit.model.portfolio import PortfolioResult
+from toolkit.model.result import Point, Result, TourResult
+from toolkit.report.portfolio_report import whole
 
 FORMAT = 1
 NOT_REPEATABLE = "repeatable no"
@@ -16,31 +19,33 @@ _HEADER = "# Written by `toolkit run --save`. `toolkit run --check` says when it
 _SAVED_INDICES = ("saifi", "saidi", "maifi", "ens", "investment", "cost")
 
 
-def result_text(result: Result | TourResult, inputs: str) -> str:
+def result_text(result: SingleAnswer, inputs: str) -> str:
     """`inputs` is the digest of the study."""
-    paragraphs = [
-        [
-            _HEADER,
-            *opening_lines(inputs),
-            *solver_lines(result.solver),
-            f"front {len(result.front)}",
-        ],
-        *(_placements(result) if isinstance(result, Result) else _tours(result)),
-    ]
-    return "\n\n".join("\n".join(lines) for lines in paragraphs) + "\n"
+    opening = [_HEADER, *opening_lines(inputs), *_solver_lines(result)]
+    if result.stopped == "time":
+        opening.append(f"{NOT_REPEATABLE}  # the search stopped on time, so another run may differ")
+    match result:
+        case Result():
+            paragraphs = _placements(result)
+        case TourResult():
+            paragraphs = _tours(result)
+        case PortfolioResult():
+            paragraphs = _portfolio(result)
+    return "\n\n".join("\n".join(lines) for lines in (opening, *paragraphs) if lines) + "\n"
 
 
 def opening_lines(inputs: str) -> list[str]:
     return [f"format {FORMAT}", f"inputs {inputs}"]
 
 
-def solver_lines(run: SolverRun) -> Iterator[str]:
-    yield f"solver {run.settings.name}"
-    yield f"exact {'yes' if run.exact else 'no'}"
-    if run.tolerance:
-        yield f"tolerance {run.settings.written('tolerance')}"
-    if run.stopped == "time":
-        yield f"{NOT_REPEATABLE}  # the search stopped on time, so another run may differ"
+def _solver_lines(result: SingleAnswer) -> list[str]:
+    if isinstance(result, PortfolioResult):
+        name, exact, size, more = "portfolio", result.exact, len(result.curve), []
+    else:
+        run = result.solver
+        name, exact, size = run.settings.name, run.exact, len(result.front)
+        more = [f"tolerance {run.settings.written('tolerance')}"] if run.tolerance else []
+    return [f"solver {name}", f"exact {'yes' if exact else 'no'}", *more, f"front {size}"]
 
 
 def saved_facts(source: Source) -> list[str]:
@@ -65,22 +70,22 @@ def _facts(text: str) -> list[str]:
 
 
 def _placements(result: Result) -> Iterator[list[str]]:
-    yield point_lines("baseline", result.baseline)
+    yield _point_lines("baseline", result.baseline)
     for objective, row in zip(result.study.objectives, result.best, strict=True):
-        yield point_lines(f"best {objective}", result.front[row])
-    yield point_lines("recommended", result.recommended)
+        yield _point_lines(f"best {objective}", result.front[row])
+    yield _point_lines("recommended", result.recommended)
 
 
-def point_lines(label: str, point: Point) -> list[str]:
+def _point_lines(label: str, point: Point) -> list[str]:
     facts = [
-        f"{name} {rounded(value, INDICES[name].decimals)} {INDICES[name].limit_unit}".rstrip()
+        f"{name} {_rounded(value, INDICES[name].decimals)} {INDICES[name].limit_unit}".rstrip()
         for name in _SAVED_INDICES
         if (value := getattr(point.indices, name)) is not None
     ]
     return [f"{label}: {fact}" for fact in facts + device_lines(point.placement)]
 
 
-def rounded(value: float, decimals: int) -> str:
+def _rounded(value: float, decimals: int) -> str:
     """First to 10 digits, so that a value on the edge, such as 9619.5, falls one way everywhere."""
     return f"{float(f'{value:.10g}'):.{decimals}f}"
 
@@ -91,3 +96,13 @@ def _tours(result: TourResult) -> Iterator[list[str]]:
     for label, row in zip(labels, (*result.best, result.selected), strict=True):
         lengths = zip(names, result.front[row].lengths, strict=True)
         yield [f"{label}: {name} {length}" for name, length in lengths]
+
+
+def _portfolio(result: PortfolioResult) -> Iterator[list[str]]:
+    yield _point_lines("baseline", whole(result.baseline))
+    yield _point_lines("recommended", whole(result.at_limit))
+    yield [
+        f"feeder {name_text(allotment.name)}: {line}"
+        for allotment in result.allotments
+        for line in device_lines(allotment.chosen.placement)
+    ]

@@ -6,7 +6,8 @@ from attrs import frozen
 
 from toolkit.model.answer import Answer, first_run
 from toolkit.model.measures import INDICES
-from toolkit.model.result import TourResult
+from toolkit.model.portfolio import PortfolioResult
+from toolkit.model.result import Indices, TourResult
 from toolkit.report import phrases
 from toolkit.report.console import TextTable
 
@@ -20,21 +21,27 @@ class Summary:
 
 def summary_of(answer: Answer) -> Summary:
     result = first_run(answer)
+    if isinstance(result, PortfolioResult):
+        figures = _changes(result.study.objectives, result.baseline, result.at_limit)
+        solver = "exact" if result.exact else "bounded"
+        return Summary(solver=solver, points=f"{len(result.curve):,}", recommendation=figures)
     if isinstance(result, TourResult):
-        figures = [f"{length:,}" for length in result.recommended.lengths]
+        figures = "\n".join(f"{length:,}" for length in result.recommended.lengths)
     else:
-        figures = [
-            f"{measure.label} {measure.format(new)} ({phrases.percent_change(old, new)})"
-            for measure in (INDICES[name] for name in result.study.objectives)
-            for old, new in [
-                [getattr(p.indices, measure.name) for p in (result.baseline, result.recommended)]
-            ]
-        ]
-    return Summary(
-        solver=phrases.short_solver(result),
-        points=f"{len(result.front):,}",
-        recommendation="\n".join(figures),
-    )
+        figures = _changes(
+            result.study.objectives, result.baseline.indices, result.recommended.indices
+        )
+    run = result.solver
+    solver = f"within {run.settings.written('tolerance')}" if run.tolerance else run.settings.name
+    return Summary(solver=solver, points=f"{len(result.front):,}", recommendation=figures)
+
+
+def _changes(objectives: Sequence[str], before: Indices, after: Indices) -> str:
+    lines = []
+    for measure in (INDICES[name] for name in objectives):
+        old, new = getattr(before, measure.name), getattr(after, measure.name)
+        lines.append(f"{measure.label} {measure.format(new)} ({phrases.percent_change(old, new)})")
+    return "\n".join(lines)
 
 
 def summary_table(rows: Sequence[tuple[str, str, Summary]]) -> TextTable:

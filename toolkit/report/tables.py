@@ -28,7 +28,7 @@ def against_baseline(
         values = (getattr(point.indices, name) for point in points)
         cells = (f"{measure.format(new)}\n{phrases.percent_change(old, new)}" for new in values)
         rows.append([measure.heading(currency), measure.format(old), *cells])
-    return TextTable("", ["", *(label.replace(" ", "\n", 1) for label in labels)], rows)
+    return TextTable("", ["", *(label.replace("Best ", "Best\n") for label in labels)], rows)
 
 
 def step_table(result: Result) -> TextTable | None:

@@ -29,24 +29,24 @@ def show_placement_heading(console: Console, evaluation: Evaluation) -> None:
     show(console, f"Placement: {phrases.placement_label(evaluation.placement_name)}")
 
 
-def show_answer(console: Console, answer: Result | TourResult | Comparison) -> None:
-    result = answer.result if isinstance(answer, Comparison) else answer
-    show(console, heading(result.study.name), phrases.subject_summary(result.study))
-    if isinstance(answer, Comparison):
-        show(console, comparison_summary(answer))
-        for table in comparison_tables(answer):
-            show_table(console, table)
-        return
-    show(console, *phrases.solver_sentences(result))
-    if isinstance(result, TourResult):
-        show_table(console, tables.tour_table(result))
-        cities = " ".join(map(str, result.recommended.cities))
-        show(console, "", heading("The recommended tour"), cities)
-    else:
-        _show_placements(console, result)
+def show_comparison(console: Console, comparison: Comparison) -> None:
+    study = comparison.result.study
+    show(
+        console, heading(study.name), phrases.subject_summary(study), comparison_summary(comparison)
+    )
+    for table in comparison_tables(comparison):
+        show_table(console, table)
 
 
-def _show_placements(console: Console, result: Result) -> None:
+def show_tours(console: Console, result: TourResult) -> None:
+    show(console, heading(result.study.name), *phrases.lead(result))
+    show_table(console, tables.tour_table(result))
+    cities = " ".join(map(str, result.recommended.cities))
+    show(console, "", heading("The recommended tour"), cities)
+
+
+def show_placements(console: Console, result: Result) -> None:
+    show(console, heading(result.study.name), *phrases.lead(result))
     show_table(console, tables.highlight_table(result))
     if steps := tables.step_table(result):
         show_table(console, steps)

@@ -1,15 +1,27 @@
 """The functions that programs and the command line call."""
 
-from typing import overload
+from typing import TypedDict, Unpack, overload
+
+from attrs import evolve
 
 from toolkit.language.loader import FilePath, load_feeder, load_study
+from toolkit.model.answer import AnyStudy, SingleAnswer, first_run
 from toolkit.model.comparison import Comparison
+from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement
+from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
 from toolkit.model.result import Evaluation, Result, TourResult, Watcher
 from toolkit.model.study import Study, TourStudy
 from toolkit.runner.evaluation import evaluate_feeder
-from toolkit.runner.settings import choose_settings
+from toolkit.runner.settings import with_overrides
+
+
+class _RunOptions(TypedDict, total=False):
+    solver: str | None
+    seed: int | None
+    jobs: int | None
+    on_progress: Watcher | None
 
 
 def evaluate(feeder: Feeder | FilePath, placement: str | Placement | None = None) -> Evaluation:
@@ -22,53 +34,35 @@ def evaluate(feeder: Feeder | FilePath, placement: str | Placement | None = None
 
 
 @overload
-def run(
-    study: Study,
-    *,
-    solver: str | None = None,
-    seed: int | None = None,
-    on_progress: Watcher | None = None,
-) -> Result: ...
-
-
+def run(study: Study, **options: Unpack[_RunOptions]) -> Result: ...
 @overload
-def run(
-    study: TourStudy,
-    *,
-    solver: str | None = None,
-    seed: int | None = None,
-    on_progress: Watcher | None = None,
-) -> TourResult: ...
-
-
+def run(study: TourStudy, **options: Unpack[_RunOptions]) -> TourResult: ...
 @overload
+def run(study: PortfolioStudy, **options: Unpack[_RunOptions]) -> PortfolioResult: ...
+@overload
+def run(study: FilePath, **options: Unpack[_RunOptions]) -> SingleAnswer: ...
 def run(
-    study: FilePath,
+    study: AnyStudy | FilePath,
     *,
     solver: str | None = None,
     seed: int | None = None,
+    jobs: int | None = None,
     on_progress: Watcher | None = None,
-) -> Result | TourResult: ...
-
-
-def run(
-    study: Study | TourStudy | FilePath,
-    *,
-    solver: str | None = None,
-    seed: int | None = None,
-    on_progress: Watcher | None = None,
-) -> Result | TourResult:
+) -> SingleAnswer:
     """Solves a study once, with its first solver or the one named.
 
-    Raises InfeasibleError if no placement meets the limits. Ctrl-C during a search returns
-    the front so far, with `result.solver.stopped == "interrupted"`.
+    A portfolio's feeders are solved on `jobs` cores (default: all). Raises InfeasibleError if no
+    placement meets the limits. Ctrl-C during a search of one feeder or of tours returns the
+    front so far, with `result.stopped == "interrupted"`.
     """
-    # The solvers load only when needed, which keeps `evaluate` and `check` quick to start.
-    from toolkit.runner.solving import solve_study
+    # The solvers load only when needed, which keeps `evaluate` quick to start.
+    from toolkit.runner.answering import answer_of, parallel_parts
+    from toolkit.runner.workers import local_workers
 
-    if not isinstance(study, Study | TourStudy):
-        study = load_study(study)
-    return solve_study(study, choose_settings(study, solver, seed), on_progress)
+    study = with_overrides(_loaded(study), solver, seed)
+    study = evolve(study, solvers=study.solvers[:1], runs=1)
+    with local_workers(jobs, parallel_parts(study)) as workers:
+        return first_run(answer_of(study, workers, on_progress))
 
 
 def compare(
@@ -79,12 +73,16 @@ def compare(
     on_progress: Watcher | None = None,
 ) -> Comparison:
     """Runs each of the study's solvers `runs` times, on `jobs` cores (default: all)."""
+    from toolkit.runner.answering import parallel_parts
     from toolkit.runner.comparing import compare_solvers
-    from toolkit.runner.tasks import parallel_parts, with_overrides
     from toolkit.runner.workers import local_workers
 
-    if not isinstance(study, Study | TourStudy):
-        study = load_study(study)
-    study = with_overrides(study, None, seed)
-    with local_workers(jobs, most_needed=parallel_parts(study)) as workers:
-        return compare_solvers(study, workers, on_progress)
+    seeded = with_overrides(_loaded(study), None, seed)
+    if isinstance(seeded, PortfolioStudy):
+        raise input_error(seeded.location, "a portfolio has no solvers to compare")
+    with local_workers(jobs, parallel_parts(seeded)) as workers:
+        return compare_solvers(seeded, workers, on_progress)
+
+
+def _loaded(study: AnyStudy | FilePath) -> AnyStudy:
+    return study if isinstance(study, AnyStudy) else load_study(study)

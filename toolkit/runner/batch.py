@@ -8,9 +8,11 @@ from attrs import evolve, field, frozen
 from toolkit.language.loader import load_study
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Diagnostic, ToolkitError, input_error
+from toolkit.runner.answering import parallel_parts
 from toolkit.runner.output_folder import OutputFolder
 from toolkit.runner.saved_results import SavedResult
-from toolkit.runner.tasks import Products, Task, failed, parallel_parts, perform, with_overrides
+from toolkit.runner.settings import with_overrides
+from toolkit.runner.tasks import Products, Task, failed, perform
 from toolkit.runner.workers import Workers
 
 

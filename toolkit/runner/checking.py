@@ -3,7 +3,6 @@
 from toolkit.language.loader import FilePath, load
 from toolkit.model.diagnostic import Diagnostic, InputError
 from toolkit.model.feeder import Feeder
-from toolkit.model.study import Study
 from toolkit.runner.evaluation import breach_warnings, choose_placement
 
 
@@ -14,7 +13,7 @@ def check_file(path: FilePath) -> tuple[Diagnostic, ...]:
         return error.diagnostics
     if isinstance(loaded, Feeder):
         return loaded.warnings + _breaches(loaded)
-    return loaded.warnings + (_breaches(loaded.feeder) if isinstance(loaded, Study) else ())
+    return loaded.warnings + tuple(found for f in loaded.feeders for found in _breaches(f))
 
 
 def _breaches(feeder: Feeder) -> tuple[Diagnostic, ...]:

@@ -4,10 +4,11 @@ from attrs import asdict
 
 from toolkit.model.diagnostic import InfeasibleError
 from toolkit.model.differences import Effect
-from toolkit.model.facts import Record
+from toolkit.model.facts import WITHIN, Record
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement, changes_between
-from toolkit.model.result import Result, TourResult, Watcher
+from toolkit.model.portfolio import PortfolioResult
+from toolkit.model.result import TourResult, Watcher
 from toolkit.runner.api import evaluate, run
 
 _Figures = dict[str, tuple[dict[str, float | None], Placement | None]]
@@ -32,11 +33,21 @@ def _figures(record: Record, watcher: Watcher | None) -> _Figures:
         evaluation = evaluate(record)
         return {"Baseline": (asdict(evaluation.indices), evaluation.placement)}
     try:
-        result: Result | TourResult = run(record, on_progress=watcher)
+        result = run(record, on_progress=watcher)
     except InfeasibleError:
         return {"Recommendation": ({}, None)}
-    if result.solver.stopped == "interrupted":
+    if result.stopped == "interrupted":
         raise KeyboardInterrupt
+    if isinstance(result, PortfolioResult):
+        devices = {
+            f"{allotment.name}{WITHIN}{section}": kind
+            for allotment in result.allotments
+            for section, kind in allotment.chosen.placement.devices.items()
+        }
+        return {
+            "Baseline": (asdict(result.baseline), None),
+            "Recommendation": (asdict(result.at_limit), Placement(devices)),
+        }
     if isinstance(result, TourResult):
         lengths = zip(result.study.objectives, result.recommended.lengths, strict=True)
         return {"Recommendation": (dict(lengths), None)}

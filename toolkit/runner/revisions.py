@@ -4,11 +4,12 @@ import os
 import subprocess
 from pathlib import Path
 
+from toolkit.language.files import Files, matches
 from toolkit.language.source import MAX_BYTES, read_bytes
 from toolkit.model.diagnostic import InputError, Location, input_error
 
 
-class Revision:
+class Revision(Files):
     def __init__(self, name: str, near: Path) -> None:
         """`near` is any file of the repository."""
         self.name, self._near = name, near
@@ -35,6 +36,15 @@ class Revision:
         if len(content) > MAX_BYTES:
             raise input_error(Location(str(path)), "the file is larger than the limit of 100 MB")
         return content[:-1]
+
+    def matching(self, folder: Path, pattern: str) -> list[str]:
+        wanted = Path(os.path.normpath(folder.resolve() / pattern))
+        if not wanted.is_relative_to(self._top):
+            return super().matching(folder, pattern)
+        listing = self._git(self._top, "ls-tree", "-rz", "--name-only", self._tree.decode()) or b""
+        paths = (self._top / os.fsdecode(name) for name in listing.split(b"\0"))
+        found = (path for path in paths if matches(path.parts, wanted.parts))
+        return [Path(os.path.relpath(path, folder.resolve())).as_posix() for path in found]
 
     def _git(self, folder: Path, *arguments: str, given: bytes = b"") -> bytes | None:
         try:

@@ -2,33 +2,35 @@
 
 from attrs import evolve
 
+from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import input_error
-from toolkit.model.study import SOLVER_PARAMETERS, SolverSettings, Study, TourStudy, solver_misfit
+from toolkit.model.study import SOLVER_PARAMETERS, SolverSettings, TourStudy, solver_misfit
 from toolkit.model.wording import unknown
 
 
-def choose_settings(
-    study: Study | TourStudy, solver: str | None, seed: int | None
-) -> SolverSettings:
+def with_overrides(study: AnyStudy, solver: str | None, seed: int | None) -> AnyStudy:
+    """Naming a solver turns a comparison into one run of that solver."""
+    if solver is not None:
+        study = evolve(study, solvers=(_settings_for(study, solver),), runs=1)
+    if seed is None:
+        return study
+    if seed < 0:
+        raise input_error(study.location, f"the seed cannot be negative: {seed}")
+    seeded = dict.fromkeys(evolve(settings, seed=seed) for settings in study.solvers)
+    return evolve(study, solvers=tuple(seeded))
+
+
+def _settings_for(study: AnyStudy, solver: str) -> SolverSettings:
     """The study's statement for that solver. Failing one, a search takes over the first
     statement's seed and stopping rule."""
-    settings = first = study.solvers[0]
-    if solver is not None:
-        name = solver.lower()
-        if name not in SOLVER_PARAMETERS:
-            raise input_error(study.location, unknown("solver", solver, SOLVER_PARAMETERS))
-        if misfit := solver_misfit(name, len(study.objectives), isinstance(study, TourStudy)):
-            raise input_error(study.location, misfit)
-        fallback = SolverSettings(name=name, seed=first.seed, location=study.location)
-        if name not in ("auto", "exact") and first.name != "exact":
-            fallback = evolve(fallback, iterations=first.iterations, seconds=first.seconds)
-        settings = next((other for other in study.solvers if other.name == name), fallback)
-    return with_seed(study, settings, seed)
-
-
-def with_seed(
-    study: Study | TourStudy, settings: SolverSettings, seed: int | None
-) -> SolverSettings:
-    if seed is not None and seed < 0:
-        raise input_error(study.location, f"the seed cannot be negative: {seed}")
-    return settings if seed is None else evolve(settings, seed=seed)
+    name, first = solver.lower(), study.solvers[0]
+    if name not in SOLVER_PARAMETERS:
+        raise input_error(study.location, unknown("solver", solver, SOLVER_PARAMETERS))
+    if misfit := solver_misfit(name, len(study.objectives), isinstance(study, TourStudy)):
+        raise input_error(study.location, misfit)
+    fallback = SolverSettings(name=name, location=study.location)
+    if name != "exact":
+        fallback = evolve(fallback, seed=first.seed)
+    if name not in ("auto", "exact") and first.name != "exact":
+        fallback = evolve(fallback, iterations=first.iterations, seconds=first.seconds)
+    return next((settings for settings in study.solvers if settings.name == name), fallback)

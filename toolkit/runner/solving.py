@@ -52,7 +52,7 @@ def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None
     if not len(outcome.values):
         raise unmet_limits(study, arrays, space, outcome)
     network, _ = arrays.network(INDEX_MEASURES, study.kept).condensed(space.sites)
-    indices = indices_from(study.feeder, totals(network, outcome.solutions))
+    indices = indices_from(totals(network, outcome.solutions), bool(study.feeder.ccdfs))
     objectives = outcome.values[:, : space.goal.objectives]
     return Result(
         study=study,

@@ -1,16 +1,16 @@
 """Solves one study and prepares all that was asked of it. This is what a worker runs."""
 
-from attrs import evolve, field, frozen
+from attrs import field, frozen
 
 from toolkit.model.answer import Answer, AnyStudy, first_run
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
 from toolkit.model.facts import digest
-from toolkit.model.result import Result, Watcher
-from toolkit.report.json_output import Json, answer_json
+from toolkit.model.result import TourResult
+from toolkit.report.answers import answer_json
+from toolkit.report.json_output import Json
 from toolkit.report.result_file import result_text
 from toolkit.report.summary import Summary, summary_of
-from toolkit.runner.settings import choose_settings, with_seed
-from toolkit.runner.solving import solve_study
+from toolkit.runner.answering import answer_of
 from toolkit.runner.workers import Workers
 
 
@@ -38,33 +38,6 @@ class Products:
     result_text: str | None = None
 
 
-def with_overrides(study: AnyStudy, solver: str | None, seed: int | None) -> AnyStudy:
-    """Naming a solver turns a comparison into one run of that solver."""
-    if solver is not None:
-        return evolve(study, solvers=(choose_settings(study, solver, seed),), runs=1)
-    solvers = dict.fromkeys(with_seed(study, settings, seed) for settings in study.solvers)
-    return evolve(study, solvers=tuple(solvers))
-
-
-def parallel_parts(study: AnyStudy) -> int:
-    """How many jobs the study splits into."""
-    return len(study.solvers) * study.runs
-
-
-def answer_of(study: AnyStudy, workers: Workers, watcher: Watcher | None) -> Answer:
-    if study.is_comparison:
-        from toolkit.runner.comparing import compare_solvers
-
-        return compare_solvers(study, workers, watcher)
-    if workers.executor is None:
-        return solve_study(study, study.solvers[0], watcher)
-    return next(workers.each(_solve_alone, [study]))[1]
-
-
-def _solve_alone(study: AnyStudy) -> Answer:
-    return solve_study(study, study.solvers[0], None)
-
-
 def products_of(task: Task, answer: Answer) -> Products:
     result = first_run(answer)
     files = None
@@ -74,7 +47,7 @@ def products_of(task: Task, answer: Answer) -> Products:
         files = output_files(answer)
     return Products(
         summary=summary_of(answer),
-        diagnostics=result.warnings if isinstance(result, Result) else (),
+        diagnostics=() if isinstance(result, TourResult) else result.warnings,
         stopped=result.stopped,
         files=files,
         json=answer_json(answer) if task.wants_json else None,

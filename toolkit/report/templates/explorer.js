@@ -76,8 +76,9 @@ function startExplorer(onPick) {
 
   // Nothing lies below and to the left of a point of the front.
   function note([x, y], text) {
-    const hasRoom = x > LEFT + 100;
-    const at = hasRoom ? { x: x - 9, y: y + 18, "text-anchor": "end" } : { x: x + 12, y: y - 8 };
+    const isLeft = x > LEFT + 100;
+    const isBelow = isLeft && y < BOTTOM - 25;
+    const at = { x: x + (isLeft ? -9 : 12), y: y + (isBelow ? 18 : -14), "text-anchor": isLeft ? "end" : "start" };
     add(plot, "text", { class: "note", ...at }, text);
   }
 

@@ -1,0 +1,36 @@
+"""Runs the benchmarks: `python tests/benchmarks [NAME…]`. Nothing else should be running."""
+
+import argparse
+import importlib
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+NAMES = ("scale", "exact", "searches", "reports", "imports", "features", "batches")
+
+
+def main():
+    sys.path.insert(0, str(Path(__file__).parent.parent))
+    parser = argparse.ArgumentParser(prog="python tests/benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of: {', '.join(NAMES)}")
+    parser.add_argument("--against", metavar="REVISION", help="for `features`: an earlier commit")
+    options = parser.parse_args()
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+    missed = 0
+    for name in options.names or NAMES:
+        print(f"\n{name}", flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            module = importlib.import_module(f"bench_{name}")
+            for what, measured, target, holds in module.measure(Path(folder), options):
+                verdict = (
+                    "" if holds is None else f" (target: {target}; {'met' if holds else 'MISSED'})"
+                )
+                print(f"  {what}: {measured}{verdict}", flush=True)
+                missed += holds is not None and not holds
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,54 @@
+"""Times whole commands. A benchmark yields (what, measured, target, whether it holds)."""
+
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from statistics import median
+
+import psutil
+
+TOOLKIT = (sys.executable, "-m", "toolkit")
+
+
+@dataclass
+class Cost:
+    seconds: float
+    megabytes: float
+
+    def __str__(self):
+        return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
+
+
+def cost_of(*arguments, repeats=3, program=TOOLKIT, cwd=None):
+    """The median wall time, and the most memory that the process and its workers held at once."""
+    runs = [_run([*program, *map(str, arguments)], cwd) for _ in range(repeats)]
+    return Cost(median(run.seconds for run in runs), max(run.megabytes for run in runs))
+
+
+def within(what, cost, seconds, megabytes=2000):
+    holds = cost.seconds <= seconds and cost.megabytes < megabytes
+    return what, cost, f"{seconds:g} s, {megabytes:,} MB", holds
+
+
+def beside(what, measured):
+    return what, measured, None, None
+
+
+def write_study(folder, feeder, statements, name="study"):
+    path = folder / f"{name}.study"
+    path.write_text(f'feeder "{feeder}"\n{statements}\n')
+    return path
+
+
+def _run(command, cwd):
+    start, most = time.perf_counter(), 0
+    process = psutil.Popen(command, cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            most = max(most, sum(p.memory_info().rss for p in [process, *process.children()]))
+        time.sleep(min(0.1, 0.002 + (time.perf_counter() - start) / 100))
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return Cost(time.perf_counter() - start, most / 1e6)

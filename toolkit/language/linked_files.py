@@ -1,0 +1,64 @@
+"""Reads the files that a study names. Their errors join the study's own."""
+
+import os
+import unicodedata
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from attrs import evolve
+
+from toolkit.language.feeder_reader import read_feeder
+from toolkit.language.files import Files, is_pattern, shortened
+from toolkit.language.findings import Findings
+from toolkit.language.source import Source, decode
+from toolkit.language.syntax import Word
+from toolkit.model.diagnostic import InputError
+from toolkit.model.feeder import Feeder
+from toolkit.model.placement import sorted_ids
+
+Loaded = TypeVar("Loaded")
+
+
+class LinkedFiles:
+    def __init__(self, findings: Findings, files: Files) -> None:
+        self._findings, self._files = findings, files
+        self._folder = Path(findings.source.file).parent
+        self.paths = [findings.source.file]
+
+    def load(self, written: Word, read: Callable[[Source], Loaded]) -> Loaded | None:
+        failures = []
+        for path in self._spellings(written.text):
+            try:
+                content = self._files.read_bytes(path)
+            except InputError as error:
+                failures.append(f"{path}: {error.diagnostics[0].message}")
+                continue
+            self.paths.append(str(path))
+            try:
+                return read(decode(content, str(path)))
+            except InputError as error:
+                self._findings.errors += error.diagnostics
+                return None
+        self._findings.error(written.location, failures[0])
+        return None
+
+    def load_feeders(self, written: Sequence[Word]) -> dict[str, Feeder]:
+        """By path from the study's folder. A file that is named twice counts once."""
+        words: dict[str, Word] = {}
+        for word in written:
+            text = word.text.replace("\\", "/")
+            names = self._files.matching(self._folder, text) if is_pattern(text) else [text]
+            if not names:
+                self._findings.error(word.location, f"no file matches '{word.text}'")
+            for name in sorted_ids(names):
+                words.setdefault(os.path.realpath(self._folder / name), evolve(word, text=name))
+        by_name = {Path(os.path.normpath(word.text)).as_posix(): word for word in words.values()}
+        loaded = {name: self.load(by_name[name], read_feeder) for name in sorted_ids(by_name)}
+        return {name: feeder for name, feeder in loaded.items() if feeder}
+
+    def _spellings(self, written: str) -> list[Path]:
+        """The path as Windows and macOS users mean it, relative to the study."""
+        forward = written.replace("\\", "/")
+        spellings = dict.fromkeys([forward, written, unicodedata.normalize("NFD", forward)])
+        return [shortened(self._folder / spelling) for spelling in spellings]

@@ -1,0 +1,86 @@
+"""Many feeders that share one budget."""
+
+from collections.abc import Mapping
+
+from attrs import field, frozen
+
+from toolkit.model.diagnostic import Diagnostic
+from toolkit.model.feeder import Feeder
+from toolkit.model.placement import Change
+from toolkit.model.result import Indices, Point, SolverRun, StopReason
+from toolkit.model.study import BaseStudy, Limit, Study
+
+PORTFOLIO_OBJECTIVES = ("saifi", "saidi", "maifi", "ens", "interruption_cost")
+
+
+@frozen(kw_only=True)
+class PortfolioStudy(BaseStudy):
+    """Which feeders should get the money?"""
+
+    members: Mapping[str, Feeder] = field(repr=False)
+    """By the path of each file from the study's folder."""
+    objective: str
+    baseline: str | None = None
+    keep: str | None = None
+    limit: Limit | None = None
+
+    @property
+    def objectives(self) -> tuple[str, str]:
+        return self.objective, "investment"
+
+    @property
+    def feeders(self) -> tuple[Feeder, ...]:
+        return tuple(self.members.values())
+
+    def study_of(self, name: str) -> Study:
+        """One feeder's own trade-off. A placement that the feeder lacks is an empty one."""
+        feeder = self.members[name]
+        keep = self.keep if self.keep in feeder.placements else None
+        named = self.baseline if self.baseline in feeder.placements else None
+        return Study(
+            feeder=feeder,
+            objectives=self.objectives,
+            baseline=named or feeder.default_placement or keep,
+            keep=keep,
+            limits=(self.limit,) if self.limit else (),
+            solvers=self.solvers,
+            location=self.location,
+        )
+
+
+@frozen(kw_only=True)
+class Allotment:
+    """What one feeder gets at the limit."""
+
+    file: str
+    """Its key in the study's `members`."""
+    name: str
+    """The file, without the suffix and the folders that all the feeders share."""
+    solver: SolverRun
+    baseline: Point
+    chosen: Point
+    work: tuple[Change, ...]
+
+
+@frozen(kw_only=True)
+class PortfolioResult:
+    """The answer to a portfolio study. Its indices are those of the whole utility."""
+
+    study: PortfolioStudy = field(repr=False)
+    baseline: Indices
+    curve: tuple[Indices, ...] = field(repr=False)
+    """From the limit down to no investment."""
+    allotments: tuple[Allotment, ...] = field(repr=False)
+    exact: bool
+    """Whether the curve is proven complete, and so the sharing at the limit optimal."""
+    lower_bound: float
+    """No sharing of the budget has a lower objective than this."""
+    warnings: tuple[Diagnostic, ...] = ()
+
+    @property
+    def at_limit(self) -> Indices:
+        return self.curve[0]
+
+    @property
+    def stopped(self) -> StopReason:
+        return "time" if any(a.solver.stopped == "time" for a in self.allotments) else "complete"

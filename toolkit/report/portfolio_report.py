@@ -1,0 +1,133 @@
+"""A portfolio's answer in words, tables, CSV and JSON."""
+
+from bisect import bisect_left
+
+from attrs import asdict
+
+from toolkit.model.measures import INDICES
+from toolkit.model.placement import Placement
+from toolkit.model.portfolio import PortfolioResult
+from toolkit.model.result import Indices, Point
+from toolkit.model.wording import counted
+from toolkit.report import phrases, tables
+from toolkit.report.console import TextTable
+from toolkit.report.csv_output import csv_bytes
+from toolkit.report.json_output import Json, change_json, feeder_json, point_json, solver_json
+
+_CURVE_STEPS = 10
+
+
+def whole(indices: Indices) -> Point:
+    """The utility's indices, in the form that the tables of one feeder take."""
+    return Point(placement=Placement(), indices=indices)
+
+
+def lead(result: PortfolioResult) -> list[str]:
+    study, measure = result.study, INDICES[result.study.objective]
+    customers = sum(feeder.customers for feeder in study.feeders)
+    km = sum(feeder.length_km for feeder in study.feeders)
+    size = (
+        f"{counted(len(study.members), 'feeder')}, {km:,.1f} km, {counted(customers, 'customer')}"
+    )
+    curve = f"{counted(len(result.curve), 'point')} on the curve"
+    if result.exact:
+        return [size, f"{curve}; the sharing of every budget is proven optimal."]
+    unproven = sum(not allotment.solver.exact for allotment in result.allotments)
+    cause = f"the front of {counted(unproven, 'feeder')} is not" if unproven else "it is too large"
+    bound = f"{measure.format(result.lower_bound)} {measure.unit_in(study.currency)}"
+    return [
+        size,
+        f"{curve}; the sharing is not proven optimal, as {cause}. "
+        f"No sharing of this budget can bring {measure.label} below {bound}.",
+    ]
+
+
+def summary_table(result: PortfolioResult) -> TextTable:
+    columns = [("Baseline", whole(result.baseline)), ("At the limit", whole(result.at_limit))]
+    return tables.against_baseline(columns, result.study.objectives, result.study.currency)
+
+
+def curve_table(result: PortfolioResult) -> TextTable:
+    """The best for each tenth of what is spent at the limit."""
+    measure, money = INDICES[result.study.objective], INDICES["investment"]
+    spending = [-indices.investment for indices in result.curve]
+    budgets = (spending[0] * step / _CURVE_STEPS for step in range(_CURVE_STEPS))
+    picked = dict.fromkeys([*(bisect_left(spending, budget) for budget in budgets), 0])
+    was = getattr(result.baseline, measure.name)
+    rows = [
+        [money.format(indices.investment), measure.format(now), phrases.percent_change(was, now)]
+        for indices in (result.curve[min(row, len(spending) - 1)] for row in picked)
+        for now in [getattr(indices, measure.name)]
+    ]
+    headings = [m.heading(result.study.currency) for m in (money, measure)]
+    return TextTable(f"Budget against {measure.label}", [*headings, "Change"], rows, labels=0)
+
+
+def work_table(result: PortfolioResult) -> TextTable:
+    measure, money = INDICES[result.study.objective], INDICES["investment"]
+    rows = [
+        [
+            allotment.name,
+            "; ".join(
+                f"{what} at {', '.join(ids)}" for what, ids in phrases.work_lines(allotment.work)
+            ),
+            money.format(allotment.chosen.indices.investment),
+            *(
+                measure.format(getattr(p.indices, measure.name))
+                for p in (allotment.baseline, allotment.chosen)
+            ),
+        ]
+        for allotment in result.allotments
+        if allotment.work
+    ]
+    title = (
+        f"Work to do at the limit, on {len(rows):,} of {counted(len(result.allotments), 'feeder')}"
+    )
+    headings = [
+        "Feeder",
+        "Work",
+        "Investment",
+        f"{measure.label}\nbefore",
+        f"{measure.label}\nafter",
+    ]
+    return TextTable(title, headings, rows, labels=2)
+
+
+def curve_csv(result: PortfolioResult) -> bytes:
+    names = [measure.name for measure in phrases.shown_indices(result.baseline)]
+    rows = ([getattr(indices, name) for name in names] for indices in reversed(result.curve))
+    return csv_bytes([names, *rows])
+
+
+def work_csv(result: PortfolioResult) -> bytes:
+    rows = (
+        [allotment.name, change.section, change.action, change.old or "", change.new or ""]
+        for allotment in result.allotments
+        for change in allotment.work
+    )
+    return csv_bytes([["feeder", "section", "action", "old", "new"], *rows])
+
+
+def portfolio_json(result: PortfolioResult) -> Json:
+    study = result.study
+    return {
+        "study": study.name,
+        "objectives": list(study.objectives),
+        "solver": "portfolio",
+        "exact": result.exact,
+        "lower_bound": result.lower_bound,
+        "baseline": {"indices": asdict(result.baseline)},
+        "front": [{"indices": asdict(indices)} for indices in result.curve],
+        "selected": 0,
+        "feeders": [
+            {
+                "file": allotment.file,
+                "feeder": feeder_json(study.members[allotment.file]),
+                **solver_json(allotment.solver),
+                "baseline": point_json(allotment.baseline),
+                **point_json(allotment.chosen),
+                "work": [change_json(change) for change in allotment.work],
+            }
+            for allotment in result.allotments
+        ],
+    }
