@@ -1,6 +1,6 @@
 """Solves each feeder of a portfolio, then shares the budget among their fronts."""
 
-import os
+import posixpath
 from collections.abc import Sequence
 
 import numpy as np
@@ -39,13 +39,13 @@ def solve_portfolio(
     exact = sharing.is_exact and all(result.solver.exact for result in results)
     reached = float(np.asarray(curve)[0, column])
     bound = reached if exact else least_possible(list(map(_at_best, menus, results)), budget)
-    common = "".join(os.path.commonprefix(list(study.members)).rpartition("/")[:2])
+    folder = posixpath.commonpath([posixpath.dirname(f"./{file}") for file in study.members])
     return PortfolioResult(
         study=study,
         baseline=indices_from(np.asarray(baseline), has_costs)[0],
         curve=tuple(indices_from(np.asarray(curve), has_costs)),
         allotments=tuple(
-            _allotment(file, common, result, its[row])
+            _allotment(file, folder, result, its[row])
             for file, result, its, row in zip(
                 study.members, results, points, sharing.choices[0].tolist(), strict=True
             )
@@ -110,10 +110,10 @@ def _at_best(menu: Menu, result: Result) -> Menu:
     return np.zeros((1, 2)) if tolerance is None else menu / (1 + tolerance)
 
 
-def _allotment(file: str, common: str, result: Result, chosen: Point) -> Allotment:
+def _allotment(file: str, folder: str, result: Result, chosen: Point) -> Allotment:
     return Allotment(
         file=file,
-        name=file.removeprefix(common).removesuffix(".feeder"),
+        name=file.lstrip("/").removeprefix(f"{folder}/").removesuffix(".feeder"),
         solver=result.solver,
         baseline=result.baseline,
         chosen=chosen,
