@@ -6,6 +6,8 @@ import pytest
 
 from toolkit.cli.main import main
 
+pytest.register_assert_rewrite("support")
+
 
 @dataclass
 class Ran:

@@ -30,16 +30,10 @@ def either_way(request, monkeypatch):
 @pytest.mark.usefixtures("either_way")
 @pytest.mark.parametrize("seed", range(150))
 def test_it_equals_brute_force(seed):
-    study = brute_force.random_study(seed)
-    front = brute_force.true_front(study)
-    if not front:
-        with pytest.raises(toolkit.InfeasibleError):
-            toolkit.run(study)
-        return
-    result = toolkit.run(study)
-    assert result.solver.exact
-    brute_force.assert_sound(result)
-    brute_force.assert_is_front(result, front)
+    if answer := brute_force.solved_unless_infeasible(brute_force.random_study(seed)):
+        front, result = answer
+        assert result.solver.exact
+        brute_force.assert_is_front(result, front)
 
 
 @pytest.mark.usefixtures("either_way")
@@ -47,20 +41,13 @@ def test_it_equals_brute_force(seed):
 def test_a_tolerance_covers_every_feasible_placement(seed):
     percent = (0.5, 5, 30)[seed % 3]
     study = brute_force.random_study(seed, f"exact {{ tolerance {percent} % }}")
-    feasible = brute_force.feasible_measures(study)
-    if not feasible:
-        with pytest.raises(toolkit.InfeasibleError):
-            toolkit.run(study)
-        return
-    result = toolkit.run(study)
-    assert (result.solver.exact, result.solver.tolerance) == (False, percent / 100)
-    brute_force.assert_sound(result)
-    for measures in feasible:
-        vector = [measures[name] for name in study.objectives]
-        assert any(
-            brute_force.no_worse(point, vector, 1 + percent / 100)
-            for point in result.objective_values
-        )
+    if answer := brute_force.solved_unless_infeasible(study):
+        front, result = answer
+        assert (result.solver.exact, result.solver.tolerance) == (False, percent / 100)
+        # Whatever covers the front covers every feasible placement.
+        for *vector, _ in front:
+            points = result.objective_values
+            assert any(brute_force.no_worse(p, vector, 1 + percent / 100) for p in points)
 
 
 def test_a_fuse_on_the_way_to_a_tie_passes_the_transfer_on():

@@ -128,6 +128,7 @@ def test_a_composite_ccdf_mixes_its_parts():
         (("1..3", "3..1"), "25:6: the range 3..1 runs backwards"),
         (("1..3", "a1..a3"), "25:6: the range a1..a3 must run between whole numbers"),
         (("1..3", "1..3000000000"), "25:6: the range 1..3000000000 holds more than the limit of"),
+        (("1..3", "1" + " except 2" * 2000), "25:1: a list takes at most 100 of 'except'"),
         (("main 1..3", "main laterals"), "25:6: the main line cannot be defined by 'laterals'"),
         (("switching 1 h", "switching 1"), "7:11: the switching time needs a unit: s, min or h"),
         (("repair 4 h", "repair 4 km"), "5:12: the repair time cannot be in 'km'; use s, min or h"),
@@ -244,6 +245,14 @@ def test_however_it_was_saved_a_file_gives_the_same_feeder(saved):
     assert (feeder.name, list(feeder.placements)) == ("สายป้อน ที่ ๑", ["ที่มีอยู่"])
 
 
+@pytest.mark.parametrize("encoding", ["cp874", "cp1251", "gbk"])
+def test_a_code_page_in_comments_alone_does_not_matter_but_is_never_rewritten(cli, write, encoding):
+    content = f"# {'สายป้อน' if encoding == 'cp874' else 'линия'}\n{SMALL}".encode(encoding)
+    path = write("a.feeder", content)
+    assert toolkit.load(path) == feeder_of(SMALL)
+    assert (cli("fmt", path).status, path.read_bytes()) == (2, content)
+
+
 def test_a_western_code_page_is_read_with_a_warning():
     text = changed(SMALL, "Small", "Départ Süd")
     feeder = read_feeder(source.decode(text.encode("cp1252"), "test.feeder"))
@@ -260,6 +269,7 @@ def test_a_western_code_page_is_read_with_a_warning():
         (b"id,from\n1,source\n", "1:1: this is not a .feeder file"),
         (b"PK\x03\x04\x14\x00\x00\x00\x08\x00", "1:1: this is not a text file"),
         (THAI.encode("cp874"), "1:9: the file's encoding cannot be told from here on"),
+        ('feeder "é'.encode() + b'x\xff"', "1:11: the file's encoding cannot be told from here on"),
         (b'feeder "\x1b[2J"', "1:9: a control character (U+001B)"),
     ],
 )

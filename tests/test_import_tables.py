@@ -111,6 +111,8 @@ def test_a_clean_table_gives_its_feeder_and_its_totals(imported):
             ",3 KM,",
         ),
         changed(CLEAN, "Device\n", "Device,Note\n", "fuse", "fuse,สายแยก").encode("cp874"),
+        changed(CLEAN, " (km)", "", " (kW)", "", "Device\n", "Device\n,,km,[kW],-,\n"),
+        changed(CLEAN, "(kW)", "(K W)", "2.5", "\uff12\uff0e\uff15"),
         BY_BUS,
         changed(BY_BUS, "A,B", "b,A", "B,D", "D,B", "S,A", "A,Source"),
     ],
@@ -155,6 +157,11 @@ def test_open_branches_and_tie_cells_become_ties(imported):
     assert {tie.ends for tie in imported(table).feeder.ties} == {("010", "T4"), ("T4",)}
     table = changed(CLEAN, "Device", "Device,Tie", "fuse", "fuse,t4", ",7,", ",7,,yes")
     assert {tie.ends for tie in imported(table).feeder.ties} == {("010", "T4"), ("T4",)}
+
+
+def test_a_count_shows_which_mark_groups_thousands(imported):
+    table = 'id,parent,km,kW,customers\n1,,2,"1,250","1,500"'
+    assert imported(table).feeder.load_kw == 1250
 
 
 def test_what_no_source_reaches_is_reported(imported):

@@ -27,29 +27,18 @@ def test_the_evaluator_equals_the_switching_oracle(seed):
     feeder = feeder_of(full_feeder_text(rng, rng.randint(2, 16)))
     for _ in range(3):
         placed = random_devices(rng, feeder)
-        indices, load_points = oracle.summed(feeder, placed, switching_outages(feeder, placed))
-        evaluation = toolkit.evaluate(feeder, toolkit.Placement(placed))
-        for name, expected in indices.items():
-            assert getattr(evaluation.indices, name) == pytest.approx(expected, rel=1e-10), name
-        for point in evaluation.load_points:
-            assert [point.frequency, point.hours] == pytest.approx(load_points[point.section])
-        assert bool(evaluation.warnings) == oracle.breaks_a_constraint(feeder, placed)
+        oracle.assert_evaluator_agrees(feeder, placed, switching_outages(feeder, placed))
 
 
 @pytest.mark.parametrize("seed", range(150))
 def test_the_exact_solver_equals_brute_force_or_names_what_it_cannot_take(seed):
     study = brute_force.random_study(seed, "auto { iterations 4 }", 4, full_feeder_text)
-    front = brute_force.true_front(study)
-    if not front:
-        with pytest.raises(toolkit.InfeasibleError):
-            toolkit.run(study)
-        return
-    result = toolkit.run(study)
-    brute_force.assert_sound(result)
-    if result.solver.exact:
-        brute_force.assert_is_front(result, front)
-    else:
-        assert "the exact solver cannot take" in result.solver.reason
+    if answer := brute_force.solved_unless_infeasible(study):
+        front, result = answer
+        if result.solver.exact:
+            brute_force.assert_is_front(result, front)
+        else:
+            assert "the exact solver cannot take" in result.solver.reason
 
 
 @pytest.mark.parametrize("solver", ["macs { iterations 2 }", "nsga2 { iterations 2 }"])

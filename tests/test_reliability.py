@@ -41,15 +41,7 @@ def test_the_evaluator_equals_the_pairwise_oracle(seed):
     feeder = feeder_of(random_feeder_text(rng, rng.randint(1, 25)))
     for _ in range(3):
         placed = random_devices(rng, feeder)
-        indices, load_points = oracle.summed(
-            feeder, placed, oracle.pairwise_outages(feeder, placed)
-        )
-        evaluation = toolkit.evaluate(feeder, toolkit.Placement(placed))
-        for name, expected in indices.items():
-            assert getattr(evaluation.indices, name) == pytest.approx(expected, rel=1e-10), name
-        for point in evaluation.load_points:
-            assert [point.frequency, point.hours] == pytest.approx(load_points[point.section])
-        assert bool(evaluation.warnings) == oracle.breaks_a_constraint(feeder, placed)
+        oracle.assert_evaluator_agrees(feeder, placed, oracle.pairwise_outages(feeder, placed))
 
 
 def random_batch(seed, count):

@@ -38,11 +38,9 @@ def test_no_search_returns_an_infeasible_placement(seed, solver):
 @pytest.mark.parametrize("seed", range(3000, 3030))
 def test_the_colony_finds_the_whole_front_of_a_small_study(seed):
     study = brute_force.random_study(seed, "macs { iterations 10 }")
-    if front := brute_force.true_front(study):
-        brute_force.assert_is_front(toolkit.run(study), front)
-    else:
-        with pytest.raises(toolkit.InfeasibleError):
-            toolkit.run(study)
+    if answer := brute_force.solved_unless_infeasible(study):
+        front, result = answer
+        brute_force.assert_is_front(result, front)
 
 
 @pytest.mark.parametrize("objective", ["cost", "saifi", "saidi"])

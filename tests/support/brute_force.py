@@ -4,6 +4,9 @@ import math
 import random
 from itertools import product
 
+import pytest
+
+import toolkit
 from support import oracle
 from support.random_cases import OBJECTIVES, PLURALS, random_feeder_text, random_limits
 from support.switching_oracle import switching_outages
@@ -94,3 +97,15 @@ def assert_is_front(result, front):
     assert len(found) == len(front)
     for expected in front:
         assert any(all(map(close, expected, row)) for row in found), expected
+
+
+def solved_unless_infeasible(study):
+    """The true front and the solver's sound result; or None, where both say there is no answer."""
+    front = true_front(study)
+    if not front:
+        with pytest.raises(toolkit.InfeasibleError):
+            toolkit.run(study)
+        return None
+    result = toolkit.run(study)
+    assert_sound(result)
+    return front, result

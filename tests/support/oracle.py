@@ -2,6 +2,9 @@
 
 from itertools import pairwise
 
+import pytest
+
+import toolkit
 from toolkit.model.feeder import CompositeCcdf
 
 
@@ -93,3 +96,13 @@ def breaks_a_constraint(feeder, placed):
                 if any(len(holding(constraint.kind, path)) > int(count) for path in paths):
                     return True
     return False
+
+
+def assert_evaluator_agrees(feeder, placed, outages):
+    indices, load_points = summed(feeder, placed, outages)
+    evaluation = toolkit.evaluate(feeder, toolkit.Placement(placed))
+    for name, expected in indices.items():
+        assert getattr(evaluation.indices, name) == pytest.approx(expected, rel=1e-10), name
+    for point in evaluation.load_points:
+        assert [point.frequency, point.hours] == pytest.approx(load_points[point.section])
+    assert bool(evaluation.warnings) == breaks_a_constraint(feeder, placed)

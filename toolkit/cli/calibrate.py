@@ -10,7 +10,7 @@ from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language import units
 from toolkit.language.feeder_reader import read_feeder
-from toolkit.language.loader import read_source
+from toolkit.language.loader import read_source_to_rewrite
 from toolkit.language.scaling import scaled_text
 from toolkit.language.source import Source
 from toolkit.model.differences import Effect, differences
@@ -41,7 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> Status:
     if options.saifi is None and options.saidi is None:
         options.usage_error("give --saifi, --saidi or both")
-    source = read_source(options.feeder)
+    source = read_source_to_rewrite(options.feeder)
     old = read_feeder(source)
     common.report(old.warnings)
     name, placement = choose_placement(old, options.placement)

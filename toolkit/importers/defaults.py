@@ -8,7 +8,7 @@ from toolkit.importers.seal import SEAL
 from toolkit.language.feeder_reader import FeederReader
 from toolkit.language.findings import Findings
 from toolkit.language.layout import split_layout
-from toolkit.language.loader import read_source
+from toolkit.language.loader import read_source_to_rewrite
 
 
 @frozen(kw_only=True)
@@ -25,7 +25,7 @@ class Defaults:
 
 def read_defaults(path: Path) -> Defaults:
     """A whole feeder will do too, such as an earlier import that has since been edited."""
-    source = read_source(path)
+    source = read_source_to_rewrite(path)
     findings = Findings(source)
     reader = FeederReader(findings)
     reader.read_statements()

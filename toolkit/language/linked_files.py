@@ -11,13 +11,14 @@ from attrs import evolve
 from toolkit.language.feeder_reader import read_feeder
 from toolkit.language.files import Files, is_pattern, shortened
 from toolkit.language.findings import Findings
-from toolkit.language.source import Source, decode
+from toolkit.language.source import Source, decode_for_reading
 from toolkit.language.syntax import Word
 from toolkit.model.diagnostic import InputError
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import sorted_ids
 
 Loaded = TypeVar("Loaded")
+Decoder = Callable[[bytes, str], Source]
 
 
 class LinkedFiles:
@@ -26,7 +27,9 @@ class LinkedFiles:
         self._folder = Path(findings.source.file).parent
         self.paths = [findings.source.file]
 
-    def load(self, written: Word, read: Callable[[Source], Loaded]) -> Loaded | None:
+    def load(
+        self, written: Word, read: Callable[[Source], Loaded], decode: Decoder = decode_for_reading
+    ) -> Loaded | None:
         failures = []
         for path in self._spellings(written.text):
             try:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from toolkit.language.feeder_reader import read_feeder
 from toolkit.language.files import Files
-from toolkit.language.source import Source, decode, read_bytes
+from toolkit.language.source import Source, decode, decode_for_reading, read_bytes
 from toolkit.language.study_reader import read_study
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Location, input_error
@@ -27,7 +27,7 @@ def load(path: FilePath) -> Feeder | AnyStudy:
 
 def load_through(files: Files, path: Path) -> Feeder | AnyStudy:
     """`load`, with the files fetched from `files`."""
-    source = decode(files.read_bytes(path), str(path))
+    source = decode_for_reading(files.read_bytes(path), str(path))
     return read_feeder(source) if language_of(path) == "feeder" else read_study(source, files)
 
 
@@ -68,4 +68,9 @@ def load_study(path: FilePath) -> AnyStudy:
 
 
 def read_source(path: FilePath) -> Source:
-    return decode(read_bytes(Path(path)), str(Path(path)))
+    return decode_for_reading(read_bytes(Path(path)), str(Path(path)))
+
+
+def read_source_to_rewrite(path: Path) -> Source:
+    """With every comment whole, or not at all."""
+    return decode(read_bytes(path), str(path))

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from attrs import frozen
@@ -26,7 +27,10 @@ _LINE_ENDS = re.compile(r"\r*\n|[\r\x85\u2028\u2029]")
 _ODD_SPACES = re.compile(r"[\v\f\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile(r"[\xad\u200b\u200e\u200f\u2060\ufeff]|\x1a\s*\Z")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f]")
-_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{3}|[\x81\x8d\x8f\x90\x9d]")
+# A run of high bytes is another script; the last form is UTF-8 beside a stray byte.
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\x9f\xa1-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\xc2-\xdf][\x80-\x9f\xa1-\xbf]"
+)
 _BINARY = "this is not a text file; a workbook or a document must be saved as plain text first"
 
 
@@ -84,6 +88,23 @@ def decode(content: bytes, file: str) -> Source:
     return Source(file, text, tuple(warnings))
 
 
+def decode_for_reading(content: bytes, file: str) -> Source:
+    """`decode`, but a code page that shows only in comments does not matter. Not for a file
+    that is to be written again, as those comments would be lost."""
+    try:
+        return decode(content, file)
+    except InputError as error:
+        with suppress(InputError):
+            source = decode_leniently(content, file)
+            if b"\0" not in content and UNKNOWN_LETTER not in without_comments(source.text):
+                return Source(file, without_comments(source.text))
+        raise error
+
+
+def without_comments(text: str) -> str:
+    return re.sub(r'("[^"\n]*"|“[^”\n]*”)|#.*', r"\1", text)
+
+
 def decode_leniently(content: bytes, file: str) -> Source:
     """For formats whose meaning is in ASCII: what cannot be decoded becomes UNKNOWN_LETTER."""
     # Some exporters leave a stray zero byte where a field was empty.
@@ -94,7 +115,7 @@ def decode_leniently(content: bytes, file: str) -> Source:
     except InputError:
         if _marked_encoding(content) or b"\0" in content:
             raise
-        return decode(content.decode("ascii", "replace").encode(), file)
+        return decode(content.decode("utf-8", "replace").encode(), file)
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -11,7 +11,7 @@ from toolkit.language.layout import Statement
 from toolkit.language.linked_files import LinkedFiles
 from toolkit.language.reader import Fields, Reader, build
 from toolkit.language.solver_reader import read_solver
-from toolkit.language.source import Source
+from toolkit.language.source import Source, decode_leniently
 from toolkit.language.syntax import Node, Word
 from toolkit.language.tsplib import read_tsplib
 from toolkit.model.answer import AnyStudy
@@ -222,7 +222,9 @@ class StudyReader(Reader):
         self._check_objective_count(tsp)
         self._check_solvers(len(tsp.parts), has_tours=True)
         loaded = [
-            (word, found) for word in tsp.parts if (found := self._linked.load(word, read_tsplib))
+            (word, found)
+            for word in tsp.parts
+            if (found := self._linked.load(word, read_tsplib, decode_leniently))
         ]
         for word, city_map in loaded[1:]:
             first_word, first = loaded[0]

@@ -29,6 +29,8 @@ _DESCRIPTIONS = {
     "COLUMN_UNIT": "a unit",
     _END: "the end of the line",
 }
+# Each nests one level deeper, and Python's stack is finite.
+_EXCEPT, _MOST_EXCEPTS = re.compile(r"\bexcept\b", re.IGNORECASE), 100
 _NEXT_WORD = re.compile(r'"[^"]*"|[^\s,]+|,')
 
 
@@ -79,6 +81,9 @@ class Grammar:
     def parse(self, rule: str, piece: Piece, findings: Findings) -> Node | None:
         """The piece as `rule`, or None after reporting why it is not one."""
         file = findings.source.file
+        if len(_EXCEPT.findall(piece.text)) > _MOST_EXCEPTS:
+            findings.error(piece.place(file), f"a list takes at most {_MOST_EXCEPTS} of 'except'")
+            return None
         parser = self._lark.parse_interactive(piece.text, start=rule)
         try:
             return _to_node(parser.resume_parse(), piece, file)

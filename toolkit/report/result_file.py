@@ -1,10 +1,9 @@
 """The `.result` text: a study's answer in a few rounded lines that a reviewer can diff."""
 
-import re
 from collections.abc import Iterator
 from difflib import unified_diff
 
-from toolkit.language.source import Source
+from toolkit.language.source import Source, without_comments
 from toolkit.language.writer import device_lines, name_text
 from toolkit.model.answer import SingleAnswer
 from toolkit.model.diagnostic import Location, input_error
@@ -65,8 +64,8 @@ def staleness(saved: list[str], fresh: str, file: str) -> str:
 
 
 def _facts(text: str) -> list[str]:
-    uncommented = (re.sub(r'("[^"]*")|#.*', r"\1", line) for line in text.split("\n"))
-    return [" ".join(line.split()) for line in uncommented if line.strip()]
+    lines = without_comments(text).split("\n")
+    return [" ".join(line.split()) for line in lines if line.strip()]
 
 
 def _placements(result: Result) -> Iterator[list[str]]:

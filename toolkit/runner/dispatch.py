@@ -28,19 +28,22 @@ def solve_placements(
     clock = Clock("exact", seconds, watcher)
     try:
         outcome = solve_exact(space, settings, clock)
-    except BeyondExactError as over:
+    except BeyondExactError as beyond:
         if not is_auto:
-            raise input_error(settings.location, _advice(over, settings)) from None
-        left = settings.seconds and max(settings.seconds - clock.elapsed, seconds)
-        outcome, run = search(PlacementProblem(space), evolve(settings, seconds=left), watcher)
-        return outcome, evolve(run, reason=f"auto chose a search, as the exact solver {over}")
-    budget = f"{seconds:g} s and {settings.megabytes:,.0f} MB"
-    return outcome, SolverRun(
-        settings=evolve(settings, name="exact"),
-        stopped=outcome.stopped,
-        reason=f"auto chose the exact solver, as it fits in {budget}" if is_auto else None,
-        seconds=clock.elapsed,
-    )
+            raise input_error(settings.location, _advice(beyond, settings)) from None
+        reason = f"auto chose a search, as the exact solver {beyond}"
+    else:
+        budget = f"{seconds:g} s and {settings.megabytes:,.0f} MB"
+        return outcome, SolverRun(
+            settings=evolve(settings, name="exact"),
+            stopped=outcome.stopped,
+            reason=f"auto chose the exact solver, as it fits in {budget}" if is_auto else None,
+            seconds=clock.elapsed,
+        )
+    # Outside the handler, whose traceback would hold on to the exact solver's arrays.
+    left = settings.seconds and max(settings.seconds - clock.elapsed, seconds)
+    outcome, run = search(PlacementProblem(space), evolve(settings, seconds=left), watcher)
+    return outcome, evolve(run, reason=reason)
 
 
 def search(

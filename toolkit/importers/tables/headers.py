@@ -59,9 +59,9 @@ def recognise(index: int, header: str, named: Mapping[str, str]) -> Column | Non
     """`named` holds the headers that the user has given a role."""
     # `LengthFt` and `length_ft` are both two words.
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header.replace("#", " no ")).casefold()
-    words = re.findall(r"[^\W_]+", spaced)
+    words = re.findall(r"[^\W_]+", re.sub(r"\b([km])[ _](w|va|m|ft)\b", r"\1\2", spaced))
     units = [UNIT_SPELLINGS[word] for word in words if word in UNIT_SPELLINGS]
-    unit = units[0] if len(units) == 1 else None
+    unit = units[0] if len(set(units)) == 1 else None
     for role, wanted in named.items():
         if wanted.casefold().split() == header.casefold().split():
             return Column(index, header, role, unit, rank=-1)

@@ -1,6 +1,7 @@
 """Numbers as people and spreadsheets write them: 1,250.5 or 1.250,5 or 1 250,5."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from toolkit.language.units import ValueProblem, parse_signed_number
@@ -21,15 +22,19 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     return marks
 
 
-def read_number(text: str, decimal: str | None, is_whole: bool = False) -> float:
+def marks_shown_by_counts(texts: Iterable[str]) -> set[str]:
+    """A count such as 1,500 has no decimals, so the other mark is the decimal one."""
+    grouped = (text for text in texts if _EITHER_WAY.fullmatch(text) and not text.endswith("000"))
+    return {_other(text[-4]) for text in grouped}
+
+
+def read_number(text: str, decimal: str | None) -> float:
     """`decimal` is the table's mark, or None where nothing shows which it is."""
     if decimal is None and _EITHER_WAY.fullmatch(text):
-        if not is_whole or text.endswith("000"):
-            small, large = text.replace(",", "."), re.sub("[.,]", "", text)
-            advice = "say which with --decimal point or --decimal comma"
-            raise ValueProblem(f"'{text}' could be {float(small):g} or {large}; {advice}")
-        decimal = _other(text[-4])
-    plain = _SPACERS.sub("", text)
+        small, large = text.replace(",", "."), re.sub("[.,]", "", text)
+        advice = "say which with --decimal point or --decimal comma"
+        raise ValueProblem(f"'{text}' could be {float(small):g} or {large}; {advice}")
+    plain = _SPACERS.sub("", unicodedata.normalize("NFKC", text))
     decimal = decimal or next(iter(decimal_marks([text])), ".")
     if re.fullmatch(_GROUPED.format(_other(decimal), decimal), plain):
         plain = plain.replace(_other(decimal), "")

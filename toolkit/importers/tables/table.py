@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from toolkit.importers.circuit import ImportOptions, Notes
 from toolkit.importers.tables.grids import HEADER_WITHIN, NO_VALUE, Cell, Grid
 from toolkit.importers.tables.headers import LOAD_UNITS, UNIT_SPELLINGS, Column, recognise
-from toolkit.importers.tables.numbers import decimal_marks, read_number
+from toolkit.importers.tables.numbers import decimal_marks, marks_shown_by_counts, read_number
 from toolkit.language.source import UNKNOWN_LETTER
 from toolkit.language.units import LENGTH, ValueProblem
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
@@ -25,7 +25,7 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d 00:00:00")
 
 class Table:
     def __init__(self, grid: Grid, options: ImportOptions, errors: list[Diagnostic]) -> None:
-        self.grid, self.options, self.errors = grid, options, errors
+        self.options, self.errors = options, errors
 
         def known(row: int) -> list[Column]:
             found = (recognise(i, c.text, options.columns) for i, c in enumerate(grid.rows[row][1]))
@@ -33,6 +33,7 @@ class Table:
 
         first_rows = range(min(HEADER_WITHIN, len(grid.rows)))
         self._header = max(first_rows, key=lambda row: len({c.role for c in known(row)}), default=0)
+        self.grid = grid = _with_units_row_joined(grid, self._header)
         self._known = known(self._header) if grid.rows else []
         self.roles = {column.role for column in self._known}
         self._skipped: list[str] = []
@@ -67,7 +68,10 @@ class Table:
         cells = [record.cell(role) for record in self.records for role in _NUMBER_ROLES]
         written = (_WITH_UNIT.fullmatch(cell.text) for cell in cells if cell.number is None)
         texts = [number[1] for number in written if number]
-        marks = decimal_marks(texts)
+        counts = (record.cell("customers") for record in self.records)
+        marks = decimal_marks(texts) or marks_shown_by_counts(
+            c.text for c in counts if c.number is None
+        )
         if not marks and self.grid.separator != ";" and not any("," in text for text in texts):
             return "."
         return marks.pop() if len(marks) == 1 else None
@@ -105,6 +109,21 @@ class Table:
                 )
             else:
                 yield record
+
+
+def _with_units_row_joined(grid: Grid, header: int) -> Grid:
+    """A row of units under the header is a part of it."""
+    if header + 1 >= len(grid.rows):
+        return grid
+    (line, names), (_, below) = grid.rows[header : header + 2]
+    units = [cell.text.strip("()[]") for cell in below]
+    if not all(unit.casefold() in _EMPTY or unit.casefold() in UNIT_SPELLINGS for unit in units):
+        return grid
+    joined = [
+        Cell(f"{name.text} ({unit})") if unit.casefold() in UNIT_SPELLINGS else name
+        for name, unit in zip(names, [*units, *[""] * len(names)], strict=False)
+    ]
+    return evolve(grid, rows=[*grid.rows[:header], (line, joined), *grid.rows[header + 2 :]])
 
 
 @frozen(eq=False)
@@ -173,7 +192,7 @@ class Record:
         value = self.cell(role).number
         try:
             if value is None and text.casefold() not in _EMPTY:
-                value = read_number(text, self.table.decimal, is_whole=role == "customers")
+                value = read_number(text, self.table.decimal)
             if value and value < 0 and role not in "xy":
                 raise ValueProblem(f"cannot be negative: {text}")
         except ValueProblem as problem:
