@@ -47,7 +47,7 @@ def test_labels_stay_on_the_page_and_clear_of_labels_lines_and_symbols(seed):
         if isinstance(shape, shapes.Path)
         for (x, y), (u, v) in pairwise(shape.points)
     ]
-    symbols = [(x - 8, y - 8, x + 8, y + 8) for x, y in (site.at for site in scene.sites)]
+    symbols = [(x - 10, y - 10, x + 10, y + 10) for x, y in (site.at for site in scene.sites)]
     assert not any(overlap(a, b) for a, b in combinations(labels + symbols, 2))
     assert not any(overlap(label, line) for label in labels for line in lines)
     assert all(min(box) >= 0 and box[2] <= scene.width and box[3] <= scene.height for box in labels)

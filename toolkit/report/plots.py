@@ -116,7 +116,7 @@ def _fronts_png(result: Result | TourResult, series: list[_Series]) -> bytes:
                 axis.set_major_locator(MaxNLocator(4 if view[2:] else 6, steps=[1, 2, 5, 10]))
                 axis.set_major_formatter(lambda value, _: f"{value:,.10g}")
             if view[2:]:
-                axes.set_box_aspect(None, zoom=0.88)
+                axes.set_box_aspect(None, zoom=0.8)
                 axes.zaxis.labelpad = 14
                 axes.tick_params(axis="z", pad=7)
                 axes.computed_zorder = False

@@ -3,7 +3,7 @@
 import unicodedata
 from typing import Literal
 
-from attrs import define, field, frozen
+from attrs import define, evolve, field, frozen
 
 from toolkit.model.devices import BREAKER, DEVICE_KINDS
 
@@ -86,7 +86,8 @@ def text_width(text: str, size: float = FONT_SIZE) -> float:
 
 
 def symbol(kind_name: str, is_vertical: bool) -> list[Shape]:
-    """The shapes of a device, around the origin. They follow from what the kind can do."""
+    """The shapes of a device, around the origin. They follow from what the kind can do;
+    a frame marks remote control."""
     kind = DEVICE_KINDS.get(kind_name, BREAKER)
     initial = kind.name.removeprefix("remote_")[0].upper()
 
@@ -115,11 +116,7 @@ def symbol(kind_name: str, is_vertical: bool) -> list[Shape]:
         colour = _SWITCHING
         shapes = [*blade(is_vertical, colour, lift=-6)]
     if kind.remote and kind is not BREAKER:
-        # An aerial, on the side away from the label.
-        reach = (11, 7, 15) if kind.recloses else (8, 3, 12)
-        fork, foot, tip = reach
-        shapes.append(path((0, foot), (0, tip), colour=colour, width=1.2))
-        shapes.append(path((-4, tip), (0, fork), (4, tip), colour=colour, width=1.2))
+        shapes.insert(0, evolve(box(11, 9.5, colour, PAPER), width=1))
     return shapes
 
 
