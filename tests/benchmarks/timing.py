@@ -48,7 +48,7 @@ def _run(command, cwd):
     while process.poll() is None:
         with suppress(psutil.Error):
             most = max(most, sum(p.memory_info().rss for p in [process, *process.children()]))
-        time.sleep(min(0.1, 0.002 + (time.perf_counter() - start) / 100))
+        time.sleep(min(0.1, 0.002 + (time.perf_counter() - start) / 50))
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
     return Cost(time.perf_counter() - start, most / 1e6)

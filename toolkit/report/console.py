@@ -7,6 +7,7 @@ from attrs import frozen
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console, RenderableType
+from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
@@ -35,10 +36,14 @@ def show(console: Console, *renderables: RenderableType) -> None:
     """Prints without the spaces that rich pads lines with, which would clutter a diff."""
     for renderable in renderables:
         lines = console.render_lines(renderable, pad=False) or [[]]
-        for segments in lines:
-            line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
-            line.rstrip()
-            console.print(line, soft_wrap=True)
+        console.print(Segments(segment for line in lines for segment in _trimmed(line)))
+
+
+def _trimmed(line: list[Segment]) -> list[Segment]:
+    while line and not line[-1].text.strip():
+        line.pop()
+    ending = [Segment(last.text.rstrip(), last.style) for last in line[-1:]]
+    return [*line[:-1], *ending, Segment.line()]
 
 
 def heading(text: str) -> Text:

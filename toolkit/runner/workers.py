@@ -1,9 +1,11 @@
 """Runs independent jobs on this machine's cores."""
 
+import multiprocessing
 import signal
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar
 
 from attrs import frozen
@@ -15,6 +17,7 @@ Answer = TypeVar("Answer")
 
 # Jobs handed out ahead for each worker: enough that none idles, few enough to bound memory.
 _QUEUED_A_WORKER = 3
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 
 
 @frozen
@@ -57,16 +60,24 @@ def local_workers(jobs: int | None, most_needed: int) -> Iterator[Workers]:
     if count == 1:
         yield Workers()
         return
-    executor: Any = loky.ProcessPoolExecutor(
-        count, initializer=_leave_ctrl_c_to_parent, env={"OPENBLAS_NUM_THREADS": "1"}
+    start = (
+        {"context": multiprocessing.get_context("fork")} if _can_fork() else {"env": _ONE_THREAD}
     )
+    executor: Any = loky.ProcessPoolExecutor(count, initializer=_leave_ctrl_c_to_parent, **start)
     try:
+        # The first job starts the workers, here before a progress bar starts a thread.
+        executor.submit(int)
         yield Workers(executor, count)
     except BrokenExecutor:
         message = "a worker process died, perhaps for lack of memory; try a lower --jobs"
         raise input_error(Location("toolkit", line=0), message) from None
     finally:
         executor.shutdown(kill_workers=True)
+
+
+def _can_fork() -> bool:
+    """A fork saves each worker its imports. It is safe on Linux, while there is one thread."""
+    return len(list(Path("/proc/self/task").glob("*"))) == 1
 
 
 def _leave_ctrl_c_to_parent() -> None:
