@@ -186,6 +186,7 @@ def test_a_script_leaves_no_file_and_starts_no_program(imported, write):
         AllocateLoads
         sh voltages
         Export voltages {here}/voltages.csv
+        command=Export voltages {here}/voltages.csv
         Save circuit
         Plot circuit
         FileEdit c.dss
@@ -194,6 +195,11 @@ def test_a_script_leaves_no_file_and_starts_no_program(imported, write):
     assert sorted(path.name for path in here.rglob("*.*")) == ["c.dss", "c.feeder", "shape.csv"]
     assert (Path.cwd(), (here / "shell").exists()) == (here, False)
     assert "doscmd, solve, show, export, save, plot and fileedit" in ran.words
+
+
+def test_an_allocation_factor_sets_the_load(imported):
+    script = CIRCUIT + "New Load.x bus1=b1 xfkva=100 pf=1\nSet Log=yes AllocationFactors=0.25"
+    assert imported(script).feeder.sections["a"].load_kw == 25
 
 
 def test_includes_are_found_as_on_windows_and_coordinates_are_kept(imported, write, cli):

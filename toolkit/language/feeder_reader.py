@@ -43,8 +43,14 @@ class FeederReader(Reader):
     language = "feeder"
     other_language = "study"
     needs_block = (
-        *("component", "ccdf", "costs", "sections"),
-        *("fixed", "candidates", "constraints", "placement"),
+        "component",
+        "ccdf",
+        "costs",
+        "sections",
+        "fixed",
+        "candidates",
+        "constraints",
+        "placement",
     )
 
     def __init__(self, findings: Findings) -> None:

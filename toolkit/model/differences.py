@@ -6,6 +6,7 @@ from attrs import frozen
 
 from toolkit.model.facts import WITHIN, Amount, Attributes, Record, Value, facts_of
 from toolkit.model.placement import Change, sorted_ids
+from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.study import SolverSettings
 
 _FULL_PRECISION = 17
@@ -34,11 +35,12 @@ class Effect:
 def differences(old: Record, new: Record) -> list[Difference]:
     """Empty exactly when the records are equal."""
     before, after = facts_of(old), facts_of(new)
+    has_members = isinstance(old, PortfolioStudy) or isinstance(new, PortfolioStudy)
     found = []
     for subject in after | before:
         # A feeder that joins or leaves a portfolio is one change, not one for each section.
         owner = subject.partition(WITHIN)[0]
-        if owner != subject and (owner in before) != (owner in after):
+        if has_members and owner != subject and (owner in before) != (owner in after):
             continue
         if subject not in before:
             found.append(Difference(subject, f"added{_details(after[subject])}"))

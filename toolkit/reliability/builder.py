@@ -1,4 +1,4 @@
-"""Builds the Network of a Feeder: each stage of an outage, and what it adds to each measure."""
+"""Builds the Network of a Feeder: its columns, and what each stage adds to each measure."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve
 
-from toolkit.model.devices import DEVICE_KINDS, KINDS_BY_PLURAL
+from toolkit.model.devices import KINDS_BY_PLURAL
 from toolkit.model.feeder import Feeder, Tie
-from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.model.placement import Placement, sorted_ids
 from toolkit.reliability.arrays import Bools, Floats, Ints
 from toolkit.reliability.codes import (
@@ -19,14 +18,9 @@ from toolkit.reliability.codes import (
     codes_counted_as,
 )
 from toolkit.reliability.network import Network, codes_by_node, make_term
-from toolkit.reliability.outages import FaultType, Outage, Phase
-from toolkit.reliability.special_stages import (
-    AfterRemoteSwitching,
-    BlownFuse,
-    PermanentBlink,
-    TemporaryBlink,
-)
-from toolkit.reliability.stages import Role, Stage
+from toolkit.reliability.outages import FaultType, Outage
+from toolkit.reliability.phases import Durations, permanent_phases, temporary_phases
+from toolkit.reliability.stages import Stage
 from toolkit.reliability.ties import Ties
 from toolkit.reliability.tree import NO_NODE, Tree
 
@@ -72,39 +66,15 @@ class FeederArrays:
 
     @cached_property
     def fault_types(self) -> tuple[FaultType, FaultType]:
+        durations, ties = Durations(self.feeder, self._repair_hours, self._ccdfs), self._ties
+        is_remote = np.array([tie.is_remote for _, tie in self.tie_ends], dtype=np.bool_)
+        remote_ties = ties.only(is_remote) if ties and is_remote.any() else None
+        permanent = permanent_phases(durations, self._has_scheme("saving"), ties, remote_ties)
+        temporary = temporary_phases(durations, self._has_scheme("blowing"))
         return (
-            FaultType("permanent", self.permanent, tuple(self._permanent_phases())),
-            FaultType("temporary", self.temporary, tuple(self._temporary_phases())),
+            FaultType("permanent", self.permanent, tuple(permanent)),
+            FaultType("temporary", self.temporary, tuple(temporary)),
         )
-
-    def _permanent_phases(self) -> Iterator[Phase]:
-        """A phase that the file does not ask for is left out, and so costs nothing."""
-        feeder, saving = self.feeder, self._has_scheme("saving")
-        if saving.any() or any(DEVICE_KINDS[kind].counts_trips for kind in feeder.kinds_in_use):
-            yield Phase(
-                PermanentBlink(role=Role.PROTECTING, scheme=saving), self._blink, "reclosing"
-            )
-        tripped, remote_hours = Stage(role=Role.PROTECTING), feeder.operation.remote_switching_hours
-        if remote_hours is not None:
-            yield Phase(tripped, self._until_repair(remote_hours), "switching")
-            is_remote = np.array([tie.is_remote for _, tie in self.tie_ends], dtype=np.bool_)
-            ties = self._ties.only(is_remote) if self._ties and is_remote.any() else None
-            tripped = AfterRemoteSwitching(role=Role.REMOTE, ties=ties)
-        yield Phase(tripped, self._until_repair(feeder.switching_hours), "switching")
-        yield Phase(
-            Stage(role=Role.ISOLATING, ties=self._ties), self._until_repair(np.inf), "repair"
-        )
-
-    def _temporary_phases(self) -> Iterator[Phase]:
-        blowing = self._has_scheme("blowing")
-        if not blowing.any():
-            yield Phase(Stage(role=Role.RECLOSING), self._blink, "reclosing")
-            return
-        likeness = Role.CLEARING if blowing.all() else Role.RECLOSING
-        yield Phase(TemporaryBlink(role=likeness, scheme=blowing), self._blink, "reclosing")
-        hours = np.full_like(self._repair_hours, self.feeder.operation.fuse_replacement_hours)
-        blown = BlownFuse(role=Role.CLEARING, scheme=blowing)
-        yield Phase(blown, self._lasting(hours), "fuse replacement")
 
     def _has_scheme(self, scheme: str) -> Bools:
         operation = self.feeder.operation
@@ -150,27 +120,6 @@ class FeederArrays:
         else:
             for column in range(len(self._ccdfs)):
                 yield rates * cost[self.row, column], self.load_kw * (self._column == column)
-
-    def _until_repair(self, hours: float) -> Outage:
-        """An outage of so many hours, or of the repair time where that is shorter."""
-        return self._lasting(np.minimum(self._repair_hours, hours))
-
-    def _lasting(self, hours: Floats) -> Outage:
-        threshold = self.feeder.operation.momentary_hours
-        longest_momentary = -1.0 if threshold is None else threshold * (1 + EQUAL_WITHIN)
-        sustained = (hours > longest_momentary).astype(np.float64)
-        return Outage(hours, sustained, 1 - sustained, hours * sustained, self._costs(hours))
-
-    @cached_property
-    def _blink(self) -> Outage:
-        zeros = np.zeros_like(self._repair_hours)
-        return Outage(zeros, zeros, zeros + 1, zeros, self._costs(zeros))
-
-    def _costs(self, durations: Floats) -> Floats:
-        cost = self.feeder.cost_per_kw
-        return np.array(
-            [[*(cost(ccdf, hours) for ccdf in self._ccdfs), 0.0] for hours in durations.tolist()]
-        )
 
     @cached_property
     def tie_ends(self) -> list[tuple[str, Tie]]:

@@ -39,9 +39,8 @@ def load_points(arrays: FeederArrays, placement: Placement) -> tuple[LoadPoint, 
     """Every section that has load or customers, in the order of the file."""
     network = arrays.network(("saifi", "saidi"))
     frequency, hours = by_load(network, network.encode(placement)).tolist()
+    loaded = (s.id for s in arrays.feeder.sections.values() if s.load_kw or s.customers)
     return tuple(
-        LoadPoint(section=id_, frequency=frequency[node], hours=hours[node])
-        for id_, section in arrays.feeder.sections.items()
-        if section.load_kw or section.customers
-        for node in [arrays.node_of[id_]]
+        LoadPoint(section=arrays.ids[node], frequency=frequency[node], hours=hours[node])
+        for node in map(arrays.node_of.__getitem__, loaded)
     )

@@ -34,15 +34,10 @@ def show_explanation(console: Console, explanation: Explanation, top: int) -> No
     measures = [INDICES[name] for name in ("saifi", "saidi", "cost" if feeder.ccdfs else "ens")]
     sections = [(f"section {share.section}", share) for share in explanation.sections]
     zones = [(f"{z.head}, {z.length_km:,.1f} km", z.share) for z in explanation.zones]
+    by_zone = "Where the faults are: zones, by the device at their head"
     for table in (
         _share_table("Where the faults are: sections", sections, explanation, measures, top),
-        _share_table(
-            "Where the faults are: zones, by the device at their head",
-            zones,
-            explanation,
-            measures,
-            top,
-        ),
+        _share_table(by_zone, zones, explanation, measures, top),
         load_point_table(evaluation, top),
         _worth_table(explanation, measures, top),
     ):

@@ -98,17 +98,20 @@ def figures_report(answer: TourResult | Comparison, figures: Sequence[tuple[str,
 def _headline(
     names: Iterable[str], baseline: Point, chosen: Point, currency: str | None
 ) -> list[dict[str, str]]:
-    return [
-        {
-            "label": measure.label,
-            "unit": measure.unit_in(currency),
-            "was": measure.format(was),
-            "now": measure.format(now),
-            "change": phrases.percent_change(was, now),
-        }
-        for measure in (INDICES[name] for name in dict.fromkeys([*names, "investment"]))
-        for was, now in [[getattr(point.indices, measure.name) for point in (baseline, chosen)]]
-    ]
+    cards = []
+    for name in dict.fromkeys([*names, "investment"]):
+        measure = INDICES[name]
+        was, now = getattr(baseline.indices, name), getattr(chosen.indices, name)
+        cards.append(
+            {
+                "label": measure.label,
+                "unit": measure.unit_in(currency),
+                "was": measure.format(was),
+                "now": measure.format(now),
+                "change": phrases.percent_change(was, now),
+            }
+        )
+    return cards
 
 
 def _measures_data(baseline: Point, currency: str | None) -> list[dict[str, Any]]:

@@ -54,11 +54,11 @@ def curve_table(result: PortfolioResult) -> TextTable:
     budgets = (spending[0] * step / _CURVE_STEPS for step in range(_CURVE_STEPS))
     picked = dict.fromkeys([*(bisect_left(spending, budget) for budget in budgets), 0])
     was = getattr(result.baseline, measure.name)
-    rows = [
-        [money.format(indices.investment), measure.format(now), phrases.percent_change(was, now)]
-        for indices in (result.curve[min(row, len(spending) - 1)] for row in picked)
-        for now in [getattr(indices, measure.name)]
-    ]
+    rows = []
+    for indices in (result.curve[min(row, len(spending) - 1)] for row in picked):
+        now = getattr(indices, measure.name)
+        change = phrases.percent_change(was, now)
+        rows.append([money.format(indices.investment), measure.format(now), change])
     headings = [m.heading(result.study.currency) for m in (money, measure)]
     return TextTable(f"Budget against {measure.label}", [*headings, "Change"], rows, labels=0)
 

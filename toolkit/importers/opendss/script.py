@@ -18,22 +18,25 @@ from toolkit.language.source import MAX_BYTES, decode_leniently, read_bytes
 from toolkit.model.diagnostic import InputError, Location, input_error, missing_extra
 from toolkit.model.wording import counted, listed
 
-_BUILDING = {
-    *("new", "edit", "more", "m", "~", "select", "batchedit", "enable", "disable", "remove"),
-    *("open", "close", "clear", "clearall", "set", "var", "reconductor", "allocateloads"),
-}
+_NAMING_AN_OBJECT = {"new", "edit", "select", "batchedit", "enable", "disable"}
+_CONTINUING = {"more", "m", "~"}
+_SWITCHING = {"open", "close", "remove", "reconductor"}
+_HOUSEKEEPING = {"clear", "clearall", "var", "setbusxy", "allocateloads"}
 _COORDINATES = ("buscoords", "latlongcoords")
 # An error in any other class of object cannot change what we read.
 _NEEDED_CLASSES = {
     *("circuit", "vsource", "line", "linecode", "transformer", "xfmrcode", "autotrans", "reactor"),
     *("load", "fuse", "recloser", "relay", "swtcontrol"),
 }
-_FIRST_WORD = re.compile(r"(~|[^\s=(\[\"']+)\s*(=?)\s*(.*)")
+_FIRST_WORD = re.compile(r"(?i:command\s*=\s*)?(~|[^\s=(\[\"']+)\s*(=?)\s*(.*)")
 _FILE_NAME = re.compile(
     r"""(?:\w+\s*=\s*)?(?:\((.*?)\)|\[(.*?)]|"(.*?)"|'(.*?)'|\{(.*?)}|([^\s!]+))"""
 )
 _CLASS = re.compile(r"""(?:object\s*=\s*)?["'(]?(\w+)\.""", re.IGNORECASE)
+_CLIMBING_NAME = re.compile(r"\S*\.\.[/\\]")
 _DATA_PATH = re.compile(r"\bda(?:t|ta|tap|tapa|tapat|tapath)?\s*=\s*(.*)", re.IGNORECASE)
+# The only options of `Set` that change what we read. Others can make OpenDSS write files.
+_LOAD_OPTIONS = re.compile(r"\b(?:allocationf|cf)\w*\s*=\s*[\d.e+-]+", re.IGNORECASE)
 # These classes can load a library of the script's choosing, and hold nothing that we read.
 _CAN_RUN_CODE = {"generator", "pvsystem", "storage", "capcontrol", "indmach012"}
 
@@ -118,11 +121,8 @@ class Script:
         parts = _FIRST_WORD.match(text)
         word, is_assignment, rest = parts.groups() if parts else (text, "", "")
         command = "edit" if is_assignment else self._command_for(word.lower(), place)
-        target = _CLASS.match(word if is_assignment else rest)
-        if command in ("new", "edit", "select", "batchedit", "enable", "disable") and target:
-            self._class = target[1].lower()
-        elif command in ("new", "edit", "select", "batchedit") and not is_assignment:
-            raise input_error(place, f"expected an object after '{word}', such as Line.1")
+        if command in _NAMING_AN_OBJECT:
+            self._note_class(command, word if is_assignment else rest, place, bool(is_assignment))
         if command in ("redirect", "compile"):
             folder = self._folder
             self.run(self._file(rest, place), place)
@@ -131,26 +131,37 @@ class Script:
         elif command == "cd" or (command == "set" and _DATA_PATH.search(rest)):
             folder = self._file(_DATA_PATH.split(rest)[1] if command == "set" else rest, place)
             self._enter(folder if (self._home / folder).is_dir() else self._folder)
+        elif command == "set":
+            for option in _LOAD_OPTIONS.findall(rest.partition("!")[0]):
+                self._send(f"set {option}", place, is_needed=True)
         elif command in _COORDINATES:
             self._send("makebuslist", place, is_needed=False)
             self._send(
                 f'{command} "{self._home / self._file(rest, place)}"', place, is_needed=False
             )
-        elif command in _BUILDING or command == "setbusxy":
-            self._build(command, text, rest, place)
+        elif command in _NAMING_AN_OBJECT | _CONTINUING:
+            self._define(command, text, rest, place)
+        elif command in _SWITCHING | _HOUSEKEEPING:
+            self._send(text, place, is_needed=command in _SWITCHING)
         else:
             self._skipped[command] += 1
 
-    def _build(self, command: str, text: str, rest: str, place: Location) -> None:
-        is_about_object = command not in ("set", "var", "clear", "clearall", "setbusxy")
-        if command in ("open", "close", "remove", "reconductor", "allocateloads"):
-            self._send(text, place, is_needed=command != "allocateloads")
-        elif is_about_object and self._class in _CAN_RUN_CODE:
+    def _note_class(self, command: str, target: str, place: Location, may_be_last: bool) -> None:
+        """Continuation lines, and a bare `length=3`, are about the object that was named last."""
+        if command == "new" and _CLIMBING_NAME.match(target):
+            raise input_error(place, "a name cannot hold '../', as OpenDSS names files after it")
+        if named := _CLASS.match(target):
+            self._class = named[1].lower()
+        elif not may_be_last:
+            raise input_error(place, f"expected an object after '{command}', such as Line.1")
+
+    def _define(self, command: str, text: str, rest: str, place: Location) -> None:
+        if self._class in _CAN_RUN_CODE:
             self.skipped_objects[self._class] += command == "new"
-        else:
-            self._send(text, place, is_needed=is_about_object and self._class in _NEEDED_CLASSES)
-            if command == "new" and (name := re.search(r"\.([^\s\"')]+)", rest)):
-                self.defined_at[f"{self._class}.{name[1].lower()}"] = place
+            return
+        self._send(text, place, is_needed=self._class in _NEEDED_CLASSES)
+        if command == "new" and (name := re.search(r"\.([^\s\"')]+)", rest)):
+            self.defined_at[f"{self._class}.{name[1].lower()}"] = place
 
     def _command_for(self, word: str, place: Location) -> str:
         """As in OpenDSS: the command itself, or else the first that begins so."""
@@ -168,8 +179,7 @@ class Script:
             self.engine.Text.Command(text)
         except self.engine.DSSException as error:
             message = " ".join(str(error.args[-1]).split())
-            # A load may name a shape whose data file is missing; we read no shapes.
-            if is_needed and "shape" not in message.lower():
+            if is_needed:
                 raise input_error(place, f"OpenDSS says: {message}") from None
             self._errors.append(f"at {place}: {message}")
 

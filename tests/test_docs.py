@@ -1,0 +1,77 @@
+"""Runs the examples in the docs.
+
+A block marked `file=NAME` is written to that file, after the content of `after=OTHER`. Where the
+project ships that file, the block must be its content. A `console` block is run; its output must
+match line for line, apart from spacing, with `…` for any lines. A `pycon` block is a doctest.
+"""
+
+import doctest
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import toolkit
+from support.paths import MODELS, ROOT, STUDIES
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)([^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def squeezed(text):
+    return "".join(" ".join(line.split()) + "\n" for line in text.splitlines())
+
+
+def assert_shows(output, shown):
+    parts = (re.escape(part) for part in squeezed(shown).split("…\n"))
+    assert re.fullmatch(r"(?:.*\n)*".join(parts), squeezed(output)), output
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if re.search("```(console|pycon)", page.read_text())],
+    ids=lambda p: p.name,
+)
+def test_the_examples_run_as_shown(page, cli, write):
+    for folder in (MODELS, STUDIES):
+        shutil.copytree(folder, folder.name)
+    for language, marks, body in BLOCK.findall(page.read_text()):
+        options = dict(mark.split("=") for mark in marks.split())
+        if "file" in options and Path(options["file"]).exists():
+            assert body == Path(options["file"]).read_text()
+        elif "file" in options:
+            write(
+                options["file"],
+                (Path(options["after"]).read_text() if "after" in options else "") + body,
+            )
+        elif language == "console":
+            for command, shown in re.findall(
+                r"^\$ toolkit (.*)\n((?:[^$\n].*\n|\n)*)", body, re.MULTILINE
+            ):
+                ran = cli(*shlex.split(command))
+                assert_shows(ran.out + ran.err, shown)
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(body, {}, page.name, None, 0)
+            assert doctest.DocTestRunner().run(example).failed == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_ci_runs_the_readmes_test_command():
+    (command,) = re.findall(r"(?m)^.*/pytest .*$", (ROOT / "README.md").read_text())
+    assert command in (ROOT / ".ci" / "run").read_text().splitlines()
+
+
+def test_the_api_page_names_all_that_is_public():
+    page = (ROOT / "docs" / "api.md").read_text()
+    assert [name for name in toolkit.__all__ if f"`{name}" not in page] == []
