@@ -63,7 +63,7 @@ def test_save_never_overwrites_an_input(cli, write):
 
 
 def test_files_of_format_1_still_open_and_check(cli, tmp_path):
-    """These three files are frozen: never write them again."""
+    """These files are frozen: never write them again."""
     folder = shutil.copytree(DATA / "format_1", tmp_path / "old")
     assert cli("run", folder, "--check", "--jobs", "1").status == 0
 

@@ -1,5 +1,6 @@
 """`toolkit run`"""
 
+import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections import Counter
@@ -18,6 +19,7 @@ from toolkit.report.json_output import Json, diagnostics_json
 from toolkit.report.summary import summary_table
 from toolkit.runner.answering import answer_of, parallel_parts
 from toolkit.runner.batch import Batch, Ending
+from toolkit.runner.files import common_folder
 from toolkit.runner.output_folder import OutputFolder
 from toolkit.runner.tasks import products_of
 from toolkit.runner.workers import Workers, local_workers
@@ -114,7 +116,9 @@ def _summarise(endings: list[Ending], asked: int, options: Namespace) -> None:
         common.print_json({"studies": [_ending_json(ending) for ending in endings]})
         return
     console = make_console(sys.stdout)
-    rows = [(str(e.path.with_suffix("")), e.status, e.products.summary) for e in endings]
+    folder = common_folder(ending.path for ending in endings)
+    names = (os.path.relpath(ending.path, folder).removesuffix(".study") for ending in endings)
+    rows = [(name, e.status, e.products.summary) for name, e in zip(names, endings, strict=True)]
     show_table(console, summary_table(rows))
     tally = Counter(ending.status for ending in endings) + Counter({"not run": asked - len(rows)})
     counts = ", ".join(f"{count:,} {status}" for status, count in tally.items())

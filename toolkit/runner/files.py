@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -40,3 +41,7 @@ def refuse_to_overwrite(path: Path, advice: str) -> None:
 
 def is_same_file(path: Path, other: Path) -> bool:
     return path.exists() and other.exists() and path.samefile(other)
+
+
+def common_folder(paths: Iterable[Path]) -> str:
+    return os.path.commonpath([os.path.normpath(path.absolute().parent) for path in paths])

@@ -13,7 +13,7 @@ from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.facts import digest
 from toolkit.report.summary import Summary
-from toolkit.runner.files import is_same_file, write_whole
+from toolkit.runner.files import common_folder, is_same_file, write_whole
 from toolkit.runner.tasks import Products
 
 
@@ -21,7 +21,7 @@ class OutputFolder:
     def __init__(self, folder: Path, studies: Sequence[Path]) -> None:
         """Studies from several folders keep those folders here, so that names cannot clash."""
         self.folder = folder
-        self._root = os.path.commonpath([os.path.abspath(path.parent) for path in studies])  # noqa: PTH100
+        self._root = common_folder(studies)
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
