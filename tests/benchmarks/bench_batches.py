@@ -44,7 +44,7 @@ def measure(folder, _):
             write_study(folder / "light", light, THREE_OBJECTIVES, str(number))
     measured, gain = speed_up(folder / "usual")
     yield "200 studies on one and on two workers", measured, "1.7", gain >= 1.7
-    yield beside("  with a third as many candidates", speed_up(folder / "light")[0])
+    yield beside("  with one tie and far fewer candidates", speed_up(folder / "light")[0])
 
     costs = []
     for count, pattern in ((100, "0??"), (1000, "???")):
