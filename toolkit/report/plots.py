@@ -117,8 +117,12 @@ def _fronts_png(result: Result | TourResult, series: list[_Series]) -> bytes:
                 axis.set_major_formatter(lambda value, _: f"{value:,.10g}")
             if view[2:]:
                 axes.set_box_aspect(None, zoom=0.8)
-                axes.zaxis.labelpad = 14
-                axes.tick_params(axis="z", pad=7)
+                # Matplotlib does not move these labels clear of long tick labels.
+                axes.xaxis.labelpad = 9
+                axes.yaxis.labelpad = 14
+                axes.zaxis.labelpad = 19
+                axes.tick_params(axis="y", pad=5)
+                axes.tick_params(axis="z", pad=11)
                 axes.computed_zorder = False
         figure.legend(
             *figure.axes[0].get_legend_handles_labels(),
