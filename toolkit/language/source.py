@@ -60,9 +60,13 @@ def read_bytes(path: Path) -> bytes:
         raise input_error(place, "this is a folder, not a file") from None
     except OSError as error:
         raise input_error(place, f"cannot read the file: {error.strerror}") from None
+    check_size(size, place)
+    return content
+
+
+def check_size(size: int, place: Location) -> None:
     if size > MAX_BYTES:
         raise input_error(place, f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
-    return content
 
 
 def decode(content: bytes, file: str) -> Source:

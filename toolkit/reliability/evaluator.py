@@ -122,8 +122,8 @@ def by_load(network: Network, placement: Codes) -> Floats:
     return np.maximum(felt, 0.0)
 
 
-def batches(count: int, width: int) -> list[slice]:
-    step = max(1, BATCH_CELLS // width)
+def batches(count: int, width: int, cells: int = BATCH_CELLS) -> list[slice]:
+    step = max(1, cells // width)
     return [slice(start, start + step) for start in range(0, count, step)]
 
 

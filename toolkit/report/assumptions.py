@@ -1,5 +1,6 @@
 """What a study's answer rests on, in words for a report."""
 
+from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.differences import described
 from toolkit.model.facts import facts_of
 from toolkit.model.portfolio import PortfolioStudy
@@ -29,7 +30,7 @@ def assumptions(study: Study) -> list[tuple[str, str]]:
         if subject.split()[0] in _PRINTED
     ]
     sites = (
-        f"{kind.replace('_', ' ')}: {counted(len(ids), 'site')}"
+        f"{DEVICE_KINDS[kind].label}: {counted(len(ids), 'site')}"
         for kind, ids in sorted(feeder.candidates.items())
     )
     rows += [

@@ -14,7 +14,7 @@ from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.measures import INDICES
 from toolkit.model.placement import Placement, sorted_ids
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import Point, Result, TourResult
+from toolkit.model.result import Indices, Result, TourResult
 from toolkit.report import phrases, portfolio_report, tables
 from toolkit.report.assumptions import MODEL_ASSUMPTIONS, assumptions, portfolio_assumptions
 from toolkit.report.comparison_tables import comparison_summary, comparison_tables
@@ -40,7 +40,7 @@ def placement_report(result: Result) -> str:
         warnings=[warning.message for warning in result.warnings],
         baseline=phrases.placement_label(study.baseline),
         headline=_headline(
-            study.objectives, result.baseline, result.recommended, study.feeder.currency
+            study.objectives, result.baseline.indices, result.recommended.indices, study.currency
         ),
         summary=tables.highlight_table(result),
         steps=tables.step_table(result),
@@ -53,16 +53,14 @@ def placement_report(result: Result) -> str:
 
 
 def portfolio_html(result: PortfolioResult) -> str:
-    study, baseline = result.study, portfolio_report.whole(result.baseline)
+    study, baseline = result.study, result.baseline
     stride = len(result.curve) // _MOST_CURVE_POINTS + 1
     curve = dict.fromkeys([*result.curve[::stride], result.curve[-1]])
     return _render(
         "portfolio.html",
         title=study.name,
         lead=portfolio_report.lead(result),
-        headline=_headline(
-            study.objectives, baseline, portfolio_report.whole(result.at_limit), study.currency
-        ),
+        headline=_headline(study.objectives, baseline, result.at_limit, study.currency),
         summary=portfolio_report.summary_table(result),
         curve=portfolio_report.curve_table(result),
         work=portfolio_report.work_table(result),
@@ -72,7 +70,7 @@ def portfolio_html(result: PortfolioResult) -> str:
             "measures": _measures_data(baseline, study.currency),
             "objectives": study.objectives,
             "baseline": {"values": _values_data(baseline)},
-            "front": [{"values": _values_data(portfolio_report.whole(point))} for point in curve],
+            "front": [{"values": _values_data(indices)} for indices in curve],
             "selected": 0,
         },
     )
@@ -96,12 +94,12 @@ def figures_report(answer: TourResult | Comparison, figures: Sequence[tuple[str,
 
 
 def _headline(
-    names: Iterable[str], baseline: Point, chosen: Point, currency: str | None
+    names: Iterable[str], baseline: Indices, chosen: Indices, currency: str | None
 ) -> list[dict[str, str]]:
     cards = []
     for name in dict.fromkeys([*names, "investment"]):
         measure = INDICES[name]
-        was, now = getattr(baseline.indices, name), getattr(chosen.indices, name)
+        was, now = getattr(baseline, name), getattr(chosen, name)
         cards.append(
             {
                 "label": measure.label,
@@ -114,15 +112,15 @@ def _headline(
     return cards
 
 
-def _measures_data(baseline: Point, currency: str | None) -> list[dict[str, Any]]:
+def _measures_data(baseline: Indices, currency: str | None) -> list[dict[str, Any]]:
     return [
         {"name": m.name, "heading": m.heading(currency), "decimals": m.decimals}
-        for m in phrases.shown_indices(baseline.indices)
+        for m in phrases.shown_indices(baseline)
     ]
 
 
-def _values_data(point: Point) -> list[float]:
-    return [getattr(point.indices, m.name) for m in phrases.shown_indices(point.indices)]
+def _values_data(indices: Indices) -> list[float]:
+    return [getattr(indices, m.name) for m in phrases.shown_indices(indices)]
 
 
 def _explorer_data(result: Result, placements: list[Placement]) -> dict[str, Any]:
@@ -132,13 +130,13 @@ def _explorer_data(result: Result, placements: list[Placement]) -> dict[str, Any
     digit = {None: "0"} | {kind: str(number) for number, kind in enumerate(DEVICE_KINDS, start=1)}
     baseline, *front = (
         {
-            "values": _values_data(point),
+            "values": _values_data(point.indices),
             "devices": "".join(digit[placement.devices.get(site)] for site in sites),
         }
         for point, placement in zip((result.baseline, *result.front), placements, strict=True)
     )
     return {
-        "measures": _measures_data(result.baseline, study.feeder.currency),
+        "measures": _measures_data(result.baseline.indices, study.currency),
         "objectives": study.objectives,
         "kinds": [
             None,

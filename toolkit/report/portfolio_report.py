@@ -5,9 +5,7 @@ from bisect import bisect_left
 from attrs import asdict
 
 from toolkit.model.measures import INDICES
-from toolkit.model.placement import Placement
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import Indices, Point
 from toolkit.model.wording import counted
 from toolkit.report import phrases, tables
 from toolkit.report.console import TextTable
@@ -15,11 +13,6 @@ from toolkit.report.csv_output import csv_bytes
 from toolkit.report.json_output import Json, change_json, feeder_json, point_json, solver_json
 
 _CURVE_STEPS = 10
-
-
-def whole(indices: Indices) -> Point:
-    """The utility's indices, in the form that the tables of one feeder take."""
-    return Point(placement=Placement(), indices=indices)
 
 
 def lead(result: PortfolioResult) -> list[str]:
@@ -43,7 +36,7 @@ def lead(result: PortfolioResult) -> list[str]:
 
 
 def summary_table(result: PortfolioResult) -> TextTable:
-    columns = [("Baseline", whole(result.baseline)), ("At the limit", whole(result.at_limit))]
+    columns = [("Baseline", result.baseline), ("At the limit", result.at_limit)]
     return tables.against_baseline(columns, result.study.objectives, result.study.currency)
 
 

@@ -9,8 +9,7 @@ from toolkit.model.answer import SingleAnswer
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.measures import INDICES
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import Point, Result, TourResult
-from toolkit.report.portfolio_report import whole
+from toolkit.model.result import Indices, Point, Result, TourResult
 
 FORMAT = 1
 NOT_REPEATABLE = "repeatable no"
@@ -76,12 +75,17 @@ def _placements(result: Result) -> Iterator[list[str]]:
 
 
 def _point_lines(label: str, point: Point) -> list[str]:
+    devices = [f"{label}: {line}" for line in device_lines(point.placement)]
+    return _index_lines(label, point.indices) + devices
+
+
+def _index_lines(label: str, indices: Indices) -> list[str]:
     facts = [
         f"{name} {_rounded(value, INDICES[name].decimals)} {INDICES[name].limit_unit}".rstrip()
         for name in _SAVED_INDICES
-        if (value := getattr(point.indices, name)) is not None
+        if (value := getattr(indices, name)) is not None
     ]
-    return [f"{label}: {fact}" for fact in facts + device_lines(point.placement)]
+    return [f"{label}: {fact}" for fact in facts]
 
 
 def _rounded(value: float, decimals: int) -> str:
@@ -98,8 +102,8 @@ def _tours(result: TourResult) -> Iterator[list[str]]:
 
 
 def _portfolio(result: PortfolioResult) -> Iterator[list[str]]:
-    yield _point_lines("baseline", whole(result.baseline))
-    yield _point_lines("recommended", whole(result.at_limit))
+    yield _index_lines("baseline", result.baseline)
+    yield _index_lines("recommended", result.at_limit)
     yield [
         f"feeder {name_text(allotment.name)}: {line}"
         for allotment in result.allotments

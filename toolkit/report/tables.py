@@ -1,7 +1,7 @@
 """The tables that the terminal and the HTML report both show."""
 
 from toolkit.model.measures import INDICES
-from toolkit.model.result import Evaluation, Point, Result, TourResult
+from toolkit.model.result import Evaluation, Indices, Result, TourResult
 from toolkit.report import phrases
 from toolkit.report.console import TextTable
 
@@ -12,20 +12,21 @@ _DERIVED = ("caidi", "asai")
 
 def highlight_table(result: Result) -> TextTable:
     study = result.study
-    return against_baseline(phrases.highlights(result), study.objectives, study.feeder.currency)
+    columns = [(label, point.indices) for label, point in phrases.highlights(result)]
+    return against_baseline(columns, study.objectives, study.currency)
 
 
 def against_baseline(
-    columns: list[tuple[str, Point]], objectives: tuple[str, ...], currency: str | None
+    columns: list[tuple[str, Indices]], objectives: tuple[str, ...], currency: str | None
 ) -> TextTable:
     """The objectives and then the other indices. Each cell but the first column's, which is the
     baseline, has its change in per cent on a second line."""
-    labels, (baseline, *points) = zip(*columns, strict=True)
-    shown = [measure.name for measure in phrases.shown_indices(baseline.indices)]
+    labels, (baseline, *others) = zip(*columns, strict=True)
+    shown = [measure.name for measure in phrases.shown_indices(baseline)]
     rows = []
     for name in dict.fromkeys([*objectives, *(name for name in shown if name not in _DERIVED)]):
-        measure, old = INDICES[name], getattr(baseline.indices, name)
-        values = (getattr(point.indices, name) for point in points)
+        measure, old = INDICES[name], getattr(baseline, name)
+        values = (getattr(indices, name) for indices in others)
         cells = (f"{measure.format(new)}\n{phrases.percent_change(old, new)}" for new in values)
         rows.append([measure.heading(currency), measure.format(old), *cells])
     return TextTable("", ["", *(label.replace("Best ", "Best\n") for label in labels)], rows)
@@ -33,13 +34,14 @@ def against_baseline(
 
 def step_table(result: Result) -> TextTable | None:
     """Only a short ladder is worth reading."""
-    if not 0 < len(result.steps) <= _MOST_STEPS:
+    steps = result.steps
+    if not 0 < len(steps) <= _MOST_STEPS:
         return None
     currency = result.study.feeder.currency
     gain = next(INDICES[name] for name in result.study.objectives if name != "investment")
     measures = (INDICES["investment"], gain)
     rows = []
-    for step in result.steps:
+    for step in steps:
         point, price = result.front[step.point], step.cost_per_customer_minute
         devices = phrases.device_lines(point.placement)
         rows.append(

@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 from toolkit.language.files import Files, matches
-from toolkit.language.source import MAX_BYTES, read_bytes
+from toolkit.language.source import check_size, read_bytes
 from toolkit.model.diagnostic import InputError, Location, input_error
 
 
@@ -33,8 +33,7 @@ class Revision(Files):
         header, _, content = reply.partition(b"\n")
         if header.split()[1:2] != [b"blob"] or header.endswith(b" missing"):
             raise input_error(Location(str(path)), f"no such file at revision {self.name}")
-        if len(content) > MAX_BYTES:
-            raise input_error(Location(str(path)), "the file is larger than the limit of 100 MB")
+        check_size(len(content), Location(str(path)))
         return content[:-1]
 
     def matching(self, folder: Path, pattern: str) -> list[str]:

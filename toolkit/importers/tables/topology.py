@@ -39,8 +39,7 @@ def read_branches(table: Table, circuit: Circuit) -> None:
     for record, (_, far_bus) in ends.items():
         if position := record.position():
             circuit.positions[far_bus] = position
-        if not is_by_bus(table) or "tie" in table.roles:
-            add_tie(record, far_bus, buses_known, circuit)
+        add_tie(record, far_bus, buses_known, circuit)
 
 
 def add_tie(record: Record, bus: str, buses: Spellings, circuit: Circuit) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
+from toolkit.reliability.evaluator import batches
 from toolkit.solvers.exact.budget import Budget
 from toolkit.solvers.exact.circuit import Circuit, Join, Leaf
 
@@ -84,8 +85,7 @@ class Bounds:
         return self._inside[index].take(groups, axis=0)
 
     def _blocks(self, count: int) -> list[slice]:
-        size = max(1, _BLOCK_CELLS // self._weights.shape[1])
-        return [slice(start, start + size) for start in range(0, count, size)]
+        return batches(count, self._weights.shape[1], _BLOCK_CELLS)
 
 
 @frozen(eq=False)
@@ -110,9 +110,7 @@ class Screen:
 
     def passes(self, values: Floats, room: Floats, groups: Ints) -> Bools:
         passing = np.empty(len(groups), dtype=np.bool_)
-        size = max(1, _BLOCK_CELLS // max(len(self._used), 1))
-        for start in range(0, len(groups), size):
-            block = slice(start, start + size)
+        for block in batches(len(groups), max(len(self._used), 1), _BLOCK_CELLS):
             sums = values[: len(self._weights), block].T @ self._weights
             passing[block] = (sums <= room.take(groups[block], axis=0)).any(axis=1)
         return passing

@@ -3,6 +3,7 @@
 import numpy as np
 
 from toolkit.reliability.arrays import Floats, Ints
+from toolkit.reliability.evaluator import batches
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.touring.distances import tour_lengths
@@ -54,11 +55,10 @@ class TourWalk:
         tours = self.tours
         # Maps in different units count alike.
         weights = self._weights / np.maximum(self._distances.mean(axis=(1, 2)), 1.0)
-        size = max(1, _BATCH_CELLS // self._distances[0].size)
-        for start in range(0, len(tours), size):
-            batch = weights[start : start + size]
+        for ants in batches(len(tours), self._distances[0].size, _BATCH_CELLS):
+            batch = weights[ants]
             descent = Descent(np.tensordot(batch, self._distances, axes=1))
-            self._offer(archive, descent.improved(tours[start : start + size]))
+            self._offer(archive, descent.improved(tours[ants]))
             best = archive.members.solutions[[(archive.objectives @ w).argmin() for w in batch]]
             least = (tour_lengths(self._distances, best) * batch).sum(axis=1)
             tried = []
