@@ -77,8 +77,7 @@ function startExplorer(onPick) {
   // Nothing lies below and to the left of a point of the front.
   function note([x, y], text) {
     const isLeft = x > LEFT + 100;
-    const isBelow = isLeft && y < BOTTOM - 25;
-    const at = { x: x + (isLeft ? -9 : 12), y: y + (isBelow ? 18 : -14), "text-anchor": isLeft ? "end" : "start" };
+    const at = { x: x + (isLeft ? -9 : 12), y: y + (isLeft ? 18 : -14), "text-anchor": isLeft ? "end" : "start" };
     add(plot, "text", { class: "note", ...at }, text);
   }
 
