@@ -3,6 +3,8 @@
 It shares no idea with the product beyond the rules of docs/model.md: no zones, no stages.
 """
 
+from functools import lru_cache
+
 from support.oracle import all_devices, path_to
 
 RECLOSING = {"breaker", "recloser", "remote_recloser"}
@@ -18,10 +20,15 @@ def connected(feeder, start, opened):
         for id_, section in feeder.sections.items()
         if section.parent and id_ not in opened
     ]
+    return _reached(tuple(links), start)
+
+
+@lru_cache(maxsize=4096)
+def _reached(links, start):
     found, size = {start}, 0
     while size < (size := len(found)):
         found.update(end for link in links if found.intersection(link) for end in link)
-    return found
+    return frozenset(found)
 
 
 def with_supply(feeder, opened):
@@ -39,7 +46,8 @@ def restored(feeder, devices, fault, tripped, remote_only):
     ends = [
         (end, tie) for tie in feeder.ties for end in tie.ends if tie.is_remote or not remote_only
     ]
-    for _ in ends:
+    known = -1
+    while known < (known := len(passes_on)):
         for end, tie in ends:
             if tie.other is not None and tie.far_from(end) not in passes_on:
                 continue

@@ -51,16 +51,41 @@ def supplied(ties: Ties, offered: Ints, heads: Ints, tops: Ints) -> tuple[Ints, 
         tree.holds(top, ties.node) & ~tree.holds(head, ties.node) & fits(load_above, ties.capacity)
     )
     is_live = ~tree.holds(top, ties.other)
-    live_count = -1
-    while live_count < (live_count := int(is_live.sum())):
-        for end in np.flatnonzero(ties.other != NO_NODE):
-            # A tie with a capacity has been matched to its own part's load, and feeds no further.
-            passes_on, other = is_live & np.isinf(ties.capacity), ties.other[end]
-            reaches = tree.holds(offered, other) | (can_feed_above & ~tree.holds(head, other))
-            is_live[:, end] |= any_in_row(passes_on & reaches)
+    if ties.has_loops:
+        _spread_supply(ties, offered, heads, can_feed_above, is_live)
     feeds_above = is_live & can_feed_above
     is_needed = tree.holds(head, offered) | ~any_in_row(feeds_above)[:, None]
     return _outermost(np.where(is_live & is_needed, offered, NO_NODE), tree.end), feeds_above
+
+
+def _spread_supply(
+    ties: Ties, offered: Ints, heads: Ints, can_feed_above: Bools, is_live: Bools
+) -> None:
+    """Marks live each end whose other end lies in what a live end picks up, until none is left.
+
+    A tie with a capacity has been matched to its own part's load, and feeds no further. The parts
+    of the others do not overlap, so one search among them finds the part that holds a node.
+    """
+    size, passes_on = len(ties.tree), np.isinf(ties.capacity)
+    feeding = np.nonzero((offered != NO_NODE) & passes_on)
+    keys, part_fed = np.unique(feeding[0] * size + offered[feeding], return_inverse=True)
+    keys = np.append(-size, keys)
+    zones, ends = np.nonzero(~is_live)
+    other = ties.other[ends]
+    part = keys.searchsorted(zones * size + other, side="right") - 1
+    part *= (keys[part] // size == zones) & ties.tree.holds(keys[part] % size, other)
+    is_above, feeding_above = ~ties.tree.holds(heads[zones], other), can_feed_above & passes_on
+    has_supply = np.zeros(len(keys), dtype=np.bool_)
+    while True:
+        has_supply[1 + part_fed[is_live[feeding]]] = True
+        reached = has_supply[part]
+        if is_above.any():
+            reached |= is_above & any_in_row(is_live & feeding_above)[zones]
+        if not reached.any():
+            return
+        is_live[zones[reached], ends[reached]] = True
+        zones, ends, part = zones[~reached], ends[~reached], part[~reached]
+        is_above = is_above[~reached]
 
 
 def _largest_part(ties: Ties, end: int, can_open: Bools, rows: Ints, heads: Ints) -> Ints:
