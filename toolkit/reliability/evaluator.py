@@ -1,5 +1,7 @@
 """Adds up the stages for many placements at once: over the system, by fault, or by load."""
 
+from collections.abc import Callable
+
 import numpy as np
 from attrs import frozen
 
@@ -83,10 +85,12 @@ class Reach:
         return without_rounding_error(felt - spared, felt)
 
 
-def totals(network: Network, placements: Codes) -> Floats:
-    """Each placement's value of each of the network's measures."""
+def totals(network: Network, placements: Codes, check: Callable[[], None] | None = None) -> Floats:
+    """Each placement's value of each of the network's measures. `check` runs between batches."""
     values = np.empty((len(placements), len(network.measures)))
     for rows in batches(len(placements), len(network.tree)):
+        if check:
+            check()
         batch = Batch(network.tree, placements[rows])
         sums = _device_prices(network, batch.codes)
         for stage in network.stages:

@@ -17,6 +17,10 @@ class _SchemeStage(Stage):
     scheme: Bools
     """Whether a reclosing device on each node follows the fuse scheme in question."""
 
+    def treats_alike(self, upper: Ints, lower: Ints) -> Bools:
+        same_scheme: Bools = self.scheme[upper] == self.scheme[lower]
+        return super().treats_alike(upper, lower) & same_scheme
+
     def on_nodes(self, nodes: Ints) -> Self:
         return evolve(self, scheme=self.scheme[nodes])
 
@@ -81,6 +85,10 @@ class AfterRemoteSwitching(Stage):
     @property
     def needs_tracing(self) -> bool:
         return self.ties is not None and (self.ties.has_loops or self.ties.has_limits)
+
+    @property
+    def is_beyond_cuts(self) -> bool:
+        return self.needs_tracing
 
     @cached_property
     def cutting_codes(self) -> Bools:

@@ -9,6 +9,7 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Protocol, Self
 
+import numpy as np
 from attrs import frozen
 
 from toolkit.reliability.arrays import Bools, Floats, Ints
@@ -91,6 +92,12 @@ class Stage:
         return self.ties is not None and self.ties.has_loops
 
     @property
+    def is_beyond_cuts(self) -> bool:
+        """Whether the topmost devices towards the ties no longer settle which load is picked up."""
+        ties = self.ties
+        return ties is not None and ties.has_loops and ties.has_limits
+
+    @property
     def is_incremental(self) -> bool:
         """Whether `role` and `ties` say it all, so that incremental evaluation is exact."""
         return type(self) is Stage and not self.needs_tracing
@@ -106,6 +113,16 @@ class Stage:
 
     def top_without_ties(self, context: Context) -> Ints:
         return self.top(context)
+
+    def treats_alike(self, upper: Ints, lower: Ints) -> Bools:
+        """Whether a device does the same on each `upper` node as on its only child, `lower`."""
+        alike = np.ones(len(upper), dtype=np.bool_)
+        for term in self.terms:
+            alike &= (term.faults[upper] == 0) & (term.loads[upper] == 0)
+        if ties := self.ties:
+            alike &= ~np.isin(upper, ties.node)
+            alike &= (ties.load_below[upper] == ties.load_below[lower]) | (not ties.has_limits)
+        return alike
 
     def on_nodes(self, nodes: Ints) -> Self:
         """The same rule on a tree of only these nodes."""

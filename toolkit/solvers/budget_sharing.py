@@ -11,6 +11,7 @@ from attrs import frozen
 
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.reliability.arrays import Floats, Ints
+from toolkit.solvers.coins import coin_of
 from toolkit.solvers.pareto import front_rows
 
 Menu = Floats
@@ -20,7 +21,6 @@ Menu = Floats
 MOST_TABLE_CELLS, MOST_TABLE_SUMS, MOST_MERGED_POINTS = 200_000_000, 2e10, 100_000_000
 _MOST_POINTS_AT_ONCE = 4_000_000
 _MOST_HULL_POINTS = 20_000
-_SMALLEST_COIN = 1e-4
 
 
 @frozen(eq=False)
@@ -47,10 +47,9 @@ def least_possible(menus: Sequence[Menu], budget: float) -> float:
 
 def _by_table(menus: Sequence[Menu], ceiling: float) -> Ints | None:
     """Where all costs are multiples of one coin: the least value for each number of coins."""
-    costs = np.concatenate([menu[:, 0] for menu in menus]) / _SMALLEST_COIN
-    if costs.max() > 2**53 or not np.allclose(costs, np.rint(costs), rtol=1e-12, atol=0):
+    costs = np.concatenate([menu[:, 0] for menu in menus])
+    if not (coin := coin_of(costs)):
         return None
-    coin = max(1, np.gcd.reduce(np.rint(costs).astype(np.int64))) * _SMALLEST_COIN
     levels = int(ceiling / coin) + 1
     if levels * max(len(menus), 20) > MOST_TABLE_CELLS or levels * len(costs) > MOST_TABLE_SUMS:
         return None

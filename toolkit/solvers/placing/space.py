@@ -1,5 +1,6 @@
 """A study as arrays: the placements to choose from, and how they are judged."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -53,8 +54,9 @@ class PlacementSpace:
         with_terms = [term.measure for stage in self.network.stages for term in stage.terms]
         return ~np.isin(np.arange(len(self.network.measures)), with_terms)
 
-    def evaluate(self, placements: Codes) -> Floats:
-        return totals(self.network, placements)
+    def evaluate(self, placements: Codes, check: Callable[[], None] | None = None) -> Floats:
+        """The measures of each placement. `check` is called between batches, and may raise."""
+        return totals(self.network, placements, check)
 
     def is_placed(self, placements: Codes) -> Bools:
         """Where the placements hold a device that a solver put there."""
