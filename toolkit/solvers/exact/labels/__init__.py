@@ -1,0 +1,1 @@
+"""The recurrence with sums carried up the tree, whose cost does not multiply with ties."""

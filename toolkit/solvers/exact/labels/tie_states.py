@@ -1,0 +1,87 @@
+"""What a part of a feeder must remember about the inner ties that leave it.
+
+An inner tie joins two points of one feeder, and helps only while its other end has supply. Going
+up the tree, that is not known until both ends have been reached. Until then each end is DEAD (no
+device cuts it off from the faulted zone), LIVE (it lies in a part that has supply), or in a
+numbered group of parts that will have supply if any of the group's ties has.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from attrs import frozen
+
+from toolkit.solvers.exact.labels.tables import STRANDED, SUPPLIED
+
+LIVE, DEAD = SUPPLIED, STRANDED
+
+State = tuple[int, ...]
+"""LIVE, DEAD or a group, for each tie that leaves. Groups count from 1 in order of appearance."""
+
+
+@frozen
+class Border:
+    """The ties with one end in a set of nodes, and every state that those ends can be in."""
+
+    ties: tuple[int, ...] = ()
+    states: tuple[State, ...] = ((),)
+
+    @classmethod
+    def of_node(cls, ties: Iterable[int]) -> "Border":
+        """The border of one node, which holds an end of each of `ties`."""
+        leaving = tuple(sorted(ties))
+        return cls(leaving, ((DEAD,) * len(leaving),))
+
+    @property
+    def most_groups(self) -> int:
+        return max(0, *(max(state, default=0) for state in self.states))
+
+
+@frozen
+class Meeting:
+    """Two states, by their places in their borders; and the state that they make."""
+
+    left: int
+    right: int
+    state: State
+    left_moves: tuple[int, ...]
+    """For each group of the left state: SUPPLIED, STRANDED, or the group that it becomes."""
+    right_moves: tuple[int, ...]
+
+
+def ties_leaving(left: Border, right: Border) -> tuple[int, ...]:
+    return tuple(sorted(set(left.ties) ^ set(right.ties)))
+
+
+def meetings(left: Border, right: Border) -> Iterator[Meeting]:
+    """Joins each pair of states. The ties that the two share are settled."""
+    places = {tie: place for place, tie in enumerate(right.ties)}
+    shared = [(place, places[tie]) for place, tie in enumerate(left.ties) if tie in places]
+    both = left.ties + right.ties
+    leaving = [both.index(tie) for tie in ties_leaving(left, right)]
+    for left_number, ours in enumerate(left.states):
+        count = max((0, *ours))
+        for right_number, their_own in enumerate(right.states):
+            theirs = tuple(end + count if end > 0 else end for end in their_own)
+            fates = _linked(max((count, *theirs)), [(ours[a], theirs[b]) for a, b in shared])
+            ends = ours + theirs
+            numbers = {LIVE: LIVE, DEAD: DEAD}
+            state = tuple(numbers.setdefault(fates[ends[i]], len(numbers) - 1) for i in leaving)
+            # A group that has no supply and no tie left to try is stranded.
+            moves = tuple(numbers.get(fate, STRANDED) for fate in fates[1:-1])
+            yield Meeting(left_number, right_number, state, moves[:count], moves[count:])
+
+
+def after_cut(ties: tuple[int, ...], has_other_supply: bool) -> tuple[State, int]:
+    """The state above a device that makes its whole subtree one part, and where its load goes."""
+    fate = LIVE if has_other_supply else 1 if ties else STRANDED
+    return (fate,) * len(ties), fate
+
+
+def _linked(groups: int, links: list[tuple[int, int]]) -> list[int]:
+    """Indexed by DEAD, each group and LIVE: LIVE, or the lowest group that it is tied to."""
+    fates = [*range(groups + 1), LIVE]
+    for one, other in links:
+        if DEAD not in (one, other):
+            low, high = sorted((fates[one], fates[other]))
+            fates = [low if fate == high else fate for fate in fates]
+    return fates

@@ -1,0 +1,33 @@
+"""Finds sites that are as good as the next one down, so that only one of each run is tried."""
+
+import numpy as np
+
+from toolkit.reliability.arrays import Bools, any_in_row
+from toolkit.reliability.codes import CODE_OF_KIND, NO_DEVICE, codes_where
+from toolkit.reliability.network import Network
+
+
+def sites_with_a_twin_below(network: Network, allowed: Bools) -> Bools:
+    """The sites with no fault, load, tap or tie between them and the next site down.
+
+    A device does the same on either. One on each must do no more than the better alone, which
+    holds for one kind, and for a plain switch beside a kind that can also be opened for a tie.
+    """
+    tree = network.tree
+    # A node's first child has the next number.
+    upper = np.flatnonzero(np.bincount(tree.parent + 1, minlength=len(tree) + 1)[1:] == 1)
+    lower = upper + 1
+    kinds = allowed[upper]
+    kinds[:, NO_DEVICE] = False
+    kinds[
+        any_in_row(kinds & codes_where(lambda kind: kind.back_feeds and kind.name != "switch")),
+        CODE_OF_KIND["switch"],
+    ] = False
+    is_twin = allowed[upper, NO_DEVICE] & (kinds.sum(axis=1) == 1)
+    is_twin &= (allowed[upper] == allowed[lower]).all(axis=1)
+    is_twin &= (network.prices[:, upper] == network.prices[:, lower]).all(axis=(0, 2))
+    for stage in network.stages:
+        is_twin &= stage.treats_alike(upper, lower)
+    twins = np.zeros(len(tree), dtype=np.bool_)
+    twins[upper[is_twin]] = True
+    return twins
