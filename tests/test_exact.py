@@ -44,10 +44,7 @@ def test_a_tolerance_covers_every_feasible_placement(seed):
     if answer := brute_force.solved_unless_infeasible(study):
         front, result = answer
         assert (result.solver.exact, result.solver.tolerance) == (False, percent / 100)
-        # Whatever covers the front covers every feasible placement.
-        for *vector, _ in front:
-            points = result.objective_values
-            assert any(brute_force.no_worse(p, vector, 1 + percent / 100) for p in points)
+        brute_force.assert_covers(result, front)
 
 
 def test_a_fuse_on_the_way_to_a_tie_passes_the_transfer_on():
@@ -110,33 +107,9 @@ def test_the_bounds_lose_nothing_on_larger_feeders(seed, monkeypatch):
     assert np.array(bounded.objective_values) == pytest.approx(np.array(plain.objective_values))
 
 
-def many_ties():
-    """Forty branches with a tie each: 2**40 ways to pick up load after a fault on the trunk."""
-    rows = "".join(f"  b{branch} 1 1 {10 + branch} 5\n" for branch in range(40))
-    text = changed(SMALL, "  2   1 ", f"{rows}  2   1 ", "switch main", "switch all")
-    return text + "".join(f"tie b{branch}\n" for branch in range(40))
-
-
-def test_past_its_budget_exact_stops_and_says_what_to_do():
-    with pytest.raises(toolkit.InputError, match=r"study:3:1: .*more than 2,000 MB.*solver macs"):
-        toolkit.run(study_of(many_ties(), "minimize saidi, cost\nsolver exact"))
-
-
 def test_exact_stops_when_its_time_is_out():
     with pytest.raises(toolkit.InputError, match=r"more than 0\.001 s"):
         solved("synthetic500", "saidi, cost", "solver exact { time 0.001 s }")
-
-
-def test_past_the_budget_auto_searches_and_says_so():
-    solver = toolkit.run(
-        study_of(many_ties(), "minimize saidi, cost\nsolver auto {iterations 1}")
-    ).solver
-    assert (solver.settings.name, solver.exact) == ("macs", False)
-    assert "would need more than 2,000 MB" in solver.reason
-
-
-def test_ties_do_not_burden_objectives_that_they_cannot_affect():
-    assert toolkit.run(study_of(many_ties(), "minimize saifi, investment")).solver.exact
 
 
 def test_the_exact_headline_study_differs_in_its_solver_alone():

@@ -31,14 +31,12 @@ def test_the_evaluator_equals_the_switching_oracle(seed):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_the_exact_solver_equals_brute_force_or_names_what_it_cannot_take(seed):
+def test_auto_equals_brute_force(seed):
     study = brute_force.random_study(seed, "auto { iterations 4 }", 4, full_feeder_text)
     if answer := brute_force.solved_unless_infeasible(study):
         front, result = answer
-        if result.solver.exact:
-            brute_force.assert_is_front(result, front)
-        else:
-            assert "the exact solver cannot take" in result.solver.reason
+        assert result.solver.exact
+        brute_force.assert_is_front(result, front)
 
 
 @pytest.mark.parametrize("solver", ["macs { iterations 2 }", "nsga2 { iterations 2 }"])
@@ -49,21 +47,6 @@ def test_the_searches_place_every_kind(seed, solver):
     brute_force.assert_sound(
         toolkit.run(study_of(text, f"minimize saidi, maifi, cost\nsolver {solver}"))
     )
-
-
-@pytest.mark.parametrize(
-    ("more", "named"),
-    [
-        ("tie 3 to 4\ntie 4 capacity 1 MW", "a tie capacity together with a tie inside one feeder"),
-        ("remote_switching 1 min\ntie 4 remote capacity 1 MW", "a remote tie that has a capacity"),
-    ],
-)
-def test_exact_names_what_it_cannot_take_and_auto_searches(more, named):
-    study = study_of(SMALL + more, "minimize saidi, cost\nsolver auto { iterations 1 }")
-    with pytest.raises(toolkit.InputError, match=named):
-        toolkit.run(study, solver="exact")
-    solver = toolkit.run(study).solver
-    assert (solver.settings.name, named in solver.reason) == ("macs", True)
 
 
 def test_no_tie_stops_the_exact_solver_where_ties_do_not_matter():

@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import threading
 
 
 def start() -> None:
@@ -10,9 +11,15 @@ def start() -> None:
     gc.set_threshold(200_000, 20, 100)
     # Our matrices are too small for threads to pay, and they would fight the worker processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The kernel compiles a third sooner at this level, and runs as fast.
+    os.environ.setdefault("NUMBA_OPT", "1")
     from toolkit.cli.main import main
 
     status = main(sys.argv[1:])
+    if any(thread.name.startswith("kernel") for thread in threading.enumerate()):
+        # It is still being compiled, which cannot be stopped and must not hold up the command.
+        sys.stderr.flush()
+        os._exit(status)
     gc.freeze()
     sys.exit(status)
 

@@ -99,13 +99,29 @@ def assert_is_front(result, front):
         assert any(all(map(close, expected, row)) for row in found), expected
 
 
-def solved_unless_infeasible(study):
-    """The true front and the solver's sound result; or None, where both say there is no answer."""
-    front = true_front(study)
+def assert_covers(result, front):
+    """Whatever covers the front covers every feasible placement."""
+    if result.solver.tolerance is None:
+        assert "cannot take" in result.solver.reason or result.stopped != "complete"
+        return
+    points, factor = result.objective_values, 1 + result.solver.tolerance
+    for *vector, _ in front:
+        assert any(no_worse(point, vector, factor) for point in points), vector
+
+
+def solved(study, front):
+    """The solver's sound result; or None, where it and the true front say there is no answer."""
     if not front:
         with pytest.raises(toolkit.InfeasibleError):
             toolkit.run(study)
         return None
     result = toolkit.run(study)
     assert_sound(result)
-    return front, result
+    return result
+
+
+def solved_unless_infeasible(study):
+    """The true front and the solver's result, or None."""
+    front = true_front(study)
+    result = solved(study, front)
+    return result and (front, result)

@@ -15,5 +15,5 @@ needs_public_files = pytest.mark.skipif(
 
 
 def expected_front(network):
-    """The SAIFI, SAIDI and cost of each point, from a separate implementation of the model."""
+    """The objectives of each point, from a separate implementation of the model."""
     return np.loadtxt(DATA / f"{network}_front.csv", delimiter=",", skiprows=1)

@@ -91,7 +91,7 @@ def random_feeder_text(rng, size, sites=0, kinds=KINDS):
     )
 
 
-def full_feeder_text(rng, size, sites=0):
+def full_feeder_text(rng, size, sites=0, ties=(0, 5)):
     """The same with all that utilities install, and with ties inside one feeder."""
     is_remote = rng.random() < 0.7
     kinds = (*KINDS, "sectionalizer", *["remote_switch", "remote_recloser"] * is_remote)
@@ -100,7 +100,8 @@ def full_feeder_text(rng, size, sites=0):
     ids = [f"s{index}" for index in range(size)]
     limited, inside = rng.choice([0, 0, 0.5]), rng.choice([0, 0.7])
     pairs = {
-        frozenset(rng.choices(ids, k=1 + (rng.random() < inside))) for _ in range(rng.randint(0, 5))
+        frozenset(rng.choices(ids, k=1 + (rng.random() < inside)))
+        for _ in range(rng.randint(*ties))
     }
     for ends in sorted(map(sorted, pairs)):
         capacity = f" capacity {rng.choice([0, 100, 200, 500])} kW" * (rng.random() < limited)
@@ -117,6 +118,14 @@ def full_feeder_text(rng, size, sites=0):
     lines += [f"remote_switching {rng.choice([2, 5, 15])} min"] * is_remote
     site_cost = f"costs {{\n  {rng.choice(kinds)} 70 /yr at {rng.choice(ids)}"
     return text.replace("costs {", site_cost) + "".join(f"{line}\n" for line in lines)
+
+
+def tied_feeder_text(rng, size, sites=0):
+    """The same with up to 8 ties. In some, switching is so quick that a transfer is momentary."""
+    text = full_feeder_text(rng, size, sites, ties=(3, 8))
+    if rng.random() < 0.3:
+        text = re.sub(r"(?m)^switching .*", "switching 20 min", text)
+    return text
 
 
 def random_devices(rng, feeder):

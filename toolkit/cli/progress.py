@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from toolkit.model.result import Progress, Watcher
+from toolkit.model.wording import percent
 from toolkit.report.console import make_console
 from toolkit.report.phrases import SOLVER_LABELS
 
@@ -29,12 +30,14 @@ def progress_bar() -> Iterator[Watcher | None]:
         task = display.add_task("", total=1.0, note="")
 
         def watch(progress: Progress) -> None:
-            size = progress.front_size
+            size, tolerance = progress.front_size, progress.tolerance
+            notes = [f"{size:,} on the front"] if size is not None else []
+            notes += [f"proven within {percent(tolerance)}"] if tolerance else []
             display.update(
                 task,
                 description=SOLVER_LABELS.get(progress.solver, progress.solver),
                 completed=progress.fraction,
-                note="" if size is None else f"{size:,} on the front",
+                note=", ".join(notes),
             )
 
         yield watch

@@ -90,6 +90,8 @@ class Progress:
     fraction: float
     """From 0 to 1."""
     front_size: int | None = None
+    tolerance: float | None = None
+    """What is proven so far, as for `SolverRun.tolerance`."""
 
 
 Watcher = Callable[[Progress], None]
@@ -106,16 +108,13 @@ class SolverRun:
     reason: str | None = None
     """Why this solver ran, where the study did not name it."""
     seconds: float = field(default=0.0, eq=False)
+    tolerance: float | None = None
+    """The proven factor, less 1, within which the front covers every feasible placement."""
 
     @property
     def exact(self) -> bool:
         """Whether the front is proven complete."""
-        return self.stopped == "complete" and not self.settings.tolerance
-
-    @property
-    def tolerance(self) -> float | None:
-        """The proven factor, less 1, within which the front covers every feasible placement."""
-        return self.settings.tolerance if self.stopped == "complete" else None
+        return self.tolerance == 0
 
 
 @frozen(kw_only=True)

@@ -6,6 +6,7 @@ from toolkit.model.diagnostic import Diagnostic, Location, located
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import MEASURES
 from toolkit.model.placement import Placement
+from toolkit.model.wording import percent
 
 _SEARCH = ("seed", "iterations", "time")
 _COLONY = (*_SEARCH, "ants", "alpha", "beta", "rho", "q0", "local_search")
@@ -54,6 +55,8 @@ class SolverSettings:
     tolerance: float = 0.0
     """A fraction: 0.005 for `tolerance 0.5 %`."""
     megabytes: float = 2000.0
+    contexts_only: bool = field(default=False, repr=False)
+    """Keeps to the context method, whose choice among equal placements a saved result may hold."""
     location: Location = located()
 
     def written(self, parameter: str) -> str:
@@ -62,7 +65,7 @@ class SolverSettings:
         if value is None or isinstance(value, bool):
             return {None: "default", True: "on", False: "off"}[value]
         if parameter == "tolerance":
-            return f"{100 * value:.15g} %"
+            return percent(value)
         return f"{value:.15g}" + {"time": " s", "memory": " MB"}.get(parameter, "")
 
 

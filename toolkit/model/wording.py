@@ -45,3 +45,8 @@ def unknown(noun: str, word: str, known: Collection[str]) -> str:
     if len(known) <= _MOST_LISTED:
         return f"{message}; expected {listed(known, 'or')}"
     return message
+
+
+def percent(fraction: float) -> str:
+    """As a file would give it, without rounding."""
+    return f"{100 * fraction:.15g} %"

@@ -44,15 +44,18 @@ def _solver_summary(run: SolverRun, size: int, noun: str) -> str:
     label, front = SOLVER_LABELS[run.settings.name], f"{counted(size, noun)} on the front"
     if run.exact:
         return f"{label}: {front}, proven complete."
-    if run.tolerance:
-        return (
-            f"{label} with a tolerance: {front}. Guarantee: every feasible {noun} is "
-            f"covered by one of them within {100 * run.tolerance:g} % on each objective."
-        )
-    ending = {"time": ", stopped on time", "interrupted": ", CUT SHORT by Ctrl-C"}
+    if run.iterations is None:
+        label += " with a tolerance"
+    else:
+        label += f", seed {run.settings.seed}, {counted(run.iterations, 'iteration')}"
+    label += {"time": ", stopped on time", "interrupted": ", CUT SHORT by Ctrl-C"}.get(
+        run.stopped, ""
+    )
+    if run.tolerance is None:
+        return f"{label}: {front}, not proven."
     return (
-        f"{label}, seed {run.settings.seed}, {counted(run.iterations or 0, 'iteration')}"
-        f"{ending.get(run.stopped, '')}: {front}, not proven."
+        f"{label}: {front}. Guarantee: every feasible {noun} is "
+        f"covered by one of them within {100 * run.tolerance:g} % on each objective."
     )
 
 

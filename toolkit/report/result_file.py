@@ -10,6 +10,7 @@ from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.measures import INDICES
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Indices, Point, Result, TourResult
+from toolkit.model.wording import percent
 
 FORMAT = 1
 NOT_REPEATABLE = "repeatable no"
@@ -42,7 +43,7 @@ def _solver_lines(result: SingleAnswer) -> list[str]:
     else:
         run = result.solver
         name, exact, size = run.settings.name, run.exact, len(result.front)
-        more = [f"tolerance {run.settings.written('tolerance')}"] if run.tolerance else []
+        more = [f"tolerance {percent(run.tolerance)}"] if run.tolerance else []
     return [f"solver {name}", f"exact {'yes' if exact else 'no'}", *more, f"front {size}"]
 
 

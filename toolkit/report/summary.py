@@ -8,6 +8,7 @@ from toolkit.model.answer import Answer, first_run
 from toolkit.model.measures import INDICES
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Indices, TourResult
+from toolkit.model.wording import percent
 from toolkit.report import phrases
 from toolkit.report.console import TextTable
 
@@ -32,7 +33,7 @@ def summary_of(answer: Answer) -> Summary:
             result.study.objectives, result.baseline.indices, result.recommended.indices
         )
     run = result.solver
-    solver = f"within {run.settings.written('tolerance')}" if run.tolerance else run.settings.name
+    solver = f"within {percent(run.tolerance)}" if run.tolerance else run.settings.name
     return Summary(solver=solver, points=f"{len(result.front):,}", recommendation=figures)
 
 

@@ -1,20 +1,27 @@
 """Picks the solver that a `solver` statement means, and records how it went."""
 
+import math
+
 from attrs import evolve
 
 from toolkit.model.diagnostic import input_error
-from toolkit.model.result import SolverRun, Watcher
+from toolkit.model.result import SolverRun, StopReason, Watcher
 from toolkit.model.study import SolverSettings
+from toolkit.model.wording import percent
 from toolkit.solvers.acs import solve_acs
-from toolkit.solvers.clock import Clock
-from toolkit.solvers.exact.budget import BeyondExactError, OverBudgetError
-from toolkit.solvers.exact.programme import solve_exact
+from toolkit.solvers.clock import Clock, OutOfTime
 from toolkit.solvers.macs import solve_macs
 from toolkit.solvers.placing.problem import PlacementProblem
 from toolkit.solvers.placing.space import PlacementSpace
+from toolkit.solvers.proof.prover import Prover
 from toolkit.solvers.search import Outcome, Problem
 
-EXACT_SECONDS = 60.0
+DEFAULT_SECONDS = 60.0
+# The share of the time that is left for reading the files and writing the answer out; and the
+# share that a search gets where the exact solver has no bound by then.
+_FOR_THE_ANSWER, _FOR_A_SEARCH = 0.06, 0.5
+# A search is not worth its time for a front that is proven this close.
+_CLOSE_ENOUGH = 1e-3
 
 
 def solve_placements(
@@ -22,34 +29,85 @@ def solve_placements(
 ) -> tuple[Outcome, SolverRun]:
     if settings.name not in ("auto", "exact"):
         return search(PlacementProblem(space), settings, watcher)
-    is_auto = settings.name == "auto"
-    # `auto` keeps half of a stated time for the search that it may need.
-    seconds = settings.seconds / (2 if is_auto else 1) if settings.seconds else EXACT_SECONDS
-    clock = Clock("exact", seconds, watcher)
+    clock = Clock("exact", settings.seconds or DEFAULT_SECONDS, watcher)
+    prover = Prover(space, settings, clock)
+    if settings.name == "auto":
+        return _best_in_time(prover, space, settings, clock, watcher)
     try:
-        outcome = solve_exact(space, settings, clock)
-    except BeyondExactError as beyond:
-        if not is_auto:
-            raise input_error(settings.location, _advice(beyond, settings)) from None
-        reason = f"auto chose a search, as the exact solver {beyond}"
-    else:
-        budget = f"{seconds:g} s and {settings.megabytes:,.0f} MB"
-        return outcome, SolverRun(
-            settings=evolve(settings, name="exact"),
-            stopped=outcome.stopped,
-            reason=f"auto chose the exact solver, as it fits in {budget}" if is_auto else None,
-            seconds=clock.elapsed,
+        outcome, obstacle = prover.run(), prover.obstacle
+    except OutOfTime:
+        outcome, obstacle = None, _out_of_time(clock)
+    if outcome is None:
+        raise input_error(settings.location, _advice(obstacle, prover, settings))
+    return outcome, _exact_run(outcome, settings, clock)
+
+
+def _best_in_time(
+    prover: Prover,
+    space: PlacementSpace,
+    settings: SolverSettings,
+    clock: Clock,
+    watcher: Watcher | None,
+) -> tuple[Outcome, SolverRun]:
+    """The proven front; or else what has been found, with the least tolerance that is proven."""
+    assert clock.seconds is not None, "auto always has a budget"
+    clock.kept_back = lambda: _FOR_THE_ANSWER if prover.has_bounds else _FOR_A_SEARCH
+    stopped: StopReason = "complete"
+    try:
+        if outcome := prover.run():
+            budget = f"{clock.seconds:g} s and {settings.megabytes:,.0f} MB"
+            reason = f"auto chose the exact solver, as it fits in {budget}"
+            return outcome, _exact_run(outcome, settings, clock, reason)
+        obstacle = prover.obstacle
+    except OutOfTime:
+        stopped, obstacle = "time", _out_of_time(clock)
+    except KeyboardInterrupt:
+        stopped, obstacle = "interrupted", "was cut short"
+    has_bounds, outcome = prover.has_bounds, prover.best_so_far(stopped)
+    run = _exact_run(outcome, settings, clock)
+    left = clock.seconds * (1 - _FOR_THE_ANSWER) - clock.elapsed
+    is_close = (outcome.tolerance or math.inf) <= _CLOSE_ENOUGH
+    if stopped != "interrupted" and left > 0 and not is_close:
+        # Outside the handlers, whose tracebacks would hold on to the exact solver's arrays.
+        found, searched = search(
+            PlacementProblem(space), evolve(settings, seconds=None), watcher, left
         )
-    # Outside the handler, whose traceback would hold on to the exact solver's arrays.
-    left = settings.seconds and max(settings.seconds - clock.elapsed, seconds)
-    outcome, run = search(PlacementProblem(space), evolve(settings, seconds=left), watcher)
-    return outcome, evolve(run, reason=reason)
+        prover.archive.offer(found.solutions, found.values)
+        if found.stopped != "iterations":
+            stopped = found.stopped
+        outcome = prover.best_so_far(stopped if has_bounds or stopped == "time" else found.stopped)
+        run = evolve(run if has_bounds else searched, stopped=outcome.stopped)
+        if not has_bounds:
+            reason = f"auto chose a search, as the exact solver {obstacle}"
+            return outcome, evolve(
+                run, reason=reason, tolerance=outcome.tolerance, seconds=clock.elapsed
+            )
+    reason = f"auto gives what it could prove, as the exact solver {obstacle}"
+    return outcome, evolve(run, reason=reason, tolerance=outcome.tolerance, seconds=clock.elapsed)
+
+
+def _exact_run(
+    outcome: Outcome, settings: SolverSettings, clock: Clock, reason: str | None = None
+) -> SolverRun:
+    return SolverRun(
+        settings=evolve(settings, name="exact"),
+        stopped=outcome.stopped,
+        reason=reason,
+        seconds=clock.elapsed,
+        tolerance=outcome.tolerance,
+    )
 
 
 def search(
-    problem: Problem, settings: SolverSettings, watcher: Watcher | None
+    problem: Problem,
+    settings: SolverSettings,
+    watcher: Watcher | None,
+    most_seconds: float | None = None,
 ) -> tuple[Outcome, SolverRun]:
-    """With one objective, the colony is ACS by whichever name it was asked for."""
+    """With one objective, the colony is ACS by whichever name it was asked for.
+
+    `most_seconds` ends the search early, but unlike a stated time does not make it go on longer.
+    """
     name, solve = ("acs", solve_acs) if problem.goal.objectives == 1 else ("macs", solve_macs)
     if settings.name == "nsga2":
         # pymoo takes most of a second to load; that is not charged to NSGA-II's time.
@@ -57,7 +115,9 @@ def search(
 
         name, solve = "nsga2", solve_nsga2
     settings = evolve(settings, name=name)
-    clock = Clock(name, settings.seconds, watcher)
+    if not (most_seconds or settings.seconds or settings.iterations):
+        most_seconds = DEFAULT_SECONDS * (1 - _FOR_THE_ANSWER)
+    clock = Clock(name, settings.seconds or most_seconds, watcher)
     outcome = solve(problem, settings, clock)
     return outcome, SolverRun(
         settings=settings,
@@ -67,11 +127,17 @@ def search(
     )
 
 
-def _advice(over: BeyondExactError, settings: SolverSettings) -> str:
-    if not isinstance(over, OverBudgetError):
-        return f"the exact solver {over}; use solver macs or auto"
+def _out_of_time(clock: Clock) -> str:
+    return f"would need more than {clock.seconds:g} s"
+
+
+def _advice(obstacle: str, prover: Prover, settings: SolverSettings) -> str:
+    reached = prover.best_so_far("time").tolerance if prover.has_bounds else None
+    proven = f", and has proven a front within {percent(reached)}" if reached else ""
+    if prover.beyond:
+        return f"the exact solver {obstacle}{proven}; give it a 'tolerance', or use solver auto"
     tolerance = "raise its 'tolerance'" if settings.tolerance else "give it a 'tolerance 0.5 %'"
     return (
-        f"the exact solver {over}; allow it more 'time' or 'memory', {tolerance}, "
-        "name fewer candidates or objectives, or use solver macs"
+        f"the exact solver {obstacle}{proven}; allow it more 'time' or 'memory', {tolerance}, "
+        "name fewer candidates or objectives, or use solver auto or solver macs"
     )

@@ -8,13 +8,10 @@ from toolkit.model.measures import MEASURES
 from toolkit.model.study import Limit, SolverSettings, Study
 from toolkit.model.wording import listed
 from toolkit.reliability.builder import FeederArrays
-from toolkit.solvers.clock import Clock
-from toolkit.solvers.exact.budget import BeyondExactError
-from toolkit.solvers.exact.programme import solve_exact
+from toolkit.solvers.clock import Clock, OutOfTime
 from toolkit.solvers.placing.space import PlacementSpace
+from toolkit.solvers.proof.prover import Prover
 from toolkit.solvers.search import Outcome
-
-_SECONDS_A_LIMIT = 10.0
 
 
 def check_standing_devices(study: Study) -> None:
@@ -31,11 +28,12 @@ def check_standing_devices(study: Study) -> None:
 
 
 def unmet_limits(
-    study: Study, arrays: FeederArrays, space: PlacementSpace, outcome: Outcome
+    study: Study, arrays: FeederArrays, space: PlacementSpace, outcome: Outcome, seconds: float
 ) -> InfeasibleError:
-    """Names the limits that stand in the way, and how near a placement can come."""
+    """Names the limits that stand in the way, and how near a placement can come. Working that out
+    may take so many seconds."""
     if outcome.nearest_miss is None:
-        messages = _proven_unmet(study, arrays)
+        messages = _proven_unmet(study, arrays, Clock("exact", seconds))
     else:
         reached = dict(zip(space.network.measures, outcome.nearest_miss.tolist(), strict=True))
         messages = {
@@ -50,13 +48,13 @@ def unmet_limits(
     )
 
 
-def _proven_unmet(study: Study, arrays: FeederArrays) -> dict[Limit, str]:
+def _proven_unmet(study: Study, arrays: FeederArrays, clock: Clock) -> dict[Limit, str]:
     """Limits that cannot be met even alone; failing that, those that the others rule out."""
     for with_others in (False, True):
         messages = {}
         for limit in study.limits:
             others = tuple(other for other in study.limits if with_others and other != limit)
-            least = _least(evolve(study, objectives=(limit.measure,), limits=others), arrays)
+            least = _least(evolve(study, objectives=(limit.measure,), limits=others), arrays, clock)
             if least is not None and least > limit.bound:
                 beside = f" together with {_quoted(others)}" if others else ""
                 messages[limit] = (
@@ -68,13 +66,12 @@ def _proven_unmet(study: Study, arrays: FeederArrays) -> dict[Limit, str]:
     return {study.limits[0]: f"no placement meets {_quoted(study.limits)} at once"}
 
 
-def _least(study: Study, arrays: FeederArrays) -> float | None:
-    clock = Clock("exact", _SECONDS_A_LIMIT)
+def _least(study: Study, arrays: FeederArrays, clock: Clock) -> float | None:
     try:
-        values = solve_exact(PlacementSpace.of(study, arrays), SolverSettings(), clock).values
-    except BeyondExactError:
+        outcome = Prover(PlacementSpace.of(study, arrays), SolverSettings(), clock).run()
+    except OutOfTime:
         return None
-    return float(values[0, 0]) if len(values) else None
+    return float(outcome.values[0, 0]) if outcome and len(outcome.values) else None
 
 
 def _quoted(limits: tuple[Limit, ...]) -> str:

@@ -9,7 +9,7 @@ from toolkit.model.study import SolverSettings, Study, TourStudy
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from, indices_of
-from toolkit.runner.dispatch import search, solve_placements
+from toolkit.runner.dispatch import DEFAULT_SECONDS, search, solve_placements
 from toolkit.runner.evaluation import breach_warnings
 from toolkit.runner.infeasibility import check_standing_devices, unmet_limits
 from toolkit.solvers.pareto import best_of_each, maxmin
@@ -50,7 +50,8 @@ def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None
     space = PlacementSpace.of(study, arrays)
     outcome, solver = solve_placements(space, settings, watcher)
     if not len(outcome.values):
-        raise unmet_limits(study, arrays, space, outcome)
+        left = (settings.seconds or DEFAULT_SECONDS) - solver.seconds
+        raise unmet_limits(study, arrays, space, outcome, left)
     network, _ = arrays.network(INDEX_MEASURES, study.kept).condensed(space.sites)
     indices = indices_from(totals(network, outcome.solutions), bool(study.feeder.ccdfs))
     objectives = outcome.values[:, : space.goal.objectives]

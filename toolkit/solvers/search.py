@@ -68,6 +68,8 @@ class Outcome:
     iterations: int | None = None
     nearest_miss: Floats | None = None
     """Where a search found nothing feasible, the values that came closest."""
+    tolerance: float | None = None
+    """Within which the front is proven to cover every feasible solution; 0 for an exact one."""
 
 
 def new_archive(problem: Problem) -> Archive:

@@ -25,7 +25,7 @@ _BLOCK_CELLS = 1 << 17
 class Bounds:
     def __init__(self, circuit: Circuit, weights: Floats, budget: Budget) -> None:
         """`weights` has a row for each carried measure and a column for each weight."""
-        self._circuit, self._weights = circuit, weights
+        self._circuit, self.weights = circuit, weights
         self._inside: dict[int, Floats] = {}
         self._outside: dict[int, Floats] = {len(circuit) - 1: np.zeros((1, weights.shape[1]))}
         joins = [(index, step) for index, step in enumerate(circuit) if isinstance(step, Join)]
@@ -43,7 +43,7 @@ class Bounds:
         reached by some weight. It is negative for a weight that is not needed."""
         gaps = np.full(len(self.optima), -np.inf)
         for rows in self._blocks(len(corners)):
-            excess = np.minimum(corners[rows], _HUGE) @ self._weights - self.optima
+            excess = np.minimum(corners[rows], _HUGE) @ self.weights - self.optima
             np.maximum.at(gaps, excess.argmin(axis=1), excess.min(axis=1))
         return gaps
 
@@ -51,17 +51,17 @@ class Bounds:
         """Whether a search to these gaps has seen every placement at or below the corners."""
         searched = np.maximum(gaps, -2 * _MARGIN * self.optima) + self.optima * (1 + _MARGIN / 2)
         return all(
-            (np.minimum(corners[rows], _HUGE) @ self._weights <= searched).any(axis=1).all()
+            (np.minimum(corners[rows], _HUGE) @ self.weights <= searched).any(axis=1).all()
             for rows in self._blocks(len(corners))
         )
 
     def within(self, gaps: Floats) -> "Screen":
         thresholds = (self.optima + gaps) * (1 + _MARGIN)
         used = np.flatnonzero(thresholds >= self.optima)
-        return Screen(self._weights[:, used], thresholds[used], used, self._inside, self._outside)
+        return Screen(self.weights[:, used], thresholds[used], used, self._inside, self._outside)
 
     def _least_inside(self, step: Join) -> Floats:
-        least = np.full((step.group_count, self._weights.shape[1]), np.inf)
+        least = np.full((step.group_count, self.weights.shape[1]), np.inf)
         for pairs in self._blocks(len(step.targets)):
             sums = self._least(step.left, step.lefts[pairs])
             sums += self._least(step.right, step.rights[pairs])
@@ -81,11 +81,11 @@ class Bounds:
     def _least(self, index: int, groups: Ints) -> Floats:
         step = self._circuit[index]
         if isinstance(step, Leaf):
-            return step.values[: len(self._weights), groups].T @ self._weights
+            return step.values[: len(self.weights), groups].T @ self.weights
         return self._inside[index].take(groups, axis=0)
 
     def _blocks(self, count: int) -> list[slice]:
-        return batches(count, self._weights.shape[1], _BLOCK_CELLS)
+        return batches(count, self.weights.shape[1], _BLOCK_CELLS)
 
 
 @frozen(eq=False)
@@ -97,6 +97,11 @@ class Screen:
     _used: Ints
     _inside: dict[int, Floats]
     _outside: dict[int, Floats]
+
+    @property
+    def cost(self) -> int:
+        """About how many times as long a point takes with this screen."""
+        return 1 + len(self._used) // 10
 
     def room(self, index: int) -> Floats:
         """The most that a point of each group of this step may weigh, by group and weight."""

@@ -1,14 +1,35 @@
 """Chooses the fewest measures that the programme has to carry."""
 
 import numpy as np
+from attrs import frozen
 
-from toolkit.reliability.arrays import Floats
+from toolkit.reliability.arrays import Bools, Floats
 from toolkit.reliability.codes import NO_DEVICE
+from toolkit.solvers.coins import coin_of
 from toolkit.solvers.exact.sieve import Sieve
 from toolkit.solvers.placing.space import PlacementSpace
 
 
-def choose_columns(space: PlacementSpace) -> tuple[list[int], Sieve]:
+@frozen(eq=False)
+class Columns:
+    measures: list[int]
+    """The space's measure in each column: objectives, other limited measures, a tie-break."""
+    sieve: Sieve
+    coins: Floats
+    """For each column, an amount of which every value is a whole multiple; or 0."""
+    is_price: Bools
+    """The columns that only devices add to."""
+    investment: int
+    """The column that holds it, or a multiple of it."""
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether the front has at most one point for each value of one price."""
+        compared = self.is_price[: self.sieve.compared]
+        return len(compared) == 1 or (len(compared) == 2 and bool(compared.any()))
+
+
+def choose_columns(space: PlacementSpace) -> Columns:
     """The measures to carry, and the sieve for them.
 
     A measure that is a multiple of another adds nothing: with one kind of device at one price,
@@ -27,15 +48,15 @@ def choose_columns(space: PlacementSpace) -> tuple[list[int], Sieve]:
         else:
             carried.append(measure)
     compared, tie_break = len(carried), None
-    investment = goal.tie_break
-    if (
-        investment is not None
-        and investment >= goal.objectives
-        and not any(_ratio(space, other, investment) for other in carried)
-    ):
-        carried.append(investment)
+    assert goal.tie_break is not None, "investment decides between equal placements"
+    alike = (m == goal.tie_break or _ratio(space, m, goal.tie_break) for m in carried)
+    investment = next((column for column, is_alike in enumerate(alike) if is_alike), compared)
+    if investment == compared:
+        carried.append(goal.tie_break)
         tie_break = compared
-    return carried, Sieve(goal.objectives, compared, tie_break, ceilings[carried[:compared]])
+    sieve = Sieve(goal.objectives, compared, tie_break, ceilings[carried[:compared]])
+    coins = [coin_of(_prices(space, m)) if space.is_price_only[m] else 0.0 for m in carried]
+    return Columns(carried, sieve, np.array(coins), space.is_price_only[carried], investment)
 
 
 def _prices(space: PlacementSpace, measure: int) -> Floats:

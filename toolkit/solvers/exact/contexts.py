@@ -5,6 +5,7 @@ above it, the cut that the zones above have counted on, and what the constraints
 Contexts are the columns of an integer array, with one row for each of those fields.
 """
 
+from collections.abc import Collection, Iterator
 from itertools import count
 
 import numpy as np
@@ -12,11 +13,12 @@ from attrs import frozen
 
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.evaluator import without_rounding_error
+from toolkit.reliability.network import Network
 from toolkit.reliability.stages import Role, Trait
 from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.budget import Budget
 from toolkit.solvers.exact.cuts import Cuts
-from toolkit.solvers.placing.space import PlacementSpace
+from toolkit.solvers.placing.rules import Rules
 
 # A cut that the device just chosen leaves free to be any of those below it.
 _OPEN = -1
@@ -53,11 +55,17 @@ class _Allowance:
     """By node, the allowance past which more makes no difference to its subtree."""
 
 
-class _Fields:
-    """Reads contexts for the rules of the model."""
+class Fields:
+    """Answers, for many contexts at once, what a `Stage` asks about the devices above a fault."""
 
     def __init__(self, contexts: Ints, device_rows: dict[Role | Trait, int]) -> None:
         self._contexts, self._device_rows = contexts, device_rows
+
+    def __len__(self) -> int:
+        return int(self._contexts.shape[1])
+
+    def has(self, role: Role) -> bool:
+        return role in self._device_rows
 
     def nearest(self, role: Role) -> Ints:
         return np.asarray(self._contexts[self._device_rows[role]])
@@ -67,12 +75,19 @@ class _Fields:
 
 
 class ContextPass:
-    def __init__(self, space: PlacementSpace, budget: Budget) -> None:
-        self._network, self._rules, self._budget = space.network, space.rules, budget
-        self._tree = space.network.tree
-        stages, rules = self._network.stages, self._rules
+    def __init__(
+        self,
+        network: Network,
+        rules: Rules,
+        budget: Budget,
+        also_read: Collection[Role | Trait] = (),
+    ) -> None:
+        """Contexts hold what the network's stages read, and the fields in `also_read`."""
+        self._network, self._rules, self._budget = network, rules, budget
+        self._tree, stages = network.tree, network.stages
         rows = count()
         read = {field for stage in stages for field in (*stage.roles, *stage.traits)}
+        read.update(also_read)
         fields: list[Role | Trait] = [*Role, *Trait]
         self._device_rows = {field: next(rows) for field in fields if field in read}
         self._cuts = {
@@ -88,14 +103,12 @@ class ContextPass:
         ]
         self._field_count = next(rows)
 
-    def run(self) -> list[Choices]:
-        """Each node's choices."""
+    def each(self) -> Iterator[tuple[Choices, Fields, Fields]]:
+        """Node by node: its choices, its contexts, and its inner contexts."""
         waiting = {root: self._at_root(root) for root in self._tree.children[NO_NODE]}
-        choices = []
         for node in range(len(self._tree)):
-            choices.append(self._choose(node, waiting))
+            yield self._choose(node, waiting)
             self._budget.check_time()
-        return choices
 
     def _at_root(self, root: int) -> Ints:
         contexts = np.zeros((self._field_count, 1), dtype=np.intp)
@@ -105,7 +118,7 @@ class ContextPass:
             contexts[allowance.row] = allowance.most[root]
         return contexts
 
-    def _choose(self, node: int, waiting: dict[int, Ints]) -> Choices:
+    def _choose(self, node: int, waiting: dict[int, Ints]) -> tuple[Choices, Fields, Fields]:
         contexts = waiting.pop(node)
         codes = np.flatnonzero(self._rules.allowed[node])
         self._budget.check_room(contexts.size * len(codes) * _WORKING_BYTES)
@@ -121,8 +134,12 @@ class ContextPass:
         own_terms = self._own_terms(node, inner)
         kept = len(sources) + inner.shape[1] * len(child_contexts)
         self._budget.reserve(kept * _KEPT_BYTES + own_terms.nbytes)
+        self._budget.contexts -= contexts.shape[1] + inner.shape[1] * max(
+            len(child_contexts) - 1, 0
+        )
+        self._budget.check_contexts(0)
         order = np.argsort(sources, kind="stable")
-        return Choices(
+        choices = Choices(
             context_count=contexts.shape[1],
             contexts=sources[order].astype(np.int32),
             codes=np.repeat(codes.astype(np.int8), [len(rows) for rows in fitting])[order],
@@ -131,6 +148,7 @@ class ContextPass:
             own_terms=own_terms,
             child_contexts=child_contexts,
         )
+        return choices, Fields(contexts, self._device_rows), Fields(inner, self._device_rows)
 
     def _apply(self, node: int, code: int, contexts: Ints) -> tuple[Ints, Ints]:
         """The contexts in which the node can hold this device, and what each becomes."""
@@ -166,6 +184,7 @@ class ContextPass:
             if not is_open.any():
                 continue
             size = inner.shape[1] + int(is_open.sum()) * cuts.below[node]
+            self._budget.check_contexts(size)
             self._budget.check_room(size * self._field_count * _WORKING_BYTES)
             copied = np.repeat(np.arange(len(is_open)), np.where(is_open, cuts.below[node], 1))
             inner, origin = inner.take(copied, axis=1), copied if origin is None else origin[copied]
@@ -186,7 +205,7 @@ class ContextPass:
         return distinct(contexts)
 
     def _own_terms(self, node: int, inner: Ints) -> Floats:
-        fields = _Fields(inner, self._device_rows)
+        fields = Fields(inner, self._device_rows)
         sums = np.zeros((len(self._network.measures), inner.shape[1]))
         for stage in self._network.stages:
             top = stage.top(fields)

@@ -11,12 +11,13 @@ import numpy as np
 
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.stages import Stage
-from toolkit.reliability.ties import Ties
 from toolkit.reliability.tracing import supplied
-from toolkit.solvers.exact.budget import BeyondExactError, Budget
+from toolkit.solvers.exact.budget import Budget
 
 # Bytes for each column of a cut: the table, and the copies that building it takes.
 _BYTES = 48
+# Numbering a cut takes as long as making so many contexts.
+_WORK_A_CUT = 20
 
 
 class Cuts:
@@ -24,7 +25,6 @@ class Cuts:
 
     def __init__(self, stage: Stage, allowed: Bools, budget: Budget) -> None:
         assert stage.ties is not None, "only a stage with ties has cuts"
-        _check_fit(stage, stage.ties)
         self._ties, tree = stage.ties, stage.ties.tree
         self._loads = np.array([term.loads_below for term in stage.terms]).T
         self.cutting = allowed & stage.cutting_codes & stage.ties.can_feed[:, None]
@@ -35,7 +35,9 @@ class Cuts:
         """The number of the cut at the node itself."""
         self._count, self._stride = [1] * len(tree), [1] * len(tree)
         self._ids: dict[int, Ints] = {}
-        self.spared = self._enumerate(any_in_row(allowed & ~self.cutting), budget)
+        can_pass = any_in_row(allowed & ~self.cutting)
+        self._count_cuts(can_pass, budget)
+        self.spared = self._enumerate(can_pass, budget)
         """By id and term, the load that a cut hands to the ties."""
 
     def spared_id(self, node: int, cuts_below: Ints) -> Ints:
@@ -45,6 +47,17 @@ class Cuts:
     def share_of(self, child: int, cuts_below_parent: Ints) -> Ints:
         return cuts_below_parent // self._stride[child] % self._count[child]
 
+    def _count_cuts(self, can_pass: Bools, budget: Budget) -> None:
+        """Counts before anything is built, so that too many are refused at once."""
+        tree = self._ties.tree
+        for node in reversed(np.flatnonzero(self._ties.count_below).tolist()):
+            self.below[node] = math.prod(self._count[child] for child in tree.children[node])
+            self.at_node[node] = self.below[node] * bool(can_pass[node])
+            self._count[node] = self.at_node[node] + bool(self.cutting[node].any())
+            # Each cut is traced for every tie end, and is a context at most nodes below.
+            spread = int(tree.end[node] - node) / 4 + len(self._ties.node) * self._ties.has_loops
+            budget.check_contexts(self.below[node] * max(spread, _WORK_A_CUT))
+
     def _enumerate(self, can_pass: Bools, budget: Budget) -> Floats:
         """A cut is described by a row, and the row of a union of cuts is the sum of theirs."""
         tree, nothing = self._ties.tree, np.zeros_like(self._row_of_cut_at(0))
@@ -52,7 +65,6 @@ class Cuts:
         rows_of: dict[int, Floats] = {}
         for node in reversed(np.flatnonzero(self._ties.count_below).tolist()):
             children = [child for child in tree.children[node] if child in rows_of]
-            self.below[node] = math.prod(self._count[child] for child in children)
             budget.reserve(self.below[node] * nothing.size * _BYTES)
             budget.check_time()
             rows = nothing
@@ -67,8 +79,6 @@ class Cuts:
             passing = [rows] if can_pass[node] else []
             cutting = [self._row_of_cut_at(node)] if self.cutting[node].any() else []
             rows_of[node] = np.concatenate(passing + cutting)
-            self.at_node[node] = len(rows) * len(passing)
-            self._count[node] = len(rows_of[node])
         return np.concatenate(tables)
 
     def _row_of_cut_at(self, node: int) -> Floats:
@@ -84,13 +94,3 @@ class Cuts:
         parts, _ = supplied(self._ties, rows.astype(np.intp) - 1, heads, heads)
         # In one order, so that the same parts give the same bits.
         return np.asarray(self._loads[np.sort(parts, axis=1)].sum(axis=1))
-
-
-def _check_fit(stage: Stage, ties: Ties) -> None:
-    """In these cases the topmost devices no longer settle which load is picked up."""
-    if ties.has_loops and ties.has_limits:
-        raise BeyondExactError("cannot take a tie capacity together with a tie inside one feeder")
-    if stage.needs_tracing and type(stage) is not Stage:
-        raise BeyondExactError(
-            "cannot take a remote tie that has a capacity or is inside one feeder"
-        )

@@ -17,7 +17,7 @@ _CHUNK_GROUPS = 1 << 11
 _RUN_BYTES, _VALUE_BYTES = 80, 24
 
 
-Allowance = Callable[[int], int]
+Allowance = Callable[[int], float]
 """How many points a pass may examine for so many pairs."""
 
 
@@ -79,18 +79,22 @@ class FrontPass:
         self._sources: dict[int, Ints] = {}
         self._bytes_held = 0
 
-    def run(self, report: Callable[[float], None]) -> Floats:
-        """The final front, a point a row. `report` hears what share of the work is done."""
+    def run(self, report: Callable[[float, int], None]) -> Floats:
+        """The final front, a point a row. `report` hears what share of the pairs is done, and
+        how many more points have been examined."""
         fronts: dict[int, _Fronts] = {}
         total = max(pair_count(self._circuit), 1)
+
+        def examined(points: int) -> None:
+            report(self._pairs / total, points * (self._screen.cost if self._screen else 1))
+
         for index, step in enumerate(self._circuit):
             if isinstance(step, Leaf):
                 fronts[index] = _Fronts(step.values, np.arange(step.group_count + 1))
             else:
                 fronts[index] = self._join(
-                    index, step, fronts.pop(step.left), fronts.pop(step.right)
+                    index, step, fronts.pop(step.left), fronts.pop(step.right), examined
                 )
-                report(self._pairs / total)
         return fronts[len(self._circuit) - 1].values.T
 
     def placements(self, points: Ints, node_count: int) -> Codes:
@@ -108,7 +112,9 @@ class FrontPass:
                 placements[:, step.node] = step.codes[chosen]
         return placements
 
-    def _join(self, index: int, step: Join, left: _Fronts, right: _Fronts) -> _Fronts:
+    def _join(
+        self, index: int, step: Join, left: _Fronts, right: _Fronts, examined: Callable[[int], None]
+    ) -> _Fronts:
         """For each target, the union of its pairs' Minkowski sums, without dominated points."""
         runs = self._runs(index, step, left, right)
         room = self._screen.room(index) if self._screen else None
@@ -136,6 +142,7 @@ class FrontPass:
             size += values.size * _VALUE_BYTES
             self._budget.check_room(self._bytes_held + size + held[1].size * 4 * _VALUE_BYTES)
             self._budget.check_time()
+            examined(int(runs.sizes[chunk].sum()))
         points, values = (np.concatenate(part, axis=1) for part in zip(*parts, strict=True))
         self._sources[index] = points[1:].copy()
         self._bytes_held += self._sources[index].nbytes

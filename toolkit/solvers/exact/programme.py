@@ -1,14 +1,15 @@
-"""Runs the exact solver: plainly while the fronts are small, and with bounds when they are not."""
+"""The recurrence with every stage settled by contexts: plainly while the fronts are small, and
+with bounds when they are not. It needs no compiling, but its cost multiplies with the ties."""
+
+from typing import Protocol
 
 import numpy as np
 
-from toolkit.model.study import SolverSettings
-from toolkit.reliability.arrays import Floats
-from toolkit.solvers.clock import Clock
+from toolkit.reliability.arrays import Codes, Floats
 from toolkit.solvers.exact.bounds import BYTES_A_GROUP_AND_WEIGHT, Bounds, Screen
 from toolkit.solvers.exact.budget import Budget
-from toolkit.solvers.exact.circuit import build_circuit, group_count, restricted
-from toolkit.solvers.exact.columns import choose_columns
+from toolkit.solvers.exact.circuit import build_circuit, group_count, pair_count, restricted
+from toolkit.solvers.exact.columns import Columns
 from toolkit.solvers.exact.contexts import ContextPass
 from toolkit.solvers.exact.cover import cover
 from toolkit.solvers.exact.fronts import Allowance, FrontPass, TooManyPointsError
@@ -25,49 +26,73 @@ _MOST_BOUND_CELLS = 30_000_000
 # Narrow searches are cheap, and what they find shrinks the one that has to be complete.
 _SHARES_OF_THE_GAP = (0.1, 0.3, 1.0)
 # A point of the front becomes a row of codes, and then a record with its devices.
-_BYTES_A_POINT_AND_NODE = 40
+BYTES_A_POINT_AND_NODE = 40
 
 
-def solve_exact(space: PlacementSpace, settings: SolverSettings, clock: Clock) -> Outcome:
-    """The whole front, or a cover of it within the tolerance. Raises OverBudgetError."""
-    programme = _Programme(space, Budget(clock, settings.megabytes), clock)
-    # Half of a tolerance goes to ending the search early, and the rest to a smaller front.
-    factor = (1 + settings.tolerance) ** (1 - 1e-6)
-    if not programme.solve_plainly():
-        programme.solve_with_bounds(factor**0.5)
-        factor **= 0.5
-    placements, values = programme.placements, programme.values
-    if settings.tolerance:
-        rows = cover(values[:, : space.goal.objectives], factor)
-        placements, values = placements[rows], values[rows]
-    return Outcome(placements, values, "complete")
+class Observer(Protocol):
+    """Hears what is found on the way, so that a run that is cut short still has an answer."""
+
+    def add_points(self, placements: Codes, values: Floats) -> None: ...
+
+    def add_thresholds(self, weights: Floats, thresholds: Floats, factor: float) -> None:
+        """A placement under a row's threshold is covered, within the factor, by those found."""
+
+    def report(self, share: float, points: int) -> None:
+        """The share of the present pass that is done, and how many more points it has examined."""
 
 
-class _Programme:
-    def __init__(self, space: PlacementSpace, budget: Budget, clock: Clock) -> None:
-        self._space, self._budget, self._clock = space, budget, clock
-        self._columns, self._sieve = choose_columns(space)
-        self._circuit = build_circuit(space, self._columns, ContextPass(space, budget).run())
+class Programme:
+    def __init__(
+        self, space: PlacementSpace, columns: Columns, budget: Budget, observer: Observer
+    ) -> None:
+        self._space, self._budget, self._observer = space, budget, observer
+        self._columns, self._sieve = columns.measures, columns.sieve
+        contexts = ContextPass(space.network, space.rules, budget)
+        self._circuit = build_circuit(space, self._columns, [found[0] for found in contexts.each()])
+        self.size = group_count(self._circuit)
         # The front of what has been found so far.
-        self.placements = np.empty((0, space.size), dtype=np.int8)
-        self.values = np.empty((0, len(space.goal.bounds)))
+        self._placements = np.empty((0, space.size), dtype=np.int8)
+        self._values = np.empty((0, len(space.goal.bounds)))
 
-    def solve_plainly(self) -> bool:
+    def solve(self, tolerance: float, most_points: float | None = None) -> Outcome | None:
+        """The whole front, or a cover of it within the tolerance.
+
+        With `most_points` there are no bounds: it gives up once it is on course to pass that many.
+        """
+        # Half of a tolerance goes to ending the search early, and the rest to a smaller front.
+        factor = (1 + tolerance) ** (1 - 1e-6)
+        if not self._solve_plainly(most_points or np.inf):
+            if most_points:
+                return None
+            self._solve_with_bounds(factor**0.5)
+            factor **= 0.5
+        placements, values = self._placements, self._values
+        if tolerance:
+            rows = cover(values[:, : self._sieve.objectives], factor)
+            placements, values = placements[rows], values[rows]
+        return Outcome(placements, values, "complete", tolerance=tolerance)
+
+    def _solve_plainly(self, most_points: float) -> bool:
         """Whether the front was found before the points became too many."""
-        speed = 4 if self._sieve.compared < 3 else 1
+        speed, all_pairs = 4 if self._sieve.compared < 3 else 1, max(pair_count(self._circuit), 1)
+
+        def allowance(pairs: int) -> float:
+            on_course = most_points * (0.1 + pairs / all_pairs)
+            return min(speed * (PLAIN_POINTS + PLAIN_POINTS_A_PAIR * pairs), on_course)
+
         try:
-            self._search(None, lambda pairs: speed * (PLAIN_POINTS + PLAIN_POINTS_A_PAIR * pairs))
+            self._search(None, allowance)
         except TooManyPointsError:
             return False
         return True
 
-    def solve_with_bounds(self, factor: float) -> None:
+    def _solve_with_bounds(self, factor: float) -> None:
         """Finds every point of the front that what it has found does not cover within `factor`."""
         for count in _WEIGHTS_BY_ROUND:
             bounds = self._bounds(count)
             if np.isinf(bounds.optima).any():
                 return
-            self._search(bounds.within(np.zeros_like(bounds.optima)))
+            self._search_within(bounds, np.zeros_like(bounds.optima), factor)
             if count != _WEIGHTS_BY_ROUND[-1]:
                 screen = bounds.within(bounds.gaps(self._corners(factor)))
                 live = [screen.live_groups(index) for index in range(len(self._circuit))]
@@ -76,9 +101,14 @@ class _Programme:
         for share in _SHARES_OF_THE_GAP:
             gaps = bounds.gaps(self._corners(factor))
             gaps = np.minimum(gaps, share * gaps)
-            self._search(bounds.within(gaps))
+            self._search_within(bounds, gaps, factor)
             if bounds.reaches(self._corners(factor), gaps):
                 return
+
+    def _search_within(self, bounds: Bounds, gaps: Floats, factor: float) -> None:
+        self._search(bounds.within(gaps))
+        self._observer.add_points(self._placements, self._values)
+        self._observer.add_thresholds(bounds.weights.T, bounds.optima + np.maximum(gaps, 0), factor)
 
     def _bounds(self, count: int) -> Bounds:
         groups = group_count(self._circuit)
@@ -88,25 +118,25 @@ class _Programme:
         weights = lattice(compared, min(count, int(cells / groups))) ** 2
         self._budget.check_room(groups * len(weights) * BYTES_A_GROUP_AND_WEIGHT)
         weights /= weights.sum(axis=1, keepdims=True)
-        if len(self.values):
-            weights /= typical_spans(self.values[:, self._columns[:compared]])
+        if len(self._values):
+            weights /= typical_spans(self._values[:, self._columns[:compared]])
         return Bounds(self._circuit, weights.T, self._budget)
 
     def _corners(self, factor: float) -> Floats:
         """Every feasible point that is not yet covered lies at or below one of these."""
         sieve = self._sieve
-        corners = Staircase.of(self.values[:, : sieve.objectives] / factor).corners()
+        corners = Staircase.of(self._values[:, : sieve.objectives] / factor).corners()
         unbounded = np.full((len(corners), sieve.compared - sieve.objectives), np.inf)
         return np.asarray(np.minimum(np.hstack([corners, unbounded]), sieve.ceilings))
 
     def _search(self, screen: Screen | None, allowance: Allowance | None = None) -> None:
         """Adds what a pass over the circuit finds to the front."""
         fronts = FrontPass(self._circuit, self._sieve, self._budget, screen, allowance)
-        found = fronts.run(lambda share: self._clock.report(share, len(self.values) or None))
-        self._budget.check_room(len(found) * self._space.size * _BYTES_A_POINT_AND_NODE)
+        found = fronts.run(self._observer.report)
+        self._budget.check_room(len(found) * self._space.size * BYTES_A_POINT_AND_NODE)
         new = fronts.placements(np.arange(len(found)), self._space.size)
         # The evaluator has the last word on every value, and the 1e-9 rule on every tie.
-        placements = np.concatenate([self.placements, new])
-        values = np.concatenate([self.values, self._space.evaluate(new)])
+        placements = np.concatenate([self._placements, new])
+        values = np.concatenate([self._values, self._space.evaluate(new, self._budget.check_time)])
         rows = self._space.goal.front_rows(values)
-        self.placements, self.values = placements[rows], values[rows]
+        self._placements, self._values = placements[rows], values[rows]

@@ -1,0 +1,66 @@
+"""The contexts of a network whose stages after switching are carried as sums."""
+
+import numpy as np
+from attrs import evolve, frozen
+
+from toolkit.reliability.arrays import Bools, Ints
+from toolkit.reliability.network import Network
+from toolkit.reliability.stages import Role, Trait
+from toolkit.reliability.tree import NO_NODE
+from toolkit.solvers.exact.budget import Budget
+from toolkit.solvers.exact.contexts import Choices, ContextPass, Fields
+from toolkit.solvers.exact.labels.sums import Sums, carried_stages
+from toolkit.solvers.placing.rules import Rules
+
+
+@frozen(eq=False)
+class _Node:
+    choices: Choices
+    protectors: Ints
+    """By context."""
+    inner_protectors: Ints
+    tops: Ints
+    """By inner context and term."""
+
+
+@frozen(eq=False)
+class _HeadedBy:
+    """Contexts as they are for the faults of the zone that `node` heads."""
+
+    fields: Fields
+    node: int
+
+    def nearest(self, role: Role) -> Ints:
+        return self.fields.nearest(role) if role is Role.PROTECTING else np.array(self.node)
+
+    def protector_is(self, trait: Trait) -> Bools:
+        return self.fields.protector_is(trait)
+
+
+class Layout:
+    """The contexts of a network, which all its plans share whichever inner ties they trace."""
+
+    def __init__(self, network: Network, rules: Rules, columns: list[int], budget: Budget) -> None:
+        self.network, self.rules, self.columns = network, rules, columns
+        carried = carried_stages(network, rules.allowed)
+        self.sums = Sums.of(network, carried, columns)
+        settled = tuple(stage for stage in network.stages if stage not in carried)
+        read: set[Role | Trait] = set()
+        for stage in carried:
+            read |= (stage.roles - {stage.role}) | stage.traits
+        contexts = ContextPass(evolve(network, stages=settled), rules, budget, also_read=read)
+        self._standing = network.tree.nearest(Role.PROTECTING.codes[network.standing])
+        self.nodes = [self._node(node, *found) for node, found in enumerate(contexts.each())]
+
+    def _node(self, node: int, choices: Choices, before: Fields, inner: Fields) -> _Node:
+        parent = int(self.network.tree.parent[node])
+        tops = np.empty((len(inner), len(self.sums.stages)), dtype=np.int32)
+        for term, stage in enumerate(self.sums.stages):
+            tops[:, term] = stage.top(_HeadedBy(inner, node))
+        return _Node(choices, self._protectors(before, parent), self._protectors(inner, node), tops)
+
+    def _protectors(self, fields: Fields, lowest: int) -> Ints:
+        if lowest != NO_NODE and fields.has(Role.PROTECTING):
+            return fields.nearest(Role.PROTECTING).astype(np.int32)
+        standing = NO_NODE if lowest == NO_NODE else self._standing[lowest]
+        return np.full(len(fields), standing, dtype=np.int32)

@@ -1,0 +1,233 @@
+"""Writes the recurrence out as the tables that the kernel runs over."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import accumulate, chain
+
+import numpy as np
+from attrs import evolve, frozen
+
+from toolkit.reliability.arrays import Floats, Ints
+from toolkit.reliability.codes import NO_DEVICE
+from toolkit.reliability.tree import NO_NODE
+from toolkit.solvers.exact.budget import Budget
+from toolkit.solvers.exact.contexts import distinct
+from toolkit.solvers.exact.labels import tables as at
+from toolkit.solvers.exact.labels.layout import Layout
+from toolkit.solvers.exact.labels.tables import NOTHING, SUPPLIED, Plan
+from toolkit.solvers.exact.labels.tie_states import (
+    Border,
+    Meeting,
+    State,
+    after_cut,
+    meetings,
+    ties_leaving,
+)
+
+# Bytes for an arc while it is a Python object, and for a list's place in two passes.
+_ARC_BYTES, _LIST_BYTES = 400, 8
+
+
+@frozen(eq=False)
+class _Part:
+    """A step that no later one has used yet, and the nodes that it covers."""
+
+    step: int
+    border: Border
+    sums: Floats
+    """The FAULTS and LOADS of those nodes, by term."""
+
+
+@frozen
+class _Arc:
+    meeting: Meeting
+    option: int = 0
+    code: int = NO_DEVICE
+    cut_move: int = SUPPLIED
+
+
+def build_plan(layout: Layout, budget: Budget, traced: frozenset[tuple[int, int]]) -> Plan:
+    """`traced` names inner ties by their nodes. The others count as always having supply."""
+    return _Builder(layout, budget, traced).build()
+
+
+class _Builder:
+    def __init__(self, layout: Layout, budget: Budget, traced: frozenset[tuple[int, int]]) -> None:
+        self._layout, self._budget, self._sums = layout, budget, layout.sums
+        self._tree = layout.network.tree
+        self._own_sums = np.stack([self._sums.faults, self._sums.loads], axis=1)
+        self._ends_at: defaultdict[int, set[int]] = defaultdict(set)
+        for tie, ends in enumerate(sorted(traced)):
+            for node in ends:
+                self._ends_at[node] ^= {tie}
+        self._has_other_supply = np.ones(len(self._tree), dtype=np.bool_)
+        if ties := self._sums.traced_ties:
+            pairs = zip(ties.node.tolist(), ties.other.tolist(), strict=True)
+            is_live = np.array([(min(pair), max(pair)) not in traced for pair in pairs])
+            self._has_other_supply = ties.only(is_live).can_feed
+        self._is_traced = self._sums.is_traced
+        self._steps: list[list[int]] = []
+        self._routes: list[Ints] = []
+        self._protectors: list[Ints] = []
+        self._arcs: list[list[_Arc]] = []
+        self._spans: list[Floats] = []
+        self._subtrees: dict[int, _Part] = {}
+        self._nothing = _Part(NOTHING, Border(), np.zeros_like(self._own_sums[0]))
+
+    def build(self) -> Plan:
+        layout, sums, nodes = self._layout, self._sums, self._layout.nodes
+        first_own = [0, *accumulate(len(node.tops) for node in nodes)]
+        for node in reversed(range(len(nodes))):
+            self._add_node(node, first_own[node])
+            self._budget.check_time()
+        roots = dict.fromkeys(self._tree.children[NO_NODE])
+        self._add_up(NO_NODE, roots, np.array([NO_NODE], dtype=np.int32))
+        steps = np.array(self._steps)
+        sizes = [
+            steps[:, at.CONTEXTS],
+            np.array([len(routes) for routes in self._routes]),
+            steps[:, at.STATES],
+            steps[:, at.CONTEXTS] * steps[:, at.STATES] + 1,
+        ]
+        own_values = [node.choices.own_terms[layout.columns].T for node in nodes]
+        tables = Plan(
+            steps=np.column_stack([steps, *(np.cumsum(size) - size for size in sizes)]),
+            routes=np.concatenate(self._routes, dtype=np.int32),
+            protectors=np.concatenate(self._protectors),
+            first_arcs=np.cumsum([0, *map(len, self._arcs)]),
+            arcs=_arc_table(
+                list(chain.from_iterable(self._arcs)), steps[:, at.GROUPS_IN_DOUBT].max()
+            ),
+            spans=np.array(self._spans),
+            own_values=np.concatenate(own_values),
+            own_tops=np.concatenate([node.tops for node in nodes]),
+            own_sums=self._own_sums,
+            loads_below=sums.loads_below,
+            faults_in_reach=sums.faults_in_reach(layout.network, layout.rules.allowed),
+            prices=layout.network.prices[layout.columns].transpose(1, 2, 0),
+            closes=sums.closes,
+            cuts=sums.cuts,
+            is_traced=self._is_traced,
+            signs=sums.signs,
+            measure_of_term=sums.measures,
+        )
+        # Arrays of any other layout would compile the kernel once more.
+        return Plan._make(map(np.ascontiguousarray, tables))
+
+    def _add_node(self, node: int, first_own: int) -> None:
+        """The sum of the node's children, then the node itself with each device it can hold."""
+        known = self._layout.nodes[node]
+        choices = known.choices
+        below, groups = self._add_up(node, choices.child_contexts, known.inner_protectors)
+        codes = np.flatnonzero(self._layout.rules.allowed[node])
+        routes = np.full((len(codes), choices.context_count, 2), NOTHING, dtype=np.int32)
+        chosen = codes.searchsorted(choices.codes), choices.contexts
+        routes[*chosen, 0] = groups[choices.outcomes]
+        routes[*chosen, 1] = first_own + choices.outcomes
+        own = Border.of_node(self._ends_at.get(node, ()))
+        ties = ties_leaving(below.border, own)
+        arcs = self._device_arcs(node, codes.tolist(), list(meetings(below.border, own)), ties)
+        parent = int(self._tree.parent[node])
+        self._subtrees[node] = self._add_step(
+            [node, below.step, NOTHING],
+            routes.reshape(-1, 2),
+            known.protectors,
+            ties,
+            arcs,
+            below.sums + self._own_sums[node],
+            parent,
+        )
+
+    def _device_arcs(
+        self, node: int, codes: list[int], met: list[Meeting], ties: tuple[int, ...]
+    ) -> Iterator[tuple[State, _Arc]]:
+        is_cut = (self._sums.cuts[node] & self._is_traced).any(axis=1)
+        cut_state, cut_move = after_cut(ties, self._has_other_supply[node])
+        for option, code in enumerate(codes):
+            for meeting in met:
+                if is_cut[code]:
+                    # The groups that are still in doubt now share the fate of the whole part.
+                    moves = tuple(cut_move if move > 0 else move for move in meeting.left_moves)
+                    yield cut_state, _Arc(evolve(meeting, left_moves=moves), option, code, cut_move)
+                else:
+                    yield meeting.state, _Arc(meeting, option, code)
+
+    def _add_up(
+        self, node: int, children: dict[int, Ints | None], protectors: Ints
+    ) -> tuple[_Part, Ints]:
+        """The children's sum, and its context for each of the node's inner contexts."""
+        count = len(protectors)
+        summands = [
+            (self._subtrees.pop(child), np.arange(count) if groups is None else groups)
+            for child, groups in children.items()
+        ]
+        if not summands:
+            return self._nothing, np.zeros(count, np.intp)
+        # The last made first, as the kernel keeps the steps' labels on a stack.
+        summands.sort(key=lambda summand: summand[0].step)
+        total, groups = summands.pop()
+        while summands:
+            other, its_groups = summands.pop()
+            routes, groups = distinct(np.array([groups, its_groups]))
+            its_protectors = np.empty(routes.shape[1], dtype=np.int32)
+            its_protectors[groups] = protectors
+            self._budget.check_room(
+                len(total.border.states) * len(other.border.states) * _ARC_BYTES
+            )
+            total = self._add_step(
+                [NOTHING, total.step, other.step],
+                routes.T,
+                its_protectors,
+                ties_leaving(total.border, other.border),
+                ((met.state, _Arc(met)) for met in meetings(total.border, other.border)),
+                total.sums + other.sums,
+                node,
+            )
+        return total, groups
+
+    def _add_step(
+        self,
+        operands: list[int],
+        routes: Ints,
+        protectors: Ints,
+        ties: tuple[int, ...],
+        arcs: Iterator[tuple[State, _Arc]],
+        sums: Floats,
+        next_node: int,
+    ) -> _Part:
+        """`next_node` is the one above, whose own faults and load are sure to join the step's."""
+        by_state: defaultdict[State, list[_Arc]] = defaultdict(list)
+        for state, arc in arcs:
+            by_state[state].append(arc)
+        border = Border(ties, tuple(by_state))
+        self._budget.reserve(
+            routes.nbytes
+            + len(protectors) * len(by_state) * _LIST_BYTES
+            + sum(map(len, by_state.values())) * _ARC_BYTES
+        )
+        sure = self._nothing.sums if next_node == NO_NODE else self._own_sums[next_node]
+        self._steps.append([*operands, len(protectors), len(by_state), border.most_groups])
+        self._routes.append(routes)
+        self._protectors.append(protectors)
+        self._arcs += by_state.values()
+        self._spans.append(np.concatenate([sums, sure]))
+        return _Part(len(self._steps) - 1, border, sums)
+
+
+def _arc_table(arcs: list[_Arc], slots: int) -> Ints:
+    def padded(moves: tuple[int, ...]) -> tuple[int, ...]:
+        return moves + (SUPPLIED,) * (slots - len(moves))
+
+    rows = [
+        (
+            arc.meeting.left,
+            arc.meeting.right,
+            arc.option,
+            arc.code,
+            arc.cut_move,
+            *padded(arc.meeting.left_moves),
+            *padded(arc.meeting.right_moves),
+        )
+        for arc in arcs
+    ]
+    return np.array(rows, dtype=np.intp)

@@ -1,0 +1,153 @@
+"""What is known of a study so far: the placements found, and where no better ones can lie.
+
+See "Guarantees" in docs/exact.md.
+"""
+
+from bisect import bisect_left
+
+import numpy as np
+from attrs import frozen
+
+from toolkit.model.measures import EQUAL_WITHIN
+from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.reliability.evaluator import batches
+from toolkit.solvers.archive import Archive
+from toolkit.solvers.exact.columns import Columns
+from toolkit.solvers.exact.cover import cover
+from toolkit.solvers.pareto import front_rows
+from toolkit.solvers.proof.corners import UNBOUNDED, corners_of, shortfall, thinned
+
+# The tolerances that can be stated: two digits each, from 0.0001 % up.
+_TOLERANCES = [float(f"{digits}e{power}") for power in range(-7, 4) for digits in range(10, 100)]
+MOST_POINTS, _FINEST_GRAIN = 2000, 2e-5
+_ROUNDING = 1e-11
+
+
+@frozen(eq=False)
+class Bound:
+    """Every feasible placement whose weighted sum is under the threshold is at or above a point
+    that has been found, or at or above one of the floors."""
+
+    weights: Floats
+    threshold: float
+    floors: Floats
+    """Values of the measures that only a relaxed model is known to reach."""
+
+
+class Evidence:
+    def __init__(self, archive: Archive, columns: Columns) -> None:
+        self.archive, self.columns = archive, columns
+        self.bounds: list[Bound] = []
+        self.factor = 1.0
+        """Within which the bounds hold, where a search has left out what was covered already."""
+        self._objectives = archive.goal.objectives
+
+    @property
+    def found(self) -> Floats:
+        """The objectives of the feasible front so far."""
+        return self.archive.objectives[: len(self.archive) * self.archive.is_feasible]
+
+    def add_optimum(self, weights: Floats, least: float) -> None:
+        self.bounds.append(Bound(weights, least * (1 - _ROUNDING), self.archive.members.values[:0]))
+
+    def add_search(self, weights: Floats, threshold: float, floors: Floats) -> None:
+        self.bounds.append(Bound(weights, threshold, floors[self._uncovered(floors)]))
+
+    def is_exact(self) -> bool:
+        """Whether the front is complete, each point with its least investment."""
+        bounds = self.usable(0.0)
+        if any(not bound.weights.any() for bound in bounds):
+            return True
+        return self.factor == 1 and not is_open(self.targets(self.outline(0.0), 0.0), bounds).any()
+
+    def outline(self, tolerance: float) -> Floats:
+        """The corners of what has been found, thinned as far as this tolerance allows."""
+        return corners_of(self.found[self._enough_for(tolerance)])
+
+    def tolerance_at(self, aim: float) -> float | None:
+        """What is proven of the points in the outline for this aim."""
+        return self.tolerance_of(self._enough_for(aim))
+
+    def targets(self, corners: Floats, tolerance: float) -> Floats:
+        """In the compared columns: a feasible placement that is not covered within the tolerance
+        is at or below one of these rows."""
+        sieve, coins = self.columns.sieve, self.columns.coins
+        corners = corners[(corners > 0).all(axis=1)]
+        below = np.where(corners < UNBOUNDED, corners / (1 + tolerance + EQUAL_WITHIN / 2), corners)
+        if not tolerance and self.columns.investment >= self._objectives:
+            # Another placement may equal a point of the front for less.
+            below = np.concatenate([below, self.found * (1 + 2 * EQUAL_WITHIN)])
+        targets = np.full((len(below), sieve.compared), UNBOUNDED)
+        targets[:, : self._objectives] = below
+        np.minimum(targets, sieve.ceilings, out=targets)
+        for column in np.flatnonzero(coins[: sieve.compared]):
+            whole = np.floor(targets[:, column] / coins[column]) * coins[column]
+            targets[:, column] = np.where(targets[:, column] < UNBOUNDED, whole, UNBOUNDED)
+        return targets
+
+    def usable(self, tolerance: float) -> list[Bound]:
+        """The bounds whose floors are covered, within the tolerance, by what has been found."""
+        if not tolerance:
+            return [bound for bound in self.bounds if not len(self._uncovered(bound.floors))]
+        return [bound for bound in self.bounds if self._need(bound, self.found) <= tolerance]
+
+    def tolerance_of(self, rows: Ints) -> float | None:
+        """The least tolerance that is proven for these of the points found, if any is."""
+        found = self.found
+        points, corners = found[rows], corners_of(found[rows])
+        least = (1 + shortfall(points, np.delete(found, rows, axis=0))) * self.factor - 1
+        needs = [self._need(bound, points) for bound in self.bounds]
+
+        def holds(tolerance: float) -> bool:
+            bounds = [b for b, need in zip(self.bounds, needs, strict=True) if need <= tolerance]
+            return (
+                least <= tolerance and not is_open(self.targets(corners, tolerance), bounds).any()
+            )
+
+        place = bisect_left(_TOLERANCES, True, key=holds)
+        return _TOLERANCES[place] if place < len(_TOLERANCES) and len(rows) else None
+
+    def answer(self) -> tuple[Ints, float | None]:
+        """Few enough of the points found to hand on, and their tolerance."""
+        found, grain = self.found, _FINEST_GRAIN
+        rows = np.arange(len(found))
+        while len(rows) > MOST_POINTS:
+            rows, grain = thinned(found, grain), grain * 1.5
+        return rows, self.tolerance_of(rows)
+
+    def few_within(self, tolerance: float, reached: float) -> Ints:
+        """Spends what is left of a tolerance on a smaller front. `reached` is `tolerance_at` it."""
+        rows = self._enough_for(tolerance)
+        return rows[cover(self.found[rows], ((1 + tolerance) / (1 + reached)) ** (1 - 1e-6))]
+
+    def _enough_for(self, tolerance: float) -> Ints:
+        found = self.found
+        is_large = len(found) > MOST_POINTS / 4 and tolerance > 0
+        return thinned(found, tolerance / 8) if is_large else np.arange(len(found))
+
+    def _need(self, bound: Bound, points: Floats) -> float:
+        return shortfall(points, bound.floors[:, : self._objectives])
+
+    def _uncovered(self, floors: Floats) -> Ints:
+        """The floors that would enter the front if a placement reached them."""
+        if not len(floors):
+            return np.empty(0, dtype=np.intp)
+        count = len(self.found)
+        both = np.concatenate([self.archive.members.values[:count], floors])
+        rows = front_rows(both[:, : self._objectives], both[:, self.archive.goal.tie_break])
+        return rows[rows >= count] - count
+
+
+def is_open(targets: Floats, bounds: list[Bound]) -> Bools:
+    """Which targets no bound rules out."""
+    return depths(targets, bounds) >= 1
+
+
+def depths(targets: Floats, bounds: list[Bound]) -> Floats:
+    """Each target's weighted sum over the threshold, for the bound that comes nearest to it."""
+    depth = np.full(len(targets), np.inf)
+    if bounds := [bound for bound in bounds if bound.threshold > 0]:
+        scaled = np.array([bound.weights / bound.threshold for bound in bounds]).T
+        for rows in batches(len(targets), len(bounds)):
+            depth[rows] = (targets[rows] @ scaled).min(axis=1)
+    return depth

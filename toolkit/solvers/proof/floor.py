@@ -1,0 +1,32 @@
+"""A bound that costs next to nothing on a feeder of any size: every device at once, for free."""
+
+import numpy as np
+from attrs import evolve
+
+from toolkit.reliability.arrays import Floats, any_in_row
+from toolkit.reliability.codes import CODE_OF_KIND
+from toolkit.reliability.evaluator import totals
+from toolkit.reliability.special_stages import BlownFuse, TemporaryBlink
+from toolkit.reliability.stages import Role, Stage
+from toolkit.reliability.tree import NO_NODE
+from toolkit.solvers.placing.space import PlacementSpace
+
+_DOES_EVERYTHING = CODE_OF_KIND["remote_recloser"]
+
+
+def least_of_each(space: PlacementSpace) -> Floats:
+    """For each measure, a value that no placement goes below."""
+    network = space.network
+    least = np.zeros(len(network.measures))
+    for stage in network.stages:
+        if isinstance(stage, BlownFuse):
+            continue
+        role = Role.CLEARING if isinstance(stage, TemporaryBlink) else stage.role
+        ties = stage.ties and evolve(stage.ties, other=np.full_like(stage.ties.other, NO_NODE))
+        plain = Stage(role=role, terms=stage.terms, ties=ties)
+        everywhere = _DOES_EVERYTHING * any_in_row(space.rules.allowed & role.codes)
+        unpriced = evolve(network, stages=(plain,), prices=np.zeros_like(network.prices))
+        least += totals(unpriced, everywhere[None].astype(np.int8))[0]
+    falling = [t.measure for stage in network.stages for t in stage.terms if (t.faults < 0).any()]
+    least[falling] = 0.0
+    return least

@@ -1,0 +1,50 @@
+"""Turns what a pass of the label method has found into evidence."""
+
+import numpy as np
+from attrs import frozen
+
+from toolkit.model.measures import EQUAL_WITHIN
+from toolkit.reliability.arrays import Codes, Floats, any_in_row
+from toolkit.solvers.exact.budget import Budget
+from toolkit.solvers.exact.labels.model import LabelModel
+from toolkit.solvers.exact.labels.passes import LabelPass
+from toolkit.solvers.exact.programme import BYTES_A_POINT_AND_NODE
+from toolkit.solvers.pareto import front_rows
+from toolkit.solvers.placing.space import PlacementSpace
+from toolkit.solvers.proof.evidence import Evidence
+
+# A few of the placements that the model overrates are enough to show which ties are to blame.
+_MOST_WITNESSES = 48
+
+
+@frozen(eq=False)
+class Harvest:
+    """Where the model's values were not the true ones."""
+
+    floors: Floats
+    """The model's values."""
+    witnesses: Codes
+
+
+def harvest(
+    finished: LabelPass,
+    model: LabelModel,
+    space: PlacementSpace,
+    evidence: Evidence,
+    budget: Budget,
+) -> Harvest:
+    """Offers the pass's placements to the archive. The evaluator has the last word on values."""
+    values, columns, sieve = finished.values(), evidence.columns.measures, evidence.columns.sieve
+    rows = np.flatnonzero((values[:, : sieve.compared] <= sieve.ceilings).all(axis=1))
+    tie_break = values[rows, evidence.columns.investment]
+    rows = rows[front_rows(values[rows, : sieve.objectives], tie_break)]
+    budget.check_room(len(rows) * space.size * BYTES_A_POINT_AND_NODE)
+    placements = model.placements(finished, rows)
+    true = space.evaluate(placements, budget.check_time)
+    evidence.archive.offer(placements, true)
+    modelled = true.copy()
+    modelled[:, columns] = values[rows]
+    rounding = EQUAL_WITHIN / 10 * true[:, columns] + 1e-12 * model.scale
+    overrated = np.flatnonzero(any_in_row(true[:, columns] > values[rows] + rounding))
+    witnesses = overrated[:: len(overrated) // _MOST_WITNESSES + 1]
+    return Harvest(modelled[overrated], placements[witnesses])

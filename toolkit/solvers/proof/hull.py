@@ -1,0 +1,82 @@
+"""The convex hull of the least weighted sums found so far, whose faces are the weights to try."""
+
+from functools import cached_property
+
+import numpy as np
+
+from toolkit.reliability.arrays import Floats
+from toolkit.solvers.proof.corners import UNBOUNDED
+
+# Weights that differ by less than this, relatively, are the same.
+_SAME = 1e-6
+_ROUNDING = 1e-11
+
+
+class Hull:
+    def __init__(self, scale: Floats) -> None:
+        """`scale` is the size of each compared column."""
+        self._scale = np.where(scale > 0, scale, 1.0)
+        self._true = self._modelled = self._tried = np.empty((0, len(scale)))
+
+    def add(self, weights: Floats, modelled: Floats, true: Floats) -> None:
+        """Takes the values of the placement that is best for these weights."""
+        self._tried = np.vstack([self._tried, weights])
+        if not np.isclose(self._modelled, modelled, rtol=_ROUNDING, atol=0).all(axis=1).any():
+            self._modelled = np.vstack([self._modelled, modelled])
+            self._true = np.vstack([self._true, true])
+            vars(self).pop("_faces", None)
+
+    def forget_the_model(self) -> None:
+        """A tighter model may have other optima, but none above a placement's true values."""
+        self._tried, self._modelled = self._tried[:0], self._true
+        vars(self).pop("_faces", None)
+
+    def has_tried(self, weights: Floats) -> bool:
+        return bool((np.abs(self._tried - weights) <= _SAME * weights).all(axis=1).any())
+
+    def least(self, weights: Floats) -> float:
+        return float((self._modelled @ weights).min())
+
+    def face_for(self, target: Floats) -> tuple[Floats, float]:
+        """The weights of the face that the target is furthest outside, or least inside; and how
+        far inside, relatively. They put nothing on a column in which the target is unbounded."""
+        is_bounded = target < UNBOUNDED
+        size = np.maximum(target, 1e-6 * self._scale) * is_bounded
+        weights, levels = self._faces
+        fitting = np.flatnonzero(~weights[:, ~is_bounded].any(axis=1))
+        if not len(fitting):
+            first = is_bounded / self._scale
+            return first / is_bounded.sum(), -1.0
+        depths = (weights[fitting] @ (target * is_bounded) - levels[fitting]) / (
+            weights[fitting] @ size
+        )
+        return weights[fitting[depths.argmin()]], float(depths.min())
+
+    @cached_property
+    def _faces(self) -> tuple[Floats, Floats]:
+        """The weights of each face of all that the optima dominate, and its weighted sum."""
+        points, count = self._modelled / self._scale, len(self._scale)
+        weights = np.eye(count)[: count * bool(len(points))]
+        if len(points) > 1 and count > 1:
+            weights = np.concatenate([weights, _normals(points)])
+        return weights / self._scale, (points @ weights.T).min(axis=0, initial=np.inf)
+
+
+def _normals(points: Floats) -> Floats:
+    """Rows that add up to 1. The map p → p / (1 + Σp) keeps faces flat, and brings the far end of
+    each axis in to a unit vector, so that the unbounded hull becomes an ordinary one."""
+    # It takes a quarter of a second to load, which a proven front need not wait for.
+    from scipy.spatial import ConvexHull, QhullError
+
+    count = points.shape[1]
+    mapped = np.concatenate([np.eye(count), points / (1 + points.sum(axis=1, keepdims=True))])
+    try:
+        hull = ConvexHull(mapped)
+    except QhullError:
+        hull = ConvexHull(mapped, qhull_options="QJ")
+    weights = -(hull.equations[:, :-1] + hull.equations[:, -1:])
+    for axis in range(count):
+        weights[(hull.simplices == axis).any(axis=1), axis] = 0.0
+    weights[weights < _ROUNDING] = 0.0
+    weights = weights[weights.any(axis=1)]
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))

@@ -1,0 +1,43 @@
+"""Fills the gaps of a front with single changes to the placements beside them."""
+
+import numpy as np
+
+from toolkit.reliability.arrays import Floats
+from toolkit.reliability.effects import changed, values_after_changes
+from toolkit.reliability.evaluator import batches
+from toolkit.solvers.archive import Archive
+from toolkit.solvers.exact.budget import Budget
+from toolkit.solvers.placing.space import PlacementSpace
+from toolkit.solvers.proof.corners import UNBOUNDED, thinned
+
+_POINTS_A_GAP = 3
+
+
+def fill_gaps(
+    space: PlacementSpace, archive: Archive, gaps: Floats, grain: float, budget: Budget
+) -> int:
+    """Sets out from the nearest points to each gap that have not been tried yet; gives how many.
+
+    Only neighbours that promise to beat the front by about the grain are evaluated.
+    """
+    members, rules, objectives = archive.members, space.rules, archive.objectives
+    nearest = set()
+    for gap in gaps[:, : members.objectives] + 1 / UNBOUNDED:
+        budget.check_time()
+        nearest.update(
+            np.argsort((objectives / gap).max(axis=1), kind="stable")[:_POINTS_A_GAP].tolist()
+        )
+    rows = sorted(row for row in nearest if not members.visits[row])
+    members.visits[rows] = 1
+    for block in batches(len(rows), space.size):
+        placements = members.solutions[rows[block]]
+        permitted = rules.permitted(placements)
+        estimates = values_after_changes(space.network, placements, rules.codes, permitted)
+        is_unlimited = np.isinf(space.goal.bounds[: members.objectives])
+        estimates[:, : members.objectives] *= 1 + grain * is_unlimited
+        chosen = archive.promising(estimates)
+        if len(chosen):
+            chosen = chosen[thinned(estimates[chosen, : members.objectives], grain)]
+        neighbours = changed(placements, rules.codes, np.flatnonzero(permitted)[chosen])
+        archive.offer(neighbours, space.evaluate(neighbours, budget.check_time))
+    return len(rows)

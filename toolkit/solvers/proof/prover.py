@@ -1,0 +1,200 @@
+"""Chooses between the two ways to run the recurrence, and shares the budget among the searches.
+
+Every choice rests on counts of work and never on the clock, so a run that ends before its time
+is up gives the same answer on any machine.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from toolkit.model.result import StopReason
+from toolkit.model.study import SolverSettings
+from toolkit.reliability.stages import Role
+from toolkit.solvers.archive import Archive
+from toolkit.solvers.clock import Clock
+from toolkit.solvers.exact.budget import Budget, OutOfMemoryError
+from toolkit.solvers.exact.columns import choose_columns
+from toolkit.solvers.exact.enumeration import solve_by_enumeration
+from toolkit.solvers.exact.labels import tables as at
+from toolkit.solvers.exact.labels.model import LabelModel
+from toolkit.solvers.exact.labels.passes import UNLIMITED, LabelPass
+from toolkit.solvers.exact.programme import Programme
+from toolkit.solvers.placing.problem import PlacementProblem
+from toolkit.solvers.placing.space import PlacementSpace
+from toolkit.solvers.proof.evidence import Evidence
+from toolkit.solvers.proof.floor import least_of_each
+from toolkit.solvers.proof.harvest import harvest
+from toolkit.solvers.proof.observer import EvidenceObserver
+from toolkit.solvers.proof.refinement import Refinement
+from toolkit.solvers.search import Outcome, new_archive
+
+# The context method is tried up to MOST_CONTEXTS. On a narrow front past FEW_CONTEXTS, it gives way
+# once it is on course to take longer than loading the label method's kernel.
+MOST_CONTEXTS, FEW_CONTEXTS, _MOST_PLAIN_POINTS = 2_500_000, 60_000, 10_000_000
+# Work is counted in comparisons of labels, of which a second holds about 100 million. The search
+# for the whole front has a head start. Then refinement gets so much for each unit of its work.
+_WORK_A_POINT, _SLICE = 15, 20_000_000
+CONTEXTS_HEAD_START, _BESIDE_CONTEXTS = 800_000_000, 0.25
+HEAD_START, _BESIDE_LABELS = 120_000_000, 0.33
+# From here on the label method's search is unlikely to end, and refinement has most of the work.
+LONG, _BESIDE_LONG = 500_000_000, 3.0
+
+
+class _Proven(Exception):  # noqa: N818 - a normal end, not an error
+    """Unwinds the search for the whole front once refinement has made it needless."""
+
+
+class Prover:
+    def __init__(self, space: PlacementSpace, settings: SolverSettings, clock: Clock) -> None:
+        self._space, self._settings, self._clock = space, settings, clock
+        self._columns = choose_columns(space)
+        self._evidence = Evidence(new_archive(PlacementProblem(space)), self._columns)
+        self._budget = Budget(clock, settings.megabytes)
+        self._refining = self._refine()
+        self._work = self._owed = 0.0
+        self.beyond = _beyond_exact(space)
+        """What labels can only bound in this study, if anything."""
+        self.obstacle = f"cannot take {self.beyond}" if self.beyond else "has come no closer"
+        """Completes "The exact solver …", where `run` has not reached the tolerance."""
+
+    @property
+    def archive(self) -> Archive:
+        return self._evidence.archive
+
+    @property
+    def has_bounds(self) -> bool:
+        return bool(self._evidence.bounds)
+
+    def run(self) -> Outcome | None:
+        """The front within the stated tolerance; or None, once nothing more can be proven.
+
+        Raises OutOfTime. What has been found outlasts that, and Ctrl-C.
+        """
+        try:
+            if outcome := self._enumerate() if self.beyond else self._use_contexts():
+                return outcome
+            if not self._use_labels():
+                self._give_refinement(np.inf)
+        except OutOfMemoryError as error:
+            self.obstacle = str(error)
+        except _Proven:
+            pass
+        return self.proven()
+
+    def proven(self) -> Outcome | None:
+        """The front, if the evidence proves it within the stated tolerance."""
+        evidence, members, goal = self._evidence, self.archive.members, self._settings.tolerance
+        found = evidence.found
+        rows = np.arange(len(found))
+        if goal and len(found):
+            reached = evidence.tolerance_at(goal)
+            if reached is None or reached > goal:
+                return None
+            rows = evidence.few_within(goal, reached)
+        elif not evidence.is_exact():
+            return None
+        return Outcome(members.solutions[rows], members.values[rows], "complete", tolerance=goal)
+
+    def best_so_far(self, stopped: StopReason) -> Outcome:
+        """What has been found, with the least tolerance that is proven of it."""
+        evidence, members = self._evidence, self.archive.members
+        if not self.archive.is_feasible:
+            return Outcome(
+                members.solutions[:0], members.values[:0], stopped, None, members.values[0]
+            )
+        least = least_of_each(self._space)[self._columns.measures[: self._columns.sieve.compared]]
+        for weights, value in zip(np.eye(len(least)), least.tolist(), strict=True):
+            evidence.add_optimum(weights, value)
+        rows, tolerance = evidence.answer()
+        return Outcome(members.solutions[rows], members.values[rows], stopped, tolerance=tolerance)
+
+    def _enumerate(self) -> Outcome | None:
+        outcome = solve_by_enumeration(self._space, self._clock)
+        if outcome is None:
+            return None
+        self.archive.offer(outcome.solutions, outcome.values)
+        self._evidence.add_search(np.zeros(self._columns.sieve.compared), 1.0, outcome.values[:0])
+        return self.proven()
+
+    def _use_contexts(self) -> Outcome | None:
+        """The outcome, if this method suits the study."""
+        settings, columns = self._settings, self._columns
+        budget = Budget(
+            self._clock, settings.megabytes, np.inf if settings.contexts_only else MOST_CONTEXTS
+        )
+
+        def after_points(points: int) -> None:
+            self._work += points * _WORK_A_POINT
+            if self._work > CONTEXTS_HEAD_START and not settings.contexts_only:
+                self._give_refinement(points * _WORK_A_POINT * _BESIDE_CONTEXTS)
+
+        try:
+            observer = EvidenceObserver(self._evidence, self._clock, after_points)
+            programme = Programme(self._space, columns, budget, observer)
+            labels_are_faster = columns.is_narrow and programme.size > FEW_CONTEXTS
+            gives_way = labels_are_faster and not (settings.tolerance or settings.contexts_only)
+            return programme.solve(settings.tolerance, _MOST_PLAIN_POINTS if gives_way else None)
+        except OutOfMemoryError:
+            return None
+
+    @cached_property
+    def _model(self) -> LabelModel:
+        return LabelModel(self._space, self._columns, self._budget)
+
+    def _use_labels(self) -> bool:
+        """Searches for all of the model's front, again each time that shows a tie to be dead.
+        Says whether it has got to the end of that."""
+        model, everything = self._model, np.zeros(self._columns.sieve.compared)
+        self._work = 0
+        while True:
+            version, search = model.version, model.whole_front()
+            if not self._finish(search):
+                return False
+            overrated = harvest(search, model, self._space, self._evidence, self._budget)
+            self._evidence.add_search(everything, 1.0, overrated.floors)
+            if self.proven() or not (
+                model.tighten(overrated.witnesses) or version != model.version
+            ):
+                return True
+
+    def _finish(self, search: LabelPass) -> bool:
+        """Runs the search in slices, with refinement between them. Says whether it is done."""
+        most_work = UNLIMITED if self._columns.is_narrow else LONG // 2
+        while True:
+            before = search.work
+            ending = search.run(pause_after=before + _SLICE, most_work=most_work)
+            if ending != at.PAUSED:
+                return ending == at.DONE
+            work = search.work - before
+            self._work += work
+            if self._work > HEAD_START:
+                self._give_refinement(
+                    work * (_BESIDE_LABELS if self._work < LONG else _BESIDE_LONG)
+                )
+
+    def _give_refinement(self, work: float) -> None:
+        self._owed += work
+        while self._owed > 0 and (done := next(self._refining, None)) is not None:
+            self._owed -= done
+
+    def _refine(self) -> Iterator[int]:
+        try:
+            refinement = Refinement(
+                self._space, self._model, self._evidence, self._budget, self._clock
+            )
+            yield from refinement.steps(self._settings.tolerance)
+        except OutOfMemoryError as error:
+            self.obstacle = str(error)
+        if self.proven():
+            raise _Proven
+
+
+def _beyond_exact(space: PlacementSpace) -> str | None:
+    for stage in space.network.stages:
+        if stage.is_beyond_cuts and stage.role is Role.REMOTE:
+            return "a remote tie that has a capacity or is inside one feeder"
+        if stage.is_beyond_cuts:
+            return "a tie capacity together with a tie inside one feeder"
+    return None
