@@ -135,7 +135,7 @@ def _excess(
         noise += weight * its_noise
     level += noise if loses_ties and not is_better else -noise
     most = level + rise
-    if terms > 1 and most > 0:
+    if terms > 1:
         # What the projection hides: the terms do not all move in step.
         for term in range(terms):
             level += max(box[term, at.ACROSS] - across * box[term, at.SHARES + 2 * contest], 0.0)
