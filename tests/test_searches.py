@@ -5,10 +5,12 @@ import pytest
 
 import toolkit
 from support import brute_force
+from support.generated import generated_feeder
 from support.paths import DATA, MODELS, STUDIES, expected_front
 from support.texts import SMALL, changed, study_of
 from toolkit.model.study import SolverSettings
 from toolkit.reliability.builder import FeederArrays
+from toolkit.runner import dispatch
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.colony import Colony
 from toolkit.solvers.metrics import coverage, hypervolume_share
@@ -134,3 +136,19 @@ def test_each_ant_wears_the_trail_towards_its_first_value():
     colony._trail = np.array([[2.0, 2.0, 2.0]])
     colony._wear(np.zeros(3, dtype=int), np.array([0, 0, 1]))
     assert colony._trail[0] == pytest.approx([1.64, 1.8, 2.0])
+
+
+def test_leaps_find_points_that_are_several_changes_from_any_other():
+    """Single changes and moves alone leave seven points of this front unfound."""
+    text, objectives = generated_feeder(300, ties=1), "minimize saidi, investment\n"
+    exact = toolkit.run(study_of(text, objectives)).objective_values
+    found = toolkit.run(study_of(text, objectives + "solver macs")).objective_values
+    assert np.array(found) == pytest.approx(np.array(exact))
+
+
+def test_a_search_with_no_stated_limit_ends_on_the_default_time(monkeypatch):
+    monkeypatch.setattr(dispatch, "DEFAULT_SECONDS", 1e-9)
+    text, objectives = generated_feeder(40), "minimize saidi, cost\n"
+    assert toolkit.run(study_of(text, objectives + "solver macs")).stopped == "time"
+    stated = study_of(text, objectives + "solver macs { iterations 1 }")
+    assert toolkit.run(stated).stopped == "iterations"

@@ -12,12 +12,14 @@ from toolkit.reliability.effects import changed, values_after_changes
 from toolkit.reliability.evaluator import BATCH_CELLS, batches
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import Clock
+from toolkit.solvers.placing.leaps import leaps
 from toolkit.solvers.placing.space import PlacementSpace
 
 # Placements × nodes that one iteration may price. A count, not a time, keeps runs repeatable.
 _CELLS_AN_ITERATION = 600_000
 # Where the prices are only estimates, a batch also evaluates this much in full, at random.
 _FULL_CELLS_A_BATCH = 4 * BATCH_CELLS
+_CELLS_OF_LEAPS = 40_000
 _SINGLE_CHANGES, _MOVES = 0, 1
 
 
@@ -39,6 +41,7 @@ class LocalSearch:
                 devices = max(1.0, space.is_placed(archive.members.solutions).sum() / len(archive))
                 placements, _ = archive.visit(_MOVES, max(1, int(most / devices)), self._rng)
                 if not len(placements):
+                    self._leap(clock)
                     return
                 # A move is a single change to the placement less one device.
                 placements = self._each_without_one_device(placements)
@@ -50,6 +53,14 @@ class LocalSearch:
             neighbours = self._promising_neighbours(placements[rows])
             self._archive.offer(neighbours, self._space.evaluate(neighbours))
             clock.check()
+
+    def _leap(self, clock: Clock) -> None:
+        """Changes several devices at once, and then tries every single change from there."""
+        space, members = self._space, self._archive.members
+        cells = _CELLS_OF_LEAPS // (8 if self._in_full else 1)
+        landed = leaps(space, members.solutions, members.values, cells // space.size, self._rng)
+        self._archive.offer(landed, space.evaluate(landed))
+        self.offer_single_changes(landed, clock)
 
     def _promising_neighbours(self, placements: Codes) -> Codes:
         rules = self._space.rules
