@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import toolkit
-from support.paths import MODELS, STUDIES
+from support.paths import DATA, MODELS, STUDIES
 from support.texts import SMALL, changed
 from toolkit.cli.main import COMMANDS
 
@@ -158,11 +158,17 @@ def test_output_survives_a_terminal_that_knows_only_ascii(write):
     assert b"0.6800" in ran.stdout
 
 
-def test_on_a_terminal_there_is_a_progress_bar_and_ctrl_c_cuts_the_search_short(write):
-    write(
-        "a.study",
-        f'feeder "{MODELS}/pea.feeder"\nminimize saidi, cost\nsolver macs {{ time 5 min }}',
-    )
+@pytest.mark.parametrize(
+    ("feeder", "statements", "on_the_bar", "in_the_answer"),
+    [
+        (MODELS / "pea.feeder", "saidi, cost\nsolver macs { time 5 min }", "MACS", "not proven"),
+        (DATA / "ties30.feeder", "saifi, saidi, cost", "proven within", "Guarantee"),
+    ],
+)
+def test_on_a_terminal_there_is_a_progress_bar_and_ctrl_c_cuts_the_run_short(
+    write, feeder, statements, on_the_bar, in_the_answer
+):
+    write("a.study", f'feeder "{feeder}"\nminimize {statements}')
     screen, terminal = pty.openpty()
     with subprocess.Popen(
         [*TOOLKIT, "run", "a.study"],
@@ -173,12 +179,12 @@ def test_on_a_terminal_there_is_a_progress_bar_and_ctrl_c_cuts_the_search_short(
     ) as process:
         os.close(terminal)
         shown = b""
-        while b"on the front" not in shown:
+        while b"on the front" not in shown or on_the_bar.encode() not in shown:
             shown += os.read(screen, 4096)
         process.send_signal(signal.SIGINT)
         out = process.communicate(timeout=60)[0].decode()
     os.close(screen)
-    assert b"MACS" in shown
+    assert in_the_answer in " ".join(out.split())
     assert process.returncode == 0
-    assert "CUT SHORT" in out
+    assert "CUT SHORT" in " ".join(out.split())
     assert "Recommended" in out

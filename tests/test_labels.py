@@ -1,6 +1,6 @@
 """The label method against brute force, the context method, and fronts from elsewhere."""
 
-import csv
+import hashlib
 import itertools
 import random
 
@@ -8,14 +8,16 @@ import numpy as np
 import pytest
 
 import toolkit
-from support import brute_force, methods
-from support.paths import DATA, PUBLIC, expected_front, needs_public_files
+from support import bauru, brute_force, methods
+from support.paths import DATA, expected_front, needs_public_files
 from support.random_cases import OBJECTIVES, random_feeder_text, tied_feeder_text
 from support.texts import SMALL, changed, study_of
 from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.codes import CODE_COUNT, NO_DEVICE
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.exact.budget import Budget
 from toolkit.solvers.exact.columns import choose_columns
+from toolkit.solvers.exact.labels import kernel, tables
 from toolkit.solvers.exact.labels.model import LabelModel
 from toolkit.solvers.pareto import front_rows
 from toolkit.solvers.placing.space import PlacementSpace
@@ -128,17 +130,12 @@ def test_of_a_run_of_empty_sites_none_that_matters_is_dropped(kinds):
 @pytest.mark.parametrize("kinds", ["switches", "both"])
 @pytest.mark.parametrize("number", [1, 3, 9, 25])
 def test_real_feeders_are_proven_within_the_bounds_of_another_program(number, kinds):
-    text = (PUBLIC / "bauru" / f"f{number:02}.feeder").read_text()
-    if kinds == "both":
-        text = changed(text, "switch all", "switch all\n  recloser all")
-    result = toolkit.run(study_of(text, "minimize saidi, investment\nlimit investment <= 20 /yr"))
+    result = toolkit.run(study_of(bauru.feeder_text(number, kinds), bauru.STUDY))
     assert result.solver.exact
-    with (PUBLIC / "bauru" / "saidi.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if int(row["feeder"]) == number]
-    assert len(rows) == 21
-    for row in rows:
-        least = min(
-            saidi for saidi, spent in result.objective_values if spent <= int(row["budget"])
-        )
-        assert float(row[f"{kinds}_least"]) * (1 - 1e-9) <= least
-        assert least <= float(row[f"{kinds}_most"]) * (1 + 1e-9)
+    assert bauru.lies_within_the_bounds(result.objective_values, number, kinds)
+
+
+def test_the_kernel_changes_with_its_constants_so_that_no_stale_cache_is_used():
+    constants = sorted((name, value) for name, value in vars(tables).items() if name.isupper())
+    digest = hashlib.sha256(repr([constants, CODE_COUNT, NO_DEVICE]).encode()).hexdigest()
+    assert digest[:12] == kernel.CONSTANTS_DIGEST

@@ -22,6 +22,7 @@ DEFAULT_SECONDS = 60.0
 _FOR_THE_ANSWER, _FOR_A_SEARCH = 0.06, 0.5
 # A search is not worth its time for a front that is proven this close.
 _CLOSE_ENOUGH = 1e-3
+_BOUNDED = "auto gives what it could prove, as the exact solver"
 
 
 def solve_placements(
@@ -55,35 +56,31 @@ def _best_in_time(
     stopped: StopReason = "complete"
     try:
         if outcome := prover.run():
-            budget = f"{clock.seconds:g} s and {settings.megabytes:,.0f} MB"
-            reason = f"auto chose the exact solver, as it fits in {budget}"
-            return outcome, _exact_run(outcome, settings, clock, reason)
+            return outcome, _exact_run(outcome, settings, clock, reason_for_exact(settings))
         obstacle = prover.obstacle
     except OutOfTime:
         stopped, obstacle = "time", _out_of_time(clock)
     except KeyboardInterrupt:
         stopped, obstacle = "interrupted", "was cut short"
     has_bounds, outcome = prover.has_bounds, prover.best_so_far(stopped)
-    run = _exact_run(outcome, settings, clock)
+    run = _exact_run(outcome, settings, clock, f"{_BOUNDED} {obstacle}")
     left = clock.seconds * (1 - _FOR_THE_ANSWER) - clock.elapsed
-    is_close = (outcome.tolerance or math.inf) <= _CLOSE_ENOUGH
-    if stopped != "interrupted" and left > 0 and not is_close:
-        # Outside the handlers, whose tracebacks would hold on to the exact solver's arrays.
-        found, searched = search(
-            PlacementProblem(space), evolve(settings, seconds=None), watcher, left
-        )
-        prover.archive.offer(found.solutions, found.values)
-        if found.stopped != "iterations":
-            stopped = found.stopped
-        outcome = prover.best_so_far(stopped if has_bounds or stopped == "time" else found.stopped)
-        run = evolve(run if has_bounds else searched, stopped=outcome.stopped)
-        if not has_bounds:
-            reason = f"auto chose a search, as the exact solver {obstacle}"
-            return outcome, evolve(
-                run, reason=reason, tolerance=outcome.tolerance, seconds=clock.elapsed
-            )
-    reason = f"auto gives what it could prove, as the exact solver {obstacle}"
-    return outcome, evolve(run, reason=reason, tolerance=outcome.tolerance, seconds=clock.elapsed)
+    if stopped == "interrupted" or left <= 0 or (outcome.tolerance or math.inf) <= _CLOSE_ENOUGH:
+        return outcome, run
+    # Outside the handlers, whose tracebacks would hold on to the exact solver's arrays.
+    found, searched = search(PlacementProblem(space), evolve(settings, seconds=None), watcher, left)
+    prover.archive.offer(found.solutions, found.values)
+    if not has_bounds:
+        run = evolve(searched, reason=f"auto chose a search, as the exact solver {obstacle}")
+    if found.stopped != "iterations" or not (has_bounds or stopped == "time"):
+        stopped = found.stopped
+    outcome = prover.best_so_far(stopped)
+    return outcome, evolve(run, stopped=stopped, tolerance=outcome.tolerance, seconds=clock.elapsed)
+
+
+def reason_for_exact(settings: SolverSettings) -> str:
+    budget = f"{settings.seconds or DEFAULT_SECONDS:g} s and {settings.megabytes:,.0f} MB"
+    return f"auto chose the exact solver, as it fits in {budget}"
 
 
 def _exact_run(

@@ -112,7 +112,8 @@ class Evidence:
         found, grain = self.found, _FINEST_GRAIN
         rows = np.arange(len(found))
         while len(rows) > MOST_POINTS:
-            rows, grain = thinned(found, grain), grain * 1.5
+            rows = thinned(found, grain)
+            grain *= 1.05 if len(rows) < 1.5 * MOST_POINTS else 1.3
         return rows, self.tolerance_of(rows)
 
     def few_within(self, tolerance: float, reached: float) -> Ints:

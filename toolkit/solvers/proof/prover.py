@@ -20,6 +20,7 @@ from toolkit.solvers.exact.enumeration import solve_by_enumeration
 from toolkit.solvers.exact.labels import tables as at
 from toolkit.solvers.exact.labels.model import LabelModel
 from toolkit.solvers.exact.labels.passes import UNLIMITED, LabelPass
+from toolkit.solvers.exact.labels.sums import carried_stages
 from toolkit.solvers.exact.programme import Programme
 from toolkit.solvers.placing.problem import PlacementProblem
 from toolkit.solvers.placing.space import PlacementSpace
@@ -40,6 +41,8 @@ CONTEXTS_HEAD_START, _BESIDE_CONTEXTS = 800_000_000, 0.25
 HEAD_START, _BESIDE_LABELS = 120_000_000, 0.33
 # From here on the label method's search is unlikely to end, and refinement has most of the work.
 LONG, _BESIDE_LONG = 500_000_000, 3.0
+# With less time than this, `auto` shortens those stretches in proportion.
+_AMPLE_SECONDS = 30.0
 
 
 class _Proven(Exception):  # noqa: N818 - a normal end, not an error
@@ -54,6 +57,10 @@ class Prover:
         self._budget = Budget(clock, settings.megabytes)
         self._refining = self._refine()
         self._work = self._owed = 0.0
+        wants_any_bound = settings.name == "auto" and settings.seconds
+        self._patience = (
+            min(1.0, (settings.seconds or 0) / _AMPLE_SECONDS) if wants_any_bound else 1.0
+        )
         self.beyond = _beyond_exact(space)
         """What labels can only bound in this study, if anything."""
         self.obstacle = f"cannot take {self.beyond}" if self.beyond else "has come no closer"
@@ -121,19 +128,20 @@ class Prover:
     def _use_contexts(self) -> Outcome | None:
         """The outcome, if this method suits the study."""
         settings, columns = self._settings, self._columns
-        budget = Budget(
-            self._clock, settings.megabytes, np.inf if settings.contexts_only else MOST_CONTEXTS
-        )
+        # With no stage to carry, labels would have just as many contexts, and take more memory.
+        is_leaner = not carried_stages(self._space.network, self._space.rules.allowed)
+        most = MOST_CONTEXTS * (1000 if settings.contexts_only or is_leaner else 1)
+        budget = Budget(self._clock, settings.megabytes, most)
 
         def after_points(points: int) -> None:
             self._work += points * _WORK_A_POINT
-            if self._work > CONTEXTS_HEAD_START and not settings.contexts_only:
+            if self._work > CONTEXTS_HEAD_START * self._patience and not settings.contexts_only:
                 self._give_refinement(points * _WORK_A_POINT * _BESIDE_CONTEXTS)
 
         try:
             observer = EvidenceObserver(self._evidence, self._clock, after_points)
             programme = Programme(self._space, columns, budget, observer)
-            labels_are_faster = columns.is_narrow and programme.size > FEW_CONTEXTS
+            labels_are_faster = columns.is_narrow and FEW_CONTEXTS < programme.size <= MOST_CONTEXTS
             gives_way = labels_are_faster and not (settings.tolerance or settings.contexts_only)
             return programme.solve(settings.tolerance, _MOST_PLAIN_POINTS if gives_way else None)
         except OutOfMemoryError:
@@ -161,7 +169,7 @@ class Prover:
 
     def _finish(self, search: LabelPass) -> bool:
         """Runs the search in slices, with refinement between them. Says whether it is done."""
-        most_work = UNLIMITED if self._columns.is_narrow else LONG // 2
+        most_work = UNLIMITED if self._columns.is_narrow else int(LONG * self._patience / 2)
         while True:
             before = search.work
             ending = search.run(pause_after=before + _SLICE, most_work=most_work)
@@ -169,10 +177,9 @@ class Prover:
                 return ending == at.DONE
             work = search.work - before
             self._work += work
-            if self._work > HEAD_START:
-                self._give_refinement(
-                    work * (_BESIDE_LABELS if self._work < LONG else _BESIDE_LONG)
-                )
+            if self._work > HEAD_START * self._patience:
+                is_long = self._work > LONG * self._patience
+                self._give_refinement(work * (_BESIDE_LONG if is_long else _BESIDE_LABELS))
 
     def _give_refinement(self, work: float) -> None:
         self._owed += work

@@ -1,7 +1,7 @@
 """Lowers the tolerance step by step, always working where the evidence is weakest.
 
 A target is a corner that no bound rules out yet. There are three remedies, the cheapest first:
-the least weighted sum, for the weights that suit it; local search from the points next to it; and
+single changes to the points next to it; the least weighted sum, for the weights that suit it; and
 a search of the whole band between it and that least sum.
 """
 
@@ -28,10 +28,13 @@ Steps = Generator[int, None, bool]
 
 # In comparisons of labels, what the work outside the kernel is taken to cost.
 _WORK_A_PASS, _WORK_A_NODE, _WORK_A_CORNER = 400_000, 300, 5_000
+# A band that takes more is given up for a nearer aim, and the next may take twice as much.
 _FIRST_BAND_WORK = 200_000_000
 # Below this, aiming at a tolerance costs as much as proving the front.
 _LEAST_AIM = 2e-5
+# Refinement ends once the tolerance is this many times the aim.
 _STALLED = 10
+# A band may be so much wider than its target needs, and blur values by this share of the aim.
 _WIDER, _BLUR = 1.25, 0.4
 
 

@@ -17,6 +17,9 @@ from toolkit.solvers.exact.labels import tables as at
 from toolkit.solvers.exact.labels.tables import KEYS, NOTHING, Contests, Lists, Plan, Store
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# The constants of other files are compiled in. A test keeps this digest of them up to date, so
+# that a change to one changes this file too.
+CONSTANTS_DIGEST = "9ba802f422cd"
 _LARGE_PRIME = 2_654_435_761
 intp = cast(Callable[[float], int], np.intp)
 

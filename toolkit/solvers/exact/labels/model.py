@@ -21,8 +21,8 @@ from toolkit.solvers.exact.labels.tables import Contests
 from toolkit.solvers.exact.labels.twins import sites_with_a_twin_below
 from toolkit.solvers.placing.space import PlacementSpace
 
-# What numba holds while it compiles, and scipy's solver of linear programmes.
-_LIBRARY_BYTES = 220e6
+# What numba holds while it compiles, beyond what every budget keeps back.
+_LIBRARY_BYTES = 70e6
 # A difference this small, relative to the measure with no devices, is rounding error.
 _NOISE = 1e-14
 # With one measure beside the price, a label's betters are on the next few shelves down.

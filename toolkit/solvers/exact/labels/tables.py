@@ -34,14 +34,14 @@ SIGN, LEAST_FAULTS, MORE_FAULTS, LEAST_LOADS, MORE_LOADS, ACROSS, UP, SHARES = r
 BOX_COLUMNS = SHARES + 4
 # What a contender is first compared by: its weighted sum at the lowest corner of the box, the
 # rise of that along each axis, and the first two guarded measures that are not the shelves' price.
+# DEBT is how far, in GRAINs, it has been lowered to stand for others.
 KEYS = 6
 LEVEL, RISE_ACROSS, RISE_UP, SECOND, THIRD, DEBT = range(KEYS)
+# The columns of `Store.notes`.
 NEXT, ONE_ORIGIN, OTHER_ORIGIN = range(3)
 # The entries of `Store.meter`.
-METER_SIZE = 10
-STOP, PAUSE_AFTER, MOST_WORK, WORK, STEP, LIST, LABELS, PAIRS, LOWEST_SHELF, HIGHEST_SHELF = range(
-    10
-)
+STOP, PAUSE_AFTER, MOST_WORK, WORK, STEP, LIST = range(6)
+LABELS, PAIRS, LOWEST_SHELF, HIGHEST_SHELF, METER_SIZE = range(6, 11)
 # The first labels: of no sections at all, and of the node that is being added.
 EMPTY, OWN, FIRST_FREE = range(3)
 # How a pass ends.
@@ -94,7 +94,8 @@ class Contests(NamedTuple):
 
     criteria: Floats
     """By contest and measure: WEIGHT, GUARDED, NOISE (the difference that is only rounding),
-    IS_OBJECTIVE, BREAKS_TIES, END_OF_TERMS (where its terms stop) and the KEY that holds it."""
+    IS_OBJECTIVE, BREAKS_TIES, END_OF_TERMS (where its terms stop) the KEY that holds it,
+    GRAIN (the unit of a debt), and room for the EXCESS of the last rival."""
     margin: float
     """For the guide. Among themselves there is none."""
     heaviest: int
@@ -129,6 +130,7 @@ class Store(NamedTuple):
     origins: Ints
     """For each label: 0 for no devices, a negative device number, or a row of `pairs`."""
     debts: Floats
+    """For each label, its DEBT."""
     pairs: Ints
     """Two origins each, whose devices together make a third."""
     pool: Floats
@@ -136,6 +138,9 @@ class Store(NamedTuple):
     notes: Ints
     """For each contender: the NEXT on its shelf, and its two origins."""
     shelves: Ints
+    """By price, the newest contender."""
     box: Floats
     polygon: Floats
+    """The corners of the part of the box where a contender is not yet beaten, and room to clip."""
     meter: Ints
+    """Where the pass stands, and what tells it to pause or stop."""
