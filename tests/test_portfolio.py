@@ -5,15 +5,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from attrs import evolve
 
 import toolkit
-from support import brute_force
+from support import brute_force, methods
 from support.browser import needs_browser, opened
 from support.paths import MODELS, STUDIES
 from support.random_cases import block, random_feeder_text
 from support.texts import SMALL, changed, study_of
+from toolkit.runner import dispatch, members
 from toolkit.solvers import budget_sharing
 from toolkit.solvers.budget_sharing import least_possible, share_budget
+from toolkit.solvers.clock import OutOfTime
+from toolkit.solvers.proof.refinement import Refinement
 
 MEANS = ("saifi", "saidi", "maifi")
 
@@ -85,6 +89,58 @@ def test_where_it_is_not_proven_the_bound_holds(seed, solver, write):
     result, best = toolkit.run(study, jobs=1), min(every_sharing(study))[0]
     assert not result.exact
     assert brute_force.no_worse([result.lower_bound, best], [best, curve_of(result)[0][0]])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_bound_uses_the_guarantees_of_feeders_that_ran_out_of_time(seed, write, monkeypatch):
+    study = random_portfolio(seed, write)
+    methods.refinement_alone(monkeypatch)
+    refine = Refinement._reach
+
+    def until_close(self, aim):
+        if aim < 0.02:
+            raise OutOfTime
+        return refine(self, aim)
+
+    monkeypatch.setattr(Refinement, "_reach", until_close)
+    monkeypatch.setattr(members, "_WORTH_ANOTHER_TRY", 1e9)
+    monkeypatch.setattr(dispatch, "_CLOSE_ENOUGH", 1)
+    result, best = toolkit.run(study, jobs=1), min(every_sharing(study))[0]
+    assert (result.exact, result.stopped) == (False, "time")
+    assert max(allotment.solver.tolerance for allotment in result.allotments) <= 0.08
+    assert best / 2 < result.lower_bound <= best * (1 + 1e-9)
+
+
+def test_feeders_share_the_time_and_one_that_ran_out_gets_what_the_others_left(write, monkeypatch):
+    study = random_portfolio(0, write, "solver auto { time 300 s }")
+    solve, shares = members.solve_feeder, []
+
+    def first_runs_out(member, settings, watcher):
+        shares.append(settings.seconds)
+        result = solve(member, settings, watcher)
+        cut_short = evolve(result.solver, stopped="time", tolerance=0.5)
+        return evolve(result, solver=cut_short) if len(shares) == 1 else result
+
+    monkeypatch.setattr(members, "solve_feeder", first_runs_out)
+    result = toolkit.run(study, jobs=1)
+    assert (len(shares), result.exact) == (4, True)
+    assert sum(shares[:3]) < 300
+    assert shares[0] * 1.5 < shares[3] < 300
+    assert {allotment.solver.settings.seconds for allotment in result.allotments} == {300}
+
+
+def test_a_feeder_with_no_customers_is_passed_over_with_a_warning(cli, write):
+    write("feeders/a.feeder", SMALL)
+    study = write("p.study", 'feeders "feeders/*.feeder"\nminimize saidi')
+    alone = cli("run", study, "--json").json
+    rows = "sections {\n  id from length[km] load[kW] customers\n  1 source 1 0 0\n}\n"
+    empty = write("feeders/empty.feeder", SMALL[: SMALL.index("sections {")] + rows)
+    ran = cli("run", study, "--json")
+    assert (ran.status, ran.json["front"]) == (0, alone["front"])
+    assert "feeders/empty.feeder has no customers, and is passed over" in ran.err
+    assert cli("evaluate", empty).status == 2
+    Path("feeders/a.feeder").unlink()
+    assert "none of these feeders has any customers" in cli("run", study).err
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -10,10 +10,14 @@ from toolkit.model.wording import counted_list
 Check = Callable[[Feeder, Findings], None]
 
 
-def check_feeder(feeder: Feeder, findings: Findings, *, has_all_values: bool) -> None:
+def check_feeder(
+    feeder: Feeder, findings: Findings, *, has_all_values: bool, needs_customers: bool
+) -> None:
     """`has_all_values` is False where the table's cells had errors and zeros stand in."""
     for check in _STRUCTURE_CHECKS + (_VALUE_CHECKS if has_all_values else ()):
         check(feeder, findings)
+    if has_all_values and needs_customers:
+        _has_customers(feeder, findings)
 
 
 def _no_loops(feeder: Feeder, findings: Findings) -> None:
@@ -55,4 +59,4 @@ def _loads_have_a_ccdf(feeder: Feeder, findings: Findings) -> None:
 
 
 _STRUCTURE_CHECKS: tuple[Check, ...] = (_no_loops, _ties_join_two_places)
-_VALUE_CHECKS: tuple[Check, ...] = (_has_customers, _loads_have_a_ccdf)
+_VALUE_CHECKS: tuple[Check, ...] = (_loads_have_a_ccdf,)

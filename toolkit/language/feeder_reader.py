@@ -27,12 +27,12 @@ _REQUIRED = {
 }
 
 
-def read_feeder(source: Source) -> Feeder:
+def read_feeder(source: Source, *, needs_customers: bool = True) -> Feeder:
     """The feeder that `source` declares, or an InputError with all that is wrong."""
     findings = Findings(source)
     reader = FeederReader(findings)
     reader.read_statements()
-    feeder = reader.assemble()
+    feeder = reader.assemble(needs_customers)
     findings.raise_errors()
     return evolve(feeder, warnings=tuple(findings.warnings))
 
@@ -163,7 +163,7 @@ class FeederReader(Reader):
             if self.is_first(f"'{rule}'", entry.location):
                 self.constraints.add(constraint)
 
-    def assemble(self) -> Feeder:
+    def assemble(self, needs_customers: bool = True) -> Feeder:
         """The feeder as far as it could be read; sound only if there are no errors."""
         self._check_declarations()
         table = self._read_table()
@@ -181,7 +181,12 @@ class FeederReader(Reader):
         )
         if table.has_all_ids:
             feeder = self._with_lists(feeder)
-            check_feeder(feeder, self.findings, has_all_values=table.has_all_values)
+            check_feeder(
+                feeder,
+                self.findings,
+                has_all_values=table.has_all_values,
+                needs_customers=needs_customers,
+            )
         return feeder
 
     def _check_declarations(self) -> None:

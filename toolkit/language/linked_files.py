@@ -3,6 +3,7 @@
 import os
 import unicodedata
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -57,8 +58,16 @@ class LinkedFiles:
             for name in sorted_ids(names):
                 words.setdefault(os.path.realpath(self._folder / name), evolve(word, text=name))
         by_name = {Path(os.path.normpath(word.text)).as_posix(): word for word in words.values()}
-        loaded = {name: self.load(by_name[name], read_feeder) for name in sorted_ids(by_name)}
-        return {name: feeder for name, feeder in loaded.items() if feeder}
+        read = partial(read_feeder, needs_customers=False)
+        loaded = {name: self.load(by_name[name], read) for name in sorted_ids(by_name)}
+        empty = [name for name, feeder in loaded.items() if feeder and not feeder.customers]
+        for name in empty:
+            self._findings.warn(
+                by_name[name].location, f"{name} has no customers, and is passed over"
+            )
+        if empty and len(empty) == len(loaded):
+            self._findings.error(written[0].location, "none of these feeders has any customers")
+        return {name: feeder for name, feeder in loaded.items() if feeder and feeder.customers}
 
     def _spellings(self, written: str) -> list[Path]:
         """The path as Windows and macOS users mean it, relative to the study."""

@@ -1,18 +1,15 @@
-"""Solves each feeder of a portfolio, then shares the budget among their fronts."""
+"""Shares a portfolio's budget among the fronts of its feeders."""
 
 import posixpath
 from collections.abc import Sequence
 
 import numpy as np
-from attrs import evolve
 
-from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, ToolkitError
 from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
-from toolkit.model.result import Indices, Point, Progress, Result, Watcher
-from toolkit.model.study import Study
+from toolkit.model.result import Indices, Point, Result, Watcher
 from toolkit.reliability.arrays import Floats
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from
-from toolkit.runner.solving import solve_feeder
+from toolkit.runner.members import solve_members
 from toolkit.runner.workers import Workers
 from toolkit.solvers.budget_sharing import Menu, least_possible, share_budget
 
@@ -23,7 +20,7 @@ _INVESTMENT = INDEX_MEASURES.index("investment")
 def solve_portfolio(
     study: PortfolioStudy, workers: Workers, watcher: Watcher | None
 ) -> PortfolioResult:
-    results = _solve_members(study, workers, watcher)
+    results = solve_members(study, workers, watcher)
     customers = sum(feeder.customers for feeder in study.feeders)
     # Cheapest first, as a menu is.
     points = [result.front[::-1] for result in results]
@@ -54,44 +51,6 @@ def solve_portfolio(
         lower_bound=min(bound, reached),
         warnings=tuple(warning for result in results for warning in result.warnings),
     )
-
-
-def _solve_members(
-    study: PortfolioStudy, workers: Workers, watcher: Watcher | None
-) -> list[Result]:
-    """A feeder left out would falsify every total, so all failures are raised together."""
-    members = [study.study_of(name) for name in study.members]
-    results: dict[int, Result] = {}
-    errors: dict[int, ToolkitError] = {}
-    for done, (position, answer) in enumerate(workers.each(_solve_member, members), start=1):
-        if isinstance(answer, ToolkitError):
-            errors[position] = answer
-        else:
-            # Our own copy of the study, not a second one from the worker.
-            results[position] = evolve(answer, study=members[position])
-        if watcher:
-            label = f"{done:,} of {len(members):,} feeders"
-            watcher(Progress(solver=label, fraction=done / len(members)))
-    if errors:
-        names = list(study.members)
-        found: list[Diagnostic] = [
-            evolve(diagnostic, message=f"{names[position]}: {diagnostic.message}")
-            for position in sorted(errors)
-            for diagnostic in errors[position].diagnostics
-        ]
-        is_bad_input = any(isinstance(error, InputError) for error in errors.values())
-        raise InputError(found) if is_bad_input else InfeasibleError(found)
-    return [results[position] for position in range(len(members))]
-
-
-def _solve_member(study: Study) -> Result | ToolkitError:
-    try:
-        result = solve_feeder(study, study.solvers[0], None)
-    except ToolkitError as error:
-        return error
-    if result.stopped == "interrupted":
-        raise KeyboardInterrupt
-    return result
 
 
 def _parts(result: Result, points: Sequence[Point], all_customers: int) -> Floats:
