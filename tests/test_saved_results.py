@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from support.paths import DATA, STUDIES
+from support.paths import DATA, MODELS, STUDIES
 from support.texts import SMALL, changed
+from toolkit.solvers.proof import prover
 
 STUDY = 'feeder "a.feeder"\nminimize saidi, cost\n'
 
@@ -66,6 +67,20 @@ def test_files_of_format_1_still_open_and_check(cli, tmp_path):
     """These files are frozen: never write them again."""
     folder = shutil.copytree(DATA / "format_1", tmp_path / "old")
     assert cli("run", folder, "--check", "--jobs", "1").status == 0
+
+
+def test_a_result_stays_up_to_date_where_labels_choose_another_of_equal_placements(
+    cli, write, monkeypatch
+):
+    study = write("a.study", f'feeder "{MODELS}/rbts4_full.feeder"\nminimize saidi, investment')
+    cli("run", study, "--save")
+    saved = Path("a.result").read_text()
+    monkeypatch.setattr(prover, "MOST_CONTEXTS", 100)
+    assert cli("run", study, "--check").status == 0
+    write("a.result", changed(saved, "recommended: saifi 0.", "recommended: saifi 1."))
+    assert cli("run", study, "--check").status == 1
+    cli("run", study, "--save")
+    assert Path("a.result").read_text() != saved
 
 
 def test_every_shipped_feeder_study_has_its_result():

@@ -11,7 +11,7 @@ from toolkit.model.diagnostic import Diagnostic, ToolkitError, input_error
 from toolkit.runner.answering import parallel_parts
 from toolkit.runner.output_folder import OutputFolder
 from toolkit.runner.saved_results import SavedResult
-from toolkit.runner.settings import with_overrides
+from toolkit.runner.settings import with_contexts_only, with_overrides
 from toolkit.runner.tasks import Products, Task, failed, perform
 from toolkit.runner.workers import Workers
 
@@ -129,6 +129,10 @@ class Batch:
         saved = SavedResult(study)
         is_repeatable = saved.needs_solving() or not saved.path.exists()
         difference = saved.difference(ending.products.result_text if is_repeatable else None)
+        if difference and saved.may_differ_among_equals():
+            again = perform(Task(study=with_contexts_only(study), wants_result_text=True))
+            if again.result_text and not saved.difference(again.result_text):
+                difference = ""
         return evolve(
             ending,
             status="stale" if difference else "up to date",

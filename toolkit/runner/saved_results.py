@@ -34,10 +34,19 @@ class SavedResult:
             facts = [line for line in facts if line.startswith(("format ", "inputs "))]
         return staleness(facts, fresh, str(self.path))
 
+    def may_differ_among_equals(self) -> bool:
+        """Whether the exact solver wrote the file for these very inputs. Its two methods can choose
+        differently among equal placements, and either choice is up to date."""
+        if not self.needs_solving() or self.difference(None):
+            return False
+        return not {"solver exact", "solver portfolio"}.isdisjoint(self._facts())
+
     def unrepeatable_warning(self) -> Diagnostic:
+        is_auto = self._study.solvers[0].name == "auto"
+        remedy = "a 'tolerance' that it can reach" if is_auto else "'iterations' instead"
         message = (
             "a search that stops on time cannot be repeated, so --check compares only its "
-            "inputs; give it 'iterations' instead"
+            f"inputs; give it {remedy}"
         )
         return Diagnostic(
             location=self._study.solvers[0].location, message=message, severity="warning"

@@ -20,6 +20,11 @@ def with_overrides(study: AnyStudy, solver: str | None, seed: int | None) -> Any
     return evolve(study, solvers=tuple(seeded))
 
 
+def with_contexts_only(study: AnyStudy) -> AnyStudy:
+    """The study's first run, kept to the context method."""
+    return evolve(study, solvers=(evolve(study.solvers[0], contexts_only=True),), runs=1)
+
+
 def _settings_for(study: AnyStudy, solver: str) -> SolverSettings:
     """The study's statement for that solver. Failing one, a search takes over the first
     statement's seed and stopping rule."""
