@@ -8,14 +8,29 @@ import sys
 import tempfile
 from pathlib import Path
 
-NAMES = ("scale", "exact", "searches", "reports", "imports", "features", "batches")
+NAMES = (
+    "scale",
+    "exact",
+    "released",
+    "ties",
+    "real",
+    "milp",
+    "leaps",
+    "searches",
+    "reports",
+    "imports",
+    "features",
+    "batches",
+)
 
 
 def main():
     sys.path.insert(0, str(Path(__file__).parent.parent))
     parser = argparse.ArgumentParser(prog="python tests/benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of: {', '.join(NAMES)}")
-    parser.add_argument("--against", metavar="REVISION", help="for `features`: an earlier commit")
+    parser.add_argument(
+        "--against", metavar="REVISION", help="for `features` and `released`: an earlier commit"
+    )
     options = parser.parse_args()
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
     missed = 0

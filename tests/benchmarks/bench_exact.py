@@ -11,6 +11,7 @@ THREE = "minimize saifi, saidi, cost\nsolver exact"
 FIVE_RECLOSERS = "minimize saidi, investment\nlimit reclosers <= 5\nsolver exact"
 WITHOUT_BOUNDS = (
     "from toolkit.solvers.exact import programme; programme.PLAIN_POINTS = 10**15;"
+    "from toolkit.solvers.proof import prover; prover.CONTEXTS_HEAD_START = 10**15;"
     "from toolkit.__main__ import start; start()"
 )
 

@@ -1,14 +1,10 @@
 """Simulation; and plain feeders beside an earlier commit, to show what new features cost them."""
 
-import shutil
-import subprocess
-import sys
-from statistics import median
-
+from revisions import checkouts, slowdown
 from timing import beside, cost_of, within, write_study
 
 from support.generated import generated_feeder
-from support.paths import MODELS, ROOT, STUDIES
+from support.paths import MODELS, STUDIES
 
 
 def measure(folder, options):
@@ -17,15 +13,7 @@ def measure(folder, options):
     if not options.against:
         yield beside("skipped", "the comparison with an earlier commit needs --against REVISION")
         return
-    old, new = folder / "old", folder / "new"
-    archive = folder / "old.tar"
-    subprocess.run(["git", "archive", "-o", archive, options.against], cwd=ROOT, check=True)
-    shutil.unpack_archive(archive, old)
-    for part in ("toolkit", "grammar"):
-        shutil.copytree(ROOT / part, new / part)
-    subprocess.run(
-        [sys.executable, "-m", "compileall", "-q", old / "toolkit", new / "toolkit"], check=True
-    )
+    old, new = checkouts(folder, options.against)
     large = folder / "large.feeder"
     large.write_text(generated_feeder(100_000, ties=10))
     exact = write_study(folder, MODELS / "synthetic2000.feeder", "minimize saifi, saidi, cost")
@@ -37,10 +25,5 @@ def measure(folder, options):
         "exact, synthetic2000": (5, "run", exact),
     }
     for what, (repeats, *arguments) in commands.items():
-        # In turns, so that a slow minute of the machine falls on both.
-        pairs = [
-            [cost_of(*arguments, repeats=1, cwd=c).seconds for c in (old, new)]
-            for _ in range(repeats)
-        ]
-        change = 100 * (median(after / before for before, after in pairs) - 1)
+        change = 100 * (slowdown(old, new, arguments, repeats) - 1)
         yield what, f"{change:+.1f} %", "+10 %", change <= 10

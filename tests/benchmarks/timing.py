@@ -1,7 +1,9 @@
 """Times whole commands. A benchmark yields (what, measured, target, whether it holds)."""
 
+import json
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -27,6 +29,14 @@ def cost_of(*arguments, repeats=3, program=TOOLKIT, cwd=None):
     return Cost(median(run.seconds for run in runs), max(run.megabytes for run in runs))
 
 
+def answer_of(study, env=None):
+    """The cost of one `toolkit run`, and its JSON."""
+    with tempfile.TemporaryFile() as output:
+        cost = _run([*TOOLKIT, "run", str(study), "--json"], None, output, env)
+        output.seek(0)
+        return cost, json.load(output)
+
+
 def within(what, cost, seconds, megabytes=2000):
     holds = cost.seconds <= seconds and cost.megabytes < megabytes
     return what, cost, f"{seconds:g} s, {megabytes:,} MB", holds
@@ -42,9 +52,9 @@ def write_study(folder, feeder, statements, name="study"):
     return path
 
 
-def _run(command, cwd):
+def _run(command, cwd, output=subprocess.DEVNULL, env=None):
     start, most = time.perf_counter(), 0
-    process = psutil.Popen(command, cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = psutil.Popen(command, cwd=cwd, env=env, stdout=output, stderr=subprocess.DEVNULL)
     while process.poll() is None:
         with suppress(psutil.Error):
             most = max(most, sum(p.memory_info().rss for p in [process, *process.children()]))
