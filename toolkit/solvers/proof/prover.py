@@ -135,7 +135,10 @@ class Prover:
 
         def after_points(points: int) -> None:
             self._work += points * _WORK_A_POINT
-            if self._work > CONTEXTS_HEAD_START * self._patience and not settings.contexts_only:
+            has_room = not settings.contexts_only and most - budget.contexts <= MOST_CONTEXTS
+            if has_room and self._work > CONTEXTS_HEAD_START * self._patience:
+                # The two now hold memory at once.
+                self._budget.room = min(self._budget.room, budget.room / 2)
                 self._give_refinement(points * _WORK_A_POINT * _BESIDE_CONTEXTS)
 
         try:
