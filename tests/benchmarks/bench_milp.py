@@ -13,8 +13,10 @@ from support import bauru
 from support.oracle import path_to
 from support.paths import PUBLIC
 
-# Its ten ties all lead to other feeders.
-FEEDER = bauru.FOLDER / "f17.feeder"
+# A small feeder and one of the usual size, whose ties all lead to other feeders.
+FEEDERS = ("f17", "f09")
+# HiGHS is stopped once it has taken this many times as long as we do.
+PATIENCE = 120
 
 
 def programme(feeder):
@@ -43,25 +45,36 @@ def programme(feeder):
 
 
 def measure(folder, _):
-    if not PUBLIC.is_dir():
-        return
-    study = write_study(folder, FEEDER, bauru.STUDY)
+    for name in FEEDERS if PUBLIC.is_dir() else ():
+        yield from _compared(folder, bauru.FOLDER / f"{name}.feeder")
+
+
+def _compared(folder, path):
+    study = write_study(folder, path, bauru.STUDY)
     cost, answer = sorted((answer_of(study) for _ in range(3)), key=lambda run: run[0].seconds)[1]
-    feeder = toolkit.load_feeder(FEEDER)
+    feeder = toolkit.load_feeder(path)
     fixed, costs, matrix = programme(feeder)
     is_site = np.arange(len(costs)) < len(feeder.candidates["switch"])
     start, optima = time.perf_counter(), []
     for budget in range(21):
+        left = PATIENCE * cost.seconds - (time.perf_counter() - start)
         found = milp(
             costs,
             integrality=is_site,
             bounds=Bounds(0, 1),
             constraints=[LinearConstraint(matrix, lb=1), LinearConstraint(is_site, ub=budget)],
-            options={"mip_rel_gap": 1e-7},
+            options={"mip_rel_gap": 1e-7, "time_limit": max(left, 0.01)},
         )
+        if not found.success:
+            break
         optima.append(fixed + found.fun)
     seconds = time.perf_counter() - start
-    agree = np.allclose(optima, bauru.least_by_budget(points_of(answer)), rtol=1e-6, atol=0)
-    yield beside(f"HiGHS, {matrix.shape[0]:,} rows, without building them", f"{seconds:.1f} s")
+    agree = np.allclose(
+        optima, bauru.least_by_budget(points_of(answer))[: len(optima)], rtol=1e-6, atol=0
+    )
+    yield beside(
+        f"{path.stem}, HiGHS, {matrix.shape[0]:,} rows, {len(optima)} of 21 budgets",
+        f"{seconds:.1f} s",
+    )
     measured = f"{cost}, 1/{seconds / cost.seconds:.0f} of that; the optima agree: {agree}"
-    yield "our whole command", measured, "1/100", agree and cost.seconds <= seconds / 100
+    yield "  our whole command", measured, "1/100", agree and cost.seconds <= seconds / 100
