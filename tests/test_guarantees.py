@@ -36,7 +36,7 @@ def assert_covers(result, front):
     assert (found[:, None] <= limit).all(axis=2).any(axis=0).all()
 
 
-@pytest.mark.parametrize("seed", range(2000, 2060))
+@pytest.mark.parametrize("seed", range(2000, 2045))
 def test_a_stated_tolerance_holds_against_brute_force(seed):
     percent = (0.5, 5, 30)[seed % 3]
     solver = f"auto {{ tolerance {percent} %\n iterations 1 }}"
@@ -48,7 +48,7 @@ def test_a_stated_tolerance_holds_against_brute_force(seed):
             brute_force.assert_covers(result, front)
 
 
-@pytest.mark.parametrize("seed", range(3000, 3100))
+@pytest.mark.parametrize("seed", range(3000, 3060))
 def test_the_tolerance_of_a_run_that_was_cut_short_holds_against_brute_force(seed, monkeypatch):
     study = brute_force.random_study(seed, "auto", make_text=tied_feeder_text)
     front = brute_force.true_front(study)

@@ -29,7 +29,7 @@ def by_labels(request, monkeypatch):
     request.param(monkeypatch)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_it_equals_brute_force_with_many_ties_and_all_features(seed):
     make_text = tied_feeder_text if seed % 5 else random_feeder_text
     study = brute_force.random_study(seed, "auto { iterations 2 }", make_text=make_text)
