@@ -7,8 +7,8 @@ import pytest
 import toolkit
 from support.paths import MODELS
 from support.texts import SMALL, changed, feeder_of
-from toolkit.language import source
-from toolkit.language.feeder_reader import read_feeder
+from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.text import source
 
 ROW_3 = "  3   2       1           200       30"
 THAI = changed(SMALL, "Small", "สายป้อน ที่ ๑", "homes", "บ้านพัก", "existing", "ที่มีอยู่")

@@ -8,7 +8,7 @@ from support.paths import MODELS, STUDIES
 from support.random_cases import full_feeder_text
 from support.texts import SMALL, changed, feeder_of
 from toolkit.language.formatter import format_source
-from toolkit.language.source import decode
+from toolkit.language.text.source import decode
 
 MESSY_STUDY = """
 

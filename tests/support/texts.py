@@ -2,9 +2,9 @@
 
 from types import SimpleNamespace
 
-from toolkit.language.feeder_reader import read_feeder
-from toolkit.language.source import decode
-from toolkit.language.study_reader import read_study
+from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.study.reader import read_study
+from toolkit.language.text.source import decode
 
 SMALL = """\
 feeder "Small"

@@ -8,11 +8,11 @@ from attrs import asdict
 
 from toolkit.cli import common
 from toolkit.cli.common import Status
-from toolkit.language import units
-from toolkit.language.feeder_reader import read_feeder
+from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.feeder.scaling import scaled_text
 from toolkit.language.loader import read_source_to_rewrite
-from toolkit.language.scaling import scaled_text
-from toolkit.language.source import Source
+from toolkit.language.text import units
+from toolkit.language.text.source import Source
 from toolkit.model.differences import Effect, differences
 from toolkit.report.change_report import changes_json, show_changes
 from toolkit.report.console import make_console, show

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, ArgumentTypeError, _ActionsContainer
 from collections.abc import Callable, Iterable
 from enum import IntEnum
 
-from toolkit.language.units import Dimension, ValueProblem, parse_number
+from toolkit.language.text.units import Dimension, ValueProblem, parse_number
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
 from toolkit.report.diagnostics import format_diagnostics
 from toolkit.report.json_output import Json, dumps

@@ -10,8 +10,8 @@ from attrs import evolve
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
-from toolkit.language.files import Files
 from toolkit.language.loader import language_of, load, load_through
+from toolkit.language.study.file_system import FileSystem
 from toolkit.model.diagnostic import InputError, Location, input_error
 from toolkit.model.differences import Effect, differences
 from toolkit.model.facts import Record
@@ -96,7 +96,7 @@ def _at_revision(path: Path, revision: Revision) -> Record:
         ) from None
 
 
-class _StandIn(Files):
+class _StandIn(FileSystem):
     """The working tree, with one file read from git's temporary copy."""
 
     def __init__(self, path: Path, copy: Path) -> None:

@@ -7,7 +7,7 @@ from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language.formatter import format_source
 from toolkit.language.loader import files_in, language_of
-from toolkit.language.source import decode, read_bytes
+from toolkit.language.text.source import decode, read_bytes
 from toolkit.model.diagnostic import InputError
 from toolkit.runner.files import write_whole
 

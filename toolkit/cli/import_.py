@@ -11,8 +11,8 @@ from toolkit.importers.circuit import ImportOptions
 from toolkit.importers.conversion import import_feeder
 from toolkit.importers.seal import is_untouched
 from toolkit.importers.tables.headers import LOAD_UNITS, ROLES
-from toolkit.language.source import read_bytes
-from toolkit.language.units import LENGTH
+from toolkit.language.text.source import read_bytes
+from toolkit.language.text.units import LENGTH
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
 from toolkit.model.wording import unknown
 from toolkit.report.console import make_console

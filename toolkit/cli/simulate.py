@@ -6,8 +6,8 @@ from argparse import ArgumentParser, Namespace
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
-from toolkit.language import units
 from toolkit.language.loader import load
+from toolkit.language.text import units
 from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.study import Study

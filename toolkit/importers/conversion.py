@@ -10,11 +10,11 @@ from toolkit.importers.circuit import Circuit, ImportOptions, Notes
 from toolkit.importers.components import assign_components
 from toolkit.importers.defaults import Defaults, read_defaults
 from toolkit.importers.sectioning import Row, Sectioning
-from toolkit.language import writer
-from toolkit.language.feeder_reader import read_feeder
+from toolkit.language.feeder import writer
+from toolkit.language.feeder.reader import read_feeder
 from toolkit.language.formatter import format_source
-from toolkit.language.source import MAX_SECTIONS, Source
-from toolkit.language.syntax import quote
+from toolkit.language.text.source import MAX_SECTIONS, Source
+from toolkit.language.text.syntax import quote
 from toolkit.model.diagnostic import InputError, Location, input_error
 from toolkit.model.feeder import EXISTING, Feeder, Section
 from toolkit.model.placement import Placement

@@ -5,10 +5,10 @@ from pathlib import Path
 from attrs import field, frozen
 
 from toolkit.importers.seal import SEAL
-from toolkit.language.feeder_reader import FeederReader
-from toolkit.language.findings import Findings
-from toolkit.language.layout import split_layout
+from toolkit.language.feeder.reader import FeederReader
 from toolkit.language.loader import read_source_to_rewrite
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.outline import split_outline
 
 
 @frozen(kw_only=True)
@@ -30,7 +30,7 @@ def read_defaults(path: Path) -> Defaults:
     reader = FeederReader(findings)
     reader.read_statements()
     findings.raise_errors()
-    statements = split_layout(findings, reader.grammar.keywords).statements
+    statements = split_outline(findings, reader.grammar.keywords).statements
     lines = ["" if line.startswith(SEAL) else line for line in findings.lines]
     for statement in statements:
         if statement.head.first_word == "sections" and statement.closing:

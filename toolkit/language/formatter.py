@@ -6,13 +6,13 @@ from itertools import pairwise
 from attrs import evolve, frozen
 from rich.cells import cell_len
 
-from toolkit.language.feeder_reader import FeederReader
-from toolkit.language.findings import Findings
-from toolkit.language.layout import Layout, Piece, Statement, split_layout
-from toolkit.language.source import Source
-from toolkit.language.study_reader import StudyReader
-from toolkit.language.syntax import grammar, quote, unquote
-from toolkit.language.table import CELL, SOURCE, uneven_row
+from toolkit.language.feeder.reader import FeederReader
+from toolkit.language.feeder.table_reader import CELL, SOURCE, uneven_row
+from toolkit.language.study.reader import StudyReader
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.outline import Outline, Piece, Statement, split_outline
+from toolkit.language.text.source import Source
+from toolkit.language.text.syntax import grammar, quote, unquote
 
 _INDENT = "  "
 _GAP = 2
@@ -50,11 +50,11 @@ def format_source(source: Source, language: str) -> str:
     """Raises InputError where a line does not parse. Other errors do not stop formatting."""
     findings = Findings(source)
     formatter = _Formatter(language, findings)
-    layout = split_layout(findings, formatter.grammar.keywords)
-    (FeederReader if language == "feeder" else StudyReader).check_kind(findings, layout.statements)
-    lines = [line for statement in layout.statements for line in formatter.lines_of(statement)]
+    outline = split_outline(findings, formatter.grammar.keywords)
+    (FeederReader if language == "feeder" else StudyReader).check_kind(findings, outline.statements)
+    lines = [line for statement in outline.statements for line in formatter.lines_of(statement)]
     findings.raise_errors()
-    return _spaced(_with_comments(lines, layout))
+    return _spaced(_with_comments(lines, outline))
 
 
 class _Formatter:
@@ -128,10 +128,10 @@ def _aligned(cells: list[str], widths: list[int]) -> str:
     return text.rstrip()
 
 
-def _with_comments(lines: list[_Line], layout: Layout) -> list[_Line]:
+def _with_comments(lines: list[_Line], outline: Outline) -> list[_Line]:
     """A comment stays behind the last thing on its line, or else on a line of its own."""
     merged: list[_Line] = []
-    comments = layout.comments[::-1]
+    comments = outline.comments[::-1]
     is_inside = False
     for line in [*lines, None]:
         while comments and (line is None or comments[-1].line < line.source.line):

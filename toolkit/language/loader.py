@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterable
 from os import PathLike
 from pathlib import Path
 
-from toolkit.language.feeder_reader import read_feeder
-from toolkit.language.files import Files
-from toolkit.language.source import Source, decode, decode_for_reading, read_bytes
-from toolkit.language.study_reader import read_study
+from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.study.file_system import FileSystem
+from toolkit.language.study.reader import read_study
+from toolkit.language.text.source import Source, decode, decode_for_reading, read_bytes
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.feeder import Feeder
@@ -22,10 +22,10 @@ def load(path: FilePath) -> Feeder | AnyStudy:
 
     Raises InputError, which holds every error in the file and in those that it names.
     """
-    return load_through(Files(), Path(path))
+    return load_through(FileSystem(), Path(path))
 
 
-def load_through(files: Files, path: Path) -> Feeder | AnyStudy:
+def load_through(files: FileSystem, path: Path) -> Feeder | AnyStudy:
     """`load`, with the files fetched from `files`."""
     source = decode_for_reading(files.read_bytes(path), str(path))
     return read_feeder(source) if language_of(path) == "feeder" else read_study(source, files)
@@ -64,7 +64,7 @@ def load_feeder(path: FilePath) -> Feeder:
 
 def load_study(path: FilePath) -> AnyStudy:
     """Reads a study and the files that it names, whatever its suffix."""
-    return read_study(read_source(path), Files())
+    return read_study(read_source(path), FileSystem())
 
 
 def read_source(path: FilePath) -> Source:

@@ -1,6 +1,6 @@
 """The files that `toolkit run --out` writes for one answer, by the ending of their names."""
 
-from toolkit.language.writer import placement_block
+from toolkit.language.feeder.writer import placement_block
 from toolkit.model.answer import Answer
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult

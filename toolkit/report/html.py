@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from toolkit.language.writer import name_text
+from toolkit.language.feeder.writer import name_text
 from toolkit.model.comparison import Comparison
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.measures import INDICES

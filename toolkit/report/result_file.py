@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from difflib import unified_diff
 
-from toolkit.language.source import Source, without_comments
-from toolkit.language.writer import device_lines, name_text
+from toolkit.language.feeder.writer import device_lines, name_text
+from toolkit.language.text.source import Source, without_comments
 from toolkit.model.answer import SingleAnswer
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.measures import INDICES

@@ -4,12 +4,12 @@ import os
 import subprocess
 from pathlib import Path
 
-from toolkit.language.files import Files, matches
-from toolkit.language.source import check_size, read_bytes
+from toolkit.language.study.file_system import FileSystem, matches
+from toolkit.language.text.source import check_size, read_bytes
 from toolkit.model.diagnostic import InputError, Location, input_error
 
 
-class Revision(Files):
+class Revision(FileSystem):
     def __init__(self, name: str, near: Path) -> None:
         """`near` is any file of the repository."""
         self.name, self._near = name, near

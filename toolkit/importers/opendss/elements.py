@@ -7,7 +7,7 @@ from typing import Any
 
 from toolkit.importers.circuit import Branch, Circuit, ImportOptions, Load
 from toolkit.importers.opendss.script import Script, built_circuit
-from toolkit.language.units import LENGTH
+from toolkit.language.text.units import LENGTH
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.feeder import Component, FaultRate
 from toolkit.model.wording import counted, listed

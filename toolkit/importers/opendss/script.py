@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from toolkit.importers.circuit import Notes
-from toolkit.language.source import MAX_BYTES, decode_leniently, read_bytes
+from toolkit.language.text.source import MAX_BYTES, decode_leniently, read_bytes
 from toolkit.model.diagnostic import InputError, Location, input_error, missing_extra
 from toolkit.model.wording import counted, listed
 

@@ -15,7 +15,7 @@ from attrs import frozen
 
 from toolkit.importers.circuit import ImportOptions, Notes
 from toolkit.importers.tables.headers import recognise
-from toolkit.language import source
+from toolkit.language.text import source
 from toolkit.model.diagnostic import Location, input_error, missing_extra
 
 HEADER_WITHIN = 50

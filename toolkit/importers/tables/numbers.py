@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from toolkit.language.units import ValueProblem, parse_signed_number
+from toolkit.language.text.units import ValueProblem, parse_signed_number
 
 _SPACERS = re.compile(r"(?<=\d)[ '’](?=\d{3})")
 # One mark before exactly three digits could be either kind.

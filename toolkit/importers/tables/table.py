@@ -10,8 +10,8 @@ from toolkit.importers.circuit import ImportOptions, Notes
 from toolkit.importers.tables.grids import HEADER_WITHIN, NO_VALUE, Cell, Grid
 from toolkit.importers.tables.headers import LOAD_UNITS, UNIT_SPELLINGS, Column, recognise
 from toolkit.importers.tables.numbers import decimal_marks, marks_shown_by_counts, read_number
-from toolkit.language.source import UNKNOWN_LETTER
-from toolkit.language.units import LENGTH, ValueProblem
+from toolkit.language.text.source import UNKNOWN_LETTER
+from toolkit.language.text.units import LENGTH, ValueProblem
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
 from toolkit.model.wording import listed
 

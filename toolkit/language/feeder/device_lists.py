@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from attrs import frozen
 
-from toolkit.language.findings import Findings
-from toolkit.language.lists import ListResolver, is_group
-from toolkit.language.syntax import Node
+from toolkit.language.feeder.section_lists import ListResolver, is_group
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.syntax import Node
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Section
 from toolkit.model.wording import counted_list

@@ -9,11 +9,11 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from toolkit.language.feeder_reader import read_feeder
-from toolkit.language.files import Files, is_pattern, shortened
-from toolkit.language.findings import Findings
-from toolkit.language.source import Source, decode_for_reading
-from toolkit.language.syntax import Word
+from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.study.file_system import FileSystem, is_pattern, shortened
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.source import Source, decode_for_reading
+from toolkit.language.text.syntax import Word
 from toolkit.model.diagnostic import InputError
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import sorted_ids
@@ -23,7 +23,7 @@ Decoder = Callable[[bytes, str], Source]
 
 
 class LinkedFiles:
-    def __init__(self, findings: Findings, files: Files) -> None:
+    def __init__(self, findings: Findings, files: FileSystem) -> None:
         self._findings, self._files = findings, files
         self._folder = Path(findings.source.file).parent
         self.paths = [findings.source.file]

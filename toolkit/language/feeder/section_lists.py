@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from toolkit.language.findings import Findings
-from toolkit.language.source import MAX_SECTIONS
-from toolkit.language.syntax import Node, Word
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.source import MAX_SECTIONS
+from toolkit.language.text.syntax import Node, Word
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Section
 

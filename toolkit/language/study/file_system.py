@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from toolkit.language.source import read_bytes
+from toolkit.language.text.source import read_bytes
 
 
-class Files:
+class FileSystem:
     def read_bytes(self, path: Path) -> bytes:
         return read_bytes(path)
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from toolkit.language import units
-from toolkit.language.lists import ListResolver
-from toolkit.language.reader import Fields, Reader, build
-from toolkit.language.syntax import Node
+from toolkit.language.feeder.section_lists import ListResolver
+from toolkit.language.text import units
+from toolkit.language.text.reader import Fields, Reader, build
+from toolkit.language.text.syntax import Node
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Operation, Tie

@@ -6,11 +6,11 @@ from fractions import Fraction
 
 from attrs import define, field
 
-from toolkit.language import units
-from toolkit.language.findings import Findings
-from toolkit.language.layout import Piece, Statement
-from toolkit.language.reader import build
-from toolkit.language.syntax import Node, grammar, unquote
+from toolkit.language.text import units
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.outline import Piece, Statement
+from toolkit.language.text.reader import build
+from toolkit.language.text.syntax import Node, grammar, unquote
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Section
 from toolkit.model.wording import counted, listed, near_miss

@@ -2,9 +2,9 @@
 
 import re
 
-from toolkit.language.findings import Findings
-from toolkit.language.source import Source
-from toolkit.language.units import ValueProblem, parse_number
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.source import Source
+from toolkit.language.text.units import ValueProblem, parse_number
 from toolkit.model.diagnostic import Location
 from toolkit.model.wording import counted
 

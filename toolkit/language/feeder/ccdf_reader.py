@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 
-from toolkit.language import units
-from toolkit.language.layout import Statement
-from toolkit.language.reader import Reader, build
-from toolkit.language.syntax import Node
+from toolkit.language.text import units
+from toolkit.language.text.outline import Statement
+from toolkit.language.text.reader import Reader, build
+from toolkit.language.text.syntax import Node
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Ccdf, CompositeCcdf
 

@@ -2,18 +2,18 @@
 
 from functools import partial
 
-from toolkit.language import units
-from toolkit.language.feeder_reader import read_feeder
-from toolkit.language.files import Files
-from toolkit.language.findings import Findings
-from toolkit.language.front_file import read_front
-from toolkit.language.layout import Statement
-from toolkit.language.linked_files import LinkedFiles
-from toolkit.language.reader import Fields, Reader, build
-from toolkit.language.solver_reader import read_solver
-from toolkit.language.source import Source, decode_leniently
-from toolkit.language.syntax import Node, Word
-from toolkit.language.tsplib import read_tsplib
+from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.study.file_system import FileSystem
+from toolkit.language.study.linked_files import LinkedFiles
+from toolkit.language.study.reference_front import read_front
+from toolkit.language.study.solver_reader import read_solver
+from toolkit.language.study.tsplib import read_tsplib
+from toolkit.language.text import units
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.outline import Statement
+from toolkit.language.text.reader import Fields, Reader, build
+from toolkit.language.text.source import Source, decode_leniently
+from toolkit.language.text.syntax import Node, Word
 from toolkit.model.answer import AnyStudy
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import COUNTS, MAX_OBJECTIVES, NEED_CCDF, OBJECTIVES
@@ -34,7 +34,7 @@ _FEEDER_ONLY = ("feeder", "feeders", "minimize", "baseline", "keep", "limit")
 _MOST_RUNS = 1000
 
 
-def read_study(source: Source, files: Files) -> AnyStudy:
+def read_study(source: Source, files: FileSystem) -> AnyStudy:
     """The study that `source` declares. The files that it names come from `files`."""
     reader = StudyReader(Findings(source), files)
     reader.read_statements()
@@ -46,7 +46,7 @@ class StudyReader(Reader):
     other_language = "feeder"
     may_have_block = ("solver",)
 
-    def __init__(self, findings: Findings, files: Files) -> None:
+    def __init__(self, findings: Findings, files: FileSystem) -> None:
         super().__init__(findings)
         self._linked = LinkedFiles(findings, files)
         self._feeders: list[Word] = []

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
-from toolkit.language.syntax import grammar, quote
-from toolkit.language.table import EMPTY, RESERVED_IDS, SOURCE
+from toolkit.language.feeder.table_reader import EMPTY, RESERVED_IDS, SOURCE
+from toolkit.language.text.syntax import grammar, quote
 from toolkit.model.feeder import Component, FaultRate, Section, Tie
 from toolkit.model.placement import Placement, sorted_ids
 

@@ -5,10 +5,10 @@ from typing import Any, ClassVar, TypeVar
 
 import cattrs
 
-from toolkit.language.findings import Findings
-from toolkit.language.layout import Statement, split_layout
-from toolkit.language.syntax import Node, Word, grammar
-from toolkit.language.units import Dimension, ValueProblem, parse_number, parse_whole_number
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.outline import Statement, split_outline
+from toolkit.language.text.syntax import Node, Word, grammar
+from toolkit.language.text.units import Dimension, ValueProblem, parse_number, parse_whole_number
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import near_miss
@@ -52,7 +52,7 @@ class Reader:
         self._seen: dict[str, Location] = {}
 
     def read_statements(self) -> None:
-        statements = split_layout(self.findings, self.grammar.keywords).statements
+        statements = split_outline(self.findings, self.grammar.keywords).statements
         self.check_kind(self.findings, statements)
         for statement in statements:
             node = self.grammar.parse("statement", statement.head, self.findings)

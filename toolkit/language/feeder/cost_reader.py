@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from toolkit.language import units
-from toolkit.language.device_lists import DeviceList, DeviceListResolver
-from toolkit.language.layout import Statement
-from toolkit.language.lists import ListResolver
-from toolkit.language.reader import Reader
-from toolkit.language.syntax import Node
+from toolkit.language.feeder.device_lists import DeviceList, DeviceListResolver
+from toolkit.language.feeder.section_lists import ListResolver
+from toolkit.language.text import units
+from toolkit.language.text.outline import Statement
+from toolkit.language.text.reader import Reader
+from toolkit.language.text.syntax import Node
 from toolkit.model.wording import counted_list
 
 SiteCosts = dict[str, dict[str, float]]

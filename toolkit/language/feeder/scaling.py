@@ -1,9 +1,9 @@
 """Scales the failure data in a feeder's text, and leaves every other character as it was."""
 
-from toolkit.language.findings import Findings
-from toolkit.language.layout import split_layout
-from toolkit.language.source import Source
-from toolkit.language.syntax import grammar
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.outline import split_outline
+from toolkit.language.text.source import Source
+from toolkit.language.text.syntax import grammar
 
 _DIGITS = 7
 
@@ -12,7 +12,7 @@ def scaled_text(source: Source, rate_factor: float, repair_factor: float) -> str
     """`source` must be a feeder that loads."""
     findings, parser = Findings(source), grammar("feeder")
     lines = list(findings.lines)
-    statements = split_layout(findings, parser.keywords).statements
+    statements = split_outline(findings, parser.keywords).statements
     entries = [e for s in statements if s.head.first_word == "component" for e in s.entries]
     # Backwards, so that a number that grows moves nothing that is still to be changed.
     for node in filter(None, (parser.parse("setting", e, findings) for e in reversed(entries))):

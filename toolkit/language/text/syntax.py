@@ -10,8 +10,8 @@ from attrs import frozen
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 from lark.lexer import PatternRE, PatternStr, TerminalDef
 
-from toolkit.language.findings import Findings
-from toolkit.language.layout import Piece
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.outline import Piece
 from toolkit.model.diagnostic import Location
 from toolkit.model.wording import listed, near_miss
 
@@ -139,7 +139,7 @@ def grammar(language: str) -> Grammar:
 
 def _grammar_folder() -> Path:
     """Inside the package in a wheel, and beside it in a checkout."""
-    package = Path(__file__).parent.parent
+    package = Path(__file__).parents[2]
     return package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
 
 

@@ -2,18 +2,19 @@
 
 from attrs import evolve
 
-from toolkit.language import ccdf_reader, units
-from toolkit.language.cost_reader import CostReader
-from toolkit.language.device_lists import DeviceList, DeviceListResolver
-from toolkit.language.feeder_checks import check_feeder
-from toolkit.language.findings import Findings
-from toolkit.language.layout import Statement, opening_comment
-from toolkit.language.lists import ListResolver
-from toolkit.language.operation_reader import OperationReader
-from toolkit.language.reader import Fields, Reader, build
-from toolkit.language.source import Source
-from toolkit.language.syntax import Node, Word
-from toolkit.language.table import Table, TableReader
+from toolkit.language.feeder import ccdf_reader
+from toolkit.language.feeder.checks import check_feeder
+from toolkit.language.feeder.cost_reader import CostReader
+from toolkit.language.feeder.device_lists import DeviceList, DeviceListResolver
+from toolkit.language.feeder.operation_reader import OperationReader
+from toolkit.language.feeder.section_lists import ListResolver
+from toolkit.language.feeder.table_reader import Table, TableReader
+from toolkit.language.text import units
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.outline import Statement, opening_comment
+from toolkit.language.text.reader import Fields, Reader, build
+from toolkit.language.text.source import Source
+from toolkit.language.text.syntax import Node, Word
 from toolkit.model.constraints import Constraint, MaxInSeries, NotOnMain, NotUpstreamOf
 from toolkit.model.devices import DEVICE_KINDS, KINDS_BY_PLURAL
 from toolkit.model.diagnostic import Location

@@ -3,8 +3,8 @@
 import re
 from pathlib import PurePath
 
-from toolkit.language.findings import Findings
-from toolkit.language.source import Source
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.source import Source
 from toolkit.model.diagnostic import Location
 from toolkit.model.study import CityMap
 

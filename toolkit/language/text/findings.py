@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from functools import cached_property
 
-from toolkit.language.source import Source
+from toolkit.language.text.source import Source
 from toolkit.model.diagnostic import Diagnostic, InputError, Location
 from toolkit.model.wording import unknown
 

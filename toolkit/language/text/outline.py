@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from attrs import define, field
 
-from toolkit.language.findings import Findings
-from toolkit.language.source import MAX_SECTIONS
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.source import MAX_SECTIONS
 from toolkit.model.diagnostic import Location
 
 # A quote that is never closed runs to the end of the line, and the parser reports it.
@@ -41,19 +41,19 @@ class Statement:
 
 
 @define
-class Layout:
+class Outline:
     statements: list[Statement] = field(factory=list)
     comments: list[Piece] = field(factory=list)
 
 
-def split_layout(findings: Findings, keywords: Collection[str]) -> Layout:
+def split_outline(findings: Findings, keywords: Collection[str]) -> Outline:
     """The file's outline. `keywords`, which start statements, show where a `}` was forgotten."""
-    layout = Layout()
-    statements, file = layout.statements, findings.source.file
+    outline = Outline()
+    statements, file = outline.statements, findings.source.file
     block: Statement | None = None
     for piece in _pieces(findings.lines):
         if piece.text[0] == "#":
-            layout.comments.append(piece)
+            outline.comments.append(piece)
         elif piece.text == "{":
             if block:
                 statements += _end_unclosed(block, keywords, findings)
@@ -78,7 +78,7 @@ def split_layout(findings: Findings, keywords: Collection[str]) -> Layout:
             statements.append(Statement(piece))
     if block:
         statements += _end_unclosed(block, keywords, findings)
-    return layout
+    return outline
 
 
 def _pieces(lines: list[str]) -> Iterator[Piece]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from toolkit.language.findings import Findings
+from toolkit.language.text.findings import Findings
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import sorted_ids
 from toolkit.model.wording import counted_list

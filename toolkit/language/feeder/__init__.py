@@ -1,0 +1,1 @@
+"""The `.feeder` language. `reader.py` is the way in; the other readers each take one block."""

@@ -1,0 +1,1 @@
+"""The `.study` language, and the files that a study names."""

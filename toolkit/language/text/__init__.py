@@ -1,0 +1,1 @@
+"""What both languages share: decoding, the outline, parsing, units and errors."""
