@@ -8,7 +8,7 @@ import pytest
 
 from support.generated import generated_feeder
 from support.texts import SMALL, changed
-from toolkit.runner import batch
+from toolkit.runner.batch import studies as batch
 
 STUDY = 'feeder "{}.feeder"\nminimize saidi, cost\n'
 

@@ -7,7 +7,7 @@ import toolkit
 from support.paths import MODELS, STUDIES
 from support.random_cases import full_feeder_text
 from support.texts import SMALL, changed, feeder_of
-from toolkit.runner.simulating import simulate
+from toolkit.runner.questions.simulation import simulate
 
 PEA = MODELS / "pea.feeder"
 

@@ -13,7 +13,7 @@ from support.browser import needs_browser, opened
 from support.paths import MODELS, STUDIES
 from support.random_cases import block, random_feeder_text
 from support.texts import SMALL, changed, study_of
-from toolkit.runner import dispatch, members
+from toolkit.runner.solving import portfolio_members, solver_choice
 from toolkit.solvers import budget_sharing
 from toolkit.solvers.budget_sharing import least_possible, share_budget
 from toolkit.solvers.clock import OutOfTime
@@ -103,8 +103,8 @@ def test_the_bound_uses_the_guarantees_of_feeders_that_ran_out_of_time(seed, wri
         return refine(self, aim)
 
     monkeypatch.setattr(Refinement, "_reach", until_close)
-    monkeypatch.setattr(members, "_WORTH_ANOTHER_TRY", 1e9)
-    monkeypatch.setattr(dispatch, "_CLOSE_ENOUGH", 1)
+    monkeypatch.setattr(portfolio_members, "_WORTH_ANOTHER_TRY", 1e9)
+    monkeypatch.setattr(solver_choice, "_CLOSE_ENOUGH", 1)
     result, best = toolkit.run(study, jobs=1), min(every_sharing(study))[0]
     assert (result.exact, result.stopped) == (False, "time")
     assert max(allotment.solver.tolerance for allotment in result.allotments) <= 0.08
@@ -113,7 +113,7 @@ def test_the_bound_uses_the_guarantees_of_feeders_that_ran_out_of_time(seed, wri
 
 def test_feeders_share_the_time_and_one_that_ran_out_gets_what_the_others_left(write, monkeypatch):
     study = random_portfolio(0, write, "solver auto { time 300 s }")
-    solve, shares = members.solve_feeder, []
+    solve, shares = portfolio_members.solve_feeder, []
 
     def first_runs_out(member, settings, watcher):
         shares.append(settings.seconds)
@@ -121,7 +121,7 @@ def test_feeders_share_the_time_and_one_that_ran_out_gets_what_the_others_left(w
         cut_short = evolve(result.solver, stopped="time", tolerance=0.5)
         return evolve(result, solver=cut_short) if len(shares) == 1 else result
 
-    monkeypatch.setattr(members, "solve_feeder", first_runs_out)
+    monkeypatch.setattr(portfolio_members, "solve_feeder", first_runs_out)
     result = toolkit.run(study, jobs=1)
     assert (len(shares), result.exact) == (4, True)
     assert sum(shares[:3]) < 300

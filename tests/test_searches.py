@@ -10,7 +10,7 @@ from support.paths import DATA, MODELS, STUDIES, expected_front
 from support.texts import SMALL, changed, study_of
 from toolkit.model.study import SolverSettings
 from toolkit.reliability.builder import FeederArrays
-from toolkit.runner import dispatch
+from toolkit.runner.solving import solver_choice
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.colony import Colony
 from toolkit.solvers.metrics import coverage, hypervolume_share
@@ -147,7 +147,7 @@ def test_leaps_find_points_that_are_several_changes_from_any_other():
 
 
 def test_a_search_with_no_stated_limit_ends_on_the_default_time(monkeypatch):
-    monkeypatch.setattr(dispatch, "DEFAULT_SECONDS", 1e-9)
+    monkeypatch.setattr(solver_choice, "DEFAULT_SECONDS", 1e-9)
     text, objectives = generated_feeder(40), "minimize saidi, cost\n"
     assert toolkit.run(study_of(text, objectives + "solver macs")).stopped == "time"
     stated = study_of(text, objectives + "solver macs { iterations 1 }")

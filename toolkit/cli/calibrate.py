@@ -18,9 +18,9 @@ from toolkit.report.change_report import changes_json, show_changes
 from toolkit.report.console import make_console, show
 from toolkit.report.phrases import placement_label
 from toolkit.runner.api import evaluate
-from toolkit.runner.calibrating import calibrate
-from toolkit.runner.evaluation import choose_placement
-from toolkit.runner.files import write_whole
+from toolkit.runner.questions.calibration import calibrate
+from toolkit.runner.questions.evaluation import choose_placement
+from toolkit.runner.writing import write_whole
 
 EXAMPLES = (
     "models/pea.feeder --saifi 7.5 --saidi 9h",

@@ -7,7 +7,7 @@ from toolkit.cli.common import Status
 from toolkit.language.loader import files_in
 from toolkit.model.wording import counted
 from toolkit.report.json_output import diagnostics_json
-from toolkit.runner.checking import check_file
+from toolkit.runner.questions.check import check_file
 
 EXAMPLES = (
     "models/pea.feeder",

@@ -17,8 +17,8 @@ from toolkit.model.differences import Effect, differences
 from toolkit.model.facts import Record
 from toolkit.report.change_report import changes_json, changes_markdown, show_changes
 from toolkit.report.console import make_console
-from toolkit.runner.effects import effects_of_change
-from toolkit.runner.revisions import Revision
+from toolkit.runner.versions.effects import effects_of_change
+from toolkit.runner.versions.revision import Revision
 
 EXAMPLES = (
     "old.feeder new.feeder",

@@ -11,8 +11,8 @@ from toolkit.report.diagram.map import map_diagram
 from toolkit.report.diagram.one_line import one_line_diagram
 from toolkit.report.diagram.svg import scene_svg
 from toolkit.report.phrases import placement_label
-from toolkit.runner.evaluation import choose_placement
-from toolkit.runner.files import is_same_file, write_whole
+from toolkit.runner.questions.evaluation import choose_placement
+from toolkit.runner.writing import is_same_file, write_whole
 
 EXAMPLES = ("models/pea.feeder", "models/rbts4.feeder --placement thesis_tri -o rbts4.png")
 

@@ -8,7 +8,7 @@ from toolkit.cli.common import Status
 from toolkit.language.loader import load_feeder
 from toolkit.report import explanation_report as report
 from toolkit.report.console import make_console
-from toolkit.runner.explaining import explain_fault, explain_feeder
+from toolkit.runner.questions.explanation import explain_fault, explain_feeder
 
 EXAMPLES = ("models/pea.feeder", "models/pea.feeder --placement thesis_tri --fault 17")
 

@@ -9,7 +9,7 @@ from toolkit.language.formatter import format_source
 from toolkit.language.loader import files_in, language_of
 from toolkit.language.text.source import decode, read_bytes
 from toolkit.model.diagnostic import InputError
-from toolkit.runner.files import write_whole
+from toolkit.runner.writing import write_whole
 
 EXAMPLES = ("models/pea.feeder", "--check models studies")
 

@@ -17,7 +17,7 @@ from toolkit.model.diagnostic import Diagnostic, Location, input_error
 from toolkit.model.wording import unknown
 from toolkit.report.console import make_console
 from toolkit.report.import_report import show_import
-from toolkit.runner.files import is_same_file, refuse_to_overwrite, write_whole
+from toolkit.runner.writing import is_same_file, refuse_to_overwrite, write_whole
 
 EXAMPLES = (
     "Master.dss -o north.feeder --defaults utility.feeder",

@@ -5,7 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from toolkit.cli.common import Status
-from toolkit.runner.files import refuse_to_overwrite, write_whole
+from toolkit.runner.writing import refuse_to_overwrite, write_whole
 
 EXAMPLES = ("", "north-district")
 _STARTERS = ("example.feeder", "example.study")

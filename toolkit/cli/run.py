@@ -17,12 +17,13 @@ from toolkit.report.answers import show_answer
 from toolkit.report.console import make_console, show, show_table
 from toolkit.report.json_output import Json, diagnostics_json
 from toolkit.report.summary import summary_table
-from toolkit.runner.answering import answer_of, parallel_parts
-from toolkit.runner.batch import Batch, Ending
-from toolkit.runner.files import common_folder
-from toolkit.runner.output_folder import OutputFolder
-from toolkit.runner.tasks import products_of
-from toolkit.runner.workers import Workers, local_workers
+from toolkit.runner.batch.output_folder import OutputFolder
+from toolkit.runner.batch.studies import Batch, Ending
+from toolkit.runner.batch.task import products_of
+from toolkit.runner.solving.any_study import answer_of, parallel_parts
+from toolkit.runner.workers.local import local_workers
+from toolkit.runner.workers.pool import Workers
+from toolkit.runner.writing import common_folder
 
 EXAMPLES = (
     "studies/pea_tri.study",
@@ -66,7 +67,7 @@ def execute(options: Namespace) -> Status:
 def _workers(options: Namespace, most_needed: int) -> AbstractContextManager[Workers]:
     if options.scheduler is None:
         return local_workers(options.jobs, most_needed)
-    from toolkit.runner.cluster import cluster_workers
+    from toolkit.runner.workers.cluster import cluster_workers
 
     return cluster_workers(options.scheduler)
 

@@ -15,8 +15,8 @@ from toolkit.report.console import make_console
 from toolkit.report.phrases import placement_label
 from toolkit.report.simulation_report import show_simulation, simulation_json
 from toolkit.runner.api import run
-from toolkit.runner.evaluation import choose_placement
-from toolkit.runner.simulating import simulate
+from toolkit.runner.questions.evaluation import choose_placement
+from toolkit.runner.questions.simulation import simulate
 
 EXAMPLES = (
     "models/pea.feeder --placement thesis_tri --saidi-target 8h",

@@ -13,8 +13,8 @@ from toolkit.model.placement import Placement
 from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
 from toolkit.model.result import Evaluation, Result, TourResult, Watcher
 from toolkit.model.study import Study, TourStudy
-from toolkit.runner.evaluation import evaluate_feeder
-from toolkit.runner.settings import with_overrides
+from toolkit.runner.questions.evaluation import evaluate_feeder
+from toolkit.runner.solving.overrides import with_overrides
 
 
 class _RunOptions(TypedDict, total=False):
@@ -56,8 +56,8 @@ def run(
     returns the front so far, with `result.stopped == "interrupted"`.
     """
     # The solvers load only when needed, which keeps `evaluate` quick to start.
-    from toolkit.runner.answering import answer_of, parallel_parts
-    from toolkit.runner.workers import local_workers
+    from toolkit.runner.solving.any_study import answer_of, parallel_parts
+    from toolkit.runner.workers.local import local_workers
 
     study = with_overrides(_loaded(study), solver, seed)
     study = evolve(study, solvers=study.solvers[:1], runs=1)
@@ -73,9 +73,9 @@ def compare(
     on_progress: Watcher | None = None,
 ) -> Comparison:
     """Runs each of the study's solvers `runs` times, on `jobs` cores (default: all)."""
-    from toolkit.runner.answering import parallel_parts
-    from toolkit.runner.comparing import compare_solvers
-    from toolkit.runner.workers import local_workers
+    from toolkit.runner.solving.any_study import parallel_parts
+    from toolkit.runner.solving.comparison import compare_solvers
+    from toolkit.runner.workers.local import local_workers
 
     seeded = with_overrides(_loaded(study), None, seed)
     if isinstance(seeded, PortfolioStudy):

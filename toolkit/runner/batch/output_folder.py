@@ -13,8 +13,8 @@ from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.facts import digest
 from toolkit.report.summary import Summary
-from toolkit.runner.files import common_folder, is_same_file, write_whole
-from toolkit.runner.tasks import Products
+from toolkit.runner.batch.task import Products
+from toolkit.runner.writing import common_folder, is_same_file, write_whole
 
 
 class OutputFolder:

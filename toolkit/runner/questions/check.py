@@ -3,7 +3,7 @@
 from toolkit.language.loader import FilePath, load
 from toolkit.model.diagnostic import Diagnostic, InputError
 from toolkit.model.feeder import Feeder
-from toolkit.runner.evaluation import breach_warnings, choose_placement
+from toolkit.runner.questions.evaluation import breach_warnings, choose_placement
 
 
 def check_file(path: FilePath) -> tuple[Diagnostic, ...]:

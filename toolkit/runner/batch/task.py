@@ -10,8 +10,8 @@ from toolkit.report.answers import answer_json
 from toolkit.report.json_output import Json
 from toolkit.report.result_file import result_text
 from toolkit.report.summary import Summary, summary_of
-from toolkit.runner.answering import answer_of
-from toolkit.runner.workers import Workers
+from toolkit.runner.solving.any_study import answer_of
+from toolkit.runner.workers.pool import Workers
 
 
 @frozen(kw_only=True)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from toolkit.model.diagnostic import Location, input_error, missing_extra
-from toolkit.runner.workers import Workers
+from toolkit.runner.workers.pool import Workers
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 30

@@ -9,8 +9,8 @@ from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
 from toolkit.model.result import Indices, Point, Result, Watcher
 from toolkit.reliability.arrays import Floats
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from
-from toolkit.runner.members import solve_members
-from toolkit.runner.workers import Workers
+from toolkit.runner.solving.portfolio_members import solve_members
+from toolkit.runner.workers.pool import Workers
 from toolkit.solvers.budget_sharing import Menu, least_possible, share_budget
 
 _MEANS_OVER_CUSTOMERS = ("saifi", "saidi", "maifi")

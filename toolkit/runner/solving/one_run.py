@@ -9,9 +9,9 @@ from toolkit.model.study import SolverSettings, Study, TourStudy
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from, indices_of
-from toolkit.runner.dispatch import DEFAULT_SECONDS, search, solve_placements
-from toolkit.runner.evaluation import breach_warnings
-from toolkit.runner.infeasibility import check_standing_devices, unmet_limits
+from toolkit.runner.questions.evaluation import breach_warnings
+from toolkit.runner.solving.infeasibility import check_standing_devices, unmet_limits
+from toolkit.runner.solving.solver_choice import DEFAULT_SECONDS, search, solve_placements
 from toolkit.solvers.pareto import best_of_each, maxmin
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.touring.distances import canonical

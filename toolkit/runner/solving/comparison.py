@@ -12,8 +12,8 @@ from toolkit.model.diagnostic import InfeasibleError, InputError
 from toolkit.model.result import Progress, Result, SolverRun, TourResult, Watcher
 from toolkit.model.study import SOLVER_PARAMETERS, SolverSettings, Study, TourStudy
 from toolkit.reliability.arrays import Floats
-from toolkit.runner.solving import solve_study
-from toolkit.runner.workers import Workers
+from toolkit.runner.solving.one_run import solve_study
+from toolkit.runner.workers.pool import Workers
 from toolkit.solvers import metrics
 from toolkit.solvers.pareto import front_rows
 

@@ -9,9 +9,9 @@ from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, To
 from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.result import Progress, Result, Watcher
 from toolkit.model.study import SolverSettings, Study
-from toolkit.runner.dispatch import DEFAULT_SECONDS, reason_for_exact
-from toolkit.runner.solving import solve_feeder
-from toolkit.runner.workers import Workers
+from toolkit.runner.solving.one_run import solve_feeder
+from toolkit.runner.solving.solver_choice import DEFAULT_SECONDS, reason_for_exact
+from toolkit.runner.workers.pool import Workers
 
 # With no stated time, a large portfolio has this much for each feeder.
 _SECONDS_A_FEEDER = 2.0

@@ -1,50 +1,17 @@
-"""Runs independent jobs on this machine's cores."""
+"""Workers on this machine's cores."""
 
 import multiprocessing
 import signal
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
-
-from attrs import frozen
+from typing import Any
 
 from toolkit.model.diagnostic import Location, input_error
+from toolkit.runner.workers.pool import Workers
 
-Job = TypeVar("Job")
-Answer = TypeVar("Answer")
-
-# Jobs handed out ahead for each worker: enough that none idles, few enough to bound memory.
-_QUEUED_A_WORKER = 3
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
-
-
-@frozen
-class Workers:
-    executor: Executor | None = None
-    """None to work in this process."""
-    count: int = 1
-
-    def each(
-        self, work: Callable[[Job], Answer], jobs: Iterable[Job]
-    ) -> Iterator[tuple[int, Answer]]:
-        """Each job's position and answer, as they end. Jobs are drawn only as they are needed."""
-        if self.executor is None:
-            yield from enumerate(map(work, jobs))
-            return
-        running: dict[Future[Answer], int] = {}
-        for position, job in enumerate(jobs):
-            running[self.executor.submit(work, job)] = position
-            if len(running) >= _QUEUED_A_WORKER * self.count:
-                yield from _ended(running)
-        while running:
-            yield from _ended(running)
-
-
-def _ended(running: dict["Future[Answer]", int]) -> Iterator[tuple[int, Answer]]:
-    for future in wait(running, return_when=FIRST_COMPLETED).done:
-        yield running.pop(future), future.result()
 
 
 @contextmanager

@@ -4,9 +4,9 @@ from toolkit.model.answer import Answer, AnyStudy
 from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.result import Watcher
 from toolkit.model.study import Study, TourStudy
-from toolkit.runner.portfolios import solve_portfolio
-from toolkit.runner.solving import solve_study
-from toolkit.runner.workers import Workers
+from toolkit.runner.solving.one_run import solve_study
+from toolkit.runner.solving.portfolio import solve_portfolio
+from toolkit.runner.workers.pool import Workers
 
 
 def parallel_parts(study: AnyStudy) -> int:
@@ -21,7 +21,7 @@ def answer_of(study: AnyStudy, workers: Workers, watcher: Watcher | None) -> Ans
         return solve_portfolio(study, workers, watcher)
     if study.is_comparison:
         # It loads scipy, which a single run does not need.
-        from toolkit.runner.comparing import compare_solvers
+        from toolkit.runner.solving.comparison import compare_solvers
 
         return compare_solvers(study, workers, watcher)
     if workers.executor is None:

@@ -8,12 +8,12 @@ from attrs import evolve, field, frozen
 from toolkit.language.loader import load_study
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Diagnostic, ToolkitError, input_error
-from toolkit.runner.answering import parallel_parts
-from toolkit.runner.output_folder import OutputFolder
-from toolkit.runner.saved_results import SavedResult
-from toolkit.runner.settings import with_contexts_only, with_overrides
-from toolkit.runner.tasks import Products, Task, failed, perform
-from toolkit.runner.workers import Workers
+from toolkit.runner.batch.output_folder import OutputFolder
+from toolkit.runner.batch.saved_result import SavedResult
+from toolkit.runner.batch.task import Products, Task, failed, perform
+from toolkit.runner.solving.any_study import parallel_parts
+from toolkit.runner.solving.overrides import with_contexts_only, with_overrides
+from toolkit.runner.workers.pool import Workers
 
 
 @frozen(kw_only=True)

@@ -7,7 +7,7 @@ from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Diagnostic, input_error
 from toolkit.model.facts import digest
 from toolkit.report.result_file import NOT_REPEATABLE, opening_lines, saved_facts, staleness
-from toolkit.runner.files import is_same_file, write_whole
+from toolkit.runner.writing import is_same_file, write_whole
 
 
 class SavedResult:

@@ -7,7 +7,7 @@ from toolkit.model.wording import unknown
 from toolkit.reliability.attribution import Attribution
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.fault_story import FaultTracer
-from toolkit.runner.evaluation import choose_placement, evaluate_feeder
+from toolkit.runner.questions.evaluation import choose_placement, evaluate_feeder
 
 
 def explain_feeder(feeder: Feeder, placement_name: str | None) -> Explanation:

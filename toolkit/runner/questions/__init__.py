@@ -1,0 +1,1 @@
+"""Questions about one feeder that need no solver."""
