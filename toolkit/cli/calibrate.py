@@ -14,9 +14,10 @@ from toolkit.language.loader import read_source_to_rewrite
 from toolkit.language.text import units
 from toolkit.language.text.source import Source
 from toolkit.model.differences import Effect, differences
-from toolkit.report.change_report import changes_json, show_changes
-from toolkit.report.console import make_console, show
-from toolkit.report.phrases import placement_label
+from toolkit.report.content.phrases import placement_label
+from toolkit.report.data.json_questions import changes_json
+from toolkit.report.terminal.changes import show_changes
+from toolkit.report.terminal.console import make_console, show
 from toolkit.runner.api import evaluate
 from toolkit.runner.questions.calibration import calibrate
 from toolkit.runner.questions.evaluation import choose_placement

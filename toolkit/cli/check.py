@@ -6,7 +6,7 @@ from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language.loader import files_in
 from toolkit.model.wording import counted
-from toolkit.report.json_output import diagnostics_json
+from toolkit.report.data.json_objects import diagnostics_json
 from toolkit.runner.questions.check import check_file
 
 EXAMPLES = (

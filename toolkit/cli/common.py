@@ -8,8 +8,8 @@ from enum import IntEnum
 
 from toolkit.language.text.units import Dimension, ValueProblem, parse_number
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
-from toolkit.report.diagnostics import format_diagnostics
-from toolkit.report.json_output import Json, dumps
+from toolkit.report.data.json_objects import Json, dumps
+from toolkit.report.terminal.diagnostics import format_diagnostics
 
 BOTH_LANGUAGES = (".feeder", ".study")
 

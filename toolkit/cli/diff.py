@@ -15,8 +15,10 @@ from toolkit.language.study.file_system import FileSystem
 from toolkit.model.diagnostic import InputError, Location, input_error
 from toolkit.model.differences import Effect, differences
 from toolkit.model.facts import Record
-from toolkit.report.change_report import changes_json, changes_markdown, show_changes
-from toolkit.report.console import make_console
+from toolkit.report.data.json_questions import changes_json
+from toolkit.report.data.markdown import changes_markdown
+from toolkit.report.terminal.changes import show_changes
+from toolkit.report.terminal.console import make_console
 from toolkit.runner.versions.effects import effects_of_change
 from toolkit.runner.versions.revision import Revision
 

@@ -7,10 +7,10 @@ from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language.loader import load_feeder
 from toolkit.model.diagnostic import Location, input_error
+from toolkit.report.content.phrases import placement_label
 from toolkit.report.diagram.map import map_diagram
 from toolkit.report.diagram.one_line import one_line_diagram
 from toolkit.report.diagram.svg import scene_svg
-from toolkit.report.phrases import placement_label
 from toolkit.runner.questions.evaluation import choose_placement
 from toolkit.runner.writing import is_same_file, write_whole
 

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 
 from toolkit.cli import common
 from toolkit.cli.common import Status
-from toolkit.report.console import make_console
-from toolkit.report.json_output import evaluation_json
-from toolkit.report.terminal import show_evaluation
+from toolkit.report.data.json_objects import evaluation_json
+from toolkit.report.terminal.answers import show_evaluation
+from toolkit.report.terminal.console import make_console
 from toolkit.runner.api import evaluate
 
 EXAMPLES = (

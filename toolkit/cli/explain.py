@@ -6,8 +6,9 @@ from argparse import ArgumentParser, Namespace
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language.loader import load_feeder
-from toolkit.report import explanation_report as report
-from toolkit.report.console import make_console
+from toolkit.report.data.json_questions import explanation_json, fault_json
+from toolkit.report.terminal.console import make_console
+from toolkit.report.terminal.explanation import show_explanation, show_fault
 from toolkit.runner.questions.explanation import explain_fault, explain_feeder
 
 EXAMPLES = ("models/pea.feeder", "models/pea.feeder --placement thesis_tri --fault 17")
@@ -29,14 +30,14 @@ def execute(options: Namespace) -> Status:
     if options.fault is not None:
         fault = explain_fault(feeder, options.placement, options.fault)
         if options.json:
-            common.print_json(report.fault_json(fault))
+            common.print_json(fault_json(fault))
         else:
-            report.show_fault(console, fault)
+            show_fault(console, fault)
         return Status.DONE
     explanation = explain_feeder(feeder, options.placement)
     common.report(explanation.evaluation.warnings)
     if options.json:
-        common.print_json(report.explanation_json(explanation))
+        common.print_json(explanation_json(explanation))
     else:
-        report.show_explanation(console, explanation, options.top)
+        show_explanation(console, explanation, options.top)
     return Status.DONE

@@ -15,8 +15,8 @@ from toolkit.language.text.source import read_bytes
 from toolkit.language.text.units import LENGTH
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
 from toolkit.model.wording import unknown
-from toolkit.report.console import make_console
-from toolkit.report.import_report import show_import
+from toolkit.report.terminal.console import make_console
+from toolkit.report.terminal.imports import show_import
 from toolkit.runner.writing import is_same_file, refuse_to_overwrite, write_whole
 
 EXAMPLES = (

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 from toolkit.model.result import Progress, Watcher
 from toolkit.model.wording import percent
-from toolkit.report.console import make_console
-from toolkit.report.phrases import SOLVER_LABELS
+from toolkit.report.content.phrases import SOLVER_LABELS
+from toolkit.report.terminal.console import make_console
 
 
 @contextmanager

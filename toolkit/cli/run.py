@@ -13,10 +13,10 @@ from toolkit.cli.progress import progress_bar
 from toolkit.language.loader import files_in
 from toolkit.model.result import Progress
 from toolkit.model.wording import counted
-from toolkit.report.answers import show_answer
-from toolkit.report.console import make_console, show, show_table
-from toolkit.report.json_output import Json, diagnostics_json
-from toolkit.report.summary import summary_table
+from toolkit.report.content.batch_summary import summary_table
+from toolkit.report.data.json_objects import Json, diagnostics_json
+from toolkit.report.terminal.answers import show_answer
+from toolkit.report.terminal.console import make_console, show, show_table
 from toolkit.runner.batch.output_folder import OutputFolder
 from toolkit.runner.batch.studies import Batch, Ending
 from toolkit.runner.batch.task import products_of

@@ -11,9 +11,10 @@ from toolkit.language.text import units
 from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.study import Study
-from toolkit.report.console import make_console
-from toolkit.report.phrases import placement_label
-from toolkit.report.simulation_report import show_simulation, simulation_json
+from toolkit.report.content.phrases import placement_label
+from toolkit.report.data.json_questions import simulation_json
+from toolkit.report.terminal.console import make_console
+from toolkit.report.terminal.simulation import show_simulation
 from toolkit.runner.api import run
 from toolkit.runner.questions.evaluation import choose_placement
 from toolkit.runner.questions.simulation import simulate

@@ -5,12 +5,10 @@ from toolkit.model.answer import Answer
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import TourResult
-from toolkit.report import plots
-from toolkit.report.answers import answer_json
-from toolkit.report.csv_output import comparison_csv, front_csv
-from toolkit.report.html import figures_report, placement_report, portfolio_html
-from toolkit.report.json_output import dumps
-from toolkit.report.portfolio_report import curve_csv, work_csv
+from toolkit.report.data.csv_files import comparison_csv, curve_csv, front_csv, work_csv
+from toolkit.report.data.json_objects import answer_json, dumps
+from toolkit.report.html.pages import figures_report, placement_report, portfolio_html
+from toolkit.report.plots import fronts as plots
 
 
 def output_files(answer: Answer) -> dict[str, bytes]:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Iterator
 
 from toolkit.model.devices import BREAKER, DEVICE_KINDS
 from toolkit.model.feeder import Feeder
+from toolkit.report.content.phrases import feeder_summary
 from toolkit.report.diagram import scene as shapes
 from toolkit.report.diagram.scene import GREY, TIE_COLOUR, Label, Path, Position, Scene, Shape, Site
-from toolkit.report.phrases import feeder_summary
 
 MARGIN = 20
 _LEAST_WIDTH = 640

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from toolkit.report.diagram.scene import Circle, Label, Path, Position, Scene, Shape, symbol
-from toolkit.report.figures import figure_png, house_style
+from toolkit.report.plots.style import figure_png, house_style
 
 # At 72 units an inch, one unit of the scene is one typographic point.
 _UNITS_AN_INCH = 72

@@ -12,7 +12,7 @@ from attrs import asdict
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.facts import digest
-from toolkit.report.summary import Summary
+from toolkit.report.content.batch_summary import Summary
 from toolkit.runner.batch.task import Products
 from toolkit.runner.writing import common_folder, is_same_file, write_whole
 

@@ -6,7 +6,7 @@ from toolkit.language.loader import read_source
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Diagnostic, input_error
 from toolkit.model.facts import digest
-from toolkit.report.result_file import NOT_REPEATABLE, opening_lines, saved_facts, staleness
+from toolkit.report.data.result_file import NOT_REPEATABLE, opening_lines, saved_facts, staleness
 from toolkit.runner.writing import is_same_file, write_whole
 
 

@@ -6,10 +6,9 @@ from toolkit.model.answer import Answer, AnyStudy, first_run
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
 from toolkit.model.facts import digest
 from toolkit.model.result import TourResult
-from toolkit.report.answers import answer_json
-from toolkit.report.json_output import Json
-from toolkit.report.result_file import result_text
-from toolkit.report.summary import Summary, summary_of
+from toolkit.report.content.batch_summary import Summary, summary_of
+from toolkit.report.data.json_objects import Json, answer_json
+from toolkit.report.data.result_file import result_text
 from toolkit.runner.solving.any_study import answer_of
 from toolkit.runner.workers.pool import Workers
 

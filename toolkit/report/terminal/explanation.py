@@ -1,24 +1,17 @@
-"""`toolkit explain` for the terminal and as JSON."""
+"""`toolkit explain`"""
 
 from collections.abc import Sequence
 
-from attrs import asdict
 from rich.console import Console
 
-from toolkit.model.explanation import (
-    Explanation,
-    FaultExplanation,
-    FaultStory,
-    Interruption,
-    Share,
-)
+from toolkit.model.explanation import Explanation, FaultExplanation, FaultStory, Interruption, Share
 from toolkit.model.measures import INDICES, Measure
 from toolkit.model.wording import counted, counted_list
-from toolkit.report import phrases
-from toolkit.report.console import TextTable, heading, show, show_table
-from toolkit.report.json_output import Json, evaluation_json, feeder_json
-from toolkit.report.tables import load_point_table
-from toolkit.report.terminal import show_placement_heading
+from toolkit.report.content import phrases
+from toolkit.report.content.tables import load_point_table
+from toolkit.report.content.text_table import TextTable
+from toolkit.report.terminal.answers import show_placement_heading
+from toolkit.report.terminal.console import heading, show, show_table
 
 _REMEDIES = {
     "reclosing": "back on reclosing",
@@ -123,48 +116,3 @@ def _remedy(interruption: Interruption) -> str:
         return _REMEDIES[interruption.remedy]
     closing = f", close {interruption.tie}" if interruption.tie else " and restore supply"
     return f"open {interruption.opened}{closing}"
-
-
-def explanation_json(explanation: Explanation) -> Json:
-    return evaluation_json(explanation.evaluation) | {
-        "sections": [asdict(share) for share in explanation.sections],
-        "zones": [
-            {"kind": z.head.kind, "sections": z.sections, "length_km": z.length_km}
-            | asdict(z.share)
-            for z in explanation.zones
-        ],
-        "devices": [
-            asdict(worth.device) | {"fixed": worth.is_fixed, "without": asdict(worth.without)}
-            for worth in explanation.devices
-        ],
-    }
-
-
-def fault_json(explanation: FaultExplanation) -> Json:
-    return {
-        "feeder": feeder_json(explanation.feeder),
-        "placement_name": explanation.placement_name,
-        "section": explanation.section,
-        "share": asdict(explanation.share),
-        **{story.fault_type: _story_json(story) for story in explanation.stories},
-    }
-
-
-def _story_json(story: FaultStory) -> Json:
-    return {
-        "rate": story.rate,
-        "opens": asdict(story.opens),
-        "interruptions": [
-            {
-                "sections": found.sections,
-                "customers": found.customers,
-                "load_kw": found.load_kw,
-                "hours": found.hours,
-                "sustained": found.is_sustained,
-                "remedy": found.remedy,
-                "opened": found.opened and asdict(found.opened),
-                "tie": found.tie and found.tie.ends,
-            }
-            for found in story.interruptions
-        ],
-    }

@@ -1,15 +1,14 @@
-"""`toolkit simulate` for the terminal and as JSON."""
+"""`toolkit simulate`"""
 
 from collections.abc import Callable
 
-from attrs import asdict
 from rich.console import Console
 
 from toolkit.model.measures import INDICES
 from toolkit.model.simulation import PERCENTILES, IndexSimulation, Simulation, Spread
-from toolkit.report import phrases
-from toolkit.report.console import TextTable, heading, show, show_table
-from toolkit.report.json_output import Json, feeder_json
+from toolkit.report.content import phrases
+from toolkit.report.content.text_table import TextTable
+from toolkit.report.terminal.console import heading, show, show_table
 
 _BAR = 20
 
@@ -60,19 +59,3 @@ def _histogram(index: IndexSimulation, years: int, block: str) -> list[list[str]
             [label, *(f"{block * round(_BAR * n / most)} {100 * n / years:5.1f} %" for n in counts)]
         )
     return rows
-
-
-def simulation_json(simulation: Simulation) -> Json:
-    return {
-        "feeder": feeder_json(simulation.feeder),
-        "years": simulation.years,
-        "seed": simulation.seed,
-        "placements": [
-            {"name": label}
-            | {
-                name: {"target": index.target, "edges": index.edges, **asdict(index.spreads[row])}
-                for name, index in simulation.indices.items()
-            }
-            for row, label in enumerate(simulation.placements)
-        ],
-    }

@@ -1,16 +1,12 @@
-"""A portfolio's answer in words, tables, CSV and JSON."""
+"""A portfolio's answer in words and tables."""
 
 from bisect import bisect_left
-
-from attrs import asdict
 
 from toolkit.model.measures import INDICES
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.wording import counted
-from toolkit.report import phrases, tables
-from toolkit.report.console import TextTable
-from toolkit.report.csv_output import csv_bytes
-from toolkit.report.json_output import Json, change_json, feeder_json, point_json, solver_json
+from toolkit.report.content import phrases, tables
+from toolkit.report.content.text_table import TextTable
 
 _CURVE_STEPS = 10
 
@@ -84,43 +80,3 @@ def work_table(result: PortfolioResult) -> TextTable:
         f"{measure.label}\nafter",
     ]
     return TextTable(title, headings, rows, labels=2)
-
-
-def curve_csv(result: PortfolioResult) -> bytes:
-    names = [measure.name for measure in phrases.shown_indices(result.baseline)]
-    rows = ([getattr(indices, name) for name in names] for indices in reversed(result.curve))
-    return csv_bytes([names, *rows])
-
-
-def work_csv(result: PortfolioResult) -> bytes:
-    rows = (
-        [allotment.name, change.section, change.action, change.old or "", change.new or ""]
-        for allotment in result.allotments
-        for change in allotment.work
-    )
-    return csv_bytes([["feeder", "section", "action", "old", "new"], *rows])
-
-
-def portfolio_json(result: PortfolioResult) -> Json:
-    study = result.study
-    return {
-        "study": study.name,
-        "objectives": list(study.objectives),
-        "solver": "portfolio",
-        "exact": result.exact,
-        "lower_bound": result.lower_bound,
-        "baseline": {"indices": asdict(result.baseline)},
-        "front": [{"indices": asdict(indices)} for indices in result.curve],
-        "selected": 0,
-        "feeders": [
-            {
-                "file": allotment.file,
-                "feeder": feeder_json(study.members[allotment.file]),
-                **solver_json(allotment.solver),
-                "baseline": point_json(allotment.baseline),
-                **point_json(allotment.chosen),
-                "work": [change_json(change) for change in allotment.work],
-            }
-            for allotment in result.allotments
-        ],
-    }

@@ -2,11 +2,14 @@
 
 from rich.console import Console
 
+from toolkit.model.answer import Answer
 from toolkit.model.comparison import Comparison
+from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Evaluation, Result, TourResult
-from toolkit.report import phrases, tables
-from toolkit.report.comparison_tables import comparison_summary, comparison_tables
-from toolkit.report.console import TextTable, heading, section_lists, show, show_table
+from toolkit.report.content import phrases, portfolio, tables
+from toolkit.report.content.comparison import comparison_summary, comparison_tables
+from toolkit.report.content.text_table import TextTable
+from toolkit.report.terminal.console import heading, section_lists, show, show_table
 
 _WORST_LOAD_POINTS = 5
 
@@ -54,3 +57,18 @@ def show_placements(console: Console, result: Result) -> None:
     show(console, "", heading(f"Work to do, from the baseline ({baseline}) to the recommendation"))
     work = phrases.work_lines(result.work)
     show(console, section_lists(work) if work else "  nothing: the baseline is the recommendation")
+
+
+def show_answer(console: Console, answer: Answer) -> None:
+    match answer:
+        case Result():
+            show_placements(console, answer)
+        case TourResult():
+            show_tours(console, answer)
+        case Comparison():
+            show_comparison(console, answer)
+        case PortfolioResult():
+            show(console, heading(answer.study.name), *portfolio.lead(answer))
+            show_table(console, portfolio.summary_table(answer))
+            show_table(console, portfolio.curve_table(answer))
+            show_table(console, portfolio.work_table(answer))

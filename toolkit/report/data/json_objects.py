@@ -6,10 +6,12 @@ from typing import Any
 
 from attrs import asdict
 
+from toolkit.model.answer import Answer
 from toolkit.model.comparison import Comparison, Trial
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Change
+from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Evaluation, Point, Result, SolverRun, TourResult
 
 Json = dict[str, Any]
@@ -129,3 +131,41 @@ def diagnostics_json(diagnostics: Iterable[Diagnostic]) -> list[Json]:
         }
         for found in diagnostics
     ]
+
+
+def portfolio_json(result: PortfolioResult) -> Json:
+    study = result.study
+    return {
+        "study": study.name,
+        "objectives": list(study.objectives),
+        "solver": "portfolio",
+        "exact": result.exact,
+        "lower_bound": result.lower_bound,
+        "baseline": {"indices": asdict(result.baseline)},
+        "front": [{"indices": asdict(indices)} for indices in result.curve],
+        "selected": 0,
+        "feeders": [
+            {
+                "file": allotment.file,
+                "feeder": feeder_json(study.members[allotment.file]),
+                **solver_json(allotment.solver),
+                "baseline": point_json(allotment.baseline),
+                **point_json(allotment.chosen),
+                "work": [change_json(change) for change in allotment.work],
+            }
+            for allotment in result.allotments
+        ],
+    }
+
+
+def answer_json(answer: Answer) -> Json:
+    """A comparison is its first run, with one key more."""
+    match answer:
+        case Result():
+            return result_json(answer)
+        case TourResult():
+            return tours_json(answer)
+        case Comparison():
+            return answer_json(answer.result) | {"comparison": comparison_json(answer)}
+        case PortfolioResult():
+            return portfolio_json(answer)

@@ -7,8 +7,8 @@ from rich.console import Console
 from toolkit.model.feeder import EXISTING, Feeder
 from toolkit.model.placement import Placement
 from toolkit.model.wording import counted, listed
-from toolkit.report import phrases
-from toolkit.report.console import heading, pairs, show
+from toolkit.report.content import phrases
+from toolkit.report.terminal.console import heading, pairs, show
 
 
 def show_import(

@@ -1,12 +1,13 @@
-"""Fronts as CSV that a spreadsheet opens safely."""
+"""Fronts and work lists as CSV that a spreadsheet opens safely."""
 
 import csv
 import io
 from collections.abc import Iterable, Sequence
 
 from toolkit.model.comparison import Comparison
+from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Result, TourResult
-from toolkit.report.phrases import shown_indices
+from toolkit.report.content.phrases import shown_indices
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -54,3 +55,18 @@ def comparison_csv(comparison: Comparison) -> bytes:
 def _inert(cell: object) -> object:
     is_formula = isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS)
     return f"'{cell}" if is_formula else cell
+
+
+def curve_csv(result: PortfolioResult) -> bytes:
+    names = [measure.name for measure in shown_indices(result.baseline)]
+    rows = ([getattr(indices, name) for name in names] for indices in reversed(result.curve))
+    return csv_bytes([names, *rows])
+
+
+def work_csv(result: PortfolioResult) -> bytes:
+    rows = (
+        [allotment.name, change.section, change.action, change.old or "", change.new or ""]
+        for allotment in result.allotments
+        for change in allotment.work
+    )
+    return csv_bytes([["feeder", "section", "action", "old", "new"], *rows])

@@ -1,9 +1,12 @@
-"""The tables that the terminal and the HTML report both show."""
+"""The tables of one feeder's answers."""
 
-from toolkit.model.measures import INDICES
+from toolkit.model.differences import Effect
+from toolkit.model.measures import INDICES, Measure
 from toolkit.model.result import Evaluation, Indices, Result, TourResult
-from toolkit.report import phrases
-from toolkit.report.console import TextTable
+from toolkit.report.content import phrases
+from toolkit.report.content.text_table import TextTable
+
+_NO_ANSWER = "no answer"
 
 _MOST_STEPS = 15
 # CAIDI and ASAI follow from SAIFI and SAIDI; `evaluate` and the JSON give them.
@@ -80,3 +83,17 @@ def load_point_table(evaluation: Evaluation, count: int) -> TextTable:
     ]
     headings = ["", "Customers", "Outages [/yr]", "Hours [h/yr]"]
     return TextTable("The worst-served load points", headings, rows)
+
+
+def effect_table(effect: Effect, currency: str | None) -> TextTable:
+    rows = []
+    for name in effect.before | effect.after:
+        measure = INDICES.get(name) or Measure(name, name, "", 0)
+        old, new = effect.before.get(name), effect.after.get(name)
+        if old is not None or new is not None:
+            sides = ((effect.before, old), (effect.after, new))
+            values = [measure.format(value) if side else _NO_ANSWER for side, value in sides]
+            change = "" if old is None or new is None else phrases.percent_change(old, new)
+            rows.append([measure.heading(currency), *values, change])
+    no_rows = [["", _NO_ANSWER, _NO_ANSWER, ""]]
+    return TextTable(effect.subject, ["", "Before", "After", "Change"], rows or no_rows)

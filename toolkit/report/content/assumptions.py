@@ -6,7 +6,7 @@ from toolkit.model.facts import facts_of
 from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.study import Study
 from toolkit.model.wording import counted, listed
-from toolkit.report import phrases
+from toolkit.report.content import phrases
 
 MODEL_ASSUMPTIONS = (
     "Faults come one at a time, and protective devices coordinate perfectly.",

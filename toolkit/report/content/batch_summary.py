@@ -9,8 +9,8 @@ from toolkit.model.measures import INDICES
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Indices, TourResult
 from toolkit.model.wording import percent
-from toolkit.report import phrases
-from toolkit.report.console import TextTable
+from toolkit.report.content import phrases
+from toolkit.report.content.text_table import TextTable
 
 
 @frozen(kw_only=True)

@@ -15,9 +15,9 @@ from toolkit.model.measures import INDICES
 from toolkit.model.placement import Placement, sorted_ids
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Indices, Result, TourResult
-from toolkit.report import phrases, portfolio_report, tables
-from toolkit.report.assumptions import MODEL_ASSUMPTIONS, assumptions, portfolio_assumptions
-from toolkit.report.comparison_tables import comparison_summary, comparison_tables
+from toolkit.report.content import phrases, portfolio, tables
+from toolkit.report.content.assumptions import MODEL_ASSUMPTIONS, assumptions, portfolio_assumptions
+from toolkit.report.content.comparison import comparison_summary, comparison_tables
 from toolkit.report.diagram.one_line import one_line_diagram
 from toolkit.report.diagram.svg import scene_svg
 
@@ -59,11 +59,11 @@ def portfolio_html(result: PortfolioResult) -> str:
     return _render(
         "portfolio.html",
         title=study.name,
-        lead=portfolio_report.lead(result),
+        lead=portfolio.lead(result),
         headline=_headline(study.objectives, baseline, result.at_limit, study.currency),
-        summary=portfolio_report.summary_table(result),
-        curve=portfolio_report.curve_table(result),
-        work=portfolio_report.work_table(result),
+        summary=portfolio.summary_table(result),
+        curve=portfolio.curve_table(result),
+        work=portfolio.work_table(result),
         assumptions=portfolio_assumptions(study),
         model=MODEL_ASSUMPTIONS,
         data={
@@ -154,7 +154,7 @@ def _explorer_data(result: Result, placements: list[Placement]) -> dict[str, Any
 @cache
 def _environment() -> jinja2.Environment:
     return jinja2.Environment(
-        loader=jinja2.PackageLoader("toolkit.report"),
+        loader=jinja2.PackageLoader("toolkit.report.html"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

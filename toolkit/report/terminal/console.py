@@ -1,9 +1,8 @@
 """The terminal's building blocks. Users' text is never read as markup."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TextIO
 
-from attrs import frozen
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console, RenderableType
@@ -11,19 +10,11 @@ from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
+from toolkit.report.content.text_table import TextTable
+
 _PIPED_WIDTH = 80
 _GAP = 2
 _LEAST_LABEL_WIDTH = 22
-
-
-@frozen
-class TextTable:
-    """A table whose cells are already text: `labels` columns of words, and then numbers."""
-
-    title: str
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    labels: int = 1
 
 
 def make_console(stream: TextIO) -> Console:

@@ -13,9 +13,9 @@ from matplotlib.ticker import MaxNLocator
 from toolkit.model.comparison import Comparison
 from toolkit.model.measures import INDICES
 from toolkit.model.result import Result, TourResult
-from toolkit.report import phrases
-from toolkit.report.comparison_tables import REFERENCE_NAMES
-from toolkit.report.figures import figure_png, house_style
+from toolkit.report.content import phrases
+from toolkit.report.content.comparison import REFERENCE_NAMES
+from toolkit.report.plots.style import figure_png, house_style
 
 _COLOURS = ("#1565c0", "#e08a00", "#00796b", "#7b3fa0", "#c0392b", "#616e7c")
 _PANEL_INCHES = (5.2, 4.0)

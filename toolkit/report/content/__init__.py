@@ -1,0 +1,1 @@
+"""What reports say, in sentences and tables of text, whatever the medium."""

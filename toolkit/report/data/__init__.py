@@ -1,0 +1,1 @@
+"""Output for programs and reviews: JSON, CSV, Markdown and the `.result` file."""

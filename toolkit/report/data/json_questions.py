@@ -1,0 +1,81 @@
+"""The JSON of `explain`, `simulate`, `diff` and `calibrate`."""
+
+from collections.abc import Sequence
+
+from attrs import asdict
+
+from toolkit.model.differences import Difference, Effect
+from toolkit.model.explanation import Explanation, FaultExplanation, FaultStory
+from toolkit.model.simulation import Simulation
+from toolkit.report.data.json_objects import Json, change_json, evaluation_json, feeder_json
+
+
+def explanation_json(explanation: Explanation) -> Json:
+    return evaluation_json(explanation.evaluation) | {
+        "sections": [asdict(share) for share in explanation.sections],
+        "zones": [
+            {"kind": z.head.kind, "sections": z.sections, "length_km": z.length_km}
+            | asdict(z.share)
+            for z in explanation.zones
+        ],
+        "devices": [
+            asdict(worth.device) | {"fixed": worth.is_fixed, "without": asdict(worth.without)}
+            for worth in explanation.devices
+        ],
+    }
+
+
+def fault_json(explanation: FaultExplanation) -> Json:
+    return {
+        "feeder": feeder_json(explanation.feeder),
+        "placement_name": explanation.placement_name,
+        "section": explanation.section,
+        "share": asdict(explanation.share),
+        **{story.fault_type: _story_json(story) for story in explanation.stories},
+    }
+
+
+def _story_json(story: FaultStory) -> Json:
+    return {
+        "rate": story.rate,
+        "opens": asdict(story.opens),
+        "interruptions": [
+            {
+                "sections": found.sections,
+                "customers": found.customers,
+                "load_kw": found.load_kw,
+                "hours": found.hours,
+                "sustained": found.is_sustained,
+                "remedy": found.remedy,
+                "opened": found.opened and asdict(found.opened),
+                "tie": found.tie and found.tie.ends,
+            }
+            for found in story.interruptions
+        ],
+    }
+
+
+def simulation_json(simulation: Simulation) -> Json:
+    return {
+        "feeder": feeder_json(simulation.feeder),
+        "years": simulation.years,
+        "seed": simulation.seed,
+        "placements": [
+            {"name": label}
+            | {
+                name: {"target": index.target, "edges": index.edges, **asdict(index.spreads[row])}
+                for name, index in simulation.indices.items()
+            }
+            for row, label in enumerate(simulation.placements)
+        ],
+    }
+
+
+def changes_json(found: Sequence[Difference], effects: Sequence[Effect]) -> Json:
+    return {
+        "differences": [asdict(difference) for difference in found],
+        "effects": [
+            {**asdict(effect), "moves": [change_json(move) for move in effect.moves]}
+            for effect in effects
+        ],
+    }

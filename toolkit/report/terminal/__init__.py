@@ -1,0 +1,1 @@
+"""Output for a person at a terminal. One module for each command's answer."""
