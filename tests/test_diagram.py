@@ -40,7 +40,7 @@ def overlap(a, b):
 @pytest.mark.parametrize("seed", range(24))
 def test_labels_stay_on_the_page_and_clear_of_labels_lines_and_symbols(seed):
     scene = one_line_diagram(*random_case(seed), "caption")
-    labels = [box_of(s) for s in scene.shapes if isinstance(s, shapes.Label) and s.text]
+    labels = [box_of(s) for s in scene.shapes if isinstance(s, shapes.Text) and s.text]
     lines = [
         (min(x, u), min(y, v), max(x, u), max(y, v))
         for shape in scene.shapes

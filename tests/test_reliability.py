@@ -12,8 +12,8 @@ from support.random_cases import random_devices, random_feeder_text
 from support.texts import SMALL, changed, feeder_of
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import BREAKER_CODE, NO_DEVICE
-from toolkit.reliability.effects import device_effects
 from toolkit.reliability.evaluator import totals
+from toolkit.reliability.incremental import device_deltas
 
 THESIS = json.loads((DATA / "thesis_placements.json").read_text())
 MEASURES = ("saifi", "saidi", "maifi", "ens", "investment", "interruption_cost", "cost")
@@ -70,7 +70,7 @@ def test_condensing_keeps_the_totals(seed):
 def test_incremental_effects_equal_full_evaluations(seed):
     network, batch = random_batch(seed, 3)
     codes = np.arange(BREAKER_CODE)
-    effects, before = device_effects(network, batch, codes), totals(network, batch)
+    effects, before = device_deltas(network, batch, codes), totals(network, batch)
     for node in np.flatnonzero(network.standing == NO_DEVICE):
         for code in codes:
             after = batch.copy()

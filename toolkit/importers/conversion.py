@@ -58,7 +58,7 @@ def _read_circuit(path: Path, options: ImportOptions) -> Circuit:
 
         return read_opendss(path, options)
     if path.suffix.lower() in TABLE_SUFFIXES:
-        from toolkit.importers.tables.network import read_tables
+        from toolkit.importers.tables.reader import read_tables
 
         return read_tables(path, options)
     message = "unknown format; we read OpenDSS (.dss), CSV (.csv), TSV (.tsv) and Excel (.xlsx)"

@@ -7,8 +7,8 @@ from toolkit.model.placement import Placement
 from toolkit.reliability.arrays import Floats
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import BREAKER_CODE, KIND_OF_CODE, NO_DEVICE
-from toolkit.reliability.effects import changed, values_after_changes
 from toolkit.reliability.evaluator import by_fault, totals
+from toolkit.reliability.incremental import changed, values_after_changes
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from
 
 _SHARED_MEASURES = ("saifi", "saidi", "maifi", "ens", "cost")

@@ -26,7 +26,7 @@ def simulate_years(
 ) -> tuple[Floats, Floats]:
     """SAIFI and SAIDI by placement and year. Every placement meets the very same faults."""
     rates = np.concatenate([fault_type.rates for fault_type in arrays.fault_types])
-    interrupted, sure_hours, mean_wait = _effect_of_each_fault(arrays, placements)
+    interrupted, sure_hours, mean_wait = _harm_of_each_fault(arrays, placements)
     rng, total = np.random.default_rng(seed), rates.sum()
     saifi, saidi = np.zeros((2, len(placements), years))
     step = max(1, int(_FAULTS_AT_ONCE / max(total, 1.0)))
@@ -44,19 +44,19 @@ def simulate_years(
     return saifi, saidi
 
 
-def _effect_of_each_fault(arrays: FeederArrays, placements: Sequence[Placement]) -> Floats:
+def _harm_of_each_fault(arrays: FeederArrays, placements: Sequence[Placement]) -> Floats:
     """What one fault adds to SAIFI, to SAIDI for certain, and to SAIDI on average while some
     wait for the repair; each by placement, and by node for each type of fault in turn."""
     network = arrays.network(("saifi",))
     batch = Batch(arrays.tree, np.concatenate([network.encode(each) for each in placements]))
     shares = arrays.customers / arrays.customers.sum()
     customers = make_term(arrays.tree, 0, np.ones_like(shares), shares)
-    effects = []
+    harms = []
     for fault_type in arrays.fault_types:
-        effect = np.zeros((3, *batch.codes.shape))
+        harm = np.zeros((3, *batch.codes.shape))
         for phase, added in fault_type.increments():
             hit = batch.reach(phase.stage).load_hit(customers)
-            effect[0] += hit * added.sustained[arrays.row]
-            effect[2 if phase.remedy == "repair" else 1] += hit * added.sustained_hours[arrays.row]
-        effects.append(effect)
-    return np.concatenate(effects, axis=-1)
+            harm[0] += hit * added.sustained[arrays.row]
+            harm[2 if phase.remedy == "repair" else 1] += hit * added.sustained_hours[arrays.row]
+        harms.append(harm)
+    return np.concatenate(harms, axis=-1)

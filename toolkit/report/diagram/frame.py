@@ -6,7 +6,7 @@ from toolkit.model.devices import BREAKER, DEVICE_KINDS
 from toolkit.model.feeder import Feeder
 from toolkit.report.content.phrases import feeder_summary
 from toolkit.report.diagram import scene as shapes
-from toolkit.report.diagram.scene import GREY, TIE_COLOUR, Label, Path, Position, Scene, Shape, Site
+from toolkit.report.diagram.scene import GREY, TIE_COLOUR, Path, Position, Scene, Shape, Site, Text
 
 MARGIN = 20
 _LEAST_WIDTH = 640
@@ -25,13 +25,13 @@ def add_heading(scene: Scene, feeder: Feeder, caption: str | None) -> float:
     room = scene.width - 2 * MARGIN
     for line in _wrapped(feeder_summary(feeder), room / 1.1, 15):
         y += 19
-        scene.shapes.append(Label((MARGIN, y - 6), line, size=15, is_bold=True))
+        scene.shapes.append(Text((MARGIN, y - 6), line, size=15, is_bold=True))
     notes = _wrapped(feeder.notes, room, shapes.FONT_SIZE)
     if len(notes) > _MOST_NOTE_LINES:
         notes[_MOST_NOTE_LINES:] = ["…"]
     for line in _wrapped(caption, room, shapes.FONT_SIZE) + notes:
         y += 15
-        scene.shapes.append(Label((MARGIN, y - 3), line, GREY))
+        scene.shapes.append(Text((MARGIN, y - 3), line, GREY))
     return y + 8
 
 
@@ -52,7 +52,7 @@ def add_legend(
         if x + width > scene.width - MARGIN:
             x, y = MARGIN, y + 26
         middle = (x + _SAMPLE_WIDTH / 2, y)
-        scene.shapes += [*sample(middle), Label((x + _SAMPLE_WIDTH + 8, y + 4), text)]
+        scene.shapes += [*sample(middle), Text((x + _SAMPLE_WIDTH + 8, y + 4), text)]
         if kind:
             scene.sites.append(Site(middle, False, kind))
         x += width + 16

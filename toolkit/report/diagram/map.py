@@ -11,7 +11,7 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement
 from toolkit.report.diagram import scene as shapes
 from toolkit.report.diagram.frame import MARGIN, add_heading, add_legend
-from toolkit.report.diagram.scene import GREY, INK, TIE_COLOUR, Label, Path, Position, Scene, Site
+from toolkit.report.diagram.scene import GREY, INK, TIE_COLOUR, Path, Position, Scene, Site, Text
 
 _SIDE, _LEAST_HEIGHT, _PADDING = 1000.0, 120.0, MARGIN + 30
 _LABEL_SIZE, _MOST_NAMED = 9, 200
@@ -97,5 +97,5 @@ def _name_sites(scene: Scene) -> None:
             )
             if not hits.any() and 0 < left < scene.width - width:
                 obstacles = np.vstack([obstacles, box])
-                scene.shapes.append(Label((left, top + _LABEL_SIZE), name, size=_LABEL_SIZE))
+                scene.shapes.append(Text((left, top + _LABEL_SIZE), name, size=_LABEL_SIZE))
                 break

@@ -16,11 +16,11 @@ from toolkit.report.diagram.scene import (
     GREY,
     TIE_COLOUR,
     Circle,
-    Label,
     Path,
     Position,
     Scene,
     Site,
+    Text,
 )
 
 _PAGE_WIDTH = 1040
@@ -72,21 +72,21 @@ class _Drawing:
         kinds = {kind for kinds in sites.values() for kind in kinds}
         add_legend(self.scene, y, feeder, kinds, is_folded=is_folded)
 
-    def _labels_of(self, part: Part) -> list[Label]:
+    def _labels_of(self, part: Part) -> list[Text]:
         if isinstance(part, OpenEnd):
             other = part.tie.far_from(part.section)
             lines = ["tie" if other is None else f"tie to {other}", *part.tie.details]
-            return [Label((0, 0), _fitted(line), TIE_COLOUR, hover=line) for line in lines]
+            return [Text((0, 0), _fitted(line), TIE_COLOUR, hover=line) for line in lines]
         id_ = part.first.id
-        labels = [Label((0, 0), _fitted(id_), hover=f"section {id_}")]
+        labels = [Text((0, 0), _fitted(id_), hover=f"section {id_}")]
         if part.customers:
-            labels.append(Label((0, 0), f"{part.customers:,} cust.", GREY))
+            labels.append(Text((0, 0), f"{part.customers:,} cust.", GREY))
         if part.sections > 1:
-            labels.append(Label((0, 0), counted(part.sections, "section"), GREY))
+            labels.append(Text((0, 0), counted(part.sections, "section"), GREY))
         if part.folded_sites:
             count = sum(site in self._devices for site in part.folded_sites)
             text = _folded_devices(count)
-            labels.append(Label((0, 0), text, GREY, counts_devices_at=tuple(part.folded_sites)))
+            labels.append(Text((0, 0), text, GREY, counts_devices_at=tuple(part.folded_sites)))
         return labels
 
     def _x(self, column: int) -> float:
@@ -150,7 +150,7 @@ class _Drawing:
                 self.scene.sites.append(Site(along(18), is_vertical, kind, id_))
         self._draw_labels(self._labels[part], along(length / 2), is_vertical)
 
-    def _draw_labels(self, labels: list[Label], middle: Position, is_vertical: bool) -> None:
+    def _draw_labels(self, labels: list[Text], middle: Position, is_vertical: bool) -> None:
         x, y = middle
         for index, label in enumerate(labels):
             if is_vertical:
@@ -162,7 +162,7 @@ class _Drawing:
 
     def _draw_wrap_mark(self, at: Position, number: int) -> None:
         """The same number stands where a trunk breaks off and where it goes on."""
-        label = Label((at[0], at[1] + 3.4), str(number), GREY, "middle", size=9)
+        label = Text((at[0], at[1] + 3.4), str(number), GREY, "middle", size=9)
         self.scene.shapes += [Circle(at, 9, GREY, shapes.PAPER), label]
 
 
@@ -174,7 +174,7 @@ def _folded_devices(count: int) -> str:
     return f"+{counted(count, 'device')}" if count else ""
 
 
-def _widest(label: Label) -> float:
+def _widest(label: Text) -> float:
     return shapes.text_width(_folded_devices(len(label.counts_devices_at)) or label.text)
 
 

@@ -4,7 +4,7 @@ from matplotlib import patches
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from toolkit.report.diagram.scene import Circle, Label, Path, Position, Scene, Shape, symbol
+from toolkit.report.diagram.scene import Circle, Path, Position, Scene, Shape, Text, symbol
 from toolkit.report.plots.style import figure_png, house_style
 
 # At 72 units an inch, one unit of the scene is one typographic point.
@@ -51,7 +51,7 @@ def _draw(axes: Axes, shape: Shape, origin: Position, order: int) -> None:
             axes.add_artist(
                 patches.Circle(moved(shape.centre), shape.radius, zorder=order, **colours)
             )
-        case Label():
+        case Text():
             axes.text(
                 *moved(shape.at),
                 shape.text,

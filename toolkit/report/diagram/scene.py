@@ -34,7 +34,7 @@ class Circle:
 
 
 @frozen
-class Label:
+class Text:
     """`at` is on the text's baseline."""
 
     at: Position
@@ -58,7 +58,7 @@ class Site:
     section: str | None = None
 
 
-Shape = Path | Circle | Label
+Shape = Path | Circle | Text
 
 
 @define
@@ -99,8 +99,8 @@ def symbol(kind_name: str, is_vertical: bool) -> list[Shape]:
     def box(x: float, y: float, colour: str, fill: str) -> Path:
         return path((-x, -y), (x, -y), (x, y), (-x, y), colour=colour, fill=fill)
 
-    def letter(colour: str) -> Label:
-        return Label((0, 3.6), initial, colour, "middle", size=10, is_bold=True)
+    def letter(colour: str) -> Text:
+        return Text((0, 3.6), initial, colour, "middle", size=10, is_bold=True)
 
     shapes: list[Shape]
     if kind.recloses:

@@ -4,7 +4,7 @@ import json
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from toolkit.model.devices import BREAKER, DEVICE_KINDS
-from toolkit.report.diagram.scene import PAPER, Circle, Label, Path, Scene, Shape, Site, symbol
+from toolkit.report.diagram.scene import PAPER, Circle, Path, Scene, Shape, Site, Text, symbol
 
 _FONTS = "Helvetica, Arial, 'DejaVu Sans', sans-serif"
 
@@ -63,11 +63,11 @@ def _element(shape: Shape) -> Element:
             x, y = map(_number, shape.centre)
             radius = _number(shape.radius)
             return Element("circle", cx=x, cy=y, r=radius, stroke=shape.colour, fill=shape.fill)
-        case Label():
+        case Text():
             return _text(shape)
 
 
-def _text(label: Label) -> Element:
+def _text(label: Text) -> Element:
     x, y = map(_number, label.at)
     style = {"font-size": _number(label.size), "text-anchor": label.anchor}
     style |= {"font-weight": "bold"} if label.is_bold else {}

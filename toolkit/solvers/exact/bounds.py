@@ -12,7 +12,7 @@ from attrs import frozen
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.evaluator import batches
 from toolkit.solvers.exact.budget import Budget
-from toolkit.solvers.exact.circuit import Circuit, Join, Leaf
+from toolkit.solvers.exact.recurrence import Join, Leaf, Recurrence
 
 BYTES_A_GROUP_AND_WEIGHT = 16
 # Thresholds are raised by this much, relatively, so that no rounding can drop a tie.
@@ -23,19 +23,19 @@ _BLOCK_CELLS = 1 << 17
 
 
 class Bounds:
-    def __init__(self, circuit: Circuit, weights: Floats, budget: Budget) -> None:
+    def __init__(self, recurrence: Recurrence, weights: Floats, budget: Budget) -> None:
         """`weights` has a row for each carried measure and a column for each weight."""
-        self._circuit, self.weights = circuit, weights
+        self._recurrence, self.weights = recurrence, weights
         self._inside: dict[int, Floats] = {}
-        self._outside: dict[int, Floats] = {len(circuit) - 1: np.zeros((1, weights.shape[1]))}
-        joins = [(index, step) for index, step in enumerate(circuit) if isinstance(step, Join)]
+        self._outside: dict[int, Floats] = {len(recurrence) - 1: np.zeros((1, weights.shape[1]))}
+        joins = [(index, step) for index, step in enumerate(recurrence) if isinstance(step, Join)]
         for index, step in joins:
             self._inside[index] = self._least_inside(step)
             budget.check_time()
         for index, step in reversed(joins):
             self._pass_outside_down(index, step)
             budget.check_time()
-        self.optima: Floats = self._inside[len(circuit) - 1][0]
+        self.optima: Floats = self._inside[len(recurrence) - 1][0]
         """The least weighted sum of any placement, for each weight."""
 
     def gaps(self, corners: Floats) -> Floats:
@@ -79,7 +79,7 @@ class Bounds:
                     _lower(least, groups[pairs], sums)
 
     def _least(self, index: int, groups: Ints) -> Floats:
-        step = self._circuit[index]
+        step = self._recurrence[index]
         if isinstance(step, Leaf):
             return step.values[: len(self.weights), groups].T @ self.weights
         return self._inside[index].take(groups, axis=0)

@@ -1,4 +1,4 @@
-"""Evaluates a circuit over Pareto fronts. All the fronts of a step share one array."""
+"""Evaluates a recurrence over Pareto fronts. All the fronts of a step share one array."""
 
 from collections.abc import Callable, Iterator
 
@@ -8,7 +8,7 @@ from attrs import frozen
 from toolkit.reliability.arrays import Codes, Floats, Ints
 from toolkit.solvers.exact.bounds import Screen
 from toolkit.solvers.exact.budget import Budget
-from toolkit.solvers.exact.circuit import Circuit, Join, Leaf, pair_count
+from toolkit.solvers.exact.recurrence import Join, Leaf, Recurrence, pair_count
 from toolkit.solvers.exact.sieve import Sieve
 
 _CHUNK_POINTS = 1 << 15
@@ -67,13 +67,18 @@ class FrontPass:
 
     def __init__(
         self,
-        circuit: Circuit,
+        recurrence: Recurrence,
         sieve: Sieve,
         budget: Budget,
         screen: Screen | None = None,
         allowance: Allowance | None = None,
     ) -> None:
-        self._circuit, self._sieve, self._budget, self._screen = circuit, sieve, budget, screen
+        self._recurrence, self._sieve, self._budget, self._screen = (
+            recurrence,
+            sieve,
+            budget,
+            screen,
+        )
         self._allowance = allowance
         self._pairs = self._points = 0
         self._sources: dict[int, Ints] = {}
@@ -83,27 +88,27 @@ class FrontPass:
         """The final front, a point a row. `report` hears what share of the pairs is done, and
         how many more points have been examined."""
         fronts: dict[int, _Fronts] = {}
-        total = max(pair_count(self._circuit), 1)
+        total = max(pair_count(self._recurrence), 1)
 
         def examined(points: int) -> None:
             report(self._pairs / total, points * (self._screen.cost if self._screen else 1))
 
-        for index, step in enumerate(self._circuit):
+        for index, step in enumerate(self._recurrence):
             if isinstance(step, Leaf):
                 fronts[index] = _Fronts(step.values, np.arange(step.group_count + 1))
             else:
                 fronts[index] = self._join(
                     index, step, fronts.pop(step.left), fronts.pop(step.right), examined
                 )
-        return fronts[len(self._circuit) - 1].values.T
+        return fronts[len(self._recurrence) - 1].values.T
 
     def placements(self, points: Ints, node_count: int) -> Codes:
         """The placement that each of these points of the final front stands for."""
         placements = np.zeros((len(points), node_count), dtype=np.int8)
-        pending = [(len(self._circuit) - 1, points)]
+        pending = [(len(self._recurrence) - 1, points)]
         while pending:
             index, chosen = pending.pop()
-            step = self._circuit[index]
+            step = self._recurrence[index]
             if isinstance(step, Join):
                 pending += zip(
                     (step.left, step.right), self._sources[index][:, chosen], strict=True

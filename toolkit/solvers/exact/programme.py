@@ -8,11 +8,11 @@ import numpy as np
 from toolkit.reliability.arrays import Codes, Floats
 from toolkit.solvers.exact.bounds import BYTES_A_GROUP_AND_WEIGHT, Bounds, Screen
 from toolkit.solvers.exact.budget import Budget
-from toolkit.solvers.exact.circuit import build_circuit, group_count, pair_count, restricted
 from toolkit.solvers.exact.columns import Columns
 from toolkit.solvers.exact.contexts import ContextPass
 from toolkit.solvers.exact.cover import cover
 from toolkit.solvers.exact.fronts import Allowance, FrontPass, TooManyPointsError
+from toolkit.solvers.exact.recurrence import build_recurrence, group_count, pair_count, restricted
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.search import Outcome
 from toolkit.solvers.staircase import Staircase
@@ -48,8 +48,10 @@ class Programme:
         self._space, self._budget, self._observer = space, budget, observer
         self._columns, self._sieve = columns.measures, columns.sieve
         contexts = ContextPass(space.network, space.rules, budget)
-        self._circuit = build_circuit(space, self._columns, [found[0] for found in contexts.each()])
-        self.size = group_count(self._circuit)
+        self._recurrence = build_recurrence(
+            space, self._columns, [found[0] for found in contexts.each()]
+        )
+        self.size = group_count(self._recurrence)
         # The front of what has been found so far.
         self._placements = np.empty((0, space.size), dtype=np.int8)
         self._values = np.empty((0, len(space.goal.bounds)))
@@ -74,7 +76,10 @@ class Programme:
 
     def _solve_plainly(self, most_points: float) -> bool:
         """Whether the front was found before the points became too many."""
-        speed, all_pairs = 4 if self._sieve.compared < 3 else 1, max(pair_count(self._circuit), 1)
+        speed, all_pairs = (
+            4 if self._sieve.compared < 3 else 1,
+            max(pair_count(self._recurrence), 1),
+        )
 
         def allowance(pairs: int) -> float:
             on_course = most_points * (0.1 + pairs / all_pairs)
@@ -95,8 +100,8 @@ class Programme:
             self._search_within(bounds, np.zeros_like(bounds.optima), factor)
             if count != _WEIGHTS_BY_ROUND[-1]:
                 screen = bounds.within(bounds.gaps(self._corners(factor)))
-                live = [screen.live_groups(index) for index in range(len(self._circuit))]
-                self._circuit = restricted(self._circuit, live)
+                live = [screen.live_groups(index) for index in range(len(self._recurrence))]
+                self._recurrence = restricted(self._recurrence, live)
                 del bounds, screen
         for share in _SHARES_OF_THE_GAP:
             gaps = bounds.gaps(self._corners(factor))
@@ -111,7 +116,7 @@ class Programme:
         self._observer.add_thresholds(bounds.weights.T, bounds.optima + np.maximum(gaps, 0), factor)
 
     def _bounds(self, count: int) -> Bounds:
-        groups = group_count(self._circuit)
+        groups = group_count(self._recurrence)
         compared = self._sieve.compared
         cells = min(_MOST_BOUND_CELLS, self._budget.room / 2 / BYTES_A_GROUP_AND_WEIGHT)
         # Squared, as a front's slope changes by orders of magnitude towards its ends.
@@ -120,7 +125,7 @@ class Programme:
         weights /= weights.sum(axis=1, keepdims=True)
         if len(self._values):
             weights /= typical_spans(self._values[:, self._columns[:compared]])
-        return Bounds(self._circuit, weights.T, self._budget)
+        return Bounds(self._recurrence, weights.T, self._budget)
 
     def _corners(self, factor: float) -> Floats:
         """Every feasible point that is not yet covered lies at or below one of these."""
@@ -130,8 +135,8 @@ class Programme:
         return np.asarray(np.minimum(np.hstack([corners, unbounded]), sieve.ceilings))
 
     def _search(self, screen: Screen | None, allowance: Allowance | None = None) -> None:
-        """Adds what a pass over the circuit finds to the front."""
-        fronts = FrontPass(self._circuit, self._sieve, self._budget, screen, allowance)
+        """Adds what a pass over the recurrence finds to the front."""
+        fronts = FrontPass(self._recurrence, self._sieve, self._budget, screen, allowance)
         found = fronts.run(self._observer.report)
         self._budget.check_room(len(found) * self._space.size * BYTES_A_POINT_AND_NODE)
         new = fronts.placements(np.arange(len(found)), self._space.size)

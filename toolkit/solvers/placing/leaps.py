@@ -4,7 +4,7 @@ import numpy as np
 
 from toolkit.reliability.arrays import Codes, Floats
 from toolkit.reliability.codes import NO_DEVICE
-from toolkit.reliability.effects import device_effects
+from toolkit.reliability.incremental import device_deltas
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.weights import typical_spans
 
@@ -65,7 +65,7 @@ def _traded(
     for turn in range(_MOST_ADDED + 1):
         kinds = coming * bool(turn)
         held = NO_DEVICE if turn else codes[going, None]
-        effects = device_effects(space.network, placements, codes)[:, kinds, rows]
+        effects = device_deltas(space.network, placements, codes)[:, kinds, rows]
         is_open = space.rules.permitted(placements)[kinds, rows] & (placements == held)
         best = np.where(is_open, np.einsum("mpn,pm->pn", effects, weights), np.inf).argmin(axis=1)
         moves = is_open[rows, best] & (turn <= turns)

@@ -8,8 +8,8 @@ import numpy as np
 
 from toolkit.reliability.arrays import Codes
 from toolkit.reliability.codes import NO_DEVICE
-from toolkit.reliability.effects import changed, values_after_changes
 from toolkit.reliability.evaluator import BATCH_CELLS, batches
+from toolkit.reliability.incremental import changed, values_after_changes
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.placing.leaps import leaps

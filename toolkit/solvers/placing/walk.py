@@ -1,11 +1,11 @@
-"""Ants that build placements: each adds one device a stage (Tippachon, 2009, figure 4)."""
+"""Ants that build placements: each adds one device a move (Tippachon, 2009, figure 4)."""
 
 import numpy as np
 
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.codes import NO_DEVICE
-from toolkit.reliability.effects import device_effects
 from toolkit.reliability.evaluator import batches
+from toolkit.reliability.incremental import device_deltas
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.placing.local_search import LocalSearch
@@ -81,14 +81,14 @@ class PlacementWalk:
         """What each move gains each ant; 0 where it is barred or gains nothing."""
         space, placements, values = self._space, self._placements[rows], self._values[rows]
         permitted = space.rules.permitted(placements)[1:] & (placements == NO_DEVICE)
-        effects = device_effects(space.network, placements, space.rules.codes[1:])
+        deltas = device_deltas(space.network, placements, space.rules.codes[1:])
         ceilings = space.goal.ceilings
         weights = self._weights[rows] + self._urgency[rows] * (values > ceilings)
-        gains = -np.einsum("mcpn,pm->cpn", effects, weights)
+        gains = -np.einsum("mcpn,pm->cpn", deltas, weights)
         permitted &= gains > _LEAST_GAIN
         for measure in np.flatnonzero(np.isfinite(ceilings) & space.is_price_only):
-            permitted &= values[:, measure, None] + effects[measure] <= ceilings[measure]
-            gains /= 1 + 100 * self._thrift[rows, measure, None] * np.abs(effects[measure])
+            permitted &= values[:, measure, None] + deltas[measure] <= ceilings[measure]
+            gains /= 1 + 100 * self._thrift[rows, measure, None] * np.abs(deltas[measure])
         return np.where(permitted, gains, 0.0).swapaxes(0, 1).reshape(len(placements), -1)
 
     def _keep_walking(self, walking: Bools) -> None:

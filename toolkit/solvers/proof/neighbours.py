@@ -3,8 +3,8 @@
 import numpy as np
 
 from toolkit.reliability.arrays import Floats
-from toolkit.reliability.effects import changed, values_after_changes
 from toolkit.reliability.evaluator import batches
+from toolkit.reliability.incremental import changed, values_after_changes
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.exact.budget import Budget
 from toolkit.solvers.placing.space import PlacementSpace

@@ -14,9 +14,9 @@ from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.budget import Budget, OutOfMemoryError
 from toolkit.solvers.exact.columns import Columns
 from toolkit.solvers.exact.labels import tables as at
-from toolkit.solvers.exact.labels.layout import Layout
 from toolkit.solvers.exact.labels.passes import SHELVES, UNLIMITED, LabelPass
 from toolkit.solvers.exact.labels.plan import build_plan
+from toolkit.solvers.exact.labels.skeleton import Skeleton
 from toolkit.solvers.exact.labels.tables import Contests
 from toolkit.solvers.exact.labels.twins import sites_with_a_twin_below
 from toolkit.solvers.placing.space import PlacementSpace
@@ -41,14 +41,14 @@ class LabelModel:
         rules = evolve(
             space.rules, tree=self._network.tree, allowed=space.rules.allowed[self._nodes]
         )
-        self._layout = Layout(self._network, rules, columns.measures, budget)
-        sums = self._layout.sums
+        self._skeleton = Skeleton(self._network, rules, columns.measures, budget)
+        sums = self._skeleton.sums
         self._untraced = sums.inner_ties
         self._traced = frozenset(
             tie for tie in self._untraced if tie[0] == tie[1] or not sums.may_overrate_ties
         )
         self._untraced -= self._traced
-        self._plan = self._first_plan = build_plan(self._layout, budget, self._traced)
+        self._plan = self._first_plan = build_plan(self._skeleton, budget, self._traced)
         self._plan_room = budget.room
         self.version = 0
         """How often the model has been tightened."""
@@ -121,7 +121,7 @@ class LabelModel:
         self._untraced -= blamed
         room, self._budget.room = self._budget.room, self._plan_room
         try:
-            self._plan = build_plan(self._layout, self._budget, self._traced | blamed)
+            self._plan = build_plan(self._skeleton, self._budget, self._traced | blamed)
         except OutOfMemoryError:
             self._budget.room = room
             return False
@@ -132,7 +132,7 @@ class LabelModel:
     def _with_live(self, tie: tuple[int, int], codes: Codes) -> Floats:
         """The measures of these placements if this inner tie always had supply."""
         self._budget.check_time()
-        ties = self._layout.sums.traced_ties
+        ties = self._skeleton.sums.traced_ties
         assert ties is not None, "there is an inner tie"
         is_it = (np.minimum(ties.node, ties.other) == tie[0]) & (
             np.maximum(ties.node, ties.other) == tie[1]

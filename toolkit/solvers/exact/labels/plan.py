@@ -13,7 +13,7 @@ from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.budget import Budget
 from toolkit.solvers.exact.contexts import distinct
 from toolkit.solvers.exact.labels import tables as at
-from toolkit.solvers.exact.labels.layout import Layout
+from toolkit.solvers.exact.labels.skeleton import Skeleton
 from toolkit.solvers.exact.labels.tables import NOTHING, SUPPLIED, Plan
 from toolkit.solvers.exact.labels.tie_states import (
     Border,
@@ -46,15 +46,17 @@ class _Arc:
     cut_move: int = SUPPLIED
 
 
-def build_plan(layout: Layout, budget: Budget, traced: frozenset[tuple[int, int]]) -> Plan:
+def build_plan(skeleton: Skeleton, budget: Budget, traced: frozenset[tuple[int, int]]) -> Plan:
     """`traced` names inner ties by their nodes. The others count as always having supply."""
-    return _Builder(layout, budget, traced).build()
+    return _Builder(skeleton, budget, traced).build()
 
 
 class _Builder:
-    def __init__(self, layout: Layout, budget: Budget, traced: frozenset[tuple[int, int]]) -> None:
-        self._layout, self._budget, self._sums = layout, budget, layout.sums
-        self._tree = layout.network.tree
+    def __init__(
+        self, skeleton: Skeleton, budget: Budget, traced: frozenset[tuple[int, int]]
+    ) -> None:
+        self._skeleton, self._budget, self._sums = skeleton, budget, skeleton.sums
+        self._tree = skeleton.network.tree
         self._own_sums = np.stack([self._sums.faults, self._sums.loads], axis=1)
         self._ends_at: defaultdict[int, set[int]] = defaultdict(set)
         for tie, ends in enumerate(sorted(traced)):
@@ -75,7 +77,7 @@ class _Builder:
         self._nothing = _Part(NOTHING, Border(), np.zeros_like(self._own_sums[0]))
 
     def build(self) -> Plan:
-        layout, sums, nodes = self._layout, self._sums, self._layout.nodes
+        skeleton, sums, nodes = self._skeleton, self._sums, self._skeleton.nodes
         first_own = [0, *accumulate(len(node.tops) for node in nodes)]
         for node in reversed(range(len(nodes))):
             self._add_node(node, first_own[node])
@@ -89,7 +91,7 @@ class _Builder:
             steps[:, at.STATES],
             steps[:, at.CONTEXTS] * steps[:, at.STATES] + 1,
         ]
-        own_values = [node.choices.own_terms[layout.columns].T for node in nodes]
+        own_values = [node.choices.own_terms[skeleton.columns].T for node in nodes]
         tables = Plan(
             steps=np.column_stack([steps, *(np.cumsum(size) - size for size in sizes)]),
             routes=np.concatenate(self._routes, dtype=np.int32),
@@ -103,23 +105,23 @@ class _Builder:
             own_tops=np.concatenate([node.tops for node in nodes]),
             own_sums=self._own_sums,
             loads_below=sums.loads_below,
-            faults_in_reach=sums.faults_in_reach(layout.network, layout.rules.allowed),
-            prices=layout.network.prices[layout.columns].transpose(1, 2, 0),
+            faults_in_reach=sums.faults_in_reach(skeleton.network, skeleton.rules.allowed),
+            prices=skeleton.network.prices[skeleton.columns].transpose(1, 2, 0),
             closes=sums.closes,
             cuts=sums.cuts,
             is_traced=self._is_traced,
             signs=sums.signs,
             measure_of_term=sums.measures,
         )
-        # Arrays of any other layout would compile the kernel once more.
+        # Arrays of any other memory order would compile the kernel once more.
         return Plan._make(map(np.ascontiguousarray, tables))
 
     def _add_node(self, node: int, first_own: int) -> None:
         """The sum of the node's children, then the node itself with each device it can hold."""
-        known = self._layout.nodes[node]
+        known = self._skeleton.nodes[node]
         choices = known.choices
         below, groups = self._add_up(node, choices.child_contexts, known.inner_protectors)
-        codes = np.flatnonzero(self._layout.rules.allowed[node])
+        codes = np.flatnonzero(self._skeleton.rules.allowed[node])
         routes = np.full((len(codes), choices.context_count, 2), NOTHING, dtype=np.int32)
         chosen = codes.searchsorted(choices.codes), choices.contexts
         routes[*chosen, 0] = groups[choices.outcomes]

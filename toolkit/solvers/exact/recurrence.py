@@ -40,11 +40,13 @@ class Join:
     group_count: int
 
 
-Circuit = list[Leaf | Join]
+Recurrence = list[Leaf | Join]
 """The last step has one group: every feasible placement."""
 
 
-def build_circuit(space: PlacementSpace, columns: list[int], choices: list[Choices]) -> Circuit:
+def build_recurrence(
+    space: PlacementSpace, columns: list[int], choices: list[Choices]
+) -> Recurrence:
     """Uses `choices` up as it goes, to free their memory."""
     builder = _Builder(space.network.prices, columns)
     while choices:
@@ -53,11 +55,11 @@ def build_circuit(space: PlacementSpace, columns: list[int], choices: list[Choic
     return builder.steps
 
 
-def restricted(circuit: Circuit, wanted: list[Bools | None]) -> Circuit:
-    """The circuit with only the wanted groups of each join, and only what they use."""
-    used = {len(circuit) - 1: np.zeros(1, dtype=np.intp)}
-    steps: Circuit = []
-    for index, step in reversed(list(enumerate(circuit))):
+def restricted(recurrence: Recurrence, wanted: list[Bools | None]) -> Recurrence:
+    """The recurrence with only the wanted groups of each join, and only what they use."""
+    used = {len(recurrence) - 1: np.zeros(1, dtype=np.intp)}
+    steps: Recurrence = []
+    for index, step in reversed(list(enumerate(recurrence))):
         groups = used.pop(index)
         if isinstance(step, Leaf):
             codes = None if step.codes is None else step.codes[groups]
@@ -76,17 +78,17 @@ def restricted(circuit: Circuit, wanted: list[Bools | None]) -> Circuit:
     return steps[::-1]
 
 
-def pair_count(circuit: Circuit) -> int:
-    return sum(len(step.targets) for step in circuit if isinstance(step, Join))
+def pair_count(recurrence: Recurrence) -> int:
+    return sum(len(step.targets) for step in recurrence if isinstance(step, Join))
 
 
-def group_count(circuit: Circuit) -> int:
-    return sum(step.group_count for step in circuit if isinstance(step, Join))
+def group_count(recurrence: Recurrence) -> int:
+    return sum(step.group_count for step in recurrence if isinstance(step, Join))
 
 
 class _Builder:
     def __init__(self, prices: Floats, columns: list[int]) -> None:
-        self.steps: Circuit = []
+        self.steps: Recurrence = []
         self._prices, self._columns = prices[columns], columns
         self._subtrees: dict[int, int] = {}
 

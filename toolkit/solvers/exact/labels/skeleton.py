@@ -37,7 +37,7 @@ class _HeadedBy:
         return self.fields.protector_is(trait)
 
 
-class Layout:
+class Skeleton:
     """The contexts of a network, which all its plans share whichever inner ties they trace."""
 
     def __init__(self, network: Network, rules: Rules, columns: list[int], budget: Budget) -> None:

@@ -23,9 +23,9 @@ def values_after_changes(
     `changes` is by (code, placement, node). Unless the network `is_incremental`, these are
     estimates, made as if every tie had supply and only the plain rules held.
     """
-    effects = device_effects(network, placements, codes)
-    effects += totals(network, placements).T[:, None, :, None]
-    chosen = effects.reshape(len(effects), -1).take(np.flatnonzero(changes), axis=1)
+    deltas = device_deltas(network, placements, codes)
+    deltas += totals(network, placements).T[:, None, :, None]
+    chosen = deltas.reshape(len(deltas), -1).take(np.flatnonzero(changes), axis=1)
     return np.maximum(chosen, 0.0).T
 
 
@@ -37,7 +37,7 @@ def changed(placements: Codes, codes: Ints, changes: Ints) -> Codes:
     return neighbours
 
 
-def device_effects(network: Network, placements: Codes, codes: Ints) -> Floats:
+def device_deltas(network: Network, placements: Codes, codes: Ints) -> Floats:
     """How each measure changes when a node's device gives way to each of `codes`.
 
     The shape is (measures, codes, placements, nodes). Entries for the breakers mean nothing.
@@ -45,16 +45,16 @@ def device_effects(network: Network, placements: Codes, codes: Ints) -> Floats:
     batch = Batch(network.tree, placements)
     nodes = np.arange(len(network.tree))
     prices = network.prices
-    effects = prices[:, :, codes].swapaxes(1, 2)[:, :, None] - prices[:, nodes, placements][:, None]
+    deltas = prices[:, :, codes].swapaxes(1, 2)[:, :, None] - prices[:, nodes, placements][:, None]
     for stage in (stage for stage in network.stages if not isinstance(stage, BlownFuse)):
         zones = _Zones(batch, stage)
         for term in stage.terms:
             for ability, worth in zones.worth_of_abilities(term):
-                effect = effects[term.measure]
-                effect -= worth * ability[placements]
+                delta = deltas[term.measure]
+                delta -= worth * ability[placements]
                 for row in np.flatnonzero(ability[codes]):
-                    effect[row] += worth
-    return effects
+                    delta[row] += worth
+    return deltas
 
 
 class _Zones:
