@@ -25,10 +25,7 @@ def cli(capsys):
     """Runs `toolkit` in this process."""
 
     def run(*arguments):
-        try:
-            status = main([str(argument) for argument in arguments])
-        except SystemExit as ended:
-            status = ended.code
+        status = main([str(argument) for argument in arguments])
         return Ran(status, *capsys.readouterr())
 
     return run

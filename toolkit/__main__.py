@@ -18,7 +18,6 @@ def start() -> None:
     status = main(sys.argv[1:])
     if any(thread.name.startswith("kernel") for thread in threading.enumerate()):
         # It is still being compiled, which cannot be stopped and must not hold up the command.
-        sys.stderr.flush()
         os._exit(status)
     gc.freeze()
     sys.exit(status)

@@ -2,16 +2,15 @@ import os
 import pty
 import signal
 import subprocess
-import sys
 
 import pytest
 
 import toolkit
+from support.commands import TOOLKIT
 from support.paths import DATA, MODELS, STUDIES
 from support.texts import SMALL, changed
 from toolkit.cli.main import COMMANDS
 
-TOOLKIT = [sys.executable, "-m", "toolkit"]
 INDICES = [
     *("saifi", "saidi", "caidi", "maifi", "asai", "ens"),
     *("investment", "interruption_cost", "cost"),

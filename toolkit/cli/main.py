@@ -1,7 +1,5 @@
 """Picks the subcommand, and turns its errors into messages and an exit status."""
 
-import io
-import os
 import sys
 from argparse import Action, ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
@@ -10,6 +8,7 @@ from keyword import iskeyword
 from typing import Any
 
 from toolkit.cli.common import Status, report, status_of
+from toolkit.cli.streams import steady_streams
 from toolkit.model.diagnostic import ToolkitError
 from toolkit.model.wording import unknown
 
@@ -37,24 +36,28 @@ exit status: 0 done; 1 the answer is no; 2 bad input or usage
 
 
 def main(arguments: Sequence[str]) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A terminal that cannot show Thai names still gets the numbers.
-            stream.reconfigure(errors="backslashreplace")
+    with steady_streams() as out:
+        status = _execute(arguments)
+        out.flush()
+        if out.loss:
+            print(f"toolkit: cannot write to standard output: {out.loss}", file=sys.stderr)
+            return max(status, Status.BAD_INPUT)
+    return status
+
+
+def _execute(arguments: Sequence[str]) -> int:
     try:
         options = _parse(arguments)
         status: Status = options.execute(options)
-        sys.stdout.flush()
     except ToolkitError as error:
         report(error.diagnostics)
         return status_of(error)
+    except SystemExit as ended:
+        # From argparse, after help or a usage error.
+        return int(ended.code or 0)
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return Status.INTERRUPTED
-    except BrokenPipeError:
-        # The reader, such as `head`, has gone. Python would complain again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return Status.DONE
     return status
 
 

@@ -80,12 +80,14 @@ def _run_one(batch: Batch, path: Path, options: Namespace) -> Status:
         with _workers(options, parallel_parts(task.study)) as workers, progress_bar() as watcher:
             answer = answer_of(task.study, workers, watcher)
         products = products_of(task, answer)
-        # Shown first, so that a folder that cannot be written to does not cost the answer.
-        if products.json is not None:
-            common.print_json(products.json)
-        elif not options.check:
-            show_answer(make_console(sys.stdout), answer)
-        ending = batch.deliver(task, products)
+        # The files come first, as a reader such as `less` can hold up the output for good.
+        try:
+            ending = batch.deliver(task, products)
+        finally:
+            if products.json is not None:
+                common.print_json(products.json)
+            elif not options.check:
+                show_answer(make_console(sys.stdout), answer)
     _report(ending, options)
     if not options.json and options.check:
         print(f"{path}: {ending.status}")

@@ -1,11 +1,14 @@
 """Small phrases that messages and reports share."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from itertools import islice
 
 _MOST_LISTED = 12
 _MOST_COMPARED = 2000
+# Controls, the bytes of a file name that is not UTF-8, and the two characters that XML forbids.
+_ILLEGIBLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def listed(items: Iterable[str], conjunction: str = "and") -> str:
@@ -50,3 +53,13 @@ def unknown(noun: str, word: str, known: Collection[str]) -> str:
 def percent(fraction: float) -> str:
     """As a file would give it, without rounding."""
     return f"{100 * fraction:.15g} %"
+
+
+def legible(text: str) -> str:
+    """With an escape, such as `\\x1b`, for each character that no terminal or document can hold."""
+
+    def escape(found: re.Match[str]) -> str:
+        code = ord(found[0])
+        return f"\\x{code & 0xFF:02x}" if code >> 8 in (0, 0xDC) else f"\\u{code:04x}"
+
+    return _ILLEGIBLE.sub(escape, text)
