@@ -9,10 +9,9 @@ from attrs import asdict
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language.feeder.reader import read_feeder
-from toolkit.language.feeder.scaling import scaled_text
-from toolkit.language.loader import read_source_to_rewrite
+from toolkit.language.feeder.scaling import scaled_file
 from toolkit.language.text import units
-from toolkit.language.text.source import Source
+from toolkit.language.text.source import decode_for_reading, read_bytes
 from toolkit.model.differences import Effect, differences
 from toolkit.report.content.phrases import placement_label
 from toolkit.report.data.json_questions import changes_json
@@ -42,18 +41,18 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> Status:
     if options.saifi is None and options.saidi is None:
         options.usage_error("give --saifi, --saidi or both")
-    source = read_source_to_rewrite(options.feeder)
-    old = read_feeder(source)
+    content, file = read_bytes(options.feeder), str(options.feeder)
+    old = read_feeder(decode_for_reading(content, file))
     common.report(old.warnings)
     name, placement = choose_placement(old, options.placement)
     factors = calibrate(old, placement, options.saifi, options.saidi)
-    text = scaled_text(source, factors.rates, factors.repair_times)
-    new = read_feeder(Source(source.file, text))
+    scaled = scaled_file(content, file, factors.rates, factors.repair_times)
+    new = read_feeder(decode_for_reading(scaled, file))
     before, after = (asdict(evaluate(feeder, placement).indices) for feeder in (old, new))
     found = differences(old, new)
     effects = [Effect(subject=f"Placement: {placement_label(name)}", before=before, after=after)]
     if options.write and found:
-        write_whole(options.feeder, text)
+        write_whole(options.feeder, scaled)
     if options.json:
         common.print_json({"factors": asdict(factors)} | changes_json(found, effects))
         return Status.DONE

@@ -1,25 +1,32 @@
-"""Scales the failure data in a feeder's text, and leaves every other character as it was."""
+"""Scales the failure data in a feeder's file, and leaves every other byte as it was."""
 
+from collections.abc import Iterator
+
+from toolkit.language.text.editing import with_numbers
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import split_outline
-from toolkit.language.text.source import Source
-from toolkit.language.text.syntax import grammar
+from toolkit.language.text.source import Source, decode_leniently
+from toolkit.language.text.syntax import Word, grammar
 
 _DIGITS = 7
 
 
-def scaled_text(source: Source, rate_factor: float, repair_factor: float) -> str:
-    """`source` must be a feeder that loads."""
+def scaled_file(content: bytes, file: str, rate_factor: float, repair_factor: float) -> bytes:
+    """`content` must be a feeder that loads."""
+    source = decode_leniently(content, file)
+    factors = {"permanent": rate_factor, "temporary": rate_factor, "repair": repair_factor}
+    changes = [
+        (number, f"{float(number.text) * factors[key]:.{_DIGITS}g}")
+        for key, number in _keyed_numbers(source)
+        if factors.get(key, 1) != 1 and float(number.text)
+    ]
+    return with_numbers(content, source, changes)
+
+
+def _keyed_numbers(source: Source) -> Iterator[tuple[str, Word]]:
     findings, parser = Findings(source), grammar("feeder")
-    lines = list(findings.lines)
-    statements = split_outline(findings, parser.keywords).statements
-    entries = [e for s in statements if s.head.first_word == "component" for e in s.entries]
-    # Backwards, so that a number that grows moves nothing that is still to be changed.
-    for node in filter(None, (parser.parse("setting", e, findings) for e in reversed(entries))):
-        key, number = node.parts[0], node.parts[1].parts[0]
-        factor = repair_factor if key.folded == "repair" else rate_factor
-        if factor != 1:
-            row, start = number.location.line - 1, number.location.column - 1
-            before, after = lines[row][:start], lines[row][start + len(number.text) :]
-            lines[row] = f"{before}{float(number.text) * factor:.{_DIGITS}g}{after}"
-    return "\n".join(lines)
+    for statement in split_outline(findings, parser.keywords).statements:
+        if statement.head.first_word == "component":
+            settings = (parser.parse("setting", entry, findings) for entry in statement.entries)
+            for node in filter(None, settings):
+                yield node.parts[0].folded, node.parts[1].parts[0]

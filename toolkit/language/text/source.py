@@ -122,6 +122,14 @@ def decode_leniently(content: bytes, file: str) -> Source:
         return decode(content.decode("utf-8", "replace").encode(), file)
 
 
+def exact_encoding(content: bytes) -> str:
+    """A codec that gives back the very same bytes, mark included, and reads ASCII as ASCII."""
+    encoding = _marked_encoding(content)
+    if encoding in ("utf-16", "utf-32"):
+        return f"{encoding}-{'le' if content.startswith(codecs.BOM_UTF16_LE) else 'be'}"
+    return encoding if encoding in ("utf-16-le", "utf-16-be") else "latin-1"
+
+
 def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):

@@ -1,0 +1,31 @@
+"""Changes numbers in a file, and leaves every other byte as it was saved."""
+
+import re
+from collections.abc import Iterable
+from itertools import accumulate
+
+from toolkit.language.text.source import Source, exact_encoding
+from toolkit.language.text.syntax import Word
+
+# Decoding and cleaning neither add nor drop any of these, and a number starts and ends with one.
+# So the nth of them in the clean text is the nth in the file.
+_ANCHOR = re.compile(r"[0-9.+\-]")
+
+
+def with_numbers(content: bytes, source: Source, changes: Iterable[tuple[Word, str]]) -> bytes:
+    """`source` is `content` decoded, comments included. A change is a number and its new text."""
+    encoding = exact_encoding(content)
+    saved, lines = content.decode(encoding), source.text.split("\n")
+    anchors = [found.start() for found in _ANCHOR.finditer(saved)]
+    before_line = [0, *accumulate(map(_anchors_in, lines))]
+    parts, done = [], 0
+    for number, new in sorted(changes, key=lambda c: (c[0].location.line, c[0].location.column)):
+        row, column = number.location.line - 1, number.location.column - 1
+        first = before_line[row] + _anchors_in(lines[row][:column])
+        parts += [saved[done : anchors[first]], new]
+        done = anchors[first + _anchors_in(number.text) - 1] + 1
+    return "".join([*parts, saved[done:]]).encode(encoding)
+
+
+def _anchors_in(text: str) -> int:
+    return len(_ANCHOR.findall(text))
