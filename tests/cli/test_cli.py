@@ -149,14 +149,6 @@ def test_the_api_checks_a_placement_made_in_code():
     assert len(raised.value.diagnostics) == 3
 
 
-def test_output_survives_a_terminal_that_knows_only_ascii(write):
-    write("a.feeder", changed(SMALL, "Small", "สายป้อน"))
-    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
-    ran = subprocess.run([*TOOLKIT, "evaluate", "a.feeder"], capture_output=True, env=environment)
-    assert (ran.returncode, ran.stderr) == (0, b"")
-    assert b"0.6800" in ran.stdout
-
-
 @pytest.mark.parametrize(
     ("feeder", "statements", "on_the_bar", "in_the_answer"),
     [

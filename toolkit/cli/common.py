@@ -8,6 +8,7 @@ from enum import IntEnum
 
 from toolkit.language.text.units import Dimension, ValueProblem, parse_number
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
+from toolkit.model.wording import legible
 from toolkit.report.data.json_objects import Json, dumps
 from toolkit.report.terminal.diagnostics import format_diagnostics
 
@@ -68,3 +69,8 @@ def report(diagnostics: Iterable[Diagnostic]) -> None:
 
 def print_json(content: Json) -> None:
     sys.stdout.write(dumps(content))
+
+
+def say(text: str, end: str = "\n") -> None:
+    """Prints text that may hold the names of files."""
+    print(legible(text), end=end, flush=True)

@@ -81,7 +81,7 @@ def _compare(
     if options.json:
         common.print_json(changes_json(found, effects))
     elif options.markdown:
-        sys.stdout.write(changes_markdown(title, found, effects, new.currency))
+        common.say(changes_markdown(title, found, effects, new.currency), end="")
     else:
         show_changes(make_console(sys.stdout), found, effects, new.currency)
     return Status.NO if found else Status.DONE
@@ -112,21 +112,21 @@ def _drive_git(options: Namespace) -> Status:
     """Git gives the path, then a file, a hash and a mode for each side, and for a rename the
     new path. It stops at any status but 0."""
     if len(options.files) < 7:
-        print(f"{options.files[0]}: unmerged")
+        common.say(f"{options.files[0]}: unmerged")
         return Status.DONE
     old_path, old_file, _, _, new_file, _, _, *renamed = options.files
     new_path = renamed[0] if renamed else old_path
     if _NO_FILE in (old_file, new_file):
-        print(f"{new_path}: {'new' if old_file == _NO_FILE else 'deleted'} file")
+        common.say(f"{new_path}: {'new' if old_file == _NO_FILE else 'deleted'} file")
         return Status.DONE
 
     def side(path: str, file: str) -> Callable[[], Record]:
         return lambda: load_through(_StandIn(Path(path), Path(file)), Path(path))
 
-    print(f"{new_path}:", flush=True)
+    common.say(f"{new_path}:")
     try:
         if _compare(new_path, side(old_path, old_file), side(new_path, new_file), options) == 0:
-            print("no change in meaning")
+            common.say("no change in meaning")
     except InputError as error:
         common.report(error.diagnostics)
     return Status.DONE

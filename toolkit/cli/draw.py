@@ -45,5 +45,5 @@ def execute(options: Namespace) -> Status:
         write_whole(out, scene_png(scene))
     else:
         write_whole(out, scene_svg(scene))
-    print(f"Wrote {out}")
+    common.say(f"Wrote {out}")
     return Status.DONE

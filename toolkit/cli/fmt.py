@@ -40,8 +40,8 @@ def _format(path: Path, only_check: bool) -> Status:
     if formatted == content:
         return Status.DONE
     if only_check:
-        print(f"{path}: not in the standard layout")
+        common.say(f"{path}: not in the standard layout")
         return Status.NO
     write_whole(path, formatted)
-    print(f"{path}: formatted")
+    common.say(f"{path}: formatted")
     return Status.DONE

@@ -84,7 +84,7 @@ def execute(options: Namespace) -> Status:
     notes, place = imported.notes, Location(str(options.source), line=0)
     console = make_console(sys.stdout)
     show_import(console, imported.feeder, imported.source_km, notes.assumed, notes.left_out)
-    print(f"\nWrote {out}", flush=True)
+    common.say(f"\nWrote {out}")
     common.report(Diagnostic(location=place, message=m, severity="warning") for m in notes.warnings)
     return Status.DONE
 

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from importlib.resources import files
 from pathlib import Path
 
+from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.runner.writing import refuse_to_overwrite, write_whole
 
@@ -23,5 +24,5 @@ def execute(options: Namespace) -> Status:
         refuse_to_overwrite(path, "move it away, or name another folder")
     for path in paths:
         write_whole(path, (files("toolkit.cli") / "starters" / path.name).read_bytes())
-    print(f"Wrote {paths[0]} and {paths[1]}. Next: toolkit run {paths[1]}")
+    common.say(f"Wrote {paths[0]} and {paths[1]}. Next: toolkit run {paths[1]}")
     return Status.DONE

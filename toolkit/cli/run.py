@@ -12,7 +12,7 @@ from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
 from toolkit.language.loader import files_in
 from toolkit.model.result import Progress
-from toolkit.model.wording import counted
+from toolkit.model.wording import counted, legible
 from toolkit.report.content.batch_summary import summary_table
 from toolkit.report.data.json_objects import Json, diagnostics_json
 from toolkit.report.terminal.answers import show_answer
@@ -90,9 +90,9 @@ def _run_one(batch: Batch, path: Path, options: Namespace) -> Status:
                 show_answer(make_console(sys.stdout), answer)
     _report(ending, options)
     if not options.json and options.check:
-        print(f"{path}: {ending.status}")
+        common.say(f"{path}: {ending.status}")
     elif not options.json and ending.written:
-        print("\nWrote", *ending.written, sep="\n  ")
+        common.say("\n  ".join(["\nWrote", *map(str, ending.written)]))
     return _STATUSES.get(ending.status, Status.DONE)
 
 
@@ -130,7 +130,7 @@ def _summarise(endings: list[Ending], asked: int, options: Namespace) -> None:
 
 def _report(ending: Ending, options: Namespace) -> None:
     common.report(ending.warnings + ending.products.diagnostics)
-    (sys.stderr if options.json else sys.stdout).write(ending.difference)
+    (sys.stderr if options.json else sys.stdout).write(legible(ending.difference))
 
 
 def _ending_json(ending: Ending) -> Json:

@@ -18,7 +18,7 @@ from toolkit.language.text.syntax import quote
 from toolkit.model.diagnostic import InputError, Location, input_error
 from toolkit.model.feeder import EXISTING, Feeder, Section
 from toolkit.model.placement import Placement
-from toolkit.model.wording import listed
+from toolkit.model.wording import legible, listed
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 # Table 6 of Tippachon (2009); a sectionalizer, which it lacks, is put between its neighbours.
@@ -46,10 +46,14 @@ def import_feeder(path: Path, options: ImportOptions) -> Imported:
         raise input_error(circuit.location, message)
     text = defaults.text + "\n".join(_statements(circuit, sectioning, defaults))
     feeder = _checked(text, defaults, circuit.location)
-    heading = f"# Imported from {' '.join(path.name.split())}.\n"
+    heading = f"# Imported from {_one_line(path.name)}.\n"
     formatted = format_source(Source(str(path), heading + text.removeprefix(heading)), "feeder")
     km = sum(branch.length_km for branch in circuit.branches)
     return Imported(seal.sealed(formatted), feeder, circuit.notes, km)
+
+
+def _one_line(name: str) -> str:
+    return legible(" ".join(name.split()))
 
 
 def _read_circuit(path: Path, options: ImportOptions) -> Circuit:
@@ -72,7 +76,7 @@ def _statements(circuit: Circuit, sectioning: Sectioning, defaults: Defaults) ->
     main, sites = proposals.propose(rows)
     component_of, components = assign_components(rows, defaults, circuit.notes)
     if "feeder" not in stated:
-        yield f"feeder {quote(circuit.name)}\n"
+        yield f"feeder {quote(_one_line(circuit.name))}\n"
     for name, component in components.items():
         yield writer.component_block(name, component)
     if "switching" not in stated:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Result, TourResult
+from toolkit.model.wording import legible
 from toolkit.report.content.phrases import shown_indices
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -53,8 +54,9 @@ def comparison_csv(comparison: Comparison) -> bytes:
 
 
 def _inert(cell: object) -> object:
-    is_formula = isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS)
-    return f"'{cell}" if is_formula else cell
+    if not isinstance(cell, str):
+        return cell
+    return "'" * cell.lstrip().startswith(_FORMULA_STARTS) + legible(cell)
 
 
 def curve_csv(result: PortfolioResult) -> bytes:

@@ -10,7 +10,7 @@ from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.measures import INDICES
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Indices, Point, Result, TourResult
-from toolkit.model.wording import percent
+from toolkit.model.wording import legible, percent
 
 FORMAT = 1
 NOT_REPEATABLE = "repeatable no"
@@ -30,7 +30,8 @@ def result_text(result: SingleAnswer, inputs: str) -> str:
             paragraphs = _tours(result)
         case PortfolioResult():
             paragraphs = _portfolio(result)
-    return "\n\n".join("\n".join(lines) for lines in (opening, *paragraphs) if lines) + "\n"
+    text = "\n\n".join("\n".join(lines) for lines in (opening, *paragraphs) if lines)
+    return legible(text) + "\n"
 
 
 def opening_lines(inputs: str) -> list[str]:
@@ -64,7 +65,7 @@ def staleness(saved: list[str], fresh: str, file: str) -> str:
 
 
 def _facts(text: str) -> list[str]:
-    lines = without_comments(text).split("\n")
+    lines = legible(without_comments(text)).split("\n")
     return [" ".join(line.split()) for line in lines if line.strip()]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator
 
 from toolkit.model.devices import BREAKER, DEVICE_KINDS
 from toolkit.model.feeder import Feeder
+from toolkit.model.wording import legible
 from toolkit.report.content.phrases import feeder_summary
 from toolkit.report.diagram import scene as shapes
 from toolkit.report.diagram.scene import GREY, TIE_COLOUR, Path, Position, Scene, Shape, Site, Text
@@ -88,7 +89,7 @@ def _entries(
 
 def _wrapped(text: str, room: float, size: float) -> list[str]:
     lines: list[str] = []
-    for word in text.split():
+    for word in legible(text).split():
         if lines and shapes.text_width(f"{lines[-1]} {word}", size) <= room:
             lines[-1] += f" {word}"
         else:

@@ -6,6 +6,7 @@ from typing import Literal
 from attrs import define, evolve, field, frozen
 
 from toolkit.model.devices import BREAKER, DEVICE_KINDS
+from toolkit.model.wording import legible
 
 Position = tuple[float, float]
 
@@ -38,7 +39,7 @@ class Text:
     """`at` is on the text's baseline."""
 
     at: Position
-    text: str
+    text: str = field(converter=legible)
     colour: str = INK
     anchor: Literal["start", "middle"] = "start"
     size: float = FONT_SIZE
@@ -82,7 +83,7 @@ def text_width(text: str, size: float = FONT_SIZE) -> float:
             return 0.42
         return 0.64 if letter.isascii() and (letter.islower() or letter.isdigit()) else 0.84
 
-    return size * sum(map(ems, text))
+    return size * sum(map(ems, legible(text)))
 
 
 def symbol(kind_name: str, is_vertical: bool) -> list[Shape]:

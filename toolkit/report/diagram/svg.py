@@ -4,6 +4,7 @@ import json
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from toolkit.model.devices import BREAKER, DEVICE_KINDS
+from toolkit.model.wording import legible
 from toolkit.report.diagram.scene import PAPER, Circle, Path, Scene, Shape, Site, Text, symbol
 
 _FONTS = "Helvetica, Arial, 'DejaVu Sans', sans-serif"
@@ -32,7 +33,7 @@ def scene_svg(scene: Scene) -> str:
     SubElement(root, "rect", width="100%", height="100%", fill=PAPER)
     root.extend(map(_element, scene.shapes))
     root.extend(map(_site, scene.sites))
-    return tostring(root, encoding="unicode") + "\n"
+    return legible(tostring(root, encoding="unicode")) + "\n"
 
 
 def _symbol_id(kind: str, is_vertical: bool) -> str:
@@ -72,7 +73,7 @@ def _text(label: Text) -> Element:
     style = {"font-size": _number(label.size), "text-anchor": label.anchor}
     style |= {"font-weight": "bold"} if label.is_bold else {}
     if label.counts_devices_at:
-        style["data-folded"] = json.dumps(label.counts_devices_at)
+        style["data-folded"] = json.dumps(list(map(legible, label.counts_devices_at)))
     text = Element("text", style, x=x, y=y, fill=label.colour)
     text.text = label.text
     if label.hover and "…" in label.text:

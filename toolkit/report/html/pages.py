@@ -15,6 +15,7 @@ from toolkit.model.measures import INDICES
 from toolkit.model.placement import Placement, sorted_ids
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Indices, Result, TourResult
+from toolkit.model.wording import legible
 from toolkit.report.content import phrases, portfolio, tables
 from toolkit.report.content.assumptions import MODEL_ASSUMPTIONS, assumptions, portfolio_assumptions
 from toolkit.report.content.comparison import comparison_summary, comparison_tables
@@ -26,7 +27,7 @@ _MOST_CURVE_POINTS = 1500
 
 
 def _render(template: str, **values: Any) -> str:
-    return _environment().get_template(template).render(values)
+    return legible(_environment().get_template(template).render(values))
 
 
 def placement_report(result: Result) -> str:
@@ -142,9 +143,9 @@ def _explorer_data(result: Result, placements: list[Placement]) -> dict[str, Any
             None,
             *({"name": kind.name, "plural": kind.plural} for kind in DEVICE_KINDS.values()),
         ],
-        "sites": sites,
+        "sites": list(map(legible, sites)),
         "written": [name_text(site) for site in sites],
-        "fixed": sorted_ids(fixed),
+        "fixed": list(map(legible, sorted_ids(fixed))),
         "baseline": baseline,
         "front": front,
         "selected": result.selected,

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from toolkit.model.comparison import Comparison
 from toolkit.model.measures import INDICES
 from toolkit.model.result import Result, TourResult
+from toolkit.model.wording import legible
 from toolkit.report.content import phrases
 from toolkit.report.content.comparison import REFERENCE_NAMES
 from toolkit.report.plots.style import figure_png, house_style
@@ -112,7 +113,7 @@ def _fronts_png(result: Result | TourResult, series: list[_Series]) -> bytes:
                 _scatter(axes, each, view)
             for name, objective in zip("xyz", view, strict=False):
                 axis = getattr(axes, f"{name}axis")
-                axis.set_label_text(headings[objective])
+                axis.set_label_text(legible(headings[objective]))
                 axis.set_major_locator(MaxNLocator(4 if view[2:] else 6, steps=[1, 2, 5, 10]))
                 axis.set_major_formatter(lambda value, _: f"{value:,.10g}")
             if view[2:]:
@@ -149,5 +150,7 @@ def _scatter(axes: Any, series: _Series, view: tuple[int, ...]) -> None:
 
 def _titled(result: Result | TourResult, inches: tuple[float, float]) -> Figure:
     figure = Figure(figsize=inches, layout="constrained")
-    figure.suptitle(textwrap.fill(result.study.name, int(inches[0] * 10)), fontweight="bold")
+    figure.suptitle(
+        textwrap.fill(legible(result.study.name), int(inches[0] * 10)), fontweight="bold"
+    )
     return figure

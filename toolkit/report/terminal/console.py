@@ -10,6 +10,7 @@ from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
+from toolkit.model.wording import legible
 from toolkit.report.content.text_table import TextTable
 
 _PIPED_WIDTH = 80
@@ -26,7 +27,8 @@ def make_console(stream: TextIO) -> Console:
 def show(console: Console, *renderables: RenderableType) -> None:
     """Prints without the spaces that rich pads lines with, which would clutter a diff."""
     for renderable in renderables:
-        lines = console.render_lines(renderable, pad=False) or [[]]
+        shown = legible(renderable) if isinstance(renderable, str) else renderable
+        lines = console.render_lines(shown, pad=False) or [[]]
         console.print(Segments(segment for line in lines for segment in _trimmed(line)))
 
 
@@ -38,7 +40,7 @@ def _trimmed(line: list[Segment]) -> list[Segment]:
 
 
 def heading(text: str) -> Text:
-    return Text(text, style="bold")
+    return Text(legible(text), style="bold")
 
 
 def show_table(console: Console, table: TextTable) -> None:
@@ -69,7 +71,7 @@ def _rich_table(table: TextTable, columns: list[int]) -> Table:
     for column in columns:
         is_label = column < table.labels
         drawn.add_column(
-            Text(table.headings[column]),
+            Text(legible(table.headings[column])),
             justify="left" if is_label else "right",
             overflow="fold",
             no_wrap=not is_label,
@@ -81,7 +83,7 @@ def _rich_table(table: TextTable, columns: list[int]) -> Table:
 
 def _cell(text: str) -> Text:
     """A change in per cent, on a line of its own, is green for less and red for more."""
-    cell = Text(text)
+    cell = Text(legible(text))
     cell.highlight_regex(r"(?<=\n)-\S+ %$", "green")
     cell.highlight_regex(r"(?<=\n)\+\S+ %$", "red")
     return cell
@@ -98,5 +100,5 @@ def pairs(rows: Iterable[tuple[str, str]]) -> Table:
     table.add_column(no_wrap=True)
     table.add_column(overflow="fold")
     for row in rows:
-        table.add_row(*map(Text, row))
+        table.add_row(*(Text(legible(text)) for text in row))
     return table

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from toolkit.model.diagnostic import Diagnostic
+from toolkit.model.wording import legible
 
 _MOST_SHOWN = 1000
 _WINDOW = 76
@@ -15,7 +16,7 @@ def format_diagnostics(diagnostics: Sequence[Diagnostic]) -> str:
     shown = [_format(diagnostic) for diagnostic in diagnostics[:_MOST_SHOWN]]
     if len(diagnostics) > _MOST_SHOWN:
         shown.append(f"… and {len(diagnostics) - _MOST_SHOWN:,} more\n")
-    return "".join(shown)
+    return legible("".join(shown))
 
 
 def _format(diagnostic: Diagnostic) -> str:
