@@ -9,6 +9,7 @@ from typing import Any
 
 from toolkit.cli.common import Status, report, status_of
 from toolkit.cli.streams import steady_streams
+from toolkit.cli.termination import Terminated, orderly_termination
 from toolkit.model.diagnostic import ToolkitError
 from toolkit.model.wording import unknown
 
@@ -36,7 +37,7 @@ exit status: 0 done; 1 the answer is no; 2 bad input or usage
 
 
 def main(arguments: Sequence[str]) -> int:
-    with steady_streams() as out:
+    with orderly_termination(), steady_streams() as out:
         status = _execute(arguments)
         out.flush()
         if out.loss:
@@ -49,6 +50,7 @@ def _execute(arguments: Sequence[str]) -> int:
     try:
         options = _parse(arguments)
         status: Status = options.execute(options)
+        sys.stdout.flush()
     except ToolkitError as error:
         report(error.diagnostics)
         return status_of(error)
@@ -58,6 +60,9 @@ def _execute(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return Status.INTERRUPTED
+    except Terminated as signal:
+        print(f"toolkit: ended by {signal} before the work was done", file=sys.stderr)
+        return Status.BAD_INPUT
     return status
 
 
