@@ -100,13 +100,16 @@ def _run_many(batch: Batch, paths: list[Path], options: Namespace) -> Status:
     endings: dict[Path, Ending] = {}
     try:
         with _workers(options, sys.maxsize) as workers, progress_bar() as watcher:
-            for ending in batch.run(paths, workers):
+
+            def note(ending: Ending) -> None:
                 endings[ending.path] = ending
                 if watcher:
                     label = f"{len(endings):,} of {len(paths):,} studies"
                     watcher(Progress(solver=label, fraction=len(endings) / len(paths)))
+
+            batch.run(paths, workers, note)
     finally:
-        # In the order asked for, whichever worker was first; and after Ctrl-C, what is done.
+        # In the order asked for, whichever worker was first; and if cut short, what is done.
         if ordered := [endings[path] for path in paths if path in endings]:
             _summarise(ordered, len(paths), options)
     return max(_STATUSES.get(ending.status, Status.DONE) for ending in endings.values())

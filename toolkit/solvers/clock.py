@@ -3,10 +3,18 @@
 import math
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 
 from toolkit.model.result import Progress, Watcher
 
 _SECONDS_BETWEEN_REPORTS = 0.25
+
+is_abandoned: ContextVar[Callable[[], bool]] = ContextVar("is_abandoned", default=lambda: False)
+"""Tells whether no one waits any more for what this thread solves."""
+
+
+class Abandoned(Exception):  # noqa: N818 - like OutOfTime, no error
+    """Unwinds a solver for good: unlike OutOfTime, it leaves no answer."""
 
 
 class OutOfTime(Exception):  # noqa: N818 - a normal end of a search, not an error
@@ -37,6 +45,8 @@ class Clock:
         return self._watcher is not None
 
     def check(self) -> None:
+        if is_abandoned.get()():
+            raise Abandoned
         elapsed = self.elapsed
         if self.seconds is not None and elapsed >= self.seconds * (1 - self.kept_back()):
             raise OutOfTime

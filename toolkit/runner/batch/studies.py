@@ -1,6 +1,7 @@
 """Takes studies from their files to their products, and delivers those where they were asked."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 from pathlib import Path
 
 from attrs import evolve, field, frozen
@@ -77,32 +78,28 @@ class Batch:
             ending, status="saved", warnings=warnings, written=(*ending.written, saved.path)
         )
 
-    def run(self, paths: Sequence[Path], workers: Workers) -> Iterator[Ending]:
-        """Each study's ending, as it comes. Files are read only as workers come free."""
-        early: list[Ending] = []
+    def run(self, paths: Sequence[Path], workers: Workers, note: Callable[[Ending], None]) -> None:
+        """Notes each study's ending, as it comes. Files are read only as workers come free."""
         sent: dict[int, Task] = {}
         splitting: list[Task] = []
 
         def tasks() -> Iterator[Task]:
-            count = 0
+            positions = count()
             for path in paths:
                 prepared = self._prepare(path)
                 if isinstance(prepared, Ending):
-                    early.append(prepared)
+                    note(prepared)
                 elif parallel_parts(prepared.study) > 1:
                     splitting.append(prepared)
                 else:
-                    sent[count], count = prepared, count + 1
+                    sent[next(positions)] = prepared
                     yield prepared
 
         for position, products in workers.each(perform, tasks()):
-            yield self._finish(sent.pop(position), products)
-            yield from early
-            early.clear()
-        yield from early
+            note(self._finish(sent.pop(position), products))
         # These share out their own parts, so each has all the workers in turn.
         for task in splitting:
-            yield self._finish(task, perform(task, workers))
+            note(self._finish(task, perform(task, workers)))
 
     def _prepare(self, path: Path) -> Task | Ending:
         try:

@@ -10,7 +10,8 @@ from toolkit.report.content.batch_summary import Summary, summary_of
 from toolkit.report.data.json_objects import Json, answer_json
 from toolkit.report.data.result_file import result_text
 from toolkit.runner.solving.any_study import answer_of
-from toolkit.runner.workers.pool import Workers
+from toolkit.runner.workers.pool import Workers, WorkersLostError
+from toolkit.solvers.clock import Abandoned
 
 
 @frozen(kw_only=True)
@@ -58,6 +59,8 @@ def perform(task: Task, workers: Workers | None = None) -> Products:
     """Whatever goes wrong in one study is that study's product, and stops no other."""
     try:
         return products_of(task, answer_of(task.study, workers or Workers(), None))
+    except (WorkersLostError, Abandoned):
+        raise
     except ToolkitError as error:
         return failed(error)
     except Exception as error:

@@ -24,7 +24,7 @@ def answer_of(study: AnyStudy, workers: Workers, watcher: Watcher | None) -> Ans
         from toolkit.runner.solving.comparison import compare_solvers
 
         return compare_solvers(study, workers, watcher)
-    if workers.executor is None:
+    if workers.pool is None:
         return solve_study(study, study.solvers[0], watcher)
     return next(workers.each(_solve_unwatched, [study]))[1]
 
