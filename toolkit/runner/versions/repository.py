@@ -1,0 +1,74 @@
+"""The git repository that holds a file, whatever a hook has left in the environment."""
+
+import os
+import re
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+
+from attrs import frozen
+
+from toolkit.model.diagnostic import Location, input_error
+
+# Git sets these for a hook or a driver. They are right only in the folder that it started us in.
+_TIED_TO_A_FOLDER = ("GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE")
+_CHANGE = re.compile(rb"\n?:\d+ \d+ (\w+) (\w+) \w+")
+
+
+@frozen
+class Repository:
+    top: Path
+    _git_folder: Path
+
+    @classmethod
+    def holding(cls, file: Path) -> "Repository":
+        """A work tree that the environment names comes first, then the one around the file."""
+        folder = next(parent for parent in file.absolute().parents if parent.is_dir()).resolve()
+        ways = [(folder, _own_environment()), (Path.cwd(), dict(os.environ))]
+        try:
+            for start, environment in ways[:: -1 if "GIT_WORK_TREE" in os.environ else 1]:
+                top, git_folder = (
+                    os.fsdecode(_git(["rev-parse", what], start, environment) or b"").rstrip("\n")
+                    for what in ("--show-toplevel", "--absolute-git-dir")
+                )
+                if top and folder.is_relative_to(Path(top).resolve()):
+                    return cls(Path(top).resolve(), Path(git_folder))
+        except FileNotFoundError:
+            raise input_error(
+                Location(str(file)), "this needs git, which is not installed"
+            ) from None
+        raise input_error(Location(str(file)), "this file is not in a git repository")
+
+    def ask(self, *arguments: str, given: bytes = b"") -> bytes | None:
+        """What this git command prints, or None if it fails."""
+        place = {"GIT_DIR": str(self._git_folder), "GIT_WORK_TREE": str(self.top)}
+        return _git(list(arguments), self.top, _own_environment() | place, given)
+
+    def places_of(self, blob: str) -> Iterator[tuple[str, str]]:
+        """Revisions that hold a file with this hash, and its path in each; the newest first."""
+        for entry in (self.ask("ls-tree", "-rz", "HEAD") or b"").split(b"\0"):
+            details, _, path = entry.partition(b"\t")
+            if details.endswith(blob.encode()):
+                yield "HEAD", os.fsdecode(path)
+        options = "--all", "--raw", "-z", "--no-abbrev", "--no-renames", "--root", "--format=%H"
+        fields = iter((self.ask("log", *options, f"--find-object={blob}") or b"").split(b"\0"))
+        commit = ""
+        for field in fields:
+            if change := _CHANGE.fullmatch(field):
+                was_removed = change[1] == blob.encode()
+                yield commit + "^" * was_removed, os.fsdecode(next(fields))
+            else:
+                commit = os.fsdecode(field).strip()
+
+
+def _own_environment() -> dict[str, str]:
+    return {name: value for name, value in os.environ.items() if name not in _TIED_TO_A_FOLDER}
+
+
+def _git(
+    arguments: list[str], folder: Path, environment: dict[str, str], given: bytes = b""
+) -> bytes | None:
+    ran = subprocess.run(
+        ["git", *arguments], cwd=folder, env=environment, input=given, capture_output=True
+    )
+    return None if ran.returncode else ran.stdout
