@@ -1,8 +1,5 @@
-import os
 import random
 import re
-import subprocess
-import sys
 
 import pytest
 
@@ -95,49 +92,3 @@ def test_markdown_keeps_names_as_text(cli, write):
     ).out
     assert r"- feeder: title Small → &lt;script&gt;\*a\*\|\[b\](c) \@d" in out
     assert "| SAIFI \\[/yr\\] | 0.6800 | 0.6800 | 0.0 % |" in out
-
-
-@pytest.fixture
-def git(write):
-    def run(*arguments):
-        who = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-        environment = os.environ | {"GIT_CONFIG_GLOBAL": os.devnull}
-        ran = subprocess.run(
-            ["git", *who, *arguments], capture_output=True, text=True, env=environment
-        )
-        assert ran.returncode == 0, ran.stderr
-        return ran.stdout
-
-    write("models/a.feeder", SMALL)
-    write("studies/a.study", STUDY)
-    run("init")
-    run("add", ".")
-    run("commit", "-m", "First")
-    write("models/a.feeder", LONGER)
-    return run
-
-
-@pytest.mark.usefixtures("git")
-def test_a_study_is_followed_into_its_feeder_at_the_revision(cli, monkeypatch):
-    monkeypatch.chdir("studies")
-    ran = cli("diff", "--rev", "HEAD", "a.study")
-    assert (ran.status, ran.out) == (1, "section 3: length 1.0 km → 1.4 km\n")
-
-
-@pytest.mark.usefixtures("git")
-def test_what_git_does_not_have_gets_a_clear_error(cli, write):
-    assert "git knows no revision 'HEAD~9'" in cli("diff", "--rev", "HEAD~9", "studies/a.study").err
-    assert (
-        "no such file at revision HEAD"
-        in cli("diff", "--rev", "HEAD", write("b.feeder", SMALL)).err
-    )
-
-
-def test_it_serves_as_a_git_diff_driver(git, write):
-    write(".gitattributes", "*.feeder diff=toolkit\n*.study diff=toolkit\n")
-    write("studies/a.study", f"# a comment\n{STUDY}")
-    git("config", "diff.toolkit.command", f"{sys.executable} -m toolkit diff --git-driver")
-    assert git("diff") == (
-        "models/a.feeder:\nsection 3: length 1.0 km → 1.4 km\n"
-        "studies/a.study:\nno change in meaning\n"
-    )

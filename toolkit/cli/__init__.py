@@ -1,1 +1,4 @@
-"""The `toolkit` command. A subcommand is a module with EXAMPLES, add_arguments and execute."""
+"""The `toolkit` command. A subcommand is a module with EXAMPLES, add_arguments and execute.
+
+It may also have `prepared`, which amends its arguments before they are parsed.
+"""

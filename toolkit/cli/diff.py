@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from itertools import takewhile
 from pathlib import Path
 
 from attrs import evolve
@@ -11,7 +12,6 @@ from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
 from toolkit.language.loader import language_of, load, load_through
-from toolkit.language.study.file_system import FileSystem
 from toolkit.model.diagnostic import InputError, Location, input_error
 from toolkit.model.differences import Effect, differences
 from toolkit.model.facts import Record
@@ -20,6 +20,7 @@ from toolkit.report.data.markdown import changes_markdown
 from toolkit.report.terminal.changes import show_changes
 from toolkit.report.terminal.console import make_console
 from toolkit.runner.versions.effects import effects_of_change
+from toolkit.runner.versions.git_driver import Side
 from toolkit.runner.versions.revision import Revision
 
 EXAMPLES = (
@@ -28,6 +29,7 @@ EXAMPLES = (
     "--rev main studies/pea_tri.study --markdown",
 )
 _NO_FILE = "/dev/null"
+_DRIVER_FLAGS = ("--git-driver", "--solve", "--markdown", "--json", "--help", "-h")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -43,6 +45,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--markdown", action="store_true", help="write for a pull request")
     common.add_json_flag(form)
+
+
+def prepared(arguments: list[str]) -> list[str]:
+    """Git adds its arguments after ours, and a file's name among them may start with a dash."""
+    ours = list(takewhile(_DRIVER_FLAGS.__contains__, arguments))
+    gits = arguments[len(ours) :]
+    is_from_git = "--git-driver" in ours and {"--", *_DRIVER_FLAGS}.isdisjoint(gits)
+    return [*ours, "--", *gits] if is_from_git else arguments
 
 
 def execute(options: Namespace) -> Status:
@@ -98,34 +108,21 @@ def _at_revision(path: Path, revision: Revision) -> Record:
         ) from None
 
 
-class _StandIn(FileSystem):
-    """The working tree, with one file read from git's temporary copy."""
-
-    def __init__(self, path: Path, copy: Path) -> None:
-        self._path, self._copy = path, copy
-
-    def read_bytes(self, path: Path) -> bytes:
-        return super().read_bytes(self._copy if path == self._path else path)
-
-
 def _drive_git(options: Namespace) -> Status:
     """Git gives the path, then a file, a hash and a mode for each side, and for a rename the
     new path. It stops at any status but 0."""
     if len(options.files) < 7:
         common.say(f"{options.files[0]}: unmerged")
         return Status.DONE
-    old_path, old_file, _, _, new_file, _, _, *renamed = options.files
+    old_path, old_file, old_blob, _, new_file, new_blob, _, *renamed = options.files
     new_path = renamed[0] if renamed else old_path
     if _NO_FILE in (old_file, new_file):
         common.say(f"{new_path}: {'new' if old_file == _NO_FILE else 'deleted'} file")
         return Status.DONE
-
-    def side(path: str, file: str) -> Callable[[], Record]:
-        return lambda: load_through(_StandIn(Path(path), Path(file)), Path(path))
-
+    old, new = Side(old_path, old_file, old_blob), Side(new_path, new_file, new_blob)
     common.say(f"{new_path}:")
     try:
-        if _compare(new_path, side(old_path, old_file), side(new_path, new_file), options) == 0:
+        if _compare(new_path, lambda: old.load(new), lambda: new.load(old), options) == 0:
             common.say("no change in meaning")
     except InputError as error:
         common.report(error.diagnostics)

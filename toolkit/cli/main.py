@@ -102,6 +102,7 @@ def _parse(arguments: Sequence[str]) -> Namespace:
         )
         chosen.set_defaults(execute=module.execute, usage_error=chosen.error)
         module.add_arguments(chosen)
+        arguments = [name, *getattr(module, "prepared", list)(list(arguments[1:]))]
     elif not name.startswith("-"):
         parser.error(unknown("command", name, COMMANDS))
     return parser.parse_args(arguments)
