@@ -73,16 +73,17 @@ def _workers(options: Namespace, most_needed: int) -> AbstractContextManager[Wor
 
 
 def _run_one(batch: Batch, path: Path, options: Namespace) -> Status:
-    task = batch.task_for(path)
+    order = batch.order_for(path)
+    task = order.task
     common.report(task.study.warnings)
-    ending = batch.without_solving(task)
+    ending = batch.without_solving(order)
     if ending is None:
         with _workers(options, parallel_parts(task.study)) as workers, progress_bar() as watcher:
             answer = answer_of(task.study, workers, watcher)
         products = products_of(task, answer)
         # The files come first, as a reader such as `less` can hold up the output for good.
         try:
-            ending = batch.deliver(task, products)
+            ending = batch.deliver(order, products)
         finally:
             if products.json is not None:
                 common.print_json(products.json)

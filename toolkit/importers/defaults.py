@@ -8,7 +8,6 @@ from toolkit.importers.seal import SEAL
 from toolkit.language.feeder.reader import FeederReader
 from toolkit.language.loader import read_source_to_rewrite
 from toolkit.language.text.findings import Findings
-from toolkit.language.text.outline import split_outline
 
 
 @frozen(kw_only=True)
@@ -28,9 +27,8 @@ def read_defaults(path: Path) -> Defaults:
     source = read_source_to_rewrite(path)
     findings = Findings(source)
     reader = FeederReader(findings)
-    reader.read_statements()
+    statements = reader.read_statements()
     findings.raise_errors()
-    statements = split_outline(findings, reader.grammar.keywords).statements
     lines = ["" if line.startswith(SEAL) else line for line in findings.lines]
     for statement in statements:
         if statement.head.first_word == "sections" and statement.closing:

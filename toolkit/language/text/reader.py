@@ -51,7 +51,7 @@ class Reader:
         """Keywords of statements that did not parse. What they would declare is not missed."""
         self._seen: dict[str, Location] = {}
 
-    def read_statements(self) -> None:
+    def read_statements(self) -> list[Statement]:
         statements = split_outline(self.findings, self.grammar.keywords).statements
         self.check_kind(self.findings, statements)
         for statement in statements:
@@ -60,6 +60,7 @@ class Reader:
                 getattr(self, f"read_{node.rule}")(node, statement)
             elif meant := near_miss(statement.head.first_word, self.grammar.keywords):
                 self.attempted.add(meant)
+        return statements
 
     def entries(self, rule: str, statement: Statement) -> Iterator[Node]:
         for piece in statement.entries:

@@ -1,5 +1,6 @@
 """Writes and checks the `.result` file beside a study."""
 
+from functools import cached_property
 from pathlib import Path
 
 from toolkit.language.loader import read_source
@@ -22,13 +23,13 @@ class SavedResult:
 
     def needs_solving(self) -> bool:
         """There is nothing to compare with, or no point in it, where this is False."""
-        return self.path.exists() and NOT_REPEATABLE not in self._facts()
+        return self.path.exists() and NOT_REPEATABLE not in self._facts
 
     def difference(self, fresh: str | None) -> str:
         """Empty where the file is up to date. Without a fresh text, only the inputs count."""
         if not self.path.exists():
             return f"{self.path}: no such file; write it with --save\n"
-        facts = self._facts()
+        facts = self._facts
         if fresh is None:
             fresh = "\n".join(opening_lines(digest(self._study)))
             facts = [line for line in facts if line.startswith(("format ", "inputs "))]
@@ -39,7 +40,7 @@ class SavedResult:
         differently among equal placements, and either choice is up to date."""
         if not self.needs_solving() or self.difference(None):
             return False
-        return not {"solver exact", "solver portfolio"}.isdisjoint(self._facts())
+        return not {"solver exact", "solver portfolio"}.isdisjoint(self._facts)
 
     def unrepeatable_warning(self) -> Diagnostic:
         is_auto = self._study.solvers[0].name == "auto"
@@ -52,5 +53,6 @@ class SavedResult:
             location=self._study.solvers[0].location, message=message, severity="warning"
         )
 
+    @cached_property
     def _facts(self) -> list[str]:
         return saved_facts(read_source(self.path))

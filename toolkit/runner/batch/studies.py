@@ -7,7 +7,6 @@ from pathlib import Path
 from attrs import evolve, field, frozen
 
 from toolkit.language.loader import load_study
-from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Diagnostic, ToolkitError, input_error
 from toolkit.runner.batch.output_folder import OutputFolder
 from toolkit.runner.batch.saved_result import SavedResult
@@ -30,6 +29,14 @@ class Ending:
     written: tuple[Path, ...] = ()
 
 
+@frozen
+class Order:
+    """One study of a batch: what a worker is to do, and the saved result that stays here."""
+
+    task: Task
+    saved: SavedResult
+
+
 @frozen(kw_only=True)
 class Batch:
     solver: str | None = None
@@ -39,23 +46,23 @@ class Batch:
     check: bool = False
     wants_json: bool = False
 
-    def task_for(self, path: Path) -> Task:
-        return Task(
+    def order_for(self, path: Path) -> Order:
+        task = Task(
             study=with_overrides(load_study(path), self.solver, self.seed),
             wants_files=self.out is not None,
             wants_json=self.wants_json,
             wants_result_text=self.save or self.check,
         )
+        return Order(task, SavedResult(task.study))
 
-    def without_solving(self, task: Task) -> Ending | None:
+    def without_solving(self, order: Order) -> Ending | None:
         """The ending of a check that solving would not help."""
-        saved = SavedResult(task.study)
-        if not self.check or self.out or self.wants_json or saved.needs_solving():
+        if not self.check or self.out or self.wants_json or order.saved.needs_solving():
             return None
-        return self._checked(Ending(path=Path(task.study.location.file), status=""), task.study)
+        return self._checked(Ending(path=Path(order.task.study.location.file), status=""), order)
 
-    def deliver(self, task: Task, products: Products) -> Ending:
-        study = task.study
+    def deliver(self, order: Order, products: Products) -> Ending:
+        study, saved = order.task.study, order.saved
         ending = Ending(
             path=Path(study.location.file),
             status=products.failure or "solved",
@@ -70,8 +77,7 @@ class Batch:
         if products.stopped == "interrupted":
             raise input_error(study.location, "a search that was cut short is not saved or checked")
         if self.check:
-            return self._checked(ending, study)
-        saved = SavedResult(study)
+            return self._checked(ending, order)
         saved.save(products.result_text)
         warnings = (saved.unrepeatable_warning(),) if products.stopped == "time" else ()
         return evolve(
@@ -80,8 +86,8 @@ class Batch:
 
     def run(self, paths: Sequence[Path], workers: Workers, note: Callable[[Ending], None]) -> None:
         """Notes each study's ending, as it comes. Files are read only as workers come free."""
-        sent: dict[int, Task] = {}
-        splitting: list[Task] = []
+        sent: dict[int, Order] = {}
+        splitting: list[Order] = []
 
         def tasks() -> Iterator[Task]:
             positions = count()
@@ -89,41 +95,40 @@ class Batch:
                 prepared = self._prepare(path)
                 if isinstance(prepared, Ending):
                     note(prepared)
-                elif parallel_parts(prepared.study) > 1:
+                elif parallel_parts(prepared.task.study) > 1:
                     splitting.append(prepared)
                 else:
                     sent[next(positions)] = prepared
-                    yield prepared
+                    yield prepared.task
 
         for position, products in workers.each(perform, tasks()):
             note(self._finish(sent.pop(position), products))
         # These share out their own parts, so each has all the workers in turn.
-        for task in splitting:
-            note(self._finish(task, perform(task, workers)))
+        for order in splitting:
+            note(self._finish(order, perform(order.task, workers)))
 
-    def _prepare(self, path: Path) -> Task | Ending:
+    def _prepare(self, path: Path) -> Order | Ending:
         try:
-            task = self.task_for(path)
+            order = self.order_for(path)
             if self.out and not (self.save or self.check):
-                earlier = self.out.earlier_products(task.study, self.wants_json)
-                return Ending(path=path, status="skipped", products=earlier) if earlier else task
-            return self.without_solving(task) or task
+                earlier = self.out.earlier_products(order.task.study, self.wants_json)
+                return Ending(path=path, status="skipped", products=earlier) if earlier else order
+            return self.without_solving(order) or order
         except ToolkitError as error:
             return Ending(path=path, status="failed", products=failed(error))
 
-    def _finish(self, task: Task, products: Products) -> Ending:
+    def _finish(self, order: Order, products: Products) -> Ending:
+        study = order.task.study
         if products.stopped == "interrupted":
             raise KeyboardInterrupt
         try:
-            ending = self.deliver(task, products)
+            ending = self.deliver(order, products)
         except ToolkitError as error:
-            ending = Ending(
-                path=Path(task.study.location.file), status="failed", products=failed(error)
-            )
-        return evolve(ending, warnings=task.study.warnings + ending.warnings)
+            ending = Ending(path=Path(study.location.file), status="failed", products=failed(error))
+        return evolve(ending, warnings=study.warnings + ending.warnings)
 
-    def _checked(self, ending: Ending, study: AnyStudy) -> Ending:
-        saved = SavedResult(study)
+    def _checked(self, ending: Ending, order: Order) -> Ending:
+        study, saved = order.task.study, order.saved
         is_repeatable = saved.needs_solving() or not saved.path.exists()
         difference = saved.difference(ending.products.result_text if is_repeatable else None)
         if difference and saved.may_differ_among_equals():

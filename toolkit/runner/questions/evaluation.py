@@ -12,8 +12,12 @@ from toolkit.reliability.indices import indices_of, load_points
 
 
 def evaluate_feeder(feeder: Feeder, chosen: str | Placement | None) -> Evaluation:
+    return evaluation_of(FeederArrays(feeder), chosen)
+
+
+def evaluation_of(arrays: FeederArrays, chosen: str | Placement | None) -> Evaluation:
+    feeder = arrays.feeder
     name, placement = choose_placement(feeder, chosen)
-    arrays = FeederArrays(feeder)
     return Evaluation(
         feeder=feeder,
         placement_name=name,

@@ -7,12 +7,13 @@ from toolkit.model.wording import unknown
 from toolkit.reliability.attribution import Attribution
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.fault_story import FaultTracer
-from toolkit.runner.questions.evaluation import choose_placement, evaluate_feeder
+from toolkit.runner.questions.evaluation import choose_placement, evaluation_of
 
 
 def explain_feeder(feeder: Feeder, placement_name: str | None) -> Explanation:
-    evaluation = evaluate_feeder(feeder, placement_name)
-    attribution = Attribution(FeederArrays(feeder), evaluation.placement)
+    arrays = FeederArrays(feeder)
+    evaluation = evaluation_of(arrays, placement_name)
+    attribution = Attribution(arrays, evaluation.placement)
     sections = map(attribution.section, range(len(feeder.sections)))
     return Explanation(
         evaluation=evaluation,
