@@ -1,6 +1,7 @@
 """The sentences and labels that every kind of report shares."""
 
 from collections.abc import Iterable
+from itertools import permutations
 
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.feeder import Feeder
@@ -105,15 +106,25 @@ def devices(count: int, kind: str) -> str:
 
 def work_lines(changes: Iterable[Change]) -> list[tuple[str, list[str]]]:
     """(`replace 2 switches by reclosers`, their sections), in the order add, replace, remove."""
-    order = [None, *DEVICE_KINDS]
     groups: dict[tuple[int, int, int], list[Change]] = {}
     for change in changes:
-        key = (_ACTIONS.index(change.action), order.index(change.new), order.index(change.old))
-        groups.setdefault(key, []).append(change)
+        groups.setdefault(_work_order(change), []).append(change)
     return [
         (_work_phrase(group[0], len(group)), [change.section for change in group])
         for _, group in sorted(groups.items())
     ]
+
+
+def work_wordings() -> list[tuple[Change, str, str]]:
+    """Every kind of change in the order of `work_lines`, worded for one section and for `#`."""
+    pairs = permutations([None, *DEVICE_KINDS], 2)
+    changes = sorted((Change(section="", old=old, new=new) for old, new in pairs), key=_work_order)
+    return [(c, _work_phrase(c, 1), _work_phrase(c, 2).replace("2", "#")) for c in changes]
+
+
+def _work_order(change: Change) -> tuple[int, int, int]:
+    kinds = [None, *DEVICE_KINDS]
+    return _ACTIONS.index(change.action), kinds.index(change.new), kinds.index(change.old)
 
 
 def _work_phrase(change: Change, count: int) -> str:

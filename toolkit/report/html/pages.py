@@ -70,8 +70,8 @@ def portfolio_html(result: PortfolioResult) -> str:
         data={
             "measures": _measures_data(baseline, study.currency),
             "objectives": study.objectives,
-            "baseline": {"values": _values_data(baseline)},
-            "front": [{"values": _values_data(indices)} for indices in curve],
+            "baseline": _point_data(baseline, baseline),
+            "front": [_point_data(indices, baseline) for indices in curve],
             "selected": 0,
         },
     )
@@ -120,8 +120,14 @@ def _measures_data(baseline: Indices, currency: str | None) -> list[dict[str, An
     ]
 
 
-def _values_data(indices: Indices) -> list[float]:
-    return [getattr(indices, m.name) for m in phrases.shown_indices(indices)]
+def _point_data(indices: Indices, baseline: Indices) -> dict[str, Any]:
+    names = [measure.name for measure in phrases.shown_indices(indices)]
+    return {
+        "values": [getattr(indices, name) for name in names],
+        "changes": [
+            phrases.percent_change(getattr(baseline, n), getattr(indices, n)) for n in names
+        ],
+    }
 
 
 def _explorer_data(result: Result, placements: list[Placement]) -> dict[str, Any]:
@@ -131,7 +137,7 @@ def _explorer_data(result: Result, placements: list[Placement]) -> dict[str, Any
     digit = {None: "0"} | {kind: str(number) for number, kind in enumerate(DEVICE_KINDS, start=1)}
     baseline, *front = (
         {
-            "values": _values_data(point.indices),
+            **_point_data(point.indices, result.baseline.indices),
             "devices": "".join(digit[placement.devices.get(site)] for site in sites),
         }
         for point, placement in zip((result.baseline, *result.front), placements, strict=True)
@@ -139,9 +145,10 @@ def _explorer_data(result: Result, placements: list[Placement]) -> dict[str, Any
     return {
         "measures": _measures_data(result.baseline.indices, study.currency),
         "objectives": study.objectives,
-        "kinds": [
-            None,
-            *({"name": kind.name, "plural": kind.plural} for kind in DEVICE_KINDS.values()),
+        "kinds": [None, *DEVICE_KINDS],
+        "work": [
+            {"was": digit[change.old], "now": digit[change.new], "one": one, "many": many}
+            for change, one, many in phrases.work_wordings()
         ],
         "sites": list(map(legible, sites)),
         "written": [name_text(site) for site in sites],

@@ -16,11 +16,6 @@ function formatted(value, decimals) {
   return value.toLocaleString("en-US", digits);
 }
 
-function percentChange(was, now) {
-  if (Math.abs(now - was) <= 1e-9 * Math.abs(was)) return "0.0 %";
-  return was ? `${now > was ? "+" : ""}${formatted(100 * (now / was - 1), 1)} %` : "new";
-}
-
 function extent(values) {
   return values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
 }
@@ -117,7 +112,7 @@ function startExplorer(onPick) {
       const [was, now] = [data.baseline, data.front[index]].map((point) => point.values[measure]);
       const row = add(byId("picked-indices"), "tr");
       add(row, "th", { scope: "row" }, heading);
-      for (const text of [formatted(was, decimals), formatted(now, decimals), percentChange(was, now)]) add(row, "td", {}, text);
+      for (const text of [formatted(was, decimals), formatted(now, decimals), data.front[index].changes[measure]]) add(row, "td", {}, text);
     });
     onPick(index);
   }
@@ -145,8 +140,4 @@ function startExplorer(onPick) {
   showBaseline.checked = data.front.length < 30;
   for (const control of [across, up, showBaseline]) control.addEventListener("change", drawPlot);
   drawPlot();
-}
-
-function counted(count, kind) {
-  return `${formatted(count, 0)} ${count === 1 ? kind.name : kind.plural}`.replaceAll("_", " ");
 }
