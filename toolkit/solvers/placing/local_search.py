@@ -9,10 +9,10 @@ import numpy as np
 from toolkit.reliability.arrays import Codes
 from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.evaluator import BATCH_CELLS, batches
-from toolkit.reliability.incremental import changed, values_after_changes
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.placing.leaps import leaps
+from toolkit.solvers.placing.neighbourhood import Neighbourhood
 from toolkit.solvers.placing.space import PlacementSpace
 
 # Placements × nodes that one iteration may price. A count, not a time, keeps runs repeatable.
@@ -63,15 +63,12 @@ class LocalSearch:
         self.offer_single_changes(landed, clock)
 
     def _promising_neighbours(self, placements: Codes) -> Codes:
-        rules = self._space.rules
-        permitted = rules.permitted(placements)
-        values = values_after_changes(self._space.network, placements, rules.codes, permitted)
-        changes = np.flatnonzero(permitted)
-        chosen = changes[self._archive.promising(values)]
+        neighbours = Neighbourhood(self._space, placements)
+        chosen, count = self._archive.promising(neighbours.estimates), len(neighbours.estimates)
         if self._in_full:
-            sampled = self._rng.choice(changes, min(self._in_full, len(changes)), replace=False)
+            sampled = self._rng.choice(count, min(self._in_full, count), replace=False)
             chosen = np.union1d(chosen, sampled)
-        return changed(placements, rules.codes, chosen)
+        return neighbours.built(chosen)
 
     def _each_without_one_device(self, placements: Codes) -> Codes:
         devices = np.argwhere(self._space.is_placed(placements))

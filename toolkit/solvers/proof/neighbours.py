@@ -4,9 +4,9 @@ import numpy as np
 
 from toolkit.reliability.arrays import Floats
 from toolkit.reliability.evaluator import batches
-from toolkit.reliability.incremental import changed, values_after_changes
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.exact.budget import Budget
+from toolkit.solvers.placing.neighbourhood import Neighbourhood
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.proof.corners import UNBOUNDED, thinned
 
@@ -20,7 +20,7 @@ def fill_gaps(
 
     Only neighbours that promise to beat the front by about the grain are evaluated.
     """
-    members, rules, objectives = archive.members, space.rules, archive.objectives
+    members, objectives = archive.members, archive.objectives
     nearest = set()
     for gap in gaps[:, : members.objectives] + 1 / UNBOUNDED:
         budget.check_time()
@@ -30,14 +30,13 @@ def fill_gaps(
     rows = sorted(row for row in nearest if not members.visits[row])
     members.visits[rows] = 1
     for block in batches(len(rows), space.size):
-        placements = members.solutions[rows[block]]
-        permitted = rules.permitted(placements)
-        estimates = values_after_changes(space.network, placements, rules.codes, permitted)
+        neighbourhood = Neighbourhood(space, members.solutions[rows[block]])
+        estimates = neighbourhood.estimates
         is_unlimited = np.isinf(space.goal.bounds[: members.objectives])
         estimates[:, : members.objectives] *= 1 + grain * is_unlimited
         chosen = archive.promising(estimates)
         if len(chosen):
             chosen = chosen[thinned(estimates[chosen, : members.objectives], grain)]
-        neighbours = changed(placements, rules.codes, np.flatnonzero(permitted)[chosen])
+        neighbours = neighbourhood.built(chosen)
         archive.offer(neighbours, space.evaluate(neighbours, budget.check_time))
     return len(rows)
