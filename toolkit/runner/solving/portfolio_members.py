@@ -52,7 +52,7 @@ def _tolerance(result: Result) -> float:
 def _as_stated(result: Result, stated: SolverSettings) -> Result:
     """A proven front does not depend on its share, so its record must not either."""
     run = result.solver
-    is_proven = run.reason == reason_for_exact(run.settings)
+    is_proven = run.stopped == "complete" and run.tolerance == stated.tolerance
     run = evolve(
         run,
         settings=evolve(stated, name=run.settings.name),

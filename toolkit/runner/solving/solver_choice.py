@@ -72,10 +72,15 @@ def _best_in_time(
     prover.archive.offer(found.solutions, found.values)
     if not has_bounds:
         run = evolve(searched, reason=f"auto chose a search, as the exact solver {obstacle}")
-    if found.stopped != "iterations" or not (has_bounds or stopped == "time"):
+    if found.stopped != "iterations":
         stopped = found.stopped
-    outcome = prover.best_so_far(stopped)
-    return outcome, evolve(run, stopped=stopped, tolerance=outcome.tolerance, seconds=clock.elapsed)
+    elif not has_bounds and stopped != "time":
+        # The answer is the search's alone, and the clock had no part in it.
+        stopped = "iterations"
+    improved = prover.best_so_far(stopped)
+    return improved, evolve(
+        run, stopped=stopped, tolerance=improved.tolerance, seconds=clock.elapsed
+    )
 
 
 def reason_for_exact(settings: SolverSettings) -> str:
