@@ -139,3 +139,9 @@ def test_the_kernel_changes_with_its_constants_so_that_no_stale_cache_is_used():
     constants = sorted((name, value) for name, value in vars(tables).items() if name.isupper())
     digest = hashlib.sha256(repr([constants, CODE_COUNT, NO_DEVICE]).encode()).hexdigest()
     assert digest[:12] == kernel.CONSTANTS_DIGEST
+
+
+@pytest.mark.usefixtures("by_labels")
+def test_a_memory_far_past_the_machines_is_no_obstacle():
+    study = study_of(SMALL, "minimize saidi, investment\nsolver exact { memory 1000000 GB }")
+    assert toolkit.run(study).solver.exact

@@ -1,6 +1,7 @@
 """Stops the exact solver before it outgrows its time or memory."""
 
 import math
+import os
 
 from toolkit.solvers.clock import Clock
 
@@ -16,7 +17,8 @@ class OutOfMemoryError(Exception):
 class Budget:
     def __init__(self, clock: Clock, megabytes: float, contexts: float = math.inf) -> None:
         self._clock = clock
-        self._megabytes = megabytes
+        # The label method asks the system for all of its share at once.
+        self._megabytes = megabytes = min(megabytes, _megabytes_installed())
         self.room = 1e6 * max(megabytes - _RESERVED_MEGABYTES, megabytes * _LEAST_SHARE)
         """Bytes still to be had."""
         self.contexts = contexts
@@ -41,3 +43,9 @@ class Budget:
     def check_time(self) -> None:
         """Raises OutOfTime."""
         self._clock.check()
+
+
+def _megabytes_installed() -> float:
+    if not hasattr(os, "sysconf"):
+        return math.inf
+    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e6
