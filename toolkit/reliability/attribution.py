@@ -15,6 +15,8 @@ _SHARED_MEASURES = ("saifi", "saidi", "maifi", "ens", "cost")
 
 
 class Attribution:
+    """The parts of one placement's indices. Those of the sections, or the zones, add up to them."""
+
     def __init__(self, arrays: FeederArrays, placement: Placement) -> None:
         self._arrays = arrays
         network = arrays.network(_SHARED_MEASURES)

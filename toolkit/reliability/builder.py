@@ -66,6 +66,7 @@ class FeederArrays:
 
     @cached_property
     def fault_types(self) -> tuple[FaultType, FaultType]:
+        """Permanent and temporary faults: the rate on each node, and the phases of clearing one."""
         durations, ties = Durations(self.feeder, self._repair_hours, self._ccdfs), self._ties
         is_remote = np.array([tie.is_remote for _, tie in self.tie_ends], dtype=np.bool_)
         remote_ties = ties.only(is_remote) if ties and is_remote.any() else None
@@ -84,6 +85,7 @@ class FeederArrays:
         return has_it
 
     def _stages(self, measures: Sequence[str]) -> Iterator[Stage]:
+        """A stage for each phase, whose terms hold what that phase's longer wait adds."""
         for fault_type in self.fault_types:
             for phase, added in fault_type.increments():
                 terms = tuple(
@@ -146,6 +148,7 @@ class FeederArrays:
         )
 
     def _prices(self, measure: str) -> Floats:
+        """By node and code, what a device adds to the measure by being there: a cost or a 1."""
         prices = np.zeros((len(self.ids), CODE_COUNT))
         if measure in KINDS_BY_PLURAL:
             prices[:] = codes_counted_as(KINDS_BY_PLURAL[measure].name)

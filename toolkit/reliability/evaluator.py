@@ -35,6 +35,7 @@ class Batch:
         return np.take_along_axis(trait.codes[self.codes], self.nearest(Role.PROTECTING), axis=1)
 
     def reach(self, stage: Stage) -> "Reach":
+        """Whom a fault on each node puts out in this stage, by placement."""
         if stage.ties is None:
             return Reach(self.tree, stage.top(self))
         heads = self.nearest(stage.role)
@@ -63,7 +64,10 @@ class Reach:
     transfers: Transfers | None = None
 
     def load_hit(self, term: Term) -> Floats:
-        """For a fault on each node, the term's load that it hits."""
+        """By placement and faulted node, the sum of the term's loads that are out.
+
+        For the last stage of SAIDI this is N(D(s)) − B(D(s)) of docs/model.md.
+        """
         hit = term.loads_below[self.top]
         if self.zones is None or self.transfers is None:
             return hit
@@ -72,7 +76,7 @@ class Reach:
         return without_rounding_error(hit - spared[self.zones], hit)
 
     def faults_felt(self, term: Term) -> Floats:
-        """For the load at each node, the term's faults that hit it."""
+        """By placement and node, the sum of the term's faults that put a load there out."""
         hits_someone = self.top != NO_NODE
         starting = sum_by(flat(self.top * hits_someone), term.faults * hits_someone)
         felt = self.tree.sum_above(starting)
@@ -86,7 +90,10 @@ class Reach:
 
 
 def totals(network: Network, placements: Codes, check: Callable[[], None] | None = None) -> Floats:
-    """Each placement's value of each of the network's measures. `check` runs between batches."""
+    """Takes placements as rows of codes, and gives a row of the network's measures for each.
+
+    `check` runs between batches, and may raise to stop the work.
+    """
     values = np.empty((len(placements), len(network.measures)))
     for rows in batches(len(placements), len(network.tree)):
         if check:

@@ -32,6 +32,8 @@ class _Moment:
 
 
 class FaultTracer:
+    """Tells, for a fault on one node, who is out, for how long, and what brings them back."""
+
     def __init__(self, arrays: FeederArrays, placement: Placement, node: int) -> None:
         self._arrays, self._node = arrays, node
         self._batch = Batch(arrays.tree, arrays.network(("saifi",)).encode(placement))

@@ -58,7 +58,11 @@ def device_deltas(network: Network, placements: Codes, codes: Ints) -> Floats:
 
 
 class _Zones:
-    """One stage's zones in each placement."""
+    """For one stage and each placement: the head of each node's zone, and the head above that.
+
+    An island is a cutting device and all that hangs on it down to the next such devices. Its load
+    is picked up or stranded as one.
+    """
 
     def __init__(self, batch: Batch, stage: Stage) -> None:
         self._tree, self._stage = batch.tree, stage

@@ -15,6 +15,11 @@ from toolkit.reliability.tree import NO_NODE, Tree
 
 @frozen(eq=False)
 class Network:
+    """All that is needed to price a placement, which is a row with a device code for each node.
+
+    A measure is the `prices` of its devices plus the terms of all the `stages`.
+    """
+
     tree: Tree
     ids: tuple[str, ...]
     """The section id of each node."""
@@ -82,6 +87,7 @@ class Network:
 
 
 def make_term(tree: Tree, measure: int, faults: Floats, loads: Floats) -> Term:
+    """The term that weighs each node's faults and load so, for the measure with this index."""
     return Term(measure, faults, loads, np.append(tree.sum_below(loads), 0.0))
 
 

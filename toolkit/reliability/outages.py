@@ -38,6 +38,8 @@ class Phase:
 
 @frozen(eq=False)
 class FaultType:
+    """One way in which sections fail, and the course of clearing such a fault."""
+
     name: str
     rates: Floats
     """Faults a year on each node."""

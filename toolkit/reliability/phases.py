@@ -40,6 +40,7 @@ class Durations:
         return self.lasting(np.minimum(self.repair_hours, hours))
 
     def lasting(self, hours: Floats) -> Outage:
+        """An interruption of these hours, which is momentary where the threshold allows."""
         threshold = self.feeder.operation.momentary_hours
         longest_momentary = -1.0 if threshold is None else threshold * (1 + EQUAL_WITHIN)
         sustained = (hours > longest_momentary).astype(np.float64)
@@ -55,6 +56,10 @@ class Durations:
 def permanent_phases(
     durations: Durations, saving: Bools, ties: Ties | None, remote_ties: Ties | None
 ) -> Iterator[Phase]:
+    """In order: a blink, the wait for remote switching, for a crew, and for the repair.
+
+    `saving` marks the nodes on which a reclosing device saves fuses.
+    """
     feeder = durations.feeder
     if saving.any() or any(DEVICE_KINDS[kind].counts_trips for kind in feeder.kinds_in_use):
         blinked = PermanentBlink(role=Role.PROTECTING, scheme=saving)
@@ -68,6 +73,10 @@ def permanent_phases(
 
 
 def temporary_phases(durations: Durations, blowing: Bools) -> Iterator[Phase]:
+    """A blink; and where a fuse blows first, the wait for a new one.
+
+    `blowing` marks the nodes on which a reclosing device lets fuses blow.
+    """
     if not blowing.any():
         yield Phase(Stage(role=Role.RECLOSING), durations.blink(), "reclosing")
         return

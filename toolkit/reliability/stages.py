@@ -18,6 +18,8 @@ from toolkit.reliability.ties import Ties
 
 
 class Role(Enum):
+    """A part that a device can play in clearing a fault. One kind may play several."""
+
     RECLOSING = "clears a temporary fault"
     CLEARING = "clears a temporary fault, or blows on one"
     PROTECTING = "opens on a permanent fault"
@@ -49,7 +51,11 @@ class Trait(Enum):
 
 
 class Context(Protocol):
-    """The devices above each of many faults."""
+    """What a rule may ask about many faults at once. Each answer has an entry for each fault.
+
+    `nearest` gives the node of the nearest device of a role at or above the faulted section.
+    `protector_is` says whether the device that opens on a permanent fault there has a trait.
+    """
 
     def nearest(self, role: Role) -> Ints: ...
 
@@ -69,7 +75,12 @@ class Term:
 
 @frozen(eq=False, kw_only=True)
 class Stage:
-    """A fault hits all below the nearest device of `role`, but for what `ties` pick up."""
+    """One summand of the equation in docs/model.md: who is still out at some point in clearing a
+    fault, and what their wait adds to each measure.
+
+    In this plain form a fault hits every load below the nearest device of `role`, but for those
+    that `ties` pick up. The `terms` weigh each fault and each load.
+    """
 
     role: Role
     """A rule of its own overrides `top`, and then this role is its nearest plain likeness."""
@@ -93,7 +104,10 @@ class Stage:
 
     @property
     def is_beyond_cuts(self) -> bool:
-        """Whether the topmost devices towards the ties no longer settle which load is picked up."""
+        """Whether the load that ties pick up depends on more than a zone's cut.
+
+        The exact solver can then only bound this stage; see "Relaxed models" in docs/exact.md.
+        """
         ties = self.ties
         return ties is not None and ties.has_loops and ties.has_limits
 
@@ -108,10 +122,12 @@ class Stage:
         return codes_where(lambda kind: kind.back_feeds)
 
     def top(self, context: Context) -> Ints:
-        """The node whose subtree each fault hits, or NO_NODE."""
+        """For each fault of the context, the node whose whole subtree is out before ties pick any
+        of it up; or NO_NODE where no one is."""
         return context.nearest(self.role)
 
     def top_without_ties(self, context: Context) -> Ints:
+        """`top` as it would be with no tie, which is where tracing sets out from."""
         return self.top(context)
 
     def treats_alike(self, upper: Ints, lower: Ints) -> Bools:

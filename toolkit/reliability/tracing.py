@@ -29,8 +29,12 @@ class Tracing:
 
 
 def trace_supply(ties: Ties, heads: Ints, tops: Ints, can_open: Bools) -> Tracing:
-    """By placement and node: the head of its zone; the top of what is dead, which is that head
-    or a tripped device above it; and whether its device can be opened for a transfer."""
+    """What the ties pick up after a fault in each zone of each placement.
+
+    The arguments are by placement and node. `heads` is the head of the node's zone. `tops` is the
+    top of what is dead, which is that head or a tripped device above it. `can_open` marks the
+    devices that can be opened for a transfer.
+    """
     size = len(ties.tree)
     zones = np.flatnonzero((heads == np.arange(size)) & (ties.count_below[tops] > 0))
     rows, head = np.divmod(zones, size)
@@ -44,7 +48,11 @@ def trace_supply(ties: Ties, heads: Ints, tops: Ints, can_open: Bools) -> Tracin
 
 
 def supplied(ties: Ties, offered: Ints, heads: Ints, tops: Ints) -> tuple[Ints, Bools]:
-    """Of the parts that the ends could pick up, those that they do; and `feeds_above`."""
+    """Settles which tie ends have supply, for faults in the zones of `heads`.
+
+    `offered` is, by zone and end, the part that the end would pick up if it had. Gives the parts
+    that are picked up, and `Tracing.feeds_above`.
+    """
     tree, head, top = ties.tree, heads[:, None], tops[:, None]
     load_above = ties.load_below[top] - ties.load_below[head]
     can_feed_above = (

@@ -23,6 +23,12 @@ _BLOCK_CELLS = 1 << 17
 
 
 class Bounds:
+    """The least weighted sum inside and outside each group of a recurrence, for many weights.
+
+    One pass up finds the least that a group holds, and one pass down the least that the rest of the
+    feeder can add to it. See "Guarantees" in docs/exact.md.
+    """
+
     def __init__(self, recurrence: Recurrence, weights: Floats, budget: Budget) -> None:
         """`weights` has a row for each carried measure and a column for each weight."""
         self._recurrence, self.weights = recurrence, weights
@@ -56,6 +62,8 @@ class Bounds:
         )
 
     def within(self, gaps: Floats) -> "Screen":
+        """The screen that passes each partial placement which could come within its gap of the
+        optimum, for some weight."""
         thresholds = (self.optima + gaps) * (1 + _MARGIN)
         used = np.flatnonzero(thresholds >= self.optima)
         return Screen(self.weights[:, used], thresholds[used], used, self._inside, self._outside)
@@ -90,7 +98,7 @@ class Bounds:
 
 @frozen(eq=False)
 class Screen:
-    """Bounds with their thresholds set."""
+    """Tells the partial placements that could still reach the front from those that cannot."""
 
     _weights: Floats
     _thresholds: Floats
@@ -114,6 +122,7 @@ class Screen:
         return any_in_row(self._inside[index][:, self._used] <= self.room(index))
 
     def passes(self, values: Floats, room: Floats, groups: Ints) -> Bools:
+        """Which points, each a column of `values`, fit their group's `room` for some weight."""
         passing = np.empty(len(groups), dtype=np.bool_)
         for block in batches(len(groups), max(len(self._used), 1), _BLOCK_CELLS):
             sums = values[: len(self._weights), block].T @ self._weights

@@ -15,6 +15,8 @@ class OutOfMemoryError(Exception):
 
 
 class Budget:
+    """Memory is counted before it is taken: `reserve` for what stays, `check_room` for the rest."""
+
     def __init__(self, clock: Clock, megabytes: float, contexts: float = math.inf) -> None:
         self._clock = clock
         # The label method asks the system for all of its share at once.

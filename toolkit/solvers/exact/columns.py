@@ -12,6 +12,8 @@ from toolkit.solvers.placing.space import PlacementSpace
 
 @frozen(eq=False)
 class Columns:
+    """The values that each partial placement carries, and how two such are compared."""
+
     measures: list[int]
     """The space's measure in each column: objectives, other limited measures, a tie-break."""
     sieve: Sieve

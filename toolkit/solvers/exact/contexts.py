@@ -75,6 +75,11 @@ class Fields:
 
 
 class ContextPass:
+    """Walks down the tree, trying each allowed device in each context that can reach a node.
+
+    It prices nothing but a node's own faults. The pass up the tree then adds subtrees together.
+    """
+
     def __init__(
         self,
         network: Network,
@@ -205,6 +210,7 @@ class ContextPass:
         return distinct(contexts)
 
     def _own_terms(self, node: int, inner: Ints) -> Floats:
+        """By measure and inner context, what the faults on this node add over all the stages."""
         fields = Fields(inner, self._device_rows)
         sums = np.zeros((len(self._network.measures), inner.shape[1]))
         for stage in self._network.stages:

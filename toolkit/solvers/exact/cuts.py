@@ -21,7 +21,10 @@ _WORK_A_CUT = 20
 
 
 class Cuts:
-    """A node's cuts are numbered: first those `below` it, then the one at the node itself."""
+    """The cuts of every subtree for one stage, and the load that each hands to the ties.
+
+    A node's cuts are numbered: first those `below` it, then the one at the node itself.
+    """
 
     def __init__(self, stage: Stage, allowed: Bools, budget: Budget) -> None:
         assert stage.ties is not None, "only a stage with ties has cuts"
@@ -41,10 +44,12 @@ class Cuts:
         """By id and term, the load that a cut hands to the ties."""
 
     def spared_id(self, node: int, cuts_below: Ints) -> Ints:
+        """The row of `spared` for each of these cuts, for a fault in the zone that `node` heads."""
         ids = self._ids.get(node)
         return np.zeros_like(cuts_below) if ids is None else ids[cuts_below]
 
     def share_of(self, child: int, cuts_below_parent: Ints) -> Ints:
+        """The cut of the child's subtree that is part of each of these cuts."""
         return cuts_below_parent // self._stride[child] % self._count[child]
 
     def _count_cuts(self, can_pass: Bools, budget: Budget) -> None:

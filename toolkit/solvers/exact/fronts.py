@@ -63,7 +63,11 @@ class _Runs:
 
 
 class FrontPass:
-    """One evaluation, which remembers what each point was made of."""
+    """Goes through the steps once, keeping each group's Pareto front.
+
+    It remembers which two points each point is the sum of, so that `placements` can trace a point
+    of the last front back to its devices.
+    """
 
     def __init__(
         self,

@@ -42,6 +42,8 @@ class Observer(Protocol):
 
 
 class Programme:
+    """The context method for one study. Building it lists the contexts; `solve` finds the front."""
+
     def __init__(
         self, space: PlacementSpace, columns: Columns, budget: Budget, observer: Observer
     ) -> None:

@@ -47,7 +47,11 @@ Recurrence = list[Leaf | Join]
 def build_recurrence(
     space: PlacementSpace, columns: list[int], choices: list[Choices]
 ) -> Recurrence:
-    """Uses `choices` up as it goes, to free their memory."""
+    """Writes step 3 of "Why it is exact" in docs/exact.md out, from the leaves up.
+
+    `choices` has an entry for each node, and is used up to free its memory. `columns` are the
+    measures that each point carries.
+    """
     builder = _Builder(space.network.prices, columns)
     while choices:
         builder.add_node(len(choices) - 1, choices.pop())
@@ -127,6 +131,8 @@ class _Builder:
         return total, groups
 
     def _shift(self, step: int, groups: Ints, leaf: Leaf, targets: Ints, count: int) -> int:
+        """Adds point i of the leaf to group `groups[i]` of the step, and files that under
+        `targets[i]`."""
         return self._join(step, self._add(leaf), groups, np.arange(len(groups)), targets, count)
 
     def _join(

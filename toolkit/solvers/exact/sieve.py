@@ -16,7 +16,10 @@ _EXACT_IN_A_FLOAT = 1 << 52
 
 @frozen(eq=False)
 class Sieve:
-    """Points are columns. Their rows are the objectives, other limited measures, a tie-break."""
+    """The rule of dominance for one study, applied to an array with a column for each point.
+
+    Its rows are the objectives, then other limited measures, then perhaps a tie-break.
+    """
 
     objectives: int
     compared: int

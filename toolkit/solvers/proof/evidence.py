@@ -35,6 +35,8 @@ class Bound:
 
 
 class Evidence:
+    """Holds the points and the bounds, and works out the tolerance that they prove together."""
+
     def __init__(self, archive: Archive, columns: Columns) -> None:
         self.archive, self.columns = archive, columns
         self.bounds: list[Bound] = []

@@ -50,6 +50,9 @@ class _Proven(Exception):  # noqa: N818 - a normal end, not an error
 
 
 class Prover:
+    """The exact solver for one study. `run` gives the proven front. Where it gives none, or is cut
+    short, `best_so_far` gives what has been found and its guarantee."""
+
     def __init__(self, space: PlacementSpace, settings: SolverSettings, clock: Clock) -> None:
         self._space, self._settings, self._clock = space, settings, clock
         self._columns = choose_columns(space)

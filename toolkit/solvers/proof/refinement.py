@@ -39,6 +39,8 @@ _WIDER, _BLUR = 1.25, 0.4
 
 
 class Refinement:
+    """Adds points and bounds to the evidence. `steps` lets a caller run it a little at a time."""
+
     def __init__(
         self,
         space: PlacementSpace,

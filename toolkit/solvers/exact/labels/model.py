@@ -25,6 +25,8 @@ _LIBRARY_BYTES = 70e6
 
 
 class LabelModel:
+    """Makes passes of the kernel over one study, and reads their labels back as placements."""
+
     def __init__(self, space: PlacementSpace, columns: Columns, budget: Budget) -> None:
         budget.reserve(_LIBRARY_BYTES)
         self._space, self._columns, self._budget = space, columns, budget
@@ -50,6 +52,7 @@ class LabelModel:
         """The size of each column."""
 
     def whole_front(self) -> LabelPass:
+        """A pass, not yet run, that keeps every label which could be part of the front."""
         contests = self._referee.for_front(np.zeros(len(self.scale)), 0.0)
         return LabelPass(self._plan, contests, self._budget, self._budget.room * 0.4)
 

@@ -52,6 +52,11 @@ def build_plan(skeleton: Skeleton, budget: Budget, traced: frozenset[tuple[int, 
 
 
 class _Builder:
+    """Adds a step for each node, from the leaves up, and one for each sum of two subtrees.
+
+    An arc is one way to fill a step's list: which lists it adds up, and with which device.
+    """
+
     def __init__(
         self, skeleton: Skeleton, budget: Budget, traced: frozenset[tuple[int, int]]
     ) -> None:

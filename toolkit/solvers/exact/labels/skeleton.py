@@ -15,6 +15,8 @@ from toolkit.solvers.placing.rules import Rules
 
 @frozen(eq=False)
 class _Node:
+    """What the pass down the tree has found at one node."""
+
     choices: Choices
     protectors: Ints
     """By context."""

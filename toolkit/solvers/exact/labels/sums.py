@@ -38,6 +38,10 @@ class Sums:
 
     @classmethod
     def of(cls, network: Network, stages: tuple[Stage, ...], columns: list[int]) -> "Sums":
+        """The terms of these stages that add to the measures in `columns`.
+
+        A term with weights of both signs becomes two, as pruning needs Λ to be 0 or more.
+        """
         tree = network.tree
         terms = [
             (column, _at_most(stage, sign), sign, np.maximum(sign * term.faults, 0.0), term.loads)
