@@ -2,6 +2,7 @@ import pickle
 import random
 import unicodedata
 
+import numpy as np
 import pytest
 
 import toolkit
@@ -9,6 +10,7 @@ from support.paths import MODELS
 from support.texts import SMALL, changed, feeder_of
 from toolkit.language.feeder.reader import read_feeder
 from toolkit.language.text import source
+from toolkit.reliability.damage import damage
 
 ROW_3 = "  3   2       1           200       30"
 THAI = changed(SMALL, "Small", "สายป้อน ที่ ๑", "homes", "บ้านพัก", "existing", "ที่มีอยู่")
@@ -111,7 +113,7 @@ def test_a_composite_ccdf_mixes_its_parts():
     text = changed(SMALL, "customers", "customers ccdf", "-         -", "- - -")
     text = changed(text, " 10\n", " 10 mix\n", " 30\n", " 30 homes\n", " 60\n", " 60 -\n")
     feeder = feeder_of(text + "ccdf mix = 75 % homes + 25% shops\nccdf shops { 2 h 20 /kW }")
-    assert feeder.cost_per_kw("mix", 1) == pytest.approx(0.75 * 2 + 0.25 * 10)
+    assert damage(feeder, "mix", "/kW", np.ones(1)) == pytest.approx([0.75 * 2 + 0.25 * 10])
     assert "section 4 has no ccdf" in feeder.warnings[0].message
 
 

@@ -12,6 +12,7 @@ from support.random_cases import random_devices, random_feeder_text
 from support.texts import SMALL, changed, feeder_of
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import BREAKER_CODE, NO_DEVICE
+from toolkit.reliability.damage import damage
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.incremental import device_deltas
 
@@ -86,7 +87,7 @@ def test_a_long_unbranched_line_needs_no_recursion():
 
 @pytest.mark.parametrize(("hours", "cost"), [(0, 0.5), (0.5, 1.25), (1, 2), (2.5, 6), (7, 18)])
 def test_a_ccdf_is_linear_between_its_points_and_past_the_last(hours, cost):
-    assert feeder_of(SMALL).cost_per_kw("homes", hours) == pytest.approx(cost)
+    assert damage(feeder_of(SMALL), "homes", "/kW", np.array([hours])) == pytest.approx([cost])
 
 
 def test_without_a_ccdf_the_costs_of_outages_are_none():

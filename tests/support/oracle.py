@@ -21,13 +21,15 @@ def all_devices(feeder, placed):
     return {**heads, **feeder.fixed.devices, **placed}
 
 
-def cost_per_kw(feeder, name, hours):
+def outage_cost(feeder, name, section, hours):
     table = feeder.ccdfs[name]
     if isinstance(table, CompositeCcdf):
-        return sum(share * cost_per_kw(feeder, part, hours) for part, share in table.shares.items())
+        shares = table.shares.items()
+        return sum(share * outage_cost(feeder, part, section, hours) for part, share in shares)
     lines = list(pairwise(table.points))
     (x0, y0), (x1, y1) = next((line for line in lines if hours <= line[1][0]), lines[-1])
-    return y0 + (y1 - y0) * (hours - x0) / (x1 - x0)
+    amount = {"/kW": section.load_kw, "/customer": section.customers}[table.unit]
+    return amount * (y0 + (y1 - y0) * (hours - x0) / (x1 - x0))
 
 
 def pairwise_outages(feeder, placed):
@@ -66,8 +68,7 @@ def summed(feeder, placed, outages, free=()):
             load_points[load][0] += rate
             load_points[load][1] += rate * hours
         if section.ccdf:
-            per_kw = cost_per_kw(feeder, section.ccdf, hours)
-            sums["interruption_cost"] += rate * section.load_kw * per_kw
+            sums["interruption_cost"] += rate * outage_cost(feeder, section.ccdf, section, hours)
     sums["investment"] = sum(
         feeder.site_costs.get(kind, {}).get(id_, feeder.costs[kind])
         for id_, kind in placed.items()

@@ -128,6 +128,40 @@ def tied_feeder_text(rng, size, sites=0):
     return text
 
 
+def utility_feeder_text(rng, size, sites=0):
+    """The same with data as utilities hold it: rows, ties and devices have values of their own."""
+    text = rng.choice([full_feeder_text, tied_feeder_text])(rng, size, sites)
+    choices = {
+        rng.choice(["permanent[/yr]", "permanent[/km/yr]"]): [0, 0.05, 0.3],
+        "temporary[/mi/yr]": [0, 0.4],
+        "repair[min]": [3, 50, 150, 400],
+        "switching[min]": [1, 25, 100],
+    }
+    columns = {name: cells for name, cells in choices.items() if rng.random() < 0.6}
+
+    def with_cells(row):
+        return " ".join([row[0], *(str(rng.choice(["-", "-", *c])) for c in columns.values())])
+
+    def with_time(tie):
+        return tie[0] + f" switching {rng.choice([1, 10, 90, 130])} min" * (rng.random() < timed)
+
+    timed = rng.choice([0, 0.5])
+    text = re.sub(r"(?m)^  s\d+ s.*", with_cells, text)
+    text = text.replace("component ccdf\n", f"component ccdf {' '.join(columns)}\n")
+    text = re.sub(r"(?m)^tie .*", with_time, text)
+    if rng.random() < 0.5:
+        text = text.replace("0.08 /mi/yr", "0.08 /mi/yr\n  switching 3 h")
+    if rng.random() < 0.5:
+        text = text.replace(" 8 /kW", " 20 /customer").replace(" 50 /kW", " 90 /customer")
+    text += f"load_factor {rng.choice([100, 50])} %\n"
+    for kind in (*KINDS, "sectionalizer", "remote_switch", "remote_recloser") * (
+        rng.random() < 0.75
+    ):
+        how = f"permanent {rng.choice([0.015, 0.1])} /yr", f"repair {rng.choice([10, 240])} min"
+        text += block(f"device {kind}", how) * (rng.random() < 0.7)
+    return text
+
+
 def random_devices(rng, feeder):
     density = rng.random()
     return {

@@ -36,16 +36,14 @@ def with_supply(feeder, opened):
     return {id_ for head in heads for id_ in connected(feeder, head, opened)}
 
 
-def restored(feeder, devices, fault, tripped, remote_only):
+def restored(feeder, devices, fault, tripped, remote_only, ties):
     """Everyone who can have supply, by any switching that never feeds the fault."""
     usable = {id_ for id_, kind in devices.items() if kind in REMOTE or not remote_only}
     isolator = next(id_ for id_ in path_to(feeder, fault)[::-1] if id_ in usable | {tripped})
     opened = {isolator} if tripped in usable else {isolator, tripped}
     supplied = with_supply(feeder, opened)
     passes_on = set(supplied)
-    ends = [
-        (end, tie) for tie in feeder.ties for end in tie.ends if tie.is_remote or not remote_only
-    ]
+    ends = [(end, tie) for tie in ties for end in tie.ends]
     known = -1
     while known < (known := len(passes_on)):
         for end, tie in ends:
@@ -56,46 +54,79 @@ def restored(feeder, devices, fault, tripped, remote_only):
                 part = connected(feeder, end, opened | extra)
                 load = sum(feeder.sections[id_].load_kw for id_ in part)
                 is_own_side = not extra & set(path_to(feeder, fault))
-                fits = tie.capacity_kw is None or load <= tie.capacity_kw
+                peak = load / feeder.operation.load_factor
+                fits = tie.capacity_kw is None or peak <= tie.capacity_kw + 1e-9
                 if fault not in part and is_own_side and fits:
                     supplied |= part
                     passes_on |= part if tie.capacity_kw is None else set()
     return supplied
 
 
+def value_of(feeder, section, name):
+    holders = (section, feeder.components.get(section.component), feeder)
+    return next((v for holder in holders if (v := getattr(holder, name, None)) is not None), None)
+
+
 def switching_outages(feeder, placed):
     """(faulted section, load point, rate, hours, is it sustained) for every interruption."""
-    devices, operation = all_devices(feeder, placed), feeder.operation
-    everyone = set(feeder.sections)
-
-    def lasting(hours):
-        return hours, operation.momentary_hours is None or hours > operation.momentary_hours
-
-    def behind(device):
-        return everyone - with_supply(feeder, {device})
-
+    devices = all_devices(feeder, placed)
     for fault, section in feeder.sections.items():
-        component, above = feeder.components[section.component], path_to(feeder, fault)[::-1]
-        recloser, clearing, tripped = (
-            next(id_ for id_ in above if devices.get(id_) in kinds)
-            for kinds in (RECLOSING, RECLOSING | {"fuse"}, INTERRUPTING)
+        permanent, temporary = (
+            rate.on(section.length_km) if (rate := value_of(feeder, section, name)) else 0.0
+            for name in ("permanent", "temporary")
         )
-        scheme = operation.site_schemes.get(recloser, operation.fuse_scheme)
+        repair = value_of(feeder, section, "repair_hours")
+        faults = [
+            (temporary, _temporary(feeder, devices, fault)),
+            (permanent, _permanent(feeder, devices, fault, repair)),
+        ]
+        if failure := feeder.device_failures.get(devices.get(fault)):
+            others = {id_: kind for id_, kind in devices.items() if id_ != fault}
+            faults.append((failure.rate, _permanent(feeder, others, fault, failure.repair_hours)))
+        for rate, interruptions in faults:
+            yield from ((fault, load, rate, *how) for load, *how in interruptions)
 
-        rate = component.temporary.on(section.length_km)
-        if scheme == "blowing" and devices[clearing] == "fuse":
-            wait = lasting(operation.fuse_replacement_hours)
-            yield from ((fault, load, rate, *wait) for load in behind(clearing))
-        else:
-            yield from ((fault, load, rate, 0.0, False) for load in behind(recloser))
 
-        rate, out = component.permanent.on(section.length_km), behind(tripped)
-        if devices[tripped] == "sectionalizer" or (devices[tripped], scheme) == ("fuse", "saving"):
-            yield from ((fault, load, rate, 0.0, False) for load in behind(recloser) - out)
-        steps = [(feeder.switching_hours, restored(feeder, devices, fault, tripped, False))]
-        if operation.remote_switching_hours is not None:
-            remotely = restored(feeder, devices, fault, tripped, True)
-            steps.append((operation.remote_switching_hours, remotely))
-        for load in out:
-            times = [component.repair_hours, *(hours for hours, back in steps if load in back)]
-            yield fault, load, rate, *lasting(min(times))
+def _nearest(feeder, devices, fault, kinds):
+    return next(id_ for id_ in path_to(feeder, fault)[::-1] if devices.get(id_) in kinds)
+
+
+def _scheme(feeder, recloser):
+    return feeder.operation.site_schemes.get(recloser, feeder.operation.fuse_scheme)
+
+
+def _behind(feeder, device):
+    return set(feeder.sections) - with_supply(feeder, {device})
+
+
+def _lasting(feeder, hours):
+    threshold = feeder.operation.momentary_hours
+    return hours, threshold is None or hours > threshold
+
+
+def _temporary(feeder, devices, fault):
+    recloser = _nearest(feeder, devices, fault, RECLOSING)
+    clearing = _nearest(feeder, devices, fault, RECLOSING | {"fuse"})
+    if _scheme(feeder, recloser) == "blowing" and devices[clearing] == "fuse":
+        wait = _lasting(feeder, feeder.operation.fuse_replacement_hours)
+        return [(load, *wait) for load in _behind(feeder, clearing)]
+    return [(load, 0.0, False) for load in _behind(feeder, recloser)]
+
+
+def _permanent(feeder, devices, fault, repair):
+    recloser, tripped = (_nearest(feeder, devices, fault, k) for k in (RECLOSING, INTERRUPTING))
+    out, kind = _behind(feeder, tripped), devices[tripped]
+    if kind == "sectionalizer" or (kind, _scheme(feeder, recloser)) == ("fuse", "saving"):
+        yield from ((load, 0.0, False) for load in _behind(feeder, recloser) - out)
+    by_crew = value_of(feeder, feeder.sections[fault], "switching_hours")
+    remotely = feeder.operation.remote_switching_hours
+    remotely = by_crew if remotely is None else min(remotely, by_crew)
+    ready = {tie: remotely if tie.is_remote else by_crew for tie in feeder.ties}
+    ready |= {tie: tie.closing_hours for tie in feeder.ties if tie.closing_hours is not None}
+    back = dict.fromkeys(out, repair)
+    for now in {by_crew, remotely, *ready.values()}:
+        if remotely <= now < repair:
+            ties = [tie for tie in ready if ready[tie] <= now]
+            for load in out & restored(feeder, devices, fault, tripped, now < by_crew, ties):
+                back[load] = min(back[load], now)
+    yield from ((load, *_lasting(feeder, hours)) for load, hours in back.items())

@@ -7,9 +7,18 @@ from typing import Literal
 from attrs import define, field, frozen
 
 from toolkit.model.diagnostic import Location
-from toolkit.model.feeder import Component
+from toolkit.model.feeder import FaultRate
 
 Category = Literal["line", "secondary", "switch", "transformer"]
+
+
+@frozen(kw_only=True)
+class Failure:
+    """How a branch fails, as its source says."""
+
+    permanent: FaultRate
+    temporary: FaultRate = field(factory=FaultRate)
+    repair_hours: float
 
 
 @frozen(kw_only=True)
@@ -41,7 +50,7 @@ class Branch:
     category: Category = "line"
     code: str | None = None
     """Its line code or type, by which a user's own component can take it over."""
-    failure: Component | None = None
+    failure: Failure | None = None
     device: str | None = None
     is_open: bool = False
     starts_feeder: bool = False

@@ -2,14 +2,14 @@
 
 from collections import Counter
 
-from toolkit.importers.circuit import Branch, Notes
+from toolkit.importers.circuit import Branch, Failure, Notes
 from toolkit.importers.defaults import Defaults
 from toolkit.importers.sectioning import Row
-from toolkit.model.feeder import Component, FaultRate
+from toolkit.model.feeder import FaultRate
 from toolkit.model.wording import counted, listed
 
 # The overhead line of the RBTS (Allan et al., 1991), with Tippachon's temporary rate.
-PLACEHOLDER = Component(
+PLACEHOLDER = Failure(
     permanent=FaultRate(per_km=0.065), temporary=FaultRate(per_km=0.095), repair_hours=5.0
 )
 # Permanent faults a year. Real lines have about 0.01 to 0.5 for each km.
@@ -18,7 +18,7 @@ _MOST_PLAUSIBLE_RATE = 2.0
 
 def assign_components(
     rows: list[Row], defaults: Defaults, notes: Notes
-) -> tuple[dict[Row, str], dict[str, Component]]:
+) -> tuple[dict[Row, str], dict[str, Failure]]:
     """Each row's component, and those of them that the defaults do not declare."""
     source_names = _source_names([row.branch for row in rows])
     names, needed = {}, {}
@@ -50,11 +50,11 @@ def assign_components(
     return names, needed
 
 
-def _kind_of(branch: Branch) -> tuple[str, Component | None]:
+def _kind_of(branch: Branch) -> tuple[str, Failure | None]:
     return (branch.category if branch.failure else branch.code or branch.category), branch.failure
 
 
-def _source_names(branches: list[Branch]) -> dict[tuple[str, Component | None], str]:
+def _source_names(branches: list[Branch]) -> dict[tuple[str, Failure | None], str]:
     """`line`, `line_2` and so on, the commonest first."""
     names, numbers = {}, Counter[str]()
     for (stem, failure), _ in Counter(map(_kind_of, branches)).most_common():

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from attrs import evolve, frozen
+from attrs import asdict, evolve, frozen
 
 from toolkit.importers import proposals, seal
 from toolkit.importers.circuit import Circuit, ImportOptions, Notes
@@ -16,7 +16,7 @@ from toolkit.language.formatter import format_source
 from toolkit.language.text.source import MAX_SECTIONS, Source
 from toolkit.language.text.syntax import quote
 from toolkit.model.diagnostic import InputError, Location, input_error
-from toolkit.model.feeder import EXISTING, Feeder, Section
+from toolkit.model.feeder import EXISTING, Component, Feeder, Section
 from toolkit.model.placement import Placement
 from toolkit.model.wording import legible, listed
 
@@ -78,7 +78,7 @@ def _statements(circuit: Circuit, sectioning: Sectioning, defaults: Defaults) ->
     if "feeder" not in stated:
         yield f"feeder {quote(_one_line(circuit.name))}\n"
     for name, component in components.items():
-        yield writer.component_block(name, component)
+        yield writer.component_block(name, Component(**asdict(component, recurse=False)))
     if "switching" not in stated:
         assumed.append("Switching takes 1 h.")
         yield "switching 1 h  # assumed\n"

@@ -38,7 +38,7 @@ def read_defaults(path: Path) -> Defaults:
         file=source.file,
         text="\n".join(lines) + "\n",
         keywords=frozenset(statement.head.first_word for statement in statements),
-        components=tuple(reader.components),
+        components=tuple(reader.failures.components),
         ccdfs=tuple(reader.ccdfs),
         priced_kinds=frozenset(reader.costs.by_kind),
         placements=frozenset(reader.placements),

@@ -4,9 +4,9 @@ from collections import defaultdict
 
 from attrs import define, evolve, field
 
-from toolkit.importers.circuit import Branch, Circuit, Load
+from toolkit.importers.circuit import Branch, Circuit, Failure, Load
 from toolkit.model.diagnostic import Diagnostic, InputError
-from toolkit.model.feeder import Component, FaultRate
+from toolkit.model.feeder import FaultRate
 from toolkit.model.wording import counted, listed
 
 # Where the load of a branch goes that is not in the tree, to be reported as left out.
@@ -105,7 +105,7 @@ def _merged(branch: Branch, other: Branch) -> Branch:
     )
 
 
-def _both_failures(branch: Branch, other: Branch) -> Component | None:
+def _both_failures(branch: Branch, other: Branch) -> Failure | None:
     """A fault on either puts the section out, so the rates add up."""
     if branch.failure is None or other.failure is None:
         return branch.failure
@@ -118,7 +118,7 @@ def _both_failures(branch: Branch, other: Branch) -> Component | None:
         km = branch.length_km
         return FaultRate(per_km=a_year / km) if km else FaultRate(per_section=a_year)
 
-    return Component(
+    return Failure(
         permanent=rate(sum(shares)),
         temporary=rate(temporary),
         repair_hours=hours / sum(shares) if sum(shares) else ours.repair_hours,

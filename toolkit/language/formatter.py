@@ -21,6 +21,7 @@ _GAP = 2
 _STOP = 8
 _ENTRY_RULES = {
     "component": "setting",
+    "device": "setting",
     "costs": "cost",
     "ccdf": "ccdf_entry",
     "fixed": "devices",

@@ -10,6 +10,8 @@ from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.study import SolverSettings
 
 _FULL_PRECISION = 17
+_DEFAULTS = dict.fromkeys(("permanent", "temporary", "repair", "switching"), "default")
+_DEFAULTS["load_factor"] = "100 %"
 
 
 @frozen
@@ -74,12 +76,15 @@ def _changes(subject: str, before: Attributes, after: Attributes) -> Iterator[st
         elif isinstance(old, Amount) and isinstance(new, Amount) and str(old) == str(new):
             yield f"{key} {old.text(_FULL_PRECISION)} → {new.text(_FULL_PRECISION)}"
         else:
-            unstated = SolverSettings().written(key) if _is_parameter(subject, key) else "none"
+            unstated = _default(subject, key)
             yield f"{key} " + " → ".join(unstated if v is None else _text(v) for v in (old, new))
 
 
-def _is_parameter(subject: str, key: str) -> bool:
-    return subject.rstrip("0123456789 ") == "solver" and key != "name"
+def _default(subject: str, key: str) -> str:
+    """What holds where a file does not state this."""
+    if subject.rstrip("0123456789 ") == "solver" and key != "name":
+        return SolverSettings().written(key)
+    return _DEFAULTS.get(key, "none")
 
 
 def _text(value: Value) -> str:

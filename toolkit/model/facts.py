@@ -11,7 +11,16 @@ from collections.abc import Iterator
 from attrs import frozen
 
 from toolkit.model.answer import AnyStudy
-from toolkit.model.feeder import Ccdf, CompositeCcdf, FaultRate, Feeder, Operation, Section, Tie
+from toolkit.model.feeder import (
+    Ccdf,
+    Component,
+    CompositeCcdf,
+    FaultRate,
+    Feeder,
+    Operation,
+    Section,
+    Tie,
+)
 from toolkit.model.placement import Placement, sorted_ids
 from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.study import SOLVER_PARAMETERS, SolverSettings, Study
@@ -80,20 +89,16 @@ def _feeder_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
             {
                 "title": feeder.title,
                 "currency": feeder.currency,
-                "switching": Amount(feeder.switching_hours, "h"),
+                "switching": _hours(feeder.switching_hours),
                 **_operation(feeder.operation),
             }
         ),
     )
     for name, component in feeder.components.items():
-        yield (
-            f"component {name}",
-            {
-                "permanent": _rate(component.permanent),
-                "temporary": _rate(component.temporary),
-                "repair": Amount(component.repair_hours, "h"),
-            },
-        )
+        yield f"component {name}", _stated(_failure_data(component))
+    for kind, failure in feeder.device_failures.items():
+        repair = Amount(failure.repair_hours, "h")
+        yield f"device {kind}", {"permanent": Amount(failure.rate, "/yr"), "repair": repair}
     for name, ccdf in feeder.ccdfs.items():
         yield f"ccdf {name}", _ccdf(ccdf)
     yield "costs", {kind: Amount(cost, "/yr") for kind, cost in feeder.costs.items()}
@@ -125,6 +130,7 @@ def _operation(operation: Operation) -> dict[str, Value | None]:
     return {
         **{key: Amount(hours, "h") for key, hours in times.items() if hours is not None},
         "fuse_scheme": operation.fuse_scheme,
+        "load_factor": None if operation.load_factor == 1 else _percent(operation.load_factor),
         **{
             f"fuse_scheme {scheme}": frozenset(id_ for id_ in schemes if schemes[id_] == scheme)
             for scheme in sorted(set(schemes.values()))
@@ -134,7 +140,10 @@ def _operation(operation: Operation) -> dict[str, Value | None]:
 
 def _tie(tie: Tie) -> Attributes:
     capacity = None if tie.capacity_kw is None else Amount(tie.capacity_kw, "kW")
-    return _stated({"capacity": capacity, "control": "remote" if tie.is_remote else None})
+    control = "remote" if tie.is_remote else None
+    return _stated(
+        {"capacity": capacity, "control": control, "switching": _hours(tie.closing_hours)}
+    )
 
 
 def _distinct(id_: str) -> str:
@@ -142,15 +151,34 @@ def _distinct(id_: str) -> str:
     return json.dumps(id_, ensure_ascii=False) if id_ == "source" or {" ", '"'} & set(id_) else id_
 
 
-def _rate(rate: FaultRate) -> Amount:
+def _failure_data(holder: Component | Section) -> dict[str, Value | None]:
+    return {
+        "permanent": _rate(holder.permanent),
+        "temporary": _rate(holder.temporary),
+        "repair": _hours(holder.repair_hours),
+        "switching": _hours(holder.switching_hours),
+    }
+
+
+def _hours(hours: float | None) -> Amount | None:
+    return None if hours is None else Amount(hours, "h")
+
+
+def _percent(fraction: float) -> Amount:
+    return Amount(100 * fraction, "%")
+
+
+def _rate(rate: FaultRate | None) -> Amount | None:
+    if rate is None:
+        return None
     return Amount(rate.per_section, "/yr") if rate.per_section else Amount(rate.per_km, "/km/yr")
 
 
 def _ccdf(ccdf: Ccdf | CompositeCcdf) -> Attributes:
     if isinstance(ccdf, CompositeCcdf):
-        return {f"share of {name}": Amount(100 * part, "%") for name, part in ccdf.shares.items()}
+        return {f"share of {name}": _percent(part) for name, part in ccdf.shares.items()}
     return {
-        f"at {Amount(hours, 'h').text(15)}" if hours else "momentary": Amount(cost, "/kW")
+        f"at {Amount(hours, 'h').text(15)}" if hours else "momentary": Amount(cost, ccdf.unit)
         for hours, cost in ccdf.points
     }
 
@@ -163,6 +191,7 @@ def _section(section: Section) -> Attributes:
             "load": Amount(section.load_kw, "kW"),
             "customers": Amount(section.customers),
             "component": section.component,
+            **_failure_data(section),
             "ccdf": section.ccdf,
             "position": section.position and repr(section.position),
         }

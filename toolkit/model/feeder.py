@@ -1,17 +1,19 @@
 """A network as its `.feeder` file declares it, in km, hours, kW and years."""
 
 import math
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from attrs import field, frozen
 
 from toolkit.model.constraints import Constraint
 from toolkit.model.diagnostic import Diagnostic, Location, located
 from toolkit.model.placement import Placement
+from toolkit.model.wording import duration
 
 EXISTING = "existing"
+PER_KW, PER_CUSTOMER = "/kW", "/customer"
 
 
 @frozen(kw_only=True)
@@ -27,27 +29,46 @@ class FaultRate:
 
 @frozen(kw_only=True)
 class Component:
-    """The failure data of a type of line or equipment."""
+    """The failure data of a type of line or equipment. What is None, its sections give."""
 
-    permanent: FaultRate
+    permanent: FaultRate | None = None
     temporary: FaultRate = FaultRate()
-    repair_hours: float
+    repair_hours: float | None = None
+    switching_hours: float | None = None
+    """After a fault on such a section, where it is not the feeder's."""
     location: Location = located()
+
+
+_NO_COMPONENT = Component()
+
+
+class SectionFaults(NamedTuple):
+    """All that holds for the faults on one section. The rates are a year's."""
+
+    permanent: float
+    temporary: float
+    repair_hours: float
+    switching_hours: float
+
+
+@frozen(kw_only=True)
+class DeviceFailure:
+    """How every device of one kind fails: as a permanent fault on its section, with it absent."""
+
+    rate: float
+    """A year."""
+    repair_hours: float
 
 
 @frozen(kw_only=True)
 class Ccdf:
-    """A composite customer damage function: the cost of an interruption, by its duration."""
+    """A customer damage function: the cost of an interruption, by its duration."""
 
     points: tuple[tuple[float, float], ...]
-    """(hours, cost per kW), in order. The first, at 0 hours, is the momentary cost."""
+    """(hours, cost), in order. The first, at 0 hours, is the momentary cost."""
+    unit: str = PER_KW
+    """PER_KW or PER_CUSTOMER."""
     location: Location = located()
-
-    def cost_per_kw(self, hours: float) -> float:
-        """Linear between the points, and on with the last slope."""
-        after = bisect_left(self.points, (hours,), lo=1, hi=len(self.points) - 1)
-        (start, start_cost), (end, end_cost) = self.points[after - 1 : after + 1]
-        return start_cost + (end_cost - start_cost) * (hours - start) / (end - start)
 
 
 @frozen(kw_only=True)
@@ -69,7 +90,12 @@ class Section:
     length_km: float
     load_kw: float = 0.0
     customers: int = 0
-    component: str
+    component: str | None = None
+    permanent: FaultRate | None = None
+    """Like the next three, the section's own value; None where it has its component's."""
+    temporary: FaultRate | None = None
+    repair_hours: float | None = None
+    switching_hours: float | None = None
     ccdf: str | None = None
     position: tuple[float, float] | None = None
     """The x and y of the far end, in any unit, for a map."""
@@ -84,6 +110,8 @@ class Tie:
     other: str | None = None
     capacity_kw: float | None = None
     is_remote: bool = False
+    closing_hours: float | None = None
+    """None where it closes in the switching time, remote or manual, of the fault at hand."""
     location: Location = located()
 
     @property
@@ -97,7 +125,8 @@ class Tie:
     @property
     def details(self) -> list[str]:
         capacity = [] if self.capacity_kw is None else [f"{self.capacity_kw:,.10g} kW"]
-        return capacity + ["remote"] * self.is_remote
+        time = [] if self.closing_hours is None else [f"closes in {duration(self.closing_hours)}"]
+        return capacity + ["remote"] * self.is_remote + time
 
     def __str__(self) -> str:
         return f"tie {' to '.join(self.ends)}"
@@ -115,6 +144,8 @@ class Operation:
     site_schemes: Mapping[str, str] = field(factory=dict, repr=False)
     """The scheme of a breaker or recloser on each of these sections."""
     fuse_replacement_hours: float | None = None
+    load_factor: float = 1.0
+    """Average load over peak load."""
 
 
 @frozen(kw_only=True)
@@ -124,7 +155,10 @@ class Feeder:
     title: str | None = None
     currency: str | None = None
     components: Mapping[str, Component]
-    switching_hours: float
+    switching_hours: float | None
+    """None where every section has one of its own or from its component."""
+    device_failures: Mapping[str, DeviceFailure] = field(factory=dict, repr=False)
+    """By kind. Other kinds never fail."""
     operation: Operation = field(factory=Operation)
     ccdfs: Mapping[str, Ccdf | CompositeCcdf] = field(factory=dict)
     costs: Mapping[str, float] = field(factory=dict)
@@ -174,14 +208,19 @@ class Feeder:
         """The kinds that any placement of this feeder can hold."""
         return {*self.costs, *self.site_costs, *self.fixed.devices.values()}
 
-    def cost_per_kw(self, ccdf: str, hours: float) -> float:
-        """What an interruption of this duration costs under the named table."""
-        table = self.ccdfs[ccdf]
-        if isinstance(table, Ccdf):
-            return table.cost_per_kw(hours)
-        return math.fsum(
-            share * self.cost_per_kw(part, hours) for part, share in table.shares.items()
-        )
+    def faults_of(self, section: Section) -> SectionFaults:
+        """Each value is the section's own, else its component's, else the feeder's."""
+        usual = self.components[section.component] if section.component else _NO_COMPONENT
+        permanent = section.permanent or usual.permanent
+        repair = usual.repair_hours if section.repair_hours is None else section.repair_hours
+        switching = section.switching_hours
+        if switching is None:
+            has_its_own = usual.switching_hours is not None
+            switching = usual.switching_hours if has_its_own else self.switching_hours
+        if permanent is None or repair is None or switching is None:
+            raise AssertionError("the reader lets no section lack these")
+        temporary, km = section.temporary or usual.temporary, section.length_km
+        return SectionFaults(permanent.on(km), temporary.on(km), repair, switching)
 
     def top_down(self) -> list[Section]:
         """The sections that a source reaches, each after the one upstream of it."""

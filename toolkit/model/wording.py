@@ -63,3 +63,7 @@ def legible(text: str) -> str:
         return f"\\x{code & 0xFF:02x}" if code >> 8 in (0, 0xDC) else f"\\u{code:04x}"
 
     return _ILLEGIBLE.sub(escape, text)
+
+
+def duration(hours: float) -> str:
+    return f"{60 * hours:.4g} min" if hours < 1 else f"{hours:.4g} h"

@@ -1,13 +1,15 @@
 """Builds the Network of a Feeder: its columns, and what each stage adds to each measure."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from attrs import evolve
 
 from toolkit.model.devices import KINDS_BY_PLURAL
-from toolkit.model.feeder import Feeder, Tie
+from toolkit.model.feeder import PER_CUSTOMER, PER_KW, Feeder, Tie
 from toolkit.model.placement import Placement, sorted_ids
 from toolkit.reliability.arrays import Bools, Floats, Ints
 from toolkit.reliability.codes import (
@@ -17,10 +19,11 @@ from toolkit.reliability.codes import (
     NO_DEVICE,
     codes_counted_as,
 )
+from toolkit.reliability.damage import units_of
 from toolkit.reliability.network import Network, codes_by_node, make_term
-from toolkit.reliability.outages import FaultType, Outage
+from toolkit.reliability.outages import Faults, FaultType, Outage
 from toolkit.reliability.phases import Durations, permanent_phases, temporary_phases
-from toolkit.reliability.stages import Stage
+from toolkit.reliability.stages import Stage, Term
 from toolkit.reliability.ties import Ties
 from toolkit.reliability.tree import NO_NODE, Tree
 
@@ -37,22 +40,27 @@ class FeederArrays:
         self.node_of = {id_: node for node, id_ in enumerate(self.ids)}
 
         sections = [feeder.sections[id_] for id_ in self.ids]
-        components = [feeder.components[section.component] for section in sections]
-        lengths = [section.length_km for section in sections]
-        self.length_km = np.array(lengths, dtype=np.float64)
+        self.length_km = np.array([section.length_km for section in sections], dtype=np.float64)
         self.customers = np.array([section.customers for section in sections], dtype=np.float64)
         self.load_kw = np.array([section.load_kw for section in sections], dtype=np.float64)
-        pairs = list(zip(components, lengths, strict=True))
-        self.permanent = np.array([component.permanent.on(km) for component, km in pairs])
-        self.temporary = np.array([component.temporary.on(km) for component, km in pairs])
+        faults = chain.from_iterable(map(feeder.faults_of, sections))
+        self._faults = np.fromiter(faults, np.float64).reshape(len(sections), -1).T
+        self._repair_factor = 1.0
+        ccdfs = sorted({section.ccdf for section in sections if section.ccdf})
+        self._costs = [(ccdf, unit) for ccdf in ccdfs for unit in sorted(units_of(feeder, ccdf))]
+        # For each unit in use: what each node has of it, and its column of the costs.
+        self._exposures: list[tuple[Floats, Ints]] = []
+        for unit, amounts in ((PER_KW, self.load_kw), (PER_CUSTOMER, self.customers)):
+            if column := {ccdf: i for i, (ccdf, its) in enumerate(self._costs) if its == unit}:
+                columns = [column.get(section.ccdf or "", -1) for section in sections]
+                self._exposures.append((amounts, np.array(columns)))
 
-        # Components with one repair time cause the same outages, so they share a row.
-        self._repair_hours, self.row = np.unique(
-            [component.repair_hours for component in components], return_inverse=True
-        )
-        self._ccdfs = sorted({section.ccdf for section in sections if section.ccdf})
-        column: dict[str | None, int] = {None: -1} | {c: i for i, c in enumerate(self._ccdfs)}
-        self._column: Ints = np.array([column[section.ccdf] for section in sections])
+    def with_repairs_scaled(self, factor: float) -> "FeederArrays":
+        """The same feeder, if every repair took so many times as long."""
+        scaled = copy(self)
+        scaled._repair_factor = factor
+        vars(scaled).pop("fault_types", None)
+        return scaled
 
     def network(self, measures: Sequence[str], kept: Placement | None = None) -> Network:
         """The network that computes `measures`. Devices in `kept` stand beside the fixed ones."""
@@ -67,14 +75,27 @@ class FeederArrays:
     @cached_property
     def fault_types(self) -> tuple[FaultType, FaultType]:
         """Permanent and temporary faults: the rate on each node, and the phases of clearing one."""
-        durations, ties = Durations(self.feeder, self._repair_hours, self._ccdfs), self._ties
-        is_remote = np.array([tie.is_remote for _, tie in self.tie_ends], dtype=np.bool_)
-        remote_ties = ties.only(is_remote) if ties and is_remote.any() else None
-        permanent = permanent_phases(durations, self._has_scheme("saving"), ties, remote_ties)
-        temporary = temporary_phases(durations, self._has_scheme("blowing"))
+        permanent, temporary, repair, switching = self._faults
+        failing = {CODE_OF_KIND[kind]: how for kind, how in self.feeder.device_failures.items()}
+        repairs = np.broadcast_arrays(repair, *(how.repair_hours for how in failing.values()))
+        # Faults with equal times cause equal outages, and share a row. A pair sorts as one number.
+        times, rows = np.unique(np.array(repairs) + 1j * switching, return_inverse=True)
+        own_rows, *device_rows = rows.reshape(len(repairs), -1)
+        devices = None
+        if any(how.rate for how in failing.values()):
+            shape = len(self.ids), CODE_COUNT
+            devices = Faults(np.zeros(shape), np.zeros(shape, dtype=np.intp))
+            for (code, how), its_rows in zip(failing.items(), device_rows, strict=True):
+                devices.rates[:, code], devices.rows[:, code] = how.rate, its_rows
+        durations = Durations(
+            self.feeder, times.real * self._repair_factor, times.imag, self._costs
+        )
+        ends = [tie for _, tie in self.tie_ends]
+        lasting = permanent_phases(durations, self._has_scheme("saving"), self._ties, ends)
+        passing = temporary_phases(durations, self._has_scheme("blowing"))
         return (
-            FaultType("permanent", self.permanent, tuple(permanent)),
-            FaultType("temporary", self.temporary, tuple(temporary)),
+            FaultType("permanent", Faults(permanent, own_rows), tuple(lasting), devices),
+            FaultType("temporary", Faults(temporary, own_rows), tuple(passing)),
         )
 
     def _has_scheme(self, scheme: str) -> Bools:
@@ -88,40 +109,55 @@ class FeederArrays:
         """A stage for each phase, whose terms hold what that phase's longer wait adds."""
         for fault_type in self.fault_types:
             for phase, added in fault_type.increments():
-                terms = tuple(
-                    make_term(self.tree, index, faults, loads)
+                terms = (
+                    self._term(index, fault_type, by_row, loads)
                     for index, measure in enumerate(measures)
-                    for faults, loads in self._factors(measure, fault_type.rates, added)
-                    if faults.any() and loads.any()
+                    for by_row, loads in self._factors(measure, added)
+                    if loads.any()
                 )
-                yield evolve(phase.stage, terms=terms)
+                yield evolve(phase.stage, terms=tuple(filter(None, terms)))
 
-    def _factors(
-        self, measure: str, rates: Floats, outage: Outage
-    ) -> Iterator[tuple[Floats, Floats]]:
-        """The measure's (per fault, per load) weights, whose products add up to it."""
+    def _term(
+        self, measure: int, fault_type: FaultType, by_row: Floats, loads: Floats
+    ) -> Term | None:
+        """None where it would add nothing."""
+        faults, devices = fault_type.faults.weighted(by_row), fault_type.device_failures
+        failures = devices.weighted(by_row) if devices else None
+        if failures is not None and not failures.any():
+            failures = None
+        if failures is None and not faults.any():
+            return None
+        return make_term(self.tree, measure, faults, loads, failures)
+
+    def _factors(self, measure: str, outage: Outage) -> Iterator[tuple[Floats, Floats]]:
+        """The measure's weights by row of the outage and by load, whose products add up to it."""
         customer_share = self.customers / self.customers.sum()
         match measure:
             case "saifi":
-                yield rates * outage.sustained[self.row], customer_share
+                yield outage.sustained, customer_share
             case "maifi":
-                yield rates * outage.momentary[self.row], customer_share
+                yield outage.momentary, customer_share
             case "saidi":
-                yield rates * outage.sustained_hours[self.row], customer_share
+                yield outage.sustained_hours, customer_share
             case "ens":
-                yield rates * outage.sustained_hours[self.row], self.load_kw
-            case "cost" | "interruption_cost":
-                yield from self._cost_factors(rates, outage.cost_per_kw)
+                yield outage.sustained_hours, self.load_kw
+            case "cost" | "interruption_cost" if self._costs:
+                yield from self._cost_factors(outage.unit_cost)
 
-    def _cost_factors(self, rates: Floats, cost: Floats) -> Iterator[tuple[Floats, Floats]]:
+    def _cost_factors(self, cost: Floats) -> Iterator[tuple[Floats, Floats]]:
         """Cost depends on both the fault and the load: split by whichever has fewer classes."""
+
+        def loads(by_column: Floats) -> Floats:
+            parts = [has * by_column[columns] for has, columns in self._exposures]
+            return np.asarray(np.sum(parts, axis=0))
+
         rows, row_class = np.unique(cost, axis=0, return_inverse=True)
-        if len(rows) <= len(self._ccdfs):
+        if len(rows) <= len(self._costs):
             for index, row in enumerate(rows):
-                yield rates * (row_class[self.row] == index), self.load_kw * row[self._column]
+                yield (row_class == index).astype(np.float64), loads(row)
         else:
-            for column in range(len(self._ccdfs)):
-                yield rates * cost[self.row, column], self.load_kw * (self._column == column)
+            for column, only_it in enumerate(np.eye(cost.shape[1])[:-1]):
+                yield cost[:, column], loads(only_it)
 
     @cached_property
     def tie_ends(self) -> list[tuple[str, Tie]]:
@@ -135,6 +171,7 @@ class FeederArrays:
         if not nodes:
             return None
         capacities = [tie.capacity_kw for _, tie in self.tie_ends]
+        load_factor = self.feeder.operation.load_factor
         head = self.tree.nearest(self.tree.parent == NO_NODE)
         far_ends = [tie.far_from(end) for end, tie in self.tie_ends]
         far = np.array([NO_NODE if end is None else self.node_of[end] for end in far_ends])
@@ -143,7 +180,7 @@ class FeederArrays:
             load_below=self.tree.sum_below(self.load_kw),
             node=np.array(nodes),
             other=np.where(head[far] == head[nodes], far, NO_NODE),
-            capacity=np.array([np.inf if kw is None else kw for kw in capacities]),
+            capacity=np.array([np.inf if kw is None else kw * load_factor for kw in capacities]),
             number=np.arange(len(nodes)),
         )
 

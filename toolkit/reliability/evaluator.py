@@ -1,21 +1,19 @@
 """Adds up the stages for many placements at once: over the system, by fault, or by load."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
-from attrs import frozen
 
 from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
 from toolkit.reliability.network import Network
+from toolkit.reliability.reach import CutlessReach, Reach
 from toolkit.reliability.stages import Role, Stage, Term, Trait
-from toolkit.reliability.ties import Transfers, plain_transfers
+from toolkit.reliability.ties import plain_transfers
 from toolkit.reliability.tracing import Tracing, trace_supply
-from toolkit.reliability.tree import NO_NODE, Tree, flat, sum_by
+from toolkit.reliability.tree import Tree, flat
 
 # Placements × nodes in one batch: large enough to hide numpy's overhead, and fits the cache.
 BATCH_CELLS = 1 << 16
-# What is left of a subtraction, relative to its terms, below which it is rounding error.
-_ROUNDING = 1e-13
 
 
 class Batch:
@@ -25,6 +23,7 @@ class Batch:
         self.tree = tree
         self.codes = codes
         self._nearest: dict[Role, Ints] = {}
+        self._last_reach: tuple[Stage, Reach] | None = None
 
     def nearest(self, role: Role) -> Ints:
         if role not in self._nearest:
@@ -34,8 +33,13 @@ class Batch:
     def protector_is(self, trait: Trait) -> Bools:
         return np.take_along_axis(trait.codes[self.codes], self.nearest(Role.PROTECTING), axis=1)
 
-    def reach(self, stage: Stage) -> "Reach":
+    def reach(self, stage: Stage) -> Reach:
         """Whom a fault on each node puts out in this stage, by placement."""
+        if self._last_reach is None or self._last_reach[0] is not stage:
+            self._last_reach = stage, self._find_reach(stage)
+        return self._last_reach[1]
+
+    def _find_reach(self, stage: Stage) -> Reach:
         if stage.ties is None:
             return Reach(self.tree, stage.top(self))
         heads = self.nearest(stage.role)
@@ -48,45 +52,39 @@ class Batch:
         transfers = plain_transfers(self.tree, heads, can_cut)
         return Reach(self.tree, stage.top(self), flat(heads), transfers)
 
+    def failure_reach(self, stage: Stage, failing: Bools) -> Reach | CutlessReach:
+        """Whom the failure of each node's device puts out, where its code is marked as `failing`.
+
+        With the device absent, its section is part of the zone above.
+        """
+        above = np.maximum(self.tree.parent, 0)
+        if stage.ties is None:
+            return Reach(self.tree, self.reach(stage).top[:, above])
+        cutting = stage.cutting_codes[self.codes]
+        if not stage.needs_tracing:
+            return CutlessReach(self.reach(stage), above, cutting & stage.ties.can_feed)
+        heads, top = self.nearest(stage.role)[:, above], stage.top_without_ties(self)[:, above]
+        tracing = trace_supply(stage.ties, heads, top, cutting, failing[self.codes])
+        np.put(top, tracing.zones, tracing.tops)
+        return Reach(self.tree, top, np.arange(top.size).reshape(top.shape), tracing.transfers())
+
     def tracing(self, stage: Stage) -> Tracing:
         assert stage.ties is not None, "only a stage with ties is traced"
         heads, tops = self.nearest(stage.role), stage.top_without_ties(self)
         return trace_supply(stage.ties, heads, tops, stage.cutting_codes[self.codes])
 
 
-@frozen(eq=False)
-class Reach:
-    """Whom a fault on each node hits in one stage: the subtree of `top`, less the transfers."""
-
-    tree: Tree
-    top: Ints
-    zones: Ints | None = None
-    transfers: Transfers | None = None
-
-    def load_hit(self, term: Term) -> Floats:
-        """By placement and faulted node, the sum of the term's loads that are out.
-
-        For the last stage of SAIDI this is N(D(s)) − B(D(s)) of docs/model.md.
-        """
-        hit = term.loads_below[self.top]
-        if self.zones is None or self.transfers is None:
-            return hit
-        moved = term.loads_below[self.transfers.parts]
-        spared = np.bincount(self.transfers.zones, moved, minlength=hit.size)
-        return without_rounding_error(hit - spared[self.zones], hit)
-
-    def faults_felt(self, term: Term) -> Floats:
-        """By placement and node, the sum of the term's faults that put a load there out."""
-        hits_someone = self.top != NO_NODE
-        starting = sum_by(flat(self.top * hits_someone), term.faults * hits_someone)
-        felt = self.tree.sum_above(starting)
-        if self.zones is None or self.transfers is None:
-            return felt
-        zones, parts = self.transfers.zones, self.transfers.parts
-        in_zone = sum_by(self.zones, term.faults).ravel()[zones]
-        ending = np.bincount(zones - zones % len(self.tree) + parts, in_zone, minlength=felt.size)
-        spared = self.tree.sum_above(ending.astype(np.float64).reshape(felt.shape))
-        return without_rounding_error(felt - spared, felt)
+def exposures(
+    batch: Batch, stages: Iterable[Stage]
+) -> Iterator[tuple[Term, Floats, Reach | CutlessReach]]:
+    """Each term, with the weight and the reach of its sections' faults, and of its devices'."""
+    for stage in stages:
+        of_sections, failing = batch.reach(stage), stage.failing_codes
+        of_devices = batch.failure_reach(stage, failing) if failing.any() else None
+        for term in stage.terms:
+            yield term, term.faults, of_sections
+            if of_devices and term.failures is not None:
+                yield term, term.failures_of(batch.codes), of_devices
 
 
 def totals(network: Network, placements: Codes, check: Callable[[], None] | None = None) -> Floats:
@@ -100,22 +98,18 @@ def totals(network: Network, placements: Codes, check: Callable[[], None] | None
             check()
         batch = Batch(network.tree, placements[rows])
         sums = _device_prices(network, batch.codes)
-        for stage in network.stages:
-            reach = batch.reach(stage)
-            for term in stage.terms:
-                sums[term.measure] += np.einsum("pn,n->p", reach.load_hit(term), term.faults)
+        for term, faults, reach in exposures(batch, network.stages):
+            summed = "pn,n->p" if faults.ndim == 1 else "pn,pn->p"
+            sums[term.measure] += np.einsum(summed, reach.load_hit(term), faults)
         values[rows] = np.maximum(sums.T, 0.0)
     return values
 
 
 def by_fault(network: Network, placement: Codes) -> Floats:
-    """What faults on each node add to each measure, for a batch of one. Devices are left out."""
+    """What faults of each section and its device add to each measure, for a batch of one."""
     parts = np.zeros((len(network.measures), len(network.tree)))
-    batch = Batch(network.tree, placement)
-    for stage in network.stages:
-        reach = batch.reach(stage)
-        for term in stage.terms:
-            parts[term.measure] += reach.load_hit(term)[0] * term.faults
+    for term, faults, reach in exposures(Batch(network.tree, placement), network.stages):
+        parts[term.measure] += (reach.load_hit(term) * faults)[0]
     return np.maximum(parts, 0.0)
 
 
@@ -125,22 +119,14 @@ def by_load(network: Network, placement: Codes) -> Floats:
     For SAIFI that is the node's interruptions a year, and for SAIDI its hours.
     """
     felt = np.zeros((len(network.measures), len(network.tree)))
-    batch = Batch(network.tree, placement)
-    for stage in network.stages:
-        reach = batch.reach(stage)
-        for term in stage.terms:
-            felt[term.measure] += reach.faults_felt(term)[0]
+    for term, faults, reach in exposures(Batch(network.tree, placement), network.stages):
+        felt[term.measure] += reach.faults_felt(faults)[0]
     return np.maximum(felt, 0.0)
 
 
 def batches(count: int, width: int, cells: int = BATCH_CELLS) -> list[slice]:
     step = max(1, cells // width)
     return [slice(start, start + step) for start in range(0, count, step)]
-
-
-def without_rounding_error(difference: Floats, scale: Floats | float) -> Floats:
-    """Makes 0 of what should be 0, so that equal placements compare equal."""
-    return np.where(np.abs(difference) <= _ROUNDING * np.abs(scale), 0.0, difference)
 
 
 def _device_prices(network: Network, codes: Codes) -> Floats:

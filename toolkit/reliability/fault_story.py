@@ -51,7 +51,7 @@ class FaultTracer:
                 moments[index : index + 2] = [evolve(moment, phase=after.phase)]
         return FaultStory(
             fault_type=fault_type.name,
-            rate=float(fault_type.rates[self._node]),
+            rate=float(fault_type.faults.rates[self._node]),
             opens=opens,
             interruptions=tuple(
                 interruption
@@ -79,7 +79,7 @@ class FaultTracer:
         is_out = self._below(top)
         for part in transfers:
             is_out &= ~self._below(part)
-        hours = float(phase.outage.hours[self._arrays.row[self._node]])
+        hours = float(phase.outage.hours[self._arrays.fault_types[0].faults.rows[self._node]])
         return _Moment(phase, hours, top, transfers, tie_above, is_out)
 
     def _restored(self, moment: _Moment, after: _Moment | None) -> Iterator[Interruption]:
@@ -105,7 +105,9 @@ class FaultTracer:
             customers=int(arrays.customers[nodes].sum()),
             load_kw=float(arrays.load_kw[nodes].sum()),
             hours=moment.hours,
-            is_sustained=bool(moment.phase.outage.sustained[arrays.row[self._node]]),
+            is_sustained=bool(
+                moment.phase.outage.sustained[self._arrays.fault_types[0].faults.rows[self._node]]
+            ),
             remedy=moment.phase.remedy,
             opened=opened,
             tie=tie,

@@ -54,6 +54,9 @@ def device_deltas(network: Network, placements: Codes, codes: Ints) -> Floats:
                 delta -= worth * ability[placements]
                 for row in np.flatnonzero(ability[codes]):
                     delta[row] += worth
+            if term.failures is not None:
+                failures = term.failures.T[codes, None] - term.failures_of(placements)
+                deltas[term.measure] += failures * zones.hit_without_device(term)
     return deltas
 
 
@@ -65,7 +68,7 @@ class _Zones:
     """
 
     def __init__(self, batch: Batch, stage: Stage) -> None:
-        self._tree, self._stage = batch.tree, stage
+        self._tree, self._stage, self._codes = batch.tree, stage, batch.codes
         self._is_head = stage.role.codes[batch.codes]
         heads = batch.nearest(stage.role)
         self._heads = flat(heads)
@@ -80,21 +83,39 @@ class _Zones:
 
     def worth_of_abilities(self, term: Term) -> list[tuple[Bools, Floats]]:
         """For each ability, as a table by code, what having it on each node adds to the term."""
-        faults = _open_below(self._tree, self._heads, term.faults)
+        weights, failures = term.faults, None
+        if term.failures is not None:
+            # A device that fails is a fault of the zone above it.
+            failures = term.failures_of(self._codes)
+            parents = np.broadcast_to(np.maximum(self._tree.parent, 0), failures.shape)
+            weights = weights + sum_by(flat(parents), failures)
+        faults = _open_below(self._tree, self._heads, weights)
         if self._stage.ties is None:
             loads = term.loads_below
             return [(self._stage.role.codes, faults * (loads[:-1] - loads[self._node_above]))]
-        # The load that stays out when a node heads the faulted zone.
-        stranded = _open_below(self._tree, self._islands, term.loads)
-        stranded_above = stranded.ravel()[self._above] + stranded * self._cuts
+        stranded, stranded_above = self._stranded(term)
         # The faults of the zones above that a cut here would spare its load from.
         in_zone = faults * self._is_head
         over = self._tree.sum_above(in_zone) - in_zone
         served = over - over.ravel()[self._island_above] - faults * ~self._is_head
+        if failures is not None:
+            # It also spares it from the failure of the cut above, but not from its own.
+            served += failures.ravel()[self._island_above] - failures
         return [
             (self._stage.role.codes, faults * (stranded - stranded_above)),
             (self._stage.cutting_codes, -served * stranded * self._can_feed),
         ]
+
+    def hit_without_device(self, term: Term) -> Floats:
+        """The load that a fault on each node hits if the node holds no device."""
+        if self._stage.ties is None:
+            return np.asarray(term.loads_below[self._node_above])
+        return self._stranded(term)[1]
+
+    def _stranded(self, term: Term) -> tuple[Floats, Floats]:
+        """The load that stays out when each node heads the faulted zone, and when it is empty."""
+        stranded = _open_below(self._tree, self._islands, term.loads)
+        return stranded, stranded.ravel()[self._above] + stranded * self._cuts
 
 
 def _open_below(tree: Tree, heads: Ints, values: Floats) -> Floats:

@@ -1,7 +1,8 @@
 """Simulates years of faults, on the same stages that the indices are added up from.
 
-Faults on each section are a Poisson process. Switching takes its stated time. The wait from
-then until the repair is exponential, with the mean that makes the repair time right on average.
+Faults on each section, and failures of each device, are a Poisson process. Switching takes its
+stated time. The wait from then until the repair is exponential, with the mean that makes the repair
+time right on average.
 """
 
 from collections.abc import Sequence
@@ -9,24 +10,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from toolkit.model.placement import Placement
-from toolkit.reliability.arrays import Floats
+from toolkit.reliability.arrays import Floats, Ints
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import Batch
 from toolkit.reliability.network import make_term
+from toolkit.reliability.outages import FaultType
 
 _FAULTS_AT_ONCE = 1_000_000
 
 
-def faults_a_year(arrays: FeederArrays) -> float:
-    return float(sum(fault_type.rates.sum() for fault_type in arrays.fault_types))
+def faults_a_year(arrays: FeederArrays, placements: Sequence[Placement]) -> float:
+    return float(_each_fault(arrays, placements)[0].sum())
 
 
 def simulate_years(
     arrays: FeederArrays, placements: Sequence[Placement], years: int, seed: int
 ) -> tuple[Floats, Floats]:
     """SAIFI and SAIDI by placement and year. Every placement meets the very same faults."""
-    rates = np.concatenate([fault_type.rates for fault_type in arrays.fault_types])
-    interrupted, sure_hours, mean_wait = _harm_of_each_fault(arrays, placements)
+    rates, (interrupted, sure_hours, mean_wait) = _each_fault(arrays, placements)
     rng, total = np.random.default_rng(seed), rates.sum()
     saifi, saidi = np.zeros((2, len(placements), years))
     step = max(1, int(_FAULTS_AT_ONCE / max(total, 1.0)))
@@ -44,19 +45,34 @@ def simulate_years(
     return saifi, saidi
 
 
-def _harm_of_each_fault(arrays: FeederArrays, placements: Sequence[Placement]) -> Floats:
-    """What one fault adds to SAIFI, to SAIDI for certain, and to SAIDI on average while some
-    wait for the repair; each by placement, and by node for each type of fault in turn."""
+def _each_fault(arrays: FeederArrays, placements: Sequence[Placement]) -> tuple[Floats, Floats]:
+    """The rate of each fault that some placement can have, and its harm by placement."""
     network = arrays.network(("saifi",))
     batch = Batch(arrays.tree, np.concatenate([network.encode(each) for each in placements]))
     shares = arrays.customers / arrays.customers.sum()
     customers = make_term(arrays.tree, 0, np.ones_like(shares), shares)
-    harms = []
+    rates, harms = [], []
     for fault_type in arrays.fault_types:
-        harm = np.zeros((3, *batch.codes.shape))
-        for phase, added in fault_type.increments():
-            hit = batch.reach(phase.stage).load_hit(customers)
-            harm[0] += hit * added.sustained[arrays.row]
-            harm[2 if phase.remedy == "repair" else 1] += hit * added.sustained_hours[arrays.row]
-        harms.append(harm)
-    return np.concatenate(harms, axis=-1)
+        hits = [batch.reach(phase.stage).load_hit(customers) for phase in fault_type.phases]
+        rates.append(fault_type.faults.rates)
+        harms.append(_harm(fault_type, hits, fault_type.faults.rows))
+        if devices := fault_type.device_failures:
+            failing = np.asarray(devices.rates.any(axis=0))
+            reaches = (batch.failure_reach(phase.stage, failing) for phase in fault_type.phases)
+            hits = [reach.load_hit(customers) for reach in reaches]
+            for code in np.flatnonzero(failing):
+                holds = batch.codes == code
+                nodes = np.flatnonzero(holds.any(axis=0))
+                rates.append(devices.rates[nodes, code])
+                harms.append((_harm(fault_type, hits, devices.rows[:, code]) * holds)[..., nodes])
+    return np.concatenate(rates), np.concatenate(harms, axis=-1)
+
+
+def _harm(fault_type: FaultType, hits: list[Floats], rows: Ints) -> Floats:
+    """What one fault adds to SAIFI, to SAIDI for certain, and to SAIDI on average while some wait
+    for the repair; each by placement and node. `hits` is the share of customers out, by phase."""
+    harm = np.zeros((3, *hits[0].shape))
+    for (phase, added), hit in zip(fault_type.increments(), hits, strict=True):
+        harm[0] += hit * added.sustained[rows]
+        harm[2 if phase.remedy == "repair" else 1] += hit * added.sustained_hours[rows]
+    return harm

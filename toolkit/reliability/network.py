@@ -66,6 +66,10 @@ class Network:
         def merge(values: Floats) -> Floats:
             return np.bincount(merged_into[:-1], values).astype(np.float64)
 
+        def merge_term(term: Term) -> Term:
+            failures = None if term.failures is None else term.failures[nodes]
+            return make_term(tree, term.measure, merge(term.faults), merge(term.loads), failures)
+
         def merge_ties(ties: Ties) -> Ties:
             ends = merged_into[ties.node], merged_into[ties.other]
             return Ties(tree, ties.load_below[nodes], *ends, ties.capacity, ties.number)
@@ -73,10 +77,7 @@ class Network:
         stages = tuple(
             evolve(
                 stage.on_nodes(nodes),
-                terms=tuple(
-                    make_term(tree, term.measure, merge(term.faults), merge(term.loads))
-                    for term in stage.terms
-                ),
+                terms=tuple(map(merge_term, stage.terms)),
                 ties=stage.ties and merge_ties(stage.ties),
             )
             for stage in self.stages
@@ -86,9 +87,11 @@ class Network:
         return Network(tree, ids, self.standing[nodes], self.measures, stages, prices), nodes
 
 
-def make_term(tree: Tree, measure: int, faults: Floats, loads: Floats) -> Term:
+def make_term(
+    tree: Tree, measure: int, faults: Floats, loads: Floats, failures: Floats | None = None
+) -> Term:
     """The term that weighs each node's faults and load so, for the measure with this index."""
-    return Term(measure, faults, loads, np.append(tree.sum_below(loads), 0.0))
+    return Term(measure, faults, loads, np.append(tree.sum_below(loads), 0.0), failures)
 
 
 def codes_by_node(ids: tuple[str, ...], devices: Mapping[str, str]) -> Codes:

@@ -3,24 +3,25 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+import numpy as np
 from attrs import astuple, frozen
 
 from toolkit.model.explanation import Remedy
-from toolkit.reliability.arrays import Floats
+from toolkit.reliability.arrays import Floats, Ints
 from toolkit.reliability.stages import Stage
 
 
 @frozen(eq=False)
 class Outage:
-    """One interruption. There is a row for each distinct repair time."""
+    """One interruption. There is a row for each distinct pair of a repair and a switching time."""
 
     hours: Floats
     sustained: Floats
     momentary: Floats
     """Of `sustained` and `momentary`, one is 1 and the other 0."""
     sustained_hours: Floats
-    cost_per_kw: Floats
-    """A column for each CCDF, and a last one of zeros for loads that have none."""
+    unit_cost: Floats
+    """A column for each CCDF and unit, and a last one of zeros for loads that have none."""
 
     def __sub__(self, shorter: "Outage") -> "Outage":
         return Outage(*(a - b for a, b in zip(astuple(self), astuple(shorter), strict=True)))
@@ -37,14 +38,27 @@ class Phase:
 
 
 @frozen(eq=False)
+class Faults:
+    """Faults a year in each place, and the row of an Outage that holds for them."""
+
+    rates: Floats
+    rows: Ints
+
+    def weighted(self, by_row: Floats) -> Floats:
+        return np.asarray(self.rates * by_row[self.rows])
+
+
+@frozen(eq=False)
 class FaultType:
     """One way in which sections fail, and the course of clearing such a fault."""
 
     name: str
-    rates: Floats
-    """Faults a year on each node."""
+    faults: Faults
+    """Those of the sections themselves, by node."""
     phases: tuple[Phase, ...]
-    """In order of time. Each hits only loads that the one before it hits."""
+    """In order of time. Each that lasts any time hits only loads that the earlier ones hit."""
+    device_failures: Faults | None = None
+    """By node and code, where some kind of device fails in this way."""
 
     def increments(self) -> Iterator[tuple[Phase, Outage]]:
         """Each phase, and what its longer wait adds for those who are still out."""

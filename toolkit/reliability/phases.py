@@ -4,14 +4,16 @@ A phase that the file does not ask for is left out, and so costs nothing.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 from attrs import frozen
 
 from toolkit.model.devices import DEVICE_KINDS
-from toolkit.model.feeder import Feeder
+from toolkit.model.feeder import Feeder, Tie
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.reliability.arrays import Bools, Floats
+from toolkit.reliability.damage import damage
 from toolkit.reliability.outages import Outage, Phase
 from toolkit.reliability.special_stages import (
     AfterRemoteSwitching,
@@ -25,17 +27,19 @@ from toolkit.reliability.ties import Ties
 
 @frozen(eq=False)
 class Durations:
-    """Makes Outages, with a row for each repair time and a column for each CCDF."""
+    """Makes Outages, with a row for each entry of the two times and a column for each cost."""
 
     feeder: Feeder
     repair_hours: Floats
-    ccdfs: Sequence[str]
+    switching_hours: Floats
+    costs: Sequence[tuple[str, str]]
+    """A CCDF and one of its units."""
 
     def blink(self) -> Outage:
         zeros = np.zeros_like(self.repair_hours)
         return Outage(zeros, zeros, zeros + 1, zeros, self._costs(zeros))
 
-    def until_repair(self, hours: float) -> Outage:
+    def until_repair(self, hours: Floats | float) -> Outage:
         """So many hours, or the repair time where that is shorter."""
         return self.lasting(np.minimum(self.repair_hours, hours))
 
@@ -47,29 +51,61 @@ class Durations:
         return Outage(hours, sustained, 1 - sustained, hours * sustained, self._costs(hours))
 
     def _costs(self, durations: Floats) -> Floats:
-        cost = self.feeder.cost_per_kw
-        return np.array(
-            [[*(cost(ccdf, hours) for ccdf in self.ccdfs), 0.0] for hours in durations.tolist()]
-        )
+        hours, rows = np.unique(durations, return_inverse=True)
+        columns = [damage(self.feeder, ccdf, unit, hours) for ccdf, unit in self.costs]
+        return np.column_stack([*columns, np.zeros_like(hours)])[rows]
 
 
 def permanent_phases(
-    durations: Durations, saving: Bools, ties: Ties | None, remote_ties: Ties | None
+    durations: Durations, saving: Bools, ties: Ties | None, ends: Sequence[Tie]
 ) -> Iterator[Phase]:
     """In order: a blink, the wait for remote switching, for a crew, and for the repair.
 
-    `saving` marks the nodes on which a reclosing device saves fuses.
+    `saving` marks the nodes on which a reclosing device saves fuses. `ends` has the tie of each
+    end in `ties`. Each closing time that a tie states splits the wait that it falls in.
     """
     feeder = durations.feeder
     if saving.any() or any(DEVICE_KINDS[kind].counts_trips for kind in feeder.kinds_in_use):
         blinked = PermanentBlink(role=Role.PROTECTING, scheme=saving)
         yield Phase(blinked, durations.blink(), "reclosing")
-    awaiting_crew = tripped = Stage(role=Role.PROTECTING)
-    if (remote_hours := feeder.operation.remote_switching_hours) is not None:
-        yield Phase(tripped, durations.until_repair(remote_hours), "switching")
-        awaiting_crew = AfterRemoteSwitching(role=Role.REMOTE, ties=remote_ties)
-    yield Phase(awaiting_crew, durations.until_repair(feeder.switching_hours), "switching")
-    yield Phase(Stage(role=Role.ISOLATING, ties=ties), durations.until_repair(np.inf), "repair")
+    by_crew, remote_hours = durations.switching_hours, feeder.operation.remote_switching_hours
+    # What the control room can do, a crew can do too.
+    first_step = by_crew if remote_hours is None else np.minimum(by_crew, remote_hours)
+    yield Phase(Stage(role=Role.PROTECTING), durations.until_repair(first_step), "switching")
+    if remote_hours is not None:
+        remotely = [0.0 if tie.is_remote else np.inf for tie in ends]
+        for closed, until in _waits(durations, ties, _ready(ends, remotely), first_step, by_crew):
+            stage = AfterRemoteSwitching(role=Role.REMOTE, ties=closed)
+            yield Phase(stage, durations.until_repair(until), "switching")
+    *early, last = _waits(durations, ties, _ready(ends, [0.0] * len(ends)), by_crew, np.inf)
+    for closed, until in early:
+        yield Phase(
+            Stage(role=Role.ISOLATING, ties=closed), durations.until_repair(until), "switching"
+        )
+    yield Phase(Stage(role=Role.ISOLATING, ties=last[0]), durations.until_repair(np.inf), "repair")
+
+
+def _ready(ends: Sequence[Tie], usual: Sequence[float]) -> Floats:
+    """When each tie end can be closed: at its own time, or else the usual one."""
+    pairs = zip(ends, usual, strict=True)
+    return np.array(
+        [time if tie.closing_hours is None else tie.closing_hours for tie, time in pairs]
+    )
+
+
+def _waits(
+    durations: Durations, ties: Ties | None, ready: Floats, start: Floats, stop: Floats | float
+) -> Iterator[tuple[Ties | None, Floats]]:
+    """Splits the time from `start` to `stop`, by row, wherever one more tie becomes ready.
+
+    Gives the ties that are ready in each stretch, and its end. There is at least one.
+    """
+    latest = np.minimum(stop, durations.repair_hours).max()
+    splits = np.unique(ready[(ready > start.min()) & (ready < latest)]).tolist()
+    for since, until in pairwise([start.min(), *splits, np.inf]):
+        is_ready = ready <= since
+        closed = ties.only(is_ready) if ties and is_ready.any() else None
+        yield closed, np.clip(until, start, stop)
 
 
 def temporary_phases(durations: Durations, blowing: Bools) -> Iterator[Phase]:

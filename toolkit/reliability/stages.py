@@ -12,8 +12,8 @@ from typing import Protocol, Self
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Bools, Floats, Ints
-from toolkit.reliability.codes import codes_where
+from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
+from toolkit.reliability.codes import CODE_COUNT, codes_where
 from toolkit.reliability.ties import Ties
 
 
@@ -71,6 +71,13 @@ class Term:
     loads: Floats
     loads_below: Floats
     """`loads` summed over each subtree, and a last 0 for NO_NODE."""
+    failures: Floats | None = None
+    """Like `faults`, by node and code, for the failure of a device; None where none fails."""
+
+    def failures_of(self, placements: Codes) -> Floats:
+        """The weight of the failure of each device in these placements."""
+        assert self.failures is not None, "asked only where devices fail"
+        return self.failures[np.arange(len(self.failures)), placements]
 
 
 @frozen(eq=False, kw_only=True)
@@ -115,6 +122,13 @@ class Stage:
     def is_incremental(self) -> bool:
         """Whether `role` and `ties` say it all, so that incremental evaluation is exact."""
         return type(self) is Stage and not self.needs_tracing
+
+    @cached_property
+    def failing_codes(self) -> Bools:
+        """The devices whose failures add to a measure in this stage."""
+        tables = (term.failures for term in self.terms if term.failures is not None)
+        fails = [np.zeros(CODE_COUNT), *(table.any(axis=0) for table in tables)]
+        return np.asarray(np.any(fails, axis=0))
 
     @cached_property
     def cutting_codes(self) -> Bools:

@@ -21,7 +21,7 @@ class Ties:
     other: Ints
     """The far end where it is in the same feeder and so may be dead too, else NO_NODE."""
     capacity: Floats
-    """In kW; infinite where there is no limit."""
+    """In kW of average load; infinite where there is no limit."""
     number: Ints
     """The end's place among all the feeder's tie ends."""
 

@@ -15,36 +15,45 @@ from toolkit.reliability.tree import NO_NODE
 @frozen(eq=False)
 class Tracing:
     zones: Ints
-    """The zones with a tie in their dead region, as indices into the raveled placements."""
+    """The faults with a tie in their dead region, as indices into the raveled placements: the
+    head of a faulted zone, or a device that fails."""
     tops: Ints
     """The node whose subtree stays dead, but for the parts."""
     parts: Ints
     """The subtree that each end picks up, or NO_NODE. No part lies within another."""
     feeds_above: Bools
     """Whether the end picks up what lies between the tripped device and the zone's head."""
+    offered: Ints
+    """The subtree that each end could pick up if it had supply, or NO_NODE."""
 
     def transfers(self) -> Transfers:
         rows, ends = np.nonzero(self.parts != NO_NODE)
         return Transfers(self.zones[rows], self.parts[rows, ends])
 
 
-def trace_supply(ties: Ties, heads: Ints, tops: Ints, can_open: Bools) -> Tracing:
+def trace_supply(
+    ties: Ties, heads: Ints, tops: Ints, can_open: Bools, failing: Bools | None = None
+) -> Tracing:
     """What the ties pick up after a fault in each zone of each placement.
 
     The arguments are by placement and node. `heads` is the head of the node's zone. `tops` is the
     top of what is dead, which is that head or a tripped device above it. `can_open` marks the
     devices that can be opened for a transfer.
+
+    With `failing`, the faults are instead those of the marked devices. Each counts as absent, and
+    its `heads` and `tops` must be those of the zone above it.
     """
     size = len(ties.tree)
-    zones = np.flatnonzero((heads == np.arange(size)) & (ties.count_below[tops] > 0))
-    rows, head = np.divmod(zones, size)
-    top = tops.ravel()[zones]
+    is_fault = heads == np.arange(size) if failing is None else failing
+    zones = np.flatnonzero(is_fault & (ties.count_below[tops] > 0))
+    rows, faulted = np.divmod(zones, size)
+    head, top = heads.ravel()[zones], tops.ravel()[zones]
     offered = np.column_stack(
-        [_largest_part(ties, end, can_open, rows, head) for end in range(len(ties.node))]
+        [_largest_part(ties, end, can_open, rows, faulted) for end in range(len(ties.node))]
     )
     offered[~ties.tree.holds(top[:, None], ties.node)] = NO_NODE
     parts, feeds_above = supplied(ties, offered, head, top)
-    return Tracing(zones, np.where(any_in_row(feeds_above), head, top), parts, feeds_above)
+    return Tracing(zones, np.where(any_in_row(feeds_above), head, top), parts, feeds_above, offered)
 
 
 def supplied(ties: Ties, offered: Ints, heads: Ints, tops: Ints) -> tuple[Ints, Bools]:
@@ -96,7 +105,7 @@ def _spread_supply(
         is_above = is_above[~reached]
 
 
-def _largest_part(ties: Ties, end: int, can_open: Bools, rows: Ints, heads: Ints) -> Ints:
+def _largest_part(ties: Ties, end: int, can_open: Bools, rows: Ints, faulted: Ints) -> Ints:
     """The topmost device on the end's path that is not on the fault's, and whose load fits."""
     tree = ties.tree
     path = tree.path_to(ties.node[end])
@@ -104,7 +113,9 @@ def _largest_part(ties: Ties, end: int, can_open: Bools, rows: Ints, heads: Ints
     next_open = np.full((len(can_open), len(path) + 1), len(tree))
     next_open[:, :-1] = np.where(can_open[:, path], path, len(tree))
     next_open = np.minimum.accumulate(next_open[:, ::-1], axis=1)[:, ::-1]
-    shared = np.minimum(path.searchsorted(heads, "right"), (-tree.end[path]).searchsorted(-heads))
+    shared = np.minimum(
+        path.searchsorted(faulted, "right"), (-tree.end[path]).searchsorted(-faulted)
+    )
     part = next_open[rows, shared]
     return np.where(part < len(tree), part, NO_NODE)
 

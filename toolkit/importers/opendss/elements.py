@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from toolkit.importers.circuit import Branch, Circuit, ImportOptions, Load
+from toolkit.importers.circuit import Branch, Circuit, Failure, ImportOptions, Load
 from toolkit.importers.opendss.script import Script, built_circuit
 from toolkit.language.text.units import LENGTH
 from toolkit.model.diagnostic import Location, input_error
-from toolkit.model.feeder import Component, FaultRate
+from toolkit.model.feeder import FaultRate
 from toolkit.model.wording import counted, listed
 
 # By OpenDSS's code for a length unit: none, mi, kft, km, m, ft, in, cm and mm.
@@ -108,7 +108,7 @@ class _Elements:
                 buses=(buses[0], bus),
                 location=branch.location,
                 category="transformer",
-                failure=Component(permanent=FaultRate(), repair_hours=0.0),
+                failure=Failure(permanent=FaultRate(), repair_hours=0.0),
             )
 
     def _read_line(self, branch: Branch, name: str) -> tuple[float, float | None]:
@@ -135,7 +135,7 @@ class _Elements:
         is_low = [kv < _MOST_SECONDARY_KV for kv in kilovolts]
         return buses[is_low.index(True)] if is_low[0] != is_low[1] else None
 
-    def _failure(self, length: float, km_a_unit: float | None) -> Component:
+    def _failure(self, length: float, km_a_unit: float | None) -> Failure:
         """OpenDSS's faults a year are faultrate × the length as written, in whatever unit."""
         value = self._engine.Properties.Value
         rate, percent, repair = (float(value(name)) for name in ("faultrate", "pctperm", "repair"))
@@ -146,7 +146,7 @@ class _Elements:
             return FaultRate(per_km=_tidy(rate * part / km_a_unit))
 
         permanent = min(percent / 100, 1.0)
-        return Component(
+        return Failure(
             permanent=share(percent / 100), temporary=share(1 - permanent), repair_hours=repair
         )
 

@@ -8,29 +8,41 @@ from toolkit.language.text.outline import Statement
 from toolkit.language.text.reader import Reader, build
 from toolkit.language.text.syntax import Node
 from toolkit.model.diagnostic import Location
-from toolkit.model.feeder import Ccdf, CompositeCcdf
+from toolkit.model.feeder import PER_CUSTOMER, PER_KW, Ccdf, CompositeCcdf
 
 _MOST_NESTED = 8
+_UNITS = {unit.lower(): unit for unit in (PER_KW, PER_CUSTOMER)}
 
 
 def read_table(reader: Reader, node: Node, statement: Statement) -> Ccdf:
     errors_before = len(reader.findings.errors)
     momentary = 0.0
+    first_with: dict[str, Location] = {}
     points: list[tuple[float, float, Node]] = []
     for entry in reader.entries("ccdf_entry", statement):
-        cost = reader.quantity(entry.parts[-1], "an interruption cost", units.COST_PER_KW)
+        cost = reader.quantity(entry.parts[-1], "an interruption cost", units.INTERRUPTION_COST)
+        if (word := entry.parts[-1].parts[1]) and word.folded in _UNITS:
+            first_with.setdefault(_UNITS[word.folded], word.location)
         if entry.rule == "ccdf_point":
             points.append((reader.quantity(entry.parts[0], "a duration", units.HOURS), cost, entry))
         elif reader.is_first("'momentary'", entry.location, within=node.location):
             momentary = cost
+    unit, *others = first_with or [PER_KW]
+    for other in others:
+        message = f"this table is in {unit}, and a table has one unit; a mix can join two tables"
+        reader.findings.error(first_with[other], message)
     if len(reader.findings.errors) == errors_before:
-        _check_order(reader, momentary, points, node.location)
+        _check_order(reader, momentary, points, unit, node.location)
     pairs = [(0.0, momentary), *((hours, cost) for hours, cost, _ in points)]
-    return build(Ccdf, {"points": pairs, "location": node.location})
+    return build(Ccdf, {"points": pairs, "unit": unit, "location": node.location})
 
 
 def _check_order(
-    reader: Reader, momentary: float, points: list[tuple[float, float, Node]], block: Location
+    reader: Reader,
+    momentary: float,
+    points: list[tuple[float, float, Node]],
+    unit: str,
+    block: Location,
 ) -> None:
     if not points:
         reader.findings.error(block, "a CCDF needs the cost of a duration, such as: 1 h 2.5 /kW")
@@ -42,8 +54,10 @@ def _check_order(
             message = "the CCDF is out of order: each duration must be longer than the one before"
             reader.findings.error(entry.location, message)
         elif cost < last_cost:
-            message = f"the CCDF is out of order: the cost falls from {last_cost:g} to {cost:g} /kW"
-            reader.findings.error(entry.parts[1].location, f"{message} as the outage gets longer")
+            message = f"the CCDF is out of order: the cost falls from {last_cost:g} to {cost:g}"
+            reader.findings.error(
+                entry.parts[1].location, f"{message} {unit} as the outage gets longer"
+            )
         last_hours, last_cost = hours, cost
 
 

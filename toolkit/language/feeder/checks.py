@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from toolkit.language.text.findings import Findings
-from toolkit.model.feeder import Feeder
+from toolkit.model.feeder import PER_CUSTOMER, Ccdf, Feeder
 from toolkit.model.placement import sorted_ids
 from toolkit.model.wording import counted_list
 
@@ -52,7 +52,9 @@ def _has_customers(feeder: Feeder, findings: Findings) -> None:
 
 
 def _loads_have_a_ccdf(feeder: Feeder, findings: Findings) -> None:
-    free = [s.id for s in feeder.sections.values() if s.load_kw and not s.ccdf]
+    by_customer = any(isinstance(c, Ccdf) and c.unit == PER_CUSTOMER for c in feeder.ccdfs.values())
+    bare = (section for section in feeder.sections.values() if not section.ccdf)
+    free = [s.id for s in bare if s.load_kw or (by_customer and s.customers)]
     if feeder.ccdfs and free:
         message = f"the load of {counted_list('section', free)} has no ccdf"
         findings.warn(feeder.sections[free[0]].location, f"{message}, so its outages cost nothing")

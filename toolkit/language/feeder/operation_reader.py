@@ -23,11 +23,21 @@ class OperationReader:
         self._scheme: str | None = None
         self._site_schemes: list[tuple[str, Node]] = []
         self._blowing: Location | None = None
+        self._load_factor = 1.0
 
     def read_time(self, keyword: str, node: Node) -> None:
         if self._reader.is_first(f"'{keyword}'", node.location):
             hours = self._reader.quantity(node.parts[0], keyword, units.HOURS)
             self._times[keyword] = hours, node.location
+
+    def read_load_factor(self, node: Node) -> None:
+        reader, (quantity,) = self._reader, node.parts
+        errors_before = len(reader.findings.errors)
+        if reader.is_first("'load_factor'", node.location):
+            self._load_factor = reader.quantity(quantity, "the load factor", units.PERCENT)
+        if len(reader.findings.errors) == errors_before and not 0 < self._load_factor <= 1:
+            message = "the load factor is average over peak load, so above 0 and at most 100 %"
+            reader.findings.error(quantity.location, message)
 
     def read_fuse_scheme(self, node: Node) -> None:
         word, sites = node.parts
@@ -49,6 +59,9 @@ class OperationReader:
                 continue
             if option.rule == "remote":
                 fields["is_remote"] = True
+            elif option.rule == "switching":
+                time = self._reader.quantity(option.parts[0], "the switching time", units.HOURS)
+                fields["closing_hours"] = time
             else:
                 capacity = self._reader.quantity(option.parts[0], "a capacity", units.POWER)
                 fields["capacity_kw"] = capacity
@@ -94,6 +107,7 @@ class OperationReader:
                 "fuse_scheme": self._scheme,
                 "site_schemes": schemes,
                 "fuse_replacement_hours": hours.get("fuse_replacement"),
+                "load_factor": self._load_factor,
             },
         )
 

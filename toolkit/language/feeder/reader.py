@@ -6,19 +6,20 @@ from toolkit.language.feeder import ccdf_reader
 from toolkit.language.feeder.checks import check_feeder
 from toolkit.language.feeder.cost_reader import CostReader
 from toolkit.language.feeder.device_lists import DeviceList, DeviceListResolver
+from toolkit.language.feeder.failure_reader import NEEDED, FailureReader
 from toolkit.language.feeder.operation_reader import OperationReader
 from toolkit.language.feeder.section_lists import ListResolver
-from toolkit.language.feeder.table_reader import Table, TableReader
+from toolkit.language.feeder.table_reader import Declared, Table, TableReader
 from toolkit.language.text import units
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Statement, opening_comment
-from toolkit.language.text.reader import Fields, Reader, build
+from toolkit.language.text.reader import Reader
 from toolkit.language.text.source import Source
 from toolkit.language.text.syntax import Node, Word
 from toolkit.model.constraints import Constraint, MaxInSeries, NotOnMain, NotUpstreamOf
 from toolkit.model.devices import DEVICE_KINDS, KINDS_BY_PLURAL
 from toolkit.model.diagnostic import Location
-from toolkit.model.feeder import Ccdf, Component, CompositeCcdf, Feeder
+from toolkit.model.feeder import Ccdf, CompositeCcdf, Feeder
 from toolkit.model.placement import Placement
 
 _REQUIRED = {
@@ -45,6 +46,7 @@ class FeederReader(Reader):
     other_language = "study"
     needs_block = (
         "component",
+        "device",
         "ccdf",
         "costs",
         "sections",
@@ -59,7 +61,7 @@ class FeederReader(Reader):
         self.title: str | None = None
         self.currency: str | None = None
         self.switching_hours: float | None = None
-        self.components: dict[str, Component] = {}
+        self.failures = FailureReader(self)
         self.ccdfs: dict[str, Ccdf | CompositeCcdf] = {}
         self.costs = CostReader(self)
         self._operation = OperationReader(self)
@@ -93,32 +95,17 @@ class FeederReader(Reader):
     def read_time(self, node: Node, statement: Statement) -> None:
         self._operation.read_time(statement.head.first_word, node)
 
+    def read_load_factor(self, node: Node, _: Statement) -> None:
+        self._operation.read_load_factor(node)
+
     def read_fuse_scheme(self, node: Node, _: Statement) -> None:
         self._operation.read_fuse_scheme(node)
 
     def read_component(self, node: Node, statement: Statement) -> None:
-        name = node.parts[0].text
-        fields: Fields = {}
-        for entry in self.entries("setting", statement):
-            word, quantity = entry.parts
-            key = self.choice(word, "key", ("permanent", "temporary", "repair"))
-            if not key or not self.is_first(f"'{key}'", word.location, within=node.location):
-                continue
-            if key == "repair":
-                fields["repair_hours"] = self.quantity(quantity, "the repair time", units.HOURS)
-            else:
-                rate = self.quantity(quantity, f"the {key} fault rate", units.FAULT_RATE)
-                unit = quantity.parts[1]
-                fields[key] = {"per_section" if unit and unit.folded == "/yr" else "per_km": rate}
-        # An entry that could not be read may well be the one that seems to be missing.
-        if len(fields) == len(statement.entries):
-            for key, example in (("permanent", "0.1 /km/yr"), ("repair_hours", "3 h")):
-                if key not in fields:
-                    needed = f"{key.removesuffix('_hours')} {example}"
-                    self.findings.error(node.location, f"component '{name}' needs a line: {needed}")
-        if self.is_first(f"component '{name}'", node.location):
-            stand_ins = {"permanent": {}, "repair_hours": 0.0, "location": node.location}
-            self.components[name] = build(Component, stand_ins | fields)
+        self.failures.read_component(node, statement)
+
+    def read_device(self, node: Node, statement: Statement) -> None:
+        self.failures.read_device(node, statement)
 
     def read_ccdf(self, node: Node, statement: Statement) -> None:
         table = ccdf_reader.read_table(self, node, statement)
@@ -166,14 +153,15 @@ class FeederReader(Reader):
 
     def assemble(self, needs_customers: bool = True) -> Feeder:
         """The feeder as far as it could be read; sound only if there are no errors."""
-        self._check_declarations()
         table = self._read_table()
+        self._check_declarations(table)
         feeder = Feeder(
             title=self.title,
             notes=opening_comment(self.findings.lines),
             currency=self.currency,
-            components=self.components,
-            switching_hours=self.switching_hours or 0.0,
+            components=self.failures.components,
+            switching_hours=self.switching_hours,
+            device_failures=self.failures.devices,
             ccdfs=self.ccdfs,
             costs=self.costs.by_kind,
             sections=table.sections,
@@ -190,10 +178,15 @@ class FeederReader(Reader):
             )
         return feeder
 
-    def _check_declarations(self) -> None:
+    def _check_declarations(self, table: Table) -> None:
+        components = self.failures.components
+        self.failures.check_complete(table.columns)
+        has_times = "switching" in table.columns or (
+            components and all(each.switching_hours is not None for each in components.values())
+        )
         found = {
-            "component": bool(self.components),
-            "switching": self.switching_hours is not None,
+            "component": components or NEEDED.keys() <= table.columns,
+            "switching": self.switching_hours is not None or has_times,
             "sections": self._table is not None,
         }
         for keyword, example in _REQUIRED.items():
@@ -207,9 +200,14 @@ class FeederReader(Reader):
     def _read_table(self) -> Table:
         if self._table is None:
             return Table()
-        components = None if "component" in self.attempted else self.components or None
-        ccdfs = None if "ccdf" in self.attempted else self.ccdfs
-        return TableReader(self.findings, components, ccdfs).read(self._table)
+        in_doubt = self.attempted
+        declared = Declared(
+            components=None if "component" in in_doubt else self.failures.components,
+            ccdfs=None if "ccdf" in in_doubt else self.ccdfs,
+            switching_hours=self.switching_hours,
+            is_whole=in_doubt.isdisjoint({"component", "setting", "switching"}),
+        )
+        return TableReader(self.findings, declared).read(self._table)
 
     def _with_lists(self, feeder: Feeder) -> Feeder:
         lists = ListResolver(self.findings, feeder.sections)

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
+from toolkit.language.feeder.table_reader import CELL, EMPTY
 from toolkit.language.text.editing import with_numbers
 from toolkit.language.text.findings import Findings
-from toolkit.language.text.outline import split_outline
+from toolkit.language.text.outline import Piece, split_outline
 from toolkit.language.text.source import Source, decode_leniently
 from toolkit.language.text.syntax import Word, grammar
 
 _DIGITS = 7
+_SCALED = {"permanent", "temporary", "repair"}
 
 
 def scaled_file(content: bytes, file: str, rate_factor: float, repair_factor: float) -> bytes:
@@ -24,9 +26,25 @@ def scaled_file(content: bytes, file: str, rate_factor: float, repair_factor: fl
 
 
 def _keyed_numbers(source: Source) -> Iterator[tuple[str, Word]]:
+    """Each number of a component, a device or the table, with its key or its column."""
     findings, parser = Findings(source), grammar("feeder")
     for statement in split_outline(findings, parser.keywords).statements:
-        if statement.head.first_word == "component":
+        if statement.head.first_word in ("component", "device"):
             settings = (parser.parse("setting", entry, findings) for entry in statement.entries)
             for node in filter(None, settings):
                 yield node.parts[0].folded, node.parts[1].parts[0]
+        elif statement.head.first_word == "sections":
+            header = parser.parse("header", statement.entries[0], findings)
+            assert header, "the feeder loads"
+            yield from _cells(
+                [column.parts[0].folded for column in header.parts],
+                statement.entries[1:],
+                source.file,
+            )
+
+
+def _cells(columns: list[str], rows: list[Piece], file: str) -> Iterator[tuple[str, Word]]:
+    for row in rows if _SCALED.intersection(columns) else ():
+        for column, cell in zip(columns, CELL.finditer(row.text), strict=True):
+            if column in _SCALED and cell[0] != EMPTY:
+                yield column, Word(cell[0], row.place(file, cell.start()))

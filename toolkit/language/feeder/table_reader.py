@@ -1,18 +1,19 @@
 """Reads the `sections` table. Rows bypass lark, which would take most of the time on big files."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Set
 from fractions import Fraction
 
-from attrs import define, field
+from attrs import define, field, frozen
 
+from toolkit.language.feeder.failure_reader import NEEDED, fault_rate
 from toolkit.language.text import units
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Piece, Statement
-from toolkit.language.text.reader import build
+from toolkit.language.text.reader import Fields
 from toolkit.language.text.syntax import Node, grammar, unquote
 from toolkit.model.diagnostic import Location
-from toolkit.model.feeder import Section
+from toolkit.model.feeder import Component, Section
 from toolkit.model.wording import counted, listed, near_miss
 
 EMPTY = "-"
@@ -29,16 +30,34 @@ _COLUMNS = {
     "load": units.POWER,
     "customers": units.PLAIN,
     "component": units.PLAIN,
+    "permanent": units.FAULT_RATE,
+    "temporary": units.FAULT_RATE,
+    "repair": units.HOURS,
+    "switching": units.HOURS,
     "ccdf": units.PLAIN,
     "x": units.PLAIN,
     "y": units.PLAIN,
 }
-_REQUIRED = ("id", "from", "length", "load", "customers")
+_REQUIRED = ("id", "from", "load", "customers")
+_OWN_VALUES = ("permanent", "temporary", "repair", "switching")
+_NO_COMPONENT = Component()
 CELL = re.compile(r'"(?:[^"]|"")*"(?!\S)|“[^”]*”(?!\S)|\S+')
+
+
+@frozen(kw_only=True)
+class Declared:
+    """What the rest of the file gives the rows. None stands for names that are in doubt."""
+
+    components: Mapping[str, Component] | None
+    ccdfs: Collection[str] | None
+    switching_hours: float | None
+    is_whole: bool
+    """False where a line that could not be read may hold what a row seems to lack."""
 
 
 @define
 class Table:
+    columns: Set[str] = frozenset()
     sections: dict[str, Section] = field(factory=dict)
     has_all_ids: bool = False
     """False where the header is too broken to tell which sections there are."""
@@ -46,16 +65,17 @@ class Table:
 
 
 class TableReader:
-    def __init__(
-        self, findings: Findings, components: Collection[str] | None, ccdfs: Collection[str] | None
-    ) -> None:
-        """`components` and `ccdfs` are the declared names, or None where those are in doubt."""
+    def __init__(self, findings: Findings, declared: Declared) -> None:
         self._findings = findings
         self._file = findings.source.file
         self._grammar = grammar("feeder")
-        self._declared = {"component": components, "ccdf": ccdfs}
+        self._given = declared
+        self._declared = {"component": declared.components or None, "ccdf": declared.ccdfs}
         self._positions: dict[str, int] = {}
         self._factors: dict[str, Fraction] = {}
+        self._units: dict[str, str | None] = {}
+        self._has_own_values = False
+        self._lacks_lengths = False
         self._width = 0
         self._row = Piece("", 0, 0, "")
         self._cells: list[str] = []
@@ -68,7 +88,7 @@ class TableReader:
             return Table()
         header = self._grammar.parse("header", statement.entries[0], self._findings)
         if not header or not self._read_header(header):
-            return Table()
+            return Table(self._positions.keys())
         sections: dict[str, Section] = {}
         rows: dict[str, Piece] = {}
         for row in statement.entries[1:]:
@@ -81,8 +101,11 @@ class TableReader:
         for section in sections.values():
             if section.parent and section.parent not in sections:
                 self._report_unknown_parent(rows[section.id], section.parent, sections)
+        if self._lacks_lengths:
+            message = "the table has no 'length' column, which a fault rate by length needs"
+            self._findings.error(header.location, message)
         is_clean = len(self._findings.errors) == errors_before
-        return Table(sections, has_all_ids=True, has_all_values=is_clean)
+        return Table(self._positions.keys(), sections, has_all_ids=True, has_all_values=is_clean)
 
     def _read_header(self, header: Node) -> bool:
         """Notes where each column is, and says whether the rows can be read."""
@@ -97,8 +120,13 @@ class TableReader:
         for name in (*_REQUIRED, "x", "y") if has_map else _REQUIRED:
             if name not in self._positions:
                 self._findings.error(header.location, f"the table has no '{name}' column")
+        self._has_own_values = any(name in self._positions for name in _OWN_VALUES)
+        says_it_all = NEEDED.keys() <= self._positions.keys()
+        if says_it_all:
+            self._declared["component"] = self._given.components
         for name, declared in self._declared.items():
-            if declared and len(declared) > 1 and name not in self._positions:
+            is_needed = name not in self._positions and not (name == "component" and says_it_all)
+            if declared and len(declared) > 1 and is_needed:
                 message = f"the table needs a '{name}' column to choose {listed(declared, 'or')}"
                 self._findings.error(header.location, message)
         return "id" in self._positions and "from" in self._positions
@@ -114,7 +142,7 @@ class TableReader:
         elif name in self._factors:
             self._findings.error(word.location, f"column '{name}' is given twice")
         else:
-            self._positions[name] = position
+            self._positions[name], self._units[name] = position, unit and unit.text
             try:
                 self._factors[name] = _COLUMNS[name].factor(unit and unit.text)
             except units.ValueProblem as problem:
@@ -126,20 +154,69 @@ class TableReader:
         self._cells = CELL.findall(row.text)
         if len(self._cells) != self._width:
             return self._read_uneven_row()
-        return build(
-            Section,
-            {
-                "id": self._id(),
-                "parent": self._parent(),
-                "length_km": self._number("length"),
-                "load_kw": self._number("load"),
-                "customers": self._customers(),
-                "component": self._reference("component") or "",
-                "ccdf": self._reference("ccdf"),
-                "position": self._position(),
-                "location": row.place(self._file),
-            },
+        name = self._reference("component")
+        component = (self._given.components or {}).get(name or "", _NO_COMPONENT)
+        section = Section(
+            id=self._id(),
+            parent=self._parent(),
+            length_km=self._number("length"),
+            load_kw=self._number("load"),
+            customers=self._customers(),
+            component=name,
+            ccdf=self._reference("ccdf"),
+            position=self._position(),
+            location=row.place(self._file),
+            **(self._own_values(component) if self._has_own_values else {}),
         )
+        if (
+            self._has_own_values
+            and self._given.is_whole
+            and (name is None or component is not _NO_COMPONENT)
+        ):
+            self._check_nothing_lacks(component)
+        if self._cell("length") == EMPTY:
+            self._check_needs_no_length(section, component)
+        return section
+
+    def _own_values(self, component: Component) -> Fields:
+        """A value that the section would have anyway is not its own, so that it means the same."""
+        own: Fields = {}
+        for column, attribute, usual in (
+            ("permanent", "permanent", component.permanent),
+            ("temporary", "temporary", component.temporary),
+            ("repair", "repair_hours", component.repair_hours),
+            ("switching", "switching_hours", self._switching_of(component)),
+        ):
+            if self._cell(column) != EMPTY:
+                number = self._number(column)
+                is_rate = _COLUMNS[column] is units.FAULT_RATE
+                value = fault_rate(number, self._units.get(column)) if is_rate else number
+                own[attribute] = None if value == usual else value
+        return own
+
+    def _switching_of(self, component: Component) -> float | None:
+        hours = component.switching_hours
+        return self._given.switching_hours if hours is None else hours
+
+    def _check_nothing_lacks(self, component: Component) -> None:
+        given = {
+            "permanent": component.permanent,
+            "repair": component.repair_hours,
+            "switching": self._switching_of(component),
+        }
+        for column, value in given.items():
+            if value is None and column in self._positions and self._cell(column) == EMPTY:
+                source = "statement" if column == "switching" else "component"
+                self._error(column, f"{column} needs a value here, as no {source} gives one")
+
+    def _check_needs_no_length(self, section: Section, component: Component) -> None:
+        rates = (section.permanent or component.permanent, section.temporary or component.temporary)
+        if not any(rate and rate.per_km for rate in rates):
+            return
+        if "length" in self._positions:
+            self._error("length", "length must be a number, not '-', as its faults go by length")
+        else:
+            self._lacks_lengths = True
 
     def _read_uneven_row(self) -> Section | None:
         """Reports the row, and keeps its id so that what refers to it is not reported too."""
@@ -148,7 +225,7 @@ class TableReader:
             return None
         id_ = self._cells[self._positions["id"]].strip('"')
         place = self._row.place(self._file)
-        return Section(id=id_, parent=UNREAD, length_km=0, component="", location=place)
+        return Section(id=id_, parent=UNREAD, length_km=0, location=place)
 
     def _id(self) -> str:
         cell = self._cells[self._positions["id"]]
@@ -181,7 +258,7 @@ class TableReader:
 
     def _number(self, column: str) -> float:
         cell = self._cell(column)
-        if column not in self._factors or (cell == EMPTY and column != "length"):
+        if column not in self._factors or cell == EMPTY:
             return 0.0
         try:
             return units.parse_number(cell, self._factors[column])
@@ -225,8 +302,10 @@ class TableReader:
         has_column = column in self._positions
         if len(declared) == 1 and (column == "component" or not has_column):
             return next(iter(declared))
-        if column == "component" and has_column:
-            self._error(column, f"the section needs a component: {listed(declared, 'or')}")
+        if column == "component" and has_column and any(self._cell(key) == EMPTY for key in NEEDED):
+            choices = listed(declared, "or") or "none is declared"
+            self._error(column, f"the section needs a component: {choices}")
+            return UNREAD
         return None
 
     def _report_unknown_parent(self, row: Piece, parent: str, ids: Collection[str]) -> None:

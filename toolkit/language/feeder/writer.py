@@ -49,10 +49,11 @@ def component_block(name: str, component: Component) -> str:
             return f"{number_text(faults.per_section)} /yr"
         return f"{number_text(faults.per_km)} /km/yr"
 
-    entries = [
-        f"permanent {rate(component.permanent)}",
-        f"temporary {rate(component.temporary)}",
-        f"repair {number_text(component.repair_hours)} h",
+    rates = {"permanent": component.permanent, "temporary": component.temporary}
+    times = {"repair": component.repair_hours, "switching": component.switching_hours}
+    entries = [f"{key} {rate(faults)}" for key, faults in rates.items() if faults]
+    entries += [
+        f"{key} {number_text(hours)} h" for key, hours in times.items() if hours is not None
     ]
     return block(f"component {name_text(name)}", entries)
 
@@ -68,7 +69,7 @@ def sections_block(sections: Sequence[Section]) -> str:
         yield number_text(section.length_km)
         yield number_text(section.load_kw) if section.load_kw else EMPTY
         yield str(section.customers or EMPTY)
-        yield name_text(section.component)
+        yield name_text(section.component) if section.component else EMPTY
         if has_ccdf:
             yield name_text(section.ccdf) if section.ccdf else EMPTY
         if has_map:

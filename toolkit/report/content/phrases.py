@@ -60,10 +60,6 @@ def _solver_summary(run: SolverRun, size: int, noun: str) -> str:
     )
 
 
-def duration(hours: float) -> str:
-    return f"{60 * hours:.4g} min" if hours < 1 else f"{hours:.4g} h"
-
-
 def placement_label(name: str | None) -> str:
     return "fixed devices alone" if name is None else name
 

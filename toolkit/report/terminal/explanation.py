@@ -6,7 +6,7 @@ from rich.console import Console
 
 from toolkit.model.explanation import Explanation, FaultExplanation, FaultStory, Interruption, Share
 from toolkit.model.measures import INDICES, Measure
-from toolkit.model.wording import counted, counted_list
+from toolkit.model.wording import counted, counted_list, duration
 from toolkit.report.content import phrases
 from toolkit.report.content.tables import load_point_table
 from toolkit.report.content.text_table import TextTable
@@ -103,7 +103,7 @@ def _story_table(story: FaultStory) -> TextTable:
             _remedy(found),
             f"{found.customers:,}",
             f"{found.load_kw:,.0f}",
-            phrases.duration(found.hours) if found.hours or found.is_sustained else "a moment",
+            duration(found.hours) if found.hours or found.is_sustained else "a moment",
         ]
         for found in story.interruptions
     ]

@@ -2,7 +2,7 @@
 
 import math
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError
 from toolkit.model.feeder import Feeder
@@ -30,12 +30,10 @@ def calibrate(
     Both indices are proportional to the rates, so their ratio, CAIDI, settles the repair times.
     """
 
+    arrays = FeederArrays(feeder)
+
     def indices_at(factor: float) -> tuple[float, float]:
-        components = {
-            name: evolve(component, repair_hours=component.repair_hours * factor)
-            for name, component in feeder.components.items()
-        }
-        indices = indices_of(FeederArrays(evolve(feeder, components=components)), placement)
+        indices = indices_of(arrays.with_repairs_scaled(factor), placement)
         return indices.saifi, indices.caidi
 
     def refusal(reason: str) -> InfeasibleError:

@@ -27,10 +27,10 @@ def simulate(
     targets: Mapping[str, float | None],
 ) -> Simulation:
     arrays = FeederArrays(feeder)
-    if not 2 <= years <= MOST_YEARS or years * faults_a_year(arrays) > _MOST_FAULTS:
+    labels, devices = zip(*placements, strict=True)
+    if not 2 <= years <= MOST_YEARS or years * faults_a_year(arrays, devices) > _MOST_FAULTS:
         message = f"simulate 2 to {MOST_YEARS:,} years, and at most {_MOST_FAULTS:,} faults in all"
         raise input_error(feeder.location, message)
-    labels, devices = zip(*placements, strict=True)
     analytic = [indices_of(arrays, placement) for placement in devices]
     samples = dict(
         zip(("saifi", "saidi"), simulate_years(arrays, devices, years, seed), strict=True)

@@ -12,8 +12,8 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
-from toolkit.reliability.evaluator import without_rounding_error
 from toolkit.reliability.network import Network
+from toolkit.reliability.reach import without_rounding_error
 from toolkit.reliability.stages import Role, Trait
 from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.budget import Budget
