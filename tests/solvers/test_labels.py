@@ -10,7 +10,12 @@ import pytest
 import toolkit
 from support import bauru, brute_force, methods
 from support.paths import DATA, expected_front, needs_public_files
-from support.random_cases import OBJECTIVES, random_feeder_text, tied_feeder_text
+from support.random_cases import (
+    OBJECTIVES,
+    random_feeder_text,
+    tied_feeder_text,
+    utility_feeder_text,
+)
 from support.texts import SMALL, changed, study_of
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import CODE_COUNT, NO_DEVICE
@@ -33,6 +38,19 @@ def by_labels(request, monkeypatch):
 def test_it_equals_brute_force_with_many_ties_and_all_features(seed):
     make_text = tied_feeder_text if seed % 5 else random_feeder_text
     study = brute_force.random_study(seed, "auto { iterations 2 }", make_text=make_text)
+    front = brute_force.true_front(study)
+    for _ in methods.each_way():
+        result = brute_force.solved(study, front)
+        if result and result.solver.exact:
+            brute_force.assert_is_front(result, front)
+        elif result:
+            assert "the exact solver cannot take" in result.solver.reason
+            brute_force.assert_covers(result, front)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_it_equals_or_covers_brute_force_with_data_as_utilities_hold_it(seed):
+    study = brute_force.random_study(seed, "auto { iterations 2 }", 4, utility_feeder_text)
     front = brute_force.true_front(study)
     for _ in methods.each_way():
         result = brute_force.solved(study, front)

@@ -116,7 +116,11 @@ class Stage:
         The exact solver can then only bound this stage; see "Relaxed models" in docs/exact.md.
         """
         ties = self.ties
-        return ties is not None and ties.has_loops and ties.has_limits
+        return ties is not None and ties.has_loops and (ties.has_limits or self.has_failing_cuts)
+
+    @property
+    def has_failing_cuts(self) -> bool:
+        return self.ties is not None and bool((self.failing_codes & self.cutting_codes).any())
 
     @property
     def is_incremental(self) -> bool:
@@ -149,6 +153,8 @@ class Stage:
         alike = np.ones(len(upper), dtype=np.bool_)
         for term in self.terms:
             alike &= (term.faults[upper] == 0) & (term.loads[upper] == 0)
+            if term.failures is not None:
+                alike &= (term.failures[upper] == term.failures[lower]).all(axis=1)
         if ties := self.ties:
             alike &= ~np.isin(upper, ties.node)
             alike &= (ties.load_below[upper] == ties.load_below[lower]) | (not ties.has_limits)

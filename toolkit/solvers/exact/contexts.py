@@ -12,9 +12,10 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
+from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.network import Network
 from toolkit.reliability.reach import without_rounding_error
-from toolkit.reliability.stages import Role, Trait
+from toolkit.reliability.stages import Role, Term, Trait
 from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.budget import Budget
 from toolkit.solvers.exact.cuts import Cuts
@@ -40,6 +41,8 @@ class Choices:
     """Sorted. None where each outcome is its own inner context."""
     own_terms: Floats
     """What the node's own faults add, by measure and inner context."""
+    failures: Floats | None
+    """What the failure of the node's device adds, by measure, for each entry of `codes`."""
     child_contexts: dict[int, Ints | None]
     """For each child, its context in each inner context; None where they are the same."""
 
@@ -106,6 +109,9 @@ class ContextPass:
             _Allowance(next(rows), needing, spending, self._most_in_series(needing).clip(max=most))
             for needing, spending, most in limited
         ]
+        self._has_failures = any(stage.failing_codes.any() for stage in stages)
+        # What a failing cut adds depends on both its kind and the cut below it.
+        self._code_row = next(rows) if any(stage.has_failing_cuts for stage in stages) else None
         self._field_count = next(rows)
 
     def each(self) -> Iterator[tuple[Choices, Fields, Fields]]:
@@ -137,6 +143,12 @@ class ContextPass:
         for child in self._tree.children[node]:
             waiting[child], child_contexts[child] = self._hand_down(child, inner)
         own_terms = self._own_terms(node, inner)
+        chosen = np.repeat(codes.astype(np.int8), [len(rows) for rows in fitting])
+        failures = self._failures(node, contexts, sources, chosen)
+        if failures is not None and self._code_row is not None:
+            least, more = self._stranded_by_failure(node, inner, outcome_of_inner)
+            failures += least[:, outcome_ids]
+            own_terms += more
         kept = len(sources) + inner.shape[1] * len(child_contexts)
         self._budget.reserve(kept * _KEPT_BYTES + own_terms.nbytes)
         self._budget.contexts -= contexts.shape[1] + inner.shape[1] * max(
@@ -147,10 +159,11 @@ class ContextPass:
         choices = Choices(
             context_count=contexts.shape[1],
             contexts=sources[order].astype(np.int32),
-            codes=np.repeat(codes.astype(np.int8), [len(rows) for rows in fitting])[order],
+            codes=chosen[order],
             outcomes=outcome_ids[order].astype(np.int32),
             outcome_of_inner=outcome_of_inner,
             own_terms=own_terms,
+            failures=None if failures is None else np.maximum(failures[:, order], 0.0),
             child_contexts=child_contexts,
         )
         return choices, Fields(contexts, self._device_rows), Fields(inner, self._device_rows)
@@ -173,6 +186,8 @@ class ContextPass:
         for stage, (cuts, cut_row, spared_row) in self._cuts.items():
             if cuts.cutting[node, code]:
                 after[cut_row] = _OPEN if cuts.below[node] > 1 else 0
+            if cuts.cutting[node, code] and stage.failing_codes[code]:
+                after[self._code_row] = code
             if stage.role.codes[code]:
                 cut = after[cut_row]
                 after[spared_row] = np.where(cut == _OPEN, 0, cuts.spared_id(node, cut))
@@ -201,6 +216,8 @@ class ContextPass:
     def _hand_down(self, child: int, inner: Ints) -> tuple[Ints, Ints | None]:
         """The child's contexts: without what cannot matter below it, many are the same."""
         contexts = inner.copy()
+        if self._code_row is not None:
+            contexts[self._code_row] = NO_DEVICE
         for cuts, cut_row, _ in self._cuts.values():
             contexts[cut_row] = cuts.share_of(child, inner[cut_row])
         for allowance in self._allowances:
@@ -211,17 +228,61 @@ class ContextPass:
 
     def _own_terms(self, node: int, inner: Ints) -> Floats:
         """By measure and inner context, what the faults on this node add over all the stages."""
-        fields = Fields(inner, self._device_rows)
         sums = np.zeros((len(self._network.measures), inner.shape[1]))
+        for term, hit in self._loads_hit(inner):
+            sums[term.measure] += term.faults[node] * hit
+        return np.maximum(sums, 0.0)
+
+    def _failures(self, node: int, contexts: Ints, sources: Ints, codes: Ints) -> Floats | None:
+        """By measure, what the failure of device `codes[i]` adds in context `sources[i]`.
+
+        With the device absent, that is a fault in the context from before the choice.
+        """
+        if not self._has_failures:
+            return None
+        sums = np.zeros((len(self._network.measures), len(sources)))
+        self._budget.reserve(sums.nbytes)
+        for term, hit in self._loads_hit(contexts):
+            if term.failures is not None:
+                sums[term.measure] += term.failures[node, codes] * hit[sources]
+        return sums
+
+    def _stranded_by_failure(
+        self, node: int, inner: Ints, outcome_of_inner: Ints | None
+    ) -> tuple[Floats, Floats]:
+        """What a cut adds by failing, as it then leaves its own zone's load without a tie.
+
+        That can lower MAIFI, and no point may be negative. So this gives the least for each
+        outcome, which joins the rest of the failure, and what each inner context adds to that.
+        """
+        sums, codes = np.zeros((len(self._network.measures), inner.shape[1])), inner[self._code_row]
+        for stage, (cuts, _, spared_row) in self._cuts.items():
+            for index, term in enumerate(stage.terms):
+                if term.failures is not None:
+                    below = term.loads_below[node]
+                    stranded = without_rounding_error(
+                        below - cuts.spared[inner[spared_row], index], below
+                    )
+                    sums[term.measure] += (term.failures[node] * cuts.cutting[node])[
+                        codes
+                    ] * stranded
+        origins = np.arange(inner.shape[1]) if outcome_of_inner is None else outcome_of_inner
+        least = np.minimum.reduceat(sums, np.flatnonzero(np.diff(origins, prepend=-1)), axis=1)
+        return least, sums - least[:, origins]
+
+    def _loads_hit(self, contexts: Ints) -> Iterator[tuple[Term, Floats]]:
+        """Each term, and the sum of its loads that a fault puts out in each of these contexts."""
+        fields = Fields(contexts, self._device_rows)
         for stage in self._network.stages:
             top = stage.top(fields)
             for index, term in enumerate(stage.terms):
                 hit = term.loads_below[top]
                 if stage in self._cuts:
                     cuts, _, spared_row = self._cuts[stage]
-                    hit = without_rounding_error(hit - cuts.spared[inner[spared_row], index], hit)
-                sums[term.measure] += term.faults[node] * hit
-        return np.maximum(sums, 0.0)
+                    hit = without_rounding_error(
+                        hit - cuts.spared[contexts[spared_row], index], hit
+                    )
+                yield term, hit
 
     def _most_in_series(self, codes: Bools) -> Ints:
         """The most such devices that a path can hold, from each node down."""

@@ -101,6 +101,8 @@ class _Builder:
         own_terms = choices.own_terms[self._columns]
         below, groups = self.sum_children(choices.child_contexts, own_terms.shape[1])
         added = self._prices[:, node].take(choices.codes, axis=1)
+        if choices.failures is not None:
+            added += choices.failures[self._columns]
         if choices.outcome_of_inner is None:
             added += own_terms.take(choices.outcomes, axis=1)
             groups = groups[choices.outcomes]

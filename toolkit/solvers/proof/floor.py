@@ -1,4 +1,4 @@
-"""A bound that costs next to nothing on a feeder of any size: every device at once, for free."""
+"""A bound that is cheap on a feeder of any size: every device at once, free and unfailing."""
 
 import numpy as np
 from attrs import evolve
@@ -23,7 +23,8 @@ def least_of_each(space: PlacementSpace) -> Floats:
             continue
         role = Role.CLEARING if isinstance(stage, TemporaryBlink) else stage.role
         ties = stage.ties and evolve(stage.ties, other=np.full_like(stage.ties.other, NO_NODE))
-        plain = Stage(role=role, terms=stage.terms, ties=ties)
+        unfailing = tuple(evolve(term, failures=None) for term in stage.terms)
+        plain = Stage(role=role, terms=unfailing, ties=ties)
         everywhere = _DOES_EVERYTHING * any_in_row(space.rules.allowed & role.codes)
         unpriced = evolve(network, stages=(plain,), prices=np.zeros_like(network.prices))
         least += totals(unpriced, everywhere[None].astype(np.int8))[0]

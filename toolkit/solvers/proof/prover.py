@@ -208,6 +208,7 @@ def _beyond_exact(space: PlacementSpace) -> str | None:
     for stage in space.network.stages:
         if stage.is_beyond_cuts and stage.role is Role.REMOTE:
             return "a remote tie that has a capacity or is inside one feeder"
-        if stage.is_beyond_cuts:
-            return "a tie capacity together with a tie inside one feeder"
+        if stage.is_beyond_cuts and stage.ties:
+            what = "a tie capacity" if stage.ties.has_limits else "switching devices that fail"
+            return f"{what} together with a tie inside one feeder"
     return None

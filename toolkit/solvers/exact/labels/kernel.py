@@ -307,11 +307,19 @@ def _place(plan: Plan, arc: int, node: int, own: int, pool: Floats, new: int) ->
                 plan.signs[term] * pool[new, faults] * above
             )
             pool[new, faults] = 0.0
+        stranded = pool[new, loads]
         if plan.cuts[node, code, term]:
-            stranded, pool[new, loads] = pool[new, loads], 0.0
+            pool[new, loads] = 0.0
             move = plan.arcs[arc, at.CUT_MOVE]
             if plan.is_traced[term] and move != at.SUPPLIED:
                 pool[new, loads + terms * move] += stranded
+            if plan.is_traced[term] and move != at.STRANDED and not plan.has_outer_tie[node]:
+                # It is counted only if the part is lost later on, and so never twice.
+                stranded = 0.0
+        # A device that fails is absent: its fault strands its own zone's load, and joins the next.
+        failure = plan.failures[node, code, term]
+        pool[new, KEYS + plan.measure_of_term[term]] += plan.signs[term] * failure * stranded
+        pool[new, faults] += failure
 
 
 @_inner

@@ -35,7 +35,7 @@ class _Part:
     step: int
     border: Border
     sums: Floats
-    """The FAULTS and LOADS of those nodes, by term."""
+    """The most FAULTS and the LOADS of those nodes, by term."""
 
 
 @frozen
@@ -63,6 +63,7 @@ class _Builder:
         self._skeleton, self._budget, self._sums = skeleton, budget, skeleton.sums
         self._tree = skeleton.network.tree
         self._own_sums = np.stack([self._sums.faults, self._sums.loads], axis=1)
+        self._most_sums = np.stack([self._sums.most_faults, self._sums.loads], axis=1)
         self._ends_at: defaultdict[int, set[int]] = defaultdict(set)
         for tie, ends in enumerate(sorted(traced)):
             for node in ends:
@@ -96,7 +97,6 @@ class _Builder:
             steps[:, at.STATES],
             steps[:, at.CONTEXTS] * steps[:, at.STATES] + 1,
         ]
-        own_values = [node.choices.own_terms[skeleton.columns].T for node in nodes]
         tables = Plan(
             steps=np.column_stack([steps, *(np.cumsum(size) - size for size in sizes)]),
             routes=np.concatenate(self._routes, dtype=np.int32),
@@ -106,7 +106,7 @@ class _Builder:
                 list(chain.from_iterable(self._arcs)), steps[:, at.GROUPS_IN_DOUBT].max()
             ),
             spans=np.array(self._spans),
-            own_values=np.concatenate(own_values),
+            own_values=np.concatenate([node.own_values for node in nodes]),
             own_tops=np.concatenate([node.tops for node in nodes]),
             own_sums=self._own_sums,
             loads_below=sums.loads_below,
@@ -114,6 +114,8 @@ class _Builder:
             prices=skeleton.network.prices[skeleton.columns].transpose(1, 2, 0),
             closes=sums.closes,
             cuts=sums.cuts,
+            failures=sums.failures,
+            has_outer_tie=sums.has_outer_tie,
             is_traced=self._is_traced,
             signs=sums.signs,
             measure_of_term=sums.measures,
@@ -130,7 +132,7 @@ class _Builder:
         routes = np.full((len(codes), choices.context_count, 2), NOTHING, dtype=np.int32)
         chosen = codes.searchsorted(choices.codes), choices.contexts
         routes[*chosen, 0] = groups[choices.outcomes]
-        routes[*chosen, 1] = first_own + choices.outcomes
+        routes[*chosen, 1] = first_own + known.own_rows
         own = Border.of_node(self._ends_at.get(node, ()))
         ties = ties_leaving(below.border, own)
         arcs = self._device_arcs(node, codes.tolist(), list(meetings(below.border, own)), ties)
@@ -141,7 +143,7 @@ class _Builder:
             known.protectors,
             ties,
             arcs,
-            below.sums + self._own_sums[node],
+            below.sums + self._most_sums[node],
             parent,
         )
 

@@ -3,7 +3,7 @@
 import numpy as np
 from attrs import evolve, frozen
 
-from toolkit.reliability.arrays import Bools, Ints
+from toolkit.reliability.arrays import Bools, Floats, Ints
 from toolkit.reliability.network import Network
 from toolkit.reliability.stages import Role, Trait
 from toolkit.reliability.tree import NO_NODE
@@ -21,8 +21,12 @@ class _Node:
     protectors: Ints
     """By context."""
     inner_protectors: Ints
+    own_rows: Ints
+    """For each entry of the choices' `codes`, its row of the next two."""
+    own_values: Floats
+    """By row and column, what faults of the section and its device add in the settled stages."""
     tops: Ints
-    """By inner context and term."""
+    """By row and term."""
 
 
 @frozen(eq=False)
@@ -45,7 +49,7 @@ class Skeleton:
     def __init__(self, network: Network, rules: Rules, columns: list[int], budget: Budget) -> None:
         self.network, self.rules, self.columns = network, rules, columns
         carried = carried_stages(network, rules.allowed)
-        self.sums = Sums.of(network, carried, columns)
+        self.sums = Sums.of(network, carried, columns, rules.allowed)
         settled = tuple(stage for stage in network.stages if stage not in carried)
         read: set[Role | Trait] = set()
         for stage in carried:
@@ -59,7 +63,12 @@ class Skeleton:
         tops = np.empty((len(inner), len(self.sums.stages)), dtype=np.int32)
         for term, stage in enumerate(self.sums.stages):
             tops[:, term] = stage.top(_HeadedBy(inner, node))
-        return _Node(choices, self._protectors(before, parent), self._protectors(inner, node), tops)
+        rows, values = choices.outcomes, choices.own_terms[self.columns].T
+        if choices.failures is not None:
+            values, tops = values[rows] + choices.failures[self.columns].T, tops[rows]
+            rows = np.arange(len(rows))
+        protectors = self._protectors(before, parent), self._protectors(inner, node)
+        return _Node(choices, *protectors, rows, values, tops)
 
     def _protectors(self, fields: Fields, lowest: int) -> Ints:
         if lowest != NO_NODE and fields.has(Role.PROTECTING):

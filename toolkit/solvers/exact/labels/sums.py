@@ -1,13 +1,16 @@
 """The stages whose terms are carried up the tree as two sums, Λ and M, as arrays by term."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from attrs import evolve, frozen
 
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.codes import CODE_COUNT, NO_DEVICE
 from toolkit.reliability.network import Network
-from toolkit.reliability.stages import Role, Stage
+from toolkit.reliability.stages import Role, Stage, Term
 from toolkit.reliability.ties import Ties
+from toolkit.reliability.tree import NO_NODE
 
 _SWITCHING_ROLES = (Role.REMOTE, Role.ISOLATING)
 
@@ -29,58 +32,82 @@ class Sums:
     signs: Floats
     """-1 where a longer wait lowers the measure, as it does MAIFI. No fault weight is negative."""
     faults: Floats
+    failures: Floats
+    """By node and code, the fault weight of a device that is allowed there."""
+    most_faults: Floats
+    """`faults`, with the node's most failure-prone device."""
     loads: Floats
     faults_below: Floats
+    """Of `most_faults`."""
     loads_below: Floats
     """Like `faults_below`, with a last row of zeros for NO_NODE."""
     closes: Bools
     cuts: Bools
+    traced_ties: Ties | None
+    """Those of the one stage in which inner ties are followed to their other ends."""
 
     @classmethod
-    def of(cls, network: Network, stages: tuple[Stage, ...], columns: list[int]) -> "Sums":
+    def of(
+        cls, network: Network, stages: tuple[Stage, ...], columns: list[int], allowed: Bools
+    ) -> "Sums":
         """The terms of these stages that add to the measures in `columns`.
 
-        A term with weights of both signs becomes two, as pruning needs Λ to be 0 or more.
+        `allowed` marks, by node and code, the devices whose failures can count.
         """
         tree = network.tree
+        # A label has one set of tie states. It goes to the stage in which the most is at stake.
+        traced = max(filter(_can_trace, stages), key=_weight, default=None)
         terms = [
-            (column, _at_most(stage, sign), sign, np.maximum(sign * term.faults, 0.0), term.loads)
+            signed
             for column, measure in enumerate(columns)
             for stage in stages
             for term in stage.terms
-            for sign in (1.0, -1.0)
-            if term.measure == measure and (sign * term.faults > 0).any()
+            if term.measure == measure
+            for signed in _by_sign(term, column, stage, stage is traced, allowed)
         ]
-        faults, loads = (
-            np.array([term[i] for term in terms]).reshape(-1, len(tree)) for i in (3, 4)
-        )
+        faults = np.array([term.faults for term in terms]).reshape(-1, len(tree))
+        loads = np.array([term.loads for term in terms]).reshape(-1, len(tree))
+        failures = np.array([term.failures for term in terms]).reshape(-1, *allowed.shape)
+        most_faults = faults + failures.max(axis=2)
         closes = np.zeros((CODE_COUNT, len(terms)), dtype=np.bool_)
         cuts = np.zeros((len(tree), *closes.shape), dtype=np.bool_)
-        for index, (_, stage, *_) in enumerate(terms):
+        for index, stage in enumerate(term.stage for term in terms):
             closes[:, index] = stage.role.codes
             if stage.ties:
                 cuts[:, :, index] = np.outer(stage.ties.can_feed, stage.cutting_codes)
         none = np.zeros((1, len(terms)))
         return cls(
-            stages=tuple(term[1] for term in terms),
-            measures=np.array([term[0] for term in terms], dtype=np.intp),
-            signs=np.array([term[2] for term in terms]),
+            stages=tuple(term.stage for term in terms),
+            measures=np.array([term.column for term in terms], dtype=np.intp),
+            signs=np.array([term.sign for term in terms]),
             faults=faults.T,
+            failures=failures.transpose(1, 2, 0),
+            most_faults=most_faults.T,
             loads=loads.T,
-            faults_below=np.vstack([tree.sum_below(faults).T, none]),
+            faults_below=np.vstack([tree.sum_below(most_faults).T, none]),
             loads_below=np.vstack([tree.sum_below(loads).T, none]),
             closes=closes,
             cuts=cuts,
+            traced_ties=traced.ties
+            if traced and any(term.stage is traced for term in terms)
+            else None,
         )
 
     @property
     def is_traced(self) -> Bools:
         """The terms in whose stage an inner tie can be followed to its other end."""
-        return np.array([_can_trace(stage) for stage in self.stages], dtype=np.bool_)
+        ties = self.traced_ties
+        return np.array([bool(ties) and s.ties is ties for s in self.stages], dtype=np.bool_)
 
     @property
-    def traced_ties(self) -> Ties | None:
-        return next((stage.ties for stage in self.stages if _can_trace(stage)), None)
+    def has_outer_tie(self) -> Bools:
+        """By node, whether a traced stage's tie that is never dead could carry its subtree."""
+        ties = self.traced_ties
+        return (
+            ties.only(ties.other == NO_NODE).can_feed
+            if ties
+            else np.ones(len(self.faults), np.bool_)
+        )
 
     @property
     def inner_ties(self) -> frozenset[tuple[int, int]]:
@@ -110,14 +137,42 @@ class Sums:
         return reach
 
 
+@frozen(eq=False)
+class _SignedTerm:
+    column: int
+    stage: Stage
+    sign: float
+    faults: Floats
+    failures: Floats
+    loads: Floats
+
+
+def _by_sign(
+    term: Term, column: int, stage: Stage, is_traced: bool, allowed: Bools
+) -> Iterator[_SignedTerm]:
+    """A term with weights of both signs becomes two, as pruning needs Λ to be 0 or more."""
+    of_devices = allowed * (0.0 if term.failures is None else term.failures)
+    for sign in (1.0, -1.0):
+        faults, failures = (np.maximum(sign * each, 0.0) for each in (term.faults, of_devices))
+        if faults.any() or failures.any():
+            yield _SignedTerm(
+                column, _at_most(stage, sign, is_traced), sign, faults, failures, term.loads
+            )
+
+
 def _can_trace(stage: Stage) -> bool:
     return type(stage) is Stage and stage.needs_tracing
 
 
-def _at_most(stage: Stage, sign: float) -> Stage:
+def _weight(stage: Stage) -> float:
+    return float(np.abs(stage.terms[0].faults).sum() * stage.terms[0].loads.sum())
+
+
+def _at_most(stage: Stage, sign: float, is_traced: bool) -> Stage:
     """The stage, such that labels never give a term more than its true value.
 
     Where they cannot follow the ties exactly they pick up too much load, which would raise a
     negative term. That one then goes without ties.
     """
-    return evolve(stage, ties=None) if sign < 0 and stage.is_beyond_cuts else stage
+    is_relaxed = stage.is_beyond_cuts or (stage.needs_tracing and not is_traced)
+    return evolve(stage, ties=None) if sign < 0 and is_relaxed else stage

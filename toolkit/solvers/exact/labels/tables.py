@@ -61,7 +61,7 @@ class Plan(NamedTuple):
     """By step and tie state, where the arcs that lead to it begin."""
     arcs: Ints
     spans: Floats
-    """By step, row and term: the fault weight and the load that the step covers, and what is
+    """By step, row and term: the most fault weight and the load that the step covers, and what is
     sure to join them from outside."""
     own_values: Floats
     """What a node's own faults add in the stages that contexts settle."""
@@ -78,6 +78,10 @@ class Plan(NamedTuple):
     """By code and term, whether the device heads a zone."""
     cuts: Bools
     """By node, code and term, whether the device can be opened towards a tie."""
+    failures: Floats
+    """By node, code and term, the fault weight of the device itself."""
+    has_outer_tie: Bools
+    """By node, whether a tie that is never dead could carry its subtree."""
     is_traced: Bools
     """By term, whether its ties can be dead."""
     signs: Floats

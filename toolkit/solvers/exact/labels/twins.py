@@ -12,6 +12,7 @@ def sites_with_a_twin_below(network: Network, allowed: Bools) -> Bools:
 
     A device does the same on either. One on each must do no more than the better alone, which
     holds for one kind, and for a plain switch beside a kind that can also be opened for a tie.
+    Where devices fail, one can cover for the other, so it holds only for one kind and live ties.
     """
     tree = network.tree
     # A node's first child has the next number.
@@ -19,6 +20,7 @@ def sites_with_a_twin_below(network: Network, allowed: Bools) -> Bools:
     lower = upper + 1
     kinds = allowed[upper]
     kinds[:, NO_DEVICE] = False
+    is_single = kinds.sum(axis=1) == 1
     kinds[
         any_in_row(kinds & codes_where(lambda kind: kind.back_feeds and kind.name != "switch")),
         CODE_OF_KIND["switch"],
@@ -28,6 +30,8 @@ def sites_with_a_twin_below(network: Network, allowed: Bools) -> Bools:
     is_twin &= (network.prices[:, upper] == network.prices[:, lower]).all(axis=(0, 2))
     for stage in network.stages:
         is_twin &= stage.treats_alike(upper, lower)
+        may_fail = any_in_row(allowed[upper] & stage.failing_codes)
+        is_twin &= ~may_fail | (is_single & (not stage.needs_tracing))
     twins = np.zeros(len(tree), dtype=np.bool_)
     twins[upper[is_twin]] = True
     return twins
