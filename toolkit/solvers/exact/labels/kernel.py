@@ -19,7 +19,7 @@ from toolkit.solvers.exact.labels.tables import KEYS, NOTHING, Contests, Lists, 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # The constants of other files are compiled in. A test keeps this digest of them up to date, so
 # that a change to one changes this file too.
-CONSTANTS_DIGEST = "9ba802f422cd"
+CONSTANTS_DIGEST = "f46ee623dd0a"
 _LARGE_PRIME = 2_654_435_761
 intp = cast(Callable[[float], int], np.intp)
 
@@ -268,16 +268,16 @@ def _join(
 ) -> None:
     """Adds two labels up. Each one's open faults now also strand the other's load."""
     measures, terms = plan.prices.shape[2], len(plan.signs)
-    slots = (plan.arcs.shape[1] - at.MOVES) // 2
     for measure in range(measures):
         pool[new, KEYS + measure] = labels[left, measure] + labels[right, measure]
     for term in range(terms):
         faults, loads = measures + term, measures + terms + term
         for group in range(1, groups + 1):
             pool[new, KEYS + loads + terms * group] = 0.0
-        lost = 0.0
+        lost, moves = 0.0, plan.move_columns[term, at.LEFT_MOVES]
+        slots = plan.move_columns[term, at.RIGHT_MOVES] - moves
         for slot in range(2 * slots):
-            move = plan.arcs[arc, at.MOVES + slot]
+            move = plan.arcs[arc, moves + slot]
             if move != at.SUPPLIED:
                 source, group = (left, slot + 1) if slot < slots else (right, slot + 1 - slots)
                 if move == at.STRANDED:
@@ -310,10 +310,10 @@ def _place(plan: Plan, arc: int, node: int, own: int, pool: Floats, new: int) ->
         stranded = pool[new, loads]
         if plan.cuts[node, code, term]:
             pool[new, loads] = 0.0
-            move = plan.arcs[arc, at.CUT_MOVE]
+            move = plan.arcs[arc, plan.move_columns[term, at.CUT_MOVE]]
             if plan.is_traced[term] and move != at.SUPPLIED:
                 pool[new, loads + terms * move] += stranded
-            if plan.is_traced[term] and move != at.STRANDED and not plan.has_outer_tie[node]:
+            if plan.is_traced[term] and move != at.STRANDED and not plan.has_outer_tie[node, term]:
                 # It is counted only if the part is lost later on, and so never twice.
                 stranded = 0.0
         # A device that fails is absent: its fault strands its own zone's load, and joins the next.

@@ -10,6 +10,7 @@ from attrs import evolve
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.reliability.arrays import Codes, Floats, Ints
 from toolkit.reliability.evaluator import totals
+from toolkit.reliability.stages import Stage
 from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.budget import Budget, OutOfMemoryError
 from toolkit.solvers.exact.columns import Columns
@@ -117,13 +118,15 @@ class LabelModel:
     def _with_live(self, tie: tuple[int, int], codes: Codes) -> Floats:
         """The measures of these placements if this inner tie always had supply."""
         self._budget.check_time()
-        ties = self._skeleton.sums.traced_ties
-        assert ties is not None, "there is an inner tie"
-        is_it = (np.minimum(ties.node, ties.other) == tie[0]) & (
-            np.maximum(ties.node, ties.other) == tie[1]
-        )
-        live = evolve(ties, other=np.where(is_it, NO_NODE, ties.other))
-        stages = (evolve(s, ties=live) if s.ties is ties else s for s in self._network.stages)
+
+        def with_it_live(stage: Stage) -> Stage:
+            ties = stage.ties
+            if ties is None or ties not in self._skeleton.sums.layers:
+                return stage
+            is_it = (tie == np.sort([ties.node, ties.other], axis=0).T).all(axis=1)
+            return evolve(stage, ties=evolve(ties, other=np.where(is_it, NO_NODE, ties.other)))
+
+        stages = map(with_it_live, self._network.stages)
         return totals(evolve(self._network, stages=tuple(stages)), codes)
 
     @property

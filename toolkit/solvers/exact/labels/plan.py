@@ -7,8 +7,9 @@ from itertools import accumulate, chain
 import numpy as np
 from attrs import evolve, frozen
 
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.reliability.arrays import Bools, Floats, Ints
 from toolkit.reliability.codes import NO_DEVICE
+from toolkit.reliability.ties import Ties
 from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.budget import Budget
 from toolkit.solvers.exact.contexts import distinct
@@ -18,6 +19,7 @@ from toolkit.solvers.exact.labels.tables import NOTHING, SUPPLIED, Plan
 from toolkit.solvers.exact.labels.tie_states import (
     Border,
     Meeting,
+    Moves,
     State,
     after_cut,
     meetings,
@@ -43,7 +45,25 @@ class _Arc:
     meeting: Meeting
     option: int = 0
     code: int = NO_DEVICE
-    cut_move: int = SUPPLIED
+    cut_moves: tuple[int, ...] = ()
+    """By layer, where the load goes that a cut sets apart."""
+
+
+@frozen(eq=False)
+class _Layer:
+    traced: set[int]
+    """The numbers of the traced ties that it has."""
+    has_other_supply: Bools
+    """By node, whether one of its other ties could carry the subtree."""
+
+    @classmethod
+    def of(cls, ties: Ties, traced: list[tuple[int, int]]) -> "_Layer":
+        ends = zip(ties.node.tolist(), ties.other.tolist(), strict=True)
+        pairs = [(min(pair), max(pair)) for pair in ends]
+        is_live = np.array([pair not in traced for pair in pairs])
+        return cls(
+            {n for n, pair in enumerate(traced) if pair in pairs}, ties.only(is_live).can_feed
+        )
 
 
 def build_plan(skeleton: Skeleton, budget: Budget, traced: frozenset[tuple[int, int]]) -> Plan:
@@ -68,11 +88,9 @@ class _Builder:
         for tie, ends in enumerate(sorted(traced)):
             for node in ends:
                 self._ends_at[node] ^= {tie}
-        self._has_other_supply = np.ones(len(self._tree), dtype=np.bool_)
-        if ties := self._sums.traced_ties:
-            pairs = zip(ties.node.tolist(), ties.other.tolist(), strict=True)
-            is_live = np.array([(min(pair), max(pair)) not in traced for pair in pairs])
-            self._has_other_supply = ties.only(is_live).can_feed
+        self._layers = [_Layer.of(ties, sorted(traced)) for ties in self._sums.layers] or [
+            _Layer(set(), np.ones(len(self._tree), dtype=np.bool_))
+        ]
         self._is_traced = self._sums.is_traced
         self._steps: list[list[int]] = []
         self._routes: list[Ints] = []
@@ -80,7 +98,9 @@ class _Builder:
         self._arcs: list[list[_Arc]] = []
         self._spans: list[Floats] = []
         self._subtrees: dict[int, _Part] = {}
-        self._nothing = _Part(NOTHING, Border(), np.zeros_like(self._own_sums[0]))
+        self._nothing = _Part(
+            NOTHING, Border.of_node((), len(self._layers)), np.zeros_like(self._own_sums[0])
+        )
 
     def build(self) -> Plan:
         skeleton, sums, nodes = self._skeleton, self._sums, self._skeleton.nodes
@@ -97,14 +117,14 @@ class _Builder:
             steps[:, at.STATES],
             steps[:, at.CONTEXTS] * steps[:, at.STATES] + 1,
         ]
+        slots = int(steps[:, at.GROUPS_IN_DOUBT].max())
+        cut_moves = at.MOVES + sums.layer_of_term.clip(0) * (1 + 2 * slots)
         tables = Plan(
             steps=np.column_stack([steps, *(np.cumsum(size) - size for size in sizes)]),
             routes=np.concatenate(self._routes, dtype=np.int32),
             protectors=np.concatenate(self._protectors),
             first_arcs=np.cumsum([0, *map(len, self._arcs)]),
-            arcs=_arc_table(
-                list(chain.from_iterable(self._arcs)), steps[:, at.GROUPS_IN_DOUBT].max()
-            ),
+            arcs=_arc_table(list(chain.from_iterable(self._arcs)), slots),
             spans=np.array(self._spans),
             own_values=np.concatenate([node.own_values for node in nodes]),
             own_tops=np.concatenate([node.tops for node in nodes]),
@@ -117,6 +137,7 @@ class _Builder:
             failures=sums.failures,
             has_outer_tie=sums.has_outer_tie,
             is_traced=self._is_traced,
+            move_columns=cut_moves[:, None] + np.array([0, 1, 1 + slots]),
             signs=sums.signs,
             measure_of_term=sums.measures,
         )
@@ -133,7 +154,7 @@ class _Builder:
         chosen = codes.searchsorted(choices.codes), choices.contexts
         routes[*chosen, 0] = groups[choices.outcomes]
         routes[*chosen, 1] = first_own + known.own_rows
-        own = Border.of_node(self._ends_at.get(node, ()))
+        own = Border.of_node(self._ends_at.get(node, ()), len(self._layers))
         ties = ties_leaving(below.border, own)
         arcs = self._device_arcs(node, codes.tolist(), list(meetings(below.border, own)), ties)
         parent = int(self._tree.parent[node])
@@ -151,13 +172,19 @@ class _Builder:
         self, node: int, codes: list[int], met: list[Meeting], ties: tuple[int, ...]
     ) -> Iterator[tuple[State, _Arc]]:
         is_cut = (self._sums.cuts[node] & self._is_traced).any(axis=1)
-        cut_state, cut_move = after_cut(ties, self._has_other_supply[node])
+        cut_state, fates = zip(
+            *(after_cut(ties, each.traced, each.has_other_supply[node]) for each in self._layers),
+            strict=True,
+        )
         for option, code in enumerate(codes):
             for meeting in met:
                 if is_cut[code]:
                     # The groups that are still in doubt now share the fate of the whole part.
-                    moves = tuple(cut_move if move > 0 else move for move in meeting.left_moves)
-                    yield cut_state, _Arc(evolve(meeting, left_moves=moves), option, code, cut_move)
+                    moves = tuple(
+                        tuple(fate if move > 0 else move for move in layer)
+                        for layer, fate in zip(meeting.left_moves, fates, strict=True)
+                    )
+                    yield cut_state, _Arc(evolve(meeting, left_moves=moves), option, code, fates)
                 else:
                     yield meeting.state, _Arc(meeting, option, code)
 
@@ -224,19 +251,18 @@ class _Builder:
 
 
 def _arc_table(arcs: list[_Arc], slots: int) -> Ints:
-    def padded(moves: tuple[int, ...]) -> tuple[int, ...]:
+    def padded(moves: Moves) -> Moves:
         return moves + (SUPPLIED,) * (slots - len(moves))
 
-    rows = [
-        (
-            arc.meeting.left,
-            arc.meeting.right,
-            arc.option,
-            arc.code,
-            arc.cut_move,
-            *padded(arc.meeting.left_moves),
-            *padded(arc.meeting.right_moves),
-        )
-        for arc in arcs
-    ]
-    return np.array(rows, dtype=np.intp)
+    def row(arc: _Arc) -> list[int]:
+        met = arc.meeting
+        cells = [met.left, met.right, arc.option, arc.code]
+        for layer, (left, right) in enumerate(zip(met.left_moves, met.right_moves, strict=True)):
+            cells += (
+                arc.cut_moves[layer] if arc.cut_moves else SUPPLIED,
+                *padded(left),
+                *padded(right),
+            )
+        return cells
+
+    return np.array(list(map(row, arcs)), dtype=np.intp)

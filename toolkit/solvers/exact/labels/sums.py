@@ -1,6 +1,7 @@
 """The stages whose terms are carried up the tree as two sums, Λ and M, as arrays by term."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 from attrs import evolve, frozen
@@ -43,8 +44,6 @@ class Sums:
     """Like `faults_below`, with a last row of zeros for NO_NODE."""
     closes: Bools
     cuts: Bools
-    traced_ties: Ties | None
-    """Those of the one stage in which inner ties are followed to their other ends."""
 
     @classmethod
     def of(
@@ -55,15 +54,13 @@ class Sums:
         `allowed` marks, by node and code, the devices whose failures can count.
         """
         tree = network.tree
-        # A label has one set of tie states. It goes to the stage in which the most is at stake.
-        traced = max(filter(_can_trace, stages), key=_weight, default=None)
         terms = [
             signed
             for column, measure in enumerate(columns)
             for stage in stages
             for term in stage.terms
             if term.measure == measure
-            for signed in _by_sign(term, column, stage, stage is traced, allowed)
+            for signed in _by_sign(term, column, stage, allowed)
         ]
         faults = np.array([term.faults for term in terms]).reshape(-1, len(tree))
         loads = np.array([term.loads for term in terms]).reshape(-1, len(tree))
@@ -88,33 +85,38 @@ class Sums:
             loads_below=np.vstack([tree.sum_below(loads).T, none]),
             closes=closes,
             cuts=cuts,
-            traced_ties=traced.ties
-            if traced and any(term.stage is traced for term in terms)
-            else None,
         )
+
+    @cached_property
+    def layers(self) -> list[Ties]:
+        """The ties of each stage in which an inner tie can be followed to its other end."""
+        return list(dict.fromkeys(s.ties for s in self.stages if s.ties and _can_trace(s)))
+
+    @property
+    def layer_of_term(self) -> Ints:
+        """-1 where a term's stage is not one of those."""
+        numbers: dict[Ties | None, int] = {ties: n for n, ties in enumerate(self.layers)}
+        return np.array([numbers.get(stage.ties, -1) for stage in self.stages], dtype=np.intp)
 
     @property
     def is_traced(self) -> Bools:
-        """The terms in whose stage an inner tie can be followed to its other end."""
-        ties = self.traced_ties
-        return np.array([bool(ties) and s.ties is ties for s in self.stages], dtype=np.bool_)
+        return self.layer_of_term >= 0
 
     @property
     def has_outer_tie(self) -> Bools:
-        """By node, whether a traced stage's tie that is never dead could carry its subtree."""
-        ties = self.traced_ties
-        return (
-            ties.only(ties.other == NO_NODE).can_feed
-            if ties
-            else np.ones(len(self.faults), np.bool_)
-        )
+        """By node and term, whether a tie that is never dead could carry the subtree."""
+        by_layer = [ties.only(ties.other == NO_NODE).can_feed for ties in self.layers]
+        return np.array([*by_layer, np.ones(len(self.faults), np.bool_)])[self.layer_of_term].T
 
     @property
     def inner_ties(self) -> frozenset[tuple[int, int]]:
         """Each as its two nodes, the lower number first."""
-        ties = self.traced_ties
-        ends = zip(ties.node.tolist(), ties.other.tolist(), strict=True) if ties else ()
-        return frozenset((node, other) for node, other in ends if node <= other)
+        return frozenset(
+            (node, other)
+            for ties in self.layers
+            for node, other in zip(ties.node.tolist(), ties.other.tolist(), strict=True)
+            if node <= other
+        )
 
     @property
     def may_overrate_ties(self) -> bool:
@@ -147,32 +149,23 @@ class _SignedTerm:
     loads: Floats
 
 
-def _by_sign(
-    term: Term, column: int, stage: Stage, is_traced: bool, allowed: Bools
-) -> Iterator[_SignedTerm]:
+def _by_sign(term: Term, column: int, stage: Stage, allowed: Bools) -> Iterator[_SignedTerm]:
     """A term with weights of both signs becomes two, as pruning needs Λ to be 0 or more."""
     of_devices = allowed * (0.0 if term.failures is None else term.failures)
     for sign in (1.0, -1.0):
         faults, failures = (np.maximum(sign * each, 0.0) for each in (term.faults, of_devices))
         if faults.any() or failures.any():
-            yield _SignedTerm(
-                column, _at_most(stage, sign, is_traced), sign, faults, failures, term.loads
-            )
+            yield _SignedTerm(column, _at_most(stage, sign), sign, faults, failures, term.loads)
 
 
 def _can_trace(stage: Stage) -> bool:
     return type(stage) is Stage and stage.needs_tracing
 
 
-def _weight(stage: Stage) -> float:
-    return float(np.abs(stage.terms[0].faults).sum() * stage.terms[0].loads.sum())
-
-
-def _at_most(stage: Stage, sign: float, is_traced: bool) -> Stage:
+def _at_most(stage: Stage, sign: float) -> Stage:
     """The stage, such that labels never give a term more than its true value.
 
     Where they cannot follow the ties exactly they pick up too much load, which would raise a
     negative term. That one then goes without ties.
     """
-    is_relaxed = stage.is_beyond_cuts or (stage.needs_tracing and not is_traced)
-    return evolve(stage, ties=None) if sign < 0 and is_relaxed else stage
+    return evolve(stage, ties=None) if sign < 0 and stage.is_beyond_cuts else stage

@@ -18,9 +18,11 @@ NOTHING = -1
 # that node and its device to the sum of the node's children.
 NODE, LEFT, RIGHT, CONTEXTS, STATES, GROUPS_IN_DOUBT = range(6)
 FIRST_CONTEXT, FIRST_ROUTE, FIRST_STATE, FIRST_LIST = range(6, 10)
-# The columns of `Plan.arcs`. From MOVES on: where each of the left label's loads in doubt goes,
-# and then each of the right one's.
-LEFT_STATE, RIGHT_STATE, OPTION, CODE, CUT_MOVE, MOVES = range(6)
+# The columns of `Plan.arcs`. From MOVES on, for each layer of ties: where the load goes that a cut
+# sets apart, where each of the left label's loads in doubt goes, and each of the right one's.
+LEFT_STATE, RIGHT_STATE, OPTION, CODE, MOVES = range(5)
+# The columns of `Plan.move_columns`.
+CUT_MOVE, LEFT_MOVES, RIGHT_MOVES = range(3)
 # Where a load can go. A positive number is that group in doubt.
 SUPPLIED, STRANDED = -1, 0
 # The rows of `Plan.spans`.
@@ -81,9 +83,11 @@ class Plan(NamedTuple):
     failures: Floats
     """By node, code and term, the fault weight of the device itself."""
     has_outer_tie: Bools
-    """By node, whether a tie that is never dead could carry its subtree."""
+    """By node and term, whether a tie that is never dead could carry the subtree."""
     is_traced: Bools
     """By term, whether its ties can be dead."""
+    move_columns: Ints
+    """By term, where its layer's moves are in a row of `arcs`."""
     signs: Floats
     measure_of_term: Ints
     """Sorted."""

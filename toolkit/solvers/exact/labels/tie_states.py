@@ -4,9 +4,12 @@ An inner tie joins two points of one feeder, and helps only while its other end 
 up the tree, that is not known until both ends have been reached. Until then each end is DEAD (no
 device cuts it off from the faulted zone), LIVE (it lies in a part that has supply), or in a
 numbered group of parts that will have supply if any of the group's ties has.
+
+Where ties take different times to close, each stage has its own set of them: a layer. The same
+devices can then leave a part with supply in one layer and without it in another.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from attrs import frozen
 
@@ -14,26 +17,30 @@ from toolkit.solvers.exact.labels.tables import STRANDED, SUPPLIED
 
 LIVE, DEAD = SUPPLIED, STRANDED
 
-State = tuple[int, ...]
+Ends = tuple[int, ...]
 """LIVE, DEAD or a group, for each tie that leaves. Groups count from 1 in order of appearance."""
+State = tuple[Ends, ...]
+"""By layer."""
+Moves = tuple[int, ...]
+"""For each group of one layer: SUPPLIED, STRANDED, or the group that it becomes."""
 
 
 @frozen
 class Border:
     """The ties with one end in a set of nodes, and every state that those ends can be in."""
 
-    ties: tuple[int, ...] = ()
-    states: tuple[State, ...] = ((),)
+    ties: tuple[int, ...]
+    states: tuple[State, ...]
 
     @classmethod
-    def of_node(cls, ties: Iterable[int]) -> "Border":
+    def of_node(cls, ties: Iterable[int], layers: int) -> "Border":
         """The border of one node, which holds an end of each of `ties`."""
         leaving = tuple(sorted(ties))
-        return cls(leaving, ((DEAD,) * len(leaving),))
+        return cls(leaving, (((DEAD,) * len(leaving),) * layers,))
 
     @property
     def most_groups(self) -> int:
-        return max(0, *(max(state, default=0) for state in self.states))
+        return max(0, *(max(ends, default=0) for state in self.states for ends in state))
 
 
 @frozen
@@ -43,9 +50,9 @@ class Meeting:
     left: int
     right: int
     state: State
-    left_moves: tuple[int, ...]
-    """For each group of the left state: SUPPLIED, STRANDED, or the group that it becomes."""
-    right_moves: tuple[int, ...]
+    left_moves: tuple[Moves, ...]
+    """By layer."""
+    right_moves: tuple[Moves, ...]
 
 
 def ties_leaving(left: Border, right: Border) -> tuple[int, ...]:
@@ -58,23 +65,28 @@ def meetings(left: Border, right: Border) -> Iterator[Meeting]:
     shared = [(place, places[tie]) for place, tie in enumerate(left.ties) if tie in places]
     both = left.ties + right.ties
     leaving = [both.index(tie) for tie in ties_leaving(left, right)]
-    for left_number, ours in enumerate(left.states):
+
+    def meet(ours: Ends, their_own: Ends) -> tuple[Ends, Moves, Moves]:
         count = max((0, *ours))
-        for right_number, their_own in enumerate(right.states):
-            theirs = tuple(end + count if end > 0 else end for end in their_own)
-            fates = _linked(max((count, *theirs)), [(ours[a], theirs[b]) for a, b in shared])
-            ends = ours + theirs
-            numbers = {LIVE: LIVE, DEAD: DEAD}
-            state = tuple(numbers.setdefault(fates[ends[i]], len(numbers) - 1) for i in leaving)
-            # A group that has no supply and no tie left to try is stranded.
-            moves = tuple(numbers.get(fate, STRANDED) for fate in fates[1:-1])
-            yield Meeting(left_number, right_number, state, moves[:count], moves[count:])
+        theirs = tuple(end + count if end > 0 else end for end in their_own)
+        fates = _linked(max((count, *theirs)), [(ours[a], theirs[b]) for a, b in shared])
+        ends, numbers = ours + theirs, {LIVE: LIVE, DEAD: DEAD}
+        after = tuple(numbers.setdefault(fates[ends[i]], len(numbers) - 1) for i in leaving)
+        # A group that has no supply and no tie left to try is stranded.
+        moves = tuple(numbers.get(fate, STRANDED) for fate in fates[1:-1])
+        return after, moves[:count], moves[count:]
+
+    for left_number, ours in enumerate(left.states):
+        for right_number, theirs in enumerate(right.states):
+            yield Meeting(left_number, right_number, *zip(*map(meet, ours, theirs), strict=True))
 
 
-def after_cut(ties: tuple[int, ...], has_other_supply: bool) -> tuple[State, int]:
-    """The state above a device that makes its whole subtree one part, and where its load goes."""
-    fate = LIVE if has_other_supply else 1 if ties else STRANDED
-    return (fate,) * len(ties), fate
+def after_cut(
+    ties: Sequence[int], in_layer: Collection[int], has_other_supply: bool
+) -> tuple[Ends, int]:
+    """The ends above a device that makes its whole subtree one part, and where its load goes."""
+    fate = LIVE if has_other_supply else 1 if any(tie in in_layer for tie in ties) else STRANDED
+    return tuple(fate if tie in in_layer else DEAD for tie in ties), fate
 
 
 def _linked(groups: int, links: list[tuple[int, int]]) -> list[int]:
