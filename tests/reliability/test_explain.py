@@ -1,11 +1,13 @@
 import random
+from itertools import groupby
 
 import pytest
 from attrs import evolve
 
 import toolkit
-from support.paths import MODELS
-from support.random_cases import full_feeder_text
+from support.crew import Crew
+from support.paths import DATA, MODELS
+from support.random_cases import full_feeder_text, random_devices, utility_feeder_text
 from support.switching_oracle import switching_outages
 from support.texts import feeder_of
 from toolkit.runner.questions.explanation import explain_fault, explain_feeder
@@ -13,7 +15,9 @@ from toolkit.runner.questions.explanation import explain_fault, explain_feeder
 
 def random_feeder(seed):
     rng = random.Random(seed)
-    return feeder_of(full_feeder_text(rng, rng.randint(1, 15)))
+    return feeder_of(
+        (utility_feeder_text if seed % 2 else full_feeder_text)(rng, rng.randint(1, 15))
+    )
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -52,6 +56,34 @@ def test_each_faults_story_is_the_oracles(seed):
             for load in found.sections
         ]
         assert sorted(told) == sorted(o for o in outages if o[0] == section and o[1] in loaded)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_every_switching_sequence_works_when_carried_out_in_order(seed):
+    rng = random.Random(seed)
+    feeder = feeder_of(utility_feeder_text(rng, rng.randint(4, 12)))
+    feeder = evolve(feeder, placements={"existing": toolkit.Placement(random_devices(rng, feeder))})
+    for section in feeder.sections:
+        for story in explain_fault(feeder, None, section).stories:
+            crew = Crew(feeder, section, story.opens.section)
+            switched = [found for found in story.interruptions if found.remedy == "switching"]
+            for _, at_once in groupby(switched, lambda found: found.hours):
+                for interruption in at_once:
+                    assert not crew.supplied() & set(interruption.sections), "they were back"
+                    crew.carry_out(interruption)
+                crew.assert_radial_and_within_capacity()
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("dead_tie_named", [(["B", "C"], ["C"])]),
+        ("circular_tie_named", [(["C"], ["C"]), (["B"], ["B", "C"])]),
+    ],
+)
+def test_a_tie_is_closed_only_once_it_has_supply(cli, name, expected):
+    story = cli("explain", DATA / f"{name}.feeder", "--fault", "A", "--json").json["permanent"]
+    assert [(found["sections"], found["tie"]) for found in story["interruptions"]] == expected
 
 
 def test_a_fault_names_what_opens_and_what_restores(cli):

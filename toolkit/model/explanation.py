@@ -63,6 +63,12 @@ class Explanation:
     devices: tuple[DeviceWorth, ...] = field(repr=False)
 
 
+@frozen
+class SwitchingStep:
+    action: Literal["open", "close"]
+    subject: Device | Tie
+
+
 @frozen(kw_only=True)
 class Interruption:
     """Load points that go out together and come back together."""
@@ -77,6 +83,8 @@ class Interruption:
     """The device that is opened to restore them."""
     tie: Tie | None = None
     """The tie that is closed to restore them."""
+    steps: tuple[SwitchingStep, ...] = ()
+    """All that is done for that, in order, once the steps of the earlier interruptions are."""
 
 
 @frozen(kw_only=True)
@@ -88,6 +96,9 @@ class FaultStory:
     """A year."""
     opens: Device
     interruptions: tuple[Interruption, ...]
+    """In order of restoration. One has no load points where its steps only prepare a later one."""
+    failing: Device | None = None
+    """The device on the section, where the fault is its own failure."""
 
 
 @frozen(kw_only=True)

@@ -1,20 +1,36 @@
 """Follows one fault through the stages that the indices are added up from."""
 
 from collections.abc import Iterator
-from itertools import compress, zip_longest
+from itertools import zip_longest
 
 import numpy as np
 from attrs import evolve, frozen
 
-from toolkit.model.explanation import Device, FaultStory, Interruption
-from toolkit.model.feeder import Tie
+from toolkit.model.explanation import Device, FaultStory, Interruption, SwitchingStep
 from toolkit.model.placement import Placement, sorted_ids
-from toolkit.reliability.arrays import Bools
+from toolkit.reliability.arrays import Bools, Codes
 from toolkit.reliability.builder import FeederArrays
-from toolkit.reliability.codes import KIND_OF_CODE
+from toolkit.reliability.codes import KIND_OF_CODE, NO_DEVICE
 from toolkit.reliability.evaluator import Batch
 from toolkit.reliability.outages import FaultType, Phase
+from toolkit.reliability.stages import Role
+from toolkit.reliability.switching import Feed, Switchboard
 from toolkit.reliability.tree import NO_NODE
+
+
+def stories_of(arrays: FeederArrays, placement: Placement, node: int) -> Iterator[FaultStory]:
+    """One for each type of fault on the section, and then one for its device, if that can fail."""
+    codes = arrays.network(("saifi",)).encode(placement)
+    for fault_type in arrays.fault_types:
+        rate, row = fault_type.faults.rates[node], fault_type.faults.rows[node]
+        yield _FaultTracer(arrays, codes, node, row).story(fault_type, rate)
+    permanent, code = arrays.fault_types[0], codes[0, node]
+    if (devices := permanent.device_failures) and devices.rates[node, code]:
+        codes[0, node] = NO_DEVICE
+        tracer = _FaultTracer(arrays, codes, node, devices.rows[node, code])
+        story = tracer.story(permanent, devices.rates[node, code])
+        failing = Device(arrays.ids[node], KIND_OF_CODE[code].name)
+        yield evolve(story, fault_type="device", failing=failing)
 
 
 @frozen(eq=False)
@@ -24,21 +40,23 @@ class _Moment:
     phase: Phase
     hours: float
     top: int
-    transfers: dict[int, Tie]
-    """The tie that picks up each part."""
-    tie_above: Tie | None
-    """The tie that picks up what lies between the tripped device and `top`, if one must."""
+    offers: list[Feed]
+    """Every way to supply those who are not out in this phase."""
     is_out: Bools
 
 
-class FaultTracer:
+class _FaultTracer:
     """Tells, for a fault on one node, who is out, for how long, and what brings them back."""
 
-    def __init__(self, arrays: FeederArrays, placement: Placement, node: int) -> None:
-        self._arrays, self._node = arrays, node
-        self._batch = Batch(arrays.tree, arrays.network(("saifi",)).encode(placement))
+    def __init__(self, arrays: FeederArrays, codes: Codes, node: int, row: int) -> None:
+        """`row` is the fault's in each Outage."""
+        self._arrays, self._node, self._row = arrays, node, row
+        self._batch = Batch(arrays.tree, codes)
+        self._tripped = int(self._batch.nearest(Role.PROTECTING)[0, node])
+        self._board = Switchboard(arrays.tree, self._tripped, self._device)
+        self._has_load = (arrays.customers > 0) | (arrays.load_kw > 0)
 
-    def story(self, fault_type: FaultType) -> FaultStory:
+    def story(self, fault_type: FaultType, rate: float) -> FaultStory:
         moments = [self._moment(phase) for phase in fault_type.phases]
         moments = [moment for moment in moments if moment.is_out.any()]
         # The device that stays open is the first to hold anyone out for longer than a blink.
@@ -51,66 +69,70 @@ class FaultTracer:
                 moments[index : index + 2] = [evolve(moment, phase=after.phase)]
         return FaultStory(
             fault_type=fault_type.name,
-            rate=float(fault_type.faults.rates[self._node]),
+            rate=float(rate),
             opens=opens,
             interruptions=tuple(
                 interruption
                 for moment, after in zip_longest(moments, moments[1:])
                 for interruption in self._restored(moment, after)
-                if interruption.sections
+                if interruption.sections or interruption.steps
             ),
         )
 
     def _moment(self, phase: Phase) -> _Moment:
-        stage, ends = phase.stage, self._arrays.tie_ends
-        top = int(stage.top_without_ties(self._batch)[0, self._node])
-        transfers, tie_above = {}, None
-        if stage.ties:
-            tracing, head = (
-                self._batch.tracing(stage),
-                self._batch.nearest(stage.role)[0, self._node],
-            )
-            ties = [ends[number][1] for number in stage.ties.number]
-            for zone in np.flatnonzero(tracing.zones == head):
-                top = int(tracing.tops[zone])
-                parts = zip(tracing.parts[zone].tolist(), ties, strict=True)
-                transfers = {part: tie for part, tie in parts if part != NO_NODE}
-                tie_above = next(compress(ties, tracing.feeds_above[zone]), None)
+        top = int(phase.stage.top_without_ties(self._batch)[0, self._node])
+        offers = [Feed(top, self._below(self._tripped) & ~self._below(top))]
+        offers += self._offers_of_ties(phase, top)
         is_out = self._below(top)
-        for part in transfers:
-            is_out &= ~self._below(part)
-        hours = float(phase.outage.hours[self._arrays.fault_types[0].faults.rows[self._node]])
-        return _Moment(phase, hours, top, transfers, tie_above, is_out)
+        for offer in offers:
+            is_out &= ~offer.region
+        return _Moment(phase, float(phase.outage.hours[self._row]), top, offers, is_out)
+
+    def _offers_of_ties(self, phase: Phase, top: int) -> Iterator[Feed]:
+        """Each tie end that lies in a region which ties pick up, and could carry all of it."""
+        ties = phase.stage.ties
+        if ties is None:
+            return
+        tracing = self._batch.tracing(phase.stage)
+        head = int(self._batch.nearest(phase.stage.role)[0, self._node])
+        for zone in np.flatnonzero(tracing.zones == head):
+            regions = [(head, self._below(top) & ~self._below(head), tracing.feeds_above[zone])]
+            for part in sorted(set(tracing.parts[zone].tolist()) - {NO_NODE}):
+                regions.append((part, self._below(part), tracing.offered[zone] == part))
+            for device, region, can_carry in regions:
+                for end in np.flatnonzero(can_carry):
+                    tie = self._arrays.tie_ends[ties.number[end]][1]
+                    yield Feed(device, region, tie, int(ties.node[end]), int(ties.other[end]))
 
     def _restored(self, moment: _Moment, after: _Moment | None) -> Iterator[Interruption]:
         """Those who come back as this phase ends, grouped by what brings them back."""
-        if after is None:
-            yield self._interruption(moment, moment.is_out)
+        if after is None or moment.phase.remedy != "switching":
+            yield self._interruption(
+                moment, moment.is_out & ~(after.is_out if after else np.False_)
+            )
             return
-        opened = self._device(after.top) if moment.phase.remedy == "switching" else None
-        yield self._interruption(
-            moment, moment.is_out & ~self._below(after.top), opened, after.tie_above
-        )
-        for part, tie in sorted(after.transfers.items()):
-            moved = moment.is_out & self._below(part)
-            yield self._interruption(moment, moved, self._device(part), tie)
+        feeds, waiting = self._board.chosen(after.offers), moment.is_out & self._has_load
+        for feed, steps in zip(feeds, self._board.carry_out(feeds, waiting), strict=True):
+            yield self._interruption(moment, waiting & feed.region, feed, steps)
 
     def _interruption(
-        self, moment: _Moment, hit: Bools, opened: Device | None = None, tie: Tie | None = None
+        self,
+        moment: _Moment,
+        hit: Bools,
+        feed: Feed | None = None,
+        steps: tuple[SwitchingStep, ...] = (),
     ) -> Interruption:
-        arrays = self._arrays
-        nodes = np.flatnonzero(hit & ((arrays.customers > 0) | (arrays.load_kw > 0)))
+        arrays, nodes = self._arrays, np.flatnonzero(hit & self._has_load)
         return Interruption(
             sections=tuple(sorted_ids(arrays.ids[node] for node in nodes)),
             customers=int(arrays.customers[nodes].sum()),
             load_kw=float(arrays.load_kw[nodes].sum()),
             hours=moment.hours,
-            is_sustained=bool(
-                moment.phase.outage.sustained[self._arrays.fault_types[0].faults.rows[self._node]]
-            ),
+            is_sustained=bool(moment.phase.outage.sustained[self._row]),
             remedy=moment.phase.remedy,
-            opened=opened,
-            tie=tie,
+            opened=self._device(feed.device) if feed else None,
+            tie=feed.tie if feed else None,
+            steps=steps,
         )
 
     def _below(self, top: int) -> Bools:

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from attrs import asdict
 
 from toolkit.model.differences import Difference, Effect
-from toolkit.model.explanation import Explanation, FaultExplanation, FaultStory
+from toolkit.model.explanation import (
+    Device,
+    Explanation,
+    FaultExplanation,
+    FaultStory,
+    SwitchingStep,
+)
 from toolkit.model.simulation import Simulation
 from toolkit.report.data.json_objects import Json, change_json, evaluation_json, feeder_json
 
@@ -35,6 +41,12 @@ def fault_json(explanation: FaultExplanation) -> Json:
     }
 
 
+def _step_json(step: SwitchingStep) -> Json:
+    if isinstance(step.subject, Device):
+        return {"action": step.action, "device": asdict(step.subject), "tie": None}
+    return {"action": step.action, "device": None, "tie": step.subject.ends}
+
+
 def _story_json(story: FaultStory) -> Json:
     return {
         "rate": story.rate,
@@ -49,6 +61,7 @@ def _story_json(story: FaultStory) -> Json:
                 "remedy": found.remedy,
                 "opened": found.opened and asdict(found.opened),
                 "tie": found.tie and found.tie.ends,
+                "steps": list(map(_step_json, found.steps)),
             }
             for found in story.interruptions
         ],

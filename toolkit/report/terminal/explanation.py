@@ -4,7 +4,14 @@ from collections.abc import Sequence
 
 from rich.console import Console
 
-from toolkit.model.explanation import Explanation, FaultExplanation, FaultStory, Interruption, Share
+from toolkit.model.explanation import (
+    Explanation,
+    FaultExplanation,
+    FaultStory,
+    Interruption,
+    Share,
+    SwitchingStep,
+)
 from toolkit.model.measures import INDICES, Measure
 from toolkit.model.wording import counted, counted_list, duration
 from toolkit.report.content import phrases
@@ -99,20 +106,23 @@ def show_fault(console: Console, explanation: FaultExplanation) -> None:
 def _story_table(story: FaultStory) -> TextTable:
     rows = [
         [
-            counted_list("section", found.sections),
-            _remedy(found),
+            counted_list("section", found.sections) if found.sections else "no one",
+            _remedy(found, story),
             f"{found.customers:,}",
             f"{found.load_kw:,.0f}",
             duration(found.hours) if found.hours or found.is_sustained else "a moment",
         ]
         for found in story.interruptions
     ]
-    title = f"{story.fault_type.capitalize()}, {story.rate:.4g} a year: {story.opens} opens"
+    what = f"Failure of {story.failing}" if story.failing else story.fault_type.capitalize()
+    title = f"{what}, {story.rate:.4g} a year: {story.opens} opens"
     return TextTable(title, ["Who is out", "What restores them", "Customers", "kW", "For"], rows, 2)
 
 
-def _remedy(interruption: Interruption) -> str:
-    if interruption.opened is None:
-        return _REMEDIES[interruption.remedy]
-    closing = f", close {interruption.tie}" if interruption.tie else " and restore supply"
-    return f"open {interruption.opened}{closing}"
+def _remedy(interruption: Interruption, story: FaultStory) -> str:
+    match interruption.steps:
+        case ():
+            return _REMEDIES[interruption.remedy]
+        case SwitchingStep("open", device), SwitchingStep("close", story.opens):
+            return f"open {device} and restore supply"
+    return ", ".join(f"{step.action} {step.subject}" for step in interruption.steps)

@@ -6,7 +6,7 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.wording import unknown
 from toolkit.reliability.attribution import Attribution
 from toolkit.reliability.builder import FeederArrays
-from toolkit.reliability.fault_story import FaultTracer
+from toolkit.reliability.fault_story import stories_of
 from toolkit.runner.questions.evaluation import choose_placement, evaluation_of
 
 
@@ -29,11 +29,10 @@ def explain_fault(feeder: Feeder, placement_name: str | None, section: str) -> F
         raise input_error(feeder.location, unknown("section", section, feeder.sections))
     arrays = FeederArrays(feeder)
     node = arrays.node_of[section]
-    tracer = FaultTracer(arrays, placement, node)
     return FaultExplanation(
         feeder=feeder,
         placement_name=name,
         section=section,
-        stories=tuple(map(tracer.story, arrays.fault_types)),
+        stories=tuple(stories_of(arrays, placement, node)),
         share=Attribution(arrays, placement).section(node),
     )

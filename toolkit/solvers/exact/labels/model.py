@@ -123,7 +123,8 @@ class LabelModel:
             ties = stage.ties
             if ties is None or ties not in self._skeleton.sums.layers:
                 return stage
-            is_it = (tie == np.sort([ties.node, ties.other], axis=0).T).all(axis=1)
+            low, high = np.sort([ties.node, ties.other], axis=0)
+            is_it = (low == tie[0]) & (high == tie[1])
             return evolve(stage, ties=evolve(ties, other=np.where(is_it, NO_NODE, ties.other)))
 
         stages = map(with_it_live, self._network.stages)
