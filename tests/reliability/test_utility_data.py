@@ -4,11 +4,13 @@ import random
 
 import numpy as np
 import pytest
+from scipy.stats import poisson
 
+import toolkit
 from support import oracle
 from support.random_cases import random_devices, random_feeder_text, utility_feeder_text
 from support.switching_oracle import switching_outages
-from support.texts import feeder_of
+from support.texts import SMALL, feeder_of
 from toolkit import Placement
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import totals
@@ -41,3 +43,11 @@ def test_single_changes_are_priced_exactly_where_devices_fail(seed):
     assert values_after_changes(network, placements, codes, changes) == pytest.approx(
         totals(network, changed(placements, codes, np.flatnonzero(changes)))
     )
+
+
+@pytest.mark.parametrize("rate", ["1e-4", "0.13", "2", "1000"])
+def test_cemi_takes_each_load_points_count_as_poisson(rate):
+    evaluation = toolkit.evaluate(feeder_of(SMALL.replace("0.1 /km", f"{rate} /km")))
+    means = np.array([5, 8]) * float(rate)
+    expected = {n: poisson.sf(n - 1, means) @ [0.4, 0.6] for n in range(1, 6)}
+    assert evaluation.cemi == pytest.approx(expected, rel=1e-9, abs=0)

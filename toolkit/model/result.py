@@ -1,6 +1,6 @@
 """Answers: the indices of a placement, and the front of a study."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Literal
 
@@ -48,6 +48,8 @@ class Evaluation:
     placement: Placement
     indices: Indices
     load_points: tuple[LoadPoint, ...] = field(repr=False)
+    cemi: Mapping[int, float] = field(factory=dict, repr=False)
+    """For n from 1 to 5, the expected share of customers with at least n interruptions a year."""
     warnings: tuple[Diagnostic, ...] = ()
 
 

@@ -1,9 +1,15 @@
 """Arrays back to records: the indices and load points of placements."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
+from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement
 from toolkit.model.result import Indices, LoadPoint
 from toolkit.reliability.arrays import Floats
 from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.cemi import cemi
 from toolkit.reliability.evaluator import by_load, totals
 
 HOURS_A_YEAR = 8760
@@ -44,3 +50,8 @@ def load_points(arrays: FeederArrays, placement: Placement) -> tuple[LoadPoint, 
         LoadPoint(section=arrays.ids[node], frequency=frequency[node], hours=hours[node])
         for node in map(arrays.node_of.__getitem__, loaded)
     )
+
+
+def cemi_of(feeder: Feeder, points: Sequence[LoadPoint]) -> dict[int, float]:
+    customers = [feeder.sections[point.section].customers for point in points]
+    return cemi(np.array([point.frequency for point in points]), np.array(customers, np.float64))

@@ -1,17 +1,20 @@
 """The files that `toolkit run --out` writes for one answer, by the ending of their names."""
 
+from collections.abc import Sequence
+
 from toolkit.language.feeder.writer import placement_block
 from toolkit.model.answer import Answer
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import TourResult
+from toolkit.model.result import Evaluation, TourResult
 from toolkit.report.data.csv_files import comparison_csv, curve_csv, front_csv, work_csv
 from toolkit.report.data.json_objects import answer_json, dumps
 from toolkit.report.html.pages import figures_report, placement_report, portfolio_html
 from toolkit.report.plots import fronts as plots
 
 
-def output_files(answer: Answer) -> dict[str, bytes]:
+def output_files(answer: Answer, evaluations: Sequence[Evaluation]) -> dict[str, bytes]:
+    """A study of one feeder comes with the evaluations of its baseline and recommendation."""
     files = {"result.json": dumps(answer_json(answer)).encode()}
     if isinstance(answer, PortfolioResult):
         return files | {
@@ -35,5 +38,5 @@ def output_files(answer: Answer) -> dict[str, bytes]:
     block = placement_block("recommended", answer.devices_of(answer.recommended))
     return files | {
         "placement.txt": block.encode(),
-        "report.html": placement_report(answer).encode(),
+        "report.html": placement_report(answer, evaluations).encode(),
     }

@@ -1,5 +1,7 @@
 """The tables of one feeder's answers."""
 
+from collections.abc import Sequence
+
 from toolkit.model.differences import Effect
 from toolkit.model.measures import INDICES, Measure
 from toolkit.model.result import Evaluation, Indices, Result, TourResult
@@ -69,6 +71,13 @@ def tour_table(result: TourResult) -> TextTable:
     tours = [result.front[row] for row in (*result.best, result.selected)]
     rows = [[name, *(f"{tour.lengths[i]:,}" for tour in tours)] for i, name in enumerate(names)]
     return TextTable("", ["Length on", *(f"Best\n{name}" for name in names), "Recommended"], rows)
+
+
+def cemi_table(columns: Sequence[tuple[str, Evaluation]]) -> TextTable:
+    counts = columns[0][1].cemi
+    rows = [[label, *(f"{100 * each.cemi[n]:.2f} %" for n in counts)] for label, each in columns]
+    title = "Customers with so many sustained interruptions a year, or more"
+    return TextTable(title, ["", *map(str, counts)], rows)
 
 
 def load_point_table(evaluation: Evaluation, count: int) -> TextTable:

@@ -27,6 +27,7 @@ def evaluation_json(evaluation: Evaluation) -> Json:
         "placement_name": evaluation.placement_name,
         "placement": evaluation.placement.by_kind(),
         "indices": asdict(evaluation.indices),
+        "cemi": {str(count): share for count, share in evaluation.cemi.items()},
         "load_points": [
             {"section": point.section, "frequency": point.frequency, "hours": point.hours}
             for point in evaluation.load_points

@@ -14,7 +14,7 @@ from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.measures import INDICES
 from toolkit.model.placement import Placement, sorted_ids
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import Indices, Result, TourResult
+from toolkit.model.result import Evaluation, Indices, Result, TourResult
 from toolkit.model.wording import legible
 from toolkit.report.content import phrases, portfolio, tables
 from toolkit.report.content.assumptions import MODEL_ASSUMPTIONS, assumptions, portfolio_assumptions
@@ -30,7 +30,8 @@ def _render(template: str, **values: Any) -> str:
     return legible(_environment().get_template(template).render(values))
 
 
-def placement_report(result: Result) -> str:
+def placement_report(result: Result, evaluations: Sequence[Evaluation]) -> str:
+    """`evaluations` are those of the baseline and of the recommendation."""
     study = result.study
     shown = [study.baseline_devices, *map(result.devices_of, result.front)]
     diagram = one_line_diagram(study.feeder, result.devices_of(result.recommended), None, shown)
@@ -44,6 +45,7 @@ def placement_report(result: Result) -> str:
             study.objectives, result.baseline.indices, result.recommended.indices, study.currency
         ),
         summary=tables.highlight_table(result),
+        cemi=tables.cemi_table(list(zip(("Baseline", "Recommended"), evaluations, strict=True))),
         steps=tables.step_table(result),
         work=phrases.work_lines(result.work),
         diagram=Markup(scene_svg(diagram)),

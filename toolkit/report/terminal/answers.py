@@ -24,6 +24,7 @@ def show_evaluation(console: Console, evaluation: Evaluation) -> None:
         for measure in phrases.shown_indices(indices)
     ]
     show_table(console, TextTable("", ["Index", "Value"], rows))
+    show_table(console, tables.cemi_table([("CEMI", evaluation)]))
     show_table(console, tables.load_point_table(evaluation, _WORST_LOAD_POINTS))
 
 

@@ -5,10 +5,12 @@ from attrs import field, frozen
 from toolkit.model.answer import Answer, AnyStudy, first_run
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
 from toolkit.model.facts import digest
-from toolkit.model.result import TourResult
+from toolkit.model.result import Evaluation, Result, TourResult
+from toolkit.reliability.builder import FeederArrays
 from toolkit.report.content.batch_summary import Summary, summary_of
 from toolkit.report.data.json_objects import Json, answer_json
 from toolkit.report.data.result_file import result_text
+from toolkit.runner.questions.evaluation import evaluation_of
 from toolkit.runner.solving.any_study import answer_of
 from toolkit.runner.workers.pool import Workers, WorkersLostError
 from toolkit.solvers.clock import Abandoned
@@ -44,7 +46,7 @@ def products_of(task: Task, answer: Answer) -> Products:
     if task.wants_files:
         from toolkit.report.bundle import output_files
 
-        files = output_files(answer)
+        files = output_files(answer, _evaluations(answer) if isinstance(answer, Result) else ())
     return Products(
         summary=summary_of(answer),
         diagnostics=() if isinstance(result, TourResult) else result.warnings,
@@ -53,6 +55,12 @@ def products_of(task: Task, answer: Answer) -> Products:
         json=answer_json(answer) if task.wants_json else None,
         result_text=result_text(result, digest(task.study)) if task.wants_result_text else None,
     )
+
+
+def _evaluations(result: Result) -> list[Evaluation]:
+    arrays = FeederArrays(result.study.feeder)
+    placements = result.study.baseline_devices, result.devices_of(result.recommended)
+    return [evaluation_of(arrays, placement) for placement in placements]
 
 
 def perform(task: Task, workers: Workers | None = None) -> Products:

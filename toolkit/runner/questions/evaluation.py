@@ -8,7 +8,7 @@ from toolkit.model.placement import Placement
 from toolkit.model.result import Evaluation
 from toolkit.model.wording import unknown
 from toolkit.reliability.builder import FeederArrays
-from toolkit.reliability.indices import indices_of, load_points
+from toolkit.reliability.indices import cemi_of, indices_of, load_points
 
 
 def evaluate_feeder(feeder: Feeder, chosen: str | Placement | None) -> Evaluation:
@@ -18,12 +18,14 @@ def evaluate_feeder(feeder: Feeder, chosen: str | Placement | None) -> Evaluatio
 def evaluation_of(arrays: FeederArrays, chosen: str | Placement | None) -> Evaluation:
     feeder = arrays.feeder
     name, placement = choose_placement(feeder, chosen)
+    points = load_points(arrays, placement)
     return Evaluation(
         feeder=feeder,
         placement_name=name,
         placement=placement,
         indices=indices_of(arrays, placement),
-        load_points=load_points(arrays, placement),
+        load_points=points,
+        cemi=cemi_of(feeder, points),
         warnings=breach_warnings(feeder, name, placement),
     )
 
