@@ -1,9 +1,14 @@
 """Finds all that can be said about a file without solving it."""
 
 from toolkit.language.loader import FilePath, load
+from toolkit.model.coordination import miscoordinations
 from toolkit.model.diagnostic import Diagnostic, InputError
 from toolkit.model.feeder import Feeder
-from toolkit.runner.questions.evaluation import breach_warnings, choose_placement
+from toolkit.runner.questions.evaluation import (
+    breach_warnings,
+    choose_placement,
+    placement_warnings,
+)
 
 
 def check_file(path: FilePath) -> tuple[Diagnostic, ...]:
@@ -12,11 +17,15 @@ def check_file(path: FilePath) -> tuple[Diagnostic, ...]:
     except InputError as error:
         return error.diagnostics
     if isinstance(loaded, Feeder):
-        return loaded.warnings + _breaches(loaded)
-    return loaded.warnings + tuple(found for f in loaded.feeders for found in _breaches(f))
+        return loaded.warnings + _device_warnings(loaded)
+    return loaded.warnings + tuple(found for f in loaded.feeders for found in _device_warnings(f))
 
 
-def _breaches(feeder: Feeder) -> tuple[Diagnostic, ...]:
+def _device_warnings(feeder: Feeder) -> tuple[Diagnostic, ...]:
     names: list[str | None] = [*feeder.placements] or [None]
-    placements = [choose_placement(feeder, name) for name in names]
-    return tuple(found for pair in placements for found in breach_warnings(feeder, *pair))
+    found: list[Diagnostic] = []
+    for name, placement in (choose_placement(feeder, name) for name in names):
+        found += breach_warnings(feeder, name, placement)
+        problems = (f"has {problem}" for problem in miscoordinations(feeder, placement))
+        found += placement_warnings(name, placement, problems)
+    return tuple(found)

@@ -1,5 +1,7 @@
 """Evaluates one placement of a feeder."""
 
+from collections.abc import Iterable
+
 from toolkit.model.breaches import find_breaches
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.diagnostic import Diagnostic, InputError, input_error
@@ -51,12 +53,17 @@ def choose_placement(
 def breach_warnings(
     feeder: Feeder, name: str | None, placement: Placement
 ) -> tuple[Diagnostic, ...]:
+    problems = (f"breaks {breach}" for breach in find_breaches(feeder, placement))
+    return placement_warnings(name, placement, problems)
+
+
+def placement_warnings(
+    name: str | None, placement: Placement, problems: Iterable[str]
+) -> tuple[Diagnostic, ...]:
     subject = "the placement" if name is None else f"placement '{name}'"
     return tuple(
-        Diagnostic(
-            location=placement.location, message=f"{subject} breaks {breach}", severity="warning"
-        )
-        for breach in find_breaches(feeder, placement)
+        Diagnostic(location=placement.location, message=f"{subject} {problem}", severity="warning")
+        for problem in problems
     )
 
 
