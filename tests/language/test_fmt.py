@@ -5,7 +5,7 @@ from difflib import ndiff
 import pytest
 
 from support.paths import MODELS, STUDIES
-from support.random_cases import full_feeder_text
+from support.random_cases import utility_feeder_text
 from support.texts import SMALL, changed, feeder_of
 from toolkit.language.formatter import format_source
 from toolkit.language.text.source import decode
@@ -67,7 +67,7 @@ def comments(text):
 @pytest.mark.parametrize("seed", range(100))
 def test_formatting_keeps_meaning_and_comments_and_is_stable(seed):
     rng = random.Random(seed)
-    clean = full_feeder_text(rng, rng.randint(1, 12), sites=3)
+    clean = utility_feeder_text(rng, rng.randint(1, 12), sites=3)
     messy = mangled(clean, rng)
     tidy = formatted(messy)
     assert feeder_of(tidy) == feeder_of(clean)

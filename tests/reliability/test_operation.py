@@ -6,7 +6,12 @@ import pytest
 
 import toolkit
 from support import brute_force, oracle
-from support.random_cases import full_feeder_text, random_devices, random_feeder_text
+from support.random_cases import (
+    full_feeder_text,
+    random_devices,
+    random_feeder_text,
+    utility_feeder_text,
+)
 from support.switching_oracle import switching_outages
 from support.texts import SMALL, changed, feeder_of, study_of
 
@@ -42,7 +47,7 @@ def test_auto_equals_brute_force(seed):
 @pytest.mark.parametrize("solver", ["macs { iterations 2 }", "nsga2 { iterations 2 }"])
 @pytest.mark.parametrize("seed", range(500, 515))
 def test_the_searches_place_every_kind(seed, solver):
-    text = full_feeder_text(random.Random(seed), 12, sites=8).replace("constraints {", "#")
+    text = utility_feeder_text(random.Random(seed), 12, sites=8).replace("constraints {", "#")
     text = text[: text.index("#")] + text[text.index("placement existing") :]
     brute_force.assert_sound(
         toolkit.run(study_of(text, f"minimize saidi, maifi, cost\nsolver {solver}"))

@@ -5,7 +5,7 @@ import pytest
 
 import toolkit
 from support.paths import MODELS, STUDIES
-from support.random_cases import full_feeder_text
+from support.random_cases import utility_feeder_text
 from support.texts import SMALL, changed, feeder_of
 from toolkit.runner.questions.simulation import simulate
 
@@ -34,7 +34,7 @@ def test_calibration_prints_the_change_and_makes_it_only_when_asked(cli, write):
 
 @pytest.mark.parametrize("seed", range(15))
 def test_calibration_reaches_the_measured_indices(cli, write, seed):
-    path = write("a.feeder", full_feeder_text(random.Random(seed), 15))
+    path = write("a.feeder", utility_feeder_text(random.Random(seed), 15))
     before = toolkit.evaluate(path).indices
     saifi, saidi = 1.7 * before.saifi, 2.3 * before.saidi
     assert cli("calibrate", path, "--saifi", saifi, "--saidi", f"{saidi}h", "--write").status == 0
@@ -72,7 +72,7 @@ def test_the_mean_agrees_with_the_analytic_indices_within_its_interval(cli):
 def test_the_intervals_hold_the_analytic_value_95_times_in_100_with_every_feature():
     held = []
     for seed in range(200):
-        feeder = feeder_of(full_feeder_text(random.Random(seed), 12))
+        feeder = feeder_of(utility_feeder_text(random.Random(seed), 12))
         simulation = simulate(feeder, [("a", feeder.placements["existing"])], 4000, seed, {})
         spreads = [index.spreads[0] for index in simulation.indices.values()]
         held += [abs(each.mean - each.expected) <= each.margin + 1e-12 for each in spreads]
@@ -96,3 +96,10 @@ def test_a_seed_repeats_and_a_study_brings_its_recommendation(cli):
     assert first == again != other
     assert "recommended" in first
     assert max(map(len, first.splitlines())) <= 80
+
+
+def test_a_device_fails_only_in_the_placement_that_holds_it():
+    feeder = feeder_of(SMALL + "device fuse {\n permanent 2 /yr\n repair 1 h\n}")
+    placements = [("bare", toolkit.Placement()), ("fused", feeder.placements["existing"])]
+    bare, fused = simulate(feeder, placements, 20_000, 1, {}).indices["saifi"].spreads
+    assert [bare.mean, fused.mean] == pytest.approx([0.8, 2.68], abs=0.04)

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from support.random_cases import full_feeder_text
+from support.random_cases import utility_feeder_text
 from support.texts import SMALL, changed, feeder_of, study_of
 from toolkit import InputError
 from toolkit.model.differences import differences
@@ -28,7 +28,7 @@ def edited(text, rng):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_diff_is_empty_and_the_digest_equal_exactly_when_the_records_are(seed):
     rng = random.Random(seed)
-    feeder = full_feeder_text(rng, 6, sites=3) + 'feeder "Name"\ncurrency USD\n'
+    feeder = utility_feeder_text(rng, 6, sites=3) + 'feeder "Name"\ncurrency USD\n'
     study = 'study "T"\nminimize saidi, cost\nkeep existing\nlimit saifi <= 2\n'
     study += "runs 2\nsolver macs {\nseed 1\nrho 0.5\n}"
     old = study_of(feeder, study)

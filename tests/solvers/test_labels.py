@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import random
+import re
 
 import numpy as np
 import pytest
@@ -22,6 +23,7 @@ from toolkit.reliability.codes import CODE_COUNT, NO_DEVICE
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.exact.budget import Budget
 from toolkit.solvers.exact.columns import choose_columns
+from toolkit.solvers.exact.enumeration import solve_by_enumeration
 from toolkit.solvers.exact.labels import kernel, tables
 from toolkit.solvers.exact.labels.model import LabelModel
 from toolkit.solvers.pareto import front_rows
@@ -107,6 +109,22 @@ def test_it_equals_the_context_method_on_larger_feeders(seed, way, monkeypatch):
     assert methods.with_investment(found) == pytest.approx(
         methods.with_investment(expected), rel=1e-9, abs=1e-12
     )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_inner_ties_are_traced_in_each_stage_that_has_its_own_ties(seed, monkeypatch):
+    rng = random.Random(seed)
+    text = re.sub(r"(?m)^(tie|constraints \{[^}]*\}).*\n", "", random_feeder_text(rng, 14, 8))
+    for ends in rng.sample([*itertools.combinations(range(14), 2)], 5) + [(13,), (7,)]:
+        time = rng.choice(["", " switching 90 min", " switching 3 h"])
+        text += f"tie {' to '.join(f's{end}' for end in ends)}{time}\n"
+    study = study_of(text.replace("  fuse s", "  switch s"), "minimize saidi, investment")
+    space = PlacementSpace.of(study, FeederArrays(study.feeder))
+    expected = solve_by_enumeration(space, Clock("", None)).values
+    methods.whole_front_alone(monkeypatch)
+    found = toolkit.run(study)
+    assert found.solver.exact
+    assert np.array(found.objective_values) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("network", ["ties4", "ties6", "ties12", "ties30"])

@@ -12,7 +12,7 @@ from toolkit.language.feeder.reader import read_feeder
 from toolkit.language.feeder.scaling import scaled_file
 from toolkit.language.text import units
 from toolkit.language.text.source import decode_for_reading, read_bytes
-from toolkit.model.differences import Effect, differences
+from toolkit.model.differences import Difference, Effect, differences
 from toolkit.report.content.phrases import placement_label
 from toolkit.report.data.json_questions import changes_json
 from toolkit.report.terminal.changes import show_changes
@@ -26,6 +26,7 @@ EXAMPLES = (
     "models/pea.feeder --saifi 7.5 --saidi 9h",
     "north.feeder --saifi 1.8 --saidi 210min --write",
 )
+_MOST_ROWS_SHOWN = 20
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -60,6 +61,10 @@ def execute(options: Namespace) -> Status:
     show(
         console, f"Fault rates × {factors.rates:.6g}, repair times × {factors.repair_times:.6g}", ""
     )
+    rows = [change for change in found if change.subject.startswith("section ")]
+    if len(rows) > _MOST_ROWS_SHOWN:
+        found = [change for change in found if not change.subject.startswith("section ")]
+        found.append(Difference("sections", f"{len(rows):,} values of their own, scaled alike"))
     show_changes(console, found, effects, old.currency)
     show(
         console,

@@ -1,11 +1,14 @@
 """What a study's answer rests on, in words for a report."""
 
-from toolkit.model.devices import DEVICE_KINDS
+from collections.abc import Iterator
+
+from toolkit.model.devices import BREAKER, DEVICE_KINDS
 from toolkit.model.differences import described
 from toolkit.model.facts import facts_of
+from toolkit.model.feeder import Feeder
 from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.study import Study
-from toolkit.model.wording import counted, listed
+from toolkit.model.wording import counted, duration, listed
 from toolkit.report.content import phrases
 
 MODEL_ASSUMPTIONS = (
@@ -16,7 +19,7 @@ MODEL_ASSUMPTIONS = (
 )
 _MOST_NOTES = 5
 # Subjects whose facts are short enough to print as they are.
-_PRINTED = ("component", "ccdf", "costs", "limits")
+_PRINTED = ("component", "device", "ccdf", "costs", "limits")
 
 
 def assumptions(study: Study) -> list[tuple[str, str]]:
@@ -29,6 +32,8 @@ def assumptions(study: Study) -> list[tuple[str, str]]:
         for subject, attributes in facts.items()
         if subject.split()[0] in _PRINTED
     ]
+    rows.append(("Sections' own data", "; ".join(_own_values(feeder))))
+    rows.append(("Never failing", listed(_unfailing_kinds(feeder))))
     sites = (
         f"{DEVICE_KINDS[kind].label}: {counted(len(ids), 'site')}"
         for kind, ids in sorted(feeder.candidates.items())
@@ -41,6 +46,26 @@ def assumptions(study: Study) -> list[tuple[str, str]]:
         ("Kept, at no cost", ", ".join(count for count, _ in phrases.device_lines(study.kept))),
     ]
     return [(subject, text) for subject, text in rows if text]
+
+
+def _own_values(feeder: Feeder) -> Iterator[str]:
+    sections = feeder.sections.values()
+    for name in ("permanent", "temporary"):
+        if count := sum(getattr(section, name) is not None for section in sections):
+            yield f"a {name} fault rate on {counted(count, 'section')}"
+    for name in ("repair", "switching"):
+        times = (getattr(section, f"{name}_hours") for section in sections)
+        if stated := [hours for hours in times if hours is not None]:
+            span = " to ".join(dict.fromkeys(map(duration, (min(stated), max(stated)))))
+            yield f"a {name} time on {counted(len(stated), 'section')}, {span}"
+
+
+def _unfailing_kinds(feeder: Feeder) -> list[str]:
+    in_use = [
+        BREAKER,
+        *(kind for kind in DEVICE_KINDS.values() if kind.name in feeder.kinds_in_use),
+    ]
+    return [k.plural.replace("_", " ") for k in in_use if k.name not in feeder.device_failures]
 
 
 def portfolio_assumptions(study: PortfolioStudy) -> list[tuple[str, str]]:
