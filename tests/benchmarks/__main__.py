@@ -13,6 +13,7 @@ NAMES = (
     "exact",
     "released",
     "ties",
+    "data",
     "real",
     "milp",
     "leaps",

@@ -39,9 +39,7 @@ def measure(folder, _):
 
 
 def _bauru(folder):
-    numbers = [int(path.stem[1:]) for path in sorted(bauru.FOLDER.glob("f*.feeder"))]
-    # It has no customers.
-    numbers.remove(15)
+    numbers = bauru.numbers()
     feeder = folder / "bauru.feeder"
     for kinds, seconds in (("switches", 3), ("both", 10)):
         costs, proven = [], 0

@@ -115,7 +115,7 @@ def test_it_equals_the_context_method_on_larger_feeders(seed, way, monkeypatch):
 def test_inner_ties_are_traced_in_each_stage_that_has_its_own_ties(seed, monkeypatch):
     rng = random.Random(seed)
     text = re.sub(r"(?m)^(tie|constraints \{[^}]*\}).*\n", "", random_feeder_text(rng, 14, 8))
-    for ends in rng.sample([*itertools.combinations(range(14), 2)], 5) + [(13,), (7,)]:
+    for ends in [*rng.sample([*itertools.combinations(range(14), 2)], 5), (13,), (7,)]:
         time = rng.choice(["", " switching 90 min", " switching 3 h"])
         text += f"tie {' to '.join(f's{end}' for end in ends)}{time}\n"
     study = study_of(text.replace("  fuse s", "  switch s"), "minimize saidi, investment")

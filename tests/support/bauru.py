@@ -8,6 +8,11 @@ FOLDER = PUBLIC / "bauru"
 STUDY = "minimize saidi, investment\nlimit investment <= 20 /yr"
 
 
+def numbers():
+    """Of the feeders that have customers, which 15 has not."""
+    return [n for path in sorted(FOLDER.glob("f*.feeder")) if (n := int(path.stem[1:])) != 15]
+
+
 def feeder_text(number, kinds):
     """`kinds` is "switches", or "both" for reclosers too."""
     text = (FOLDER / f"f{number:02}.feeder").read_text()

@@ -1,6 +1,7 @@
 """Large seeded feeders, shaped like real ones: a main line with branching laterals."""
 
 import random
+import re
 
 HEADER = """\
 feeder "{name}"
@@ -53,3 +54,16 @@ def generated_feeder(size, seed=1, main_share=0.2, ties=0, candidates=None, name
         + "".join(f"tie {main * (tie + 1) // ties}\n" for tie in range(ties))
         + f"candidates {{\n  {candidates}\n}}\n"
     )
+
+
+def failing(kinds, rate=0.015, repair="4 h"):
+    return "".join(f"device {k} {{\n  permanent {rate} /yr\n  repair {repair}\n}}\n" for k in kinds)
+
+
+def with_columns(text, header, cells):
+    """The feeder with more columns. `cells` gives a row's, from a seeded generator."""
+    rng = random.Random(1)
+    table = re.search(r"sections \{\n([^}]*)\n\}", text)[1]
+    first, *rows = table.split("\n")
+    wider = [f"{first} {header}", *(f"{row} {cells(rng)}" for row in rows)]
+    return text.replace(table, "\n".join(wider))
