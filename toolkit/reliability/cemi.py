@@ -11,12 +11,15 @@ _MOST_TERMS = 24
 
 def cemi(frequencies: Floats, customers: Floats) -> dict[int, float]:
     """The expected shares, where each load point's count is Poisson with its mean frequency."""
-    chances = [np.exp(-frequencies)]
+    # The load points of one zone share a frequency.
+    means, of_point = np.unique(frequencies, return_inverse=True)
+    shares = np.bincount(of_point, customers) / customers.sum()
+    chances = [np.exp(-means)]
     for count in range(1, _MOST_TERMS):
-        chances.append(chances[-1] * frequencies / count)
+        chances.append(chances[-1] * means / count)
 
     def at_least(count: int) -> Floats:
         # For a rare event, 1 less all the rest would be only rounding error.
-        return np.where(frequencies < 1, sum(chances[count:]), 1 - sum(chances[:count]))
+        return np.where(means < 1, sum(chances[count:]), 1 - sum(chances[:count]))
 
-    return {count: float(at_least(count) @ customers / customers.sum()) for count in _COUNTS}
+    return {count: float(at_least(count) @ shares) for count in _COUNTS}

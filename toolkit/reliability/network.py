@@ -95,5 +95,8 @@ def make_term(
 
 
 def codes_by_node(ids: tuple[str, ...], devices: Mapping[str, str]) -> Codes:
-    codes = (CODE_OF_KIND[devices[id_]] if id_ in devices else NO_DEVICE for id_ in ids)
-    return np.fromiter(codes, dtype=np.int8, count=len(ids))
+    codes = np.zeros(len(ids), dtype=np.int8)
+    if devices:
+        by_id = {id_: CODE_OF_KIND[kind] for id_, kind in devices.items()}
+        codes[:] = [by_id.get(id_, NO_DEVICE) for id_ in ids]
+    return codes

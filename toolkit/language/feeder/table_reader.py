@@ -74,7 +74,7 @@ class TableReader:
         self._positions: dict[str, int] = {}
         self._factors: dict[str, Fraction] = {}
         self._units: dict[str, str | None] = {}
-        self._has_own_values = False
+        self._has_own_values = self._has_map = False
         self._lacks_lengths = False
         self._width = 0
         self._row = Piece("", 0, 0, "")
@@ -116,8 +116,8 @@ class TableReader:
             return False
         for position, column in enumerate(header.parts):
             self._read_column(position, column)
-        has_map = "x" in self._positions or "y" in self._positions
-        for name in (*_REQUIRED, "x", "y") if has_map else _REQUIRED:
+        self._has_map = "x" in self._positions or "y" in self._positions
+        for name in (*_REQUIRED, "x", "y") if self._has_map else _REQUIRED:
             if name not in self._positions:
                 self._findings.error(header.location, f"the table has no '{name}' column")
         self._has_own_values = any(name in self._positions for name in _OWN_VALUES)
@@ -174,7 +174,7 @@ class TableReader:
             and (name is None or component is not _NO_COMPONENT)
         ):
             self._check_nothing_lacks(component)
-        if self._cell("length") == EMPTY:
+        if not section.length_km and self._cell("length") == EMPTY:
             self._check_needs_no_length(section, component)
         return section
 
@@ -267,7 +267,7 @@ class TableReader:
             return 0.0
 
     def _position(self) -> tuple[float, float] | None:
-        if self._cell("x") == self._cell("y") == EMPTY:
+        if not self._has_map or self._cell("x") == self._cell("y") == EMPTY:
             return None
         return self._coordinate("x"), self._coordinate("y")
 
@@ -292,6 +292,8 @@ class TableReader:
         declared = self._declared[column]
         if declared is None:
             return None
+        if column not in self._positions:
+            return next(iter(declared)) if len(declared) == 1 else None
         cell = self._cell(column)
         if cell != EMPTY:
             name = self._name(column, cell)
@@ -299,10 +301,9 @@ class TableReader:
                 place = self._place(self._row, self._positions[column])
                 self._findings.unknown(place, column, name, declared)
             return name
-        has_column = column in self._positions
-        if len(declared) == 1 and (column == "component" or not has_column):
+        if column == "component" and len(declared) == 1:
             return next(iter(declared))
-        if column == "component" and has_column and any(self._cell(key) == EMPTY for key in NEEDED):
+        if column == "component" and any(self._cell(key) == EMPTY for key in NEEDED):
             choices = listed(declared, "or") or "none is declared"
             self._error(column, f"the section needs a component: {choices}")
             return UNREAD
