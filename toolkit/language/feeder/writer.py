@@ -1,6 +1,7 @@
 """Records to text."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import groupby
 
 from toolkit.language.feeder.table_reader import EMPTY, RESERVED_IDS, SOURCE
@@ -12,6 +13,7 @@ _LIST_WIDTH = 80
 _LEAST_RANGE = 3
 
 
+@lru_cache(maxsize=4096)
 def name_text(name: str) -> str:
     """Bare where the language allows, else quoted."""
     is_bare = grammar("feeder").word.fullmatch(name) and name.lower() not in RESERVED_IDS
@@ -59,30 +61,45 @@ def component_block(name: str, component: Component) -> str:
 
 
 def sections_block(sections: Sequence[Section]) -> str:
-    """The `ccdf`, `x` and `y` columns are there only if some section uses them."""
-    has_ccdf = any(section.ccdf for section in sections)
-    has_map = any(section.position for section in sections)
+    """An optional column is there only if some section uses it."""
+    columns: dict[str, list[str]] = {
+        "id": [name_text(section.id) for section in sections],
+        "from": [SOURCE if s.parent is None else name_text(s.parent) for s in sections],
+        "length[km]": [number_text(section.length_km) for section in sections],
+        "load[kW]": [_cell(section.load_kw or None) for section in sections],
+        "customers": [str(section.customers or EMPTY) for section in sections],
+    }
+    optional = {
+        "component": [name_text(s.component) if s.component else EMPTY for s in sections],
+        **_rate_column("permanent", sections),
+        **_rate_column("temporary", sections),
+        "repair[h]": [_cell(section.repair_hours) for section in sections],
+        "switching[h]": [_cell(section.switching_hours) for section in sections],
+        "ccdf": [name_text(s.ccdf) if s.ccdf else EMPTY for s in sections],
+        "x": [_cell(s.position[0] if s.position else None) for s in sections],
+        "y": [_cell(s.position[1] if s.position else None) for s in sections],
+    }
+    columns |= {name: cells for name, cells in optional.items() if set(cells) != {EMPTY}}
+    rows = zip(*columns.values(), strict=True)
+    return block("sections", [" ".join(columns), *map(" ".join, rows)])
 
-    def cells(section: Section) -> Iterator[str]:
-        yield name_text(section.id)
-        yield SOURCE if section.parent is None else name_text(section.parent)
-        yield number_text(section.length_km)
-        yield number_text(section.load_kw) if section.load_kw else EMPTY
-        yield str(section.customers or EMPTY)
-        yield name_text(section.component) if section.component else EMPTY
-        if has_ccdf:
-            yield name_text(section.ccdf) if section.ccdf else EMPTY
-        if has_map:
-            yield from map(number_text, section.position) if section.position else (EMPTY, EMPTY)
 
-    header = (
-        "id from length[km] load[kW] customers component" + " ccdf" * has_ccdf + " x y" * has_map
-    )
-    return block("sections", [header, *(" ".join(cells(section)) for section in sections)])
+def _cell(value: float | None) -> str:
+    return EMPTY if value is None else number_text(value)
+
+
+def _rate_column(name: str, sections: Sequence[Section]) -> dict[str, list[str]]:
+    """A column has one unit, and only `/yr` can state every rate."""
+    rates: list[FaultRate | None] = [getattr(section, name) for section in sections]
+    if not any(rate and rate.per_section for rate in rates):
+        return {f"{name}[/km/yr]": [_cell(rate.per_km if rate else None) for rate in rates]}
+    pairs = zip(rates, sections, strict=True)
+    return {f"{name}[/yr]": [_cell(rate.on(s.length_km) if rate else None) for rate, s in pairs]}
 
 
 def tie_line(tie: Tie) -> str:
-    return f"tie {' to '.join(map(name_text, tie.ends))}"
+    time = "" if tie.closing_hours is None else f" switching {number_text(tie.closing_hours)} h"
+    return f"tie {' to '.join(map(name_text, tie.ends))}{time}"
 
 
 def device_lines(placement: Placement) -> list[str]:
