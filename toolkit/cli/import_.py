@@ -4,6 +4,7 @@ import codecs
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
+from typing import Any
 
 from toolkit.cli import common
 from toolkit.cli.common import Status
@@ -12,7 +13,7 @@ from toolkit.importers.conversion import import_feeder
 from toolkit.importers.seal import is_untouched
 from toolkit.importers.tables.headers import LOAD_UNITS, ROLES
 from toolkit.language.text.source import read_bytes
-from toolkit.language.text.units import LENGTH
+from toolkit.language.text.units import FAULT_RATE, HOURS, LENGTH
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
 from toolkit.model.wording import unknown
 from toolkit.report.terminal.console import make_console
@@ -24,39 +25,48 @@ EXAMPLES = (
     "lines.csv --loads loads.csv -o north.feeder --power-factor 0.9",
     'gis.xlsx -o north.feeder --column length="Span" --length-unit ft --source SUB1',
 )
+_REPEATED: dict[str, Any] = {"action": "append", "default": []}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", metavar="SOURCE", type=Path, help="a .dss, .csv, .tsv or .xlsx file")
+    add("source", metavar="SOURCE", type=Path, help="a .dss, .csv, .tsv, .xlsx or .xls file")
     add("-o", "--out", metavar="FEEDER", type=Path, required=True, help="the file to write")
     add("--force", action="store_true", help="replace FEEDER even if it holds your own edits")
     add("--defaults", metavar="FILE", type=Path, help="your components, CCDF, costs and the like")
     add("--length-unit", type=str.lower, choices=LENGTH.factors, help="where none is stated")
+    add("--open-loops", action="store_true", help="open each true loop, and make that a tie")
+    add("--tie", dest="ties", metavar="BUS", **_REPEATED, help="a tie to another supply")
+    add = parser.add_argument_group("for OpenDSS").add_argument
+    add("--join-split-phase", action="store_true", help="count a service's two halves as one")
     add = parser.add_argument_group("for tables").add_argument
     add(
         *("--loads", "--devices"),
         dest="tables",
         metavar="FILE",
         type=Path,
-        action="append",
-        default=[],
+        **_REPEATED,
         help="a further table, by bus or by section",
     )
     add(
         "--column",
         metavar="ROLE=HEADER",
         type=_column,
-        action="append",
-        default=[],
+        **_REPEATED,
         help=f"name a column's role: {', '.join(ROLES)}",
     )
     add("--load-unit", type=str.lower, choices=LOAD_UNITS, help="where none is stated")
+    add("--time-unit", type=str.lower, choices=HOURS.factors, help="where none is stated")
+    add("--rate-unit", type=str.lower, choices=FAULT_RATE.factors, help="where none is stated")
     add("--power-factor", metavar="PF", type=_power_factor, help="kW for each kVA")
-    add("--source", dest="buses", metavar="BUS", action="append", default=[], help="a source bus")
+    add("--source", dest="buses", metavar="BUS", **_REPEATED, help="a source bus")
     add("--decimal", choices=("point", "comma"), help="where numbers such as 1,250 leave it open")
     add("--encoding", metavar="NAME", type=_encoding, help="of a text file, such as cp874")
     add("--sheet", metavar="NAME", help="the sheet that holds the sections")
+    add(
+        "--with-sheet", metavar="NAME", **_REPEATED, help="read these further sheets, and no others"
+    )
+    add("--without-sheet", metavar="NAME", **_REPEATED, help="leave this sheet out")
 
 
 def execute(options: Namespace) -> Status:
@@ -78,20 +88,29 @@ def execute(options: Namespace) -> Status:
             decimal={"point": ".", "comma": ","}.get(options.decimal),
             encoding=options.encoding,
             sheet=options.sheet,
+            with_sheets=tuple(options.with_sheet),
+            without_sheets=tuple(options.without_sheet),
+            time_unit=options.time_unit,
+            rate_unit=options.rate_unit,
+            open_loops=options.open_loops,
+            ties=tuple(options.ties),
+            join_split_phase=options.join_split_phase,
         ),
     )
     write_whole(out, imported.text)
     notes, place = imported.notes, Location(str(options.source), line=0)
     console = make_console(sys.stdout)
-    show_import(console, imported.feeder, imported.source_km, notes.assumed, notes.left_out)
+    show_import(
+        console, imported.feeder, imported.source_km, notes.read, notes.assumed, notes.left_out
+    )
     common.say(f"\nWrote {out}")
     common.report(Diagnostic(location=place, message=m, severity="warning") for m in notes.warnings)
     return Status.DONE
 
 
 def _column(text: str) -> tuple[str, str]:
-    role, _, header = text.partition("=")
-    if not header:
+    role, equals, header = text.partition("=")
+    if not equals:
         raise ArgumentTypeError(f"expected ROLE=HEADER, such as length=Span, not '{text}'")
     if role.lower() not in ROLES:
         raise ArgumentTypeError(unknown("role", role, ROLES))

@@ -6,19 +6,18 @@ from typing import Literal
 
 from attrs import define, field, frozen
 
+from toolkit.importers.ledger import Notes
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import FaultRate
 
 Category = Literal["line", "secondary", "switch", "transformer"]
+# Beside our kinds of device. A meter only marks where a feeder starts, and a source that says
+# "fuse or breaker" gives protection.
+BREAKER, METER, PROTECTION = "breaker", "meter", "protection"
 
-
-@frozen(kw_only=True)
-class Failure:
-    """How a branch fails, as its source says."""
-
-    permanent: FaultRate
-    temporary: FaultRate = field(factory=FaultRate)
-    repair_hours: float
+Nodes = tuple[int, ...]
+"""The conductors at a bus. A format that knows no phases has one."""
+ONE_NODE: Nodes = (1,)
 
 
 @frozen(kw_only=True)
@@ -27,15 +26,44 @@ class ImportOptions:
 
     defaults: Path | None = None
     length_unit: str | None = None
+    open_loops: bool = False
+    ties: tuple[str, ...] = ()
+    """Buses at which another supply can be switched in."""
+    join_split_phase: bool = False
     more_tables: tuple[Path, ...] = ()
     columns: Mapping[str, str] = field(factory=dict)
     """The header of a column, by its role."""
     load_unit: str | None = None
+    time_unit: str | None = None
+    rate_unit: str | None = None
     power_factor: float | None = None
     sources: tuple[str, ...] = ()
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    with_sheets: tuple[str, ...] = ()
+    without_sheets: tuple[str, ...] = ()
+
+
+@frozen(kw_only=True)
+class Failure:
+    """How a branch fails. What is None, the source does not say."""
+
+    permanent: FaultRate | None = None
+    temporary: FaultRate | None = None
+    repair_hours: float | None = None
+    switching_hours: float | None = None
+
+
+@frozen(kw_only=True, eq=False)
+class Fitting:
+    """A device on a branch: at `bus`, or else at the end that supply comes from or goes to."""
+
+    kind: str
+    label: str
+    location: Location
+    bus: str | None = None
+    is_at_load_end: bool = False
 
 
 @define(kw_only=True, eq=False)
@@ -46,50 +74,79 @@ class Branch:
     """What messages call it."""
     buses: tuple[str, str]
     location: Location
+    nodes: tuple[Nodes, Nodes] = (ONE_NODE, ONE_NODE)
+    """At each bus. The nth at one is joined to the nth at the other, unless it `is_coupled`."""
+    is_coupled: bool = False
+    """As in most transformers, supply on one side gives it to every node of the other."""
     length_km: float = 0.0
+    lacks_unit: bool = False
+    """It has a length in no known unit, so no rate by the km can stand for its faults."""
     category: Category = "line"
     code: str | None = None
     """Its line code or type, by which a user's own component can take it over."""
-    failure: Failure | None = None
-    device: str | None = None
+    usual: Failure | None = None
+    """Data that the format gives every branch, and that a user's own component replaces."""
+    own: Failure = field(factory=Failure)
+    """Data that someone has stated for this branch, and that no component replaces."""
+    fittings: list[Fitting] = field(factory=list)
+    transformer: "Branch | None" = None
+    """One at its load end that the source gives no buses of its own."""
     is_open: bool = False
-    starts_feeder: bool = False
-    """It holds a breaker or a feeder's meter."""
     secondary_bus: str | None = None
     """For a service transformer, its low-voltage side."""
-    phases: frozenset[int] = frozenset()
-    """Empty where the format does not say."""
     load_kw: float = 0.0
     customers: int = 0
     ccdf: str | None = None
 
+    def parted_at(self, bus: str) -> "Branch":
+        """Takes this end off its bus, and gives the open point that is now between the two."""
+        side = self.buses.index(bus)
+        # No name in a source holds a line break.
+        loose = f"{bus}\n{id(self)}"
+        self.buses = (loose, self.buses[1]) if side == 0 else (self.buses[0], loose)
+        return Branch(
+            id=None,
+            label=f"{self.label} at {bus}",
+            buses=(loose, bus),
+            nodes=(self.nodes[side], self.nodes[side]),
+            location=self.location,
+            is_open=True,
+        )
 
-@frozen(kw_only=True)
+
+@frozen(kw_only=True, eq=False)
 class Load:
     label: str
     bus: str
     kw: float
     customers: int
     ccdf: str | None = None
-
-
-@define
-class Notes:
-    """What an import tells the user, beside the totals."""
-
-    assumed: list[str] = field(factory=list)
-    left_out: list[str] = field(factory=list)
-    warnings: list[str] = field(factory=list)
+    nodes: Nodes = ONE_NODE
+    needs: int = 1
+    """How many of its nodes must have supply: two for a load between phases."""
 
 
 @define(kw_only=True)
 class Circuit:
     name: str
     location: Location
-    sources: list[str] = field(factory=list)
+    sources: dict[str, Nodes] = field(factory=dict)
     branches: list[Branch] = field(factory=list)
     disabled: list[Branch] = field(factory=list)
     """Lines that are out of service. One may lead from an open switch to its far side."""
     loads: list[Load] = field(factory=list)
+    bus_fittings: list[Fitting] = field(factory=list)
+    """Devices of which only the bus is known."""
     positions: dict[str, tuple[float, float]] = field(factory=dict)
     notes: Notes = field(factory=Notes)
+
+
+def bus_name(bus: str) -> str:
+    """As the source calls it, also for an end that has been parted from it."""
+    return bus.partition("\n")[0] or bus.strip()
+
+
+def open_point(bus: str, other: str | None, location: Location) -> Branch:
+    """A tie to the `other` bus, or to a supply outside the circuit."""
+    ends = bus, other or f"\noutside {bus}"
+    return Branch(id=None, label=f"the tie at {bus}", buses=ends, location=location, is_open=True)

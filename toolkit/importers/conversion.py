@@ -1,26 +1,33 @@
 """From a source file to the text of a feeder that is known to load."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from attrs import asdict, evolve, frozen
 
 from toolkit.importers import proposals, seal
-from toolkit.importers.circuit import Circuit, ImportOptions, Notes
-from toolkit.importers.components import assign_components
+from toolkit.importers.circuit import Circuit, ImportOptions, open_point
+from toolkit.importers.components import FailureData
 from toolkit.importers.defaults import Defaults, read_defaults
-from toolkit.importers.sectioning import Row, Sectioning
+from toolkit.importers.ledger import Notes
+from toolkit.importers.rows import Row
+from toolkit.importers.sectioning import Sectioning
 from toolkit.language.feeder import writer
 from toolkit.language.feeder.reader import read_feeder
 from toolkit.language.formatter import format_source
-from toolkit.language.text.source import MAX_SECTIONS, Source
+from toolkit.language.text.source import MAX_SECTIONS, Source, read_bytes
 from toolkit.language.text.syntax import quote
 from toolkit.model.diagnostic import InputError, Location, input_error
-from toolkit.model.feeder import EXISTING, Component, Feeder, Section
+from toolkit.model.feeder import EXISTING, Feeder, Section
 from toolkit.model.placement import Placement
-from toolkit.model.wording import legible, listed
+from toolkit.model.wording import legible, listed, unknown
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+_SCRIPT = re.compile(
+    rb"(?im)^\s*(new\s+(object\s*=\s*)?\W?circuit\.|(redirect|compile)\s+\S+\.dss)"
+)
+_MOST_ERRORS = 10
 # Table 6 of Tippachon (2009); a sectionalizer, which it lacks, is put between its neighbours.
 _PLACEHOLDER_COSTS = {"recloser": 6000, "switch": 2500, "fuse": 1500, "sectionalizer": 4000}
 
@@ -35,12 +42,23 @@ class Imported:
 
 
 def import_feeder(path: Path, options: ImportOptions) -> Imported:
+    try:
+        return _converted(path, options)
+    except InputError as error:
+        # One cause often shows on every row, and would scroll its own first message away.
+        shown, more = error.diagnostics[:_MOST_ERRORS], error.diagnostics[_MOST_ERRORS:]
+        rest = [evolve(first, message=f"and {len(more):,} more from here on") for first in more[:1]]
+        raise InputError([*shown, *rest]) from None
+
+
+def _converted(path: Path, options: ImportOptions) -> Imported:
     defaults = read_defaults(options.defaults) if options.defaults else Defaults()
     circuit = _read_circuit(path, options)
+    _add_ties(circuit, options.ties)
     if len(circuit.branches) > MAX_SECTIONS:
         message = f"the source holds more than the limit of {MAX_SECTIONS:,} sections"
         raise input_error(circuit.location, message)
-    sectioning = Sectioning(circuit)
+    sectioning = Sectioning(circuit, options.open_loops)
     if not any(row.customers for row in sectioning.rows):
         message = "no customers are connected to the source, and SAIFI and SAIDI need some"
         raise input_error(circuit.location, message)
@@ -52,12 +70,21 @@ def import_feeder(path: Path, options: ImportOptions) -> Imported:
     return Imported(seal.sealed(formatted), feeder, circuit.notes, km)
 
 
+def _add_ties(circuit: Circuit, buses: Sequence[str]) -> None:
+    known = {bus.casefold(): bus for branch in circuit.branches for bus in branch.buses}
+    for name in buses:
+        if name.casefold() not in known:
+            raise input_error(circuit.location, f"--tie: {unknown('bus', name, known.values())}")
+        circuit.branches.append(open_point(known[name.casefold()], None, circuit.location))
+
+
 def _one_line(name: str) -> str:
     return legible(" ".join(name.split()))
 
 
 def _read_circuit(path: Path, options: ImportOptions) -> Circuit:
-    if path.suffix.lower() == ".dss":
+    start = b"" if path.suffix.lower() == ".dss" else read_bytes(path)[:200_000].replace(b"\0", b"")
+    if path.suffix.lower() == ".dss" or _SCRIPT.search(start.lstrip(b"\xef\xbb\xbf\xff\xfe")):
         from toolkit.importers.opendss.elements import read_opendss
 
         return read_opendss(path, options)
@@ -65,22 +92,29 @@ def _read_circuit(path: Path, options: ImportOptions) -> Circuit:
         from toolkit.importers.tables.reader import read_tables
 
         return read_tables(path, options)
-    message = "unknown format; we read OpenDSS (.dss), CSV (.csv), TSV (.tsv) and Excel (.xlsx)"
+    message = (
+        "unknown format; we read OpenDSS (.dss), CSV (.csv), TSV (.tsv) and Excel (.xlsx, .xls)"
+    )
     raise input_error(Location(str(path)), message)
 
 
 def _statements(circuit: Circuit, sectioning: Sectioning, defaults: Defaults) -> Iterator[str]:
     """All that the defaults do not state."""
     rows, stated, assumed = sectioning.rows, defaults.keywords, circuit.notes.assumed
-    existing = Placement({row.id: row.device for row in rows if row.device})
+    # A file has one `fixed` block, and the user's own comes first.
+    fixed = {
+        row.id: row.device for row in rows if row.device and row.is_fixed and "fixed" not in stated
+    }
+    existing = Placement({row.id: row.device for row in rows if row.device and row.id not in fixed})
     main, sites = proposals.propose(rows)
-    component_of, components = assign_components(rows, defaults, circuit.notes)
+    data = FailureData(rows, defaults, circuit.notes)
     if "feeder" not in stated:
         yield f"feeder {quote(_one_line(circuit.name))}\n"
-    for name, component in components.items():
-        yield writer.component_block(name, Component(**asdict(component, recurse=False)))
-    if "switching" not in stated:
-        assumed.append("Switching takes 1 h.")
+    for name, component in data.components.items():
+        yield writer.component_block(name, component)
+    timed = sum(own.switching_hours is not None for _, own in data.by_row.values())
+    if "switching" not in stated and timed < len(rows):
+        assumed.append(f"Switching takes 1 h{' where the source states no time' * bool(timed)}.")
         yield "switching 1 h  # assumed\n"
     if "costs" not in stated:
         costs = [f"{kind} {cost} /yr" for kind, cost in _PLACEHOLDER_COSTS.items() if kind in sites]
@@ -88,12 +122,16 @@ def _statements(circuit: Circuit, sectioning: Sectioning, defaults: Defaults) ->
         yield "# Placeholders.\n" + writer.block("costs", costs)
     else:
         sites = {kind: ids for kind, ids in sites.items() if kind in defaults.priced_kinds}
-    yield writer.sections_block(_sections(rows, component_of, defaults, circuit.notes))
+    yield writer.sections_block(_sections(rows, data, defaults, circuit.notes))
     if proposed := [keyword for keyword in ("main", "candidates") if keyword not in stated]:
         assumed.append(f"The file's {listed(proposed)} lines are proposals, to be checked.")
     if "main" not in stated:
         yield proposals.MAIN_COMMENT + writer.lines(writer.list_lines("main", main))
     yield writer.lines(map(writer.tie_line, sectioning.ties))
+    if fixed:
+        yield "# The feeders' own breakers.\n" + writer.block(
+            "fixed", writer.device_lines(Placement(fixed))
+        )
     if "candidates" not in stated:
         entries = (line for kind, ids in sites.items() for line in writer.list_lines(kind, ids))
         yield proposals.SITES_COMMENT + writer.block("candidates", entries)
@@ -102,7 +140,7 @@ def _statements(circuit: Circuit, sectioning: Sectioning, defaults: Defaults) ->
 
 
 def _sections(
-    rows: list[Row], component_of: dict[Row, str], defaults: Defaults, notes: Notes
+    rows: list[Row], data: FailureData, defaults: Defaults, notes: Notes
 ) -> list[Section]:
     by_folded = {name.casefold(): name for name in defaults.ccdfs}
     usual = defaults.ccdfs[-1] if len(defaults.ccdfs) > 1 else None
@@ -115,11 +153,12 @@ def _sections(
         Section(
             id=row.id,
             parent=row.parent.id if row.parent else None,
-            length_km=row.branch.length_km,
+            length_km=row.length_km,
             load_kw=row.load_kw,
             customers=row.customers,
-            component=component_of[row],
-            ccdf=(own[row] or usual) if usual and row.load_kw else None,
+            component=data.by_row[row][0],
+            **asdict(data.by_row[row][1], recurse=False),
+            ccdf=(own[row] or usual) if usual and (row.load_kw or row.customers) else None,
             position=row.position,
         )
         for row in rows

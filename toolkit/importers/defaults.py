@@ -1,5 +1,6 @@
 """The user's own statements, from a `.feeder` fragment, which go into every import as typed."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from attrs import field, frozen
@@ -8,6 +9,7 @@ from toolkit.importers.seal import SEAL
 from toolkit.language.feeder.reader import FeederReader
 from toolkit.language.loader import read_source_to_rewrite
 from toolkit.language.text.findings import Findings
+from toolkit.model.feeder import Component
 
 
 @frozen(kw_only=True)
@@ -16,7 +18,7 @@ class Defaults:
     text: str = ""
     """Line for line as in the file, with any `sections` table blanked out."""
     keywords: frozenset[str] = frozenset()
-    components: tuple[str, ...] = ()
+    components: Mapping[str, Component] = field(factory=dict)
     ccdfs: tuple[str, ...] = ()
     priced_kinds: frozenset[str] = frozenset()
     placements: frozenset[str] = field(factory=frozenset)
@@ -38,7 +40,7 @@ def read_defaults(path: Path) -> Defaults:
         file=source.file,
         text="\n".join(lines) + "\n",
         keywords=frozenset(statement.head.first_word for statement in statements),
-        components=tuple(reader.failures.components),
+        components=reader.failures.components,
         ccdfs=tuple(reader.ccdfs),
         priced_kinds=frozenset(reader.costs.by_kind),
         placements=frozenset(reader.placements),

@@ -1,6 +1,6 @@
 """Proposes a main line and candidate sites, for the planner to correct."""
 
-from toolkit.importers.sectioning import Row
+from toolkit.importers.rows import Row
 
 # Shares of a feeder's customers.
 _MAIN_SHARE, _SITE_SHARE = 0.2, 0.05
@@ -33,7 +33,7 @@ def propose(rows: list[Row]) -> tuple[list[str], dict[str, list[str]]]:
         if parent is None:
             main[row] = None
             continue
-        is_service = row.branch.secondary_bus is not None or row.branch.category == "secondary"
+        is_service = row.is_service
         is_trunk = row is heaviest[parent] or behind[row] >= _MAIN_SHARE * total[row]
         if parent in main and is_trunk and behind[row] and not is_service:
             main[row] = None
@@ -45,6 +45,6 @@ def propose(rows: list[Row]) -> tuple[list[str], dict[str, list[str]]]:
             kinds |= {"recloser", "switch"}
         if parent in main and row not in main:
             kinds.add("fuse")
-        for kind in kinds:
+        for kind in () if row.is_fixed else kinds:
             sites.setdefault(kind, []).append(row.id)
     return [row.id for row in main], sites

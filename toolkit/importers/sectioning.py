@@ -3,90 +3,104 @@
 from collections import defaultdict
 from itertools import count
 
-from attrs import define, evolve, field
+from attrs import evolve
 
-from toolkit.importers.circuit import Branch, Circuit
-from toolkit.importers.spanning import Link, note_left_out, span
-from toolkit.model.feeder import Tie
-from toolkit.model.placement import sorted_ids
+from toolkit.importers.books import branches_entry, close_books, open_books
+from toolkit.importers.breakers import feeder_heads
+from toolkit.importers.circuit import BREAKER, Branch, Circuit, Fitting, Load, bus_name
+from toolkit.importers.ledger import labels
+from toolkit.importers.loops import radial_supply
+from toolkit.importers.rows import Row, rows_in_series
+from toolkit.importers.spanning import Link, Node
+from toolkit.importers.ties import find_ties
+from toolkit.model.diagnostic import input_error
 from toolkit.model.wording import counted, listed
 
 
-@define(eq=False)
-class Row:
-    """A section to be. Its branch holds the length and the failure data."""
-
-    id: str
-    parent: "Row | None"
-    branch: Branch
-    load_kw: float = 0.0
-    customers: int = 0
-    ccdf: str | None = None
-    position: tuple[float, float] | None = None
-    children: list["Row"] = field(factory=list)
-
-    @property
-    def device(self) -> str | None:
-        """A source row holds its feeder's breaker, whatever the circuit calls it."""
-        return self.branch.device if self.parent else None
-
-
 class Sectioning:
-    def __init__(self, circuit: Circuit) -> None:
-        self._circuit = circuit
-        self.rows: list[Row] = []
-        """Depth first, so that each lateral reads as one piece."""
-        self._row_at: dict[str, Row] = {}
-        self._ids: set[str] = set()
-        self._loaded = {load.bus for load in circuit.loads}
+    """Every branch, device and load ends up in `rows` or `ties`, or in the circuit's notes."""
+
+    def __init__(self, circuit: Circuit, open_loops: bool = False) -> None:
+        self._circuit, self._notes = circuit, circuit.notes
+        self._ledger = ledger = open_books(circuit)
+        self._supply = supply = radial_supply(circuit, ledger, open_loops)
+        self._first_nodes = supply.first_nodes()
+        self._loads = self._loads_by_link()
+        self._at_buses = self._fittings_by_link()
+        self._row_of: dict[Link, Row] = {}
         self._secondaries = 0
-        heads = self._feeder_heads(span(circuit))
-        self._loaded_links = sum(self._is_loaded(link) for h in heads for link in h.subtree())
-        pending: list[tuple[Link, Row | None]] = [(head, None) for head in reversed(heads)]
-        while pending:
-            link, parent = pending.pop()
-            row = self._add(link.branch, parent, link.far_bus)
-            if not self._folds_secondary(link, row):
-                pending += ((child, row) for child in reversed(link.children))
-        self._place_loads()
-        self.ties = self._ties()
-        if self._secondaries:
-            circuit.notes.assumed.append(
-                f"The loads behind {counted(self._secondaries, 'service transformer')} sit on the "
-                "transformer. Its secondary lines are one section below it, for their faults."
-            )
+        self._loaded_links = sum(map(self._is_loaded, set(supply.link_of.values())))
+        roots = [self._tree_of(link) for link in supply.roots]
+        heads = feeder_heads(roots, ledger, self._notes) + self._busbars()
+        self.rows = [row for head in heads for row in head.subtree()]
+        """Each after its parent."""
+        self._finish_rows()
+        kept = set(self.rows)
+        self._row_of = {link: row for link, row in self._row_of.items() if row in kept}
+        self.ties = find_ties(circuit, ledger, self._id_at)
+        self._note_assumptions()
+        close_books(ledger, circuit, supply.link_of)
+
+    def _loads_by_link(self) -> dict[Link | None, list[Load]]:
+        """Those at a source have no link."""
+        loads, partly = defaultdict(list), []
+        for load in self._circuit.loads:
+            live = self._supply.live(load.bus, load.nodes)
+            if len(live) >= load.needs:
+                loads[self._supply.link_to(live[0])].append(load)
+                self._ledger.use(load)
+                partly += [load] * (len(live) < len(load.nodes))
+        if partly:
+            self._notes.warnings.append(f"a phase is dead at {labels(partly)}, counted in full")
+        return loads
+
+    def _fittings_by_link(self) -> dict[Link, list[Fitting]]:
+        fittings = defaultdict(list)
+        for fitting in self._circuit.bus_fittings:
+            self._notes.assume("A device at a bus is on the section that leads to it.")
+            node = self._first_nodes.get(fitting.bus or "")
+            if link := node and self._supply.link_to(node):
+                fittings[link].append(fitting)
+            elif node and fitting.kind == BREAKER:
+                self._ledger.use(fitting)
+            elif node:
+                message = (
+                    f"no section leads to bus {fitting.bus}, so none can hold this {fitting.kind}"
+                )
+                raise input_error(fitting.location, message)
+        return fittings
 
     def _is_loaded(self, link: Link) -> bool:
-        return link.far_bus in self._loaded or bool(link.branch.customers or link.branch.load_kw)
+        return link in self._loads or any(b.customers or b.load_kw for b in link.branches)
 
-    def _feeder_heads(self, roots: list[Link]) -> list[Link]:
-        """Where breakers or meters have all the load behind them, the rest is the substation."""
-        heads, substation, pending = [], [], roots[::-1]
+    def _tree_of(self, root: Link) -> Row:
+        top = Row("", root.branch)
+        pending = [(root, top)]
         while pending:
-            link = pending.pop()
-            if link.branch.starts_feeder:
-                heads.append(link)
-            else:
-                substation.append(link)
-                pending += reversed(link.children)
-        if not heads or any(map(self._is_loaded, substation)):
-            return roots
-        branches = [link.branch for link in substation]
-        note_left_out(self._circuit, branches, "before the feeder's breaker or meter")
-        return heads
+            link, above = pending.pop()
+            for row in rows_in_series(link, self._at_buses.get(link, []), self._ledger):
+                above = _hung(row, above)
+                if not row.id.endswith("-start"):
+                    row.position = self._circuit.positions.get(bus_name(link.far_bus))
+            self._take_loads(link, above)
+            if not self._folds_secondary(link, above):
+                pending += ((child, above) for child in reversed(link.children))
+        top.children[0].parent = None
+        return top.children[0]
 
-    def _add(self, branch: Branch, parent: Row | None, bus: str | None) -> Row:
-        wanted = branch.id or bus or "source"
-        spellings = (wanted if n == 1 else f"{wanted}-{n}" for n in count(1))
-        id_ = next(spelling for spelling in spellings if spelling not in self._ids)
-        row = Row(id_, parent, branch, branch.load_kw, branch.customers, branch.ccdf)
-        self._ids.add(id_)
-        self.rows.append(row)
-        if parent:
-            parent.children.append(row)
-        if bus is not None:
-            self._row_at[bus], row.position = row, self._circuit.positions.get(bus)
-        return row
+    def _take_loads(self, link: Link, row: Row) -> None:
+        self._row_of[link] = row
+        for branch in link.branches:
+            self._add_load(row, branch.load_kw, branch.customers, branch.ccdf)
+        for load in self._loads.get(link, ()):
+            self._add_load(row, load.kw, load.customers, load.ccdf)
+
+    def _add_load(self, row: Row, kw: float, customers: int, ccdf: str | None) -> None:
+        if ccdf and row.ccdf and ccdf != row.ccdf:
+            self._notes.assume("A section with loads of several classes has the last one's CCDF.")
+        row.load_kw += kw
+        row.customers += customers
+        row.ccdf = ccdf or row.ccdf
 
     def _folds_secondary(self, link: Link, row: Row) -> bool:
         """Not where the secondary has devices of its own, or is the whole feeder."""
@@ -94,75 +108,82 @@ class Sectioning:
             return False
         below = link.subtree()[1:]
         is_whole_feeder = 1 < self._loaded_links == sum(map(self._is_loaded, link.subtree()))
-        if is_whole_feeder or any(other.branch.device for other in below):
+        if is_whole_feeder or any(b.fittings for other in below for b in other.branches):
             return False
         self._secondaries += 1
         alike = defaultdict(list)
         for other in below:
-            self._row_at[other.far_bus] = row
-            failure = other.branch.failure
-            # Only a rate by the km can stand for several lines.
-            is_by_length = failure and not (
-                failure.permanent.per_section or failure.temporary.per_section
-            )
-            alike[failure if is_by_length else other].append(other.branch)
+            self._take_loads(other, row)
+            for branch in other.branches:
+                # Only a rate by the km can stand for several lines.
+                is_by_length = branch.length_km and branch.category == "line"
+                alike[branch.usual if is_by_length else branch].append(branch)
         for branches in alike.values():
+            self._ledger.use(*branches)
+            parts = [evolve(branch, category="secondary") for branch in branches]
             km = sum(branch.length_km for branch in branches)
-            secondary = evolve(branches[0], id=f"{row.id}-lv", length_km=km, category="secondary")
-            self._add(secondary, row, None)
+            _hung(Row(f"{row.id}-lv", parts[0], parts, km, is_service=True), row)
         return True
 
-    def _place_loads(self) -> None:
-        circuit, stray = self._circuit, []
-        for load in circuit.loads:
-            if load.bus in circuit.sources and load.bus not in self._row_at:
-                circuit.notes.assumed.append(f"Load on the source bus {load.bus} is never out.")
-                busbar = Branch(
-                    id=None, label=load.bus, buses=(load.bus, load.bus), location=circuit.location
-                )
-                self._add(busbar, None, load.bus)
-            if row := self._row_at.get(load.bus):
-                row.load_kw += load.kw
-                row.customers += load.customers
-                row.ccdf = load.ccdf or row.ccdf
-            else:
-                stray.append(load)
-        if stray:
-            kw, customers = sum(load.kw for load in stray), sum(load.customers for load in stray)
-            lost = f"{kw:,.1f} kW and {counted(customers, 'customer')} that no source reaches"
-            circuit.notes.left_out.append(f"{lost}: {listed(load.label for load in stray)}")
-            circuit.notes.warnings.append(f"{lost} were left out")
+    def _busbars(self) -> list[Row]:
+        rows: dict[str, Row] = {}
+        for load in self._loads.get(None, ()):
+            self._notes.assume(f"Load on the source bus {load.bus} is never out.")
+            ends, place = (load.bus, load.bus), self._circuit.location
+            busbar = Branch(id=None, label=load.bus, buses=ends, location=place)
+            row = rows.setdefault(load.bus, Row(bus_name(load.bus), busbar))
+            row.position = self._circuit.positions.get(load.bus)
+            self._add_load(row, load.kw, load.customers, load.ccdf)
+        return list(rows.values())
 
-    def _ties(self) -> list[Tie]:
-        ties, used, unused = {}, [], []
-        dead_ways: dict[str, list[str]] = defaultdict(list)
-        closed = (branch for branch in self._circuit.branches if not branch.is_open)
-        for here, there in (branch.buses for branch in (*closed, *self._circuit.disabled)):
-            dead_ways[here].append(there)
-            dead_ways[there].append(here)
-        for branch in (branch for branch in self._circuit.branches if branch.is_open):
-            rows = [row for bus in branch.buses if (row := self._row_beyond(bus, dead_ways))]
-            ends = sorted_ids({row.id for row in rows})
-            if not ends or len(ends) < len(rows):
-                unused.append(branch)
-                continue
-            tie = Tie(section=ends[0], other=ends[1] if ends[1:] else None)
-            ties[tie.ends] = tie
-            used.append(branch)
-        note_left_out(self._circuit, [b for b in used if b.length_km], "left open, now ties")
-        note_left_out(self._circuit, unused, "left open, joining nothing new")
-        if outward := [tie.section for tie in ties.values() if tie.other is None]:
-            self._circuit.notes.assumed.append(
-                f"An open point that leads out of the model finds supply: at {listed(outward)}."
+    def _finish_rows(self) -> None:
+        ids: set[str] = set()
+        # The source's own ids come before those that we make up.
+        for row in sorted(self.rows, key=lambda row: row.id != row.branch.id):
+            spellings = (row.id if n == 1 else f"{row.id}-{n}" for n in count(1))
+            row.id = next(spelling for spelling in spellings if spelling not in ids)
+            ids.add(row.id)
+            self._ledger.use(*row.parts)
+            if row.fitting and row.parent:
+                self._ledger.use(row.fitting)
+            self._ledger.explain(row.meters, "that only measure")
+            if row.device == BREAKER:
+                row.device = "recloser"
+                self._notes.assume("A breaker or relay below the first is a recloser.")
+
+    def _id_at(self, branch: Branch, side: int) -> str | None:
+        """The section at this end of the branch: "" for a substation, and None where it is dead."""
+        bus = branch.buses[side]
+        nodes: list[Node | None] = [
+            *self._supply.live(bus, branch.nodes[side]),
+            self._first_nodes.get(bus),
+        ]
+        if nodes[0] is None:
+            return None
+        link = self._supply.link_to(nodes[0])
+        return self._row_of[link].id if link in self._row_of else ""
+
+    def _note_assumptions(self) -> None:
+        notes = self._notes
+        if self._secondaries:
+            notes.assume(
+                f"The loads behind {counted(self._secondaries, 'service transformer')} sit on the "
+                "transformer. Its secondary lines are one section below it, for their faults."
             )
-        return list(ties.values())
+        rows = (row for row in self.rows if row.branch.category != "secondary")
+        if beside := [part for row in rows for part in row.parts if part is not row.branch]:
+            notes.left_out.append(
+                branches_entry(beside, "beside another, which takes over their faults and loads")
+            )
+        if buses := self._supply.buses_with_several_ways():
+            notes.assume(
+                f"A second way reaches {listed(map(bus_name, buses))} on another phase. "
+                "A load lies "
+                "behind the way of its own phase, and what has several behind the first of them."
+            )
 
-    def _row_beyond(self, bus: str, dead_ways: dict[str, list[str]]) -> Row | None:
-        """The row at this bus, or else the nearest one that dead lines lead to from it."""
-        buses, seen = [bus], {bus}
-        for here in buses:
-            if here in self._row_at:
-                return self._row_at[here]
-            buses += (there for there in dead_ways[here] if there not in seen)
-            seen.update(dead_ways[here])
-        return None
+
+def _hung(row: Row, parent: Row) -> Row:
+    row.parent = parent
+    parent.children.append(row)
+    return row

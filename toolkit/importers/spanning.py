@@ -1,33 +1,29 @@
-"""Finds the tree in a circuit's closed branches, from its sources outwards."""
+"""Traces supply from the sources, conductor by conductor, and finds the tree of branches."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
+from collections.abc import Iterator
 
-from attrs import define, evolve, field
+from attrs import define, field, frozen
 
-from toolkit.importers.circuit import Branch, Circuit, Failure, Load
-from toolkit.model.diagnostic import Diagnostic, InputError
-from toolkit.model.feeder import FaultRate
-from toolkit.model.wording import counted, listed
+from toolkit.importers.circuit import Branch, Circuit, Nodes
 
-# Where the load of a branch goes that is not in the tree, to be reported as left out.
-NO_BUS = ""
+Node = tuple[str, int]
 
 
 @define(eq=False)
 class Link:
-    """A branch in the tree, and all that is fed through it."""
+    """Branches side by side between two buses, and all that is fed through them."""
 
-    branch: Branch
+    branches: list[Branch]
     near_bus: str
     far_bus: str
     parent: "Link | None"
     children: list["Link"] = field(factory=list)
 
-    def path_up(self) -> list["Link"]:
-        path = [self]
-        while path[-1].parent:
-            path.append(path[-1].parent)
-        return path
+    @property
+    def branch(self) -> Branch:
+        """The one that names the link."""
+        return max(self.branches, key=lambda branch: branch.length_km)
 
     def subtree(self) -> list["Link"]:
         """Each link after its parent."""
@@ -37,112 +33,120 @@ class Link:
         return links
 
 
-def span(circuit: Circuit) -> list[Link]:
-    """The links that leave the sources. Raises InputError for each true loop."""
-    branches = _without_parallels(circuit)
-    at_bus = defaultdict(list)
-    for branch in branches:
-        for bus in branch.buses:
-            at_bus[bus].append(branch)
-    feeding: dict[str, Link | None] = dict.fromkeys(circuit.sources)
-    roots: list[Link] = []
-    seen, closing, buses = set(), [], list(feeding)
-    for bus in buses:
-        for branch in (branch for branch in at_bus[bus] if branch not in seen):
-            seen.add(branch)
-            far_bus, parent = branch.buses[branch.buses[0] == bus], feeding[bus]
-            if far_bus in feeding:
-                closing.append(branch)
+@frozen
+class Loop:
+    """`closing` leads from `near` to `far`, which has supply already."""
+
+    closing: Branch
+    near: Node
+    far: Node
+
+
+class Supply:
+    """With `switches_last`, a loop closes at a switch wherever it has one."""
+
+    def __init__(self, circuit: Circuit, switches_last: bool = False) -> None:
+        self.roots: list[Link] = []
+        self.link_of: dict[Branch, Link] = {}
+        self.loops: dict[Branch, Loop] = {}
+        self._fed_by: dict[Node, tuple[Branch, Node] | None] = {
+            (bus, node): None for bus, nodes in circuit.sources.items() for node in nodes
+        }
+        self._at_bus: defaultdict[str, list[Branch]] = defaultdict(list)
+        for branch in circuit.branches:
+            for bus in () if branch.is_open else branch.buses:
+                self._at_bus[bus].append(branch)
+        self._between: defaultdict[tuple[str, str], list[Link]] = defaultdict(list)
+        self._passed: set[tuple[Branch, int]] = set()
+        self._spread(switches_last)
+
+    def live(self, bus: str, nodes: Nodes) -> list[Node]:
+        return [(bus, node) for node in nodes if (bus, node) in self._fed_by]
+
+    def link_to(self, node: Node) -> Link | None:
+        """The link that feeds this live node; None at a source."""
+        feed = self._fed_by[node]
+        return feed and self.link_of[feed[0]]
+
+    def first_nodes(self) -> dict[str, Node]:
+        """For each bus that has any supply, the node that had it first."""
+        return {node[0]: node for node in reversed(self._fed_by)}
+
+    def path_to(self, node: Node) -> list[Branch]:
+        """From the node up to its source."""
+        path = []
+        while feed := self._fed_by[node]:
+            path.append(feed[0])
+            node = feed[1]
+        return path
+
+    def buses_with_several_ways(self) -> list[str]:
+        ways: defaultdict[str, set[Link | None]] = defaultdict(set)
+        for node in self._fed_by:
+            ways[node[0]].add(self.link_to(node))
+        return [bus for bus, links in ways.items() if len(links) > 1]
+
+    def _spread(self, switches_last: bool) -> None:
+        waiting = deque((node, branch) for node in self._fed_by for branch in self._at_bus[node[0]])
+        put_off: deque[tuple[Node, Branch]] = deque()
+        while waiting or put_off:
+            near, branch = (waiting or put_off).popleft()
+            for far in self._across(branch, near):
+                if far in self._fed_by:
+                    self._meet(branch, near, far)
+                    continue
+                self._fed_by[far] = branch, near
+                if branch not in self.link_of:
+                    self._link(branch, near, far[0])
+                for onward in self._at_bus[far[0]]:
+                    is_switch = switches_last and any(f.kind == "switch" for f in onward.fittings)
+                    (put_off if is_switch else waiting).append((far, onward))
+
+    def _across(self, branch: Branch, node: Node) -> Iterator[Node]:
+        """The nodes that get supply from this one, the first time that a conductor is taken."""
+        side = int(branch.buses[0] != node[0])
+        ours, theirs = branch.nodes[side], branch.nodes[1 - side]
+        for conductor, number in enumerate(ours):
+            key = branch, 0 if branch.is_coupled else conductor
+            if number != node[1] or key in self._passed:
                 continue
-            link = feeding[far_bus] = Link(branch, bus, far_bus, parent)
-            (parent.children if parent else roots).append(link)
-            buses.append(far_bus)
-    _judge_loops(circuit, closing, feeding)
-    unreached = [branch for branch in branches if branch not in seen]
-    note_left_out(circuit, unreached, "cut off from the source")
-    idle = unreached + [branch for branch in circuit.branches if branch.is_open]
-    circuit.loads += (
-        Load(label=branch.label, bus=NO_BUS, kw=branch.load_kw, customers=branch.customers)
-        for branch in idle
-        if branch.load_kw or branch.customers
-    )
-    return roots
+            # A winding between phases needs two of them.
+            if branch.is_coupled and len(self.live(node[0], ours)) < min(2, len(ours)):
+                return
+            self._passed.add(key)
+            for far in theirs if branch.is_coupled else theirs[conductor : conductor + 1]:
+                yield branch.buses[1 - side], far
 
+    def _meet(self, branch: Branch, near: Node, far: Node) -> None:
+        feed = self._fed_by[far]
+        if feed is None or feed[1][0] != near[0]:
+            self.loops.setdefault(branch, Loop(branch, near, far))
+        elif branch not in self.link_of:
+            # It runs beside the branch that came first.
+            self.link_of[branch] = self.link_of[feed[0]]
+            self.link_of[branch].branches.append(branch)
 
-def note_left_out(circuit: Circuit, branches: list[Branch], why: str) -> None:
-    if branches:
-        km = sum(branch.length_km for branch in branches)
-        labels = listed(branch.label for branch in branches)
-        count = counted(len(branches), "branch", "branches")
-        circuit.notes.left_out.append(f"{count} ({km:,.3f} km) {why}: {labels}")
+    def _link(self, branch: Branch, near: Node, far_bus: str) -> None:
+        parent, beside = self.link_to(near), self._between[near[0], far_bus]
+        link = next((o for o in beside if o.parent is parent and self._is_one(o, branch)), None)
+        if link is None:
+            link = Link([], near[0], far_bus, parent)
+            beside.append(link)
+            (parent.children if parent else self.roots).append(link)
+        link.branches.append(branch)
+        self.link_of[branch] = link
 
+    def _is_one(self, link: Link, branch: Branch) -> bool:
+        """Branches on different phases, such as a bank of regulators, are one section. Not so
+        where one has a device of its own, unless what follows joins their phases again."""
+        if not (branch.fittings or any(other.fittings for other in link.branches)):
+            return True
 
-def _without_parallels(circuit: Circuit) -> list[Branch]:
-    """Branches between the same two buses, such as a bank of regulators, become the longest."""
-    groups = defaultdict(list)
-    for branch in circuit.branches:
-        if not branch.is_open:
-            groups[frozenset(branch.buses)].append(branch)
-    merged, absorbed = [], []
-    for first, *others in (sorted(g, key=lambda b: -b.length_km) for g in groups.values()):
-        for other in others:
-            first = _merged(first, other)
-        merged.append(first)
-        absorbed += others
-    note_left_out(circuit, absorbed, "beside another, which takes over their faults and loads")
-    return merged
+        def far_nodes(other: Branch) -> set[int]:
+            return set(other.nodes[other.buses.index(link.far_bus)])
 
-
-def _merged(branch: Branch, other: Branch) -> Branch:
-    return evolve(
-        branch,
-        failure=_both_failures(branch, other),
-        device=branch.device or other.device,
-        starts_feeder=branch.starts_feeder or other.starts_feeder,
-        phases=branch.phases | other.phases,
-        load_kw=branch.load_kw + other.load_kw,
-        customers=branch.customers + other.customers,
-    )
-
-
-def _both_failures(branch: Branch, other: Branch) -> Failure | None:
-    """A fault on either puts the section out, so the rates add up."""
-    if branch.failure is None or other.failure is None:
-        return branch.failure
-    ours, theirs = branch.failure, other.failure
-    shares = [ours.permanent.on(branch.length_km), theirs.permanent.on(other.length_km)]
-    hours = shares[0] * ours.repair_hours + shares[1] * theirs.repair_hours
-    temporary = ours.temporary.on(branch.length_km) + theirs.temporary.on(other.length_km)
-
-    def rate(a_year: float) -> FaultRate:
-        km = branch.length_km
-        return FaultRate(per_km=a_year / km) if km else FaultRate(per_section=a_year)
-
-    return Failure(
-        permanent=rate(sum(shares)),
-        temporary=rate(temporary),
-        repair_hours=hours / sum(shares) if sum(shares) else ours.repair_hours,
-    )
-
-
-def _judge_loops(circuit: Circuit, closing: list[Branch], feeding: dict[str, Link | None]) -> None:
-    """A second way to a bus is harmless on other phases, or within one secondary."""
-    errors, harmless = [], []
-    for branch in closing:
-        ends = [feeding[bus] for bus in branch.buses]
-        here, there = ([] if end is None else end.path_up() for end in ends)
-        shared = set(here) & set(there)
-        is_other_phase = any(
-            branch.phases and end and end.branch.phases and not branch.phases & end.branch.phases
-            for end in ends
+        ours, theirs = far_nodes(branch), far_nodes(link.branches[0])
+        return any(
+            far_nodes(onward) & ours and far_nodes(onward) & theirs
+            for onward in self._at_bus[link.far_bus]
         )
-        if is_other_phase or any(link.branch.secondary_bus == link.far_bus for link in shared):
-            harmless.append(branch)
-            continue
-        up, down = ([link.branch for link in path if link not in shared] for path in (here, there))
-        labels = ", ".join(member.label for member in [*reversed(up), branch, *down])
-        message = f"the network is not radial: {labels} form a loop; open one of them"
-        errors.append(Diagnostic(location=branch.location, message=message))
-    if errors:
-        raise InputError(errors)
-    note_left_out(circuit, harmless, "rejoining on another phase or within a secondary")

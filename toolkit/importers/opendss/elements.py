@@ -1,29 +1,27 @@
-"""Reads the elements of a built OpenDSS circuit."""
+"""Reads the elements of a built OpenDSS circuit. Each is used, or listed as left out."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from toolkit.importers.circuit import Branch, Circuit, Failure, ImportOptions, Load
+from toolkit.importers.circuit import BREAKER, METER, Branch, Circuit, Fitting, ImportOptions
+from toolkit.importers.opendss.branches import BranchReader
+from toolkit.importers.opendss.loads import read_loads
 from toolkit.importers.opendss.script import Script, built_circuit
-from toolkit.language.text.units import LENGTH
+from toolkit.importers.opendss.terminals import LAST_PHASE, Terminal, terminals
 from toolkit.model.diagnostic import Location, input_error
-from toolkit.model.feeder import FaultRate
 from toolkit.model.wording import counted, listed
 
-# By OpenDSS's code for a length unit: none, mi, kft, km, m, ft, in, cm and mm.
-_KM_A_UNIT = (None, 1.609344, 0.3048, 1.0, 0.001, 0.0003048, 0.0000254, 0.00001, 0.000001)
 _BRANCH_CLASSES = ("line", "transformer", "autotrans", "reactor", "capacitor")
-# The weakest first, so that of two on one branch the abler one stands.
+# By the engine's collection: the class, and our kind.
 _CONTROLS = {
-    "SwtControls": "switch",
-    "Fuses": "fuse",
-    "Reclosers": "recloser",
-    "Relays": "recloser",
+    "SwtControls": ("SwtControl", "switch"),
+    "Fuses": ("Fuse", "fuse"),
+    "Reclosers": ("Recloser", "recloser"),
+    "Relays": ("Relay", BREAKER),
+    "Meters": ("EnergyMeter", METER),
 }
-_OPEN = 1
-_MOST_SECONDARY_KV = 1.0
 
 
 def read_opendss(path: Path, options: ImportOptions) -> Circuit:
@@ -32,151 +30,81 @@ def read_opendss(path: Path, options: ImportOptions) -> Circuit:
         if not script.engine.Basic.NumCircuits():
             message = "this script makes no circuit; import the one with 'New Circuit' in it"
             raise input_error(circuit.location, message)
-        _Elements(script, circuit, options.length_unit).read()
+        _Elements(script, circuit, options).read()
     return circuit
 
 
 class _Elements:
-    def __init__(self, script: Script, circuit: Circuit, length_unit: str | None) -> None:
-        self._script, self._circuit = script, circuit
+    def __init__(self, script: Script, circuit: Circuit, options: ImportOptions) -> None:
+        self._script, self._circuit, self._options = script, circuit, options
         self._engine: Any = script.engine
-        self._km_a_bare_unit = float(LENGTH.factor(length_unit)) if length_unit else None
+        self._unused = {label.lower(): label for label in self._engine.Circuit.AllElementNames()}
         self._branches: dict[str, Branch] = {}
         self._disabled: dict[str, Branch] = {}
-        self._unitless: list[str] = []
 
     def read(self) -> None:
         engine, circuit = self._engine, self._circuit
         circuit.name = engine.Circuit.Name()
-        unused = Counter(self._script.skipped_objects)
-        for label in engine.Circuit.AllElementNames():
-            engine.Circuit.SetActiveElement(label)
-            kind, buses = label.partition(".")[0].lower(), self._buses()
-            if kind in _BRANCH_CLASSES and len(buses) > 1:
-                self._read_branch(label, kind, buses)
-            elif not engine.CktElement.Enabled():
-                unused[f"disabled {kind}"] += 1
-            elif kind == "vsource":
-                circuit.sources += buses[:1]
-            elif kind not in ("load", "fuse", "recloser", "relay", "swtcontrol", "energymeter"):
-                unused[kind] += 1
-        circuit.loads += self._loads()
+        earthed = self._earthed_nodes()
+        reader = BranchReader(engine, self._script.stated, self._options.length_unit)
+        for key, label in list(self._unused.items()):
+            kind = key.partition(".")[0]
+            ends = self._ends(label) if kind in (*_BRANCH_CLASSES, "vsource") else []
+            if kind != "vsource" and len({end.bus for end in ends}) > 1:
+                is_enabled = engine.CktElement.Enabled()
+                branch, *windings = reader.read(label, ends, self._place(label), earthed)
+                is_in_use = is_enabled or branch.category == "switch"
+                (self._branches if is_in_use else self._disabled)[key] = branch
+                circuit.branches += windings
+                del self._unused[key]
+            elif kind == "vsource" and engine.CktElement.Enabled():
+                bus, nodes = ends[0]
+                circuit.sources[bus] = (*circuit.sources.get(bus, ()), *filter(None, nodes))
+                del self._unused[key]
+        circuit.loads += read_loads(engine, earthed, circuit.notes, self._options.join_split_phase)
+        for load in circuit.loads:
+            del self._unused[load.label.lower()]
         self._read_controls()
-        circuit.branches += self._branches.values()
+        circuit.branches[:0] = self._branches.values()
         circuit.disabled += self._disabled.values()
+        _open_on_spare_nodes(circuit)
         circuit.positions.update(self._positions())
-        self._report(+unused)
+        self._report()
 
-    def _buses(self) -> list[str]:
-        """The active element's distinct buses, without their node numbers."""
-        names = self._engine.CktElement.BusNames()
-        return list(dict.fromkeys(name.partition(".")[0].lower() for name in names))
+    def _ends(self, label: str) -> list[Terminal]:
+        self._engine.Circuit.SetActiveElement(label)
+        return terminals(self._engine.CktElement)
 
-    def _read_branch(self, label: str, kind: str, buses: list[str]) -> None:
-        engine, element = self._engine, self._engine.CktElement
-        name, conductors = label.partition(".")[2], range(1, element.NumPhases() + 1)
-        is_enabled = element.Enabled()
-        nodes = element.BusNames()[0].split(".")[1 : len(conductors) + 1]
-        branch = Branch(
-            id=name,
-            label=label,
-            buses=(buses[0], buses[1]),
-            location=self._script.defined_at.get(label.lower(), self._circuit.location),
-            category="line" if kind == "line" else "transformer",
-            phases=frozenset(
-                map(int, nodes) if nodes and all(map(str.isdigit, nodes)) else conductors
-            ),
-            is_open=not is_enabled
-            or any(all(element.IsOpen(end, phase) for phase in conductors) for end in (1, 2)),
-        )
-        length, km_a_unit = 1.0, None
-        if kind == "line":
-            length, km_a_unit = self._read_line(branch, name)
-        elif kind == "transformer":
-            branch.secondary_bus = self._secondary_bus(name, buses)
-        engine.Circuit.SetActiveElement(label)
-        branch.failure = failure = self._failure(length, km_a_unit)
-        if min(length, failure.permanent.on(1), failure.temporary.on(1), failure.repair_hours) < 0:
-            raise input_error(branch.location, f"{label} has a negative length, rate or time")
-        is_switch = branch.category == "switch"
-        (self._branches if is_enabled or is_switch else self._disabled)[label.lower()] = branch
-        # A third winding with a bus of its own hangs from the first, and has no faults of its own.
-        for number, bus in enumerate(buses[2:] if is_enabled else (), start=3):
-            self._branches[f"{label.lower()} {number}"] = Branch(
-                id=f"{name}-w{number}",
-                label=f"{label} winding {number}",
-                buses=(buses[0], bus),
-                location=branch.location,
-                category="transformer",
-                failure=Failure(permanent=FaultRate(), repair_hours=0.0),
-            )
+    def _place(self, label: str) -> Location:
+        return self._script.stated.defined_at.get(label.lower(), self._circuit.location)
 
-    def _read_line(self, branch: Branch, name: str) -> tuple[float, float | None]:
-        """Gives the length as written, and the km in its unit where it has one."""
-        lines = self._engine.Lines
-        lines.Name(name)
-        length, km_a_unit = lines.Length(), _KM_A_UNIT[lines.Units()]
-        if lines.IsSwitch():
-            branch.category = branch.device = "switch"
-        elif km_a_unit is None:
-            km_a_unit = self._km_a_bare_unit
-            self._unitless += [branch.label] * (km_a_unit is None and not branch.is_open)
-        # OpenDSS's own total leaves disabled lines out too.
-        branch.length_km = length * (km_a_unit or 0.0) * self._engine.CktElement.Enabled()
-        branch.code = lines.LineCode() or lines.Geometry() or None
-        return length, km_a_unit
-
-    def _secondary_bus(self, name: str, buses: list[str]) -> str | None:
-        transformers, kilovolts = self._engine.Transformers, []
-        transformers.Name(name)
-        for winding in (1, 2):
-            transformers.Wdg(winding)
-            kilovolts.append(transformers.kV())
-        is_low = [kv < _MOST_SECONDARY_KV for kv in kilovolts]
-        return buses[is_low.index(True)] if is_low[0] != is_low[1] else None
-
-    def _failure(self, length: float, km_a_unit: float | None) -> Failure:
-        """OpenDSS's faults a year are faultrate × the length as written, in whatever unit."""
-        value = self._engine.Properties.Value
-        rate, percent, repair = (float(value(name)) for name in ("faultrate", "pctperm", "repair"))
-
-        def share(part: float) -> FaultRate:
-            if km_a_unit is None:
-                return FaultRate(per_section=_tidy(rate * part * length))
-            return FaultRate(per_km=_tidy(rate * part / km_a_unit))
-
-        permanent = min(percent / 100, 1.0)
-        return Failure(
-            permanent=share(percent / 100), temporary=share(1 - permanent), repair_hours=repair
-        )
-
-    def _loads(self) -> Iterator[Load]:
-        loads, negative = self._engine.Loads, []
-        for _ in loads:
-            label = f"Load.{loads.Name()}"
-            negative += [label] * (loads.kW() < 0)
-            kw = max(loads.kW(), 0.0)
-            yield Load(label=label, bus=self._buses()[0], kw=kw, customers=loads.NumCust())
-        if negative:
-            self._circuit.notes.left_out.append(f"the negative kW of {listed(negative)}")
+    def _earthed_nodes(self) -> set[tuple[str, int]]:
+        """A reactor of one phase from a node to earth makes that node a neutral."""
+        reactors = [self._ends(key) for key in self._unused if key.startswith("reactor.")]
+        return {
+            (one.bus, one.nodes[0])
+            for one, other in (ends for ends in reactors if len(ends) == 2)
+            if len(one.nodes) == 1 and other.nodes == (0,) and one.nodes[0] != 1
+        }
 
     def _read_controls(self) -> None:
-        for collection, kind in _CONTROLS.items():
+        for collection, (class_name, kind) in _CONTROLS.items():
             controls = getattr(self._engine, collection)
             for _ in controls:
-                label = controls.SwitchedObj().lower()
-                if kind == "switch" and label in self._disabled:
-                    self._branches[label] = self._disabled.pop(label)
-                if branch := self._branches.get(label):
-                    branch.device = kind
-                    branch.starts_feeder |= collection == "Relays"
-                    branch.is_open |= kind == "switch" and _OPEN in (
-                        controls.State(),
-                        controls.Action(),
+                label = f"{class_name}.{controls.Name()}"
+                key = (
+                    controls.MeteredElement() if kind == METER else controls.SwitchedObj()
+                ).lower()
+                if kind == "switch" and key in self._disabled:
+                    self._branches[key] = self._disabled.pop(key)
+                if branch := self._branches.get(key):
+                    if kind != METER:
+                        # A line that is marked as a switch only stands for the control on it.
+                        branch.fittings = [f for f in branch.fittings if f.label != branch.label]
+                    branch.fittings.append(
+                        Fitting(kind=kind, label=label, location=self._place(label))
                     )
-        for meter in self._engine.Meters:
-            if branch := self._branches.get(meter.MeteredElement().lower()):
-                branch.starts_feeder = True
+                    del self._unused[label.lower()]
 
     def _positions(self) -> Iterator[tuple[str, tuple[float, float]]]:
         engine = self._engine
@@ -185,26 +113,53 @@ class _Elements:
             if engine.Bus.Coorddefined():
                 yield name.lower(), (engine.Bus.X(), engine.Bus.Y())
 
-    def _report(self, unused: Counter[str]) -> None:
-        notes = self._circuit.notes
-        if self._disabled:
-            labels = listed(branch.label for branch in self._disabled.values())
-            notes.left_out.append(f"disabled branches that are no switches: {labels}")
-        if unused:
-            kinds = listed(f"{kind} ({count:,})" for kind, count in unused.items())
-            notes.left_out.append(f"elements that play no part in reliability: {kinds}")
-        if self._unitless:
+    def _report(self) -> None:
+        notes, stray = self._circuit.notes, []
+        kinds = Counter(self._script.skipped_objects)
+        controls = {name.lower() for name, _ in _CONTROLS.values()}
+        for key, label in self._unused.items():
+            self._engine.Circuit.SetActiveElement(label)
+            kind = key.partition(".")[0]
+            if not self._engine.CktElement.Enabled():
+                kinds[f"disabled {kind}"] += 1
+            elif kind in controls:
+                stray.append(label)
+            else:
+                kinds[kind] += 1
+        if stray:
+            notes.left_out.append(f"devices that are on no branch in service: {listed(stray)}")
+        if +kinds:
+            tally = ", ".join(f"{kind} ({count:,})" for kind, count in (+kinds).items())
+            notes.left_out.append(f"elements that play no part in reliability: {tally}")
+        if bare := [b.label for b in self._branches.values() if b.lacks_unit and not b.is_open]:
             notes.warnings.append(
-                f"no length unit on {counted(len(self._unitless), 'line')}, so each counts as 0 km "
-                "and keeps its faults a year; state one with --length-unit: "
-                + listed(self._unitless)
+                f"no length unit on {counted(len(bare), 'line')}, so each counts as 0 km and keeps "
+                f"its faults a year; state one with --length-unit: {listed(bare)}"
             )
-        notes.assumed.append(
-            "Each device sits at the source end of its branch, and a relay below the first is a "
-            "recloser. The faults that are not permanent (pctperm) are temporary."
+        if not self._script.stated.counts_customers:
+            notes.assume("No load states its customers (NumCust), so each counts as one.")
+        notes.assume(
+            "Each device sits at the source end of its branch. The faults that are not permanent "
+            "(pctperm) are temporary."
         )
 
 
-def _tidy(value: float) -> float:
-    """So that rates that differ by rounding alone make one component."""
-    return float(f"{value:.12g}")
+def _open_on_spare_nodes(circuit: Circuit) -> None:
+    """Scripts hold a line open by ending it on nodes past the phases, which nothing else has."""
+    users: defaultdict[tuple[str, int], int] = defaultdict(int)
+    ends = [
+        end for branch in circuit.branches for end in zip(branch.buses, branch.nodes, strict=True)
+    ]
+    for bus, nodes in (
+        *ends,
+        *((load.bus, load.nodes) for load in circuit.loads),
+        *circuit.sources.items(),
+    ):
+        for node in nodes:
+            users[bus, node] += 1
+    for branch in circuit.branches:
+        for bus, nodes in zip(branch.buses, branch.nodes, strict=True):
+            is_spare = (
+                bool(nodes) and min(nodes) > LAST_PHASE and all(users[bus, n] == 1 for n in nodes)
+            )
+            branch.is_open |= is_spare

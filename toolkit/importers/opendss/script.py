@@ -1,7 +1,7 @@
 """Runs the part of a `.dss` script that builds the circuit, and nothing that acts outside it.
 
-OpenDSS parses every command. We only read a line's first word, to follow includes ourselves
-and to pass over what would solve, show, plot, save, or start another program.
+OpenDSS parses every command. We read a line's first words, to follow includes ourselves and to
+pass over what would solve, show, plot, save, or start another program.
 """
 
 import os
@@ -10,35 +10,42 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from toolkit.importers.circuit import Notes
+from toolkit.importers.ledger import Notes
+from toolkit.importers.opendss.statements import Statements
+from toolkit.importers.opendss.words import Argument, arguments, in_full
 from toolkit.language.text.source import MAX_BYTES, decode_leniently, read_bytes
 from toolkit.model.diagnostic import InputError, Location, input_error, missing_extra
 from toolkit.model.wording import counted, listed
 
 _NAMING_AN_OBJECT = {"new", "edit", "select", "batchedit", "enable", "disable"}
 _CONTINUING = {"more", "m", "~"}
-_SWITCHING = {"open", "close", "remove", "reconductor"}
+_SWITCHING = {"open", "close"}
+# These walk the zone of a meter, and so need this first. `Remove` also reads the power that flows,
+# and crashes the engine if there is none.
+_IN_A_ZONE = {"remove": "solve", "reconductor": "makebuslist"}
 _HOUSEKEEPING = {"clear", "clearall", "var", "setbusxy", "allocateloads"}
 _COORDINATES = ("buscoords", "latlongcoords")
+_BUILDING = sorted({*_NAMING_AN_OBJECT, *_SWITCHING, *_IN_A_ZONE, "redirect", "compile", "set"})
+_RUN = {*_BUILDING, *_CONTINUING, *_HOUSEKEEPING, *_COORDINATES, "cd"}
 # An error in any other class of object cannot change what we read.
 _NEEDED_CLASSES = {
-    *("circuit", "vsource", "line", "linecode", "transformer", "xfmrcode", "autotrans", "reactor"),
+    *("vsource", "line", "linecode", "transformer", "xfmrcode", "autotrans", "reactor"),
     *("load", "fuse", "recloser", "relay", "swtcontrol"),
 }
-_FIRST_WORD = re.compile(r"(?i:command\s*=\s*)?(~|[^\s=(\[\"']+)\s*(=?)\s*(.*)")
-_FILE_NAME = re.compile(
-    r"""(?:\w+\s*=\s*)?(?:\((.*?)\)|\[(.*?)]|"(.*?)"|'(.*?)'|\{(.*?)}|([^\s!]+))"""
-)
-_CLASS = re.compile(r"""(?:object\s*=\s*)?["'(]?(\w+)\.""", re.IGNORECASE)
+_OBJECT = re.compile(r'(\w+)\.([^"]*)')
 _CLIMBING_NAME = re.compile(r"\S*\.\.[/\\]")
-_DATA_PATH = re.compile(r"\bda(?:t|ta|tap|tapa|tapat|tapath)?\s*=\s*(.*)", re.IGNORECASE)
+_UNKNOWN_PROPERTY = re.compile(r'Unknown parameter "([^"]+)"')
 # The only options of `Set` that change what we read. Others can make OpenDSS write files.
-_LOAD_OPTIONS = re.compile(r"\b(?:allocationf|cf)\w*\s*=\s*[\d.e+-]+", re.IGNORECASE)
+_LOAD_OPTIONS = {"allocationfactors", "cfactors", "loadmult", "year", "%growth"}
 # These classes can load a library of the script's choosing, and hold nothing that we read.
 _CAN_RUN_CODE = {"generator", "pvsystem", "storage", "capcontrol", "indmach012"}
+# A word this close to a known one is a slip, and one further off is of a newer OpenDSS.
+_A_SLIP = 0.8
+_OPEN = 1
 
 
 @contextmanager
@@ -58,6 +65,7 @@ def built_circuit(path: Path, notes: Notes) -> Iterator["Script"]:
         engine.Basic.DataPath(scratch)
         try:
             script.run(path)
+            script.let_switches_act()
             script.report(notes)
             yield script
         finally:
@@ -67,15 +75,17 @@ def built_circuit(path: Path, notes: Notes) -> Iterator["Script"]:
 class Script:
     def __init__(self, engine: Any, home: Path) -> None:
         self.engine, self._home = engine, home
-        self.defined_at: dict[str, Location] = {}
-        """Where each object, as `class.name` in lower case, was made."""
+        self.stated = Statements()
         self.skipped_objects = Counter[str]()
-        self._commands = [
-            engine.Executive.Command(n + 1).lower() for n in range(engine.Executive.NumCommands())
-        ]
+        """Those that the engine does not hold, by class."""
+        executive = engine.Executive
+        self._commands = [executive.Command(n + 1).lower() for n in range(executive.NumCommands())]
+        self._options = [executive.Option(n + 1).lower() for n in range(executive.NumOptions())]
+        self._controls_act = True
+        self._newer: dict[str, Location] = {}
         self._running: list[Path] = []
         self._folder = Path()
-        self._class = ""
+        self._class = self._name = ""
         self._bytes_read = 0
         self._skipped = Counter[str]()
         self._errors: list[str] = []
@@ -111,86 +121,168 @@ class Script:
             notes.left_out.append(
                 f"commands that do not build the circuit: {listed(self._skipped)}"
             )
+        if self._newer:
+            notes.warnings.append(
+                f"the installed OpenDSS does not know {listed(self._newer)}, passed over "
+                "as being of "
+                f"a newer one; first at {next(iter(self._newer.values()))}"
+            )
         if self._errors:
             count = counted(len(self._errors), "error")
             notes.warnings.append(
                 f"OpenDSS gave {count} on things we do not use; {self._errors[0]}"
             )
 
+    def let_switches_act(self) -> None:
+        """A solution carries out the action that a switch control has waiting."""
+        if self._controls_act and self.engine.Basic.NumCircuits():
+            controls = self.engine.SwtControls
+            waiting = [
+                (controls.Name(), "open" if controls.Action() == _OPEN else "close")
+                for _ in controls
+                if controls.Action() != controls.State() and not controls.IsLocked()
+            ]
+            for name, state in waiting:
+                self.engine.Text.Command(f'edit "swtcontrol.{name}" state={state}')
+
     def _run_line(self, text: str, place: Location) -> None:
-        parts = _FIRST_WORD.match(text)
-        word, is_assignment, rest = parts.groups() if parts else (text, "", "")
-        command = "edit" if is_assignment else self._command_for(word.lower(), place)
-        if command in _NAMING_AN_OBJECT:
-            self._note_class(command, word if is_assignment else rest, place, bool(is_assignment))
-        if command in ("redirect", "compile"):
+        words = arguments(text)
+        first = Argument("", "~", 0, 1) if text.startswith("~") else next(words, None)
+        if first is None:
+            return
+        is_assignment = first.name not in ("", "command")
+        command = "edit" if is_assignment else self._command_for(first.value.lower(), place)
+        if is_assignment:
+            owner, _, property_ = first.name.rpartition(".")
+            self._note_object(
+                "edit", owner if "." in owner else f"{self._class}.{owner or self._name}", place
+            )
+            self._define(
+                "edit", self._continued(property_ + text[first.start + len(first.name) :]), place
+            )
+        elif command in _NAMING_AN_OBJECT:
+            self._note_object(command, next(words, first).value, place)
+            self._define(command, text, place)
+        elif command in _CONTINUING:
+            self._define(command, self._continued(text[first.end :]), place)
+        elif command in ("redirect", "compile"):
             folder = self._folder
-            self.run(self._file(rest, place), place)
+            self.run(self._file(next(words, None), place), place)
             # After `compile`, OpenDSS stays in that file's folder.
             self._enter(folder if command == "redirect" else self._folder)
-        elif command == "cd" or (command == "set" and _DATA_PATH.search(rest)):
-            folder = self._file(_DATA_PATH.split(rest)[1] if command == "set" else rest, place)
-            self._enter(folder if (self._home / folder).is_dir() else self._folder)
-        elif command == "set":
-            for option in _LOAD_OPTIONS.findall(rest.partition("!")[0]):
-                self._send(f"set {option}", place, is_needed=True)
+        elif command == "cd":
+            self._enter_if_there(next(words, None), place)
         elif command in _COORDINATES:
             self._send("makebuslist", place, is_needed=False)
-            self._send(
-                f'{command} "{self._home / self._file(rest, place)}"', place, is_needed=False
-            )
-        elif command in _NAMING_AN_OBJECT | _CONTINUING:
-            self._define(command, text, rest, place)
+            file = self._home / self._file(next(words, None), place)
+            self._send(f'{command} "{file}"', place, is_needed=False)
+        elif command in _IN_A_ZONE:
+            self._send(_IN_A_ZONE[command], place, is_needed=True)
+            self._send(text, place, is_needed=True)
         elif command in _SWITCHING | _HOUSEKEEPING:
             self._send(text, place, is_needed=command in _SWITCHING)
-        else:
+        elif command in ("set", "solve"):
+            self._set(words, place)
+        if command == "solve":
+            self.let_switches_act()
+        if command and command not in _RUN:
             self._skipped[command] += 1
 
-    def _note_class(self, command: str, target: str, place: Location, may_be_last: bool) -> None:
-        """Continuation lines, and a bare `length=3`, are about the object that was named last."""
+    def _set(self, options: Iterator[Argument], place: Location) -> None:
+        """A value with no name is for the option after the last one."""
+        number = -1
+        for option in options:
+            name = in_full(option.name, self._options) if option.name else None
+            number = self._options.index(name) if name else number + 1
+            if (option.name and not name) or number >= len(self._options):
+                continue
+            name, value = self._options[number], option.value
+            if name in _LOAD_OPTIONS and re.fullmatch(r"[\w\s@.*/+-]+", value):
+                self._send(
+                    f"set {name}={f'({value})' if ' ' in value else value}", place, is_needed=True
+                )
+            elif name == "datapath":
+                self._enter_if_there(option, place)
+            elif name == "controlmode":
+                self._controls_act = not value.lower().startswith("o")
+            elif name in ("element", "object") and _OBJECT.fullmatch(value):
+                self._run_line(f'select "{value}"', place)
+
+    def _note_object(self, command: str, target: str, place: Location) -> None:
         if command == "new" and _CLIMBING_NAME.match(target):
             raise input_error(place, "a name cannot hold '../', as OpenDSS names files after it")
-        if named := _CLASS.match(target):
-            self._class = named[1].lower()
-        elif not may_be_last:
+        named = _OBJECT.fullmatch(target.lower())
+        if named is None:
             raise input_error(place, f"expected an object after '{command}', such as Line.1")
+        self._class, self._name = ("vsource", "source") if named[1] == "circuit" else named.groups()
 
-    def _define(self, command: str, text: str, rest: str, place: Location) -> None:
-        if self._class in _CAN_RUN_CODE:
+    def _continued(self, properties: str) -> str:
+        """A line for the object that was named last. Left to itself, the engine would take the
+        last that it found, which may be one that can run code."""
+        return f'edit "{self._class}.{self._name}" {properties}'
+
+    def _define(self, command: str, text: str, place: Location) -> None:
+        subject = f"{self._class}.{self._name}"
+        if command == "new":
+            self.stated.defined_at[subject] = place
+        if self._class not in _CAN_RUN_CODE:
+            self.stated.note(subject, text)
+            self._send(text, place, is_needed=self._class in _NEEDED_CLASSES)
+        elif command == "new" and self._class != "capcontrol":
+            # With no properties it runs nothing, and a fuse or a monitor can still name it.
+            self._send(f'new "{subject}"', place, is_needed=False)
+        else:
             self.skipped_objects[self._class] += command == "new"
-            return
-        self._send(text, place, is_needed=self._class in _NEEDED_CLASSES)
-        if command == "new" and (name := re.search(r"\.([^\s\"')]+)", rest)):
-            self.defined_at[f"{self._class}.{name[1].lower()}"] = place
 
-    def _command_for(self, word: str, place: Location) -> str:
-        """As in OpenDSS: the command itself, or else the first that begins so."""
-        if word in self._commands:
-            return word
-        command = next((name for name in self._commands if name.startswith(word)), None)
-        if command is None and not self.defined_at:
+    def _command_for(self, word: str, place: Location) -> str | None:
+        if command := in_full(word, self._commands):
+            return command
+        if not self.stated.defined_at:
             raise input_error(place, f"'{word[:40]}' is no OpenDSS command; is this a .dss script?")
-        if command is None:
+        if not word.isalpha() or get_close_matches(word, _BUILDING, cutoff=_A_SLIP - 0.15):
             raise input_error(place, f"'{word[:40]}' is no OpenDSS command")
-        return str(command)
+        self._newer.setdefault(f"the command '{word[:40]}'", place)
+        return None
 
     def _send(self, text: str, place: Location, is_needed: bool) -> None:
         try:
             self.engine.Text.Command(text)
         except self.engine.DSSException as error:
             message = " ".join(str(error.args[-1]).split())
-            if is_needed:
+            if (rest := self._after_a_newer_property(message, text, place)) is not None:
+                self._send(self._continued(rest), place, is_needed)
+            elif is_needed:
                 raise input_error(place, f"OpenDSS says: {message}") from None
-            self._errors.append(f"at {place}: {message}")
+            else:
+                self._errors.append(f"at {place}: {message}")
+
+    def _after_a_newer_property(self, message: str, text: str, place: Location) -> str | None:
+        """The rest of the line, if OpenDSS stopped at a property that is no slip for one it has."""
+        unknown = _UNKNOWN_PROPERTY.match(message)
+        name = unknown[1].lower() if unknown else None
+        found = next(
+            (each for each in arguments(text) if each.name == name),
+            None,
+        )
+        if found is None or name is None:
+            return None
+        known = [each.lower() for each in self.engine.Element.AllPropertyNames()]
+        if get_close_matches(name, known, cutoff=_A_SLIP):
+            return None
+        self._newer.setdefault(f"the property '{name}'", place)
+        return text[found.end :]
+
+    def _enter_if_there(self, argument: Argument | None, place: Location) -> None:
+        folder = self._file(argument, place)
+        self._enter(folder if (self._home / folder).is_dir() else self._folder)
 
     def _enter(self, folder: Path) -> None:
         self._folder = folder
         os.chdir(self._home / folder)
 
-    def _file(self, argument: str, place: Location) -> Path:
+    def _file(self, argument: Argument | None, place: Location) -> Path:
         """Scripts are mostly written on Windows, where letter case and slashes do not matter."""
-        quoted = _FILE_NAME.match(argument)
-        name = next(filter(None, quoted.groups()), "") if quoted else ""
+        name = argument.value if argument else ""
         if name.startswith("@"):
             self._send(f"var {name}", place, is_needed=True)
             name = self.engine.Text.Result().strip("{}")

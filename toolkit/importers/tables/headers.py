@@ -6,43 +6,93 @@ from collections.abc import Mapping
 from attrs import frozen
 
 LOAD_UNITS = {"w": 0.001, "kw": 1.0, "mw": 1000.0, "kva": 1.0, "mva": 1000.0}
-UNIT_SPELLINGS = {
-    spelling: unit
-    for unit, spellings in {
+
+
+def _by_spelling(units: Mapping[str, str]) -> dict[str, str]:
+    return {spelling: unit for unit, spellings in units.items() for spelling in spellings.split()}
+
+
+_LENGTHS = _by_spelling(
+    {
         "m": "m meter meters metre metres",
         "km": "km kilometer kilometers kilometre kilometres",
         "ft": "ft feet foot",
         "kft": "kft",
         "mi": "mi mile miles",
-        **{unit: unit for unit in LOAD_UNITS},
-    }.items()
-    for spelling in spellings.split()
-}
+    }
+)
+UNIT_SPELLINGS = _LENGTHS | {unit: unit for unit in LOAD_UNITS}
+TIME_SPELLINGS = _by_spelling(
+    {"h": "h hr hrs hour hours", "min": "min mins minute minutes", "s": "seconds"}
+)
+_A_YEAR = {"yr", "y", "a", "year", "years", "annum", "annual", "yearly", "pa"}
+_IN_A_RATE = {"per", "1", "f", "occ", "in", "of", "no", "100", *_A_YEAR, *_LENGTHS}
 
 _THING = "(section|sect|sec|segment|seg|line|branch|span|edge|element)"
-_BUS = "(bus|node|pole|junction)"
+_BUS = "(bus|busbar|node|pole|junction|point)"
 _NAMED = "(id|name|no|nr|num|number|code)"
+_SIDE = "(direction|dir|end|side|position|pos|location|at)?"
+_TRANSFORMER = "(transformer|trafo|xfmr|tx)"
+_FAULTS = "((failure|fault|outage)s?(rate|frequency|freq)?|lambda|λ|rate)"
+_LASTING, _PASSING = "(permanent|perm|sustained|p)", "(temporary|temp|transient|momentary|t)"
+_REPAIR = "((mean|average|avg)?((repair|outage)(time|duration)?|timetorepair)|mttr)"
+_SWITCHING = "(mean|average|avg)?(switching|sectioning|sectionali[sz]ing|isolation)(time|duration)?"
 # Matched against a header in lower case, without its unit, spaces and signs.
 _PATTERNS = {
     "id": rf"{_THING}{_NAMED}?|{_NAMED}",
     "parent": rf"(parent|upstream|fedfrom|fedby){_THING}?{_NAMED}?|from{_THING}{_NAMED}?",
-    "from": rf"(from|start|begin|sending(end)?|source|f){_BUS}?{_NAMED}?|{_BUS}(1|a|from)",
-    "to": rf"(to|end|receiving(end)?|target|t){_BUS}?{_NAMED}?|{_BUS}(2|b|to)",
+    "from": rf"(from|start|begin|sending(end)?|source|f){_BUS}?{_NAMED}?|{_BUS}(1|a|i|from)"
+    rf"|(upstream|parent|hv|head){_BUS}{_NAMED}?|end(1|a)",
+    "to": rf"(to|end|receiving(end)?|target|t){_BUS}?{_NAMED}?|{_BUS}(2|b|j|to)"
+    rf"|(downstream|child|lv|tail){_BUS}{_NAMED}?|end(2|b)",
     "bus": rf"(load)?{_BUS}{_NAMED}?",
     "length": rf"({_THING}|shape|total|conductor)?(length|leng|len|distance|dist)|span",
-    "load": r"(average|avg|mean|peak|connected|total|active)?(load|demand|power|p)",
+    "load": r"(average|avg|mean|peak|max|maximum|connected|total|active)?(load|demand|power|p)"
+    r"(level|point)?(average|avg|mean|peak|max)?|pd|pload",
     "customers": r"((no|nr|num|number|n|total)(of)?)?(customers?|custs?|consumers?)(count|served)?",
-    "device": r"(existing|protective|protection)?(devices?|equipment)(type|kind)?|protection",
-    "status": r"(normal|switch)?(status|state)",
+    "device": r"(existing|protective|protection|switching)?(devices?|equipment)(type|kind)?"
+    r"|protection|switchgear|switchtype",
+    "side": r"(device|switch)(direction|end|side|position)|side|direction|whichend",
+    "breaker": rf"(is|has)?(circuit)?breakers?{_SIDE}",
+    "fuse_or_breaker": rf"(fuse(or)?breaker|breaker(or)?fuse|protection(?=.)){_SIDE}",
+    "recloser": rf"(is|has)?(auto)?reclosers?{_SIDE}",
+    "sectionalizer": rf"(is|has)?sectionali[sz]ers?{_SIDE}",
+    "switch": rf"(is|has)?(switch(es)?|disconnect(or)?s?|isolators?){_SIDE}",
+    "fuse": rf"(is|has)?(fuse[sd]?|cutouts?){_SIDE}",
+    "status": r"(normal|switch|br|line|branch)?(status|state)",
+    "closed": r"(is|normally)?closed",
+    "open": r"(is|normally)?open",
+    "service": r"service|active|enabled|energi[sz]ed",
+    "scaling": r"scaling|scale|(scaling|scale)factor",
     "tie": r"tie(to|point|switch)?",
-    "component": r"component|(line|conductor)(type|code)|conductor|construction",
+    "component": rf"component|({_THING}|conductor|cable)(type|code)|conductor|cable|construction",
+    "transformers": rf"(no|nr|num|number|n)(of)?{_TRANSFORMER}s",
+    "transformer_type": rf"{_TRANSFORMER}type",
     "ccdf": r"ccdf|(customer|load)(type|class)|sector",
-    "x": r"x(coord|coordinate)?|easting|lon|longitude",
-    "y": r"y(coord|coordinate)?|northing|lat|latitude",
+    "type": r"type|kind|category|et",
+    "source": r"mainfeeder|is(source|slack)|slack",
+    "x": r"(bus)?x(coord|coordinate|pos)?|easting|lon|longitude",
+    "y": r"(bus)?y(coord|coordinate|pos)?|northing|lat|latitude",
 }
-ROLES = tuple(_PATTERNS)
-# Headers that will do for a role only where no better one is there.
-_VAGUE = re.compile(rf"{_NAMED}|span|peak.*|connected.*")
+_RATES = {
+    "permanent": rf"{_THING}?{_LASTING}?{_FAULTS}{_LASTING}?|permanent",
+    "temporary": rf"{_THING}?({_PASSING}{_FAULTS}|{_FAULTS}{_PASSING})|temporary",
+    "transformer_rate": rf"{_TRANSFORMER}{_FAULTS}",
+}
+_TIMES = {
+    "repair": rf"{_THING}?{_LASTING}?{_REPAIR}|r{_LASTING}?",
+    "switching": rf"{_SWITCHING}|switchtime|s",
+    "transformer_repair": rf"{_TRANSFORMER}{_REPAIR}",
+}
+ROLES = (*_PATTERNS, *_RATES, *_TIMES)
+RATE_ROLES, TIME_ROLES = tuple(_RATES), tuple(_TIMES)
+KIND_ROLES = ("breaker", "fuse_or_breaker", "recloser", "sectionalizer", "switch", "fuse")
+_PHASE = r"(?:phase|ph|l)?([abcrst123])(?:phase|ph)?"
+_ON_A_PHASE = re.compile(rf"(load|demand|power|p)?{_PHASE}(load|demand|power)?")
+# Of several headers for a role, the lowest is meant: an average before a peak.
+_RANKS = {r".*(average|avg|mean).*": 0, rf"{_NAMED}|span|.*(peak|max|connected).*|r|s|rate": 3}
+_PLAIN, _PHASED, _APPARENT = 1, 2, 4
+BLANK_RANK = 9
 
 
 @frozen
@@ -51,28 +101,69 @@ class Column:
     header: str
     role: str
     unit: str | None
+    """For a rate, such as `/yr` or `/100 km/yr`."""
     rank: int
     """Of several columns for a role, the one with the lowest is meant."""
+    phase: str | None = None
+
+    @property
+    def is_named_by_the_user(self) -> bool:
+        return self.rank < 0
 
 
 def recognise(index: int, header: str, named: Mapping[str, str]) -> Column | None:
     """`named` holds the headers that the user has given a role."""
     # `LengthFt` and `length_ft` are both two words.
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header.replace("#", " no ")).casefold()
+    spaced = re.sub(
+        r"(?<=100)(?=[a-z])", " ", re.sub(r"[(\[]\s*(s|secs?)\s*[)\]]", " seconds", spaced)
+    )
     words = re.findall(r"[^\W_]+", re.sub(r"\b([km])[ _](w|va|m|ft)\b", r"\1\2", spaced))
-    units = [UNIT_SPELLINGS[word] for word in words if word in UNIT_SPELLINGS]
-    unit = units[0] if len(set(units)) == 1 else None
     for role, wanted in named.items():
         if wanted.casefold().split() == header.casefold().split():
-            return Column(index, header, role, unit, rank=-1)
+            return Column(index, header, role, _unit(role, words), rank=-1)
+    if found := _failure_role(words):
+        return Column(index, header, found[0], _unit(found[0], words), _rank(found[1]))
+    unit = _unit("", words)
     name = "".join(word for word in words if word not in UNIT_SPELLINGS and word != "in")
-    if not name and unit:
-        name = "load" if unit in LOAD_UNITS else "length"
+    if unit in LOAD_UNITS and name in ("", "average", "avg", "mean", "peak", "max", "total"):
+        name += "load"
+    elif unit and not name:
+        name = "length"
+    apparent = _APPARENT * (unit in ("kva", "mva"))
     for role, pattern in _PATTERNS.items():
         if re.fullmatch(pattern, name) and _suits(role, unit):
-            is_apparent = unit in ("kva", "mva")
-            return Column(index, header, role, unit, 2 * is_apparent + bool(_VAGUE.fullmatch(name)))
+            return Column(index, header, role, unit, _rank(name) + apparent)
+    phased = _ON_A_PHASE.fullmatch(name)
+    if phased and (unit in LOAD_UNITS or (phased[1] or phased[3] or "p") != "p") and name != "s":
+        return Column(index, header, "load", unit, _PHASED + apparent, phase=phased[2])
     return None
+
+
+def _failure_role(words: list[str]) -> tuple[str, str] | None:
+    for patterns, fillers in ((_RATES, _IN_A_RATE), (_TIMES, {"in", *TIME_SPELLINGS})):
+        name = "".join(word for word in words if word not in fillers)
+        for role, pattern in patterns.items():
+            # `Faults` alone may be a count for any span of years, and `Rate A` is a rating.
+            is_bare = patterns is _RATES and re.fullmatch(r"rate|(failure|fault|outage)s?", name)
+            if re.fullmatch(pattern, name) and (not is_bare or set(words) & (_A_YEAR - {"a"})):
+                return role, name
+    return None
+
+
+def _unit(role: str, words: list[str]) -> str | None:
+    spellings = _LENGTHS if role in _RATES else TIME_SPELLINGS if role in _TIMES else UNIT_SPELLINGS
+    units = {spellings[word] for word in words if word in spellings}
+    unit = units.pop() if len(units) == 1 else None
+    if role not in _RATES:
+        return unit
+    if unit:
+        return f"/{'100 ' * ('100' in words)}{unit}/yr"
+    return "/yr" if _A_YEAR.intersection(words) else None
+
+
+def _rank(name: str) -> int:
+    return next((rank for pattern, rank in _RANKS.items() if re.fullmatch(pattern, name)), _PLAIN)
 
 
 def _suits(role: str, unit: str | None) -> bool:

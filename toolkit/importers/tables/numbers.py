@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from toolkit.language.text.units import ValueProblem, parse_signed_number
 
+WITH_UNIT = re.compile(r"(.*?\d) ?([a-z]*)", re.IGNORECASE)
 _SPACERS = re.compile(r"(?<=\d)[ '’](?=\d{3})")
 # One mark before exactly three digits could be either kind.
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")

@@ -1,73 +1,78 @@
-"""The words by which tables name devices and their states, and how they spell ids."""
+"""The words by which tables name devices, ends and states, and how they spell ids."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
 
-from toolkit.importers.circuit import Branch
-from toolkit.importers.tables.table import Record
-from toolkit.model.wording import unknown
+from toolkit.importers.circuit import BREAKER
 
-TIE, BREAKER = "tie", "breaker"
-_DEVICES = {
-    spelling: kind
-    for kind, spellings in {
+Meaning = TypeVar("Meaning")
+
+
+def _by_spelling(meanings: Mapping[Meaning, str]) -> dict[str, Meaning]:
+    return {word: meaning for meaning, words in meanings.items() for word in words.split()}
+
+
+EMPTY = {"", "-", "–", "—", "n/a", "na", "none", "null", "nan"}
+TIE = "tie"
+DEVICES = _by_spelling(
+    {
         "recloser": "recloser autorecloser rec rcl acr r",
-        "switch": "switch sw disconnect disconnector disconnectswitch isolator lbs loadbreakswitch",
+        "switch": (
+            "switch sw disconnect disconnector disconnectswitch isolator lbs loadbreakswitch ls ds"
+        ),
         "fuse": "fuse fu f cutout fusecutout dropout dropoutfuse",
         "sectionalizer": "sectionalizer sectionaliser",
         BREAKER: "breaker circuitbreaker cb relay",
         TIE: "tie tieswitch tiepoint nop normallyopen openswitch",
-    }.items()
-    for spelling in spellings.split()
-}
-_OPEN = {"open", "opened", "normallyopen", "no", "o"}
-_CLOSED = {"", "closed", "close", "normallyclosed", "nc", "c", "inservice", "active", "existing"}
-YES, NO = {"yes", "y", "true", "x"}, {"", "no", "n", "false"}
+    }
+)
+FLAGS = _by_spelling({True: "yes y true x 1", False: "no n false 0"})
+OPEN, CLOSED, OUT = "open", "closed", "out of service"
+STATES = _by_spelling(
+    {
+        OPEN: "open opened normallyopen no o off",
+        CLOSED: "closed close normallyclosed nc c inservice active existing on",
+        OUT: "outofservice inactive disabled retired removed abandoned planned proposed",
+    }
+)
+SOURCE_END, LOAD_END, FROM_END, TO_END = "source", "load", "from", "to"
+SIDES = _by_spelling(
+    {
+        (SOURCE_END,): "u up upstream source supply near head",
+        (LOAD_END,): "d down downstream load far tail",
+        (FROM_END,): "from start begin sending",
+        (TO_END,): "to end receiving",
+        (SOURCE_END, LOAD_END): "b both bothends ud",
+    }
+)
+GENERATION = re.compile(
+    r"s?gens?|generat(or|ion|ing)\w*|pv|solar|wind|hydro|chp|der|dg|production|storage|battery"
+)
 
 
-def _letters(text: str) -> str:
-    return re.sub(r"[\W_]", "", text.casefold())
-
-
-def device_of(record: Record) -> str | None:
-    text = record.name("device")
-    if _letters(text) in ("", "0", "no") and text.casefold() not in ("n.o.", "n/o"):
-        return None
-    if _letters(text) not in (*_DEVICES, "no"):
-        record.error("device", unknown("device", text, list(dict.fromkeys(_DEVICES.values()))))
-        return None
-    return _DEVICES.get(_letters(text), TIE)
-
-
-def is_open(record: Record) -> bool:
-    text = record.name("status")
-    if _letters(text) not in _OPEN | _CLOSED:
-        record.error("status", unknown("status", text, ("open", "closed")))
-    return _letters(text) in _OPEN
-
-
-def equip(branch: Branch, kind: str | None, record: Record) -> None:
-    """A breaker starts a feeder; further down, it acts as a recloser."""
-    if kind in (None, TIE):
-        return
-    branch.starts_feeder |= kind == BREAKER
-    kind = "recloser" if kind == BREAKER else kind
-    if branch.device not in (None, kind):
-        record.error("device", f"{branch.label} cannot hold both a {branch.device} and a {kind}")
-    branch.device = kind
+def letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", loosely(text))
 
 
 class Spellings:
     """Finds the name that a cell means, though its case differs or 7 has become 7.0."""
 
-    def __init__(self, names: Iterable[str]) -> None:
-        self.names = dict.fromkeys(names)
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self.names: dict[str, None] = {}
         self._loose: dict[str, str] = {}
-        for name in self.names:
+        for name in names:
+            self.names[name] = None
             self._loose.setdefault(loosely(name), name)
 
     def find(self, text: str) -> str | None:
         return text if text in self.names else self._loose.get(loosely(text))
+
+    def add(self, text: str) -> str:
+        """The name that the text means, which is the text itself if it is new."""
+        name = self.find(text) or self._loose.setdefault(loosely(text), text)
+        self.names[name] = None
+        return name
 
 
 def loosely(name: str) -> str:

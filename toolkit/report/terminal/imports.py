@@ -15,6 +15,7 @@ def show_import(
     console: Console,
     feeder: Feeder,
     source_km: float,
+    read: Sequence[str],
     assumed: Sequence[str],
     left_out: Sequence[str],
 ) -> None:
@@ -31,5 +32,10 @@ def show_import(
         "Candidates": f"sites for {listed(sites)}" if sites else "none",
     }
     show(console, heading(feeder.name), pairs(list(totals.items())))
-    for title, notes in (("Assumed", assumed), ("Left out", left_out or ["nothing"])):
-        show(console, "", heading(title), pairs([("-", note) for note in notes]))
+    for title, notes in (
+        ("Read", read),
+        ("Assumed", assumed),
+        ("Left out", left_out or ["nothing"]),
+    ):
+        if notes:
+            show(console, "", heading(title), pairs([("-", note) for note in notes]))

@@ -1,0 +1,43 @@
+"""Rows of cells, before any has a meaning."""
+
+from attrs import frozen
+
+from toolkit.language.text.source import MAX_SECTIONS
+from toolkit.model.diagnostic import InputError, Location, input_error
+
+HEADER_WITHIN = 50
+MOST_ROWS = MAX_SECTIONS + HEADER_WITHIN
+NO_VALUE = "a formula with no saved value"
+
+
+@frozen
+class Cell:
+    text: str = ""
+    number: float | None = None
+    """Set where a workbook holds a number, which needs no parsing."""
+    is_repeat: bool = False
+    """It is merged with the cell above, whose content it has."""
+
+
+@frozen
+class Grid:
+    file: str
+    rows: list[tuple[int, list[Cell]]]
+    """Those that are not blank, each with its line or row number."""
+    sheet: str | None = None
+    separator: str | None = None
+
+    def place(self, line: int = 1, column: int = 0) -> Location:
+        """The column is counted in cells."""
+        return Location(f"{self.file}[{self.sheet}]" if self.sheet else self.file, line, column + 1)
+
+
+def tidy(text: str) -> str:
+    """Spreadsheets write ="007" to keep the zeros."""
+    words = " ".join(text.split())
+    return words[2:-1] if words.startswith('="') and words.endswith('"') else words
+
+
+def too_many_rows(file: str) -> InputError:
+    message = f"the table holds more than the limit of {MAX_SECTIONS:,} sections"
+    return input_error(Location(file), message)
