@@ -30,7 +30,7 @@ def main():
     parser = argparse.ArgumentParser(prog="python tests/benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of: {', '.join(NAMES)}")
     parser.add_argument(
-        "--against", metavar="REVISION", help="for `features` and `released`: an earlier commit"
+        "--against", metavar="REVISION", help="an earlier commit, to measure beside"
     )
     options = parser.parse_args()
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")

@@ -4,6 +4,7 @@ import re
 import shutil
 import sys
 
+from revisions import checkouts, slowdown
 from timing import beside, cost_of, within, write_study
 
 from support.paths import PUBLIC
@@ -18,7 +19,7 @@ solver exact
 """
 
 
-def measure(folder, _):
+def measure(folder, options):
     if not PUBLIC.is_dir():
         yield beside("skipped", "the public test files are not at ../shared/public")
         return
@@ -28,6 +29,10 @@ def measure(folder, _):
     yield beside("OpenDSS compiling it", cost_of(program=(sys.executable, "-c", compiling)))
     feeder = folder / "8500.feeder"
     yield within("import", cost_of("import", circuit / "Run_RecloserSiting.DSS", "-o", feeder), 10)
+    if options.against:
+        arguments = "import", circuit / "Master.dss", "-o", folder / "plain.feeder"
+        ratio = slowdown(*checkouts(folder, options.against), arguments, 7)
+        yield f"  beside {options.against}", f"{ratio:.2f} times the time", "1.5", ratio <= 1.5
     study = write_study(folder, feeder, QUESTION)
     yield within("best 1 to 5 reclosers, proposed sites", cost_of("run", study), 20)
     feeder.write_text(

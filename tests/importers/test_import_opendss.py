@@ -99,9 +99,7 @@ def test_a_bank_and_parallel_lines_are_one_section(imported):
     )
     ran = imported(CIRCUIT + bank + "New Line.a2 like=a bus1=b1 bus2=sub length=2 units=km")
     assert set(ran.feeder.sections) == {"a", "b", "c", "r1"}
-    assert ran.feeder.components[
-        ran.feeder.sections["a"].component
-    ].permanent.per_km == pytest.approx(0.2)
+    assert ran.feeder.faults_of(ran.feeder.sections["a"]).permanent == pytest.approx(0.4)
     assert "3 branches (2.000 km) beside another" in ran.words
 
 
@@ -197,6 +195,61 @@ def test_a_script_leaves_no_file_and_starts_no_program(imported, write):
     assert "doscmd, solve, show, export, save, plot and fileedit" in ran.words
 
 
+@pytest.mark.parametrize(
+    "trick",
+    [
+        "Open Generator.g 1\n~ usermodel=missing.dll",
+        "Select LoadShape.none\n~ usermodel=missing.dll",
+        "g.usermodel=missing.dll",
+        "Set Element=Generator.g\nusermodel=missing.dll",
+    ],
+)
+def test_no_property_reaches_an_object_that_could_load_a_library(imported, trick):
+    script = f"{CIRCUIT}New Generator.g bus1=b2\nNew LoadShape.s npts=1\n{trick}"
+    assert "missing.dll" not in imported(script).err
+
+
+@pytest.mark.parametrize(
+    ("more", "km"),
+    [
+        ("Edit Line.a length=3!units=mi", 3),
+        ("Line.a.length=3 // a comment", 3),
+        ("Select Line.a\nlength=3", 3),
+        ("Set Object=Line.a\n~ length=3", 3),
+        ("Edit Line.a HeightOffset=2 length=3", 3),
+        ("Edit Line.a r1=0.1 x1=0.2", 2),
+        ("Var @long=3\nEdit Line.a length=@long", 3),
+        ("SomeNewerCommand now", 2),
+        ("New EnergyMeter.m Line.a\nSolve\nRemove Line.c", 2),
+    ],
+)
+def test_a_command_means_what_it_means_to_the_engine(imported, more, km):
+    assert imported(CIRCUIT + more).feeder.sections["a"].length_km == km
+
+
+@pytest.mark.parametrize(("between", "kw"), [("Solve", 350), ("", 50)])
+def test_a_switchs_action_waits_for_the_next_solution(imported, between, kw):
+    more = f"New SwtControl.s SwitchedObj=Line.b Action=open\n{between}\nClose Line.b 1"
+    assert imported(CIRCUIT + more).feeder.load_kw == kw
+
+
+def test_a_load_on_a_dead_phase_is_left_out_and_said(imported):
+    ran = imported(CIRCUIT + "New Load.lost bus1=b3.2 phases=1 kw=7 numcust=2")
+    assert (ran.feeder.load_kw, "7.0 kW and 2 customers that no source" in ran.err) == (350, True)
+
+
+def test_fused_laterals_side_by_side_keep_their_own_fuses(imported):
+    more = "New Line.d bus1=b1.2 bus2=b3.2 phases=1 length=1 units=km\nNew Fuse.d Line.d\n"
+    feeder = imported(f"{CIRCUIT}{more}New Load.d bus1=b3.2 phases=1 numcust=4").feeder
+    assert (feeder.sections["c"].customers, feeder.sections["d"].customers) == (10, 4)
+
+
+def test_defaults_lose_no_faults_of_folded_secondaries(imported, write):
+    mine = write("mine.feeder", "component secondary {\n permanent 0.01 /yr\n repair 2 h\n}")
+    feeder = imported(CIRCUIT + SERVICE, "--defaults", mine).feeder
+    assert feeder.faults_of(feeder.sections["t-lv"]).permanent == 0.02
+
+
 def test_an_allocation_factor_sets_the_load(imported):
     script = CIRCUIT + "New Load.x bus1=b1 xfkva=100 pf=1\nSet Log=yes AllocationFactors=0.25"
     assert imported(script).feeder.sections["a"].load_kw == 25
@@ -243,7 +296,8 @@ def test_without_the_extra_it_says_how_to_install_it(cli, write, monkeypatch):
         ("13Bus/IEEE13Nodeckt.dss", 15, 3466.0, 2.50),
         ("34Bus/ieee34Mod1.dss", 68, 1769.0, 93.91),
         ("123Bus/IEEE123Master.dss", 91, 3490.0, 11.88),
-        ("8500-Node/Master.dss", 1177, 10773.2, 187.75),
+        # OpenDSS says 187.75, as it forgets the unit of nine lines of 1 m.
+        ("8500-Node/Master.dss", 1177, 10773.2, 187.76),
         ("ckt5/Master_ckt5.dss", 1379, 7132.9, 89.66),
     ],
 )

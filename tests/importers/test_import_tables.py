@@ -1,5 +1,4 @@
 import csv
-import io
 import random
 import zipfile
 from pathlib import Path
@@ -8,6 +7,7 @@ import pytest
 
 import toolkit
 from support.texts import changed
+from support.workbooks import workbook
 
 CLEAN = """\
 Section,Parent,Length (km),Load (kW),No. of customers,Device
@@ -37,21 +37,6 @@ def imported(cli, write):
         return ran
 
     return run
-
-
-def workbook(**sheets):
-    openpyxl = pytest.importorskip("openpyxl", reason="needs the 'xlsx' extra")
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, text in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in csv.reader(text.splitlines()):
-            sheet.append([float(c) if c.replace(".", "").isdigit() else c or None for c in row])
-            for cell, written in zip(sheet[sheet.max_row], row, strict=False):
-                cell.number_format = "000" if written.isdigit() and written[0] == "0" else "General"
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
 
 
 def test_a_clean_table_gives_its_feeder_and_its_totals(imported):
@@ -245,3 +230,173 @@ def test_an_import_replaces_an_untouched_import_but_not_the_users_edits(cli, imp
     assert toolkit.load(edited).switching_hours == 2
     assert cli("import", "t.csv", "-o", "t.csv", "--force").status == 2
     assert imported(CLEAN, "--force").feeder.switching_hours == 1
+
+
+RATED = "From,To,Length (km),kW,Customers,{}\nsub,a,2,100,10,{}\n"
+PANDAPOWER = {
+    "bus": ",name,vn_kv,in_service\n0,hv,110,True\n1,mv,20,True\n2,a,20,True\n3,b,20,True",
+    "line": ",name,from_bus,to_bus,length_km,in_service\n0,,1,2,1,1\n1,,2,3,2,1\n2,,1,3,4,1",
+    "trafo": ",name,hv_bus,lv_bus,sn_mva,in_service\n0,,0,1,25,True",
+    "switch": ",bus,element,et,type,closed\n0,3,2,l,LBS,False\n1,2,1,l,LBS,True",
+    "load": ",name,bus,p_mw,scaling,in_service\n0,,2,0.2,0.5,True\n1,,3,0.3,1,True",
+    "sgen": ",name,bus,p_mw\n0,,3,0.9",
+    "shunt": ",bus,p_mw\n0,3,0.01",
+    "ext_grid": ",name,bus,vm_pu,in_service\n0,,0,1,True",
+    "res_bus": ",vm_pu,p_mw\n2,1,0.1\n3,1,0.3",
+}
+
+
+def indices(ran):
+    found = toolkit.evaluate(ran.feeder).indices
+    return pytest.approx([found.saifi, found.saidi])
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "options"),
+    [
+        ("Failure rate (1/km/yr),Repair time (h)", "0.1,3", ""),
+        ("Faults per 100 km per year,MTTR (min)", "10,180", ""),
+        ("lambda [f/mi.yr],r", "0.1609344,3", ""),
+        ("Annual failures,Repair", "0.2,180 min", ""),
+        ("FailureRate,RepairTime", "0.1,180", "--rate-unit /km/yr --time-unit min"),
+        ("Hz,Dauer", "0.2,3", "--column permanent=Hz --rate-unit /yr --column repair=Dauer"),
+        ("Faults/yr,Repair (h),Transformer failure rate,Transformer repair (h)", "0.1,1,0.1,5", ""),
+    ],
+)
+def test_rates_and_times_come_in_any_unit(imported, headers, cells, options):
+    ran = imported(RATED.format(headers, cells), *options.split())
+    assert (indices(ran), "no failure data" in ran.words) == ([0.2, 0.6], False)
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "option"),
+    [
+        ("Failure rate,Repair (h)", "0.1,3", "--rate-unit"),
+        ("Faults per year,Repair time", "0.1,180", "--time-unit"),
+    ],
+)
+def test_a_unit_that_would_be_a_guess_stops_the_import(cli, write, headers, cells, option):
+    ran = cli("import", write("t.csv", RATED.format(headers, cells)), "-o", "t.feeder")
+    assert (ran.status, option in ran.err) == (2, True)
+
+
+def test_what_a_row_lacks_is_said_and_no_temporary_faults_are_invented(imported):
+    ran = imported(RATED.format("Faults per year", "0.2"))
+    assert "gives no repair time for sub-a" in ran.err
+    assert (indices(ran), toolkit.evaluate(ran.feeder).indices.maifi) == ([0.2, 1], 0)
+
+
+def test_an_average_comes_before_a_peak_and_a_peak_alone_is_warned_of(imported):
+    table = "From,To,km,Peak load (kW),Average load (kW)\nsub,a,1,90,40"
+    assert imported(table).feeder.load_kw == 40
+    assert "taken as the average load" in imported(changed(table, "Average load (kW)", "n")).err
+
+
+def test_generation_is_never_load(imported, write):
+    loads = "Bus,kW,Type\nB,50,homes\nC,20,PV\nD,-30,shop"
+    ran = imported(LINES_ONLY, "--loads", write("l.csv", loads))
+    assert ran.feeder.load_kw == 50
+    assert "generation, which is no load, in l.csv: lines 3 and 4" in ran.words
+
+
+def test_pandapowers_workbook_is_read_by_what_its_sheets_are(imported):
+    ran = imported(workbook(**PANDAPOWER), name="t.xlsx")
+    assert (ran.feeder.load_kw, ran.feeder.length_km, len(ran.feeder.ties)) == (400, 7, 1)
+    assert ran.feeder.placements["existing"].devices == {"1": "switch"}
+    for said in ("t.xlsx[load]: bus as bus, p_mw as load", "(see --with-sheet): sgen", "res_bus"):
+        assert said in ran.words
+
+
+def test_the_user_chooses_among_sheets_of_load(cli, imported, write):
+    book = workbook(Lines=LINES_ONLY, Loads2024="Bus,kW\nB,1", Loads2025="Bus,kW\nB,2")
+    assert "--with-sheet" in cli("import", write("t.xlsx", book), "-o", "t.feeder").err
+    assert imported(book, "--with-sheet", "loads2025", name="t.xlsx").feeder.load_kw == 2
+    assert imported(book, "--without-sheet", "loads2025", name="t.xlsx").feeder.load_kw == 1
+
+
+@pytest.mark.parametrize("is_old", [False, True])
+def test_a_merged_parent_holds_for_each_row_and_a_merged_load_counts_once(imported, is_old):
+    table = changed(CLEAN, "T4,002,3,45", "T4,,3,")
+    book = workbook([("Lines", 3, 4, 1), ("Lines", 3, 4, 3)], is_old, Lines=table)
+    expected = imported(changed(CLEAN, ",45,", ",,")).feeder
+    assert imported(book, name="t.xls" if is_old else "t.xlsx").feeder == expected
+
+
+@pytest.mark.parametrize("error", ["#N/A", "#REF!", "#DIV/0!"])
+@pytest.mark.parametrize("cell", [",80,", ",fuse"])
+def test_an_error_cell_is_an_error_at_that_cell(cli, write, error, cell):
+    table = CLEAN.replace(cell, cell.replace(cell.strip(","), error))
+    assert f"holds the error {error}" in cli("import", write("t.csv", table), "-o", "t.feeder").err
+
+
+def test_every_cell_that_is_not_read_is_listed(imported, write):
+    table = "Our feeder\n" + changed(CLEAN, "Device\n", "Device,Owner,\n", "fuse", "fuse,us,late")
+    devices = write("d.csv", "Section,Device,In service\nT4,switch,0\n002,recloser,1")
+    words = imported(table, "--devices", devices).words
+    for said in (
+        "with no role (see --column): Owner, column 8",
+        "titles, totals and remarks in t.csv: line 1",
+        "rows that are out of service in d.csv: line 2",
+        "1 device beside one that does all that they do: the recloser on 002",
+    ):
+        assert said in words
+
+
+def test_a_far_end_device_is_named_for_its_pole_in_the_work_list(cli, imported, write):
+    imported(changed(BY_BUS, "Device", "Device,Side", "fuse", "fuse,downstream"))
+    write("t.study", 'feeder "t.feeder"\nminimize investment')
+    assert "remove 1 fuse at 010-end-at-C" in " ".join(cli("run", "t.study").out.split())
+
+
+def test_a_mesh_gets_a_short_error_and_can_be_opened(cli, imported, write):
+    ladder = [f"{side}{n},{side}{n + 1},1,1" for side in "ab" for n in range(71)]
+    ladder += [f"a{n},b{n},1,1" for n in range(72)]
+    table = "\n".join(["From,To,km,Customers", "sub,a0,1,1", *ladder])
+    ran = cli("import", write("t.csv", table), "-o", "t.feeder")
+    assert ("one of 71 loops" in ran.err, len(ran.err.splitlines())) == (True, 3)
+    feeder = imported(table, "--open-loops").feeder
+    assert (len(feeder.ties), feeder.length_km, feeder.customers) == (71, 215, 215)
+
+
+def test_a_loop_is_opened_at_its_switch(imported):
+    table = "ID,From,To,km,Customers,Device\n" + "\n".join(
+        ["t,sub,a,1,1,", "x,a,b,1,1,switch", "y,b,c,1,1,", "z,c,d,1,1,", "w,d,a,1,1,"]
+    )
+    ran = imported(table, "--open-loops")
+    assert "A loop is opened on x" in ran.words
+    assert ran.feeder.sections["y"].parent == "z"
+
+
+def test_a_slip_in_a_devices_bus_is_no_new_branch(cli, write):
+    devices = write("d.csv", "From,To,Device\nB,Q,fuse")
+    ran = cli("import", write("t.csv", BY_BUS), "--devices", devices, "-o", "t.feeder")
+    assert "d.csv:2:2: no section runs between B and Q" in ran.err
+
+
+def test_many_errors_are_cut_short(cli, write):
+    rows = "".join(f"{n},source,x,1\n" for n in range(1, 200))
+    ran = cli("import", write("t.csv", f"id,parent,km,customers\n{rows}"), "-o", "t.feeder")
+    assert (len(ran.err.splitlines()), "and 189 more" in ran.err) == (11, True)
+
+
+def test_a_sheet_that_repeats_the_loads_is_left_out(imported):
+    book = workbook(Lines=LINES_ONLY, Study="Bus,kW\nB,9\nZ,9", Loads="Bus,kW\nB,2")
+    ran = imported(book, name="t.xlsx")
+    assert (ran.feeder.load_kw, "gives too (see --with-sheet): Study" in ran.words) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "devices",
+    [
+        "Section,Device,End\n010,fuse,downstream",
+        "Section,Device,Position\n010,fuse,to",
+        "Section,Bus,Device\n010,C,fuse",
+        "From,To,Device\nC,B,fuse",
+        "From,To,Fuse\nB,C,C",
+    ],
+)
+def test_a_devices_end_is_named_in_any_of_these_ways(imported, write, devices):
+    ran = imported(
+        changed(BY_BUS, "fuse", "", "recloser", ""), "--devices", write("d.csv", devices)
+    )
+    assert ran.feeder.placements["existing"].devices == {"010-end-at-C": "fuse"}
