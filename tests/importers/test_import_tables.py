@@ -400,3 +400,8 @@ def test_a_devices_end_is_named_in_any_of_these_ways(imported, write, devices):
         changed(BY_BUS, "fuse", "", "recloser", ""), "--devices", write("d.csv", devices)
     )
     assert ran.feeder.placements["existing"].devices == {"010-end-at-C": "fuse"}
+
+
+def test_a_line_that_can_have_no_faults_for_lack_of_data_is_warned_of(imported):
+    ran = imported("From,To,Customers,Faults per year,Repair (h)\nsub,a,1,0.1,2\na,b,1,,")
+    assert "no length and no fault rate for a-b" in ran.err

@@ -138,6 +138,13 @@ class FailureData:
                 "overhead line: 0.065 permanent faults /km/yr, repaired in 5 h."
             )
             return
+        bare = [
+            b
+            for b in self._branches
+            if not (b.length_km or b.own.permanent or b.usual or b.fittings)
+        ]
+        if self._has_own_rates and (lines := [b.label for b in bare if b.category == "line"]):
+            self._notes.warnings.append(f"there is no length and no fault rate for {listed(lines)}")
         for what, value, lacking in (
             (
                 "fault rate",

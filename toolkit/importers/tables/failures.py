@@ -7,7 +7,7 @@ from attrs import asdict, evolve
 
 from toolkit.importers.circuit import Branch, Failure
 from toolkit.importers.ledger import Notes
-from toolkit.importers.tables.headers import TIME_ROLES
+from toolkit.importers.tables.headers import RATE_ROLES, TIME_ROLES
 from toolkit.importers.tables.record import Record, records
 from toolkit.importers.tables.table import Table
 from toolkit.importers.tables.vocabulary import loosely
@@ -16,6 +16,7 @@ from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import FaultRate
 from toolkit.model.wording import listed, unknown
 
+_FAILURE_ROLES = {*RATE_ROLES, *TIME_ROLES, "component", "transformers", "transformer_type"}
 # A usual time past these, in no stated unit, is more likely in minutes.
 _MOST_LIKELY_HOURS = {"repair": 48, "switching": 8, "transformer_repair": 400}
 
@@ -36,6 +37,8 @@ class FailureReader:
 
     def read_into(self, branch: Branch, record: Record) -> None:
         """The row's own values come before those of its type."""
+        if _FAILURE_ROLES.isdisjoint(record.table.roles):
+            return
         branch.code = record.name("component") or branch.code
         if record.peek("component") and self._types:
             is_one_piece = branch.category == "transformer"

@@ -48,8 +48,8 @@ class FurtherTable:
 
     def add_branches(self) -> None:
         """A device, tie or transformer between buses that no section joins is a branch itself."""
-        assembly = self._assembly
-        for record in list(self._records):
+        assembly, rows, self._records = self._assembly, self._records, []
+        for record in rows:
             ends = self._ends(record)
             is_transformer = self.sheet.purpose == TRANSFORMERS
             is_a_thing = (
@@ -59,6 +59,7 @@ class FurtherTable:
                 or any(map(record.peek, KIND_ROLES))
             )
             if not ends or not is_a_thing or assembly.is_by_parent or self._between(ends):
+                self._records.append(record)
                 continue
             self._new_ends += (
                 (record, role, name)
@@ -78,7 +79,6 @@ class FurtherTable:
             )
             branch.category = "transformer" if is_transformer else "switch"
             assembly.failures.read_into(branch, record)
-            self._records.remove(record)
 
     def check_new_buses(self, uses: Counter[str], sources: Sequence[str]) -> None:
         """A closed branch to a bus that nothing else names is more likely a slip."""

@@ -44,6 +44,8 @@ class Record:
         return "" if text.casefold() in EMPTY else text
 
     def name(self, role: str) -> str:
+        if role not in self.table.roles:
+            return ""
         text = "".join(cell.text for _, cell in self._cells(role))
         if UNKNOWN_LETTER in text:
             self.error(role, "this name is not in UTF-8; give --encoding, such as cp874 for Thai")
@@ -99,8 +101,10 @@ class Record:
 
     def _cells(self, role: str) -> list[tuple[Column, Cell]]:
         """Those that hold something."""
-        found = []
-        columns = self.table.columns.get(role, ())
+        found: list[tuple[Column, Cell]] = []
+        columns = self.table.columns.get(role)
+        if not columns:
+            return found
         for column, cell in zip(columns, self.table.take(self.row, role), strict=True):
             if cell.text == NO_VALUE or _ERROR.fullmatch(cell.text):
                 held = cell.text if cell.text == NO_VALUE else f"the error {cell.text}"

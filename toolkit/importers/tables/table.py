@@ -111,7 +111,11 @@ class Table:
             cells = (c for _, row in self.rows for role in roles for c in self.peek(row, role))
             return [cell.text for cell in cells if cell.number is None]
 
-        texts = [found[1] for found in map(WITH_UNIT.fullmatch, written(*_NUMBER_ROLES)) if found]
+        texts = [
+            found[1]
+            for found in map(WITH_UNIT.fullmatch, written(*self.roles.intersection(_NUMBER_ROLES)))
+            if found
+        ]
         marks = decimal_marks(texts) or marks_shown_by_counts(written("customers"))
         if not marks and self.grid.separator != ";" and not any("," in text for text in texts):
             return "."

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import TypeVar
 
 from toolkit.importers.circuit import BREAKER
@@ -51,6 +52,7 @@ GENERATION = re.compile(
 )
 
 
+@lru_cache(maxsize=1024)
 def letters(text: str) -> str:
     return re.sub(r"[\W_]", "", loosely(text))
 
@@ -76,4 +78,5 @@ class Spellings:
 
 
 def loosely(name: str) -> str:
-    return re.sub(r"^(\d+)\.0$", r"\1", name.casefold())
+    is_whole = name.endswith(".0") and name[:-2].isdecimal()
+    return name[:-2] if is_whole else name.casefold()
