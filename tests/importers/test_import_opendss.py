@@ -220,6 +220,10 @@ def test_no_property_reaches_an_object_that_could_load_a_library(imported, trick
         ("Edit Line.a r1=0.1 x1=0.2", 2),
         ("Var @long=3\nEdit Line.a length=@long", 3),
         ("SomeNewerCommand now", 2),
+        ("New Line.a length=3", 3),
+        ("BatchEdit Line.^a units=m\nEdit Line.a r1=0.1", 0.002),
+        ("New Capacitor.c bus1=b1\nNew CapControl.c capacitor=c\nOpen CapControl.c 1", 2),
+        (CIRCUIT.replace("length=2 units=km", "length=2"), 0),
         ("New EnergyMeter.m Line.a\nSolve\nRemove Line.c", 2),
     ],
 )
@@ -231,6 +235,11 @@ def test_a_command_means_what_it_means_to_the_engine(imported, more, km):
 def test_a_switchs_action_waits_for_the_next_solution(imported, between, kw):
     more = f"New SwtControl.s SwitchedObj=Line.b Action=open\n{between}\nClose Line.b 1"
     assert imported(CIRCUIT + more).feeder.load_kw == kw
+
+
+def test_an_open_point_before_dead_load_is_no_supply(imported):
+    ran = imported(CIRCUIT + "Open Line.b 1")
+    assert (ran.feeder.ties, "before load that has no supply" in ran.words) == (set(), True)
 
 
 def test_a_load_on_a_dead_phase_is_left_out_and_said(imported):

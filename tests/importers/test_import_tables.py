@@ -393,6 +393,10 @@ def test_a_sheet_that_repeats_the_loads_is_left_out(imported):
         "Section,Bus,Device\n010,C,fuse",
         "From,To,Device\nC,B,fuse",
         "From,To,Fuse\nB,C,C",
+        "From,To,Type\nC,B,Fuse",
+        "From,To,From device,To device\nB,C,,fuse",
+        "Section,fuse_from,fuse_to\n010,0,1",
+        "Section,Fuse at downstream end\n010,yes",
     ],
 )
 def test_a_devices_end_is_named_in_any_of_these_ways(imported, write, devices):
@@ -405,3 +409,11 @@ def test_a_devices_end_is_named_in_any_of_these_ways(imported, write, devices):
 def test_a_line_that_can_have_no_faults_for_lack_of_data_is_warned_of(imported):
     ran = imported("From,To,Customers,Faults per year,Repair (h)\nsub,a,1,0.1,2\na,b,1,,")
     assert "no length and no fault rate for a-b" in ran.err
+
+
+def test_a_type_column_may_name_devices_among_the_lines(imported):
+    table = (
+        "From,To,km,Type,Customers A,Customers B\nsub,a,1,cable,1,2\na,b,,switch,,\nb,c,2,cable,4,"
+    )
+    feeder = imported(table).feeder
+    assert (feeder.placements["existing"].devices, feeder.customers) == ({"b": "switch"}, 7)

@@ -131,6 +131,8 @@ class Circuit:
     name: str
     location: Location
     sources: dict[str, Nodes] = field(factory=dict)
+    has_every_source: bool = False
+    """Then load that none of them reaches is dead, and not of a feeder that was left out."""
     branches: list[Branch] = field(factory=list)
     disabled: list[Branch] = field(factory=list)
     """Lines that are out of service. One may lead from an open switch to its far side."""

@@ -133,7 +133,8 @@ class FailureData:
         ]
         if guessed and all(branch.own == Failure() for branch in self._branches):
             self._notes.assume(
-                f"The source has no failure data, so {listed(self.components)} got "
+                "The source has no failure data that we can tell, so "
+                f"{listed(self.components)} got "
                 "those of an RBTS "
                 "overhead line: 0.065 permanent faults /km/yr, repaired in 5 h."
             )

@@ -21,6 +21,7 @@ def find_ties(circuit: Circuit, ledger: Ledger, section_at: SectionAt) -> list[T
     """A dead stretch between open points is one tie, however many of them it has."""
     ties: dict[tuple[str, ...], Tie] = {}
     leading_out = []
+    dead_ends = {load.bus for load in circuit.loads} if circuit.has_every_source else set()
     for stretch in _dead_stretches(circuit, section_at):
         opened = [branch for branch in stretch if branch.is_open]
         touched = [
@@ -29,6 +30,10 @@ def find_ties(circuit: Circuit, ledger: Ledger, section_at: SectionAt) -> list[T
         sections = sorted_ids(set(touched) - {_SUBSTATION})
         is_outward = _SUBSTATION in touched or len(touched) == 1
         pairs = [(id_, None) for id_ in sections] if is_outward else _pairs(sections)
+        beyond = (b.buses[side] for b in stretch for side in (0, 1) if section_at(b, side) is None)
+        if len(touched) == 1 and not dead_ends.isdisjoint(beyond):
+            ledger.explain(opened, "left open before load that has no supply (see --tie)")
+            continue
         if not opened or not pairs:
             ledger.explain(opened, "left open, joining nothing new")
             continue

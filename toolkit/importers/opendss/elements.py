@@ -25,7 +25,7 @@ _CONTROLS = {
 
 
 def read_opendss(path: Path, options: ImportOptions) -> Circuit:
-    circuit = Circuit(name=path.stem, location=Location(str(path)))
+    circuit = Circuit(name=path.stem, location=Location(str(path)), has_every_source=True)
     with built_circuit(path, circuit.notes) as script:
         if not script.engine.Basic.NumCircuits():
             message = "this script makes no circuit; import the one with 'New Circuit' in it"

@@ -129,9 +129,7 @@ class Script:
             )
         if self._errors:
             count = counted(len(self._errors), "error")
-            notes.warnings.append(
-                f"OpenDSS gave {count} on things we do not use; {self._errors[0]}"
-            )
+            notes.warnings.append(f"OpenDSS gave {count} that did not stop it; {self._errors[0]}")
 
     def let_switches_act(self) -> None:
         """A solution carries out the action that a switch control has waiting."""
@@ -180,7 +178,10 @@ class Script:
             self._send(_IN_A_ZONE[command], place, is_needed=True)
             self._send(text, place, is_needed=True)
         elif command in _SWITCHING | _HOUSEKEEPING:
-            self._send(text, place, is_needed=command in _SWITCHING)
+            is_held = not next(words, first).value.lower().startswith("capcontrol.")
+            self._send(text, place, is_needed=command in _SWITCHING and is_held)
+            if command.startswith("clear"):
+                self.stated.forget()
         elif command in ("set", "solve"):
             self._set(words, place)
         if command == "solve":
@@ -226,7 +227,7 @@ class Script:
         if command == "new":
             self.stated.defined_at[subject] = place
         if self._class not in _CAN_RUN_CODE:
-            self.stated.note(subject, text)
+            self.stated.note(subject, text, is_pattern=command == "batchedit")
             self._send(text, place, is_needed=self._class in _NEEDED_CLASSES)
         elif command == "new" and self._class != "capcontrol":
             # With no properties it runs nothing, and a fuse or a monitor can still name it.
@@ -251,6 +252,9 @@ class Script:
             message = " ".join(str(error.args[-1]).split())
             if (rest := self._after_a_newer_property(message, text, place)) is not None:
                 self._send(self._continued(rest), place, is_needed)
+            elif message.startswith("Warning: Duplicate"):
+                self._errors.append(f"at {place}: {message}")
+                self._send(self._continued(text[list(arguments(text))[1].end :]), place, is_needed)
             elif is_needed:
                 raise input_error(place, f"OpenDSS says: {message}") from None
             else:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from toolkit.importers.circuit import PROTECTION, Fitting
 from toolkit.importers.tables import vocabulary as words
-from toolkit.importers.tables.headers import KIND_ROLES
+from toolkit.importers.tables.headers import KIND_ROLES, Column
 from toolkit.importers.tables.record import Record
 from toolkit.importers.tables.vocabulary import (
     CLOSED,
@@ -18,6 +18,8 @@ from toolkit.importers.tables.vocabulary import (
     loosely,
 )
 from toolkit.model.wording import unknown
+
+_UNSAID = ""
 
 
 def state_of(record: Record) -> str:
@@ -41,20 +43,11 @@ def state_of(record: Record) -> str:
 
 
 def is_tie(record: Record, usual: str | None) -> bool:
-    return TIE in (kinds_in(record) or [usual or ""])
+    return TIE in ([kind for kind, _ in _named_devices(record)] or [usual or ""])
 
 
-def kinds_in(record: Record) -> list[str]:
-    """Those of the `device` column, which may name several, and TIE among them."""
-    text = record.name("device")
-    if letters(text) in ("", "0", "no", "n") and text.casefold() not in ("n.o.", "n/o"):
-        return []
-    if letters(text) in (*DEVICES, "no"):
-        return [DEVICES.get(letters(text), TIE)]
-    parts = [part.strip() for part in re.split(r"[+,;&/]| and ", text) if part.strip()]
-    for part in (part for part in parts if letters(part) not in DEVICES):
-        record.error("device", unknown("device", part, list(dict.fromkeys(DEVICES.values()))))
-    return [DEVICES[letters(part)] for part in parts if letters(part) in DEVICES]
+def names_a_device(record: Record) -> bool:
+    return bool(_named_devices(record)) or any(map(record.peek, KIND_ROLES))
 
 
 def fittings_in(
@@ -71,37 +64,58 @@ def fittings_in(
     """
 
     def fitted(kind: str, side: str) -> Fitting:
-        by_word = {words.FROM_END: ends[0], words.TO_END: ends[1], "": at}
+        by_word = {words.FROM_END: ends[0], words.TO_END: ends[1], _UNSAID: at}
         bus = by_word.get(side, side.removeprefix("@") if side.startswith("@") else None)
-        label = f"the {kind} on {subject}"
-        is_far = side == words.LOAD_END
+        label, is_far = f"the {kind} on {subject}", side == words.LOAD_END
         return Fitting(
             kind=kind, label=label, location=record.place(), bus=bus, is_at_load_end=is_far
         )
 
-    kinds = kinds_in(record)
-    found = [
-        fitted(PROTECTION if role == "fuse_or_breaker" else role, side)
+    placed = [
+        (PROTECTION if role == "fuse_or_breaker" else role, side)
         for role in KIND_ROLES
-        if role in record.table.roles
         for side in _sides(record, role, ends)
     ]
-    kinds = kinds or ([usual] if usual and not found else [])
-    sides = (list(_sides(record, "side", ends)) if kinds else []) or [""]
-    return found + [fitted(kind, side) for kind in kinds if kind != TIE for side in sides]
+    named = _named_devices(record) or ([(usual, _UNSAID)] if usual and not placed else [])
+    stated = (list(_sides(record, "side", ends)) if named else []) or [_UNSAID]
+    placed += [(kind, side) for kind, own in named for side in ([own] if own else stated)]
+    return [fitted(kind, side) for kind, side in placed if kind != TIE]
+
+
+def _named_devices(record: Record) -> list[tuple[str, str]]:
+    """The kinds that cells name, TIE among them, each with the end that its column is for."""
+    if letters(record.peek("device_type")) in DEVICES:
+        return [(DEVICES[letters(record.name("device_type"))], _UNSAID)]
+    cells = record.names("device")
+    return [(kind, _end_of(column)) for column, text in cells for kind in _kinds(record, text)]
+
+
+def _kinds(record: Record, text: str) -> list[str]:
+    """A cell may name several."""
+    if letters(text) in ("", "0", "no", "n") and text.casefold() not in ("n.o.", "n/o"):
+        return []
+    if letters(text) in (*DEVICES, "no"):
+        return [DEVICES.get(letters(text), TIE)]
+    parts = [part.strip() for part in re.split(r"[+,;&/]| and ", text) if part.strip()]
+    for part in (part for part in parts if letters(part) not in DEVICES):
+        record.error("device", unknown("device", part, list(dict.fromkeys(DEVICES.values()))))
+    return [DEVICES[letters(part)] for part in parts if letters(part) in DEVICES]
+
+
+def _end_of(column: Column) -> str:
+    return words.SIDES[column.part][0] if column.part else _UNSAID
 
 
 def _sides(record: Record, role: str, ends: tuple[str, str]) -> Iterator[str]:
-    """A word of SIDES, `@` and a bus, or nothing for an end that is not named."""
-    text = record.name(role)
-    word, buses = letters(text), [bus for bus in ends if loosely(bus) == loosely(text)]
-    if buses and (word not in (*words.SIDES, *FLAGS) or role == "side"):
-        yield f"@{buses[0]}"
-    elif word in words.SIDES:
-        yield from words.SIDES[word]
-    elif FLAGS.get(word):
-        yield ""
-    elif text and word not in FLAGS:
-        record.error(
-            role, unknown("end", text, ("upstream", "downstream", "from", "to", "both", "none"))
-        )
+    """One of the ends of SIDES, `@` and a bus, or _UNSAID."""
+    for column, text in record.names(role):
+        word, buses = letters(text), [bus for bus in ends if loosely(bus) == loosely(text)]
+        if buses and (word not in (*words.SIDES, *FLAGS) or role == "side"):
+            yield f"@{buses[0]}"
+        elif word in words.SIDES:
+            yield from words.SIDES[word]
+        elif FLAGS.get(word):
+            yield _end_of(column)
+        elif word not in FLAGS:
+            known = ("upstream", "downstream", "from", "to", "both", "none")
+            record.error(role, unknown("end", text, known), column)

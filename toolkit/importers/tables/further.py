@@ -7,7 +7,7 @@ from attrs import evolve
 
 from toolkit.importers.circuit import Branch, Load
 from toolkit.importers.tables.assembly import Assembly, load_in
-from toolkit.importers.tables.equipment import fittings_in, is_tie, state_of
+from toolkit.importers.tables.equipment import fittings_in, is_tie, names_a_device, state_of
 from toolkit.importers.tables.headers import BLANK_RANK, KIND_ROLES
 from toolkit.importers.tables.record import Record, records
 from toolkit.importers.tables.sheets import SUPPLY, TRANSFORMERS, Sheet, is_by_bus
@@ -52,12 +52,7 @@ class FurtherTable:
         for record in rows:
             ends = self._ends(record)
             is_transformer = self.sheet.purpose == TRANSFORMERS
-            is_a_thing = (
-                is_transformer
-                or self._usual
-                or record.peek("device")
-                or any(map(record.peek, KIND_ROLES))
-            )
+            is_a_thing = is_transformer or self._usual or names_a_device(record)
             if not ends or not is_a_thing or assembly.is_by_parent or self._between(ends):
                 self._records.append(record)
                 continue

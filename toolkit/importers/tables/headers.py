@@ -41,9 +41,9 @@ _SWITCHING = "(mean|average|avg)?(switching|sectioning|sectionali[sz]ing|isolati
 _PATTERNS = {
     "id": rf"{_THING}{_NAMED}?|{_NAMED}",
     "parent": rf"(parent|upstream|fedfrom|fedby){_THING}?{_NAMED}?|from{_THING}{_NAMED}?",
-    "from": rf"(from|start|begin|sending(end)?|source|f){_BUS}?{_NAMED}?|{_BUS}(1|a|i|from)"
+    "from": rf"(from|start|begin|sending(end)?|source|origin|f){_BUS}?{_NAMED}?|{_BUS}(1|a|i|from)"
     rf"|(upstream|parent|hv|head){_BUS}{_NAMED}?|end(1|a)",
-    "to": rf"(to|end|receiving(end)?|target|t){_BUS}?{_NAMED}?|{_BUS}(2|b|j|to)"
+    "to": rf"(to|end|receiving(end)?|target|destination|t){_BUS}?{_NAMED}?|{_BUS}(2|b|j|to)"
     rf"|(downstream|child|lv|tail){_BUS}{_NAMED}?|end(2|b)",
     "bus": rf"(load)?{_BUS}{_NAMED}?",
     "length": rf"({_THING}|shape|total|conductor)?(length|leng|len|distance|dist)|span",
@@ -89,6 +89,8 @@ RATE_ROLES, TIME_ROLES = tuple(_RATES), tuple(_TIMES)
 KIND_ROLES = ("breaker", "fuse_or_breaker", "recloser", "sectionalizer", "switch", "fuse")
 _PHASE = r"(?:phase|ph|l)?([abcrst123])(?:phase|ph)?"
 _ON_A_PHASE = re.compile(rf"(load|demand|power|p)?{_PHASE}(load|demand|power)?")
+_CUSTOMERS_ON_A_PHASE = re.compile(rf"(?:customers|custs?){_PHASE}|{_PHASE}(?:customers|custs?)")
+_ENDS = ("from", "start", "sending", "to", "receiving", "upstream", "source", "downstream", "far")
 # Of several headers for a role, the lowest is meant: an average before a peak.
 _RANKS = {r".*(average|avg|mean).*": 0, rf"{_NAMED}|span|.*(peak|max|connected).*|r|s|rate": 3}
 _PLAIN, _PHASED, _APPARENT = 1, 2, 4
@@ -104,7 +106,8 @@ class Column:
     """For a rate, such as `/yr` or `/100 km/yr`."""
     rank: int
     """Of several columns for a role, the one with the lowest is meant."""
-    phase: str | None = None
+    part: str | None = None
+    """The phase, or the end of the line, where a role has a column for each."""
 
     @property
     def is_named_by_the_user(self) -> bool:
@@ -136,8 +139,23 @@ def recognise(index: int, header: str, named: Mapping[str, str]) -> Column | Non
             return Column(index, header, role, unit, _rank(name) + apparent)
     phased = _ON_A_PHASE.fullmatch(name)
     if phased and (unit in LOAD_UNITS or (phased[1] or phased[3] or "p") != "p") and name != "s":
-        return Column(index, header, "load", unit, _PHASED + apparent, phase=phased[2])
-    return None
+        return Column(index, header, "load", unit, _PHASED + apparent, part=phased[2])
+    if (phased := _CUSTOMERS_ON_A_PHASE.fullmatch(name)) and unit is None:
+        return Column(index, header, "customers", None, _PHASED, part=phased[1] or phased[2])
+    return _for_one_end(index, header, words)
+
+
+def _for_one_end(index: int, header: str, words: list[str]) -> Column | None:
+    """Such as `Switch at from end`."""
+    ends = [word for word in words if word in _ENDS] or [word for word in words if word == "end"]
+    name = "".join(
+        word for word in words if word not in (*_ENDS, "at", "end", "side", "bus", "node")
+    )
+    roles = (role for role in ("device", *KIND_ROLES) if re.fullmatch(_PATTERNS[role], name))
+    role = next(roles, None)
+    return (
+        Column(index, header, role, None, _PLAIN, part=ends[0]) if role and len(ends) == 1 else None
+    )
 
 
 def _failure_role(words: list[str]) -> tuple[str, str] | None:

@@ -53,6 +53,10 @@ class Record:
             self.error(role, f"this cell holds a date; store the {role} as text")
         return text
 
+    def names(self, role: str) -> list[tuple[Column, str]]:
+        """For a role that may have a column for each end of the line."""
+        return [(column, cell.text) for column, cell in self._cells(role)]
+
     def flag(self, role: str) -> bool | None:
         text = self.name(role)
         if text and letters(text) not in FLAGS:
@@ -81,10 +85,13 @@ class Record:
         return total if scaling is None else total * scaling
 
     def count(self, role: str) -> int | None:
-        value = self.number(role)
-        if value is not None and value != int(value):
+        """Over all phases."""
+        values = [
+            self._number(column, cell, cell.text) or 0.0 for column, cell in self._cells(role)
+        ]
+        for value in (value for value in values if value != int(value)):
             self.error(role, f"{role} must be a whole number, not {value:g}")
-        return None if value is None else int(value)
+        return int(sum(values)) if values else None
 
     def hours(self, role: str) -> float | None:
         for column, cell in self._cells(role):

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 
+from attrs import evolve
+
 from toolkit.importers.tables.cells import Cell
 from toolkit.importers.tables.headers import BLANK_RANK, KIND_ROLES, Column, recognise
-from toolkit.importers.tables.vocabulary import EMPTY, FLAGS, SIDES, STATES, letters
+from toolkit.importers.tables.vocabulary import DEVICES, EMPTY, FLAGS, SIDES, STATES, letters
 
 _MAY_NAME_AN_END = ("end", "at", "location", "position", "terminal")
 
@@ -23,6 +25,15 @@ def columns_with_a_role(
         texts = {cells[index].text for cells in body if index < len(cells)} - {headers[index]}
         return {letters(text) for text in texts if text.casefold() not in EMPTY}
 
+    if "device" not in roles:
+        # A column of types may hold devices among lines and cables.
+        kinds = {word for word in DEVICES if len(word) > 1}
+        found = [
+            evolve(column, role="device_type")
+            if column.role == "type" and words(column.index) & kinds
+            else column
+            for column in found
+        ]
     if "device" in roles and "side" not in roles:
         for index, header in enumerate(headers):
             if letters(header) in _MAY_NAME_AN_END and words(index) and words(index) <= {*SIDES}:

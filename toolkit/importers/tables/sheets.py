@@ -35,6 +35,7 @@ _ADDING = {
     "load",
     "customers",
     "device",
+    "device_type",
     "tie",
     "x",
     "length",

@@ -65,16 +65,16 @@ class Table:
 
     @cached_property
     def columns(self) -> dict[str, list[Column]]:
-        """One for each role; for a load, one for each phase."""
+        """One for each role; or one for each phase, or each end of the line."""
         columns: dict[str, list[Column]] = {}
         for column in sorted(self._known, key=lambda column: column.rank):
             chosen = columns.setdefault(column.role, [column])
             first = chosen[0]
             if first is column or first.rank != column.rank:
                 continue
-            if column.phase and column.phase not in (other.phase for other in chosen):
+            if (column.part or first.part) and column.part not in (other.part for other in chosen):
                 chosen.append(column)
-            elif column.role != "type":
+            elif column.role not in ("type", "device_type"):
                 message = f"both '{first.header}' and '{column.header}' could be the {column.role}"
                 raise input_error(self.place, f"{message}; choose with --column {column.role}=…")
         return columns

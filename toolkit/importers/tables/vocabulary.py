@@ -48,7 +48,8 @@ SIDES = _by_spelling(
     }
 )
 GENERATION = re.compile(
-    r"s?gens?|generat(or|ion|ing)\w*|pv|solar|wind|hydro|chp|der|dg|production|storage|battery"
+    r"s?gens?|generat(or|ion|ing)\w*|pvs?|solar|wind|hydro|chp|ders?|dgs?|production|renewables?"
+    r"|storages?|batter(y|ies)"
 )
 
 
