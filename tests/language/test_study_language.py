@@ -65,7 +65,15 @@ def test_every_shipped_study_loads_without_a_warning(path):
         ("minimize ens\nsolver exact { tolerance 1 }", "3:26: tolerance needs a unit: %"),
         ("minimize ens, cost\nsolver acs", "3:1: acs takes one objective and this study has 2"),
         ("minimize ens\nsolver acs\nsolver acs", "4:1: this solver is given twice"),
-        ("minimize ens\nselect best", "3:8: unknown selection 'best'; expected maxmin"),
+        ("minimize ens\nselect best", "3:8: unknown selection 'best'; did you mean 'least'?"),
+        ("minimize ens\nselect maxmin cost", "3:15: 'select maxmin' takes no index"),
+        ("minimize ens\nselect least", "3:8: 'select least' needs an index"),
+        ("minimize ens\nselect least 3", "3:14: unknown index '3'"),
+        ("minimize ens\nselect least costs", "3:14: unknown index 'costs'; did you mean 'cost'?"),
+        ("minimize ens\nselect worth", "3:13: the line ends too soon; expected a number"),
+        ("minimize ens\nselect worth 0.5", "3:14: the worth needs a unit: /customer-min or"),
+        ("minimize ens\nselect worth 1 /kW", "3:16: the worth cannot be in '/kW'"),
+        ("minimize ens\nselect worth -1 /customer-min", "3:14: the worth "),
         ("minimize ens\nruns 0", "3:6: runs must be at least 1"),
     ],
 )
@@ -80,6 +88,8 @@ def test_cost_needs_a_ccdf():
     text = SMALL[: SMALL.index("ccdf")] + SMALL[SMALL.index("costs") :]
     with pytest.raises(toolkit.InputError, match="2:17: cost needs a ccdf in the feeder"):
         study_of(text, "minimize saidi, cost")
+    with pytest.raises(toolkit.InputError, match="3:14: cost needs a ccdf in the feeder"):
+        study_of(text, "minimize saidi\nselect least cost")
 
 
 def test_the_feeders_errors_come_with_the_studys_own():

@@ -205,7 +205,7 @@ def _devices(placement: Placement) -> Attributes:
 def _study_facts(study: AnyStudy) -> Iterator[tuple[str, Attributes]]:
     common = {"title": study.title, "runs": Amount(study.runs), "select": study.select}
     if isinstance(study, Study):
-        own = {"baseline": study.baseline, "keep": study.keep}
+        own = {"baseline": study.baseline, "keep": study.keep, "select": _rule_of_choice(study)}
         yield "study", _stated({**common, "minimize": ", ".join(study.objectives), **own})
         yield "limits", {limit.measure: Amount(limit.bound, limit.unit) for limit in study.limits}
     elif isinstance(study, PortfolioStudy):
@@ -221,6 +221,14 @@ def _study_facts(study: AnyStudy) -> Iterator[tuple[str, Attributes]]:
             yield f"map {number}", {"name": city_map.name, **places}
     for number, settings in enumerate(study.solvers, start=1):
         yield "solver" if number == 1 else f"solver {number}", _solver(settings)
+
+
+def _rule_of_choice(study: Study) -> str:
+    if study.select == "least":
+        return f"least {study.select_index}"
+    if study.select == "worth":
+        return f"worth {study.select_worth:.12g} /customer-min"
+    return study.select
 
 
 def _solver(settings: SolverSettings) -> Attributes:

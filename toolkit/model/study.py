@@ -125,6 +125,10 @@ class Study(BaseStudy):
     """The placement to compare with, or None for the fixed devices alone."""
     keep: str | None = None
     limits: tuple[Limit, ...] = ()
+    select_index: str | None = None
+    """What `select least` names."""
+    select_worth: float | None = None
+    """What `select worth` gives for a customer-minute."""
 
     @property
     def feeders(self) -> tuple[Feeder, ...]:

@@ -6,6 +6,7 @@ from toolkit.language.feeder.reader import read_feeder
 from toolkit.language.study.file_system import FileSystem
 from toolkit.language.study.linked_files import LinkedFiles
 from toolkit.language.study.reference_front import read_front
+from toolkit.language.study.select_reader import read_rule_of_choice
 from toolkit.language.study.solver_reader import read_solver
 from toolkit.language.study.tsplib import read_tsplib
 from toolkit.language.text import units
@@ -54,6 +55,7 @@ class StudyReader(Reader):
         self._statements: dict[str, Node] = {}
         self._objectives: dict[str, Word] = {}
         self._limits: list[Limit] = []
+        self._rule_of_choice: Fields = {}
         self._solvers: list[SolverSettings] = []
 
     def _note(self, node: Node, _: Statement | None = None) -> bool:
@@ -101,8 +103,8 @@ class StudyReader(Reader):
             self._common["runs"] = self.whole_number(node.parts[0], "runs", 1, _MOST_RUNS)
 
     def read_select(self, node: Node, _: Statement) -> None:
-        if self._note(node) and (rule := self.choice(node.parts[0], "selection", ["maxmin"])):
-            self._common["select"] = rule
+        if self._note(node):
+            self._rule_of_choice = read_rule_of_choice(self, node)
 
     def read_solver(self, node: Node, statement: Statement) -> None:
         settings = read_solver(self, node, statement)
@@ -150,6 +152,7 @@ class StudyReader(Reader):
             limits=tuple(sorted(self._limits, key=lambda limit: limit.measure)),
             warnings=(*feeder.warnings, *self.findings.warnings),
             files=tuple(self._linked.paths),
+            **self._rule_of_choice,
             **self._common,
         )
 
@@ -205,6 +208,8 @@ class StudyReader(Reader):
                 message = f"there is no placement '{word.text}' in {listed(lacking)}"
                 self.findings.warn(word.location, f"{message}, so it counts as empty there")
         used = [(name, word.location) for name, word in self._objectives.items()]
+        if index := self._rule_of_choice.get("select_index"):
+            used.append((index, self._statements["select"].parts[1].location))
         for name, location in used + [(limit.measure, limit.location) for limit in self._limits]:
             if name in NEED_CCDF and (lacking := [f.location.file for f in feeders if not f.ccdfs]):
                 self.findings.error(
@@ -219,6 +224,9 @@ class StudyReader(Reader):
         for keyword in _FEEDER_ONLY:
             if node := self._statements.get(keyword):
                 self.findings.error(node.location, f"a tsp study takes no '{keyword}' statement")
+        if self._rule_of_choice:
+            message = "a tsp study selects by maxmin alone"
+            self.findings.error(self._statements["select"].location, message)
         self._check_objective_count(tsp)
         self._check_solvers(len(tsp.parts), has_tours=True)
         loaded = [

@@ -60,6 +60,18 @@ def _solver_summary(run: SolverRun, size: int, noun: str) -> str:
     )
 
 
+def choice(study: Study) -> str:
+    """Which point the study's `select` statement recommends."""
+    if study.select_index:
+        label = INDICES[study.select_index].label
+        name = label if label.isupper() else label.lower()
+        return f"The placement on the front with the least {name}"
+    if study.select_worth is not None:
+        worth = f"{study.select_worth:.6g} {study.currency or ''}".rstrip()
+        return f"The placement on the front that gains most at {worth} for a customer-minute"
+    return "The best-balanced placement on the front"
+
+
 def placement_label(name: str | None) -> str:
     return "fixed devices alone" if name is None else name
 

@@ -40,6 +40,7 @@ def placement_report(result: Result, evaluations: Sequence[Evaluation]) -> str:
         title=study.name,
         lead=phrases.lead(result),
         warnings=[warning.message for warning in result.warnings],
+        choice=phrases.choice(study),
         baseline=phrases.placement_label(study.baseline),
         headline=_headline(
             study.objectives, result.baseline.indices, result.recommended.indices, study.currency

@@ -11,6 +11,7 @@ from toolkit.reliability.evaluator import totals
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from, indices_of
 from toolkit.runner.questions.evaluation import breach_warnings
 from toolkit.runner.solving.infeasibility import check_standing_devices, unmet_limits
+from toolkit.runner.solving.recommendation import recommended_row
 from toolkit.runner.solving.solver_choice import DEFAULT_SECONDS, search, solve_placements
 from toolkit.solvers.pareto import best_of_each, maxmin
 from toolkit.solvers.placing.space import PlacementSpace
@@ -63,7 +64,7 @@ def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None
             Point(placement=network.decode(codes), indices=its_indices)
             for codes, its_indices in zip(outcome.solutions, indices, strict=True)
         ),
-        selected=maxmin(objectives),
+        selected=recommended_row(study, indices, objectives),
         best=best_of_each(objectives),
         warnings=breach_warnings(study.feeder, study.baseline, study.baseline_devices),
     )
