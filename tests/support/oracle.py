@@ -96,6 +96,12 @@ def breaks_a_constraint(feeder, placed):
             case ["max", count, _, "in", "series"]:
                 if any(len(holding(constraint.kind, path)) > int(count) for path in paths):
                     return True
+            case [side, amount, unit, "behind", kind]:
+                for id_ in holding(kind, feeder.sections):
+                    below = [feeder.sections[path[-1]] for path in paths if id_ in path]
+                    total = sum(s.load_kw if unit == "kW" else s.customers for s in below)
+                    if total > float(amount) if side == "max" else total < float(amount):
+                        return True
     return False
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from attrs import frozen
 
-from toolkit.model.constraints import Constraint, MaxInSeries, NotOnMain, NotUpstreamOf
+from toolkit.model.constraints import Constraint, LoadBehind, MaxInSeries, NotOnMain, NotUpstreamOf
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement, sorted_ids
@@ -32,13 +32,25 @@ def find_breaches(feeder: Feeder, placement: Placement) -> list[Breach]:
     ]
 
 
+def barred_sections(feeder: Feeder, constraint: NotOnMain | LoadBehind) -> frozenset[str]:
+    """Where the constraint's kind may not stand, whatever other devices there are."""
+    if isinstance(constraint, NotOnMain):
+        return feeder.main
+    behind = dict.fromkeys(feeder.sections, 0.0)
+    for section in reversed(feeder.top_down()):
+        behind[section.id] += section.load_kw if constraint.unit == "kW" else section.customers
+        if section.parent is not None:
+            behind[section.parent] += behind[section.id]
+    return frozenset(id_ for id_, amount in behind.items() if not constraint.admits(amount))
+
+
 def _offenders(feeder: Feeder, devices: Mapping[str, str], constraint: Constraint) -> list[str]:
     def holding(kind: str) -> set[str]:
         return {section for section, held in devices.items() if DEVICE_KINDS[held].counts_as(kind)}
 
     match constraint:
-        case NotOnMain(kind=kind):
-            return [section for section in holding(kind) if section in feeder.main]
+        case NotOnMain(kind=kind) | LoadBehind(kind=kind):
+            return list(holding(kind) & barred_sections(feeder, constraint))
         case NotUpstreamOf(kind=kind, downstream_kind=downstream_kind):
             above = _count_above(feeder, holding(kind))
             return [section for section in holding(downstream_kind) if above[section]]

@@ -1,9 +1,12 @@
 """The coordination rules that a feeder may ask for."""
 
+from typing import Literal
+
 from attrs import frozen
 
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.diagnostic import Location, located
+from toolkit.model.measures import EQUAL_WITHIN
 
 
 @frozen(kw_only=True)
@@ -36,4 +39,22 @@ class MaxInSeries:
         return f"max {self.count} {noun} in series"
 
 
-Constraint = NotOnMain | NotUpstreamOf | MaxInSeries
+@frozen(kw_only=True)
+class LoadBehind:
+    """A bound on what a device's section and all sections below it supply."""
+
+    kind: str
+    side: Literal["max", "min"]
+    amount: float
+    unit: Literal["kW", "customers"]
+    location: Location = located()
+
+    def __str__(self) -> str:
+        return f"{self.side} {self.amount:.12g} {self.unit} behind {self.kind}"
+
+    def admits(self, behind: float) -> bool:
+        excess = behind - self.amount if self.side == "max" else self.amount - behind
+        return excess <= EQUAL_WITHIN * self.amount
+
+
+Constraint = NotOnMain | NotUpstreamOf | MaxInSeries | LoadBehind

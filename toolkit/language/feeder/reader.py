@@ -4,6 +4,7 @@ from attrs import evolve
 
 from toolkit.language.feeder import ccdf_reader
 from toolkit.language.feeder.checks import check_feeder
+from toolkit.language.feeder.constraint_reader import read_constraints
 from toolkit.language.feeder.cost_reader import CostReader
 from toolkit.language.feeder.device_lists import DeviceList, DeviceListResolver
 from toolkit.language.feeder.failure_reader import NEEDED, FailureReader
@@ -15,9 +16,8 @@ from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Statement, opening_comment
 from toolkit.language.text.reader import Reader
 from toolkit.language.text.source import Source
-from toolkit.language.text.syntax import Node, Word
-from toolkit.model.constraints import Constraint, MaxInSeries, NotOnMain, NotUpstreamOf
-from toolkit.model.devices import DEVICE_KINDS, KINDS_BY_PLURAL
+from toolkit.language.text.syntax import Node
+from toolkit.model.constraints import Constraint
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Ccdf, CompositeCcdf, Feeder
 from toolkit.model.placement import Placement
@@ -142,14 +142,7 @@ class FeederReader(Reader):
     def read_constraints(self, node: Node, statement: Statement) -> None:
         if not self.is_first("'constraints'", node.location):
             return
-        for entry in self.entries("constraint", statement):
-            constraint = self._constraint(entry)
-            if constraint is None:
-                continue
-            is_count = isinstance(constraint, MaxInSeries)
-            rule = f"max … {DEVICE_KINDS[constraint.kind].plural}" if is_count else constraint
-            if self.is_first(f"'{rule}'", entry.location):
-                self.constraints.add(constraint)
+        self.constraints = read_constraints(self, statement)
 
     def assemble(self, needs_customers: bool = True) -> Feeder:
         """The feeder as far as it could be read; sound only if there are no errors."""
@@ -238,21 +231,3 @@ class FeederReader(Reader):
             for entry in self.entries("devices", statement)
             if (kind := self.device_kind(entry.parts[0]))
         ]
-
-    def _constraint(self, entry: Node) -> Constraint | None:
-        if entry.rule == "max_in_series":
-            count = self.whole_number(entry.parts[0], "the number in series")
-            kind = self._kind(entry.parts[1])
-            return MaxInSeries(kind=kind, count=count, location=entry.location) if kind else None
-        kinds = [kind for word in entry.parts if (kind := self._kind(word))]
-        if len(kinds) < len(entry.parts):
-            return None
-        if entry.rule == "not_on_main":
-            return NotOnMain(kind=kinds[0], location=entry.location)
-        return NotUpstreamOf(kind=kinds[0], downstream_kind=kinds[1], location=entry.location)
-
-    def _kind(self, word: Word) -> str | None:
-        """In a constraint, a kind may be in the plural."""
-        if word.folded in KINDS_BY_PLURAL:
-            return KINDS_BY_PLURAL[word.folded].name
-        return self.device_kind(word)

@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 from attrs import frozen
 
-from toolkit.model.constraints import MaxInSeries, NotOnMain, NotUpstreamOf
+from toolkit.model.breaches import barred_sections
+from toolkit.model.constraints import LoadBehind, MaxInSeries, NotOnMain, NotUpstreamOf
 from toolkit.model.feeder import Feeder
 from toolkit.reliability.arrays import Bools, Codes, Floats, Ints, any_in_row
 from toolkit.reliability.codes import CODE_COUNT, CODE_OF_KIND, NO_DEVICE, codes_counted_as
@@ -35,9 +36,10 @@ def allowed_codes(feeder: Feeder, network: Network) -> Bools:
     for kind, sites in feeder.candidates.items():
         allowed[:, CODE_OF_KIND[kind]] = [id_ in sites for id_ in network.ids]
     for constraint in feeder.constraints:
-        if isinstance(constraint, NotOnMain):
-            on_main = np.array([id_ in feeder.main for id_ in network.ids])
-            allowed &= ~np.outer(on_main, codes_counted_as(constraint.kind))
+        if isinstance(constraint, NotOnMain | LoadBehind):
+            barred = barred_sections(feeder, constraint)
+            is_barred = np.array([id_ in barred for id_ in network.ids])
+            allowed &= ~np.outer(is_barred, codes_counted_as(constraint.kind))
     allowed[network.standing != NO_DEVICE] = False
     allowed[np.arange(len(allowed)), network.standing] = True
     return allowed
