@@ -30,17 +30,25 @@ def judged(study, placed):
     """The oracle's measures of new devices on top of the kept ones."""
     feeder, devices = study.feeder, {**study.kept.devices, **placed}
     outages = (switching_outages if has_more(feeder) else oracle.pairwise_outages)(feeder, devices)
-    measures, _ = oracle.summed(feeder, devices, outages, free=study.kept.devices)
+    measures, _ = oracle.summed(feeder, devices, outages, free=devices.keys() - placed.keys())
     for kind, plural in PLURALS.items():
         measures[plural] = sum(held in (kind, f"remote_{kind}") for held in placed.values())
     return measures
 
 
+def keeps_to_the_rules(study, placed):
+    feeder, in_place = study.feeder, study.kept.devices
+    if study.start is None:
+        is_free = not placed.keys() & in_place.keys()
+        return is_free and not oracle.breaks_a_constraint(feeder, {**in_place, **placed})
+    before, after = (oracle.breach_instances(feeder, {**in_place, **more}) for more in ({}, placed))
+    return after <= before and not placed.items() & in_place.items()
+
+
 def is_feasible(study, placed, measures):
     return (
         all(id_ in study.feeder.candidates[kind] for id_, kind in placed.items())
-        and not placed.keys() & study.kept.devices.keys()
-        and not oracle.breaks_a_constraint(study.feeder, {**study.kept.devices, **placed})
+        and keeps_to_the_rules(study, placed)
         and all(no_worse([measures[limit.measure]], [limit.bound]) for limit in study.limits)
     )
 
@@ -48,7 +56,8 @@ def is_feasible(study, placed, measures):
 def every_placement(study):
     options = {}
     for kind, sites in sorted(study.feeder.candidates.items()):
-        for id_ in sorted(sites - study.kept.devices.keys()):
+        taken = {id_ for id_, held in study.kept.devices.items() if held == kind or not study.start}
+        for id_ in sorted(sites - taken):
             options.setdefault(id_, [None]).append(kind)
     for kinds in product(*options.values()):
         yield {id_: kind for id_, kind in zip(options, kinds, strict=True) if kind}

@@ -1,8 +1,9 @@
 """The model as docs/model.md states it, one pair of a fault and a load at a time."""
 
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import pytest
+from attrs import evolve
 
 import toolkit
 from toolkit.model.feeder import CompositeCcdf
@@ -103,6 +104,31 @@ def breaks_a_constraint(feeder, placed):
                     if total > float(amount) if side == "max" else total < float(amount):
                         return True
     return False
+
+
+def breach_instances(feeder, placed):
+    """Each breach, as its constraint and the sections that make it up."""
+    devices = all_devices(feeder, placed)
+
+    def holding(kind, ids):
+        return tuple(id_ for id_ in ids if devices.get(id_) in (kind, f"remote_{kind}"))
+
+    found = set()
+    for rule in feeder.constraints:
+        for id_ in feeder.sections:
+            path = path_to(feeder, id_)
+            match str(rule).split():
+                case ["no", upper, "upstream", "of", lower]:
+                    if holding(lower, [id_]):
+                        found |= {(rule, (above, id_)) for above in holding(upper, path[:-1])}
+                case ["max", count, _, "in", "series"]:
+                    crowds = combinations(holding(rule.kind, path), int(count) + 1)
+                    found |= {(rule, crowd) for crowd in crowds}
+                case _ if holding(rule.kind, [id_]):
+                    alone = evolve(feeder, constraints=frozenset([rule]), fixed=toolkit.Placement())
+                    if breaks_a_constraint(alone, {id_: rule.kind}):
+                        found.add((rule, (id_,)))
+    return found
 
 
 def assert_evaluator_agrees(feeder, placed, outages):

@@ -204,6 +204,8 @@ def _devices(placement: Placement) -> Attributes:
 
 def _study_facts(study: AnyStudy) -> Iterator[tuple[str, Attributes]]:
     common = {"title": study.title, "runs": Amount(study.runs), "select": study.select}
+    if isinstance(study, Study | PortfolioStudy):
+        common["start"] = study.start
     if isinstance(study, Study):
         own = {"baseline": study.baseline, "keep": study.keep, "select": _rule_of_choice(study)}
         yield "study", _stated({**common, "minimize": ", ".join(study.objectives), **own})

@@ -22,6 +22,7 @@ class PortfolioStudy(BaseStudy):
     objective: str
     baseline: str | None = None
     keep: str | None = None
+    start: str | None = None
     limit: Limit | None = None
 
     @property
@@ -36,11 +37,13 @@ class PortfolioStudy(BaseStudy):
         """One feeder's own trade-off. A placement that the feeder lacks is an empty one."""
         feeder = self.members[name]
         keep = self.keep if self.keep in feeder.placements else None
+        start = self.start if self.start in feeder.placements else None
         named = self.baseline if self.baseline in feeder.placements else None
         return Study(
             feeder=feeder,
             objectives=self.objectives,
-            baseline=named or feeder.default_placement or keep,
+            baseline=named or start or feeder.default_placement or keep,
+            start=start,
             keep=keep,
             limits=(self.limit,) if self.limit else (),
             solvers=self.solvers,

@@ -124,6 +124,8 @@ class Study(BaseStudy):
     baseline: str | None = None
     """The placement to compare with, or None for the fixed devices alone."""
     keep: str | None = None
+    start: str | None = None
+    """Like `keep`, but its devices may be replaced, and may stay where they break a constraint."""
     limits: tuple[Limit, ...] = ()
     select_index: str | None = None
     """What `select least` names."""
@@ -136,7 +138,9 @@ class Study(BaseStudy):
 
     @property
     def kept(self) -> Placement:
-        return Placement() if self.keep is None else self.feeder.placements[self.keep]
+        """The devices that are in place and paid for, by `keep` or by `start`."""
+        name = self.keep if self.start is None else self.start
+        return Placement() if name is None else self.feeder.placements[name]
 
     @property
     def baseline_devices(self) -> Placement:

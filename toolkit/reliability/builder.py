@@ -16,7 +16,6 @@ from toolkit.reliability.codes import (
     BREAKER_CODE,
     CODE_COUNT,
     CODE_OF_KIND,
-    NO_DEVICE,
     codes_counted_as,
 )
 from toolkit.reliability.damage import units_of
@@ -68,9 +67,9 @@ class FeederArrays:
         standing = codes_by_node(self.ids, devices)
         standing[self.tree.parent == NO_NODE] = BREAKER_CODE
         prices = np.array([self._prices(measure) for measure in measures])
-        prices[:, standing != NO_DEVICE] = 0.0
+        prices[:, np.arange(len(standing)), standing] = 0.0
         stages = tuple(stage for stage in self._stages(measures) if stage.terms)
-        return Network(self.tree, self.ids, standing, tuple(measures), stages, prices)
+        return Network(self.tree, self.ids, standing, standing, tuple(measures), stages, prices)
 
     @cached_property
     def fault_types(self) -> tuple[FaultType, FaultType]:

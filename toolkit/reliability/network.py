@@ -24,7 +24,9 @@ class Network:
     ids: tuple[str, ...]
     """The section id of each node."""
     standing: Codes
-    """The breakers, and the devices that are in every placement at no cost."""
+    """The breakers, and the devices that are in place at no cost."""
+    certain: Codes
+    """Those of them that nothing can replace, and that are so in every placement."""
     measures: tuple[str, ...]
     stages: tuple[Stage, ...]
     prices: Floats
@@ -83,8 +85,9 @@ class Network:
             for stage in self.stages
         )
         ids = tuple(self.ids[node] for node in nodes.tolist())
-        prices = self.prices[:, nodes]
-        return Network(tree, ids, self.standing[nodes], self.measures, stages, prices), nodes
+        prices, standing = self.prices[:, nodes], self.standing[nodes]
+        certain = np.where(sites[nodes], np.int8(NO_DEVICE), standing)
+        return Network(tree, ids, standing, certain, self.measures, stages, prices), nodes
 
 
 def make_term(

@@ -31,7 +31,7 @@ _LIMIT_UNITS = {
     "investment": units.YEARLY_COST,
     "interruption_cost": units.YEARLY_COST,
 }
-_FEEDER_ONLY = ("feeder", "feeders", "minimize", "baseline", "keep", "limit")
+_FEEDER_ONLY = ("feeder", "feeders", "minimize", "baseline", "keep", "start", "limit")
 _MOST_RUNS = 1000
 
 
@@ -63,7 +63,7 @@ class StudyReader(Reader):
         self._statements.setdefault(node.rule, node)
         return self.is_first(f"'{node.rule.replace('title', 'study')}'", node.location)
 
-    read_feeder = read_tsp = read_reference = read_baseline = read_keep = _note
+    read_feeder = read_tsp = read_reference = read_baseline = read_keep = read_start = _note
 
     def read_title(self, node: Node, _: Statement) -> None:
         if self._note(node):
@@ -130,6 +130,9 @@ class StudyReader(Reader):
             if keyword not in self._statements and not self.attempted & {keyword, "tsp", "feeders"}:
                 message = f"the study has no '{keyword}' statement; add one such as: {example}"
                 self.findings.error(self.findings.start, message)
+        if "keep" in self._statements and (start := self._statements.get("start")):
+            message = "a study takes 'start' or 'keep', not both; 'start' lets devices be replaced"
+            self.findings.error(start.location, message)
         if reference := self._statements.get("reference"):
             message = "only a tsp study takes 'reference'; a feeder's exact front is computed"
             self.findings.error(reference.location, message)
@@ -144,9 +147,11 @@ class StudyReader(Reader):
         self.findings.raise_errors()
         assert feeder, "a missing or bad feeder is an error"
         names = {key: word.text for key, word in self._placement_names().items()}
+        usual_baseline = names.get("start") or feeder.default_placement or names.get("keep")
         return Study(
-            baseline=names.get("baseline", feeder.default_placement or names.get("keep")),
+            baseline=names.get("baseline", usual_baseline),
             keep=names.get("keep"),
+            start=names.get("start"),
             feeder=feeder,
             objectives=tuple(self._objectives),
             limits=tuple(sorted(self._limits, key=lambda limit: limit.measure)),
@@ -175,6 +180,7 @@ class StudyReader(Reader):
             warnings=(*own_warnings, *self.findings.warnings),
             files=tuple(self._linked.paths),
             baseline=names.get("baseline"),
+            start=names.get("start"),
             keep=names.get("keep"),
             **self._common,
         )
@@ -196,7 +202,7 @@ class StudyReader(Reader):
         self._check_solvers(2, has_tours=False)
 
     def _placement_names(self) -> dict[str, Word]:
-        keys = [key for key in ("baseline", "keep") if key in self._statements]
+        keys = [key for key in ("baseline", "keep", "start") if key in self._statements]
         return {key: self._statements[key].parts[0] for key in keys}
 
     def _check_against(self, feeders: list[Feeder]) -> None:

@@ -43,9 +43,13 @@ def assumptions(study: Study) -> list[tuple[str, str]]:
         ("Candidates", "; ".join(sites) or "none"),
         ("Constraints", "; ".join(sorted(map(str, feeder.constraints))) or "none"),
         ("Fixed, at no cost", ", ".join(count for count, _ in phrases.device_lines(feeder.fixed))),
-        ("Kept, at no cost", ", ".join(count for count, _ in phrases.device_lines(study.kept))),
+        (_in_place_label(study), ", ".join(count for count, _ in phrases.device_lines(study.kept))),
     ]
     return [(subject, text) for subject, text in rows if text]
+
+
+def _in_place_label(study: Study | PortfolioStudy) -> str:
+    return "Kept, at no cost" if study.start is None else "In place, and may be replaced"
 
 
 def _own_values(feeder: Feeder) -> Iterator[str]:
@@ -70,12 +74,13 @@ def _unfailing_kinds(feeder: Feeder) -> list[str]:
 
 def portfolio_assumptions(study: PortfolioStudy) -> list[tuple[str, str]]:
     notes = dict.fromkeys(feeder.notes for feeder in study.feeders if feeder.notes)
-    kept = f"each feeder's placement '{study.keep}'" if study.keep else "the fixed devices alone"
+    name = study.start or study.keep
+    kept = f"each feeder's placement '{name}'" if name else "the fixed devices alone"
     return [
         *(("About the data", note) for note in list(notes)[:_MOST_NOTES]),
         ("Feeders", listed(study.members)),
         ("Each feeder", "has the failure data, costs, candidates and constraints of its own file"),
         ("Budget", str(study.limit or "no limit")),
-        ("Kept, at no cost", kept),
+        (_in_place_label(study), kept),
         ("Ties", "A tie to another file's feeder always finds supply there."),
     ]

@@ -15,7 +15,9 @@ from toolkit.solvers.search import Outcome
 
 
 def check_standing_devices(study: Study) -> None:
-    """Adding devices never mends a broken constraint."""
+    """Adding devices never mends a broken constraint. Under `start` the breach may stay."""
+    if study.start is not None:
+        return
     which = "fixed" if study.keep is None else "fixed and kept"
     if breaches := find_breaches(study.feeder, study.kept):
         raise InfeasibleError(

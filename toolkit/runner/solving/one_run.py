@@ -3,6 +3,7 @@
 import numpy as np
 from attrs import evolve
 
+from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.placement import Placement
 from toolkit.model.result import Point, Result, Tour, TourResult, Watcher
 from toolkit.model.study import SolverSettings, Study, TourStudy
@@ -66,8 +67,15 @@ def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None
         ),
         selected=recommended_row(study, indices, objectives),
         best=best_of_each(objectives),
-        warnings=breach_warnings(study.feeder, study.baseline, study.baseline_devices),
+        warnings=_breach_warnings(study),
     )
+
+
+def _breach_warnings(study: Study) -> tuple[Diagnostic, ...]:
+    warnings = breach_warnings(study.feeder, study.baseline, study.baseline_devices)
+    if study.start in (None, study.baseline):
+        return warnings
+    return warnings + breach_warnings(study.feeder, study.start, study.kept)
 
 
 def _baseline(study: Study, arrays: FeederArrays) -> Point:

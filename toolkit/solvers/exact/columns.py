@@ -4,7 +4,6 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.reliability.arrays import Bools, Floats
-from toolkit.reliability.codes import NO_DEVICE
 from toolkit.solvers.coins import coin_of
 from toolkit.solvers.exact.sieve import Sieve
 from toolkit.solvers.placing.space import PlacementSpace
@@ -64,7 +63,7 @@ def choose_columns(space: PlacementSpace) -> Columns:
 def _prices(space: PlacementSpace, measure: int) -> Floats:
     """By node and code, what each device that a solver may place adds to the measure."""
     allowed = space.rules.allowed
-    return np.asarray(space.network.prices[measure] * (allowed & allowed[:, [NO_DEVICE]]))
+    return np.asarray(space.network.prices[measure] * allowed)
 
 
 def _most(space: PlacementSpace, measure: int) -> float:

@@ -56,6 +56,9 @@ class _Allowance:
     spent_by: Bools
     most: Ints
     """By node, the allowance past which more makes no difference to its subtree."""
+    new_row: int | None
+    """Where the standing devices break the constraint: whether a new device above has spent any.
+    If none has, a standing device needs no allowance."""
 
 
 class Fields:
@@ -103,11 +106,17 @@ class ContextPass:
             for stage in stages
             if stage.ties
         }
-        limited = [(limit.codes, limit.codes, limit.most) for limit in rules.series_limits]
-        limited += [(ban.lower, ban.upper, 1) for ban in rules.order_bans]
+        limited = [(r.codes, r.codes, r.most, r.is_broken) for r in rules.series_limits]
+        limited += [(ban.lower, ban.upper, 1, ban.is_broken) for ban in rules.order_bans]
         self._allowances = [
-            _Allowance(next(rows), needing, spending, self._most_in_series(needing).clip(max=most))
-            for needing, spending, most in limited
+            _Allowance(
+                row=next(rows),
+                needed_by=needing,
+                spent_by=spending,
+                most=self._most_in_series(needing).clip(max=most),
+                new_row=next(rows) if is_broken else None,
+            )
+            for needing, spending, most, is_broken in limited
         ]
         self._has_failures = any(stage.failing_codes.any() for stage in stages)
         # What a failing cut adds depends on both its kind and the cut below it.
@@ -173,9 +182,13 @@ class ContextPass:
         fits = np.ones(contexts.shape[1], dtype=np.bool_)
         for cuts, cut_row, _ in self._cuts.values():
             fits &= (contexts[cut_row] == cuts.at_node[node]) == cuts.cutting[node, code]
+        stood = self._rules.standing[node]
         for allowance in self._allowances:
             if allowance.needed_by[code]:
-                fits &= contexts[allowance.row] > 0
+                has_room = contexts[allowance.row] > 0
+                if allowance.new_row is not None and allowance.needed_by[stood]:
+                    has_room |= contexts[allowance.new_row] == 0
+                fits &= has_room
         fitting = np.flatnonzero(fits)
         after = contexts.take(fitting, axis=1)
         for field, row in self._device_rows.items():
@@ -194,6 +207,8 @@ class ContextPass:
         for allowance in self._allowances:
             if allowance.spent_by[code]:
                 after[allowance.row] = np.maximum(after[allowance.row] - 1, 0)
+                if allowance.new_row is not None and not allowance.spent_by[stood]:
+                    after[allowance.new_row] = 1
         return fitting, after
 
     def _settle_cuts(self, node: int, outcomes: Ints) -> tuple[Ints, Ints | None]:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from toolkit.reliability.arrays import Codes, Floats
-from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.incremental import device_deltas
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.weights import typical_spans
@@ -44,10 +43,10 @@ def _shifted(space: PlacementSpace, placements: Codes, rng: np.random.Generator)
     second = (placed & (nodes > first[:, None])).argmax(axis=1)
     for old in (first, second):
         codes = placements[rows, old]
-        is_open = space.rules.allowed.T[codes] & (placements == NO_DEVICE)
+        is_open = space.rules.allowed.T[codes] & ~space.is_placed(placements)
         is_open &= placed[rows, old, None] & (np.abs(nodes - old[:, None]) <= _NEAR)
         new, moves = (is_open * rng.random(is_open.shape)).argmax(axis=1), is_open.any(axis=1)
-        placements[rows[moves], old[moves]] = NO_DEVICE
+        placements[rows[moves], old[moves]] = space.network.standing[old[moves]]
         placements[rows[moves], new[moves]] = codes[moves]
     return placements
 
@@ -64,7 +63,7 @@ def _traded(
     turns = rng.integers(1, _MOST_ADDED + 1, len(rows))
     for turn in range(_MOST_ADDED + 1):
         kinds = coming * bool(turn)
-        held = NO_DEVICE if turn else codes[going, None]
+        held = space.network.standing if turn else codes[going, None]
         effects = device_deltas(space.network, placements, codes)[:, kinds, rows]
         is_open = space.rules.permitted(placements)[kinds, rows] & (placements == held)
         best = np.where(is_open, np.einsum("mpn,pm->pn", effects, weights), np.inf).argmin(axis=1)

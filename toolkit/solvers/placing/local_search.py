@@ -7,7 +7,6 @@ and only those that would enter the archive are built and evaluated in full.
 import numpy as np
 
 from toolkit.reliability.arrays import Codes
-from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.evaluator import BATCH_CELLS, batches
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import Clock
@@ -77,5 +76,6 @@ class LocalSearch:
             devices = self._rng.choice(devices, most, replace=False)
         rows, nodes = devices.T
         reduced = placements[rows]
-        reduced[np.arange(len(rows)), nodes] = NO_DEVICE
-        return reduced
+        reduced[np.arange(len(rows)), nodes] = self._space.network.standing[nodes]
+        # A device that comes back may break a constraint together with new ones.
+        return self._space.rules.repaired(reduced) if self._space.rules.can_replace else reduced

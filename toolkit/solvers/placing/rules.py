@@ -1,5 +1,6 @@
 """Where each kind of device may go: the candidates and the constraints, as arrays."""
 
+from collections.abc import Container
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +21,8 @@ class SeriesLimit:
 
     codes: Bools
     most: int
+    is_broken: bool
+    """Whether the standing devices break it. A path may then hold more, if none of them is new."""
 
 
 @frozen(eq=False)
@@ -28,10 +31,12 @@ class OrderBan:
 
     upper: Bools
     lower: Bools
+    is_broken: bool
+    """Whether the standing devices break it. A pair may then stay, if neither is new."""
 
 
-def allowed_codes(feeder: Feeder, network: Network) -> Bools:
-    """By node and code, what a placement may hold. A free node may always stay empty."""
+def allowed_codes(feeder: Feeder, network: Network, replaceable: Container[str]) -> Bools:
+    """By node and code, what a placement may hold. Each node may always stay as it stands."""
     allowed = np.zeros((len(network.ids), CODE_COUNT), dtype=np.bool_)
     for kind, sites in feeder.candidates.items():
         allowed[:, CODE_OF_KIND[kind]] = [id_ in sites for id_ in network.ids]
@@ -39,42 +44,53 @@ def allowed_codes(feeder: Feeder, network: Network) -> Bools:
         if isinstance(constraint, NotOnMain | LoadBehind):
             barred = barred_sections(feeder, constraint)
             is_barred = np.array([id_ in barred for id_ in network.ids])
-            allowed &= ~np.outer(is_barred, codes_counted_as(constraint.kind))
-    allowed[network.standing != NO_DEVICE] = False
+            codes = codes_counted_as(constraint.kind)
+            allowed &= ~np.outer(is_barred & ~codes[network.standing], codes)
+    is_replaceable = np.array([id_ in replaceable for id_ in network.ids])
+    allowed[(network.standing != NO_DEVICE) & ~is_replaceable] = False
     allowed[np.arange(len(allowed)), network.standing] = True
     return allowed
 
 
 @frozen(eq=False)
 class Rules:
-    """Taking a device away never breaks a rule, so every subset of a placement is feasible."""
+    """The standing devices alone are always feasible. A device is new to a constraint unless the
+    one that stood on its node counted as the same kind."""
 
     tree: Tree
+    standing: Codes
     allowed: Bools
     series_limits: tuple[SeriesLimit, ...]
     order_bans: tuple[OrderBan, ...]
 
     @classmethod
-    def of(cls, feeder: Feeder, tree: Tree, allowed: Bools) -> "Rules":
+    def of(cls, feeder: Feeder, network: Network, allowed: Bools) -> "Rules":
         """The feeder's constraints, less those that no allowed placement could break."""
-        limits, bans = [], []
+        tree, standing, limits, bans = network.tree, network.standing, [], []
         for rule in sorted(feeder.constraints, key=str):
             codes = codes_counted_as(rule.kind)
             in_series = tree.sum_above(any_in_row(allowed & codes).astype(np.float64))
+            in_place = tree.sum_above(codes[standing].astype(np.float64))
             if isinstance(rule, MaxInSeries) and in_series.max() > rule.count:
-                limits.append(SeriesLimit(codes, rule.count))
+                limits.append(SeriesLimit(codes, rule.count, in_place.max() > rule.count))
             elif isinstance(rule, NotUpstreamOf):
                 lower = codes_counted_as(rule.downstream_kind)
                 has_above = np.append(in_series, 0)[tree.parent] > 0
                 if (allowed[has_above] & lower).any():
-                    bans.append(OrderBan(codes, lower))
-        return cls(tree, allowed, tuple(limits), tuple(bans))
+                    is_broken = (lower[standing] & (in_place > codes[standing])).any()
+                    bans.append(OrderBan(codes, lower, bool(is_broken)))
+        return cls(tree, standing, allowed, tuple(limits), tuple(bans))
 
     @cached_property
     def codes(self) -> Ints:
         """NO_DEVICE, then each kind that a solver can put somewhere."""
-        on_free_nodes = self.allowed[self.allowed[:, NO_DEVICE]]
-        return np.union1d(np.nonzero(on_free_nodes)[1], [NO_DEVICE])
+        on_sites = self.allowed[self.allowed.sum(axis=1) > 1]
+        return np.union1d(np.nonzero(on_sites)[1], [NO_DEVICE])
+
+    @cached_property
+    def can_replace(self) -> bool:
+        """Whether any standing device may give way to another."""
+        return bool((self.allowed[self.standing != NO_DEVICE].sum(axis=1) > 1).any())
 
     def permitted(self, placements: Codes) -> Bools:
         """Which of `codes` could take the place of each node's device in these feasible
@@ -82,8 +98,9 @@ class Rules:
         is_new = self.codes[:, None, None] != placements
         permitted: Bools = is_new & self.allowed.T[self.codes, None]
         for ban in self.order_bans:
-            permitted[ban.lower[self.codes]] &= self._count_above(ban.upper[placements]) == 0
-            permitted[ban.upper[self.codes]] &= self._count_below(ban.lower[placements]) == 0
+            upper, lower = ban.upper[placements], ban.lower[placements]
+            permitted[ban.lower[self.codes]] &= lower | (self._count_above(upper) == 0)
+            permitted[ban.upper[self.codes]] &= upper | (self._count_below(lower) == 0)
         for limit in self.series_limits:
             holds = limit.codes[placements]
             above = self._count_above(holds)
@@ -93,20 +110,27 @@ class Rules:
         return permitted
 
     def repaired(self, placements: Codes) -> Codes:
-        """The placements without the devices that break a constraint. Standing ones stay."""
-        is_free = self.allowed[:, NO_DEVICE]
+        """The placements with each new device that breaks a constraint undone."""
+        while (offends := self._offending(placements)).any():
+            placements = np.where(offends, self.standing, placements)
+            # Only a device that comes back can break a constraint anew.
+            if not self.can_replace:
+                break
+        return placements
+
+    def _offending(self, placements: Codes) -> Bools:
         offends = np.zeros(placements.shape, dtype=np.bool_)
         for ban in self.order_bans:
             upper, lower = ban.upper[placements], ban.lower[placements]
-            offends |= upper & is_free & (self._count_below(lower) > 0)
-            offends |= lower & is_free & (self._count_above(upper & ~is_free) > 0)
+            was_upper, was_lower = ban.upper[self.standing], ban.lower[self.standing]
+            offends |= upper & ~was_upper & (self._count_below(lower) > 0)
+            offends |= lower & ~was_lower & (self._count_above(upper & was_upper) > 0)
         for limit in self.series_limits:
-            holds = limit.codes[placements] & ~offends
-            in_series = self._count_above(holds) + holds
-            offends |= holds & is_free & (in_series > limit.most)
-            crowded = holds & ~is_free & (in_series > limit.most)
-            offends |= holds & is_free & (self._count_below(crowded) > 0)
-        return np.where(offends, np.int8(NO_DEVICE), placements)
+            holds, held = limit.codes[placements] & ~offends, limit.codes[self.standing]
+            is_over = holds & (self._count_above(holds) + holds > limit.most)
+            offends |= is_over & ~held
+            offends |= holds & ~held & (self._count_below(is_over & held) > 0)
+        return offends
 
     def _count_above(self, marked: Bools) -> Floats:
         values = marked.astype(np.float64)

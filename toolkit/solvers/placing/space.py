@@ -9,7 +9,6 @@ from attrs import frozen
 from toolkit.model.study import Study
 from toolkit.reliability.arrays import Bools, Codes, Floats
 from toolkit.reliability.builder import FeederArrays
-from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.network import Network
 from toolkit.solvers.goal import Goal
@@ -39,10 +38,11 @@ class PlacementSpace:
         )
         whole = arrays.network(measures, study.kept)
         affordable = (whole.prices <= goal.ceilings[:, None, None]).all(axis=0)
-        allowed = allowed_codes(study.feeder, whole) & affordable
+        replaceable = () if study.start is None else study.kept.devices
+        allowed = allowed_codes(study.feeder, whole, replaceable) & affordable
         sites = allowed.sum(axis=1) > 1
         network, nodes = whole.condensed(sites)
-        return cls(network, Rules.of(study.feeder, network.tree, allowed[nodes]), goal, sites)
+        return cls(network, Rules.of(study.feeder, network, allowed[nodes]), goal, sites)
 
     @property
     def size(self) -> int:
@@ -60,4 +60,4 @@ class PlacementSpace:
 
     def is_placed(self, placements: Codes) -> Bools:
         """Where the placements hold a device that a solver put there."""
-        return np.asarray((placements != NO_DEVICE) & (self.network.standing == NO_DEVICE))
+        return np.asarray(placements != self.network.standing)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
-from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.evaluator import batches
 from toolkit.reliability.incremental import device_deltas
 from toolkit.solvers.archive import Archive
@@ -80,7 +79,7 @@ class PlacementWalk:
     def _gains(self, rows: slice) -> Floats:
         """What each move gains each ant; 0 where it is barred or gains nothing."""
         space, placements, values = self._space, self._placements[rows], self._values[rows]
-        permitted = space.rules.permitted(placements)[1:] & (placements == NO_DEVICE)
+        permitted = space.rules.permitted(placements)[1:] & ~space.is_placed(placements)
         deltas = device_deltas(space.network, placements, space.rules.codes[1:])
         ceilings = space.goal.ceilings
         weights = self._weights[rows] + self._urgency[rows] * (values > ceilings)

@@ -55,7 +55,7 @@ class Skeleton:
         for stage in carried:
             read |= (stage.roles - {stage.role}) | stage.traits
         contexts = ContextPass(evolve(network, stages=settled), rules, budget, also_read=read)
-        self._standing = network.tree.nearest(Role.PROTECTING.codes[network.standing])
+        self._standing = network.tree.nearest(Role.PROTECTING.codes[network.certain])
         self.nodes = [self._node(node, *found) for node, found in enumerate(contexts.each())]
 
     def _node(self, node: int, choices: Choices, before: Fields, inner: Fields) -> _Node:

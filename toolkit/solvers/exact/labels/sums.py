@@ -131,8 +131,8 @@ class Sums:
         tree, reach = network.tree, self.faults_below.copy()
         protecting = allowed & Role.PROTECTING.codes
         for term in range(len(self.signs)):
-            is_cut = self.cuts[np.arange(len(tree)), network.standing, term]
-            is_cut &= network.standing != NO_DEVICE
+            is_cut = self.cuts[np.arange(len(tree)), network.certain, term]
+            is_cut &= network.certain != NO_DEVICE
             tops = tree.nearest(is_cut | (tree.parent < 0))
             may_pass = any_in_row(protecting & ~self.cuts[:, :, term])
             reach[:-1, term][may_pass] = self.faults_below[tops[may_pass], term]
