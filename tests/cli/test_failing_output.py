@@ -15,7 +15,10 @@ needs_full_device = pytest.mark.skipif(not Path("/dev/full").exists(), reason="n
 def files(write):
     write("a.feeder", SMALL)
     write("b.feeder", SMALL + "tie 4")
-    write("a.study", 'feeder "a.feeder"\nminimize saidi, investment\n')
+    write(
+        "a.study",
+        'feeder "a.feeder"\nminimize saidi, investment\nselect least cost\nstart existing',
+    )
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from, indices_of
 from toolkit.runner.questions.evaluation import breach_warnings
+from toolkit.runner.solving.cautions import with_cautions
 from toolkit.runner.solving.infeasibility import check_standing_devices, unmet_limits
 from toolkit.runner.solving.recommendation import recommended_row
 from toolkit.runner.solving.solver_choice import DEFAULT_SECONDS, search, solve_placements
@@ -25,7 +26,7 @@ def solve_study(
 ) -> Result | TourResult:
     if isinstance(study, TourStudy):
         return _solve_tours(study, settings, watcher)
-    return solve_feeder(study, settings, watcher)
+    return with_cautions(solve_feeder(study, settings, watcher))
 
 
 def _solve_tours(study: TourStudy, settings: SolverSettings, watcher: Watcher | None) -> TourResult:
