@@ -79,6 +79,14 @@ def summed(feeder, placed, outages, free=()):
     return sums, load_points
 
 
+def too_near(feeder, rule, path, held):
+    def km(upper, lower):
+        between = path[path.index(upper) : path.index(lower)]
+        return round(sum(feeder.sections[id_].length_km for id_ in between), 9)
+
+    return [pair for pair in combinations(held, 2) if km(*pair) < rule.km]
+
+
 def breaks_a_constraint(feeder, placed):
     """Reads each constraint's own words, and tries it on every path from a source."""
     devices = all_devices(feeder, placed)
@@ -96,6 +104,9 @@ def breaks_a_constraint(feeder, placed):
                     return True
             case ["max", count, _, "in", "series"]:
                 if any(len(holding(constraint.kind, path)) > int(count) for path in paths):
+                    return True
+            case ["min", _, "km", "between", _]:
+                if any(too_near(feeder, constraint, p, holding(constraint.kind, p)) for p in paths):
                     return True
             case [side, amount, unit, "behind", kind]:
                 for id_ in holding(kind, feeder.sections):
@@ -124,6 +135,9 @@ def breach_instances(feeder, placed):
                 case ["max", count, _, "in", "series"]:
                     crowds = combinations(holding(rule.kind, path), int(count) + 1)
                     found |= {(rule, crowd) for crowd in crowds}
+                case ["min", _, "km", "between", _]:
+                    pairs = too_near(feeder, rule, path, holding(rule.kind, path))
+                    found |= {(rule, pair) for pair in pairs}
                 case _ if holding(rule.kind, [id_]):
                     alone = evolve(feeder, constraints=frozenset([rule]), fixed=toolkit.Placement())
                     if breaks_a_constraint(alone, {id_: rule.kind}):

@@ -1,10 +1,18 @@
 """Where a set of devices breaks its feeder's constraints."""
 
+import math
 from collections.abc import Mapping
 
 from attrs import frozen
 
-from toolkit.model.constraints import Constraint, LoadBehind, MaxInSeries, NotOnMain, NotUpstreamOf
+from toolkit.model.constraints import (
+    Constraint,
+    LoadBehind,
+    MaxInSeries,
+    MinSpacing,
+    NotOnMain,
+    NotUpstreamOf,
+)
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement, sorted_ids
@@ -57,6 +65,20 @@ def _offenders(feeder: Feeder, devices: Mapping[str, str], constraint: Constrain
         case MaxInSeries(kind=kind, count=count):
             above = _count_above(feeder, holding(kind))
             return [section for section in holding(kind) if above[section] >= count]
+        case MinSpacing(kind=kind):
+            gaps = _km_to_nearest_above(feeder, holding(kind))
+            return [section for section in holding(kind) if gaps[section] < constraint.too_near_km]
+
+
+def _km_to_nearest_above(feeder: Feeder, held: set[str]) -> dict[str, float]:
+    gaps: dict[str, float] = {}
+    for section in feeder.top_down():
+        if (parent := section.parent) is None:
+            gaps[section.id] = math.inf
+        else:
+            before = 0.0 if parent in held else gaps[parent]
+            gaps[section.id] = before + feeder.sections[parent].length_km
+    return gaps
 
 
 def _count_above(feeder: Feeder, counted: set[str]) -> dict[str, int]:

@@ -57,4 +57,21 @@ class LoadBehind:
         return excess <= EQUAL_WITHIN * self.amount
 
 
-Constraint = NotOnMain | NotUpstreamOf | MaxInSeries | LoadBehind
+@frozen(kw_only=True)
+class MinSpacing:
+    """The least length of line between two devices of a kind on one path from a source."""
+
+    kind: str
+    km: float
+    location: Location = located()
+
+    def __str__(self) -> str:
+        return f"min {self.km:.12g} km between {DEVICE_KINDS[self.kind].plural}"
+
+    @property
+    def too_near_km(self) -> float:
+        """Less than this breaks it. A sum of lengths may miss `km` by rounding alone."""
+        return self.km * (1 - EQUAL_WITHIN)
+
+
+Constraint = NotOnMain | NotUpstreamOf | MaxInSeries | LoadBehind | MinSpacing

@@ -86,8 +86,9 @@ class Network:
         )
         ids = tuple(self.ids[node] for node in nodes.tolist())
         prices, standing = self.prices[:, nodes], self.standing[nodes]
-        certain = np.where(sites[nodes], np.int8(NO_DEVICE), standing)
-        return Network(tree, ids, standing, certain, self.measures, stages, prices), nodes
+        return Network(
+            tree, ids, standing, self.certain[nodes], self.measures, stages, prices
+        ), nodes
 
 
 def make_term(

@@ -6,7 +6,14 @@ from toolkit.language.text import units
 from toolkit.language.text.outline import Statement
 from toolkit.language.text.reader import Reader
 from toolkit.language.text.syntax import Node, Word
-from toolkit.model.constraints import Constraint, LoadBehind, MaxInSeries, NotOnMain, NotUpstreamOf
+from toolkit.model.constraints import (
+    Constraint,
+    LoadBehind,
+    MaxInSeries,
+    MinSpacing,
+    NotOnMain,
+    NotUpstreamOf,
+)
 from toolkit.model.devices import DEVICE_KINDS, KINDS_BY_PLURAL
 
 
@@ -26,12 +33,18 @@ def _without_number(constraint: Constraint) -> str:
             return f"max … {DEVICE_KINDS[kind].plural}"
         case LoadBehind(side=side, unit=unit, kind=kind):
             return f"{side} … {unit} behind {kind}"
+        case MinSpacing(kind=kind):
+            return f"min … between {DEVICE_KINDS[kind].plural}"
     return str(constraint)
 
 
 def _constraint(reader: Reader, entry: Node) -> Constraint | None:
     if entry.rule in ("max_behind", "min_behind"):
         return _load_behind(reader, entry)
+    if entry.rule == "min_between":
+        number, unit, word = entry.parts
+        km, kind = reader.number(number, unit.text, "a spacing", units.LENGTH), _kind(reader, word)
+        return MinSpacing(kind=kind, km=km, location=entry.location) if kind else None
     if entry.rule == "max_in_series":
         count = reader.whole_number(entry.parts[0], "the number in series")
         kind = _kind(reader, entry.parts[1])

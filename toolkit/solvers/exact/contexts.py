@@ -118,6 +118,8 @@ class ContextPass:
             )
             for needing, spending, most, is_broken in limited
         ]
+        # The nearest device above that is too near, and the nearest new one: its node + 1, or 0.
+        self._spacings = [(spacing, next(rows), next(rows)) for spacing in rules.spacings]
         self._has_failures = any(stage.failing_codes.any() for stage in stages)
         # What a failing cut adds depends on both its kind and the cut below it.
         self._code_row = next(rows) if any(stage.has_failing_cuts for stage in stages) else None
@@ -189,6 +191,9 @@ class ContextPass:
                 if allowance.new_row is not None and allowance.needed_by[stood]:
                     has_room |= contexts[allowance.new_row] == 0
                 fits &= has_room
+        spacings = [each for each in self._spacings if each[0].codes[code]]
+        for spacing, any_row, new_row in spacings:
+            fits &= contexts[new_row if spacing.codes[stood] else any_row] == 0
         fitting = np.flatnonzero(fits)
         after = contexts.take(fitting, axis=1)
         for field, row in self._device_rows.items():
@@ -209,6 +214,10 @@ class ContextPass:
                 after[allowance.row] = np.maximum(after[allowance.row] - 1, 0)
                 if allowance.new_row is not None and not allowance.spent_by[stood]:
                     after[allowance.new_row] = 1
+        for spacing, any_row, new_row in spacings:
+            after[any_row] = node + 1
+            if not spacing.codes[stood]:
+                after[new_row] = node + 1
         return fitting, after
 
     def _settle_cuts(self, node: int, outcomes: Ints) -> tuple[Ints, Ints | None]:
@@ -237,6 +246,9 @@ class ContextPass:
             contexts[cut_row] = cuts.share_of(child, inner[cut_row])
         for allowance in self._allowances:
             contexts[allowance.row] = np.minimum(inner[allowance.row], allowance.most[child])
+        for spacing, *rows in self._spacings:
+            # Up a path the nodes' numbers fall.
+            contexts[rows] *= inner[rows] > spacing.beyond[child] + 1
         if np.array_equal(contexts, inner):
             return inner, None
         return distinct(contexts)

@@ -4,15 +4,16 @@ from collections.abc import Container
 from functools import cached_property
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from toolkit.model.breaches import barred_sections
-from toolkit.model.constraints import LoadBehind, MaxInSeries, NotOnMain, NotUpstreamOf
+from toolkit.model.constraints import LoadBehind, MaxInSeries, MinSpacing, NotOnMain, NotUpstreamOf
 from toolkit.model.feeder import Feeder
 from toolkit.reliability.arrays import Bools, Codes, Floats, Ints, any_in_row
 from toolkit.reliability.codes import CODE_COUNT, CODE_OF_KIND, NO_DEVICE, codes_counted_as
 from toolkit.reliability.network import Network
 from toolkit.reliability.tree import Tree
+from toolkit.solvers.placing.spacing import Spacing
 
 
 @frozen(eq=False)
@@ -62,24 +63,38 @@ class Rules:
     allowed: Bools
     series_limits: tuple[SeriesLimit, ...]
     order_bans: tuple[OrderBan, ...]
+    spacings: tuple[Spacing, ...]
 
     @classmethod
     def of(cls, feeder: Feeder, network: Network, allowed: Bools) -> "Rules":
         """The feeder's constraints, less those that no allowed placement could break."""
-        tree, standing, limits, bans = network.tree, network.standing, [], []
+        tree, standing = network.tree, network.standing
+        limits, bans, spacings = [], [], []
         for rule in sorted(feeder.constraints, key=str):
             codes = codes_counted_as(rule.kind)
             in_series = tree.sum_above(any_in_row(allowed & codes).astype(np.float64))
             in_place = tree.sum_above(codes[standing].astype(np.float64))
             if isinstance(rule, MaxInSeries) and in_series.max() > rule.count:
                 limits.append(SeriesLimit(codes, rule.count, in_place.max() > rule.count))
+            elif isinstance(rule, MinSpacing) and in_series.max() > 1:
+                spacings.append(Spacing.of(rule, feeder, network))
             elif isinstance(rule, NotUpstreamOf):
                 lower = codes_counted_as(rule.downstream_kind)
                 has_above = np.append(in_series, 0)[tree.parent] > 0
                 if (allowed[has_above] & lower).any():
                     is_broken = (lower[standing] & (in_place > codes[standing])).any()
                     bans.append(OrderBan(codes, lower, bool(is_broken)))
-        return cls(tree, standing, allowed, tuple(limits), tuple(bans))
+        return cls(tree, standing, allowed, tuple(limits), tuple(bans), tuple(spacings))
+
+    def on_nodes(self, tree: Tree, nodes: Ints) -> "Rules":
+        """The same rules for a condensed tree, whose nodes have these numbers here."""
+        return evolve(
+            self,
+            tree=tree,
+            standing=self.standing[nodes],
+            allowed=self.allowed[nodes],
+            spacings=tuple(evolve(each, tree=tree, km=each.km[nodes]) for each in self.spacings),
+        )
 
     @cached_property
     def codes(self) -> Ints:
@@ -107,6 +122,10 @@ class Rules:
             is_full = above + holds >= limit.most
             has_room = ~is_full & (self._count_below(is_full) == 0)
             permitted[limit.codes[self.codes]] &= holds | has_room
+        for spacing in self.spacings:
+            holds = spacing.codes[placements]
+            is_crowded = spacing.has_near_above(holds) | spacing.has_near_below(holds)
+            permitted[spacing.codes[self.codes]] &= holds | ~is_crowded
         return permitted
 
     def repaired(self, placements: Codes) -> Codes:
@@ -130,6 +149,10 @@ class Rules:
             is_over = holds & (self._count_above(holds) + holds > limit.most)
             offends |= is_over & ~held
             offends |= holds & ~held & (self._count_below(is_over & held) > 0)
+        for spacing in self.spacings:
+            holds, held = spacing.codes[placements] & ~offends, spacing.codes[self.standing]
+            is_crowded = spacing.has_near_above(holds) | spacing.has_near_below(holds & held)
+            offends |= holds & ~held & is_crowded
         return offends
 
     def _count_above(self, marked: Bools) -> Floats:

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from toolkit.model.study import Study
 from toolkit.reliability.arrays import Bools, Codes, Floats
 from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.network import Network
 from toolkit.solvers.goal import Goal
@@ -41,7 +42,8 @@ class PlacementSpace:
         replaceable = () if study.start is None else study.kept.devices
         allowed = allowed_codes(study.feeder, whole, replaceable) & affordable
         sites = allowed.sum(axis=1) > 1
-        network, nodes = whole.condensed(sites)
+        certain = np.where(sites, np.int8(NO_DEVICE), whole.standing)
+        network, nodes = evolve(whole, certain=certain).condensed(sites)
         return cls(network, Rules.of(study.feeder, network, allowed[nodes]), goal, sites)
 
     @property

@@ -31,11 +31,9 @@ class LabelModel:
     def __init__(self, space: PlacementSpace, columns: Columns, budget: Budget) -> None:
         budget.reserve(_LIBRARY_BYTES)
         self._space, self._columns, self._budget = space, columns, budget
-        twins = sites_with_a_twin_below(space.network, space.rules.allowed)
+        twins = sites_with_a_twin_below(space.network, space.rules)
         self._network, self._nodes = space.network.condensed(~twins)
-        rules = evolve(
-            space.rules, tree=self._network.tree, allowed=space.rules.allowed[self._nodes]
-        )
+        rules = space.rules.on_nodes(self._network.tree, self._nodes)
         self._skeleton = Skeleton(self._network, rules, columns.measures, budget)
         sums = self._skeleton.sums
         self._untraced = sums.inner_ties

@@ -21,6 +21,7 @@ def with_bounds(make_text):
             for unit in amounts
             if rng.random() < 0.3
         )
+        rules += f"  min {rng.choice([0, 500, 2000])} m between {rng.choice(KINDS)}\n"
         return changed(make_text(rng, size, sites), "constraints {\n", "constraints {\n" + rules)
 
     return make
@@ -80,6 +81,8 @@ def test_rounding_in_a_sum_of_loads_is_no_breach():
     [
         (["max 5 kVA behind fuse"], "cannot be in 'kVA'; use kW, MW or customers"),
         (["min 1.5 customers behind fuse"], "the number of customers must be a whole number"),
+        (["min 1 kW between fuses"], "a spacing cannot be in 'kW'"),
+        (["min 1 km between fuses", "min 2 mi between fuse"], "is given twice"),
         (["max -1 kW behind fuse"], "the load "),
         (["max 5 kW behind fusee"], "unknown device 'fusee'"),
         (["max 5 kW behind fuse", "max 1 MW behind fuse"], "'max … kW behind fuse' is given twice"),
