@@ -10,8 +10,8 @@ from support.paths import MODELS, PUBLIC
 THREE = "minimize saifi, saidi, cost\nsolver exact"
 FIVE_RECLOSERS = "minimize saidi, investment\nlimit reclosers <= 5\nsolver exact"
 WITHOUT_BOUNDS = (
-    "from toolkit.solvers.exact import programme; programme.PLAIN_POINTS = 10**15;"
-    "from toolkit.solvers.proof import prover; prover.CONTEXTS_HEAD_START = 10**15;"
+    "from toolkit.solvers.exact.contexts import method; method.PLAIN_POINTS = 10**15;"
+    "from toolkit.solvers.exact import prover; prover.CONTEXTS_HEAD_START = 10**15;"
     "from toolkit.__main__ import start; start()"
 )
 

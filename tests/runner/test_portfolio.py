@@ -18,7 +18,7 @@ from toolkit.runner.solving import portfolio_members, solver_choice
 from toolkit.solvers import budget_sharing
 from toolkit.solvers.budget_sharing import least_possible, share_budget
 from toolkit.solvers.clock import OutOfTime
-from toolkit.solvers.proof.refinement import Refinement
+from toolkit.solvers.exact.guarantee.refinement import Refinement
 
 MEANS = ("saifi", "saidi", "maifi")
 

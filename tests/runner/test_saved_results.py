@@ -5,7 +5,7 @@ import pytest
 
 from support.paths import DATA, MODELS, STUDIES
 from support.texts import SMALL, changed
-from toolkit.solvers.proof import prover
+from toolkit.solvers.exact import prover
 
 STUDY = 'feeder "a.feeder"\nminimize saidi, cost\n'
 

@@ -92,7 +92,7 @@ def test_shares_and_regret_are_those_of_brute_force(question):
 @pytest.mark.parametrize("make_text", [random_feeder_text, utility_feeder_text])
 def test_so_they_are_with_removals_ties_capital_and_limits(seed, make_text, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr("toolkit.solvers.proof.prover.NODES_FOR_MANY_RUNS", 0)
+        monkeypatch.setattr("toolkit.solvers.exact.prover.NODES_FOR_MANY_RUNS", 0)
     try:
         found = analysed(planning_study(seed, make_text, "auto"), draws=2, spread=5, seed=seed)
     except toolkit.InfeasibleError:
@@ -162,7 +162,7 @@ def test_ctrl_c_in_a_draw_gives_no_answer(monkeypatch):
     def interrupt(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("toolkit.solvers.proof.prover.Prover.run", interrupt)
+    monkeypatch.setattr("toolkit.solvers.exact.prover.Prover.run", interrupt)
     study = study_of(TUTORIAL, "minimize cost\nsolver acs { iterations 1 }")
     with pytest.raises(KeyboardInterrupt):
         analysed(study)

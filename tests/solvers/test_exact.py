@@ -9,7 +9,8 @@ from support import brute_force
 from support.generated import generated_feeder
 from support.paths import MODELS, PUBLIC, STUDIES, expected_front, needs_public_files
 from support.texts import SMALL, changed, study_of
-from toolkit.solvers.exact import fronts, programme
+from toolkit.solvers.exact.contexts import fronts
+from toolkit.solvers.exact.contexts import method as programme
 
 
 def solved(network, objectives, more=""):

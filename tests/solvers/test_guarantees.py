@@ -13,8 +13,9 @@ from support.paths import DATA, MODELS, expected_front
 from support.random_cases import tied_feeder_text
 from support.texts import changed, study_of
 from toolkit.solvers.clock import Clock, OutOfTime
-from toolkit.solvers.proof import evidence, prover
-from toolkit.solvers.proof.corners import corners_of, shortfall, thinned
+from toolkit.solvers.exact import prover
+from toolkit.solvers.exact.guarantee import evidence
+from toolkit.solvers.exact.guarantee.corners import corners_of, shortfall, thinned
 
 THREE = "minimize saifi, saidi, cost\n"
 

@@ -21,14 +21,14 @@ from support.texts import SMALL, changed, study_of
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import CODE_COUNT, NO_DEVICE
 from toolkit.solvers.clock import Clock
-from toolkit.solvers.exact.budget import Budget
-from toolkit.solvers.exact.columns import choose_columns
 from toolkit.solvers.exact.enumeration import solve_by_enumeration
+from toolkit.solvers.exact.guarantee.corners import shortfall
 from toolkit.solvers.exact.labels import kernel, tables
 from toolkit.solvers.exact.labels.model import LabelModel
+from toolkit.solvers.exact.shared.budget import Budget
+from toolkit.solvers.exact.shared.columns import choose_columns
 from toolkit.solvers.pareto import front_rows
 from toolkit.solvers.placing.space import PlacementSpace
-from toolkit.solvers.proof.corners import shortfall
 
 
 @pytest.fixture(params=[methods.whole_front_alone, methods.refinement_alone])

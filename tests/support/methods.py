@@ -5,9 +5,8 @@ import pytest
 
 from toolkit.model.breaches import find_breaches
 from toolkit.reliability.builder import FeederArrays
-from toolkit.solvers.exact import enumeration
+from toolkit.solvers.exact import enumeration, prover
 from toolkit.solvers.placing.space import PlacementSpace
-from toolkit.solvers.proof import prover
 
 
 def _labels_only(monkeypatch):

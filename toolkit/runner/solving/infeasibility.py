@@ -9,8 +9,8 @@ from toolkit.model.study import Limit, SolverSettings, Study
 from toolkit.model.wording import listed
 from toolkit.reliability.builder import FeederArrays
 from toolkit.solvers.clock import Clock, OutOfTime
+from toolkit.solvers.exact.prover import Prover
 from toolkit.solvers.placing.space import PlacementSpace
-from toolkit.solvers.proof.prover import Prover
 from toolkit.solvers.search import Outcome
 
 

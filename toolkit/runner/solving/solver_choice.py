@@ -10,10 +10,10 @@ from toolkit.model.study import SolverSettings
 from toolkit.model.wording import percent
 from toolkit.solvers.acs import solve_acs
 from toolkit.solvers.clock import Clock, OutOfTime
+from toolkit.solvers.exact.prover import Prover
 from toolkit.solvers.macs import solve_macs
 from toolkit.solvers.placing.problem import PlacementProblem
 from toolkit.solvers.placing.space import PlacementSpace
-from toolkit.solvers.proof.prover import Prover
 from toolkit.solvers.search import Outcome, Problem
 
 DEFAULT_SECONDS = 60.0

@@ -1,1 +1,1 @@
-"""The exact solver: dynamic programming over the tree. docs/exact.md gives the argument."""
+"""The exact solver. docs/exact.md goes through it step by step."""

@@ -12,13 +12,13 @@ from toolkit.reliability.arrays import Codes, Floats, Ints
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.stages import Stage
 from toolkit.reliability.tree import NO_NODE
-from toolkit.solvers.exact.budget import Budget, OutOfMemoryError
-from toolkit.solvers.exact.columns import Columns
 from toolkit.solvers.exact.labels.passes import LabelPass
 from toolkit.solvers.exact.labels.plan import build_plan
 from toolkit.solvers.exact.labels.referee import Referee
 from toolkit.solvers.exact.labels.skeleton import Skeleton
 from toolkit.solvers.exact.labels.twins import sites_with_a_twin_below
+from toolkit.solvers.exact.shared.budget import Budget, OutOfMemoryError
+from toolkit.solvers.exact.shared.columns import Columns
 from toolkit.solvers.placing.space import PlacementSpace
 
 # What numba holds while it compiles, beyond what every budget keeps back.

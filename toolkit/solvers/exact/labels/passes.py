@@ -9,9 +9,9 @@ import numpy as np
 
 from toolkit.reliability.arrays import Codes, Floats
 from toolkit.reliability.codes import CODE_COUNT
-from toolkit.solvers.exact.budget import Budget
 from toolkit.solvers.exact.labels import tables as at
 from toolkit.solvers.exact.labels.tables import NOTHING, Contests, Lists, Plan, Store
+from toolkit.solvers.exact.shared.budget import Budget
 
 SHELVES = 1 << 14
 UNLIMITED = 1 << 62

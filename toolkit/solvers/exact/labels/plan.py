@@ -12,8 +12,6 @@ from toolkit.reliability.arrays import Bools, Floats, Ints
 from toolkit.reliability.codes import NO_DEVICE, TIE_CODE
 from toolkit.reliability.ties import Ties
 from toolkit.reliability.tree import NO_NODE
-from toolkit.solvers.exact.budget import Budget
-from toolkit.solvers.exact.contexts import distinct
 from toolkit.solvers.exact.labels import tables as at
 from toolkit.solvers.exact.labels.skeleton import Skeleton
 from toolkit.solvers.exact.labels.supplies import Supplies
@@ -28,6 +26,8 @@ from toolkit.solvers.exact.labels.tie_states import (
     meetings,
     ties_leaving,
 )
+from toolkit.solvers.exact.shared.budget import Budget
+from toolkit.solvers.exact.shared.contexts import distinct
 
 # Bytes for an arc while it is a Python object, and for a list's place in two passes.
 _ARC_BYTES, _LIST_BYTES = 400, 8

@@ -4,10 +4,10 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.reliability.arrays import Floats
-from toolkit.solvers.exact.columns import Columns
 from toolkit.solvers.exact.labels import tables as at
 from toolkit.solvers.exact.labels.passes import SHELVES, UNLIMITED, LabelPass
 from toolkit.solvers.exact.labels.tables import Contests, Plan
+from toolkit.solvers.exact.shared.columns import Columns
 
 # A difference this small, relative to the measure with no devices, is rounding error.
 _NOISE = 1e-14

@@ -7,9 +7,9 @@ from toolkit.reliability.arrays import Bools, Floats, Ints
 from toolkit.reliability.network import Network
 from toolkit.reliability.stages import Role, Trait
 from toolkit.reliability.tree import NO_NODE
-from toolkit.solvers.exact.budget import Budget
-from toolkit.solvers.exact.contexts import Choices, ContextPass, Fields
 from toolkit.solvers.exact.labels.sums import Sums, carried_stages
+from toolkit.solvers.exact.shared.budget import Budget
+from toolkit.solvers.exact.shared.contexts import Choices, ContextPass, Fields
 from toolkit.solvers.placing.rules import Rules
 
 

@@ -1,11 +1,11 @@
-"""Chooses the fewest measures that the programme has to carry."""
+"""Chooses the fewest measures that the exact solver has to carry."""
 
 import numpy as np
 from attrs import frozen
 
 from toolkit.reliability.arrays import Bools, Floats
 from toolkit.solvers.coins import coin_of
-from toolkit.solvers.exact.sieve import Sieve
+from toolkit.solvers.exact.shared.sieve import Sieve
 from toolkit.solvers.placing.space import PlacementSpace
 
 

@@ -14,21 +14,21 @@ from toolkit.model.study import SolverSettings
 from toolkit.reliability.stages import Role
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import Clock
-from toolkit.solvers.exact.budget import Budget, OutOfMemoryError
-from toolkit.solvers.exact.columns import choose_columns
+from toolkit.solvers.exact.contexts.method import ContextMethod
 from toolkit.solvers.exact.enumeration import solve_by_enumeration
+from toolkit.solvers.exact.guarantee.evidence import Evidence
+from toolkit.solvers.exact.guarantee.floor import least_of_each
+from toolkit.solvers.exact.guarantee.harvest import harvest
+from toolkit.solvers.exact.guarantee.observer import EvidenceObserver
+from toolkit.solvers.exact.guarantee.refinement import Refinement
 from toolkit.solvers.exact.labels import tables as at
 from toolkit.solvers.exact.labels.model import LabelModel
 from toolkit.solvers.exact.labels.passes import UNLIMITED, LabelPass
 from toolkit.solvers.exact.labels.sums import carried_stages
-from toolkit.solvers.exact.programme import Programme
+from toolkit.solvers.exact.shared.budget import Budget, OutOfMemoryError
+from toolkit.solvers.exact.shared.columns import choose_columns
 from toolkit.solvers.placing.problem import PlacementProblem
 from toolkit.solvers.placing.space import PlacementSpace
-from toolkit.solvers.proof.evidence import Evidence
-from toolkit.solvers.proof.floor import least_of_each
-from toolkit.solvers.proof.harvest import harvest
-from toolkit.solvers.proof.observer import EvidenceObserver
-from toolkit.solvers.proof.refinement import Refinement
 from toolkit.solvers.search import Outcome, new_archive
 
 # The context method is tried up to MOST_CONTEXTS. On a narrow front past FEW_CONTEXTS, it gives way
@@ -153,10 +153,10 @@ class Prover:
 
         try:
             observer = EvidenceObserver(self._evidence, self._clock, after_points)
-            programme = Programme(self._space, columns, budget, observer)
-            labels_are_faster = columns.is_narrow and FEW_CONTEXTS < programme.size <= MOST_CONTEXTS
+            method = ContextMethod(self._space, columns, budget, observer)
+            labels_are_faster = columns.is_narrow and FEW_CONTEXTS < method.size <= MOST_CONTEXTS
             gives_way = labels_are_faster and not (settings.tolerance or settings.contexts_only)
-            return programme.solve(settings.tolerance, _MOST_PLAIN_POINTS if gives_way else None)
+            return method.solve(settings.tolerance, _MOST_PLAIN_POINTS if gives_way else None)
         except OutOfMemoryError:
             return None
 

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from toolkit.reliability.arrays import Bools, Floats, Ints
 from toolkit.reliability.tree import NO_NODE
-from toolkit.solvers.exact.contexts import Choices, distinct
+from toolkit.solvers.exact.shared.contexts import Choices, distinct
 from toolkit.solvers.placing.space import PlacementSpace
 
 

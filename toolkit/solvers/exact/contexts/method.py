@@ -6,13 +6,18 @@ from typing import Protocol
 import numpy as np
 
 from toolkit.reliability.arrays import Codes, Floats
-from toolkit.solvers.exact.bounds import BYTES_A_GROUP_AND_WEIGHT, Bounds, Screen
-from toolkit.solvers.exact.budget import Budget
-from toolkit.solvers.exact.columns import Columns
-from toolkit.solvers.exact.contexts import ContextPass
-from toolkit.solvers.exact.cover import cover
-from toolkit.solvers.exact.fronts import Allowance, FrontPass, TooManyPointsError
-from toolkit.solvers.exact.recurrence import build_recurrence, group_count, pair_count, restricted
+from toolkit.solvers.exact.contexts.bounds import BYTES_A_GROUP_AND_WEIGHT, Bounds, Screen
+from toolkit.solvers.exact.contexts.fronts import Allowance, FrontPass, TooManyPointsError
+from toolkit.solvers.exact.contexts.recurrence import (
+    build_recurrence,
+    group_count,
+    pair_count,
+    restricted,
+)
+from toolkit.solvers.exact.shared.budget import Budget
+from toolkit.solvers.exact.shared.columns import Columns
+from toolkit.solvers.exact.shared.contexts import ContextPass
+from toolkit.solvers.exact.shared.cover import cover
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.search import Outcome
 from toolkit.solvers.staircase import Staircase
@@ -41,7 +46,7 @@ class Observer(Protocol):
         """The share of the present pass that is done, and how many more points it has examined."""
 
 
-class Programme:
+class ContextMethod:
     """The context method for one study. Building it lists the contexts; `solve` finds the front."""
 
     def __init__(

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from toolkit.reliability.arrays import Floats
-from toolkit.solvers.proof.corners import UNBOUNDED
+from toolkit.solvers.exact.guarantee.corners import UNBOUNDED
 
 # Weights that differ by less than this, relatively, are the same.
 _SAME = 1e-6

@@ -6,7 +6,7 @@ from attrs import frozen
 
 from toolkit.reliability.arrays import Codes, Floats
 from toolkit.solvers.clock import Clock
-from toolkit.solvers.proof.evidence import Evidence
+from toolkit.solvers.exact.guarantee.evidence import Evidence
 
 # Working out a guarantee takes a while, and no one could read it in a shorter run.
 _QUIET_SECONDS = 1.0

@@ -17,8 +17,8 @@ from toolkit.reliability.network import Network
 from toolkit.reliability.reach import without_rounding_error
 from toolkit.reliability.stages import Role, Term, Trait
 from toolkit.reliability.tree import NO_NODE
-from toolkit.solvers.exact.budget import Budget
-from toolkit.solvers.exact.cuts import Cuts
+from toolkit.solvers.exact.shared.budget import Budget
+from toolkit.solvers.exact.shared.cuts import Cuts
 from toolkit.solvers.placing.rules import Rules
 
 # A cut that the device just chosen leaves free to be any of those below it.

@@ -12,7 +12,7 @@ import numpy as np
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.stages import Stage
 from toolkit.reliability.tracing import supplied
-from toolkit.solvers.exact.budget import Budget
+from toolkit.solvers.exact.shared.budget import Budget
 
 # Bytes for each column of a cut: the table, and the copies that building it takes.
 _BYTES = 48

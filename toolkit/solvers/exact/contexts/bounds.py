@@ -11,8 +11,8 @@ from attrs import frozen
 
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.evaluator import batches
-from toolkit.solvers.exact.budget import Budget
-from toolkit.solvers.exact.recurrence import Join, Leaf, Recurrence
+from toolkit.solvers.exact.contexts.recurrence import Join, Leaf, Recurrence
+from toolkit.solvers.exact.shared.budget import Budget
 
 BYTES_A_GROUP_AND_WEIGHT = 16
 # Thresholds are raised by this much, relatively, so that no rounding can drop a tie.

@@ -5,10 +5,10 @@ import numpy as np
 from toolkit.reliability.arrays import Floats
 from toolkit.reliability.evaluator import batches
 from toolkit.solvers.archive import Archive
-from toolkit.solvers.exact.budget import Budget
+from toolkit.solvers.exact.guarantee.corners import UNBOUNDED, thinned
+from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.placing.neighbourhood import Neighbourhood
 from toolkit.solvers.placing.space import PlacementSpace
-from toolkit.solvers.proof.corners import UNBOUNDED, thinned
 
 _POINTS_A_GAP = 3
 

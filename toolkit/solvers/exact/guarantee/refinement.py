@@ -12,16 +12,16 @@ import numpy as np
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.reliability.arrays import Codes, Floats
 from toolkit.solvers.clock import Clock
-from toolkit.solvers.exact.budget import Budget
+from toolkit.solvers.exact.guarantee.corners import UNBOUNDED, shortfall
+from toolkit.solvers.exact.guarantee.evidence import Bound, Evidence, depths, is_open
+from toolkit.solvers.exact.guarantee.harvest import harvest
+from toolkit.solvers.exact.guarantee.hull import Hull
+from toolkit.solvers.exact.guarantee.neighbours import fill_gaps
 from toolkit.solvers.exact.labels import tables as at
 from toolkit.solvers.exact.labels.model import LabelModel
 from toolkit.solvers.exact.labels.passes import LabelPass
+from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.placing.space import PlacementSpace
-from toolkit.solvers.proof.corners import UNBOUNDED, shortfall
-from toolkit.solvers.proof.evidence import Bound, Evidence, depths, is_open
-from toolkit.solvers.proof.harvest import harvest
-from toolkit.solvers.proof.hull import Hull
-from toolkit.solvers.proof.neighbours import fill_gaps
 
 Steps = Generator[int, None, bool]
 """Yields the work of each step, and ends by saying whether any step was taken."""

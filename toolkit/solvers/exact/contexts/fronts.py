@@ -6,10 +6,10 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.reliability.arrays import Codes, Floats, Ints
-from toolkit.solvers.exact.bounds import Screen
-from toolkit.solvers.exact.budget import Budget
-from toolkit.solvers.exact.recurrence import Join, Leaf, Recurrence, pair_count
-from toolkit.solvers.exact.sieve import Sieve
+from toolkit.solvers.exact.contexts.bounds import Screen
+from toolkit.solvers.exact.contexts.recurrence import Join, Leaf, Recurrence, pair_count
+from toolkit.solvers.exact.shared.budget import Budget
+from toolkit.solvers.exact.shared.sieve import Sieve
 
 _CHUNK_POINTS = 1 << 15
 _CHUNK_GROUPS = 1 << 11

@@ -12,10 +12,10 @@ from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.reliability.arrays import Bools, Floats, Ints
 from toolkit.reliability.evaluator import batches
 from toolkit.solvers.archive import Archive
-from toolkit.solvers.exact.columns import Columns
-from toolkit.solvers.exact.cover import cover
+from toolkit.solvers.exact.guarantee.corners import UNBOUNDED, corners_of, shortfall, thinned
+from toolkit.solvers.exact.shared.columns import Columns
+from toolkit.solvers.exact.shared.cover import cover
 from toolkit.solvers.pareto import front_rows
-from toolkit.solvers.proof.corners import UNBOUNDED, corners_of, shortfall, thinned
 
 # The tolerances that can be stated: two digits each, from 0.0001 % up.
 _TOLERANCES = [float(f"{digits}e{power}") for power in range(-7, 4) for digits in range(10, 100)]

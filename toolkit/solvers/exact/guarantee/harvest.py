@@ -5,13 +5,13 @@ from attrs import frozen
 
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.reliability.arrays import Codes, Floats, any_in_row
-from toolkit.solvers.exact.budget import Budget
+from toolkit.solvers.exact.contexts.method import BYTES_A_POINT_AND_NODE
+from toolkit.solvers.exact.guarantee.evidence import Evidence
 from toolkit.solvers.exact.labels.model import LabelModel
 from toolkit.solvers.exact.labels.passes import LabelPass
-from toolkit.solvers.exact.programme import BYTES_A_POINT_AND_NODE
+from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.pareto import front_rows
 from toolkit.solvers.placing.space import PlacementSpace
-from toolkit.solvers.proof.evidence import Evidence
 
 # A few of the placements that the model overrates are enough to show which ties are to blame.
 _MOST_WITNESSES = 48

@@ -1,0 +1,1 @@
+"""The context method: plain numpy, but its cost multiplies with the ties."""

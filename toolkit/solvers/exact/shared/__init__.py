@@ -1,0 +1,1 @@
+"""What the context method and the label method both use."""

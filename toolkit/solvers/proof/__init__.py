@@ -1,1 +1,0 @@
-"""Gets the best answer that can be proven in a budget, and the tolerance that is proven of it."""
