@@ -24,7 +24,7 @@ from toolkit.solvers.clock import Clock
 from toolkit.solvers.exact.enumeration import solve_by_enumeration
 from toolkit.solvers.exact.guarantee.corners import shortfall
 from toolkit.solvers.exact.labels import kernel, tables
-from toolkit.solvers.exact.labels.model import LabelModel
+from toolkit.solvers.exact.labels.method import LabelMethod
 from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.exact.shared.columns import choose_columns
 from toolkit.solvers.pareto import front_rows
@@ -53,14 +53,14 @@ def test_it_equals_or_covers_brute_force_with_data_as_utilities_hold_it(seed):
 def test_a_band_holds_all_of_the_front_that_is_under_its_threshold(seed):
     study = study_within_reach(1000 + seed, "saifi, saidi, maifi")
     space = PlacementSpace.of(study, FeederArrays(study.feeder))
-    model = LabelModel(space, choose_columns(space), Budget(Clock("", None), 2000))
+    model = LabelMethod(space, choose_columns(space), Budget(Clock("", None), 2000))
     whole = model.whole_front()
     whole.run()
     front = whole.values()[:, :3]
     front = front[front_rows(front)]
     rng = np.random.default_rng(seed)
     for _ in range(12):
-        weights = np.zeros(choose_columns(space).sieve.compared)
+        weights = np.zeros(choose_columns(space).dominance.compared)
         weights[:3] = rng.dirichlet([0.5] * 3)
         threshold = rng.choice(np.sort(front @ weights[:3])[:8]) * (1 + 1e-9)
         guide = model.least_sum(weights)

@@ -11,8 +11,8 @@ from attrs import frozen
 
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.reliability.arrays import Floats, Ints
-from toolkit.solvers.coins import coin_of
 from toolkit.solvers.pareto import front_rows
+from toolkit.solvers.price_step import price_step
 
 Menu = Floats
 """Rows of (cost, value), by rising cost from 0 and by falling value."""
@@ -46,20 +46,20 @@ def least_possible(menus: Sequence[Menu], budget: float) -> float:
 
 
 def _by_table(menus: Sequence[Menu], ceiling: float) -> Ints | None:
-    """Where all costs are multiples of one coin: the least value for each number of coins."""
+    """Where all costs are multiples of one step: the least value for each number of steps."""
     costs = np.concatenate([menu[:, 0] for menu in menus])
-    if not (coin := coin_of(costs)):
+    if not (step := price_step(costs)):
         return None
-    levels = int(ceiling / coin) + 1
+    levels = int(ceiling / step) + 1
     if levels * max(len(menus), 20) > MOST_TABLE_CELLS or levels * len(costs) > MOST_TABLE_SUMS:
         return None
-    coins = [np.rint(menu[:, 0] / coin).astype(np.intp) for menu in menus]
+    price_steps = [np.rint(menu[:, 0] / step).astype(np.intp) for menu in menus]
     least, picks = np.zeros(1), []
-    for menu, its_coins in zip(menus, coins, strict=True):
-        new = np.full(min(levels, len(least) + its_coins[-1]), np.inf)
+    for menu, its_steps in zip(menus, price_steps, strict=True):
+        new = np.full(min(levels, len(least) + its_steps[-1]), np.inf)
         picks.append(np.zeros(len(new), dtype=_row_type(menus)))
-        for row in np.flatnonzero(its_coins < len(new)):
-            window = slice(its_coins[row], its_coins[row] + len(least))
+        for row in np.flatnonzero(its_steps < len(new)):
+            window = slice(its_steps[row], its_steps[row] + len(least))
             offer = least[: len(new[window])] + menu[row, 1]
             picks[-1][window][offer < new[window]] = row
             np.minimum(new[window], offer, out=new[window])
@@ -69,7 +69,7 @@ def _by_table(menus: Sequence[Menu], ceiling: float) -> Ints | None:
     choices = np.empty((len(level), len(menus)), dtype=_row_type(menus))
     for index in reversed(range(len(menus))):
         choices[:, index] = picks.pop()[level]
-        level = level - coins[index][choices[:, index]]
+        level = level - price_steps[index][choices[:, index]]
     return choices
 
 

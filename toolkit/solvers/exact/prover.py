@@ -18,13 +18,13 @@ from toolkit.solvers.exact.contexts.method import ContextMethod
 from toolkit.solvers.exact.enumeration import solve_by_enumeration
 from toolkit.solvers.exact.guarantee.evidence import Evidence
 from toolkit.solvers.exact.guarantee.floor import least_of_each
-from toolkit.solvers.exact.guarantee.harvest import harvest
 from toolkit.solvers.exact.guarantee.observer import EvidenceObserver
 from toolkit.solvers.exact.guarantee.refinement import Refinement
+from toolkit.solvers.exact.guarantee.verification import verify
 from toolkit.solvers.exact.labels import tables as at
-from toolkit.solvers.exact.labels.model import LabelModel
+from toolkit.solvers.exact.labels.method import LabelMethod
 from toolkit.solvers.exact.labels.passes import UNLIMITED, LabelPass
-from toolkit.solvers.exact.labels.sums import carried_stages
+from toolkit.solvers.exact.labels.terms import carried_stages
 from toolkit.solvers.exact.shared.budget import Budget, OutOfMemoryError
 from toolkit.solvers.exact.shared.columns import choose_columns
 from toolkit.solvers.placing.problem import PlacementProblem
@@ -117,7 +117,9 @@ class Prover:
             return Outcome(
                 members.solutions[:0], members.values[:0], stopped, None, members.values[0]
             )
-        least = least_of_each(self._space)[self._columns.measures[: self._columns.sieve.compared]]
+        least = least_of_each(self._space)[
+            self._columns.measures[: self._columns.dominance.compared]
+        ]
         for weights, value in zip(np.eye(len(least)), least.tolist(), strict=True):
             evidence.add_optimum(weights, value)
         rows, tolerance = evidence.answer()
@@ -128,7 +130,9 @@ class Prover:
         if outcome is None:
             return None
         self.archive.offer(outcome.solutions, outcome.values)
-        self._evidence.add_search(np.zeros(self._columns.sieve.compared), 1.0, outcome.values[:0])
+        self._evidence.add_search(
+            np.zeros(self._columns.dominance.compared), 1.0, outcome.values[:0]
+        )
         return self.proven()
 
     def _use_contexts(self) -> Outcome | None:
@@ -161,19 +165,19 @@ class Prover:
             return None
 
     @cached_property
-    def _model(self) -> LabelModel:
-        return LabelModel(self._space, self._columns, self._budget)
+    def _model(self) -> LabelMethod:
+        return LabelMethod(self._space, self._columns, self._budget)
 
     def _use_labels(self) -> bool:
         """Searches for all of the model's front, again each time that shows a tie to be dead.
         Says whether it has got to the end of that."""
-        model, everything = self._model, np.zeros(self._columns.sieve.compared)
+        model, everything = self._model, np.zeros(self._columns.dominance.compared)
         self._work = 0
         while True:
             version, search = model.version, model.whole_front()
             if not self._finish(search):
                 return False
-            overrated = harvest(search, model, self._space, self._evidence, self._budget)
+            overrated = verify(search, model, self._space, self._evidence, self._budget)
             self._evidence.add_search(everything, 1.0, overrated.floors)
             if self.proven() or not (
                 model.tighten(overrated.witnesses) or version != model.version

@@ -9,7 +9,7 @@ from toolkit.reliability.arrays import Codes, Floats, Ints
 from toolkit.solvers.exact.contexts.bounds import Screen
 from toolkit.solvers.exact.contexts.recurrence import Join, Leaf, Recurrence, pair_count
 from toolkit.solvers.exact.shared.budget import Budget
-from toolkit.solvers.exact.shared.sieve import Sieve
+from toolkit.solvers.exact.shared.dominance import Dominance
 
 _CHUNK_POINTS = 1 << 15
 _CHUNK_GROUPS = 1 << 11
@@ -43,7 +43,7 @@ class _Runs:
     targets: Ints
 
     def chunks(self) -> Iterator[slice]:
-        """Few enough points, in few enough groups, to be sieved at once."""
+        """Few enough points, in few enough groups, to be filtered at once."""
         ends, start = np.cumsum(self.sizes), 0
         while start < len(ends):
             stop = min(
@@ -72,14 +72,14 @@ class FrontPass:
     def __init__(
         self,
         recurrence: Recurrence,
-        sieve: Sieve,
+        dominance: Dominance,
         budget: Budget,
         screen: Screen | None = None,
         allowance: Allowance | None = None,
     ) -> None:
-        self._recurrence, self._sieve, self._budget, self._screen = (
+        self._recurrence, self._dominance, self._budget, self._screen = (
             recurrence,
-            sieve,
+            dominance,
             budget,
             screen,
         )
@@ -133,11 +133,11 @@ class FrontPass:
             points = runs.points(chunk)
             values = left.values.take(points[1], axis=1)
             values += right.values.take(points[2], axis=1)
-            points, values = _take(points, values, self._sieve.within_limits(values))
+            points, values = _take(points, values, self._dominance.within_limits(values))
             if held[0].size:
                 points, values = np.hstack([held[0], points]), np.hstack([held[1], values])
             if points.size:
-                kept = self._sieve.survivors(values, points[0] - points[0, 0])
+                kept = self._dominance.survivors(values, points[0] - points[0, 0])
                 points, values = _take(points, values, kept)
             # The last front may go on in the next chunk.
             is_last = chunk.stop == len(runs.targets)

@@ -24,7 +24,7 @@ from toolkit.solvers.staircase import Staircase
 from toolkit.solvers.weights import lattice, typical_spans
 
 # The plain pass gives way once it has cost about as much as bounds would: so many points, and
-# so many more for each pair that it has done. Two columns sieve four times as fast as three.
+# so many more for each pair done. Two columns are filtered four times as fast as three.
 PLAIN_POINTS, PLAIN_POINTS_A_PAIR = 250_000, 6
 _WEIGHTS_BY_ROUND = (1, 15, 60, 240)
 _MOST_BOUND_CELLS = 30_000_000
@@ -53,7 +53,7 @@ class ContextMethod:
         self, space: PlacementSpace, columns: Columns, budget: Budget, observer: Observer
     ) -> None:
         self._space, self._budget, self._observer = space, budget, observer
-        self._columns, self._sieve = columns.measures, columns.sieve
+        self._columns, self._dominance = columns.measures, columns.dominance
         contexts = ContextPass(space.network, space.rules, budget)
         self._recurrence = build_recurrence(
             space, self._columns, [found[0] for found in contexts.each()]
@@ -77,14 +77,14 @@ class ContextMethod:
             factor **= 0.5
         placements, values = self._placements, self._values
         if tolerance:
-            rows = cover(values[:, : self._sieve.objectives], factor)
+            rows = cover(values[:, : self._dominance.objectives], factor)
             placements, values = placements[rows], values[rows]
         return Outcome(placements, values, "complete", tolerance=tolerance)
 
     def _solve_plainly(self, most_points: float) -> bool:
         """Whether the front was found before the points became too many."""
         speed, all_pairs = (
-            4 if self._sieve.compared < 3 else 1,
+            4 if self._dominance.compared < 3 else 1,
             max(pair_count(self._recurrence), 1),
         )
 
@@ -124,7 +124,7 @@ class ContextMethod:
 
     def _bounds(self, count: int) -> Bounds:
         groups = group_count(self._recurrence)
-        compared = self._sieve.compared
+        compared = self._dominance.compared
         cells = min(_MOST_BOUND_CELLS, self._budget.room / 2 / BYTES_A_GROUP_AND_WEIGHT)
         # Squared, as a front's slope changes by orders of magnitude towards its ends.
         weights = lattice(compared, min(count, int(cells / groups))) ** 2
@@ -136,14 +136,14 @@ class ContextMethod:
 
     def _corners(self, factor: float) -> Floats:
         """Every feasible point that is not yet covered lies at or below one of these."""
-        sieve = self._sieve
-        corners = Staircase.of(self._values[:, : sieve.objectives] / factor).corners()
-        unbounded = np.full((len(corners), sieve.compared - sieve.objectives), np.inf)
-        return np.asarray(np.minimum(np.hstack([corners, unbounded]), sieve.ceilings))
+        dominance = self._dominance
+        corners = Staircase.of(self._values[:, : dominance.objectives] / factor).corners()
+        unbounded = np.full((len(corners), dominance.compared - dominance.objectives), np.inf)
+        return np.asarray(np.minimum(np.hstack([corners, unbounded]), dominance.ceilings))
 
     def _search(self, screen: Screen | None, allowance: Allowance | None = None) -> None:
         """Adds what a pass over the recurrence finds to the front."""
-        fronts = FrontPass(self._recurrence, self._sieve, self._budget, screen, allowance)
+        fronts = FrontPass(self._recurrence, self._dominance, self._budget, screen, allowance)
         found = fronts.run(self._observer.report)
         self._budget.check_room(len(found) * self._space.size * BYTES_A_POINT_AND_NODE)
         new = fronts.placements(np.arange(len(found)), self._space.size)

@@ -73,17 +73,17 @@ class Evidence:
     def targets(self, corners: Floats, tolerance: float) -> Floats:
         """In the compared columns: a feasible placement that is not covered within the tolerance
         is at or below one of these rows."""
-        sieve, coins = self.columns.sieve, self.columns.coins
+        dominance, price_steps = self.columns.dominance, self.columns.price_steps
         corners = corners[(corners > 0).all(axis=1)]
         below = np.where(corners < UNBOUNDED, corners / (1 + tolerance + EQUAL_WITHIN / 2), corners)
         if not tolerance and self.columns.investment >= self._objectives:
             # Another placement may equal a point of the front for less.
             below = np.concatenate([below, self.found * (1 + 2 * EQUAL_WITHIN)])
-        targets = np.full((len(below), sieve.compared), UNBOUNDED)
+        targets = np.full((len(below), dominance.compared), UNBOUNDED)
         targets[:, : self._objectives] = below
-        np.minimum(targets, sieve.ceilings, out=targets)
-        for column in np.flatnonzero(coins[: sieve.compared]):
-            whole = np.floor(targets[:, column] / coins[column]) * coins[column]
+        np.minimum(targets, dominance.ceilings, out=targets)
+        for column in np.flatnonzero(price_steps[: dominance.compared]):
+            whole = np.floor(targets[:, column] / price_steps[column]) * price_steps[column]
             targets[:, column] = np.where(targets[:, column] < UNBOUNDED, whole, UNBOUNDED)
         return targets
 

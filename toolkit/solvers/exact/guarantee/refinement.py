@@ -14,11 +14,11 @@ from toolkit.reliability.arrays import Codes, Floats
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.exact.guarantee.corners import UNBOUNDED, shortfall
 from toolkit.solvers.exact.guarantee.evidence import Bound, Evidence, depths, is_open
-from toolkit.solvers.exact.guarantee.harvest import harvest
 from toolkit.solvers.exact.guarantee.hull import Hull
 from toolkit.solvers.exact.guarantee.neighbours import fill_gaps
+from toolkit.solvers.exact.guarantee.verification import verify
 from toolkit.solvers.exact.labels import tables as at
-from toolkit.solvers.exact.labels.model import LabelModel
+from toolkit.solvers.exact.labels.method import LabelMethod
 from toolkit.solvers.exact.labels.passes import LabelPass
 from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.placing.space import PlacementSpace
@@ -44,14 +44,14 @@ class Refinement:
     def __init__(
         self,
         space: PlacementSpace,
-        model: LabelModel,
+        model: LabelMethod,
         evidence: Evidence,
         budget: Budget,
         clock: Clock,
     ) -> None:
         self._space, self._model, self._evidence = space, model, evidence
         self._budget, self._clock = budget, clock
-        self._hull = Hull(model.scale[: evidence.columns.sieve.compared])
+        self._hull = Hull(model.scale[: evidence.columns.dominance.compared])
         self._version = model.version
         self._searched: list[Bound] = []
         """The bands of the present aim and model, whether or not their floors are covered."""
@@ -187,7 +187,7 @@ class Refinement:
 
     def _take(self, band: LabelPass, weights: Floats, threshold: float, aim: float) -> None:
         evidence = self._evidence
-        overrated = harvest(band, self._model, self._space, evidence, self._budget)
+        overrated = verify(band, self._model, self._space, evidence, self._budget)
         evidence.add_search(weights, threshold, overrated.floors)
         self._searched.append(evidence.bounds[-1])
         floors = evidence.bounds[-1].floors[:, : self._space.goal.objectives]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from toolkit.solvers.exact.labels.supplies import Heights
+from toolkit.solvers.exact.labels.candidate_ties import Heights
 from toolkit.solvers.exact.labels.tables import STRANDED, SUPPLIED
 
 LIVE, DEAD = SUPPLIED, STRANDED

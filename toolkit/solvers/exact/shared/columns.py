@@ -4,9 +4,9 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.reliability.arrays import Bools, Floats
-from toolkit.solvers.coins import coin_of
-from toolkit.solvers.exact.shared.sieve import Sieve
+from toolkit.solvers.exact.shared.dominance import Dominance
 from toolkit.solvers.placing.space import PlacementSpace
+from toolkit.solvers.price_step import price_step
 
 
 @frozen(eq=False)
@@ -15,8 +15,8 @@ class Columns:
 
     measures: list[int]
     """The space's measure in each column: objectives, other limited measures, a tie-break."""
-    sieve: Sieve
-    coins: Floats
+    dominance: Dominance
+    price_steps: Floats
     """For each column, an amount of which every value is a whole multiple; or 0."""
     is_price: Bools
     """The columns that only devices add to."""
@@ -26,12 +26,12 @@ class Columns:
     @property
     def is_narrow(self) -> bool:
         """Whether the front has at most one point for each value of one price."""
-        compared = self.is_price[: self.sieve.compared]
+        compared = self.is_price[: self.dominance.compared]
         return len(compared) == 1 or (len(compared) == 2 and bool(compared.any()))
 
 
 def choose_columns(space: PlacementSpace) -> Columns:
-    """The measures to carry, and the sieve for them.
+    """The measures to carry, and the rule of dominance for them.
 
     A measure that is a multiple of another adds nothing: with one kind of device at one price,
     a limit on its count is a limit on investment, and a tie in one is a tie in the other.
@@ -55,9 +55,13 @@ def choose_columns(space: PlacementSpace) -> Columns:
     if investment == compared:
         carried.append(goal.tie_break)
         tie_break = compared
-    sieve = Sieve(goal.objectives, compared, tie_break, ceilings[carried[:compared]])
-    coins = [coin_of(_prices(space, m)) if space.is_price_only[m] else 0.0 for m in carried]
-    return Columns(carried, sieve, np.array(coins), space.is_price_only[carried], investment)
+    dominance = Dominance(goal.objectives, compared, tie_break, ceilings[carried[:compared]])
+    price_steps = [
+        price_step(_prices(space, m)) if space.is_price_only[m] else 0.0 for m in carried
+    ]
+    return Columns(
+        carried, dominance, np.array(price_steps), space.is_price_only[carried], investment
+    )
 
 
 def _prices(space: PlacementSpace, measure: int) -> Floats:

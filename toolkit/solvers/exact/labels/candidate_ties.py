@@ -9,16 +9,16 @@ import numpy as np
 from toolkit.reliability.arrays import Bools, any_in_row
 from toolkit.reliability.ties import Ties
 from toolkit.reliability.tree import NO_NODE
-from toolkit.solvers.exact.labels.sums import Sums
+from toolkit.solvers.exact.labels.terms import Terms
 
 Heights = tuple[int, ...]
 """For each set of ties with candidates, that highest node. Up a path the nodes' numbers fall."""
 
 
-class Supplies:
+class CandidateTies:
     """Also collects the plan's `cuts` and `has_outer_tie`, which start with a row for each node."""
 
-    def __init__(self, sums: Sums, allowed: Bools) -> None:
+    def __init__(self, sums: Terms, allowed: Bools) -> None:
         self._sums, self._size = sums, len(allowed)
         stages = [stage for stage in sums.stages if stage.ties and stage.ties.has_candidates]
         cutting = {stage.ties: stage.cutting_codes for stage in stages if stage.ties}

@@ -24,7 +24,7 @@ def carried_stages(network: Network, allowed: Bools) -> tuple[Stage, ...]:
 
 
 @frozen(eq=False)
-class Sums:
+class Terms:
     """The terms are in the order of their measures. In every array the last axis is the term."""
 
     stages: tuple[Stage, ...]
@@ -49,7 +49,7 @@ class Sums:
     @classmethod
     def of(
         cls, network: Network, stages: tuple[Stage, ...], columns: list[int], allowed: Bools
-    ) -> "Sums":
+    ) -> "Terms":
         """The terms of these stages that add to the measures in `columns`.
 
         `allowed` marks, by node and code, the devices whose failures can count.

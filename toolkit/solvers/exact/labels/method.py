@@ -12,10 +12,10 @@ from toolkit.reliability.arrays import Codes, Floats, Ints
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.stages import Stage
 from toolkit.reliability.tree import NO_NODE
+from toolkit.solvers.exact.labels.node_contexts import NodeContexts
 from toolkit.solvers.exact.labels.passes import LabelPass
-from toolkit.solvers.exact.labels.plan import build_plan
-from toolkit.solvers.exact.labels.referee import Referee
-from toolkit.solvers.exact.labels.skeleton import Skeleton
+from toolkit.solvers.exact.labels.pruning import Referee
+from toolkit.solvers.exact.labels.recurrence import build_plan
 from toolkit.solvers.exact.labels.twins import sites_with_a_twin_below
 from toolkit.solvers.exact.shared.budget import Budget, OutOfMemoryError
 from toolkit.solvers.exact.shared.columns import Columns
@@ -25,7 +25,7 @@ from toolkit.solvers.placing.space import PlacementSpace
 _LIBRARY_BYTES = 70e6
 
 
-class LabelModel:
+class LabelMethod:
     """Makes passes of the kernel over one study, and reads their labels back as placements."""
 
     def __init__(self, space: PlacementSpace, columns: Columns, budget: Budget) -> None:
@@ -34,7 +34,7 @@ class LabelModel:
         twins = sites_with_a_twin_below(space.network, space.rules)
         self._network, self._nodes = space.network.condensed(~twins)
         rules = space.rules.on_nodes(self._network.tree, self._nodes)
-        self._skeleton = Skeleton(self._network, rules, columns.measures, budget)
+        self._skeleton = NodeContexts(self._network, rules, columns.measures, budget)
         sums = self._skeleton.sums
         self._untraced = sums.inner_ties
         self._traced = frozenset(

@@ -13,8 +13,8 @@ from toolkit.reliability.codes import NO_DEVICE, TIE_CODE
 from toolkit.reliability.ties import Ties
 from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.labels import tables as at
-from toolkit.solvers.exact.labels.skeleton import Skeleton
-from toolkit.solvers.exact.labels.supplies import Supplies
+from toolkit.solvers.exact.labels.candidate_ties import CandidateTies
+from toolkit.solvers.exact.labels.node_contexts import NodeContexts
 from toolkit.solvers.exact.labels.tables import NOTHING, SUPPLIED, Plan
 from toolkit.solvers.exact.labels.tie_states import (
     Border,
@@ -81,7 +81,7 @@ class _Layer:
         return cls(numbers, ties.only(is_live).certain.can_feed, ties)
 
 
-def build_plan(skeleton: Skeleton, budget: Budget, traced: frozenset[tuple[int, int]]) -> Plan:
+def build_plan(skeleton: NodeContexts, budget: Budget, traced: frozenset[tuple[int, int]]) -> Plan:
     """`traced` names inner ties by their nodes. The others count as always having supply."""
     return _Builder(skeleton, budget, traced).build()
 
@@ -93,7 +93,7 @@ class _Builder:
     """
 
     def __init__(
-        self, skeleton: Skeleton, budget: Budget, traced: frozenset[tuple[int, int]]
+        self, skeleton: NodeContexts, budget: Budget, traced: frozenset[tuple[int, int]]
     ) -> None:
         self._skeleton, self._budget, self._sums = skeleton, budget, skeleton.sums
         self._tree = skeleton.network.tree
@@ -107,7 +107,7 @@ class _Builder:
             _Layer(set(), np.ones(len(self._tree), dtype=np.bool_))
         ]
         self._is_traced = self._sums.is_traced
-        self._supplies = Supplies(self._sums, skeleton.rules.allowed)
+        self._supplies = CandidateTies(self._sums, skeleton.rules.allowed)
         self._steps: list[list[int]] = []
         self._untraced_states: list[int] = []
         self._routes: list[Ints] = []

@@ -7,7 +7,7 @@ from toolkit.reliability.arrays import Bools, Floats, Ints
 from toolkit.reliability.network import Network
 from toolkit.reliability.stages import Role, Trait
 from toolkit.reliability.tree import NO_NODE
-from toolkit.solvers.exact.labels.sums import Sums, carried_stages
+from toolkit.solvers.exact.labels.terms import Terms, carried_stages
 from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.exact.shared.contexts import Choices, ContextPass, Fields
 from toolkit.solvers.placing.rules import Rules
@@ -43,13 +43,13 @@ class _HeadedBy:
         return self.fields.protector_is(trait)
 
 
-class Skeleton:
+class NodeContexts:
     """The contexts of a network, which all its plans share whichever inner ties they trace."""
 
     def __init__(self, network: Network, rules: Rules, columns: list[int], budget: Budget) -> None:
         self.network, self.rules, self.columns = network, rules, columns
         carried = carried_stages(network, rules.allowed)
-        self.sums = Sums.of(network, carried, columns, rules.allowed)
+        self.sums = Terms.of(network, carried, columns, rules.allowed)
         settled = tuple(stage for stage in network.stages if stage not in carried)
         read: set[Role | Trait] = set()
         for stage in carried:

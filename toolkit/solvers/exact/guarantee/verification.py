@@ -7,7 +7,7 @@ from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.reliability.arrays import Codes, Floats, any_in_row
 from toolkit.solvers.exact.contexts.method import BYTES_A_POINT_AND_NODE
 from toolkit.solvers.exact.guarantee.evidence import Evidence
-from toolkit.solvers.exact.labels.model import LabelModel
+from toolkit.solvers.exact.labels.method import LabelMethod
 from toolkit.solvers.exact.labels.passes import LabelPass
 from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.pareto import front_rows
@@ -18,7 +18,7 @@ _MOST_WITNESSES = 48
 
 
 @frozen(eq=False)
-class Harvest:
+class Overrated:
     """Where the model's values were not the true ones."""
 
     floors: Floats
@@ -26,18 +26,22 @@ class Harvest:
     witnesses: Codes
 
 
-def harvest(
+def verify(
     finished: LabelPass,
-    model: LabelModel,
+    model: LabelMethod,
     space: PlacementSpace,
     evidence: Evidence,
     budget: Budget,
-) -> Harvest:
+) -> Overrated:
     """Offers the pass's placements to the archive. The evaluator has the last word on values."""
-    values, columns, sieve = finished.values(), evidence.columns.measures, evidence.columns.sieve
-    rows = np.flatnonzero((values[:, : sieve.compared] <= sieve.ceilings).all(axis=1))
+    values, columns, dominance = (
+        finished.values(),
+        evidence.columns.measures,
+        evidence.columns.dominance,
+    )
+    rows = np.flatnonzero((values[:, : dominance.compared] <= dominance.ceilings).all(axis=1))
     tie_break = values[rows, evidence.columns.investment]
-    rows = rows[front_rows(values[rows, : sieve.objectives], tie_break)]
+    rows = rows[front_rows(values[rows, : dominance.objectives], tie_break)]
     budget.check_room(len(rows) * space.size * BYTES_A_POINT_AND_NODE)
     placements = model.placements(finished, rows)
     true = space.evaluate(placements, budget.check_time)
@@ -47,4 +51,4 @@ def harvest(
     rounding = EQUAL_WITHIN / 10 * true[:, columns] + 1e-12 * model.scale
     overrated = np.flatnonzero(any_in_row(true[:, columns] > values[rows] + rounding))
     witnesses = overrated[:: len(overrated) // _MOST_WITNESSES + 1]
-    return Harvest(modelled[overrated], placements[witnesses])
+    return Overrated(modelled[overrated], placements[witnesses])

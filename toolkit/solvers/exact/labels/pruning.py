@@ -36,13 +36,15 @@ class Referee:
 
     def blurred(self, contests: Contests, guide: LabelPass, blur: float) -> Contests:
         """Lets labels merge whose objectives differ by about the fraction `blur`."""
-        sieve, is_price = self._columns.sieve, self._columns.is_price
-        may_blur = ~is_price[: sieve.objectives] & np.isinf(sieve.ceilings[: sieve.objectives])
-        grains = contests.criteria[at.GUIDE, :, at.GRAIN]
-        grains[: sieve.objectives] = (
-            blur * may_blur * guide.values()[:, : sieve.objectives].max(axis=0, initial=0)
+        dominance, is_price = self._columns.dominance, self._columns.is_price
+        may_blur = ~is_price[: dominance.objectives] & np.isinf(
+            dominance.ceilings[: dominance.objectives]
         )
-        grains[sieve.compared :] = np.inf
+        grains = contests.criteria[at.GUIDE, :, at.GRAIN]
+        grains[: dominance.objectives] = (
+            blur * may_blur * guide.values()[:, : dominance.objectives].max(axis=0, initial=0)
+        )
+        grains[dominance.compared :] = np.inf
         if grains[contests.price]:
             contests.shelf_widths[:] = grains[contests.price] * _GRAINS_A_SHELF
             contests = contests._replace(window=_BLURRED_WINDOW)
@@ -52,15 +54,15 @@ class Referee:
         return contests
 
     def _criteria(self, guide_weights: Floats) -> Floats:
-        count, sieve = len(self._scale), self._columns.sieve
+        count, dominance = len(self._scale), self._columns.dominance
         criteria = np.zeros((2, count, at.CRITERIA_COLUMNS))
         criteria[:, :, at.NOISE] = _NOISE * self._scale
-        criteria[:, : sieve.objectives, at.IS_OBJECTIVE] = 1
+        criteria[:, : dominance.objectives, at.IS_OBJECTIVE] = 1
         criteria[:, :, at.END_OF_TERMS] = self._plan.measure_of_term.searchsorted(
             np.arange(count), "right"
         )
-        if sieve.tie_break is not None:
-            criteria[at.THEMSELVES, sieve.tie_break, at.BREAKS_TIES] = 1
+        if dominance.tie_break is not None:
+            criteria[at.THEMSELVES, dominance.tie_break, at.BREAKS_TIES] = 1
         criteria[at.GUIDE, : len(guide_weights), at.WEIGHT] = guide_weights
         return criteria
 
@@ -87,12 +89,12 @@ class Referee:
 
     def for_front(self, guide_weights: Floats, margin: float) -> Contests:
         """Labels compete on the first index, and must be no worse on all the other columns."""
-        sieve, coins, criteria = (
-            self._columns.sieve,
-            self._columns.coins,
+        dominance, price_steps, criteria = (
+            self._columns.dominance,
+            self._columns.price_steps,
             self._criteria(guide_weights),
         )
-        compared = range(sieve.compared)
+        compared = range(dominance.compared)
         is_price = self._columns.is_price
         leading = next((column for column in compared if not is_price[column]), 0)
         guarded = [column for column in compared if column != leading]
@@ -102,7 +104,7 @@ class Referee:
         criteria[at.THEMSELVES, guarded, at.GUARDED] = 1
         criteria[at.THEMSELVES, keyed[:2], at.KEY] = (at.SECOND, at.THIRD)[: len(keyed)]
         ceilings = np.full(len(self._scale), np.inf)
-        ceilings[: sieve.compared] = sieve.ceilings
+        ceilings[: dominance.compared] = dominance.ceilings
         # A measure that can fall again is held to its limit only at the end.
         ceilings[self._plan.measure_of_term[self._plan.signs < 0]] = np.inf
         widths = np.full(len(self._plan.steps), np.inf)
@@ -110,7 +112,7 @@ class Referee:
             most = np.minimum(
                 self._totals_by_step(self._prices[:, :, price].max(axis=1)), ceilings[price]
             )
-            widths = np.maximum(most / (SHELVES - 1), coins[price] or 1e-300)
+            widths = np.maximum(most / (SHELVES - 1), price_steps[price] or 1e-300)
         elif keyed:
             price = keyed[-1]
             widths[:] = self._scale[price] / _INDEX_SHELVES or 1.0

@@ -4,12 +4,12 @@ import numpy as np
 
 from toolkit.reliability.arrays import Floats
 
-_SMALLEST_COIN = 1e-4
+_SMALLEST_STEP = 1e-4
 
 
-def coin_of(prices: Floats) -> float:
+def price_step(prices: Floats) -> float:
     """The largest such amount, or 0 if there is none."""
-    units = prices.ravel() / _SMALLEST_COIN
+    units = prices.ravel() / _SMALLEST_STEP
     if units.max() > 2**53 or not np.allclose(units, np.rint(units), rtol=1e-12, atol=0):
         return 0.0
-    return float(max(1, np.gcd.reduce(np.rint(units).astype(np.int64))) * _SMALLEST_COIN)
+    return float(max(1, np.gcd.reduce(np.rint(units).astype(np.int64))) * _SMALLEST_STEP)

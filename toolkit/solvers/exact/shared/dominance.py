@@ -15,7 +15,7 @@ _EXACT_IN_A_FLOAT = 1 << 52
 
 
 @frozen(eq=False)
-class Sieve:
+class Dominance:
     """The rule of dominance for one study, applied to an array with a column for each point.
 
     Its rows are the objectives, then other limited measures, then perhaps a tie-break.
