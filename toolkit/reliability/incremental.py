@@ -10,7 +10,7 @@ from attrs import evolve
 
 from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
 from toolkit.reliability.codes import NO_DEVICE, TIE_CODE
-from toolkit.reliability.evaluator import Batch, totals
+from toolkit.reliability.evaluator import Batch, batches, totals
 from toolkit.reliability.network import Network
 from toolkit.reliability.special_stages import BlownFuse
 from toolkit.reliability.stages import Stage, Term
@@ -69,12 +69,17 @@ def _add_effects_of_ties(network: Network, placements: Codes, codes: Ints, delta
     stages = tuple(stage for stage in network.stages if stage.ties and stage.ties.has_candidates)
     tied = evolve(network, stages=stages, prices=np.zeros_like(network.prices))
     before = totals(tied, placements)
-    ends = (ties.node[ties.is_candidate] for stage in stages if (ties := stage.ties))
-    for node in set(np.concatenate([*ends]).tolist()):
-        is_built, other = placements[:, node] == TIE_CODE, placements.copy()
-        other[:, node] = np.where(is_built, NO_DEVICE, TIE_CODE)
-        effects = (totals(tied, other) - before).T
-        deltas[..., node] += effects[:, None] * (other[:, node] == codes[:, None])
+    nodes = network.tie_sites
+    rows, sites = np.divmod(np.arange(len(placements) * len(nodes)), len(nodes))
+    for batch in batches(len(rows), len(network.tree)):
+        row, node = rows[batch], nodes[sites[batch]]
+        other, new = (
+            placements[row],
+            np.where(placements[row, node] == TIE_CODE, NO_DEVICE, TIE_CODE),
+        )
+        other[np.arange(len(row)), node] = new
+        effects = (totals(tied, other) - before[row]).T
+        deltas[:, :, row, node] += effects[:, None] * (new == codes[:, None])
 
 
 class _Zones:

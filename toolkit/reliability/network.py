@@ -43,6 +43,12 @@ class Network:
         """Whether building a tie can change more than a placement's price."""
         return any(stage.ties and stage.ties.has_candidates for stage in self.stages)
 
+    @property
+    def tie_sites(self) -> Ints:
+        """The nodes on which it can."""
+        sites = (ties.node[ties.is_candidate] for stage in self.stages if (ties := stage.ties))
+        return np.unique(np.concatenate([np.empty(0, np.intp), *sites]))
+
     def encode(self, placement: Placement) -> Codes:
         """The placement and the certain devices, as a batch of one."""
         added = codes_by_node(self.ids, placement.devices)

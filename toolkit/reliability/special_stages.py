@@ -11,6 +11,9 @@ from toolkit.reliability.codes import codes_where
 from toolkit.reliability.stages import Context, Role, Stage, Trait
 from toolkit.reliability.tree import NO_NODE
 
+REMOTE_SWITCHES = Role.REMOTE.codes & ~Role.PROTECTING.codes
+"""The codes that can isolate a fault from the control room, and do not trip on it."""
+
 
 @frozen(eq=False, kw_only=True)
 class _SchemeStage(Stage):
@@ -94,6 +97,12 @@ class AfterRemoteSwitching(Stage):
     @cached_property
     def cutting_codes(self) -> Bools:
         return codes_where(lambda kind: kind.back_feeds and kind.remote)
+
+    def with_only(self, codes: Bools) -> Stage:
+        stage = super().with_only(codes)
+        if stage.ties or (codes & REMOTE_SWITCHES).any():
+            return stage
+        return Stage(role=Role.PROTECTING, terms=self.terms)
 
     def top(self, context: Context) -> Ints:
         top, opened = self.top_without_ties(context), context.nearest(Role.REMOTE)

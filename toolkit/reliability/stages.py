@@ -10,7 +10,7 @@ from operator import attrgetter
 from typing import Protocol, Self
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from toolkit.model.devices import TIE
 from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
@@ -112,10 +112,8 @@ class Stage:
 
     @property
     def is_beyond_cuts(self) -> bool:
-        """Whether the load that ties pick up depends on more than a zone's cut.
-
-        The exact solver can then only bound this stage; see "Relaxed models" in docs/exact.md.
-        """
+        """Whether the load that ties pick up depends on more than the topmost devices below the
+        zone that can be opened for them. The context method cannot take such a stage."""
         ties = self.ties
         return ties is not None and ties.has_loops and (ties.has_limits or self.has_failing_cuts)
 
@@ -160,6 +158,10 @@ class Stage:
             alike &= ~np.isin(upper, ties.node)
             alike &= (ties.load_below[upper] == ties.load_below[lower]) | (not ties.has_limits)
         return alike
+
+    def with_only(self, codes: Bools) -> "Stage":
+        """The plainest stage that is the same for placements of only these devices."""
+        return self if (codes & self.cutting_codes).any() else evolve(self, ties=None)
 
     def on_nodes(self, nodes: Ints) -> Self:
         """The same rule on a tree of only these nodes."""

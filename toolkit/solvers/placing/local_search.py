@@ -48,16 +48,18 @@ class LocalSearch:
             spent += max(placements.size, BATCH_CELLS // (2 if self._in_full else 16))
 
     def offer_single_changes(self, placements: Codes, clock: Clock) -> None:
-        for rows in batches(len(placements), self._space.size):
+        for rows in batches(len(placements), self._space.change_cells):
             neighbours = self._promising_neighbours(placements[rows])
-            self._archive.offer(neighbours, self._space.evaluate(neighbours))
+            self._archive.offer(neighbours, self._space.evaluate(neighbours, clock.check))
             clock.check()
 
     def _leap(self, clock: Clock) -> None:
         """Changes several devices at once, and then tries every single change from there."""
         space, members = self._space, self._archive.members
         cells = _CELLS_OF_LEAPS // (8 if self._in_full else 1)
-        landed = leaps(space, members.solutions, members.values, cells // space.size, self._rng)
+        landed = leaps(
+            space, members.solutions, members.values, cells // space.change_cells, self._rng
+        )
         self._archive.offer(landed, space.evaluate(landed))
         self.offer_single_changes(landed, clock)
 

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from toolkit.model.study import Study
-from toolkit.reliability.arrays import Bools, Codes, Floats
+from toolkit.reliability.arrays import Bools, Codes, Floats, any_in_row
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.evaluator import totals
@@ -44,12 +44,18 @@ class PlacementSpace:
         allowed = allowed_codes(arrays.feeder, whole, replaceable) & affordable
         sites = allowed.sum(axis=1) > 1
         certain = np.where(sites, np.int8(NO_DEVICE), whole.standing)
-        network, nodes = evolve(whole, certain=certain).condensed(sites)
+        stages = tuple(stage.with_only(any_in_row(allowed.T)) for stage in whole.stages)
+        network, nodes = evolve(whole, certain=certain, stages=stages).condensed(sites)
         return cls(network, Rules.of(arrays.feeder, network, allowed[nodes]), goal, sites)
 
     @property
     def size(self) -> int:
         return len(self.network.tree)
+
+    @cached_property
+    def change_cells(self) -> int:
+        """The work of pricing every single change of one placement. A tie takes an evaluation."""
+        return self.size * (1 + len(self.network.tie_sites))
 
     @cached_property
     def is_price_only(self) -> Bools:
