@@ -10,9 +10,10 @@ from support.paths import MODELS, PUBLIC
 THREE = "minimize saifi, saidi, cost\nsolver exact"
 FIVE_RECLOSERS = "minimize saidi, investment\nlimit reclosers <= 5\nsolver exact"
 WITHOUT_BOUNDS = (
-    "from toolkit.solvers.exact.contexts import method; method.PLAIN_POINTS = 10**15;"
-    "from toolkit.solvers.exact import prover; prover.CONTEXTS_HEAD_START = 10**15;"
-    "from toolkit.__main__ import start; start()"
+    "import sys, toolkit; from attrs import evolve; from toolkit.model.schedule import Schedule;"
+    "study = toolkit.load_study(sys.argv[2]);"
+    "plain = evolve(study.solvers[0], schedule=Schedule(method='contexts', plain_points=10**15));"
+    "toolkit.run(evolve(study, solvers=(plain,)))"
 )
 
 

@@ -14,7 +14,8 @@ from support.paths import MODELS, STUDIES
 from support.planning_cases import planning_feeder_text
 from support.random_cases import block, random_feeder_text
 from support.texts import SMALL, changed, study_of
-from toolkit.runner.solving import portfolio_members, solver_choice
+from toolkit.model.schedule import Schedule
+from toolkit.runner.solving import portfolio_members
 from toolkit.solvers import budget_sharing
 from toolkit.solvers.budget_sharing import least_possible, share_budget
 from toolkit.solvers.clock import OutOfTime
@@ -135,7 +136,7 @@ def test_where_it_is_not_proven_the_bound_holds(seed, solver, write):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_bound_uses_the_guarantees_of_feeders_that_ran_out_of_time(seed, write, monkeypatch):
     study = random_portfolio(seed, write, "solver auto { time 900 s }")
-    methods.refinement_alone(monkeypatch)
+    study = methods.scheduled(study, Schedule(method="refinement", search_share=0))
     refine = Refinement._reach
 
     def until_close(self, aim):
@@ -145,7 +146,6 @@ def test_the_bound_uses_the_guarantees_of_feeders_that_ran_out_of_time(seed, wri
 
     monkeypatch.setattr(Refinement, "_reach", until_close)
     monkeypatch.setattr(portfolio_members, "_WORTH_ANOTHER_TRY", 1e9)
-    monkeypatch.setattr(solver_choice, "_CLOSE_ENOUGH", 1)
     result, best = toolkit.run(study, jobs=1), min(every_sharing(study))[0]
     assert (result.exact, result.stopped) == (False, "time")
     assert max(allotment.solver.tolerance for allotment in result.allotments) <= 0.08

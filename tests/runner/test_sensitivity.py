@@ -5,11 +5,12 @@ import pytest
 from attrs import evolve
 
 import toolkit
-from support import brute_force
+from support import brute_force, methods
 from support.paths import MODELS, STUDIES
 from support.planning_cases import planning_study
 from support.random_cases import random_feeder_text, utility_feeder_text
 from support.texts import SMALL, changed, study_of
+from toolkit.model.schedule import Schedule
 from toolkit.runner.sensitivity.draws import Draws, zones_of
 
 PRICED = changed(
@@ -90,13 +91,14 @@ def test_shares_and_regret_are_those_of_brute_force(question):
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("make_text", [random_feeder_text, utility_feeder_text])
-def test_so_they_are_with_removals_ties_capital_and_limits(seed, make_text, monkeypatch):
+def test_so_they_are_with_removals_ties_capital_and_limits(seed, make_text):
+    study = planning_study(seed, make_text, "auto")
     if seed % 2:
-        monkeypatch.setattr("toolkit.solvers.exact.prover.NODES_FOR_MANY_RUNS", 0)
+        study = methods.scheduled(study, Schedule(nodes_for_many_runs=0))
     try:
-        found = analysed(planning_study(seed, make_text, "auto"), draws=2, spread=5, seed=seed)
+        found = analysed(study, draws=2, spread=5, seed=seed)
     except toolkit.InfeasibleError:
-        assert not brute_force.true_front(planning_study(seed, make_text, "auto"))
+        assert not brute_force.true_front(study)
         return
     if found.exact:
         assert_equals_brute_force(found)

@@ -1,16 +1,16 @@
 import csv
+from collections import Counter
 
 import numpy as np
 import pytest
 from attrs import evolve
 
 import toolkit
-from support import brute_force
+from support import brute_force, methods
 from support.generated import generated_feeder
 from support.paths import MODELS, PUBLIC, STUDIES, expected_front, needs_public_files
 from support.texts import SMALL, changed, study_of
-from toolkit.solvers.exact.contexts import fronts
-from toolkit.solvers.exact.contexts import method as programme
+from toolkit.model.schedule import Schedule
 
 
 def solved(network, objectives, more=""):
@@ -18,34 +18,44 @@ def solved(network, objectives, more=""):
     return toolkit.run(study_of(text, f"minimize {objectives}\n{more}"))
 
 
-@pytest.fixture(params=["plain", "with bounds, in tiny chunks"])
-def either_way(request, monkeypatch):
+def either_way(study):
     """Small problems never need the bounds or a second chunk, unless they are made to."""
-    if request.param != "plain":
-        monkeypatch.setattr(programme, "PLAIN_POINTS", -1)
-        monkeypatch.setattr(programme, "PLAIN_POINTS_A_PAIR", 0)
-        monkeypatch.setattr(fronts, "_CHUNK_POINTS", 7)
-        monkeypatch.setattr(fronts, "_CHUNK_GROUPS", 3)
+    return study, methods.scheduled(study, methods.CONTEXTS_WITH_BOUNDS)
 
 
-@pytest.mark.usefixtures("either_way")
-@pytest.mark.parametrize("seed", range(150))
-def test_it_equals_brute_force(seed):
-    if answer := brute_force.solved_unless_infeasible(brute_force.random_study(seed)):
-        front, result = answer
-        assert result.solver.exact
-        brute_force.assert_is_front(result, front)
+def assert_equals_brute_force(study, front):
+    for way in either_way(study):
+        if result := brute_force.solved(way, front):
+            assert result.solver.exact
+            brute_force.assert_is_front(result, front)
 
 
-@pytest.mark.usefixtures("either_way")
-@pytest.mark.parametrize("seed", range(1000, 1060))
-def test_a_tolerance_covers_every_feasible_placement(seed):
-    percent = (0.5, 5, 30)[seed % 3]
-    study = brute_force.random_study(seed, f"exact {{ tolerance {percent} % }}")
-    if answer := brute_force.solved_unless_infeasible(study):
-        front, result = answer
-        assert (result.solver.exact, result.solver.tolerance) == (False, percent / 100)
-        brute_force.assert_covers(result, front)
+@pytest.mark.parametrize("seed", range(60))
+def test_it_equals_brute_force_on_fronts_of_three_points_or_more(seed):
+    assert_equals_brute_force(*brute_force.telling_study(seed))
+
+
+def test_it_equals_brute_force_with_one_point_or_none():
+    sizes = Counter()
+    for study in map(brute_force.random_study, range(40)):
+        if len(front := brute_force.true_front(study)) < 2:
+            assert_equals_brute_force(study, front)
+            sizes[len(front)] += 1
+    assert sizes[0] >= 3
+    assert sizes[1] >= 15
+
+
+def test_a_tolerance_covers_every_feasible_placement():
+    thinned = 0
+    for seed in range(100, 124):
+        percent = (2, 10, 30)[seed % 3]
+        study, front = brute_force.telling_study(seed, f"exact {{ tolerance {percent} % }}")
+        for way in either_way(study):
+            result = brute_force.solved(way, front)
+            assert (result.solver.exact, result.solver.tolerance) == (False, percent / 100)
+            brute_force.assert_covers(result, front)
+        thinned += len(result.front) < len(front)
+    assert thinned >= 12
 
 
 def test_a_fuse_on_the_way_to_a_tie_passes_the_transfer_on():
@@ -98,13 +108,12 @@ def test_a_tolerance_gives_a_smaller_front_that_covers_the_exact_one(network):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_bounds_lose_nothing_on_larger_feeders(seed, monkeypatch):
+def test_the_bounds_lose_nothing_on_larger_feeders(seed):
     limit = ["", "limit investment <= 20000 /yr", "limit reclosers <= 2", "limit fuses <= 5"][seed]
     study = study_of(generated_feeder(120, seed, ties=2), f"minimize saifi, saidi, cost\n{limit}")
-    monkeypatch.setattr(programme, "PLAIN_POINTS", 10**9)
-    plain = toolkit.run(study)
-    monkeypatch.setattr(programme, "PLAIN_POINTS", -(10**9))
-    bounded = toolkit.run(study)
+    plain, bounded = (
+        toolkit.run(methods.scheduled(study, Schedule(plain_points=most))) for most in (1e9, -1e9)
+    )
     assert np.array(bounded.objective_values) == pytest.approx(np.array(plain.objective_values))
 
 

@@ -1,42 +1,131 @@
 """The label method against brute force, the context method, and fronts from elsewhere."""
 
-import hashlib
 import itertools
 import random
 import re
+from collections import Counter
 
 import numpy as np
 import pytest
 
 import toolkit
 from support import bauru, brute_force, methods
+from support.generated import failing
 from support.paths import DATA, expected_front, needs_public_files
 from support.random_cases import (
     OBJECTIVES,
+    automated_feeder_text,
+    block,
     random_feeder_text,
     tied_feeder_text,
     utility_feeder_text,
 )
+from support.reference_labels import reference_front
 from support.texts import SMALL, changed, study_of
-from toolkit.reliability.builder import FeederArrays
-from toolkit.reliability.codes import CODE_COUNT, NO_DEVICE
+from toolkit.model.schedule import Schedule
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.exact.enumeration import solve_by_enumeration
 from toolkit.solvers.exact.guarantee.corners import shortfall
-from toolkit.solvers.exact.labels import kernel, tables
 from toolkit.solvers.exact.labels.method import LabelMethod
 from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.exact.shared.columns import choose_columns
 from toolkit.solvers.pareto import front_rows
-from toolkit.solvers.placing.space import PlacementSpace
+
+by_labels = pytest.mark.parametrize("schedule", methods.BY_LABELS, ids=lambda s: s.method)
+TWO = "minimize saidi, investment\n"
 
 
-@pytest.fixture(params=[methods.whole_front_alone, methods.refinement_alone])
-def by_labels(request, monkeypatch):
-    request.param(monkeypatch)
+def label_method(study):
+    space = methods.space_of(study)
+    return LabelMethod(space, choose_columns(space), Budget(Clock("", None), study.solvers[0]))
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(30))
+def test_the_kernel_equals_the_plain_reference(seed):
+    rng = random.Random(seed)
+    sections = [
+        (rng.randint(max(0, n - 3), n - 1) if n else None, rng.randint(1, 9), rng.randint(1, 30))
+        for n in range(16)
+    ]
+    ends = sorted(
+        {(*sorted(rng.sample(range(1, 16), rng.choice([1, 2, 2, 2]))),) for _ in range(6)}
+    )
+    ties = [(pair, rng.choice([200, 500, 900])) for pair in ends]
+    sites, failure = sorted(rng.sample(range(1, 16), 11)), rng.choice([0, 0.03])
+    rows = [f"{n} {'source' if n == 0 else s[0]} {s[1]} 100 {s[2]}" for n, s in enumerate(sections)]
+    text = block("component line", ["permanent 0.1 /km/yr", "repair 4 h"]) + "switching 0 s\n"
+    text += block("sections", ["id from length[km] load[kW] customers", *rows])
+    text += "".join(f"tie {' to '.join(map(str, pair))} capacity {kw} kW\n" for pair, kw in ties)
+    text += f"costs {{ switch 1 /yr }}\ncandidates {{ switch {', '.join(map(str, sites))} }}\n"
+    study = study_of(text + failing(["switch"], failure), TWO)
+    expected = reference_front(
+        [(up, 0.4 * km, people, 100, n in sites) for n, (up, km, people) in enumerate(sections)],
+        [(near, next(iter(far), None), kw) for p, kw in ties for near, *far in {p, p[::-1]}],
+        price=1,
+        failure=4 * failure,
+    )
+    whole = label_method(study).whole_front()
+    whole.run()
+    found = whole.values()[front_rows(whole.values())][::-1, ::-1] * [1, study.customers]
+    assert len(found) >= 8
+    assert found == pytest.approx(np.array(expected))
+
+
+@pytest.mark.parametrize("first", range(0, 60, 20))
+def test_it_equals_brute_force_with_limited_unlimited_inner_and_remote_ties_mixed(first):
+    seen = Counter()
+    for rng in map(random.Random, range(first, first + 20)):
+        text = automated_feeder_text(rng, 9, 4)
+        study = study_of(text, f"{TWO}solver auto {{ iterations 1 }}")
+        result = brute_force.assert_each_way_agrees(study)
+        ties = study.feeder.ties
+        assert result.solver.exact or any(tie.capacity_kw is None for tie in ties)
+        without_inner = study_of(re.sub(r"(?m)^tie \d+ to .*\n", "", text), TWO)
+        seen.update(
+            exact=result.solver.exact,
+            long=len(result.front) >= 4,
+            inner_ties_matter=toolkit.run(without_inner).objective_values
+            != result.objective_values,
+        )
+    assert seen["exact"] >= 16
+    assert seen["long"] >= 18
+    assert seen["inner_ties_matter"] >= 10
+
+
+def test_a_coarse_pass_is_a_lower_bound_from_which_the_optimum_follows():
+    lowered = 0
+    for rng in map(random.Random, range(20)):
+        study = study_of(automated_feeder_text(rng, 25, 16), TWO)
+        model = label_method(methods.scheduled(study, Schedule(long_list=2, most_tie_states=99)))
+        weights = np.array([1, rng.choice([0.01, 0.1])]) / model.scale
+        least = least_of(model.least_sum(weights), weights)
+        coarse = model.least_sum(weights, 0.01 * least)
+        bound = least_of(coarse, weights)
+        assert bound <= least * (1 + 1e-12)
+        tight = model.tight_sum(coarse, weights, least * (1 + 1e-9))
+        assert least_of(tight, weights) == pytest.approx(least)
+        assert least_of(model.sketch().least_sum(weights), weights) >= least * (1 - 1e-12)
+        lowered += bound < least * 0.999
+    assert lowered >= 18
+
+
+def least_of(search, weights):
+    search.run()
+    return (search.values() @ weights).min()
+
+
+@pytest.mark.parametrize("objective", ["capital", "maifi"])
+@by_labels
+def test_of_plans_that_are_equal_on_the_objective_the_least_investment_wins(objective, schedule):
+    """The recloser on C gives the lower SAIDI, which is only limited. MAIFI is always 0 here."""
+    text = (DATA / "least_capital.feeder").read_text()
+    study = study_of(text, f"minimize {objective}\nlimit saidi <= 2 h\nsolver exact")
+    for way in (study, methods.scheduled(study, schedule)):
+        chosen = toolkit.run(way).recommended
+        assert (chosen.placement.devices, chosen.indices.investment) == ({"B": "recloser"}, 1000)
+
+
+@pytest.mark.parametrize("seed", range(60))
 def test_it_equals_brute_force_with_many_ties_and_all_features(seed):
     make_text = tied_feeder_text if seed % 5 else random_feeder_text
     study = brute_force.random_study(seed, "auto { iterations 2 }", make_text=make_text)
@@ -52,8 +141,7 @@ def test_it_equals_or_covers_brute_force_with_data_as_utilities_hold_it(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_a_band_holds_all_of_the_front_that_is_under_its_threshold(seed):
     study = study_within_reach(1000 + seed, "saifi, saidi, maifi")
-    space = PlacementSpace.of(study, FeederArrays(study.feeder))
-    model = LabelMethod(space, choose_columns(space), Budget(Clock("", None), 2000))
+    space, model = methods.space_of(study), label_method(study)
     whole = model.whole_front()
     whole.run()
     front = whole.values()[:, :3]
@@ -63,9 +151,9 @@ def test_a_band_holds_all_of_the_front_that_is_under_its_threshold(seed):
         weights = np.zeros(choose_columns(space).dominance.compared)
         weights[:3] = rng.dirichlet([0.5] * 3)
         threshold = rng.choice(np.sort(front @ weights[:3])[:8]) * (1 + 1e-9)
-        guide = model.least_sum(weights)
-        guide.run()
-        band = model.band(guide, weights, threshold)
+        bound = model.least_sum(weights)
+        bound.run()
+        band = model.band(bound, weights, threshold)
         band.run()
         assert shortfall(band.values()[:, :3], front[front @ weights[:3] <= threshold]) < 1e-9
 
@@ -84,31 +172,28 @@ def study_within_reach(seed, objectives=None):
     return next(filter(methods.is_within_reach, studies))
 
 
-@pytest.mark.parametrize("way", [methods.whole_front_alone, methods.refinement_alone])
 @pytest.mark.parametrize("seed", range(40))
-def test_it_equals_the_context_method_on_larger_feeders(seed, way, monkeypatch):
+def test_it_equals_the_context_method_on_larger_feeders(seed):
     study = study_within_reach(seed)
     expected = toolkit.run(study)
-    way(monkeypatch)
-    found = toolkit.run(study)
-    assert found.solver.exact
-    assert methods.with_investment(found) == pytest.approx(
-        methods.with_investment(expected), rel=1e-9, abs=1e-12
-    )
+    for schedule in methods.BY_LABELS:
+        found = toolkit.run(methods.scheduled(study, schedule))
+        assert found.solver.exact
+        assert methods.with_investment(found) == pytest.approx(
+            methods.with_investment(expected), rel=1e-9, abs=1e-12
+        )
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_inner_ties_are_traced_in_each_stage_that_has_its_own_ties(seed, monkeypatch):
+def test_inner_ties_are_traced_in_each_stage_that_has_its_own_ties(seed):
     rng = random.Random(seed)
     text = re.sub(r"(?m)^(tie|constraints \{[^}]*\}).*\n", "", random_feeder_text(rng, 14, 8))
     for ends in [*rng.sample([*itertools.combinations(range(14), 2)], 5), (13,), (7,)]:
         time = rng.choice(["", " switching 90 min", " switching 3 h"])
         text += f"tie {' to '.join(f's{end}' for end in ends)}{time}\n"
     study = study_of(text.replace("  fuse s", "  switch s"), "minimize saidi, investment")
-    space = PlacementSpace.of(study, FeederArrays(study.feeder))
-    expected = solve_by_enumeration(space, Clock("", None)).values
-    methods.whole_front_alone(monkeypatch)
-    found = toolkit.run(study)
+    expected = solve_by_enumeration(methods.space_of(study), Clock("", None), 10**6).values
+    found = toolkit.run(methods.scheduled(study, methods.WHOLE_FRONT))
     assert found.solver.exact
     assert np.array(found.objective_values) == pytest.approx(expected)
 
@@ -137,15 +222,16 @@ def test_forty_ties_on_one_bus_are_proven():
         assert branches == list(range(40 - len(branches), 40))
 
 
-@pytest.mark.usefixtures("by_labels")
+@by_labels
 @pytest.mark.parametrize("kinds", ["switch", "recloser switch", "fuse switch", "fuse"])
-def test_of_a_run_of_empty_sites_none_that_matters_is_dropped(kinds):
+def test_of_a_run_of_empty_sites_none_that_matters_is_dropped(kinds, schedule):
     rows = "  x 1 0 0 0\n  y x 0 0 0\n  z y 1 50 5\n  w z 0 0 0\n  v w 1 50 9\n"
     text = changed(SMALL, "  2   1 ", f"{rows}  2   1 ")
     sites = "".join(f"  {kind} x, y, z, w, v\n" for kind in kinds.split())
     text = text[: text.index("candidates {")] + f"candidates {{\n{sites}}}\ntie v\ntie w to 2\n"
     study = study_of(text, "minimize saifi, saidi, investment\nsolver exact")
-    brute_force.assert_is_front(toolkit.run(study), brute_force.true_front(study))
+    result = toolkit.run(methods.scheduled(study, schedule))
+    brute_force.assert_is_front(result, brute_force.true_front(study))
 
 
 @needs_public_files
@@ -157,13 +243,7 @@ def test_real_feeders_are_proven_within_the_bounds_of_another_program(number, ki
     assert bauru.lies_within_the_bounds(result.objective_values, number, kinds)
 
 
-def test_the_kernel_changes_with_its_constants_so_that_no_stale_cache_is_used():
-    constants = sorted((name, value) for name, value in vars(tables).items() if name.isupper())
-    digest = hashlib.sha256(repr([constants, CODE_COUNT, NO_DEVICE]).encode()).hexdigest()
-    assert digest[:12] == kernel.CONSTANTS_DIGEST
-
-
-@pytest.mark.usefixtures("by_labels")
-def test_a_memory_far_past_the_machines_is_no_obstacle():
+@by_labels
+def test_a_memory_far_past_the_machines_is_no_obstacle(schedule):
     study = study_of(SMALL, "minimize saidi, investment\nsolver exact { memory 1000000 GB }")
-    assert toolkit.run(study).solver.exact
+    assert toolkit.run(methods.scheduled(study, schedule)).solver.exact

@@ -48,8 +48,8 @@ def test_rules_hold_where_sites_that_are_alike_are_merged(rule):
     text += block("constraints", [rule]) + block("placement today", ["recloser 5, 6"])
     study = study_of(text, "minimize saidi, investment\nstart today")
     front = brute_force.true_front(study)
-    for _ in methods.each_way():
-        brute_force.assert_is_front(brute_force.solved(study, front), front)
+    for way in methods.each_way(study):
+        brute_force.assert_is_front(brute_force.solved(way, front), front)
 
 
 def test_rbts_bus_4_gains_at_least_what_ten_upgrades_do():

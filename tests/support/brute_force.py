@@ -5,7 +5,7 @@ What is `placed` is new work: a kind or "removal" by section, and "tie" by ("tie
 
 import math
 import random
-from itertools import product
+from itertools import count, product
 
 import pytest
 from attrs import evolve
@@ -15,6 +15,7 @@ from support import methods, oracle
 from support.random_cases import OBJECTIVES, PLURALS, random_feeder_text, random_limits
 from support.switching_oracle import switching_outages
 from support.texts import study_of
+from toolkit.model.measures import NEED_CCDF
 
 
 def close(a, b):
@@ -127,7 +128,7 @@ def assert_sound(result):
         assert keeps_to_the_rules(result.study, placed)
         assert meets_the_limits(result.study, measures)
         assert close(point.indices.capital or 0, measures["capital"])
-        for name in OBJECTIVES:
+        for name in set(OBJECTIVES) - set(() if result.study.feeder.ccdfs else NEED_CCDF):
             assert close(getattr(point.indices, name), measures[name]), name
 
 
@@ -170,12 +171,21 @@ def solved_unless_infeasible(study):
 
 
 def assert_each_way_agrees(study):
-    """Each way of the exact solver gives the true front, or covers it as it says."""
+    """Each way of the exact solver gives the true front, or covers it as it says. Gives the last
+    result, if there is one."""
     front = true_front(study)
-    for _ in methods.each_way():
-        result = solved(study, front)
+    for way in methods.each_way(study):
+        result = solved(way, front)
         if result and result.solver.exact:
             assert_is_front(result, front)
         elif result:
             assert "the exact solver cannot take" in result.solver.reason
             assert_covers(result, front)
+    return result
+
+
+def telling_study(seed, solver="exact", sites=5, make_text=random_feeder_text):
+    """The first of a seeded series whose true front has three points or more, with that front."""
+    studies = (random_study(number, solver, sites, make_text) for number in count(1000 * seed))
+    fronts = ((study, true_front(study)) for study in studies if len(study.objectives) > 1)
+    return next((study, front) for study, front in fronts if len(front) >= 3)

@@ -181,3 +181,30 @@ def random_limits(rng, typical):
 
 def block(head, entries):
     return f"{head} {{\n" + "".join(f"  {entry}\n" for entry in entries) + "}\n"
+
+
+def automated_feeder_text(rng, size, sites):
+    """Every section has faults and customers, so that most sites matter. Ties are limited or not,
+    inner or not, and remote or not, all on one feeder; in most feeders the devices fail."""
+    kinds = ("switch", "remote_switch", "recloser", "remote_recloser", "fuse")
+    rows = [
+        f"{n} {rng.randint(max(0, n - 3), n - 1) if n else 'source'} {rng.choice([0.5, 1, 2.3])} "
+        f"{rng.choice([50, 100, 200])} {rng.randint(1, 30)}"
+        for n in range(size)
+    ]
+    text = block("component line", ["permanent 0.1 /km/yr", "temporary 0.2 /km/yr", "repair 4 h"])
+    text += "switching 1 h\nremote_switching 2 min\nfuse_replacement 45 min\n"
+    text += block("sections", ["id from length[km] load[kW] customers", *rows])
+    text += block("costs", [f"{kind} {rng.choice([30, 50, 110])} /yr" for kind in kinds])
+    offers = [(kind, n) for n in rng.sample(range(1, size), sites) for kind in rng.sample(kinds, 2)]
+    text += block("candidates", [f"{kind} {n}" for kind, n in offers])
+    limited = rng.choice([0.5, 0.5, 1])
+    for ends in {
+        tuple(sorted(rng.sample(range(1, size), rng.choice([1, 2, 2])))) for _ in range(5)
+    }:
+        capacity = f" capacity {rng.choice([150, 300, 600])} kW" * (rng.random() < limited)
+        text += f"tie {' to '.join(map(str, ends))}{capacity}{' remote' * (rng.random() < 0.5)}\n"
+    failing = kinds * (rng.random() < 0.6)
+    return text + "".join(
+        block(f"device {k}", ["permanent 0.02 /yr", "repair 3 h"]) for k in failing
+    )

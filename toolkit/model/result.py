@@ -148,6 +148,8 @@ class SolverRun:
     seconds: float = field(default=0.0, eq=False)
     tolerance: float | None = None
     """The proven factor, less 1, within which the front covers every feasible placement."""
+    remedy: str | None = field(default=None, repr=False)
+    """What would narrow the guarantee, where `auto` has not reached the stated tolerance."""
 
     @property
     def exact(self) -> bool:

@@ -6,6 +6,7 @@ from toolkit.model.diagnostic import Diagnostic, Location, located
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import MEASURES
 from toolkit.model.placement import Placement
+from toolkit.model.schedule import Schedule
 from toolkit.model.wording import percent
 
 _SEARCH = ("seed", "iterations", "time")
@@ -55,8 +56,11 @@ class SolverSettings:
     tolerance: float = 0.0
     """A fraction: 0.005 for `tolerance 0.5 %`."""
     megabytes: float = 2000.0
-    contexts_only: bool = field(default=False, repr=False)
-    """Keeps to the context method, whose choice among equal placements a saved result may hold."""
+    kept_back: float = field(default=0.0, repr=False, eq=False)
+    """How many of the seconds the command needs before and after the solver."""
+    kept_back_a_device: float = field(default=0.0, repr=False, eq=False)
+    """And how many more for each new device of each point of the front."""
+    schedule: Schedule = field(default=Schedule(), repr=False)
     is_one_of_many: bool = field(default=False, repr=False)
     """Many such runs share one process, and so the time that the label method takes to load."""
     location: Location = located()

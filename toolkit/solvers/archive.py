@@ -22,6 +22,11 @@ class Members:
     objectives: int
 
     @cached_property
+    def cells_in_use(self) -> int:
+        """About how many devices, or cities, all the solutions hold together."""
+        return int(np.count_nonzero(self.solutions))
+
+    @cached_property
     def staircase(self) -> Staircase:
         return Staircase.of(self.values[:, : self.objectives])
 

@@ -25,13 +25,13 @@ class Colony:
         self._trail = np.ones(problem.trail_shape)
         self._reference = self.archive.objectives.mean(axis=0)
 
-    def send_ants(self) -> None:
+    def send_ants(self, ants: int | None = None) -> None:
         """Each ant builds a solution; then local search, if it is on, works on the archive."""
         settings = self._settings
-        weights = spread_weights(settings.ants, self._problem.goal.objectives, self._rng)
+        weights = spread_weights(ants or settings.ants, self._problem.goal.objectives, self._rng)
         walk = self._problem.walk(weights, self.archive, self._rng)
         try:
-            while options := walk.options():
+            while options := walk.options(self._clock):
                 rows, visibility = options
                 moves = self._choose(rows, visibility)
                 self._wear(rows, moves)

@@ -18,7 +18,7 @@ from toolkit.solvers.goal import Goal
 class Walk(Protocol):
     """Ants that build solutions side by side, one move a step. Those that are done drop out."""
 
-    def options(self) -> tuple[Ints, Floats] | None:
+    def options(self, clock: Clock) -> tuple[Ints, Floats] | None:
         """For each walking ant: the row of the trail that it reads, and the log of its weighted
         visibility for each move, -inf where the move is barred. None once all are done."""
 
@@ -88,6 +88,7 @@ def iterate(
     most = settings.iterations or (None if settings.seconds else default_iterations)
     stopped: StopReason = "iterations"
     done = 0
+    clock.for_the_front = lambda: settings.kept_back_a_device * archive.members.cells_in_use
     try:
         for _ in range(most) if most else count():
             shares = (done / most if most else 0.0, clock.elapsed / (clock.seconds or np.inf))

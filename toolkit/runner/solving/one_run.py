@@ -1,5 +1,7 @@
 """Runs one solver on a study and turns its front into records."""
 
+import time
+
 import numpy as np
 from attrs import evolve
 
@@ -48,10 +50,13 @@ def _solve_tours(study: TourStudy, settings: SolverSettings, watcher: Watcher | 
 
 
 def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None) -> Result:
+    started = time.perf_counter()
     check_standing_devices(study)
     arrays = FeederArrays.for_solving(study)
     space = PlacementSpace.of(study, arrays)
-    outcome, solver = solve_placements(space, settings, watcher)
+    # The front's indices need arrays that take about as long again.
+    kept_back = settings.kept_back + 2 * (time.perf_counter() - started)
+    outcome, solver = solve_placements(space, evolve(settings, kept_back=kept_back), watcher)
     if not len(outcome.values):
         left = (settings.seconds or DEFAULT_SECONDS) - solver.seconds
         raise unmet_limits(study, arrays, space, outcome, left)

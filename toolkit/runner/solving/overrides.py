@@ -4,6 +4,7 @@ from attrs import evolve
 
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import input_error
+from toolkit.model.schedule import Schedule
 from toolkit.model.study import SOLVER_PARAMETERS, SolverSettings, TourStudy, solver_misfit
 from toolkit.model.wording import unknown
 
@@ -22,7 +23,9 @@ def with_overrides(study: AnyStudy, solver: str | None, seed: int | None) -> Any
 
 def with_contexts_only(study: AnyStudy) -> AnyStudy:
     """The study's first run, kept to the context method."""
-    return evolve(study, solvers=(evolve(study.solvers[0], contexts_only=True),), runs=1)
+    return evolve(
+        study, solvers=(evolve(study.solvers[0], schedule=Schedule(method="contexts")),), runs=1
+    )
 
 
 def _settings_for(study: AnyStudy, solver: str) -> SolverSettings:

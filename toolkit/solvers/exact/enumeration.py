@@ -8,15 +8,12 @@ from toolkit.solvers.clock import Clock
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.search import Outcome
 
-# Placements × nodes: about a second's work.
-MOST_CELLS = 400_000
 
-
-def solve_by_enumeration(space: PlacementSpace, clock: Clock) -> Outcome | None:
-    """The whole front, or None where there are too many placements."""
+def solve_by_enumeration(space: PlacementSpace, clock: Clock, most_cells: int) -> Outcome | None:
+    """The whole front, or None where placements × nodes are more than `most_cells`."""
     options = [np.flatnonzero(allowed) for allowed in space.rules.allowed]
     count = math.prod(map(len, options))
-    if count * space.size > MOST_CELLS:
+    if count * space.size > most_cells:
         return None
     placements, rest = np.empty((count, space.size), dtype=np.int8), np.arange(count)
     for node, codes in enumerate(options):

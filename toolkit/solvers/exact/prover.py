@@ -5,15 +5,16 @@ is up gives the same answer on any machine.
 """
 
 from collections.abc import Iterator
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 
 from toolkit.model.result import StopReason
 from toolkit.model.study import SolverSettings
-from toolkit.reliability.stages import Role
+from toolkit.reliability.arrays import Floats
 from toolkit.solvers.archive import Archive
-from toolkit.solvers.clock import Clock
+from toolkit.solvers.clock import MOST_FOR_THE_FRONT, Clock
 from toolkit.solvers.exact.contexts.method import ContextMethod
 from toolkit.solvers.exact.enumeration import solve_by_enumeration
 from toolkit.solvers.exact.guarantee.evidence import Evidence
@@ -21,30 +22,19 @@ from toolkit.solvers.exact.guarantee.floor import least_of_each
 from toolkit.solvers.exact.guarantee.observer import EvidenceObserver
 from toolkit.solvers.exact.guarantee.refinement import Refinement
 from toolkit.solvers.exact.guarantee.verification import verify
-from toolkit.solvers.exact.labels import tables as at
+from toolkit.solvers.exact.labels import tables
 from toolkit.solvers.exact.labels.method import LabelMethod
 from toolkit.solvers.exact.labels.passes import UNLIMITED, LabelPass
-from toolkit.solvers.exact.labels.terms import carried_stages
+from toolkit.solvers.exact.labels.terms import carried_stages, relaxation
 from toolkit.solvers.exact.shared.budget import Budget, OutOfMemoryError
 from toolkit.solvers.exact.shared.columns import choose_columns
+from toolkit.solvers.exact.shared.obstacles import STALLED
 from toolkit.solvers.placing.problem import PlacementProblem
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.search import Outcome, new_archive
 
-# The context method is tried up to MOST_CONTEXTS. On a narrow front past FEW_CONTEXTS, it gives way
-# once it is on course to take longer than loading the label method's kernel.
-MOST_CONTEXTS, FEW_CONTEXTS, _MOST_PLAIN_POINTS = 2_500_000, 60_000, 10_000_000
-# Over many runs, labels repay their loading from so many nodes up, if they have the memory.
-NODES_FOR_MANY_RUNS, _MEGABYTES_FOR_LABELS = 30, 500
-# Work is counted in comparisons of labels, of which a second holds about 100 million. The search
-# for the whole front has a head start. Then refinement gets so much for each unit of its work.
-_WORK_A_POINT, _SLICE = 15, 20_000_000
-CONTEXTS_HEAD_START, _BESIDE_CONTEXTS = 800_000_000, 0.25
-HEAD_START, _BESIDE_LABELS = 120_000_000, 0.33
-# From here on the label method's search is unlikely to end, and refinement has most of the work.
-LONG, _BESIDE_LONG = 500_000_000, 3.0
-# With less time than this, `auto` shortens those stretches in proportion.
-_AMPLE_SECONDS = 30.0
+# What a device of a point takes in the result, its JSON and its report.
+_BYTES_A_DEVICE = 150
 
 
 class _Proven(Exception):  # noqa: N818 - a normal end, not an error
@@ -57,23 +47,30 @@ class Prover:
 
     def __init__(self, space: PlacementSpace, settings: SolverSettings, clock: Clock) -> None:
         self._space, self._settings, self._clock = space, settings, clock
+        self._schedule = schedule = settings.schedule
         self._columns = choose_columns(space)
-        self._evidence = Evidence(new_archive(PlacementProblem(space)), self._columns)
-        self._budget = Budget(clock, settings.megabytes)
+        archive = new_archive(PlacementProblem(space))
+        self._evidence = Evidence(archive, self._columns, schedule.most_answer_points)
+        self._budget = Budget(clock, settings)
         self._refining = self._refine()
-        self._work = self._owed = 0.0
-        wants_any_bound = settings.name == "auto" and settings.seconds
-        self._patience = (
-            min(1.0, (settings.seconds or 0) / _AMPLE_SECONDS) if wants_any_bound else 1.0
-        )
-        self.beyond = _beyond_exact(space)
+        self._owed = 0.0
+        # `auto` wants some guarantee by the end of its time, more than it wants the exact front.
+        seconds = settings.seconds if settings.name == "auto" else None
+        self._patience = min(1.0, (seconds or np.inf) / schedule.ample_seconds)
+        relaxations = (relaxation(stage, space.rules.allowed) for stage in space.network.stages)
+        self.relaxation = next(filter(None, relaxations), None)
         """What labels can only bound in this study, if anything."""
-        self.obstacle = f"cannot take {self.beyond}" if self.beyond else "has come no closer"
-        """Completes "The exact solver …", where `run` has not reached the tolerance."""
+        self.obstacle = self.relaxation or STALLED
+        """Why `run` has not reached the tolerance, if it has not."""
 
     @property
     def archive(self) -> Archive:
         return self._evidence.archive
+
+    @property
+    def found(self) -> Floats:
+        """The objectives of the feasible front so far."""
+        return self._evidence.found
 
     @property
     def has_bounds(self) -> bool:
@@ -84,14 +81,18 @@ class Prover:
 
         Raises OutOfTime. What has been found outlasts that, and Ctrl-C.
         """
+        method, network = self._schedule.method, self._space.network
+        suits_contexts = not any(stage.is_beyond_cuts for stage in network.stages)
+        suits_contexts &= not network.has_candidate_ties
         try:
-            suits_contexts = not (self.beyond or self._space.network.has_candidate_ties)
-            if outcome := self._use_contexts() if suits_contexts else self._enumerate():
+            if method in ("any", "contexts") and (
+                outcome := self._use_contexts() if suits_contexts else self._enumerate()
+            ):
                 return outcome
-            if not self._use_labels():
+            if method == "refinement" or not self._use_labels():
                 self._give_refinement(np.inf)
         except OutOfMemoryError as error:
-            self.obstacle = str(error)
+            self.obstacle = error.obstacle
         except _Proven:
             pass
         return self.proven()
@@ -110,23 +111,35 @@ class Prover:
             return None
         return Outcome(members.solutions[rows], members.values[rows], "complete", tolerance=goal)
 
-    def best_so_far(self, stopped: StopReason) -> Outcome:
+    def best_so_far(self, stopped: StopReason, iterations: int | None = None) -> Outcome:
         """What has been found, with the least tolerance that is proven of it."""
         evidence, members = self._evidence, self.archive.members
         if not self.archive.is_feasible:
             return Outcome(
-                members.solutions[:0], members.values[:0], stopped, None, members.values[0]
+                members.solutions[:0], members.values[:0], stopped, iterations, members.values[0]
             )
         least = least_of_each(self._space)[
             self._columns.measures[: self._columns.dominance.compared]
         ]
+        evidence = copy(evidence)
+        evidence.bounds = list(evidence.bounds)
         for weights, value in zip(np.eye(len(least)), least.tolist(), strict=True):
             evidence.add_optimum(weights, value)
-        rows, tolerance = evidence.answer()
-        return Outcome(members.solutions[rows], members.values[rows], stopped, tolerance=tolerance)
+        rows, tolerance = evidence.answer(self._points_to_hand_on())
+        return Outcome(
+            members.solutions[rows], members.values[rows], stopped, iterations, tolerance=tolerance
+        )
+
+    def _points_to_hand_on(self) -> float:
+        """As many as the memory and the time allow for."""
+        settings, members = self._settings, self.archive.members
+        devices = settings.megabytes * 1e6 / _BYTES_A_DEVICE
+        if settings.kept_back_a_device and self._clock.seconds:
+            devices = min(devices, self._clock.seconds / settings.kept_back_a_device)
+        return MOST_FOR_THE_FRONT * devices * len(members.values) / max(members.cells_in_use, 1)
 
     def _enumerate(self) -> Outcome | None:
-        outcome = solve_by_enumeration(self._space, self._clock)
+        outcome = solve_by_enumeration(self._space, self._clock, self._schedule.enumerated_cells)
         if outcome is None:
             return None
         self.archive.offer(outcome.solutions, outcome.values)
@@ -137,30 +150,32 @@ class Prover:
 
     def _use_contexts(self) -> Outcome | None:
         """The outcome, if this method suits the study."""
-        settings, columns = self._settings, self._columns
+        settings, schedule, columns = self._settings, self._schedule, self._columns
+        is_alone = schedule.method == "contexts"
         # With no stage to carry, labels would have just as many contexts, and take more memory.
         is_leaner = not carried_stages(self._space.network, self._space.rules.allowed)
         if settings.is_one_of_many and columns.is_narrow and not is_leaner:
-            has_memory = settings.megabytes >= _MEGABYTES_FOR_LABELS
-            if has_memory and self._space.size >= NODES_FOR_MANY_RUNS:
+            has_memory = settings.megabytes >= schedule.megabytes_for_many_runs
+            if has_memory and self._space.size >= schedule.nodes_for_many_runs:
                 return None
-        most = MOST_CONTEXTS * (1000 if settings.contexts_only or is_leaner else 1)
-        budget = Budget(self._clock, settings.megabytes, most)
+        most = schedule.most_contexts * (1000 if is_alone or is_leaner else 1)
+        budget, work = Budget(self._clock, settings, most), 0
 
         def after_points(points: int) -> None:
-            self._work += points * _WORK_A_POINT
-            has_room = not settings.contexts_only and most - budget.contexts <= MOST_CONTEXTS
-            if has_room and self._work > CONTEXTS_HEAD_START * self._patience:
+            nonlocal work
+            work += points * schedule.work_a_point
+            has_room = not is_alone and most - budget.contexts <= schedule.most_contexts
+            if has_room and work > schedule.contexts_head_start * self._patience:
                 # The two now hold memory at once.
                 self._budget.room = min(self._budget.room, budget.room / 2)
-                self._give_refinement(points * _WORK_A_POINT * _BESIDE_CONTEXTS)
+                self._give_refinement(points * schedule.work_a_point * schedule.beside_contexts)
 
         try:
             observer = EvidenceObserver(self._evidence, self._clock, after_points)
             method = ContextMethod(self._space, columns, budget, observer)
-            labels_are_faster = columns.is_narrow and FEW_CONTEXTS < method.size <= MOST_CONTEXTS
-            gives_way = labels_are_faster and not (settings.tolerance or settings.contexts_only)
-            return method.solve(settings.tolerance, _MOST_PLAIN_POINTS if gives_way else None)
+            is_large = schedule.few_contexts < method.size <= schedule.most_contexts
+            gives_way = columns.is_narrow and is_large and not (settings.tolerance or is_alone)
+            return method.solve(settings.tolerance, schedule.most_points if gives_way else None)
         except OutOfMemoryError:
             return None
 
@@ -172,7 +187,6 @@ class Prover:
         """Searches for all of the model's front, again each time that shows a tie to be dead.
         Says whether it has got to the end of that."""
         model, everything = self._model, np.zeros(self._columns.dominance.compared)
-        self._work = 0
         while True:
             version, search = model.version, model.whole_front()
             if not self._finish(search):
@@ -186,42 +200,47 @@ class Prover:
 
     def _finish(self, search: LabelPass) -> bool:
         """Runs the search in slices, with refinement between them. Says whether it is done."""
-        most_work = UNLIMITED if self._columns.is_narrow else int(LONG * self._patience / 2)
+        schedule, long_work = self._schedule, self._schedule.long_work * self._patience
+        most_work = UNLIMITED if self._columns.is_narrow else int(long_work / 2)
+        progress = [(0, 0.0)]
         while True:
             before = search.work
-            ending = search.run(pause_after=before + _SLICE, most_work=most_work)
-            if ending != at.PAUSED:
-                return ending == at.DONE
-            work = search.work - before
-            self._work += work
-            if self._work > HEAD_START * self._patience:
-                is_long = self._work > LONG * self._patience
-                self._give_refinement(work * (_BESIDE_LONG if is_long else _BESIDE_LABELS))
+            ending = search.run(
+                pause_after=before + int(schedule.slice_work * self._patience), most_work=most_work
+            )
+            if ending != tables.PAUSED:
+                return ending == tables.DONE
+            progress.append((search.work, search.share_done))
+            has_head_start = search.work <= schedule.labels_head_start * self._patience
+            if not (has_head_start or schedule.method == "whole front"):
+                self._give_refinement((search.work - before) * self._share_beside(progress))
+
+    def _share_beside(self, progress: list[tuple[int, float]]) -> float:
+        """Refinement's work for each unit of the whole front's, given the latter's work and share
+        done after each slice."""
+        schedule, (work, done) = self._schedule, progress[-1]
+        earlier_work, earlier_done = progress[(len(progress) - 1) // 2]
+        if (1 - done) * (work - earlier_work) > schedule.stalled_ratio * work * (
+            done - earlier_done
+        ):
+            return schedule.beside_stalled
+        # One optimum under a budget needs only the hull beside that budget, and no front.
+        is_one_point = self._columns.dominance.objectives == 1
+        is_long = is_one_point or work > schedule.long_work * self._patience
+        return schedule.beside_long if is_long else schedule.beside_labels
 
     def _give_refinement(self, work: float) -> None:
         self._owed += work
         while self._owed > 0 and (done := next(self._refining, None)) is not None:
             self._owed -= done
 
-    def _refine(self) -> Iterator[int]:
+    def _refine(self) -> Iterator[float]:
         try:
-            refinement = Refinement(
-                self._space, self._model, self._evidence, self._budget, self._clock
-            )
+            refinement = Refinement(self._space, self._model, self._evidence, self._budget)
+            # The shorter the time, the less the sketch has to wait for its turns.
+            yield from (work * self._patience**3 for work in refinement.sketch())
             yield from refinement.steps(self._settings.tolerance)
         except OutOfMemoryError as error:
-            self.obstacle = str(error)
+            self.obstacle = error.obstacle
         if self.proven():
             raise _Proven
-
-
-def _beyond_exact(space: PlacementSpace) -> str | None:
-    for stage in space.network.stages:
-        if stage.role is Role.REMOTE and stage.ties and stage.ties.has_candidates:
-            return "a candidate tie that closes before a crew can switch"
-        if stage.is_beyond_cuts and stage.role is Role.REMOTE:
-            return "a remote tie that has a capacity or is inside one feeder"
-        if stage.is_beyond_cuts and stage.ties:
-            what = "a tie capacity" if stage.ties.has_limits else "switching devices that fail"
-            return f"{what} together with a tie inside one feeder"
-    return None

@@ -45,10 +45,13 @@ class PlacementWalk:
         self._ended = [self._placements[:0]]
         self._waiting = [(self._placements[:0], self._values[:0])]
 
-    def options(self) -> tuple[Ints, Floats] | None:
-        gains = np.concatenate(
-            [self._gains(rows) for rows in batches(len(self._placements), self._space.size)]
-        )
+    def options(self, clock: Clock) -> tuple[Ints, Floats] | None:
+        parts: list[Floats] = []
+        for rows in batches(len(self._placements), self._space.change_cells):
+            if parts:
+                clock.check()
+            parts.append(self._gains(rows))
+        gains = np.concatenate(parts)
         walking = any_in_row(gains > 0)
         self._keep_walking(walking)
         if not walking.any():

@@ -43,7 +43,7 @@ class TourProblem:
         """The nearest-neighbour tour of each map."""
         corners = np.eye(self.goal.objectives)
         walk = TourWalk(self._distances, self._log_closeness, corners, np.random.default_rng(0))
-        while options := walk.options():
+        while options := walk.options(Clock("", None)):
             walk.take(options[1].argmax(axis=1))
         return walk.tours.astype(np.int16)
 

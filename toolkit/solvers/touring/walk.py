@@ -34,7 +34,7 @@ class TourWalk:
     def tours(self) -> Ints:
         return np.column_stack(self._steps)
 
-    def options(self) -> tuple[Ints, Floats] | None:
+    def options(self, clock: Clock) -> tuple[Ints, Floats] | None:
         if self._is_complete:
             return None
         here = self._steps[-1]

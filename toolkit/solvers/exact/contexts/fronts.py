@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from attrs import frozen
 
+from toolkit.model.schedule import Schedule
 from toolkit.reliability.arrays import Codes, Floats, Ints
 from toolkit.solvers.exact.contexts.bounds import Screen
 from toolkit.solvers.exact.contexts.recurrence import Join, Leaf, Recurrence, pair_count
 from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.exact.shared.dominance import Dominance
 
-_CHUNK_POINTS = 1 << 15
-_CHUNK_GROUPS = 1 << 11
 # Bytes while a step is worked on: for a run, and for each value of a point.
 _RUN_BYTES, _VALUE_BYTES = 80, 24
 
@@ -42,13 +41,13 @@ class _Runs:
     rights: Ints
     targets: Ints
 
-    def chunks(self) -> Iterator[slice]:
+    def chunks(self, schedule: Schedule) -> Iterator[slice]:
         """Few enough points, in few enough groups, to be filtered at once."""
         ends, start = np.cumsum(self.sizes), 0
         while start < len(ends):
             stop = min(
-                ends.searchsorted(ends[start] + _CHUNK_POINTS, side="right"),
-                self.targets.searchsorted(self.targets[start] + _CHUNK_GROUPS),
+                ends.searchsorted(ends[start] + schedule.chunk_points, side="right"),
+                self.targets.searchsorted(self.targets[start] + schedule.chunk_groups),
             )
             yield slice(start, stop)
             start = stop
@@ -129,7 +128,7 @@ class FrontPass:
         room = self._screen.room(index) if self._screen else None
         parts: list[tuple[Ints, Floats]] = [(np.empty((3, 0), dtype=np.int32), left.values[:, :0])]
         held, size = parts[0], left.values.nbytes + right.values.nbytes
-        for chunk in runs.chunks():
+        for chunk in runs.chunks(self._budget.schedule):
             points = runs.points(chunk)
             values = left.values.take(points[1], axis=1)
             values += right.values.take(points[2], axis=1)

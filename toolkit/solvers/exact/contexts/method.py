@@ -23,9 +23,6 @@ from toolkit.solvers.search import Outcome
 from toolkit.solvers.staircase import Staircase
 from toolkit.solvers.weights import lattice, typical_spans
 
-# The plain pass gives way once it has cost about as much as bounds would: so many points, and
-# so many more for each pair done. Two columns are filtered four times as fast as three.
-PLAIN_POINTS, PLAIN_POINTS_A_PAIR = 250_000, 6
 _WEIGHTS_BY_ROUND = (1, 15, 60, 240)
 _MOST_BOUND_CELLS = 30_000_000
 # Narrow searches are cheap, and what they find shrinks the one that has to be complete.
@@ -83,14 +80,13 @@ class ContextMethod:
 
     def _solve_plainly(self, most_points: float) -> bool:
         """Whether the front was found before the points became too many."""
-        speed, all_pairs = (
-            4 if self._dominance.compared < 3 else 1,
-            max(pair_count(self._recurrence), 1),
-        )
+        schedule, all_pairs = self._budget.schedule, max(pair_count(self._recurrence), 1)
+        # Two columns are filtered four times as fast as three.
+        speed = 4 if self._dominance.compared < 3 else 1
 
         def allowance(pairs: int) -> float:
-            on_course = most_points * (0.1 + pairs / all_pairs)
-            return min(speed * (PLAIN_POINTS + PLAIN_POINTS_A_PAIR * pairs), on_course)
+            like_bounds = schedule.plain_points + schedule.plain_points_a_pair * pairs
+            return min(speed * like_bounds, most_points * (0.1 + pairs / all_pairs))
 
         try:
             self._search(None, allowance)

@@ -19,7 +19,7 @@ from toolkit.solvers.pareto import front_rows
 
 # The tolerances that can be stated: two digits each, from 0.0001 % up.
 _TOLERANCES = [float(f"{digits}e{power}") for power in range(-7, 4) for digits in range(10, 100)]
-MOST_POINTS, _FINEST_GRAIN = 2000, 2e-5
+_FINEST_GRAIN, _FEWEST_POINTS = 2e-5, 30
 _ROUNDING = 1e-11
 
 
@@ -37,7 +37,8 @@ class Bound:
 class Evidence:
     """Holds the points and the bounds, and works out the tolerance that they prove together."""
 
-    def __init__(self, archive: Archive, columns: Columns) -> None:
+    def __init__(self, archive: Archive, columns: Columns, most_points: int) -> None:
+        self._most_points = most_points
         self.archive, self.columns = archive, columns
         self.bounds: list[Bound] = []
         self.factor = 1.0
@@ -48,6 +49,10 @@ class Evidence:
     def found(self) -> Floats:
         """The objectives of the feasible front so far."""
         return self.archive.objectives[: len(self.archive) * self.archive.is_feasible]
+
+    def without_bounds(self) -> "Evidence":
+        """Points that are added to either belong to both."""
+        return Evidence(self.archive, self.columns, self._most_points)
 
     def add_optimum(self, weights: Floats, least: float) -> None:
         self.bounds.append(Bound(weights, least * (1 - _ROUNDING), self.archive.members.values[:0]))
@@ -109,13 +114,14 @@ class Evidence:
         place = bisect_left(_TOLERANCES, True, key=holds)
         return _TOLERANCES[place] if place < len(_TOLERANCES) and len(rows) else None
 
-    def answer(self) -> tuple[Ints, float | None]:
+    def answer(self, at_most: float = np.inf) -> tuple[Ints, float | None]:
         """Few enough of the points found to hand on, and their tolerance."""
         found, grain = self.found, _FINEST_GRAIN
         rows = np.arange(len(found))
-        while len(rows) > MOST_POINTS:
+        most = min(self._most_points, max(at_most, _FEWEST_POINTS))
+        while len(rows) > most:
             rows = thinned(found, grain)
-            grain *= 1.05 if len(rows) < 1.5 * MOST_POINTS else 1.3
+            grain *= 1.05 if len(rows) < 1.5 * most else 1.3
         return rows, self.tolerance_of(rows)
 
     def few_within(self, tolerance: float, reached: float) -> Ints:
@@ -125,7 +131,7 @@ class Evidence:
 
     def _enough_for(self, tolerance: float) -> Ints:
         found = self.found
-        is_large = len(found) > MOST_POINTS / 4 and tolerance > 0
+        is_large = len(found) > self._most_points / 4 and tolerance > 0
         return thinned(found, tolerance / 8) if is_large else np.arange(len(found))
 
     def _need(self, bound: Bound, points: Floats) -> float:

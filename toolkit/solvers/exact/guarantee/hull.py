@@ -6,6 +6,7 @@ import numpy as np
 
 from toolkit.reliability.arrays import Floats
 from toolkit.solvers.exact.guarantee.corners import UNBOUNDED
+from toolkit.solvers.pareto import undominated
 
 # Weights that differ by less than this, relatively, are the same.
 _SAME = 1e-6
@@ -65,7 +66,9 @@ class Hull:
 def _normals(points: Floats) -> Floats:
     """Rows that add up to 1. The map p → p / (1 + Σp) keeps faces flat, and brings the far end of
     each axis in to a unit vector, so that the unbounded hull becomes an ordinary one."""
-    # It takes a quarter of a second to load, which a proven front need not wait for.
+    if points.shape[1] == 2:
+        return _normals_in_the_plane(points)
+    # It takes a quarter of a second to load, which most studies need not wait for.
     from scipy.spatial import ConvexHull, QhullError
 
     count = points.shape[1]
@@ -79,4 +82,19 @@ def _normals(points: Floats) -> Floats:
         weights[(hull.simplices == axis).any(axis=1), axis] = 0.0
     weights[weights < _ROUNDING] = 0.0
     weights = weights[weights.any(axis=1)]
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+def _normals_in_the_plane(points: Floats) -> Floats:
+    """Those of the lower hull's edges, by Andrew's monotone chain."""
+    front = points[undominated(points, keep_equal=False)]
+    chain: list[tuple[float, float]] = []
+    for x, y in sorted(front.tolist()):
+        while len(chain) > 1:
+            (x0, y0), (x1, y1) = chain[-2:]
+            if (x1 - x0) * (y - y0) > (y1 - y0) * (x - x0):
+                break
+            chain.pop()
+        chain.append((x, y))
+    weights = np.abs(np.diff(chain, axis=0))[:, ::-1]
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))

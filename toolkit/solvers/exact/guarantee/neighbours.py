@@ -1,5 +1,7 @@
 """Fills the gaps of a front with single changes to the placements beside them."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from toolkit.reliability.arrays import Floats
@@ -16,20 +18,29 @@ _POINTS_A_GAP = 3
 def fill_gaps(
     space: PlacementSpace, archive: Archive, gaps: Floats, grain: float, budget: Budget
 ) -> int:
-    """Sets out from the nearest points to each gap that have not been tried yet; gives how many.
-
-    Only neighbours that promise to beat the front by about the grain are evaluated.
-    """
+    """Polishes the points nearest to each gap."""
     members, objectives = archive.members, archive.objectives
-    nearest = set()
+    nearest: set[int] = set()
     for gap in gaps[:, : members.objectives] + 1 / UNBOUNDED:
         budget.check_time()
         nearest.update(
             np.argsort((objectives / gap).max(axis=1), kind="stable")[:_POINTS_A_GAP].tolist()
         )
-    rows = sorted(row for row in nearest if not members.visits[row])
+    return polish(space, archive, nearest, grain, budget)
+
+
+def polish(
+    space: PlacementSpace, archive: Archive, among: Iterable[int], grain: float, budget: Budget
+) -> int:
+    """Tries every single change on these members, but for those tried before; gives how many.
+
+    Only neighbours that promise to beat the front by about the grain are evaluated.
+    """
+    members = archive.members
+    rows = sorted(row for row in among if not members.visits[row])
     members.visits[rows] = 1
-    for block in batches(len(rows), space.size):
+    for block in batches(len(rows), space.change_cells):
+        budget.check_time()
         neighbourhood = Neighbourhood(space, members.solutions[rows[block]])
         estimates = neighbourhood.estimates
         is_unlimited = np.isinf(space.goal.bounds[: members.objectives])

@@ -11,13 +11,12 @@ import numpy as np
 
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.reliability.arrays import Codes, Floats
-from toolkit.solvers.clock import Clock
 from toolkit.solvers.exact.guarantee.corners import UNBOUNDED, shortfall
 from toolkit.solvers.exact.guarantee.evidence import Bound, Evidence, depths, is_open
 from toolkit.solvers.exact.guarantee.hull import Hull
-from toolkit.solvers.exact.guarantee.neighbours import fill_gaps
+from toolkit.solvers.exact.guarantee.neighbours import fill_gaps, polish
 from toolkit.solvers.exact.guarantee.verification import verify
-from toolkit.solvers.exact.labels import tables as at
+from toolkit.solvers.exact.labels import tables
 from toolkit.solvers.exact.labels.method import LabelMethod
 from toolkit.solvers.exact.labels.passes import LabelPass
 from toolkit.solvers.exact.shared.budget import Budget
@@ -28,42 +27,39 @@ Steps = Generator[int, None, bool]
 
 # In comparisons of labels, what the work outside the kernel is taken to cost.
 _WORK_A_PASS, _WORK_A_NODE, _WORK_A_CORNER = 400_000, 300, 5_000
-# A band that takes more is given up for a nearer aim, and the next may take twice as much.
-_FIRST_BAND_WORK = 200_000_000
 # Below this, aiming at a tolerance costs as much as proving the front.
 _LEAST_AIM = 2e-5
 # Refinement ends once the tolerance is this many times the aim.
 _STALLED = 10
 # A band may be so much wider than its target needs, and blur values by this share of the aim.
 _WIDER, _BLUR = 1.25, 0.4
+# The gaps of the bands that follow a least sum, and the share of its work from which on a band is
+# the last, as one twice as wide takes about four times as much.
+_FIRST_GAP, _LAST_GAP, _LAST_BAND_SHARE = 0.005, 0.5, 0.2
 
 
 class Refinement:
     """Adds points and bounds to the evidence. `steps` lets a caller run it a little at a time."""
 
     def __init__(
-        self,
-        space: PlacementSpace,
-        model: LabelMethod,
-        evidence: Evidence,
-        budget: Budget,
-        clock: Clock,
+        self, space: PlacementSpace, model: LabelMethod, evidence: Evidence, budget: Budget
     ) -> None:
-        self._space, self._model, self._evidence = space, model, evidence
-        self._budget, self._clock = budget, clock
+        self._space, self._model, self._evidence, self._budget = space, model, evidence, budget
         self._hull = Hull(model.scale[: evidence.columns.dominance.compared])
         self._version = model.version
         self._searched: list[Bound] = []
         """The bands of the present aim and model, whether or not their floors are covered."""
-        self._band_work = _FIRST_BAND_WORK
+        self._band_work = budget.schedule.first_band_work
+        self._bound: tuple[Floats, LabelPass] | None = None
+        """The latest least sum, which bounds the bands for its weights."""
         self._was_too_wide = False
 
     def steps(self, goal: float) -> Iterator[int]:
         """Yields the work of each step. Ends at the goal, or when nothing more can be done."""
         aim = 1.0
         while True:
-            shown = self._evidence.answer()[1]
-            self._clock.promise(shown, len(self._evidence.found))
+            if not self._model.is_sketch:
+                self._budget.clock.promise(self._evidence.answer()[1], len(self._evidence.found))
             reached = self._evidence.tolerance_at(aim) or np.inf
             # Where the tolerance no longer follows the aim, a relaxed model is what holds it up.
             if reached <= goal or (np.inf > reached > _STALLED * aim and aim < 0.01):
@@ -76,6 +72,18 @@ class Refinement:
             yield from self._reach(aim)
             if aim == goal and not self._was_too_wide:
                 return
+
+    def sketch(self) -> Iterator[int]:
+        """Where passes are slow, good points come first, from a quick model that proves nothing."""
+        if self._model.is_worth_sketching():
+            evidence = self._evidence.without_bounds()
+            sketch = Refinement(self._space, self._model.sketch(), evidence, self._budget)
+            archive, tolerance = evidence.archive, self._budget.schedule.sketch_tolerance
+            for work in sketch.steps(tolerance):
+                # Single changes mend most of what the sketch gets wrong.
+                everyone = range(len(archive))
+                tried = polish(self._space, archive, everyone, tolerance / 3, self._budget)
+                yield work + tried * self._space.size * _WORK_A_NODE
 
     def _reach(self, aim: float) -> Iterator[int]:
         self._searched = []
@@ -93,7 +101,7 @@ class Refinement:
             all_open = targets[order]
             targets = all_open[depth[order] >= (1 + depth.max()) / 2]
             before = evidence.found
-            if aim:
+            if aim and not self._model.is_sketch:
                 tried = fill_gaps(self._space, evidence.archive, targets, aim / 2, self._budget)
                 yield tried * self._space.size * _WORK_A_NODE
             has_filled = not np.array_equal(before, evidence.found)
@@ -127,14 +135,17 @@ class Refinement:
             if (depth < 0 or not only_outside) and not self._hull.has_tried(weights):
                 has_solved = True
                 yield self._least_sum(weights, aim)
+                if self._evidence.columns.is_narrow:
+                    yield from self._widening_bands(weights, aim)
         return has_solved
 
     def _least_sum(self, weights: Floats, aim: float) -> int:
-        search = self._finished(self._model.least_sum(weights))
+        search, work = self._bound_for(weights)
         modelled, true, placement = self._best_of(search, weights)
-        work = _WORK_A_PASS + search.work
-        if self._model.version and true @ weights > modelled @ weights * (1 + EQUAL_WITHIN):
-            search = self._finished(self._model.tight_sum(search, weights, float(true @ weights)))
+        may_rise = self._model.version or search.is_coarse
+        if may_rise and true @ weights > modelled @ weights * (1 + EQUAL_WITHIN):
+            threshold = self._least_found(weights, float(true @ weights)) * (1 + EQUAL_WITHIN)
+            search = self._finished(self._model.tight_sum(search, weights, threshold))
             modelled, true, placement = self._best_of(search, weights)
             work += search.work
         self._evidence.add_optimum(weights, float(modelled @ weights))
@@ -143,8 +154,23 @@ class Refinement:
             self._model.tighten(placement)
         return work
 
+    def _bound_for(self, weights: Floats) -> tuple[LabelPass, int]:
+        """The finished least sum, and the work that it has now taken."""
+        if self._bound and np.array_equal(self._bound[0], weights):
+            return self._bound[1], 0
+        self._bound = None
+        epsilon = self._budget.schedule.coarseness * self._least_found(weights)
+        search = self._model.least_sum(weights, epsilon)
+        self._bound = weights, self._finished(search)
+        return search, _WORK_A_PASS + search.work
+
+    def _least_found(self, weights: Floats, at_most: float = np.inf) -> float:
+        columns = self._evidence.columns.measures[: len(weights)]
+        values = self._evidence.archive.members.values[:, columns]
+        return float((values @ weights).min(initial=at_most))
+
     def _finished(self, search: LabelPass) -> LabelPass:
-        if search.run() == at.FULL:
+        if search.run() == tables.FULL:
             raise self._budget.exhausted()
         return search
 
@@ -157,33 +183,49 @@ class Refinement:
         self._evidence.archive.offer(placement, true)
         return values[best[0]], true[0, self._evidence.columns.measures[: len(weights)]], placement
 
+    def _widening_bands(self, weights: Floats, aim: float) -> Iterator[int]:
+        """A thin band costs far less than the least sum that bounds it. So while that is at hand,
+        ever wider bands follow each other until they cost about as much."""
+        allowed = self._bound_for(weights)[0].work + 10 * _WORK_A_PASS
+        least = self._hull.least(weights)
+        gap, version = _FIRST_GAP, self._model.version
+        while weights.all() and gap < _LAST_GAP and version == self._model.version:
+            is_done, work = self._search_band(weights, least * (1 + gap), aim, allowed)
+            yield work
+            if not is_done or work > allowed * _LAST_BAND_SHARE:
+                return
+            gap *= 4 if work - _WORK_A_PASS < allowed * _LAST_BAND_SHARE / 16 else 2
+
     def _bands(self, targets: Floats, all_open: Floats, aim: float) -> Iterator[int]:
         for target in self._still_open(targets, aim):
             weights, _ = self._hull.face_for(target)
-            yield self._band(weights, all_open, float(target @ weights), aim)
+            least, needed = self._hull.least(weights), float(target @ weights)
+            sums = all_open @ weights
+            # A little wider, if that takes in more targets.
+            threshold = sums[sums <= least + (needed - least) * _WIDER].max(initial=needed)
+            is_done, work = self._search_band(weights, threshold, aim, self._band_work)
+            if not is_done:
+                self._was_too_wide = True
+                self._band_work *= 2
+            yield work
 
-    def _band(self, weights: Floats, targets: Floats, needed: float, aim: float) -> int:
-        guide = self._finished(self._model.least_sum(weights))
-        least = self._hull.least(weights)
-        # A little wider, if that takes in more targets.
-        sums = targets @ weights
-        threshold = sums[sums <= least + (needed - least) * _WIDER].max(initial=needed)
+    def _search_band(
+        self, weights: Floats, threshold: float, aim: float, most_work: int
+    ) -> tuple[bool, int]:
+        """Whether the band was searched to its end, and the work."""
         threshold = threshold * (1 + EQUAL_WITHIN) + 1 / UNBOUNDED
-        work = _WORK_A_PASS + guide.work
+        bound, work = self._bound_for(weights)
         if self._model.version:
-            guide = self._finished(self._model.tight_sum(guide, weights, threshold))
-            work += guide.work
-        blur = 0.0 if self._evidence.columns.is_narrow else aim * _BLUR
-        band = self._model.band(guide, weights, threshold, blur)
-        ending = band.run(most_work=band.work + self._band_work)
-        if ending == at.FULL:
+            bound = self._finished(self._model.tight_sum(bound, weights, threshold))
+            work += bound.work
+        merging = 0.0 if self._evidence.columns.is_narrow else aim * _BLUR
+        band = self._model.band(bound, weights, threshold, merging)
+        ending = band.run(most_work=band.work + most_work)
+        if ending == tables.FULL:
             raise self._budget.exhausted()
-        if ending == at.DONE:
+        if ending == tables.DONE:
             self._take(band, weights, threshold, aim)
-        else:
-            self._was_too_wide = True
-            self._band_work *= 2
-        return work + band.work
+        return ending == tables.DONE, work + _WORK_A_PASS + band.work
 
     def _take(self, band: LabelPass, weights: Floats, threshold: float, aim: float) -> None:
         evidence = self._evidence

@@ -33,15 +33,17 @@ def verify(
     evidence: Evidence,
     budget: Budget,
 ) -> Overrated:
-    """Offers the pass's placements to the archive. The evaluator has the last word on values."""
+    """Offers the archive what the pass has gained on it. The evaluator has the last word."""
     values, columns, dominance = (
         finished.values(),
         evidence.columns.measures,
         evidence.columns.dominance,
     )
     rows = np.flatnonzero((values[:, : dominance.compared] <= dominance.ceilings).all(axis=1))
-    tie_break = values[rows, evidence.columns.investment]
-    rows = rows[front_rows(values[rows, : dominance.objectives], tie_break)]
+    known = evidence.archive.members.values[: len(evidence.found), columns]
+    both = np.concatenate([known, values[rows]])
+    best = front_rows(both[:, : dominance.objectives], both[:, evidence.columns.investment])
+    rows = rows[best[best >= len(known)] - len(known)]
     budget.check_room(len(rows) * space.size * BYTES_A_POINT_AND_NODE)
     placements = model.placements(finished, rows)
     true = space.evaluate(placements, budget.check_time)

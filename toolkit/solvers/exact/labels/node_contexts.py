@@ -25,8 +25,8 @@ class _Node:
     """For each entry of the choices' `codes`, its row of the next two."""
     own_values: Floats
     """By row and column, what faults of the section and its device add in the settled stages."""
-    tops: Ints
-    """By row and term."""
+    tripped: Ints
+    """By row and term, the device that stays open when the node isolates a fault."""
 
 
 @frozen(eq=False)
@@ -44,12 +44,12 @@ class _HeadedBy:
 
 
 class NodeContexts:
-    """The contexts of a network, which all its plans share whichever inner ties they trace."""
+    """The contexts of a network, which are the same whichever inner ties are traced."""
 
     def __init__(self, network: Network, rules: Rules, columns: list[int], budget: Budget) -> None:
         self.network, self.rules, self.columns = network, rules, columns
         carried = carried_stages(network, rules.allowed)
-        self.sums = Terms.of(network, carried, columns, rules.allowed)
+        self.terms = Terms.of(network, carried, columns, rules.allowed)
         settled = tuple(stage for stage in network.stages if stage not in carried)
         read: set[Role | Trait] = set()
         for stage in carried:
@@ -60,15 +60,15 @@ class NodeContexts:
 
     def _node(self, node: int, choices: Choices, before: Fields, inner: Fields) -> _Node:
         parent = int(self.network.tree.parent[node])
-        tops = np.empty((len(inner), len(self.sums.stages)), dtype=np.int32)
-        for term, stage in enumerate(self.sums.stages):
-            tops[:, term] = stage.top(_HeadedBy(inner, node))
+        tripped = np.empty((len(inner), len(self.terms.stages)), dtype=np.int32)
+        for term, stage in enumerate(self.terms.stages):
+            tripped[:, term] = stage.top_without_ties(_HeadedBy(inner, node))
         rows, values = choices.outcomes, choices.own_terms[self.columns].T
         if choices.failures is not None:
-            values, tops = values[rows] + choices.failures[self.columns].T, tops[rows]
+            values, tripped = values[rows] + choices.failures[self.columns].T, tripped[rows]
             rows = np.arange(len(rows))
         protectors = self._protectors(before, parent), self._protectors(inner, node)
-        return _Node(choices, *protectors, rows, values, tops)
+        return _Node(choices, *protectors, rows, values, tripped)
 
     def _protectors(self, fields: Fields, lowest: int) -> Ints:
         if lowest != NO_NODE and fields.has(Role.PROTECTING):

@@ -7,11 +7,13 @@ import numpy as np
 from attrs import evolve, frozen
 
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
-from toolkit.reliability.codes import CODE_COUNT, NO_DEVICE
+from toolkit.reliability.codes import CODE_COUNT
 from toolkit.reliability.network import Network
+from toolkit.reliability.special_stages import REMOTE_SWITCHES
 from toolkit.reliability.stages import Role, Stage, Term
-from toolkit.reliability.ties import Ties
 from toolkit.reliability.tree import NO_NODE
+from toolkit.solvers.exact.labels.tie_states import End, inner_ends, relayed_ends
+from toolkit.solvers.exact.shared.obstacles import Obstacle
 
 _SWITCHING_ROLES = (Role.REMOTE, Role.ISOLATING)
 
@@ -23,28 +25,63 @@ def carried_stages(network: Network, allowed: Bools) -> tuple[Stage, ...]:
     return stages if (allowed & switches).any() or any(stage.ties for stage in stages) else ()
 
 
+def relaxation(stage: Stage, allowed: Bools) -> Obstacle | None:
+    """What makes labels pick up more load in this stage than ties truly do, if anything."""
+    ties = stage.ties
+    if ties is None:
+        return None
+    has_upstream = stage.role is Role.REMOTE and (allowed & REMOTE_SWITCHES).any()
+    if has_upstream and ties.has_candidates:
+        return Obstacle(
+            "cannot take a candidate tie that closes before a crew can switch",
+            "state such ties as built, or leave them out",
+        )
+    may_fail = (allowed & stage.failing_codes & stage.cutting_codes).any()
+    if (may_fail or (has_upstream and ties.has_limits)) and relayed_ends(ties):
+        beside = "switching devices that fail" if may_fail else "a remote tie with a capacity"
+        return Obstacle(
+            f"cannot take a tie with no capacity that feeds an inner tie, together with {beside}",
+            "give each tie its capacity",
+        )
+    return None
+
+
+@frozen(eq=False)
+class _Carried:
+    """One term, with no negative fault weight."""
+
+    column: int
+    stage: Stage
+    sign: float
+    faults: Floats
+    failures: Floats
+    loads: Floats
+    is_upstream: bool = False
+    """It has no faults of its own. It takes over those of the term before it whose remote switch
+    leaves the load upstream partly fed, and keeps them open up to the tripped device."""
+
+
 @frozen(eq=False)
 class Terms:
-    """The terms are in the order of their measures. In every array the last axis is the term."""
+    """In the order of their measures. In every array the last axis is the term."""
 
     stages: tuple[Stage, ...]
     """The stage of each term."""
     measures: Ints
     signs: Floats
-    """-1 where a longer wait lowers the measure, as it does MAIFI. No fault weight is negative."""
+    """-1 where a longer wait lowers the measure, as it does MAIFI."""
     faults: Floats
     failures: Floats
     """By node and code, the fault weight of a device that is allowed there."""
     most_faults: Floats
-    """`faults`, with the node's most failure-prone device."""
+    """The most that can reach the term from each node: with its most failure-prone device."""
     loads: Floats
-    faults_below: Floats
-    """Of `most_faults`."""
     loads_below: Floats
-    """Like `faults_below`, with a last row of zeros for NO_NODE."""
+    """With a last row of zeros for NO_NODE."""
     closes: Bools
-    cuts: Bools
-    """By node and code, towards the ties that every placement has."""
+    """By code, whether the device ends the term's open faults."""
+    faults_in_reach: Floats
+    """By protective device, the most fault weight to which it matters what is stranded below."""
 
     @classmethod
     def of(
@@ -52,121 +89,82 @@ class Terms:
     ) -> "Terms":
         """The terms of these stages that add to the measures in `columns`.
 
-        `allowed` marks, by node and code, the devices whose failures can count.
+        `allowed` marks, by node and code, the devices that a placement may hold.
         """
-        tree = network.tree
+        size = len(network.tree)
         terms = [
-            signed
+            carried
             for column, measure in enumerate(columns)
             for stage in stages
             for term in stage.terms
             if term.measure == measure
-            for signed in _by_sign(term, column, stage, allowed)
+            for carried in _carried(term, column, stage, allowed)
         ]
-        faults = np.array([term.faults for term in terms]).reshape(-1, len(tree))
-        loads = np.array([term.loads for term in terms]).reshape(-1, len(tree))
+        is_own = np.array([not term.is_upstream for term in terms], dtype=np.bool_)
+        faults = np.array([term.faults for term in terms]).reshape(-1, size)
+        loads = np.array([term.loads for term in terms]).reshape(-1, size)
         failures = np.array([term.failures for term in terms]).reshape(-1, *allowed.shape)
         most_faults = faults + failures.max(axis=2)
-        closes = np.zeros((CODE_COUNT, len(terms)), dtype=np.bool_)
-        cuts = np.zeros((len(tree), *closes.shape), dtype=np.bool_)
-        for index, stage in enumerate(term.stage for term in terms):
-            closes[:, index] = stage.role.codes
-            if stage.ties:
-                cuts[:, :, index] = np.outer(stage.ties.certain.can_feed, stage.cutting_codes)
-        none = np.zeros((1, len(terms)))
+        roles = (Role.PROTECTING if term.is_upstream else term.stage.role for term in terms)
+        in_reach = [
+            _faults_in_reach(network, term.stage, most, allowed)
+            for term, most in zip(terms, most_faults, strict=True)
+        ]
         return cls(
             stages=tuple(term.stage for term in terms),
             measures=np.array([term.column for term in terms], dtype=np.intp),
             signs=np.array([term.sign for term in terms]),
-            faults=faults.T,
-            failures=failures.transpose(1, 2, 0),
+            faults=faults.T * is_own,
+            failures=failures.transpose(1, 2, 0) * is_own,
             most_faults=most_faults.T,
             loads=loads.T,
-            faults_below=np.vstack([tree.sum_below(most_faults).T, none]),
-            loads_below=np.vstack([tree.sum_below(loads).T, none]),
-            closes=closes,
-            cuts=cuts,
+            loads_below=np.vstack([network.tree.sum_below(loads).T, np.zeros(len(terms))]),
+            closes=np.array([role.codes for role in roles], np.bool_).reshape(-1, CODE_COUNT).T,
+            # An upstream term has the loads of the one before it, whose range covers both.
+            faults_in_reach=np.array(in_reach).reshape(-1, size + 1).T * is_own,
         )
 
     @cached_property
-    def layers(self) -> list[Ties]:
-        """The ties of each stage in which an inner tie can be followed to its other end."""
-        return list(dict.fromkeys(s.ties for s in self.stages if s.ties and _can_trace(s)))
+    def layers(self) -> list[Stage]:
+        return list(dict.fromkeys(self.stages))
 
     @property
-    def layer_of_term(self) -> Ints:
-        """-1 where a term's stage is not one of those."""
-        numbers: dict[Ties | None, int] = {ties: n for n, ties in enumerate(self.layers)}
-        return np.array([numbers.get(stage.ties, -1) for stage in self.stages], dtype=np.intp)
+    def inner_ends(self) -> frozenset[End]:
+        return frozenset(end for s in self.layers if s.ties for end in inner_ends(s.ties))
 
     @property
-    def is_traced(self) -> Bools:
-        return self.layer_of_term >= 0
-
-    @property
-    def has_outer_tie(self) -> Bools:
-        """By node and term, whether a tie that is never dead could carry the subtree."""
-        by_layer = [ties.only(ties.other == NO_NODE).certain.can_feed for ties in self.layers]
-        return np.array([*by_layer, np.ones(len(self.faults), np.bool_)])[self.layer_of_term].T
-
-    @property
-    def inner_ties(self) -> frozenset[tuple[int, int]]:
-        """Each as its two nodes, the lower number first."""
-        return frozenset(
-            (node, other)
-            for ties in self.layers
-            for node, other in zip(ties.node.tolist(), ties.other.tolist(), strict=True)
-            if node <= other
+    def is_worth_relaxing(self) -> bool:
+        """Whether leaving inner ties untraced saves states, and can only lower the measures."""
+        may_rise = any(
+            s.needs_tracing for s, n in zip(self.stages, self.signs, strict=True) if n < 0
         )
-
-    @property
-    def may_overrate_ties(self) -> bool:
-        """Whether taking an inner tie as live can only lower the measures."""
-        return not (self.is_traced & (self.signs < 0)).any()
-
-    def faults_in_reach(self, network: Network, allowed: Bools) -> Floats:
-        """By protective device: the faults below the nearest device that is sure to be a cut.
-
-        Above a cut it no longer matters which load was stranded below it.
-        """
-        tree, reach = network.tree, self.faults_below.copy()
-        protecting = allowed & Role.PROTECTING.codes
-        for term in range(len(self.signs)):
-            is_cut = self.cuts[np.arange(len(tree)), network.certain, term]
-            is_cut &= network.certain != NO_DEVICE
-            tops = tree.nearest(is_cut | (tree.parent < 0))
-            may_pass = any_in_row(protecting & ~self.cuts[:, :, term])
-            reach[:-1, term][may_pass] = self.faults_below[tops[may_pass], term]
-        return reach
+        return not may_rise and any(s.ties and relayed_ends(s.ties) for s in self.layers)
 
 
-@frozen(eq=False)
-class _SignedTerm:
-    column: int
-    stage: Stage
-    sign: float
-    faults: Floats
-    failures: Floats
-    loads: Floats
-
-
-def _by_sign(term: Term, column: int, stage: Stage, allowed: Bools) -> Iterator[_SignedTerm]:
+def _carried(term: Term, column: int, stage: Stage, allowed: Bools) -> Iterator[_Carried]:
     """A term with weights of both signs becomes two, as pruning needs Λ to be 0 or more."""
     of_devices = allowed * (0.0 if term.failures is None else term.failures)
     for sign in (1.0, -1.0):
         faults, failures = (np.maximum(sign * each, 0.0) for each in (term.faults, of_devices))
-        if faults.any() or failures.any():
-            yield _SignedTerm(column, _at_most(stage, sign), sign, faults, failures, term.loads)
+        if not (faults.any() or failures.any()):
+            continue
+        # Picking up too much load would raise a negative term, so that one goes without ties.
+        its_stage = evolve(stage, ties=None) if sign < 0 and relaxation(stage, allowed) else stage
+        carried = _Carried(column, its_stage, sign, faults, failures, term.loads)
+        yield carried
+        ties, has_upstream = its_stage.ties, (allowed & REMOTE_SWITCHES).any()
+        if stage.role is Role.REMOTE and has_upstream and ties and ties.has_limits:
+            yield evolve(carried, is_upstream=True)
 
 
-def _can_trace(stage: Stage) -> bool:
-    return type(stage) is Stage and stage.needs_tracing
-
-
-def _at_most(stage: Stage, sign: float) -> Stage:
-    """The stage, such that labels never give a term more than its true value.
-
-    Where they cannot follow the ties exactly they pick up too much load, which would raise a
-    negative term. That one then goes without ties.
-    """
-    return evolve(stage, ties=None) if sign < 0 and stage.is_beyond_cuts else stage
+def _faults_in_reach(network: Network, stage: Stage, faults: Floats, allowed: Bools) -> Floats:
+    """By protective device and NO_NODE: the faults below the nearest device that is sure to give
+    its whole subtree one supply. Above that it no longer matters which load was stranded."""
+    tree, evens_out = network.tree, np.zeros_like(allowed)
+    if ties := stage.ties:
+        sure = ties.only(ties.other == NO_NODE) if ties.has_limits else ties
+        evens_out = np.outer(sure.certain.can_feed, stage.cutting_codes)
+    is_sure = evens_out[np.arange(len(tree)), network.certain] | (tree.parent < 0)
+    may_pass = any_in_row(allowed & Role.PROTECTING.codes & ~evens_out)
+    tops = np.where(may_pass, tree.nearest(is_sure), np.arange(len(tree)))
+    return np.append(tree.sum_below(faults)[tops], 0.0)

@@ -1,108 +1,192 @@
 """What a part of a feeder must remember about the inner ties that leave it.
 
-An inner tie joins two points of one feeder, and helps only while its other end has supply. Going
-up the tree, that is not known until both ends have been reached. Until then each end is DEAD (no
-device cuts it off from the faulted zone), LIVE (it lies in a part that has supply), or in a
-numbered group of parts that will have supply if any of the group's ties has.
+An inner tie joins two points of one feeder. Its two paths from the source part at its meeting
+point, and it has supply whenever the faulted zone's head is below that. That alone needs no
+state. The load that such ties can carry is grouped by level: the highest of their meeting points.
 
-Where ties take different times to close, each stage has its own set of them: a layer. The same
-devices can then leave a part with supply in one layer and without it in another.
+A tie end is relayed if it can also get supply through a tie without a capacity, which picks up the
+part that its far end lies in. Going up the tree, that is not known until both ends have been
+reached. Until then, a tie state says what the supply at each such far end depends on.
+
+Each stage has its own ties, and so its own groups and states: a layer.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+import sys
+from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
-from attrs import frozen
+import numpy as np
 
-from toolkit.solvers.exact.labels.candidate_ties import Heights
-from toolkit.solvers.exact.labels.tables import STRANDED, SUPPLIED
+from toolkit.reliability.arrays import Bools, Ints, any_in_row
+from toolkit.reliability.ties import Ties, fits
+from toolkit.reliability.tree import NO_NODE, Tree
+from toolkit.solvers.exact.labels.tables import ALL_FED, ALL_OUT, PARTLY_FED
 
-LIVE, DEAD = SUPPLIED, STRANDED
-
-Ends = tuple[int, ...]
-"""LIVE, DEAD or a group, for each tie that leaves. Groups count from 1 in order of appearance."""
-Moves = tuple[int, ...]
-"""For each group of one layer: SUPPLIED, STRANDED, or the group that it becomes."""
-
-
-class State(NamedTuple):
-    ends: tuple[Ends, ...]
-    """By layer."""
-    heights: Heights
-    """Of the candidate ties that the nodes have built."""
+End = tuple[int, int]
+"""One end of an inner tie: its own node, and that of the far end."""
+_NO_LEVEL = sys.maxsize
 
 
-@frozen
-class Border:
-    """The ties with one end in a set of nodes, and every state that those ends can be in."""
+class Supply(NamedTuple):
+    """When a load has supply: if the faulted zone's head is below the node `level`, or if any of
+    these relayed ends has supply. Up a path the nodes' numbers fall."""
 
-    ties: tuple[int, ...]
-    states: tuple[State, ...]
+    level: int = _NO_LEVEL
+    ends: tuple[End, ...] = ()
 
-    @classmethod
-    def of_node(cls, ties: Iterable[int], layers: int, heights: Heights) -> "Border":
-        """The border of one node, which holds an end of each of `ties`."""
-        leaving = tuple(sorted(ties))
-        return cls(leaving, (State(((DEAD,) * len(leaving),) * layers, heights),))
+
+ALWAYS, NEVER = Supply(NO_NODE), Supply()
+Groups = tuple[Supply, ...]
+TieState = tuple[tuple[End, Supply], ...]
+"""For the far ends of relayed ends: when the part that holds each passes supply on."""
+
+
+def either(*supplies: Supply) -> Supply:
+    level = min((supply.level for supply in supplies), default=_NO_LEVEL)
+    if level == NO_NODE:
+        return ALWAYS
+    return Supply(level, tuple(sorted({end for supply in supplies for end in supply.ends})))
+
+
+def far(end: End) -> End:
+    return end[1], end[0]
+
+
+def inner_ends(ties: Ties) -> dict[End, float]:
+    """Each with its capacity; the largest, where ties are parallel."""
+    ends: dict[End, float] = {}
+    for node, other, capacity in zip(
+        ties.node.tolist(), ties.other.tolist(), ties.capacity.tolist(), strict=True
+    ):
+        if other not in (NO_NODE, node):
+            ends[node, other] = max(capacity, ends.get((node, other), 0.0))
+    return ends
+
+
+def relayed_ends(ties: Ties) -> set[End]:
+    """The ends whose far end has, on its own side of the meeting point, another end that has no
+    capacity."""
+    tree, relayed = ties.tree, set()
+    passing = ties.only(np.isinf(ties.capacity) & (ties.node != ties.other))
+    for near, other in inner_ends(ties):
+        path = tree.path_to(other)
+        if len(own_side := path[~tree.holds(path, near)]):
+            is_another = (passing.node != other) | (passing.other != near)
+            if (tree.holds(own_side[0], passing.node) & is_another).any():
+                relayed.add((near, other))
+    return relayed
+
+
+def _settled(
+    supply: Supply, states: Mapping[End, Supply], met: Collection[End], node: int
+) -> Supply:
+    """Each end that has met its far end gives way to what the supply there depends on."""
+    level, ends = supply.level, list(supply.ends)
+    for end in ends:
+        if end in met:
+            passed_on = states.get(far(end), NEVER)
+            level = min(level, passed_on.level)
+            ends += [other for other in passed_on.ends if other not in ends]
+    if level == NO_NODE:
+        return ALWAYS
+    waiting = tuple(sorted(end for end in ends if end not in met))
+    return Supply(_NO_LEVEL if level == node else level, waiting)
+
+
+def _meeting_point(tree: Tree, end: End) -> int:
+    path = tree.path_to(end[0])
+    return int(path[tree.holds(path, end[1])][-1])
+
+
+class Layer:
+    """The ties of one stage. Inner ties that are not traced count as leading to another supply."""
+
+    def __init__(self, ties: Ties, traced: Collection[End], may_cut: Bools) -> None:
+        """`may_cut` marks the nodes that may hold a device which this stage can open for a tie."""
+        self._ties, self._tree, self._may_cut = ties, ties.tree, may_cut
+        self._capacity = {end: most for end, most in inner_ends(ties).items() if end in traced}
+        self._meeting = {end: _meeting_point(ties.tree, end) for end in self._capacity}
+        self._relayed = relayed_ends(ties) & self._capacity.keys()
+        self._ends: list[End] = list(zip(ties.node.tolist(), ties.other.tolist(), strict=True))
+        # A tie between two points of one node is dead whenever that node is.
+        self._levels = np.array(
+            [self._meeting.get(end, end[0] if end == far(end) else NO_NODE) for end in self._ends]
+        )
+        outer = ties.only((self._levels == NO_NODE) & ~ties.is_candidate)
+        self._is_fed = outer.can_feed
+        self._passes_on = outer.only(np.isinf(outer.capacity)).can_feed
 
     @property
-    def most_groups(self) -> int:
-        return max(0, *(max(ends, default=0) for state in self.states for ends in state.ends))
+    def has_nested_groups(self) -> bool:
+        return not self._relayed
 
+    def joined(
+        self,
+        states: Mapping[End, Supply],
+        groups: tuple[Groups, Groups],
+        met: Collection[End],
+        node: int,
+    ) -> tuple[TieState, tuple[Groups, Groups]]:
+        """The state and the groups of two parts, once the ends in `met` have reached their far
+        ends. If one part is a `node`, that is a level no longer."""
 
-@frozen
-class Meeting:
-    """Two states, by their places in their borders; and the state that they make."""
+        def settled(supply: Supply) -> Supply:
+            return _settled(supply, states, met, node)
 
-    left: int
-    right: int
-    state: State
-    left_moves: tuple[Moves, ...]
-    """By layer."""
-    right_moves: tuple[Moves, ...]
+        state = self._state((end, settled(its)) for end, its in states.items() if end not in met)
+        return state, (tuple(map(settled, groups[0])), tuple(map(settled, groups[1])))
 
+    def cut(
+        self, node: int, leaving: Collection[End], new_tie_feeds: bool, new_tie_passes_on: bool
+    ) -> tuple[Supply, TieState]:
+        """For a device that makes the node's subtree one part: its supply, and its state."""
+        ends = [end for end in leaving if end in self._capacity]
+        load = self._ties.load_below[node]
+        carrying = (self._own(end) for end in ends if fits(load, self._capacity[end]))
+        supply = ALWAYS if new_tie_feeds or self._is_fed[node] else either(*carrying)
+        passing = (self._own(end) for end in ends if self._capacity[end] == np.inf)
+        passed_on = ALWAYS if new_tie_passes_on or self._passes_on[node] else either(*passing)
+        return supply, self._state((end, passed_on) for end in ends if far(end) in self._relayed)
 
-def ties_leaving(left: Border, right: Border) -> tuple[int, ...]:
-    return tuple(sorted(set(left.ties) ^ set(right.ties)))
+    def upstream(self, node: int, state: TieState, groups: Groups) -> Ints:
+        """For a remote switch on this node, which isolates a fault below a device that has tripped
+        and cannot be closed from afar. A row for each node of the path, as that device's place:
+        what becomes of the load between the two, and for each group whether it is lost."""
+        ties, tree = self._ties, self._tree
+        tripped, passed_on = tree.path_to(node)[:, None], dict(state)
+        from_below = [self._level_of(passed_on.get(far(end), NEVER)) for end in self._ends]
+        is_live = np.minimum(self._levels, from_below) < tripped
+        is_live &= tree.holds(tripped, ties.node) & ~tree.holds(node, ties.node)
+        load = ties.load_below[tripped] - ties.load_below[node]
+        has_part = (self._lowest_cuts != NO_NODE) & ~tree.holds(self._lowest_cuts, node)
+        outcome = np.select(
+            [any_in_row(is_live & fits(load, ties.capacity)), any_in_row(is_live & has_part)],
+            [ALL_FED, PARTLY_FED],
+            ALL_OUT,
+        )
+        passes_on = any_in_row(is_live & np.isinf(ties.capacity))
+        levels = np.array([*map(self._level_of, groups)], dtype=np.intp)
+        return np.column_stack([outcome, (levels >= tripped) & ~passes_on[:, None]])
 
+    def _state(self, supplies: Iterable[tuple[End, Supply]]) -> TieState:
+        """Without what can make no difference to the far end, so that more states are the same."""
+        state = []
+        for end, (level, ends) in sorted(supplies):
+            level = level if level < self._meeting[end] else _NO_LEVEL
+            if (supply := Supply(level, tuple(other for other in ends if other != end))) != NEVER:
+                state.append((end, supply))
+        return tuple(state)
 
-def meetings(left: Border, right: Border) -> Iterator[Meeting]:
-    """Joins each pair of states. The ties that the two share are settled."""
-    places = {tie: place for place, tie in enumerate(right.ties)}
-    shared = [(place, places[tie]) for place, tie in enumerate(left.ties) if tie in places]
-    both = left.ties + right.ties
-    leaving = [both.index(tie) for tie in ties_leaving(left, right)]
+    def _own(self, end: End) -> Supply:
+        return Supply(ends=(end,)) if end in self._relayed else Supply(self._meeting[end])
 
-    def meet(ours: Ends, their_own: Ends) -> tuple[Ends, Moves, Moves]:
-        count = max((0, *ours))
-        theirs = tuple(end + count if end > 0 else end for end in their_own)
-        fates = _linked(max((count, *theirs)), [(ours[a], theirs[b]) for a, b in shared])
-        ends, numbers = ours + theirs, {LIVE: LIVE, DEAD: DEAD}
-        after = tuple(numbers.setdefault(fates[ends[i]], len(numbers) - 1) for i in leaving)
-        # A group that has no supply and no tie left to try is stranded.
-        moves = tuple(numbers.get(fate, STRANDED) for fate in fates[1:-1])
-        return after, moves[:count], moves[count:]
+    def _level_of(self, supply: Supply) -> int:
+        """Below which it has supply with no help from any other tie."""
+        return min([supply.level, *map(self._meeting.__getitem__, supply.ends)])
 
-    for left_number, ours in enumerate(left.states):
-        for right_number, theirs in enumerate(right.states):
-            ends, *moves = zip(*map(meet, ours.ends, theirs.ends), strict=True)
-            state = State(ends, tuple(map(min, ours.heights, theirs.heights)))
-            yield Meeting(left_number, right_number, state, *moves)
-
-
-def after_cut(
-    ties: Sequence[int], in_layer: Collection[int], has_other_supply: bool
-) -> tuple[Ends, int]:
-    """The ends above a device that makes its whole subtree one part, and where its load goes."""
-    fate = LIVE if has_other_supply else 1 if any(tie in in_layer for tie in ties) else STRANDED
-    return tuple(fate if tie in in_layer else DEAD for tie in ties), fate
-
-
-def _linked(groups: int, links: list[tuple[int, int]]) -> list[int]:
-    """Indexed by DEAD, each group and LIVE: LIVE, or the lowest group that it is tied to."""
-    fates = [*range(groups + 1), LIVE]
-    for one, other in links:
-        if DEAD not in (one, other):
-            low, high = sorted((fates[one], fates[other]))
-            fates = [low if fate == high else fate for fate in fates]
-    return fates
+    @cached_property
+    def _lowest_cuts(self) -> Ints:
+        """For each end, the smallest part that it could pick up; or NO_NODE."""
+        ties, nodes = self._ties, self._tree.nearest(self._may_cut)[self._ties.node]
+        return np.where(fits(ties.load_below[nodes], ties.capacity), nodes, NO_NODE)

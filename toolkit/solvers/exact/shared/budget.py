@@ -3,7 +3,9 @@
 import math
 import os
 
+from toolkit.model.study import SolverSettings
 from toolkit.solvers.clock import Clock
+from toolkit.solvers.exact.shared.obstacles import Obstacle, lack_of_memory
 
 # Kept back for Python, numpy, the feeder itself and the arrays of one chunk.
 _RESERVED_MEGABYTES = 250
@@ -11,16 +13,18 @@ _LEAST_SHARE = 0.25
 
 
 class OutOfMemoryError(Exception):
-    """The message completes: "The exact solver …"."""
+    def __init__(self, obstacle: Obstacle) -> None:
+        super().__init__(obstacle.cause)
+        self.obstacle = obstacle
 
 
 class Budget:
     """Memory is counted before it is taken: `reserve` for what stays, `check_room` for the rest."""
 
-    def __init__(self, clock: Clock, megabytes: float, contexts: float = math.inf) -> None:
-        self._clock = clock
+    def __init__(self, clock: Clock, settings: SolverSettings, contexts: float = math.inf) -> None:
+        self.clock, self.schedule = clock, settings.schedule
         # The label method asks the system for all of its share at once.
-        self._megabytes = megabytes = min(megabytes, _megabytes_installed())
+        self._megabytes = megabytes = min(settings.megabytes, _megabytes_installed())
         self.room = 1e6 * max(megabytes - _RESERVED_MEGABYTES, megabytes * _LEAST_SHARE)
         """Bytes still to be had."""
         self.contexts = contexts
@@ -40,11 +44,11 @@ class Budget:
             raise self.exhausted()
 
     def exhausted(self) -> OutOfMemoryError:
-        return OutOfMemoryError(f"would need more than {self._megabytes:,.0f} MB")
+        return OutOfMemoryError(lack_of_memory(self._megabytes))
 
     def check_time(self) -> None:
         """Raises OutOfTime."""
-        self._clock.check()
+        self.clock.check()
 
 
 def _megabytes_installed() -> float:
