@@ -1,9 +1,14 @@
 """Any kind of study, and any kind of answer."""
 
+import math
+
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
 from toolkit.model.result import Result, TourResult
 from toolkit.model.study import Study, TourStudy
+from toolkit.model.wording import percent
+
+_WIDE = 0.05
 
 AnyStudy = Study | TourStudy | PortfolioStudy
 SingleAnswer = Result | TourResult | PortfolioResult
@@ -12,3 +17,24 @@ Answer = SingleAnswer | Comparison
 
 def first_run(answer: Answer) -> SingleAnswer:
     return answer.result if isinstance(answer, Comparison) else answer
+
+
+def wide_guarantee(result: Result | PortfolioResult) -> str | None:
+    """Completes "The recommendation …", where `auto` has proven too little to rely on."""
+    if isinstance(result, Result):
+        runs, tolerance = [result.solver], result.solver.tolerance
+    else:
+        runs = [allotment.solver for allotment in result.allotments]
+        reached = getattr(result.at_limit, result.study.objective)
+        tolerance = reached / result.lower_bound - 1 if result.lower_bound else None
+    unproven = [run for run in runs if run.remedy]
+    if not unproven or (tolerance is not None and tolerance <= _WIDE):
+        return None
+    widest = max(unproven, key=lambda run: math.inf if run.tolerance is None else run.tolerance)
+    remedy = widest.remedy
+    if len(runs) > 1 and widest.stopped == "time":
+        remedy = "give the solver more 'time'"
+    if tolerance is None:
+        return f"has no guarantee, and a far better plan may exist; to get one, {remedy}"
+    within = percent(float(f"{tolerance:.2g}"))
+    return f"is only proven within {within}, so a better plan may exist; to narrow that, {remedy}"

@@ -2,7 +2,7 @@
 
 from rich.console import Console
 
-from toolkit.model.answer import Answer
+from toolkit.model.answer import Answer, wide_guarantee
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Evaluation, Result, TourResult
@@ -52,6 +52,7 @@ def show_placements(console: Console, result: Result, order: WorkOrder, pick: in
     point = result.recommended if pick is None else result.front[pick]
     show(console, heading(study.name), *phrases.lead(result))
     show_table(console, tables.highlight_table(result, None if pick is None else point))
+    _show_wide_guarantee(console, result)
     if steps := tables.step_table(result):
         show_table(console, steps)
     origin = phrases.placement_label(study.baseline)
@@ -65,10 +66,16 @@ def show_placements(console: Console, result: Result, order: WorkOrder, pick: in
 def show_portfolio(console: Console, result: PortfolioResult, order: WorkOrder) -> None:
     show(console, heading(result.study.name), *portfolio.lead(result))
     show_table(console, portfolio.summary_table(result))
+    _show_wide_guarantee(console, result)
     show_table(console, portfolio.curve_table(result))
     show_table(console, portfolio.work_table(result))
     plan = plan_tables(result.study, result.baseline, result.business_case, order)
     _show_plan(console, plan, order)
+
+
+def _show_wide_guarantee(console: Console, result: Result | PortfolioResult) -> None:
+    if problem := wide_guarantee(result):
+        show(console, "", heading(f"The recommendation {problem}."))
 
 
 def _show_plan(console: Console, plan: list[TextTable], order: WorkOrder) -> None:

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from attrs import evolve
 
+from toolkit.model.answer import wide_guarantee
 from toolkit.model.breaches import find_breaches
 from toolkit.model.constraints import MaxInSeries
 from toolkit.model.diagnostic import Diagnostic
@@ -42,6 +43,7 @@ def _cautions(result: Result | PortfolioResult) -> Iterator[Diagnostic]:
         plans = [_Plan(result.study.study_of(a.file), a.chosen, a.name) for a in result.allotments]
         baseline, front = result.baseline, list(result.curve)
     problems = (
+        *filter(None, [wide_guarantee(result)]),
         *_worse_indices(result, baseline, front),
         *_removals(plans),
         *_crowded_reclosers(plans),
