@@ -131,4 +131,7 @@ class PortfolioResult(Displayed):
 
     @property
     def stopped(self) -> StopReason:
-        return "time" if any(a.solver.stopped == "time" for a in self.allotments) else "complete"
+        reasons = {allotment.solver.stopped for allotment in self.allotments}
+        if "interrupted" in reasons:
+            return "interrupted"
+        return "time" if "time" in reasons else "complete"

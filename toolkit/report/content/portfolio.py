@@ -19,6 +19,7 @@ def lead(result: PortfolioResult) -> list[str]:
         f"{counted(study.customers, 'customer')}"
     )
     curve = f"{counted(len(result.curve), 'point')} on the curve"
+    curve += ", CUT SHORT by Ctrl-C" * (result.stopped == "interrupted")
     if result.exact:
         return [size, f"{curve}; the sharing of every budget is proven optimal."]
     unproven = sum(not allotment.solver.exact for allotment in result.allotments)

@@ -10,25 +10,24 @@ from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.result import Progress, Result, Watcher
 from toolkit.model.study import SolverSettings, Study
 from toolkit.runner.solving.one_run import solve_feeder
-from toolkit.runner.solving.solver_choice import DEFAULT_SECONDS, reason_for_exact
+from toolkit.runner.solving.solver_choice import reason_for_exact, stated_seconds
 from toolkit.runner.workers.pool import Workers
 
-# With no stated time, a large portfolio has this much for each feeder.
-_SECONDS_A_FEEDER = 2.0
-# The rest is for sharing the money out and writing the answer.
-_FOR_THE_FEEDERS = 0.92
+# The rest is for sharing the money out.
+_FOR_THE_FEEDERS, _LEAST_FOR_THE_FEEDERS = 0.96, 0.2
 # A feeder that ran out of time is solved again only with this many times as much.
 _WORTH_ANOTHER_TRY = 1.5
-_LEAST_MEGABYTES = 600.0
+_LEAST_MEGABYTES, _LEAST_SECONDS = 600.0, 0.01
 
 
 def solve_members(study: PortfolioStudy, workers: Workers, watcher: Watcher | None) -> list[Result]:
     """Each feeder has an equal share of the time. What the quick ones leave goes to the others."""
     names, stated = list(study.members), study.solvers[0]
-    if stated.name != "auto":
+    seconds = stated_seconds(study)
+    if seconds is None:
         return list(_solve_each(study, names, stated, workers, watcher).values())
-    seconds = stated.seconds or max(DEFAULT_SECONDS, _SECONDS_A_FEEDER * len(names))
-    deadline = time.perf_counter() + seconds * _FOR_THE_FEEDERS
+    left = max(seconds * _FOR_THE_FEEDERS - stated.kept_back, seconds * _LEAST_FOR_THE_FEEDERS)
+    deadline = time.perf_counter() + left
     megabytes = min(stated.megabytes, max(stated.megabytes / workers.count, _LEAST_MEGABYTES))
     results: dict[str, Result] = {}
     pending, share = names, 0.0
@@ -37,16 +36,31 @@ def solve_members(study: PortfolioStudy, workers: Workers, watcher: Watcher | No
         earlier, share = share, (deadline - time.perf_counter()) / turns
         if results and share < earlier * _WORTH_ANOTHER_TRY:
             break
-        settings = evolve(stated, seconds=max(round(share, 2), 0.01), megabytes=megabytes)
-        for name, result in _solve_each(study, pending, settings, workers, watcher).items():
+        settings = evolve(
+            stated,
+            seconds=max(round(share, 2), _LEAST_SECONDS),
+            megabytes=megabytes,
+            kept_back=0.0,
+            kept_back_a_device=0.0,
+        )
+        fresh = _solve_each(study, pending, settings, workers, watcher)
+        for name, result in fresh.items():
             if name not in results or _tolerance(result) <= _tolerance(results[name]):
                 results[name] = _as_stated(result, stated)
+            elif result.stopped == "interrupted":
+                results[name] = _cut_short(results[name])
+        if any(result.stopped == "interrupted" for result in fresh.values()):
+            break
         pending = [name for name in pending if results[name].stopped == "time"]
     return [results[name] for name in names]
 
 
 def _tolerance(result: Result) -> float:
     return math.inf if result.solver.tolerance is None else result.solver.tolerance
+
+
+def _cut_short(result: Result) -> Result:
+    return evolve(result, solver=evolve(result.solver, stopped="interrupted"))
 
 
 def _as_stated(result: Result, stated: SolverSettings) -> Result:
@@ -68,20 +82,33 @@ def _solve_each(
     workers: Workers,
     watcher: Watcher | None,
 ) -> dict[str, Result]:
-    """A feeder left out would falsify every total, so all failures are raised together."""
+    """A feeder left out would falsify every total, so all failures are raised together. After
+    Ctrl-C, one that has not begun gets the answer that there is at once."""
     members = [study.study_of(name) for name in names]
     jobs = (evolve(member, solvers=(settings,)) for member in members)
-    results: dict[int, Result] = {}
-    errors: dict[int, ToolkitError] = {}
-    for done, (position, answer) in enumerate(workers.each(_solve_member, jobs), start=1):
-        if isinstance(answer, ToolkitError):
-            errors[position] = answer
-        else:
-            # Our own copy of the study, not a second one from the worker.
-            results[position] = evolve(answer, study=members[position])
-        if watcher:
-            label = f"{done:,} of {len(members):,} feeders"
-            watcher(Progress(solver=label, fraction=done / len(members)))
+    answers: dict[int, Result | ToolkitError] = {}
+    try:
+        for position, answer in workers.each(_solve_member, jobs, winds_down=True):
+            answers[position] = answer
+            if (
+                workers.pool is None
+                and isinstance(answer, Result)
+                and answer.stopped == "interrupted"
+            ):
+                raise KeyboardInterrupt
+            if watcher:
+                label = f"{len(answers):,} of {len(members):,} feeders"
+                watcher(Progress(solver=label, fraction=len(answers) / len(members)))
+    except KeyboardInterrupt:
+        if settings.name == "exact":
+            raise
+        at_once = evolve(settings, seconds=_LEAST_SECONDS)
+        for position in sorted(set(range(len(members))) - answers.keys()):
+            answer = _solve_member(evolve(members[position], solvers=(at_once,)))
+            if isinstance(answer, Result) and answer.stopped == "time":
+                answer = _cut_short(answer)
+            answers[position] = answer
+    errors = {p: answer for p, answer in answers.items() if isinstance(answer, ToolkitError)}
     if errors:
         found: list[Diagnostic] = [
             evolve(diagnostic, message=f"{names[position]}: {diagnostic.message}")
@@ -90,14 +117,13 @@ def _solve_each(
         ]
         is_bad_input = any(isinstance(error, InputError) for error in errors.values())
         raise InputError(found) if is_bad_input else InfeasibleError(found)
-    return {name: results[position] for position, name in enumerate(names)}
+    # With our own copy of each study, not a second one from the worker.
+    solved = {p: answer for p, answer in answers.items() if isinstance(answer, Result)}
+    return {name: evolve(solved[p], study=members[p]) for p, name in enumerate(names)}
 
 
 def _solve_member(study: Study) -> Result | ToolkitError:
     try:
-        result = solve_feeder(study, study.solvers[0], None)
+        return solve_feeder(study, study.solvers[0], None)
     except ToolkitError as error:
         return error
-    if result.stopped == "interrupted":
-        raise KeyboardInterrupt
-    return result

@@ -64,6 +64,10 @@ class _Cluster:
             message = f"the cluster dropped the work before it was done ({type(failure).__name__})"
             raise workers_lost(self._address, message) from None
 
+    def interrupt(self) -> bool:
+        """Its workers also serve other commands."""
+        return False
+
     def wait_for_threads(self, seconds: float, complaint: str) -> int:
         """How many jobs the cluster can do at once, as soon as it can do any."""
         deadline = time.monotonic() + seconds

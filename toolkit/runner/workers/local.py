@@ -8,12 +8,14 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager
+from multiprocessing.synchronize import Semaphore
 from pathlib import Path
 from typing import Any
 
 from attrs import frozen
 
 from toolkit.runner.workers.pool import Job, Reply, Workers, workers_lost
+from toolkit.solvers.clock import interruption
 
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 _SECONDS_BETWEEN_LOOKS = 0.5
@@ -32,16 +34,21 @@ def local_workers(jobs: int | None, most_needed: int) -> Iterator[Workers]:
     if count == 1:
         yield Workers()
         return
-    start = (
-        {"context": multiprocessing.get_context("fork")} if _can_fork() else {"env": _ONE_THREAD}
-    )
+    can_fork = _can_fork()
+    context = multiprocessing.get_context("fork") if can_fork else loky.backend.get_context()
+    # Unlike an event, a semaphore cannot be blocked by a worker that has died.
+    interruptions = context.Semaphore(0)
     executor: Any = loky.ProcessPoolExecutor(
-        count, initializer=_follow_parent, initargs=(os.getpid(),), **start
+        count,
+        context=context,
+        initializer=_follow_parent,
+        initargs=(os.getpid(), interruptions),
+        env=None if can_fork else _ONE_THREAD,
     )
     try:
         # The first job starts the workers, here before a progress bar starts a thread.
         executor.submit(int)
-        yield Workers(_Processes(executor), count)
+        yield Workers(_Processes(executor, interruptions), count)
     finally:
         executor.shutdown(kill_workers=True)
 
@@ -49,6 +56,7 @@ def local_workers(jobs: int | None, most_needed: int) -> Iterator[Workers]:
 @frozen
 class _Processes:
     _executor: Executor
+    _interruptions: Semaphore
 
     def submit(self, work: Callable[[Job], Reply], job: Job) -> Future[Reply]:
         return self._executor.submit(work, job)
@@ -58,21 +66,29 @@ class _Processes:
             message = "a worker process died, perhaps for lack of memory; try a lower --jobs"
             raise workers_lost("toolkit", message) from None
 
+    def interrupt(self) -> bool:
+        self._interruptions.release()
+        return True
+
 
 def _can_fork() -> bool:
     """A fork saves each worker its imports. It is safe on Linux, while there is one thread."""
     return len(list(Path("/proc/self/task").glob("*"))) == 1
 
 
-def _follow_parent(parent: int) -> None:
-    """A worker leaves Ctrl-C to its parent, and ends with it even if that is killed outright."""
+def _follow_parent(parent: int, interruptions: Semaphore) -> None:
+    """A worker hears of Ctrl-C from its parent, and ends with it even if that is killed."""
 
-    def end_once_orphaned() -> None:
-        while os.getppid() == parent:
-            time.sleep(_SECONDS_BETWEEN_LOOKS)
+    def watch() -> None:
+        # Windows starts a worker through a launcher, and gives an orphan no new parent.
+        while os.name != "posix" or os.getppid() == parent:
+            if interruption.is_set():
+                time.sleep(_SECONDS_BETWEEN_LOOKS)
+            elif interruptions.acquire(timeout=_SECONDS_BETWEEN_LOOKS):
+                interruption.set()
+                # For the next worker.
+                interruptions.release()
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # Windows starts a worker through a launcher, and gives an orphan no new parent.
-    if os.name == "posix":
-        threading.Thread(target=end_once_orphaned, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
