@@ -4,9 +4,11 @@ import gc
 import os
 import sys
 import threading
+import time
 
 
 def start() -> None:
+    started = time.perf_counter()
     # Imports and parsing make many objects and no garbage; collecting took a fifth of the time.
     gc.set_threshold(200_000, 20, 100)
     # Our matrices are too small for threads to pay, and they would fight the worker processes.
@@ -15,7 +17,7 @@ def start() -> None:
     os.environ.setdefault("NUMBA_OPT", "1")
     from toolkit.cli.main import main
 
-    status = main(sys.argv[1:])
+    status = main(sys.argv[1:], started)
     if any(thread.name.startswith("kernel") for thread in threading.enumerate()):
         # It is still being compiled, which cannot be stopped and must not hold up the command.
         os._exit(status)

@@ -3,9 +3,13 @@ from pathlib import Path
 
 import pytest
 
+import toolkit
+from support import methods
 from support.paths import DATA, MODELS, STUDIES
-from support.texts import SMALL, changed
-from toolkit.solvers.exact import prover
+from support.texts import SMALL, changed, study_of
+from toolkit.language.text.source import Source
+from toolkit.report.data.result_file import result_text, saved_facts
+from toolkit.runner.batch.equal_plans import with_saved_choices
 
 STUDY = 'feeder "a.feeder"\nminimize saidi, cost\n'
 
@@ -69,18 +73,40 @@ def test_files_of_format_1_still_open_and_check(cli, tmp_path):
     assert cli("run", folder, "--check", "--jobs", "1").status == 0
 
 
-def test_a_result_stays_up_to_date_where_labels_choose_another_of_equal_placements(
-    cli, write, monkeypatch
-):
-    study = write("a.study", f'feeder "{MODELS}/rbts4_full.feeder"\nminimize saidi, investment')
+TWINS = changed(
+    SMALL,
+    "  2   1 ",
+    '  "a b" 1 9 90 90\n  007 1 9 90 90\n  2   1 ',
+    "recloser 2, 4\n  switch main\n  fuse laterals",
+    'fuse "a b", 007, 4',
+)
+
+
+@pytest.mark.parametrize("subject", ['feeder "a.feeder"', 'feeders "a.feeder"'])
+def test_a_proven_result_stays_up_to_date_with_any_of_equal_placements(subject, cli, write):
+    write("a.feeder", TWINS)
+    study = write("a.study", f"{subject}\nminimize saifi\nlimit investment <= 200 /yr")
     cli("run", study, "--save")
     saved = Path("a.result").read_text()
-    monkeypatch.setattr(prover, "MOST_CONTEXTS", 100)
-    assert cli("run", study, "--check").status == 0
-    write("a.result", changed(saved, "recommended: saifi 0.", "recommended: saifi 1."))
+    (chosen,) = {line.partition(": fuse ")[2] for line in saved.splitlines()[8:]} & {'"a b"', "007"}
+    for site, status in (('"a b"', 0), ("007", 0), ("4", 1), ("2", 1), ('007, "a b"', 1)):
+        write("a.result", saved.replace(f": fuse {chosen}", f": fuse {site}"))
+        assert cli("run", study, "--check").status == status, site
+    write("a.result", changed(saved, "recommended: saidi ", "recommended: saidi 1"))
     assert cli("run", study, "--check").status == 1
-    cli("run", study, "--save")
-    assert Path("a.result").read_text() != saved
+
+
+def test_what_one_method_has_saved_is_up_to_date_for_the_other():
+    study = toolkit.load_study(STUDIES / "rbts4_portfolio.study")
+    whole = study_of((MODELS / "rbts4_full.feeder").read_text(), "minimize saidi, investment")
+    differences = []
+    for each in (study, whole):
+        saved = result_text(toolkit.run(each, jobs=1), "")
+        by_labels = toolkit.run(methods.scheduled(each, methods.WHOLE_FRONT), jobs=1)
+        differences.append(result_text(by_labels, "") != saved)
+        facts = saved_facts(Source("", saved))
+        assert result_text(with_saved_choices(by_labels, facts), "") == saved
+    assert any(differences)
 
 
 def test_every_shipped_feeder_study_has_its_result():

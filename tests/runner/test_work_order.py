@@ -23,6 +23,7 @@ from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from, indices_of
 from toolkit.runner.ordering.plans import work_orders
+from toolkit.solvers.clock import Clock
 
 PRICED = changed(
     SMALL,
@@ -41,7 +42,7 @@ def point_of(study, whole):
 
 
 def sections_in_order(study, whole):
-    (order,) = work_orders(study, [point_of(study, whole)])
+    (order,) = work_orders(study, [point_of(study, whole)], Clock("", None))
     return [[change.section for change in step.changes] for step in order.steps]
 
 
@@ -89,7 +90,7 @@ def test_each_step_is_lawful_totalled_right_and_no_single_change_buys_more(seed,
         gain = getattr(was, judge) - getattr(now, judge)
         return gain / max(now.investment - was.investment, 1e-30) if gain > 1e-7 else 0
 
-    orders = work_orders(study, [point_of(study, whole) for whole in placements])
+    orders = work_orders(study, [point_of(study, whole) for whole in placements], Clock("", None))
     for whole, order in zip(placements, orders, strict=True):
         state = study.baseline_devices
         left = [change for step in order.steps for change in step.changes]

@@ -1,6 +1,7 @@
 """Picks the subcommand, and turns its errors into messages and an exit status."""
 
 import sys
+import time
 from argparse import Action, ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
 from importlib import import_module
@@ -39,9 +40,10 @@ exit status: 0 done; 1 the answer is no; 2 bad input or usage
 """
 
 
-def main(arguments: Sequence[str]) -> int:
+def main(arguments: Sequence[str], started: float | None = None) -> int:
+    """`started` is when the process did, by `time.perf_counter`; by default now."""
     with orderly_termination(), steady_streams() as out:
-        status = _execute(arguments)
+        status = _execute(arguments, started or time.perf_counter())
         out.flush()
         if out.loss:
             print(f"toolkit: cannot write to standard output: {out.loss}", file=sys.stderr)
@@ -49,9 +51,10 @@ def main(arguments: Sequence[str]) -> int:
     return status
 
 
-def _execute(arguments: Sequence[str]) -> int:
+def _execute(arguments: Sequence[str], started: float) -> int:
     try:
         options = _parse(arguments)
+        options.started = started
         status: Status = options.execute(options)
         sys.stdout.flush()
     except ToolkitError as error:

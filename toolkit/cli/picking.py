@@ -10,10 +10,10 @@ from toolkit.model.measures import NEED_CCDF, OBJECTIVES
 from toolkit.model.result import Result
 from toolkit.model.study import Study
 from toolkit.model.wording import counted, unknown
+from toolkit.model.work_order import WorkOrder
 from toolkit.report.data.json_objects import Json, picked_json
 from toolkit.report.terminal.answers import show_answer
 from toolkit.report.terminal.console import make_console
-from toolkit.runner.ordering.answers import order_of
 
 
 def point_name(text: str) -> int | str:
@@ -34,17 +34,15 @@ def check_can_pick(study: AnyStudy, name: int | str) -> None:
         raise input_error(study.location, "--pick capital needs a feeder with purchase prices")
 
 
-def show_picked(result: Result, name: int | str, content: Json | None) -> None:
+def show_picked(result: Result, row: int, order: WorkOrder, content: Json | None) -> None:
     """As a further key of the JSON, where there is that `content`."""
-    row = _row_of(result, name)
-    order = order_of(result, result.front[row])
     if content is None:
         show_answer(make_console(sys.stdout), result, order, row)
     else:
         common.print_json(content | {"picked": picked_json(result, row, order)})
 
 
-def _row_of(result: Result, name: int | str) -> int:
+def row_of(result: Result, name: int | str) -> int:
     front = result.front
     if isinstance(name, int):
         if name > len(front):

@@ -4,7 +4,10 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from toolkit.cli import common, picking
 from toolkit.cli.common import Status
@@ -14,12 +17,14 @@ from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.result import Progress, Result
 from toolkit.model.wording import counted, legible
 from toolkit.report.content.batch_summary import summary_table
-from toolkit.report.data.json_objects import Json, diagnostics_json
+from toolkit.report.data.json_objects import Json, answer_json, diagnostics_json
 from toolkit.report.terminal.answers import show_answer
 from toolkit.report.terminal.console import make_console, show, show_table
 from toolkit.runner.batch.output_folder import OutputFolder
-from toolkit.runner.batch.studies import Batch, Ending
+from toolkit.runner.batch.studies import Batch, Ending, Order
 from toolkit.runner.batch.task import products_of, recommended_order
+from toolkit.runner.batch.timetable import Timetable
+from toolkit.runner.ordering.answers import order_of
 from toolkit.runner.solving.any_study import answer_of, parallel_parts
 from toolkit.runner.workers.choice import workers_for
 from toolkit.runner.writing import common_folder
@@ -31,6 +36,7 @@ EXAMPLES = (
     "studies/pea_tri.study --seed 7 --json",
     "studies/rbts*.study --check --jobs 2",
 )
+_Work = TypeVar("_Work")
 _STATUSES = {"failed": Status.BAD_INPUT, "infeasible": Status.NO, "stale": Status.NO}
 
 
@@ -79,30 +85,52 @@ def _run_one(batch: Batch, path: Path, options: Namespace) -> Status:
         picking.check_can_pick(task.study, options.pick)
     ending = batch.without_solving(order)
     if ending is None:
-        with (
-            workers_for(options.jobs, options.scheduler, parallel_parts(task.study)) as workers,
-            progress_bar() as watcher,
-        ):
-            answer = answer_of(task.study, workers, watcher)
-        is_shown = not (options.json or options.check) and options.pick is None
-        work = recommended_order(answer) if is_shown else None
-        products = products_of(task, answer, work)
-        # The files come first, as a reader such as `less` can hold up the output for good.
-        try:
-            ending = batch.deliver(order, products)
-        finally:
-            if options.pick is not None and isinstance(answer, Result):
-                picking.show_picked(answer, options.pick, products.json)
-            elif products.json is not None:
-                common.print_json(products.json)
-            elif not options.check:
-                show_answer(make_console(sys.stdout), answer, work)
+        ending = _solve_one(batch, order, options)
     _report(ending, options)
     if not options.json and options.check:
         common.say(f"{path}: {ending.status}")
     elif not options.json and ending.written:
         common.say("\n  ".join(["\nWrote", *map(str, ending.written)]))
     return _STATUSES.get(ending.status, Status.DONE)
+
+
+def _solve_one(batch: Batch, order: Order, options: Namespace) -> Ending:
+    task, timetable = order.task, order.task.timetable(options.started)
+    with (
+        workers_for(options.jobs, options.scheduler, parallel_parts(task.study)) as workers,
+        progress_bar() as watcher,
+    ):
+        answer = answer_of(timetable.study_to_solve(), workers, watcher)
+    is_shown = not options.check and options.pick is None
+    work = content = None
+    # The files come first, as a reader such as `less` can hold up the output for good. Whatever
+    # becomes of them, Ctrl-C included, the answer is shown.
+    try:
+        if is_shown or task.wants_json or task.wants_files:
+            work = _in_order(partial(recommended_order, answer), timetable)
+        products = products_of(task, answer, timetable, work)
+        content = products.json
+        return batch.deliver(order, products)
+    finally:
+        if options.json and content is None:
+            content = answer_json(answer, work)
+        if options.pick is not None and isinstance(answer, Result):
+            row = picking.row_of(answer, options.pick)
+            picked = _in_order(partial(order_of, answer, answer.front[row]), timetable)
+            picking.show_picked(answer, row, picked, content)
+        elif content is not None:
+            common.print_json(content)
+        elif is_shown:
+            show_answer(make_console(sys.stdout), answer, work)
+
+
+def _in_order(ordering: Callable[[float | None], _Work], timetable: Timetable) -> _Work:
+    """Ctrl-C only hurries the order of work."""
+    try:
+        return ordering(timetable.for_the_recommendation())
+    except KeyboardInterrupt:
+        timetable.hurry()
+        return ordering(timetable.for_the_recommendation())
 
 
 def _run_many(batch: Batch, paths: list[Path], options: Namespace) -> Status:

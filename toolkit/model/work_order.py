@@ -24,3 +24,5 @@ class WorkOrder:
 
     judged_by: str
     steps: tuple[WorkStep, ...]
+    is_hurried: bool = False
+    """Whether the time ran out, so that the later changes are in groups, each ranked alone."""

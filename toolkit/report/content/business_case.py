@@ -70,7 +70,8 @@ def plan_tables(
 
 def order_rule(order: WorkOrder) -> str:
     name = phrases.mid_sentence(INDICES[order.judged_by].label)
-    return f"each step cuts {name} the most for its cost"
+    hurried = "; time ran out, so the last steps are groups of changes" * order.is_hurried
+    return f"each step cuts {name} the most for its cost{hurried}"
 
 
 def order_columns(study: Study | PortfolioStudy, orders: Iterable[WorkOrder]) -> list[Measure]:

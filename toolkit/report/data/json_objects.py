@@ -136,9 +136,10 @@ def plan_json(case: BusinessCase, order: WorkOrder) -> Json:
         }
         for step in order.steps
     ]
+    hurried = {"hurried": True} if order.is_hurried else {}
     return {
         "business_case": asdict(case) | {name: getattr(case, name) for name in derived},
-        "work_order": {"judged_by": order.judged_by, "steps": steps},
+        "work_order": {"judged_by": order.judged_by, "steps": steps, **hurried},
     }
 
 
@@ -172,6 +173,7 @@ def portfolio_json(result: PortfolioResult) -> Json:
         "solver": "portfolio",
         "exact": result.exact,
         "lower_bound": result.lower_bound,
+        **({"cut_short": True} if result.stopped == "interrupted" else {}),
         "baseline": {"indices": result.baseline.by_name()},
         "front": [{"indices": indices.by_name()} for indices in result.curve],
         "selected": result.selected,

@@ -1,15 +1,18 @@
 """The `.result` text: a study's answer in a few rounded lines that a reviewer can diff."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from difflib import unified_diff
 
 from toolkit.language.feeder.writer import device_lines, list_lines, name_text
 from toolkit.language.text.source import Source, without_comments
 from toolkit.model.answer import SingleAnswer
+from toolkit.model.devices import DEVICE_KINDS, TIE
 from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.feeder import Feeder
 from toolkit.model.measures import INDICES
 from toolkit.model.placement import Placement
-from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
+from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
 from toolkit.model.result import Indices, Point, Result, TourResult
 from toolkit.model.study import Study
 from toolkit.model.wording import legible, percent
@@ -17,6 +20,7 @@ from toolkit.model.wording import legible, percent
 FORMAT = 1
 NOT_REPEATABLE = "repeatable no"
 _HEADER = "# Written by `toolkit run --save`. `toolkit run --check` says when it is stale."
+_LIST_ITEM = re.compile(r"""( (\d{1,18})\.\.(\d{1,18}) | "[^"]*" | “[^”]*” | [^\s,]+ )""", re.X)
 _SAVED_INDICES = ("saifi", "saidi", "maifi", "ens", "investment", "cost")
 
 
@@ -73,9 +77,33 @@ def _facts(text: str) -> list[str]:
 
 def _placements(result: Result) -> Iterator[list[str]]:
     yield _point_lines("baseline", result.baseline, result.study)
-    for objective, row in zip(result.study.objectives, result.best, strict=True):
-        yield _point_lines(f"best {objective}", result.front[row], result.study)
-    yield _point_lines("recommended", result.recommended, result.study)
+    for label, row in point_labels(result):
+        yield _point_lines(label, result.front[row], result.study)
+
+
+def point_labels(result: Result) -> list[tuple[str, int]]:
+    """The rows of the front that are saved."""
+    labels = [*(f"best {name}" for name in result.study.objectives), "recommended"]
+    return list(zip(labels, (*result.best, result.selected), strict=True))
+
+
+def feeder_label(allotment: Allotment) -> str:
+    return f"feeder {name_text(allotment.name)}"
+
+
+def saved_work(facts: Sequence[str], label: str, feeder: Feeder) -> Placement:
+    """The work in the lines with this label, less whatever the feeder does not have."""
+    (opening,) = _facts(f"{label}:")
+    by_item: dict[str, list[str]] = {}
+    ids = {" ".join(_facts(name_text(id_))): id_ for id_ in feeder.sections}
+    for line in (line for line in facts if line.startswith(f"{opening} ")):
+        item, _, listed = line.removeprefix(f"{opening} ").partition(" ")
+        for name, first, last in _LIST_ITEM.findall(listed):
+            numbers = range(int(first), int(last) + 1)[: len(ids)] if first else ()
+            names = [name, *map(str, numbers)]
+            by_item.setdefault(item, []).extend(ids[each] for each in names if each in ids)
+    devices = {id_: kind for kind in DEVICE_KINDS for id_ in by_item.get(kind, ())}
+    return Placement(devices, ties=by_item.get(TIE.name, ()), removed=by_item.get("remove", ()))
 
 
 def _point_lines(label: str, point: Point, study: Study) -> list[str]:
@@ -115,7 +143,7 @@ def _portfolio(result: PortfolioResult) -> Iterator[list[str]]:
     yield _index_lines("baseline", result.baseline, result.study)
     yield _index_lines("recommended", result.recommended, result.study)
     yield [
-        f"feeder {name_text(allotment.name)}: {line}"
+        f"{feeder_label(allotment)}: {line}"
         for allotment in result.allotments
         for line in _work_lines(allotment.chosen.placement)
     ]

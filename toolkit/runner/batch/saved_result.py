@@ -23,24 +23,23 @@ class SavedResult:
 
     def needs_solving(self) -> bool:
         """There is nothing to compare with, or no point in it, where this is False."""
-        return self.path.exists() and NOT_REPEATABLE not in self._facts
+        return self.path.exists() and NOT_REPEATABLE not in self.facts
 
     def difference(self, fresh: str | None) -> str:
         """Empty where the file is up to date. Without a fresh text, only the inputs count."""
         if not self.path.exists():
             return f"{self.path}: no such file; write it with --save\n"
-        facts = self._facts
+        facts = self.facts
         if fresh is None:
             fresh = "\n".join(opening_lines(digest(self._study)))
             facts = [line for line in facts if line.startswith(("format ", "inputs "))]
         return staleness(facts, fresh, str(self.path))
 
-    def may_differ_among_equals(self) -> bool:
-        """Whether the exact solver wrote the file for these very inputs. Its two methods can choose
-        differently among equal placements, and either choice is up to date."""
+    def is_proof_of_these_inputs(self) -> bool:
+        """Whether the exact solver wrote the file, for these very inputs."""
         if not self.needs_solving() or self.difference(None):
             return False
-        return not {"solver exact", "solver portfolio"}.isdisjoint(self._facts)
+        return not {"solver exact", "solver portfolio"}.isdisjoint(self.facts)
 
     def unrepeatable_warning(self) -> Diagnostic:
         is_auto = self._study.solvers[0].name == "auto"
@@ -54,5 +53,5 @@ class SavedResult:
         )
 
     @cached_property
-    def _facts(self) -> list[str]:
+    def facts(self) -> list[str]:
         return saved_facts(read_source(self.path))

@@ -47,13 +47,18 @@ class Batch:
     wants_json: bool = False
 
     def order_for(self, path: Path) -> Order:
+        study = with_overrides(load_study(path), self.solver, self.seed)
+        saved = SavedResult(study)
         task = Task(
-            study=with_overrides(load_study(path), self.solver, self.seed),
+            study=study,
             wants_files=self.out is not None,
             wants_json=self.wants_json,
             wants_result_text=self.save or self.check,
+            saved_facts=tuple(saved.facts)
+            if self.check and saved.is_proof_of_these_inputs()
+            else (),
         )
-        return Order(task, SavedResult(task.study))
+        return Order(task, saved)
 
     def without_solving(self, order: Order) -> Ending | None:
         """The ending of a check that solving would not help."""
@@ -131,7 +136,8 @@ class Batch:
         study, saved = order.task.study, order.saved
         is_repeatable = saved.needs_solving() or not saved.path.exists()
         difference = saved.difference(ending.products.result_text if is_repeatable else None)
-        if difference and saved.may_differ_among_equals():
+        if difference and order.task.saved_facts:
+            # Choices that the file does not hold can sway a `select` by some other index.
             again = perform(Task(study=with_contexts_only(study), wants_result_text=True))
             if again.result_text and not saved.difference(again.result_text):
                 difference = ""

@@ -11,6 +11,8 @@ from toolkit.reliability.builder import FeederArrays
 from toolkit.report.content.batch_summary import Summary, summary_of
 from toolkit.report.data.json_objects import Json, answer_json
 from toolkit.report.data.result_file import result_text
+from toolkit.runner.batch.equal_plans import with_saved_choices
+from toolkit.runner.batch.timetable import Timetable
 from toolkit.runner.ordering.answers import order_of, orders_for_report
 from toolkit.runner.questions.evaluation import evaluation_of
 from toolkit.runner.solving.any_study import answer_of
@@ -26,6 +28,11 @@ class Task:
     wants_files: bool = False
     wants_json: bool = False
     wants_result_text: bool = False
+    saved_facts: tuple[str, ...] = ()
+    """Of the result to check. Its choices among equal placements are kept in the result text."""
+
+    def timetable(self, started: float | None = None) -> Timetable:
+        return Timetable(self.study, self.wants_json, self.wants_files, started)
 
 
 @frozen(kw_only=True)
@@ -42,26 +49,30 @@ class Products:
     result_text: str | None = None
 
 
-def recommended_order(answer: Answer) -> WorkOrder | None:
+def recommended_order(answer: Answer, seconds: float | None) -> WorkOrder | None:
     result = first_run(answer)
-    return None if isinstance(result, TourResult) else order_of(result)
+    return None if isinstance(result, TourResult) else order_of(result, None, seconds)
 
 
-def products_of(task: Task, answer: Answer, order: WorkOrder | None = None) -> Products:
+def products_of(
+    task: Task, answer: Answer, timetable: Timetable | None = None, order: WorkOrder | None = None
+) -> Products:
     """`order` is the recommendation's, where the caller has it already."""
     result = first_run(answer)
     if order is None and (task.wants_files or task.wants_json):
-        order = recommended_order(answer)
+        order = recommended_order(answer, timetable.for_the_recommendation() if timetable else None)
     bundle = None
     if task.wants_files:
         from toolkit.report.bundle import output_files
 
         if isinstance(answer, Result) and order:
-            bundle = output_files(
-                answer, order, _evaluations(answer), orders_for_report(answer, order)
+            orders = orders_for_report(
+                answer, order, timetable.for_other_points() if timetable else None
             )
+            bundle = output_files(answer, order, _evaluations(answer), orders)
         else:
             bundle = output_files(answer, order)
+    checked = with_saved_choices(result, task.saved_facts) if task.saved_facts else result
     warnings = () if isinstance(result, TourResult) else result.warnings
     return Products(
         summary=summary_of(answer),
@@ -69,7 +80,7 @@ def products_of(task: Task, answer: Answer, order: WorkOrder | None = None) -> P
         stopped=result.stopped,
         files=bundle.files if bundle else None,
         json=answer_json(answer, order) if task.wants_json else None,
-        result_text=result_text(result, digest(task.study)) if task.wants_result_text else None,
+        result_text=result_text(checked, digest(task.study)) if task.wants_result_text else None,
     )
 
 
@@ -82,7 +93,9 @@ def _evaluations(result: Result) -> list[Evaluation]:
 def perform(task: Task, workers: Workers | None = None) -> Products:
     """Whatever goes wrong in one study is that study's product, and stops no other."""
     try:
-        return products_of(task, answer_of(task.study, workers or Workers(), None))
+        timetable = task.timetable()
+        answer = answer_of(timetable.study_to_solve(), workers or Workers(), None)
+        return products_of(task, answer, timetable)
     except (WorkersLostError, Abandoned):
         raise
     except ToolkitError as error:

@@ -5,14 +5,17 @@ import numpy as np
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.reliability.arrays import Bools, Floats, Ints
 from toolkit.reliability.codes import TIE_CODE, codes_where
-from toolkit.reliability.evaluator import totals
+from toolkit.reliability.evaluator import batches, totals
 from toolkit.reliability.incremental import device_deltas
 from toolkit.runner.ordering.obstacles import Obstacles
 from toolkit.runner.ordering.states import States
+from toolkit.solvers.clock import Clock
 
 # Options × nodes that one plan evaluates in full at each step, though never fewer options than:
 _TRIAL_CELLS = 2500
 _LEAST_TRIALS = 4
+# The steps into which the work is put that is left when the time is out.
+_HURRIED_STEPS = 8
 _BACK_FEEDS = codes_where(lambda kind: kind.back_feeds)
 
 
@@ -40,10 +43,12 @@ class Greedy:
     """An option is a change of a plan, or a new tie and a device that lets it feed. It is done
     together with whatever stands in its way."""
 
-    def __init__(self, states: States, judges: tuple[str, ...]) -> None:
+    def __init__(self, states: States, judges: tuple[str, ...], clock: Clock) -> None:
+        self._clock = clock
         self._network = states.network_for((*judges, "investment"))
         self._obstacles, self._targets = Obstacles(states), states.targets
         self._now = np.tile(states.baseline, (len(states.targets), 1))
+        self._numbers = np.zeros(self._now.shape, dtype=np.intp)
         ends = totals(self._network, np.vstack([states.baseline, states.targets]))
         self._scale = ends.max(axis=0)
         # For each option: its plan and its two nodes, which are the same for a single change.
@@ -52,16 +57,34 @@ class Greedy:
         self._tried = np.full((len(self._options), len(self._scale)), np.nan)
 
     def step_numbers(self) -> Ints:
-        """By plan and node, the step that changes it, from 1; 0 where nothing does."""
-        numbers, number = np.zeros(self._now.shape, dtype=np.intp), 0
+        """By plan and node, the step that changes it, from 1; 0 where nothing does. Raises
+        OutOfTime, after which `hurried_numbers` can finish the order."""
         while len(self._options):
-            number += 1
-            plans, steps = self._best_steps()
-            numbers[plans] += number * steps
-            self._now[plans] = np.where(steps, self._targets[plans], self._now[plans])
-            is_left = (numbers[self._options[:, :1], self._options[:, 1:]] == 0).all(axis=1)
-            self._options, self._tried = self._options[is_left], self._tried[is_left]
-        return numbers
+            self._clock.check()
+            self._take(*self._best_steps())
+        return self._numbers
+
+    def hurried_numbers(self) -> Ints:
+        """Puts the rest in a few groups, by what each change would now buy alone."""
+        now, is_left = self._now, self._now != self._targets
+        plans, nodes = np.nonzero(is_left)
+        codes, kinds = np.unique(self._targets[is_left], return_inverse=True)
+        added = device_deltas(self._network, now, codes)[:, kinds, plans, nodes].T
+        ranks = np.lexsort(ranking_keys(added, self._scale))
+        for group in np.array_split(ranks, _HURRIED_STEPS):
+            steps = np.zeros_like(is_left)
+            steps[plans[group], nodes[group]] = True
+            steps = self._obstacles.cleared(steps, now, self._targets) & (now != self._targets)
+            active = np.flatnonzero(steps.any(axis=1))
+            self._take(active, steps[active])
+        return self._numbers
+
+    def _take(self, plans: Ints, steps: Bools) -> None:
+        numbers = self._numbers
+        numbers[plans] += (numbers[plans].max(axis=1, keepdims=True) + 1) * steps
+        self._now[plans] = np.where(steps, self._targets[plans], self._now[plans])
+        is_left = (numbers[self._options[:, :1], self._options[:, 1:]] == 0).all(axis=1)
+        self._options, self._tried = self._options[is_left], self._tried[is_left]
 
     def _all_options(self) -> Ints:
         is_work = self._targets != self._now
@@ -86,10 +109,12 @@ class Greedy:
         is_blocked = is_blocked[rows, nodes] | is_blocked[rows, partners]
         is_known = (nodes == partners) & ~is_blocked & self._network.is_incremental
         if len(trials := self._worth_a_trial(is_known, added)):
-            steps = self._steps_of(trials, is_blocked)
-            after = np.where(steps, targets[rows[trials]], now[rows[trials]])
-            values = totals(self._network, np.vstack([now, after]))
-            added[trials] = self._tried[trials] = values[len(now) :] - values[rows[trials]]
+            before = totals(self._network, now)
+            for batch in batches(len(trials), now.shape[1]):
+                self._clock.check()
+                tried, plan = trials[batch], rows[trials[batch]]
+                after = np.where(self._steps_of(tried, is_blocked), targets[plan], now[plan])
+                added[tried] = self._tried[tried] = totals(self._network, after) - before[plan]
             is_known[trials] = True
         return active, self._steps_of(self._first(1, np.flatnonzero(is_known), added), is_blocked)
 

@@ -17,6 +17,7 @@ from toolkit.reliability.evaluator import totals
 from toolkit.reliability.indices import indices_from
 from toolkit.runner.ordering.greedy import Greedy
 from toolkit.runner.ordering.states import States
+from toolkit.solvers.clock import Clock, OutOfTime
 
 _RELIABILITY = ("saifi", "saidi", "maifi", "ens")
 _ACTIONS = ("remove", "replace", "add")
@@ -31,11 +32,18 @@ def judges_of(study: Study) -> tuple[str, ...]:
     return tuple(map(str, dict.fromkeys([*cost, *stated, "saidi", "saifi"])))[:2]
 
 
-def work_orders(study: Study, points: Sequence[Point]) -> list[WorkOrder]:
-    """Many points take little longer than the one with the most work."""
+def work_orders(study: Study, points: Sequence[Point], clock: Clock) -> list[WorkOrder]:
+    """Many points take little longer than the one with the most work. Once the time is out, one
+    point's order is finished in a hurry, and several raise OutOfTime."""
     placements = [study.kept.with_work(point.placement) for point in points]
     states, judges = States(study, placements), judges_of(study)
-    numbers = Greedy(states, judges).step_numbers()
+    greedy, is_hurried = Greedy(states, judges, clock), False
+    try:
+        numbers = greedy.step_numbers()
+    except OutOfTime:
+        if len(points) > 1:
+            raise
+        numbers, is_hurried = greedy.hurried_numbers(), True
     passed = [
         _states_passed(states.baseline, *plan) for plan in zip(states.targets, numbers, strict=True)
     ]
@@ -55,7 +63,8 @@ def work_orders(study: Study, points: Sequence[Point]) -> list[WorkOrder]:
             [priced(node, target[node]) for node in step] for step in _nodes_by_step(its_numbers)
         ]
         running = [*(next(on_the_way) for _ in work[1:]), point.indices][: len(work)]
-        orders.append(WorkOrder(judged_by=judges[0], steps=tuple(_steps(study, work, running))))
+        steps = tuple(_steps(study, work, running))
+        orders.append(WorkOrder(judged_by=judges[0], steps=steps, is_hurried=is_hurried))
     return orders
 
 

@@ -13,17 +13,20 @@ from toolkit.reliability.indices import INDEX_MEASURES, indices_from
 from toolkit.runner.ordering.greedy import ranking_keys
 from toolkit.runner.ordering.plans import judges_of, work_orders
 from toolkit.runner.solving.portfolio import utility_parts
+from toolkit.solvers.clock import Clock
 
 
-def portfolio_order(result: PortfolioResult) -> WorkOrder:
+def portfolio_order(result: PortfolioResult, clock: Clock) -> WorkOrder:
     """Work on one feeder does nothing for another, so the best step is the best of their next."""
     study = result.study
     judges = judges_of(study.study_of(result.allotments[0].file))
     columns = [INDEX_MEASURES.index(name) for name in (*judges, "investment")]
     queues: list[list[tuple[tuple[float, ...], WorkStep, Floats]]] = []
+    is_hurried = False
     for allotment in (allotment for allotment in result.allotments if allotment.work):
         member = study.study_of(allotment.file)
-        steps = work_orders(member, [allotment.chosen])[0].steps
+        (order,) = work_orders(member, [allotment.chosen], clock)
+        steps, is_hurried = order.steps, is_hurried or order.is_hurried
         passed = [allotment.baseline.indices, *(step.indices for step in steps)]
         parts = utility_parts(passed, member.feeder.customers / study.customers)
         added = np.diff(parts, axis=0)
@@ -40,6 +43,7 @@ def portfolio_order(result: PortfolioResult) -> WorkOrder:
     own_steps = [row[1] for row in merged]
     return WorkOrder(
         judged_by=judges[0],
+        is_hurried=is_hurried,
         steps=tuple(
             evolve(step, indices=indices, capital=capital)
             for step, indices, capital in zip(own_steps, totals, _capitals(own_steps), strict=False)
