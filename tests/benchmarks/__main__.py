@@ -13,6 +13,8 @@ NAMES = (
     "exact",
     "released",
     "ties",
+    "automation",
+    "clock",
     "data",
     "planning",
     "sensitivity",
