@@ -16,7 +16,7 @@ def measure(folder, _):
     if not PUBLIC.is_dir():
         yield beside("skipped", "this needs the public files")
         return
-    answer_of(_study(folder, "f25", "auto", 60))  # Compiles the kernel.
+    answer_of(_study(folder, "J1", "auto", 60))  # Compiles the kernel.
     yield from _limited_ties(folder)
     for name, most in MOST_SAIDI.items():
         cost, answer = answer_of(_study(folder, name, "auto", 20))

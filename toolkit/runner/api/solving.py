@@ -42,8 +42,8 @@ def run(
     """Solves a study once, with its first solver or the one named.
 
     A portfolio's feeders are solved on `jobs` cores (default: all). Raises InfeasibleError if no
-    placement meets the limits. Ctrl-C during `auto` or a search, on one feeder or on tours,
-    returns the front so far, with `result.stopped == "interrupted"`.
+    placement meets the limits. Ctrl-C during `auto` or a search returns the answer so far,
+    with `result.stopped == "interrupted"`.
     """
     # The solvers load only when needed, which keeps `evaluate` quick to start.
     from toolkit.runner.solving.any_study import answer_of, parallel_parts
