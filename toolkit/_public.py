@@ -1,5 +1,17 @@
 """The public API, which `toolkit` hands on."""
 
+from toolkit.api.copies import changed_feeder, changed_study, new_study, write_feeder
+from toolkit.api.importing import import_feeder
+from toolkit.api.outputs import draw, html_report, in_a_notebook, write_outputs
+from toolkit.api.questions import (
+    calibrate,
+    evaluate,
+    explain,
+    explain_fault,
+    history,
+    simulate,
+)
+from toolkit.api.solving import compare, order_work, run, sensitivity
 from toolkit.language.loader import load, load_feeder, load_study
 from toolkit.model.business_case import BusinessCase
 from toolkit.model.calibration import Calibration, Factors, HistoryFit, ZoneFit
@@ -29,18 +41,6 @@ from toolkit.model.simulation import Simulation
 from toolkit.model.study import Study, TourStudy
 from toolkit.model.work_order import WorkOrder, WorkStep
 from toolkit.report.diagram.drawing import Diagram
-from toolkit.runner.api.copies import changed_feeder, changed_study, new_study, write_feeder
-from toolkit.runner.api.importing import import_feeder
-from toolkit.runner.api.outputs import draw, html_report, in_a_notebook, write_outputs
-from toolkit.runner.api.questions import (
-    calibrate,
-    evaluate,
-    explain,
-    explain_fault,
-    history,
-    simulate,
-)
-from toolkit.runner.api.solving import compare, order_work, run, sensitivity
 
 __all__ = [
     "Allotment",

@@ -39,7 +39,7 @@ def measure(folder, _):
 
 def _limited_ties(folder):
     with (PUBLIC / "limited_ties" / "least_cost.csv").open() as file:
-        for name, least in list(csv.reader(file))[1:]:
+        for name, least, _ in list(csv.reader(file))[1:]:
             study = folder / "limited.study"
             study.write_text(f'feeder "{PUBLIC}/limited_ties/{name}.feeder"\nminimize cost\n')
             cost, answer = answer_of(study)

@@ -11,11 +11,11 @@ from lsprotocol import types
 from support.editor import CURSOR, SERVER, Editor, text_in
 from support.generated import generated_feeder
 from support.paths import MODELS, STUDIES
+from toolkit.analyses.check import check_file
 from toolkit.language.text.syntax import grammar
 from toolkit.model.devices import DEVICE_KINDS, KINDS_BY_PLURAL
 from toolkit.model.measures import OBJECTIVES
 from toolkit.model.study import SOLVER_PARAMETERS
-from toolkit.runner.questions.check import check_file
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 

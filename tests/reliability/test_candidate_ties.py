@@ -7,10 +7,10 @@ import toolkit
 from support.planning_cases import planning_study
 from support.random_cases import full_feeder_text, random_feeder_text
 from support.texts import SMALL, feeder_of
+from toolkit.analyses.explanation import explain_fault, explain_feeder
+from toolkit.analyses.simulation import simulate
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.incremental import changed, values_after_changes
-from toolkit.runner.questions.explanation import explain_fault, explain_feeder
-from toolkit.runner.questions.simulation import simulate
 from toolkit.solvers.placing.space import PlacementSpace
 
 UNTIED = SMALL.replace("tie 3\n", "")

@@ -10,7 +10,7 @@ from support.paths import DATA, MODELS
 from support.random_cases import full_feeder_text, random_devices, utility_feeder_text
 from support.switching_oracle import switching_outages
 from support.texts import feeder_of
-from toolkit.runner.questions.explanation import explain_fault, explain_feeder
+from toolkit.analyses.explanation import explain_fault, explain_feeder
 
 
 def random_feeder(seed):

@@ -115,7 +115,7 @@ def test_the_case_and_the_order_follow_the_picked_point(pea):
 
 @needs_browser
 def test_a_point_without_an_order_says_how_to_get_one(cli, monkeypatch):
-    monkeypatch.setattr("toolkit.runner.ordering.answers._MOST_STEPS", 0)
+    monkeypatch.setattr("toolkit.analyses.work_order.answers._MOST_STEPS", 0)
     cli("run", STUDIES / "tutorial.study", "--out", "out")
     with opened(Path("out/tutorial.report.html")) as page:
         page.locator("#plot .point").nth(0).click(force=True)

@@ -8,9 +8,9 @@ from support import brute_force
 from support.generated import generated_feeder
 from support.paths import DATA, MODELS, STUDIES, expected_front
 from support.texts import SMALL, changed, study_of
+from toolkit.analyses.solving import solver_choice
 from toolkit.model.study import SolverSettings
 from toolkit.reliability.builder import FeederArrays
-from toolkit.runner.solving import solver_choice
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.colony import Colony
 from toolkit.solvers.metrics import coverage, hypervolume_share

@@ -9,10 +9,10 @@ import toolkit
 from support.oracle import all_devices, path_to
 from support.paths import MODELS
 from support.texts import study_of
+from toolkit.analyses.calibration import Calibrator
+from toolkit.analyses.explanation import explain_fault
 from toolkit.importers.outages.options import LogOptions
 from toolkit.model.feeder import FaultRate
-from toolkit.runner.questions.calibration import Calibrator
-from toolkit.runner.questions.explanation import explain_fault
 
 PEA, YEARS = MODELS / "pea.feeder", 5
 WAYS = ("one factor", "raw counts", "fitted")

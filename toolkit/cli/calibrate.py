@@ -6,17 +6,17 @@ from pathlib import Path
 
 from attrs import asdict
 
+from toolkit.api.questions import calibrate
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.log_flags import add_log_flags, log_options
+from toolkit.language.saving import write_whole
 from toolkit.language.text import units
 from toolkit.model.differences import Effect, differences
 from toolkit.report.content.phrases import placement_label
 from toolkit.report.data.json_questions import changes_json, history_fit_json
 from toolkit.report.terminal.calibration import show_calibration
 from toolkit.report.terminal.console import make_console, show
-from toolkit.runner.api.questions import calibrate
-from toolkit.runner.writing import write_whole
 
 EXAMPLES = (
     "models/pea.feeder --saifi 7.5 --saidi 9h",

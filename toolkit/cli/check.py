@@ -2,12 +2,12 @@
 
 from argparse import ArgumentParser, Namespace
 
+from toolkit.analyses.check import check_file
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language.loader import files_in
 from toolkit.model.wording import counted
 from toolkit.report.data.json_objects import diagnostics_json
-from toolkit.runner.questions.check import check_file
 
 EXAMPLES = (
     "models/pea.feeder",

@@ -19,9 +19,9 @@ from toolkit.report.data.json_questions import changes_json
 from toolkit.report.data.markdown import changes_markdown
 from toolkit.report.terminal.changes import show_changes
 from toolkit.report.terminal.console import make_console
-from toolkit.runner.versions.effects import effects_of_change
-from toolkit.runner.versions.git_driver import Side
-from toolkit.runner.versions.revision import Revision
+from toolkit.review.effects import effects_of_change
+from toolkit.review.git_driver import Side
+from toolkit.review.revision import Revision
 
 EXAMPLES = (
     "old.feeder new.feeder",

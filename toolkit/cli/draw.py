@@ -3,12 +3,12 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from toolkit.api.outputs import draw
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language.loader import load_feeder
+from toolkit.language.saving import is_same_file, write_whole
 from toolkit.model.diagnostic import Location, input_error
-from toolkit.runner.api.outputs import draw
-from toolkit.runner.writing import is_same_file, write_whole
 
 EXAMPLES = ("models/pea.feeder", "models/rbts4.feeder --placement thesis_tri -o rbts4.png")
 

@@ -3,12 +3,12 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
+from toolkit.api.questions import evaluate
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.report.data.json_objects import evaluation_json
 from toolkit.report.terminal.answers import show_evaluation
 from toolkit.report.terminal.console import make_console
-from toolkit.runner.api.questions import evaluate
 
 EXAMPLES = (
     "models/pea.feeder",

@@ -3,13 +3,13 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
+from toolkit.api.questions import explain, explain_fault
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language.loader import load_feeder
 from toolkit.report.data.json_questions import explanation_json, fault_json
 from toolkit.report.terminal.console import make_console
 from toolkit.report.terminal.explanation import show_explanation, show_fault
-from toolkit.runner.api.questions import explain, explain_fault
 
 EXAMPLES = ("models/pea.feeder", "models/pea.feeder --placement thesis_tri --fault 17")
 

@@ -7,9 +7,9 @@ from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language.formatter import format_source
 from toolkit.language.loader import files_in, language_of
+from toolkit.language.saving import write_whole
 from toolkit.language.text.source import decode, read_bytes
 from toolkit.model.diagnostic import InputError
-from toolkit.runner.writing import write_whole
 
 EXAMPLES = ("models/pea.feeder", "--check models studies")
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from attrs import asdict
 
+from toolkit.api.questions import history
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.log_flags import add_log_flags, log_options
 from toolkit.report.data.json_history import history_json
 from toolkit.report.terminal.console import make_console
 from toolkit.report.terminal.history import show_history
-from toolkit.runner.api.questions import history
 
 EXAMPLES = (
     "outages.csv --customers 12000",

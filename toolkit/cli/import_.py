@@ -5,17 +5,17 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any
 
+from toolkit.api.importing import converted
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.import_output import ImportOutput
 from toolkit.importers.bdgd.codes import KINDS
 from toolkit.importers.conversion import Conversions
 from toolkit.importers.tables.headers import LOAD_UNITS, ROLES
+from toolkit.language.saving import is_same_file
 from toolkit.language.text.units import FAULT_RATE, HOURS, LENGTH
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import unknown
-from toolkit.runner.api.importing import converted
-from toolkit.runner.writing import is_same_file
 
 EXAMPLES = (
     "Master.dss -o north.feeder --study north.study --defaults utility.feeder",

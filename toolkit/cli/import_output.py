@@ -17,13 +17,13 @@ from toolkit.importers.conversion import Conversion, Conversions
 from toolkit.importers.ledger import Notes
 from toolkit.importers.proposed_study import propose_portfolio, propose_study
 from toolkit.importers.seal import is_untouched, sealed
+from toolkit.language.saving import refuse_to_overwrite, write_whole
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, Location, input_error
 from toolkit.model.feeder import EXISTING, Feeder
 from toolkit.model.wording import counted
 from toolkit.report.terminal.console import heading, make_console, pairs, show
 from toolkit.report.terminal.imports import show_import, show_notes
-from toolkit.runner.writing import refuse_to_overwrite, write_whole
 
 
 @frozen
@@ -128,7 +128,7 @@ def _write(imported: Conversion, path: Path) -> None:
 def _calibration(feeder: Feeder, measured: Measured, path: Path) -> str:
     """Each command is tried first, so that the one that is shown will run."""
     # The evaluator is slow to load, and most imports do without it.
-    from toolkit.runner.questions.factors import factors_for
+    from toolkit.analyses.factors import factors_for
 
     saifi, saidi = (float(f"{value:.4g}") for value in (measured.saifi, measured.saidi_hours))
     for hours, what in ((saidi, "them"), (None, "SAIFI (no repair time gives that SAIDI)")):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from toolkit.cli import common
 from toolkit.cli.common import Status
-from toolkit.runner.writing import refuse_to_overwrite, write_whole
+from toolkit.language.saving import refuse_to_overwrite, write_whole
 
 EXAMPLES = ("", "north-district")
 _STARTERS = ("example.feeder", "example.study")

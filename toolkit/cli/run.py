@@ -9,10 +9,17 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
+from toolkit.analyses.solving.dispatch import answer_of, parallel_parts
+from toolkit.analyses.work_order.answers import order_of
+from toolkit.batch.output_folder import OutputFolder
+from toolkit.batch.studies import Batch, Ending, Order
+from toolkit.batch.task import products_of, recommended_order
+from toolkit.batch.timetable import Timetable
 from toolkit.cli import common, picking
 from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
 from toolkit.language.loader import files_in
+from toolkit.language.saving import common_folder
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.result import Progress, Result
 from toolkit.model.wording import counted, legible
@@ -20,14 +27,7 @@ from toolkit.report.content.batch_summary import summary_table
 from toolkit.report.data.json_objects import Json, answer_json, diagnostics_json
 from toolkit.report.terminal.answers import show_answer
 from toolkit.report.terminal.console import make_console, show, show_table
-from toolkit.runner.batch.output_folder import OutputFolder
-from toolkit.runner.batch.studies import Batch, Ending, Order
-from toolkit.runner.batch.task import products_of, recommended_order
-from toolkit.runner.batch.timetable import Timetable
-from toolkit.runner.ordering.answers import order_of
-from toolkit.runner.solving.any_study import answer_of, parallel_parts
-from toolkit.runner.workers.choice import workers_for
-from toolkit.runner.writing import common_folder
+from toolkit.workers.choice import workers_for
 
 EXAMPLES = (
     "studies/pea_tri.study",

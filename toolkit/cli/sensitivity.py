@@ -4,10 +4,12 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from toolkit.api.solving import sensitivity
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
 from toolkit.language.loader import load
+from toolkit.language.saving import make_folder, write_whole
 from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.sensitivity import DEFAULT_DRAWS, DEFAULT_SPREAD, Sensitivity
@@ -15,8 +17,6 @@ from toolkit.report.data.json_objects import dumps
 from toolkit.report.data.json_questions import sensitivity_json
 from toolkit.report.terminal.console import make_console
 from toolkit.report.terminal.sensitivity import show_sensitivity
-from toolkit.runner.api.solving import sensitivity
-from toolkit.runner.writing import make_folder, write_whole
 
 EXAMPLES = (
     "studies/tutorial.study",

@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
+from toolkit.api.questions import simulate
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
@@ -11,7 +12,6 @@ from toolkit.language.text import units
 from toolkit.report.data.json_questions import simulation_json
 from toolkit.report.terminal.console import make_console
 from toolkit.report.terminal.simulation import show_simulation
-from toolkit.runner.api.questions import simulate
 
 EXAMPLES = (
     "models/pea.feeder --placement thesis_tri --saidi-target 8h",

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from lsprotocol import types
 
+from toolkit.analyses.check import warnings_of
 from toolkit.language.feeder.reader import read_feeder
 from toolkit.language.study.reader import read_study
 from toolkit.lsp.document import Document, identity
 from toolkit.lsp.open_files import OpenFiles
 from toolkit.model.diagnostic import Diagnostic, InputError, Location
 from toolkit.model.wording import counted, legible
-from toolkit.runner.questions.check import warnings_of
 
 Report = dict[str, list[types.Diagnostic]]
 """By URI."""

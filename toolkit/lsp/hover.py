@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from lsprotocol import types
 
+from toolkit.analyses.evaluation import choose_placement
 from toolkit.lsp.cursor import Cursor
 from toolkit.lsp.document import Document
 from toolkit.lsp.names import reading_of, referent_at
@@ -13,7 +14,6 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.wording import counted, legible
 from toolkit.reliability.attribution import Attribution
 from toolkit.reliability.builder import FeederArrays
-from toolkit.runner.questions.evaluation import choose_placement
 
 
 def hover(document: Document, cursor: Cursor, _: OpenFiles) -> types.Hover | None:

@@ -22,11 +22,11 @@ from toolkit.reliability.codes import (
 from toolkit.reliability.damage import units_of
 from toolkit.reliability.network import Network, codes_by_node, make_term
 from toolkit.reliability.outages import Faults, FaultType, Outage
-from toolkit.reliability.phases import Durations, permanent_phases, temporary_phases
 from toolkit.reliability.prices import item_prices
 from toolkit.reliability.stages import Stage, Term
 from toolkit.reliability.tie_sites import with_tie_sites
 from toolkit.reliability.ties import Ties
+from toolkit.reliability.timeline import Durations, permanent_phases, temporary_phases
 from toolkit.reliability.tree import NO_NODE, Tree
 
 _CODE_OF_ITEM = {kind: CODE_OF_KIND[kind] for kind in PLACED_KINDS} | {REMOVAL: NO_DEVICE}

@@ -1,0 +1,84 @@
+"""Fits a feeder's file to measured indices, or to a log of its outages."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from attrs import evolve
+
+from toolkit.analyses.evaluation import choose_placement
+from toolkit.analyses.factors import factors_for
+from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.feeder.row_scaling import with_rows_scaled
+from toolkit.language.feeder.scaling import scaled_file
+from toolkit.language.text.source import decode_for_reading, read_bytes
+from toolkit.model.calibration import Calibration, Factors
+from toolkit.model.diagnostic import Diagnostic, Location
+from toolkit.model.feeder import Feeder
+from toolkit.model.placement import Placement
+from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.indices import indices_of
+
+if TYPE_CHECKING:
+    from toolkit.importers.outages.options import LogOptions
+
+
+class Calibrator:
+    """For the placement that was in service when the outages were measured."""
+
+    def __init__(self, feeder: Feeder | Path, placement: str | Placement | None) -> None:
+        """From a path, the file's very bytes are kept."""
+        if isinstance(feeder, Feeder):
+            self._content, self._file = feeder.text.encode(), feeder.location.file
+        else:
+            self._content, self._file = read_bytes(feeder), str(feeder)
+            feeder = read_feeder(decode_for_reading(self._content, self._file))
+        self._feeder, self._arrays = feeder, FeederArrays(feeder)
+        self._placement_name, self._placement = choose_placement(feeder, placement)
+
+    def to_indices(self, saifi: float | None, saidi: float | None) -> Calibration:
+        factors = factors_for(self._feeder, self._placement, saifi, saidi)
+        return self._result(self._scaled(factors), factors)
+
+    def to_log(
+        self, path: Path, options: "LogOptions", name: str | None, years: float | None
+    ) -> Calibration:
+        """`name` is what the log calls this feeder."""
+        # They load scipy, which matching two indices does not need.
+        from toolkit.analyses.history import check_log_options
+        from toolkit.importers.outages.reader import read_log
+        from toolkit.outage_log.events import events_of
+        from toolkit.outage_log.fit import fit_zones
+
+        check_log_options(options, Location(str(path), 0))
+        log, notes = read_log(path, options)
+        events = events_of(log, self._feeder, self._arrays.ids, name, years)
+        fit = fit_zones(self._arrays, self._placement, events)
+        if len(fit.summary.zones) == 1:
+            content = self._scaled(fit.factors)
+        else:
+            content = with_rows_scaled(self._content, self._feeder, fit.by_section)
+        place = evolve(log.location, line=0)
+        left_out = (f"Left out: {entry}." for entry in notes.left_out)
+        return evolve(
+            self._result(content, fit.factors),
+            history=evolve(fit.summary, notes=(*notes.assumed, *left_out, *fit.summary.notes)),
+            warnings=tuple(
+                Diagnostic(location=place, message=message, severity="warning")
+                for message in (*notes.warnings, *fit.warnings)
+            ),
+        )
+
+    def _scaled(self, factors: Factors) -> bytes:
+        return scaled_file(self._content, self._file, factors.rates, factors.repair_times)
+
+    def _result(self, content: bytes, factors: Factors) -> Calibration:
+        feeder = read_feeder(decode_for_reading(content, self._file))
+        return Calibration(
+            original=self._feeder,
+            feeder=feeder,
+            placement_name=self._placement_name,
+            content=content,
+            factors=factors,
+            before=indices_of(self._arrays, self._placement),
+            after=indices_of(FeederArrays(feeder), self._placement),
+        )

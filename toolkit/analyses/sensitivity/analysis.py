@@ -1,0 +1,116 @@
+"""Solves a study and each draw of its data, and sums the draws up."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from toolkit.analyses.sensitivity.draws import Draws, zones_of
+from toolkit.analyses.sensitivity.regret import Contest, Hindsight
+from toolkit.analyses.sensitivity.weights import supporting_weights
+from toolkit.analyses.solving.one_run import solve_feeder
+from toolkit.model.answer import AnyStudy
+from toolkit.model.devices import REMOVAL, TIE
+from toolkit.model.diagnostic import Diagnostic, input_error
+from toolkit.model.measures import EQUAL_WITHIN
+from toolkit.model.placement import Placement, sorted_ids
+from toolkit.model.result import Progress, Result, Watcher
+from toolkit.model.sensitivity import DeviceShare, Regret, Sensitivity
+from toolkit.model.study import Study, TourStudy
+from toolkit.workers.pool import Workers
+
+_MOST_DRAWS, _MOST_SPREAD = 100_000, 100
+
+
+def checked(study: AnyStudy, draws: int, spread: float, seed: int) -> Study:
+    """The study, if it and the settings can be used."""
+    if isinstance(study, TourStudy):
+        problem = "tours have no failure rates to draw; sensitivity takes a study of one feeder"
+    elif not isinstance(study, Study):
+        problem = "sensitivity takes no portfolio; give it a study of one of the feeders"
+    elif not 1 <= draws <= _MOST_DRAWS:
+        problem = f"the draws must number from 1 to {_MOST_DRAWS:,}, not {draws}"
+    elif not 1 <= spread <= _MOST_SPREAD:
+        problem = f"the spread is a factor from 1, for certainty, to {_MOST_SPREAD}, not {spread:g}"
+    elif seed < 0:
+        problem = f"the seed cannot be negative: {seed}"
+    else:
+        return study
+    raise input_error(study.location, problem)
+
+
+def analyse(
+    study: Study, count: int, spread: float, seed: int, workers: Workers, watcher: Watcher | None
+) -> Sensitivity:
+    result = solve_feeder(study, study.solvers[0], watcher)
+    if result.stopped == "interrupted":
+        raise KeyboardInterrupt
+    contest = Contest(study, result.recommended)
+    weights, stated = supporting_weights(result, contest)
+    draws = Draws(study.feeder, zones_of(study), spread, seed)
+    ended: dict[int, Hindsight] = {}
+    for number, best in workers.each(partial(_solve, contest, weights, draws), range(count)):
+        ended[number] = best
+        if watcher:
+            label = f"{len(ended):,} of {count:,} draws"
+            watcher(Progress(solver=label, fraction=len(ended) / count))
+    found = [ended[number] for number in range(count)]
+    gains = [best.saving - stated.saving for best in found]
+    regrets = [gain if gain > EQUAL_WITHIN else 0.0 for gain in gains]
+    ours = result.recommended.placement
+    plans = [best.plan if regret else ours for best, regret in zip(found, regrets, strict=True)]
+    median, p90 = np.percentile(regrets, [50, 90]).tolist()
+    proven = [best.tolerance for best in (stated, *found) if best.tolerance is not None]
+    return Sensitivity(
+        result=result,
+        draws=count,
+        spread=spread,
+        seed=seed,
+        zones=len(set(draws.zones.values())),
+        weights=weights,
+        budget=contest.budget,
+        head_start=stated.saving,
+        devices=_shares(ours, plans),
+        regret=Regret(median=median, p90=p90, by_draw=tuple(regrets)),
+        limits_broken={
+            name: sum(name in best.limits_broken for best in found) / count
+            for name in contest.index_limits
+        },
+        tolerance=max(proven) if len(proven) > count else None,
+        warnings=(*result.warnings, *_warnings(result, [stated, *found])),
+    )
+
+
+def _solve(contest: Contest, weights: Mapping[str, float], draws: Draws, number: int) -> Hindsight:
+    return contest.under(draws.feeder(number), weights)
+
+
+def _items(work: Placement) -> set[tuple[str, str]]:
+    ties, removals = ((id_, TIE.name) for id_ in work.ties), ((i, REMOVAL) for i in work.removed)
+    return {*work.devices.items(), *ties, *removals}
+
+
+def _shares(recommended: Placement, plans: Sequence[Placement]) -> tuple[DeviceShare, ...]:
+    ours, chosen = _items(recommended), Counter(item for plan in plans for item in _items(plan))
+    items = {*ours, *chosen}
+    place = {id_: row for row, id_ in enumerate(sorted_ids({id_ for id_, _ in items}))}
+    return tuple(
+        DeviceShare(
+            section=id_,
+            kind=kind,
+            share=chosen[id_, kind] / len(plans),
+            recommended=(id_, kind) in ours,
+        )
+        for id_, kind in sorted(items, key=lambda item: (-chosen[item], place[item[0]], item[1]))
+    )
+
+
+def _warnings(result: Result, found: Sequence[Hindsight]) -> Iterator[Diagnostic]:
+    if result.stopped == "time" or any(best.stopped_on_time for best in found):
+        message = (
+            "a solver stopped on time, so the same seed may give other figures; "
+            "give solver auto a 'tolerance' that it can reach"
+        )
+        location = result.study.solvers[0].location
+        yield Diagnostic(location=location, message=message, severity="warning")

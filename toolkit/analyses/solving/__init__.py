@@ -1,0 +1,1 @@
+"""A study to its answer. `dispatch.py` is the way in."""

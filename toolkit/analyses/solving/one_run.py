@@ -1,0 +1,97 @@
+"""Runs one solver on a study and turns its front into records."""
+
+import time
+
+import numpy as np
+from attrs import evolve
+
+from toolkit.analyses.evaluation import breach_warnings
+from toolkit.analyses.solving.cautions import with_cautions
+from toolkit.analyses.solving.infeasibility import check_standing_devices, unmet_limits
+from toolkit.analyses.solving.recommendation import recommended_row
+from toolkit.analyses.solving.solver_choice import DEFAULT_SECONDS, search, solve_placements
+from toolkit.model.diagnostic import Diagnostic
+from toolkit.model.placement import Placement
+from toolkit.model.result import Point, Result, Tour, TourResult, Watcher
+from toolkit.model.study import SolverSettings, Study, TourStudy
+from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.evaluator import totals
+from toolkit.reliability.indices import INDEX_MEASURES, indices_from, indices_of
+from toolkit.solvers.pareto import best_of_each, maxmin
+from toolkit.solvers.placing.space import PlacementSpace
+from toolkit.solvers.touring.distances import canonical
+from toolkit.solvers.touring.problem import TourProblem
+
+
+def solve_study(
+    study: Study | TourStudy, settings: SolverSettings, watcher: Watcher | None
+) -> Result | TourResult:
+    if isinstance(study, TourStudy):
+        return _solve_tours(study, settings, watcher)
+    return with_cautions(solve_feeder(study, settings, watcher))
+
+
+def _solve_tours(study: TourStudy, settings: SolverSettings, watcher: Watcher | None) -> TourResult:
+    outcome, solver = search(TourProblem(study.maps), settings, watcher)
+    if settings.name == "auto":
+        solver = evolve(solver, reason="auto chose a search, as the exact solver takes no tours")
+    cities = np.array(study.maps[0].cities, dtype=object)[canonical(outcome.solutions)]
+    lengths = outcome.values.astype(np.int64)
+    return TourResult(
+        study=study,
+        solver=solver,
+        front=tuple(
+            Tour(cities=tuple(order), lengths=tuple(its_lengths))
+            for order, its_lengths in zip(cities.tolist(), lengths.tolist(), strict=True)
+        ),
+        selected=maxmin(outcome.values),
+        best=best_of_each(outcome.values),
+    )
+
+
+def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None) -> Result:
+    started = time.perf_counter()
+    check_standing_devices(study)
+    arrays = FeederArrays.for_solving(study)
+    space = PlacementSpace.of(study, arrays)
+    # The front's indices need arrays that take about as long again.
+    kept_back = settings.kept_back + 2 * (time.perf_counter() - started)
+    outcome, solver = solve_placements(space, evolve(settings, kept_back=kept_back), watcher)
+    if not len(outcome.values):
+        left = (settings.seconds or DEFAULT_SECONDS) - solver.seconds
+        raise unmet_limits(study, arrays, space, outcome, left)
+    network, _ = arrays.network(INDEX_MEASURES, study.kept).condensed(space.sites)
+    indices = indices_from(totals(network, outcome.solutions), study.feeder)
+    objectives = outcome.values[:, : space.goal.objectives]
+    return Result(
+        study=study,
+        solver=solver,
+        baseline=_baseline(
+            study, FeederArrays(study.feeder) if study.feeder.candidate_ties else arrays
+        ),
+        front=tuple(
+            Point(placement=network.decode(codes), indices=its_indices)
+            for codes, its_indices in zip(outcome.solutions, indices, strict=True)
+        ),
+        selected=recommended_row(study, indices, objectives),
+        best=best_of_each(objectives),
+        warnings=_breach_warnings(study),
+    )
+
+
+def _breach_warnings(study: Study) -> tuple[Diagnostic, ...]:
+    warnings = breach_warnings(study.feeder, study.baseline, study.baseline_devices)
+    if study.start in (None, study.baseline):
+        return warnings
+    return warnings + breach_warnings(study.feeder, study.start, study.kept)
+
+
+def _baseline(study: Study, arrays: FeederArrays) -> Point:
+    """Its devices that are kept cost nothing and are not listed, as in every other placement."""
+    whole, kept = study.baseline_devices, study.kept
+    shared = Placement(dict(whole.devices.items() & kept.devices.items()), ties=kept.ties)
+    paid_for = {id_: kind for id_, kind in whole.devices.items() if id_ not in shared.devices}
+    return Point(
+        placement=Placement(paid_for, ties=whole.ties - kept.ties),
+        indices=indices_of(arrays, whole, shared),
+    )

@@ -1,0 +1,107 @@
+"""Shares a portfolio's budget among the fronts of its feeders."""
+
+import math
+import posixpath
+from collections.abc import Sequence
+
+import numpy as np
+
+from toolkit.analyses.solving.portfolio_members import solve_members
+from toolkit.analyses.solving.recommendation import recommended_row
+from toolkit.model.business_case import purchase_to_reach
+from toolkit.model.feeder import Purchase
+from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
+from toolkit.model.result import Indices, Point, Result, Watcher
+from toolkit.reliability.arrays import Floats, Ints
+from toolkit.reliability.indices import INDEX_MEASURES, indices_from
+from toolkit.solvers.budget_sharing import Menu, least_possible, share_budget
+from toolkit.workers.pool import Workers
+
+_MEANS_OVER_CUSTOMERS = ("saifi", "saidi", "maifi")
+
+
+def solve_portfolio(
+    study: PortfolioStudy, workers: Workers, watcher: Watcher | None
+) -> PortfolioResult:
+    results = solve_members(study, workers, watcher)
+    customers = study.customers
+    # Cheapest first, as a menu is.
+    points = [result.front[::-1] for result in results]
+    parts = [_parts(result, its, customers) for result, its in zip(results, points, strict=True)]
+    column, spent = map(INDEX_MEASURES.index, study.objectives)
+    menus = [part[:, [spent, column]] for part in parts]
+    budget = study.limit.bound if study.limit else np.inf
+    sharing = share_budget(menus, budget)
+
+    sums = np.asarray(sum(part[rows] for part, rows in zip(parts, sharing.choices.T, strict=True)))
+    curve = tuple(indices_from(sums, *study.feeders))
+    selected = (
+        0 if study.select == "maxmin" else recommended_row(study, curve, sums[:, [column, spent]])
+    )
+    baseline = sum(_parts(result, [result.baseline], customers) for result in results)
+    exact = sharing.is_exact and all(result.solver.exact for result in results)
+    reached = float(sums[0, column])
+    bound = reached if exact else least_possible(list(map(_at_best, menus, results)), budget)
+    folder = posixpath.commonpath([posixpath.dirname(f"./{file}") for file in study.members])
+    return PortfolioResult(
+        study=study,
+        baseline=indices_from(np.asarray(baseline), *study.feeders)[0],
+        curve=curve,
+        selected=selected,
+        purchases=_purchases(results, points, sharing.choices),
+        allotments=tuple(
+            _allotment(file, folder, result, its[row])
+            for file, result, its, row in zip(
+                study.members, results, points, sharing.choices[selected].tolist(), strict=True
+            )
+        ),
+        exact=exact,
+        lower_bound=min(bound, reached),
+        warnings=tuple(warning for result in results for warning in result.warnings),
+    )
+
+
+def _parts(result: Result, points: Sequence[Point], all_customers: int) -> Floats:
+    share = result.study.feeder.customers / all_customers
+    return utility_parts([point.indices for point in points], share)
+
+
+def utility_parts(of_feeder: Sequence[Indices], share: float) -> Floats:
+    """What each adds to the utility's measures, for a feeder with this share of the customers."""
+
+    def part(indices: Indices, name: str) -> float:
+        return (getattr(indices, name) or 0.0) * (share if name in _MEANS_OVER_CUSTOMERS else 1.0)
+
+    return np.array([[part(indices, name) for name in INDEX_MEASURES] for indices in of_feeder])
+
+
+def _purchases(
+    results: Sequence[Result], points: Sequence[Sequence[Point]], choices: Ints
+) -> tuple[Purchase | None, ...]:
+    if not any(result.study.feeder.has_purchases for result in results):
+        return (None,) * len(choices)
+    sums = np.zeros((len(choices), 2))
+    for result, its_points, rows in zip(results, points, choices.T, strict=True):
+        bought = (purchase_to_reach(result.study, result.devices_of(p)) for p in its_points)
+        sums += np.array([(b.price, b.upkeep) if b else (np.nan, np.nan) for b in bought])[rows]
+    return tuple(
+        None if math.isnan(price) else Purchase(price=price, upkeep=upkeep)
+        for price, upkeep in sums.tolist()
+    )
+
+
+def _at_best(menu: Menu, result: Result) -> Menu:
+    """A menu that no placement of the feeder can beat, from what its solver has proven."""
+    tolerance = result.solver.tolerance
+    return np.zeros((1, 2)) if tolerance is None else menu / (1 + tolerance)
+
+
+def _allotment(file: str, folder: str, result: Result, chosen: Point) -> Allotment:
+    return Allotment(
+        file=file,
+        name=file.lstrip("/").removeprefix(f"{folder}/").removesuffix(".feeder"),
+        solver=result.solver,
+        baseline=result.baseline,
+        chosen=chosen,
+        work=result.work_for(chosen),
+    )

@@ -1,0 +1,129 @@
+"""Solves each feeder of a portfolio. Under `auto` they share one budget of time and memory."""
+
+import math
+import time
+
+from attrs import evolve
+
+from toolkit.analyses.solving.one_run import solve_feeder
+from toolkit.analyses.solving.solver_choice import reason_for_exact, stated_seconds
+from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, ToolkitError
+from toolkit.model.portfolio import PortfolioStudy
+from toolkit.model.result import Progress, Result, Watcher
+from toolkit.model.study import SolverSettings, Study
+from toolkit.workers.pool import Workers
+
+# The rest is for sharing the money out.
+_FOR_THE_FEEDERS, _LEAST_FOR_THE_FEEDERS = 0.96, 0.2
+# A feeder that ran out of time is solved again only with this many times as much.
+_WORTH_ANOTHER_TRY = 1.5
+_LEAST_MEGABYTES, _LEAST_SECONDS = 600.0, 0.01
+
+
+def solve_members(study: PortfolioStudy, workers: Workers, watcher: Watcher | None) -> list[Result]:
+    """Each feeder has an equal share of the time. What the quick ones leave goes to the others."""
+    names, stated = list(study.members), study.solvers[0]
+    seconds = stated_seconds(study)
+    if seconds is None:
+        return list(_solve_each(study, names, stated, workers, watcher).values())
+    left = max(seconds * _FOR_THE_FEEDERS - stated.kept_back, seconds * _LEAST_FOR_THE_FEEDERS)
+    deadline = time.perf_counter() + left
+    megabytes = min(stated.megabytes, max(stated.megabytes / workers.count, _LEAST_MEGABYTES))
+    results: dict[str, Result] = {}
+    pending, share = names, 0.0
+    while pending:
+        turns = math.ceil(len(pending) / workers.count)
+        earlier, share = share, (deadline - time.perf_counter()) / turns
+        if results and share < earlier * _WORTH_ANOTHER_TRY:
+            break
+        settings = evolve(
+            stated,
+            seconds=max(round(share, 2), _LEAST_SECONDS),
+            megabytes=megabytes,
+            kept_back=0.0,
+            kept_back_a_device=0.0,
+        )
+        fresh = _solve_each(study, pending, settings, workers, watcher)
+        for name, result in fresh.items():
+            if name not in results or _tolerance(result) <= _tolerance(results[name]):
+                results[name] = _as_stated(result, stated)
+            elif result.stopped == "interrupted":
+                results[name] = _cut_short(results[name])
+        if any(result.stopped == "interrupted" for result in fresh.values()):
+            break
+        pending = [name for name in pending if results[name].stopped == "time"]
+    return [results[name] for name in names]
+
+
+def _tolerance(result: Result) -> float:
+    return math.inf if result.solver.tolerance is None else result.solver.tolerance
+
+
+def _cut_short(result: Result) -> Result:
+    return evolve(result, solver=evolve(result.solver, stopped="interrupted"))
+
+
+def _as_stated(result: Result, stated: SolverSettings) -> Result:
+    """A proven front does not depend on its share, so its record must not either."""
+    run = result.solver
+    is_proven = run.stopped == "complete" and run.tolerance == stated.tolerance
+    run = evolve(
+        run,
+        settings=evolve(stated, name=run.settings.name),
+        reason=reason_for_exact(stated) if is_proven else run.reason,
+    )
+    return evolve(result, solver=run)
+
+
+def _solve_each(
+    study: PortfolioStudy,
+    names: list[str],
+    settings: SolverSettings,
+    workers: Workers,
+    watcher: Watcher | None,
+) -> dict[str, Result]:
+    """A feeder left out would falsify every total, so all failures are raised together. After
+    Ctrl-C, one that has not begun gets the answer that there is at once."""
+    members = [study.study_of(name) for name in names]
+    jobs = (evolve(member, solvers=(settings,)) for member in members)
+    answers: dict[int, Result | ToolkitError] = {}
+    try:
+        for position, answer in workers.each(_solve_member, jobs, winds_down=True):
+            answers[position] = answer
+            if (
+                workers.pool is None
+                and isinstance(answer, Result)
+                and answer.stopped == "interrupted"
+            ):
+                raise KeyboardInterrupt
+            if watcher:
+                label = f"{len(answers):,} of {len(members):,} feeders"
+                watcher(Progress(solver=label, fraction=len(answers) / len(members)))
+    except KeyboardInterrupt:
+        if settings.name == "exact":
+            raise
+        at_once = evolve(settings, seconds=_LEAST_SECONDS)
+        for position in sorted(set(range(len(members))) - answers.keys()):
+            answer = _solve_member(evolve(members[position], solvers=(at_once,)))
+            if isinstance(answer, Result) and answer.stopped == "time":
+                answer = _cut_short(answer)
+            answers[position] = answer
+    errors = {p: answer for p, answer in answers.items() if isinstance(answer, ToolkitError)}
+    if errors:
+        found: list[Diagnostic] = [
+            evolve(diagnostic, message=f"{names[position]}: {diagnostic.message}")
+            for position in sorted(errors)
+            for diagnostic in errors[position].diagnostics
+        ]
+        is_bad_input = any(isinstance(error, InputError) for error in errors.values())
+        raise InputError(found) if is_bad_input else InfeasibleError(found)
+    # With our own copy of each study, not a second one from the worker.
+    solved = {p: answer for p, answer in answers.items() if isinstance(answer, Result)}
+    return {name: evolve(solved[p], study=members[p]) for p, name in enumerate(names)}
+
+
+def _solve_member(study: Study) -> Result | ToolkitError:
+    try:
+        return solve_feeder(study, study.solvers[0], None)
+    except ToolkitError as error:
+        return error

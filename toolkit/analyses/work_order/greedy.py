@@ -1,0 +1,145 @@
+"""Chooses, step by step, what buys the most for its cost. Many plans advance together."""
+
+import numpy as np
+
+from toolkit.analyses.work_order.constraints import Obstacles
+from toolkit.analyses.work_order.states import States
+from toolkit.model.measures import EQUAL_WITHIN
+from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.reliability.codes import TIE_CODE, codes_where
+from toolkit.reliability.evaluator import batches, totals
+from toolkit.reliability.incremental import device_deltas
+from toolkit.solvers.clock import Clock
+
+# Options × nodes that one plan evaluates in full at each step, though never fewer options than:
+_TRIAL_CELLS = 2500
+_LEAST_TRIALS = 4
+# The steps into which the work is put that is left when the time is out.
+_HURRIED_STEPS = 8
+_BACK_FEEDS = codes_where(lambda kind: kind.back_feeds)
+
+
+def ranking_keys(added: Floats, scale: Floats) -> tuple[Floats, ...]:
+    """Keys for `np.lexsort` that put the best step first.
+
+    A row of `added` holds what a step adds to each judging index and, last, to the investment.
+    `scale` is the size of those, below a tiny part of which a difference is only rounding.
+    """
+    added = np.where(np.abs(added) > EQUAL_WITHIN * scale, added, 0.0)
+    gains, cost = -added[:, :-1], added[:, -1]
+    # The first index that the step moves is the one to judge it by.
+    judge = (gains != 0).argmax(axis=1)
+    gain = gains[np.arange(len(gains)), judge]
+    per_cost = gain / np.where(cost == 0, 1.0, np.abs(cost))
+    last = 2 * gains.shape[1]
+    cases = [(gain > 0) & (cost <= 0), gain > 0, gain == 0, cost < 0]
+    tier = np.select(cases, [2 * judge, 2 * judge + 1, last, last + 1], last + 2)
+    merit = np.select(cases, [gain, per_cost, -cost, per_cost], gain)
+    # In single precision, steps that only rounding parts rank alike.
+    return (-merit).astype(np.float32).astype(np.float64), tier.astype(np.float64)
+
+
+class Greedy:
+    """An option is a change of a plan, or a new tie and a device that lets it feed. It is done
+    together with whatever stands in its way."""
+
+    def __init__(self, states: States, judges: tuple[str, ...], clock: Clock) -> None:
+        self._clock = clock
+        self._network = states.network_for((*judges, "investment"))
+        self._obstacles, self._targets = Obstacles(states), states.targets
+        self._now = np.tile(states.baseline, (len(states.targets), 1))
+        self._numbers = np.zeros(self._now.shape, dtype=np.intp)
+        ends = totals(self._network, np.vstack([states.baseline, states.targets]))
+        self._scale = ends.max(axis=0)
+        # For each option: its plan and its two nodes, which are the same for a single change.
+        self._options = self._all_options()
+        # What each option added when it was last evaluated in full; NaN if it never was.
+        self._tried = np.full((len(self._options), len(self._scale)), np.nan)
+
+    def step_numbers(self) -> Ints:
+        """By plan and node, the step that changes it, from 1; 0 where nothing does. Raises
+        OutOfTime, after which `hurried_numbers` can finish the order."""
+        while len(self._options):
+            self._clock.check()
+            self._take(*self._best_steps())
+        return self._numbers
+
+    def hurried_numbers(self) -> Ints:
+        """Puts the rest in a few groups, by what each change would now buy alone."""
+        now, is_left = self._now, self._now != self._targets
+        plans, nodes = np.nonzero(is_left)
+        codes, kinds = np.unique(self._targets[is_left], return_inverse=True)
+        added = device_deltas(self._network, now, codes)[:, kinds, plans, nodes].T
+        ranks = np.lexsort(ranking_keys(added, self._scale))
+        for group in np.array_split(ranks, _HURRIED_STEPS):
+            steps = np.zeros_like(is_left)
+            steps[plans[group], nodes[group]] = True
+            steps = self._obstacles.cleared(steps, now, self._targets) & (now != self._targets)
+            active = np.flatnonzero(steps.any(axis=1))
+            self._take(active, steps[active])
+        return self._numbers
+
+    def _take(self, plans: Ints, steps: Bools) -> None:
+        numbers = self._numbers
+        numbers[plans] += (numbers[plans].max(axis=1, keepdims=True) + 1) * steps
+        self._now[plans] = np.where(steps, self._targets[plans], self._now[plans])
+        is_left = (numbers[self._options[:, :1], self._options[:, 1:]] == 0).all(axis=1)
+        self._options, self._tried = self._options[is_left], self._tried[is_left]
+
+    def _all_options(self) -> Ints:
+        is_work = self._targets != self._now
+        plans, nodes = np.nonzero(is_work)
+        options = [np.column_stack([plans, nodes, nodes])]
+        builds_tie = is_work & (self._targets == TIE_CODE)
+        can_cut = is_work & _BACK_FEEDS[self._targets]
+        for tie in np.flatnonzero(builds_tie.any(axis=0)).tolist():
+            path = self._network.tree.path_to(tie)
+            plans, places = np.nonzero(builds_tie[:, tie, None] & can_cut[:, path])
+            options.append(np.column_stack([plans, np.full(len(plans), tie), path[places]]))
+        return np.concatenate(options)
+
+    def _best_steps(self) -> tuple[Ints, Bools]:
+        """The plans that have work left, and the nodes that each changes next."""
+        plans, nodes, partners = self._options.T
+        active, rows = np.unique(plans, return_inverse=True)
+        now, targets = self._now[active], self._targets[active]
+        codes, kinds = np.unique(targets[rows, nodes], return_inverse=True)
+        added = device_deltas(self._network, now, codes)[:, kinds, rows, nodes].T
+        is_blocked = self._obstacles.blocked(now, targets)
+        is_blocked = is_blocked[rows, nodes] | is_blocked[rows, partners]
+        is_known = (nodes == partners) & ~is_blocked & self._network.is_incremental
+        if len(trials := self._worth_a_trial(is_known, added)):
+            before = totals(self._network, now)
+            for batch in batches(len(trials), now.shape[1]):
+                self._clock.check()
+                tried, plan = trials[batch], rows[trials[batch]]
+                after = np.where(self._steps_of(tried, is_blocked), targets[plan], now[plan])
+                added[tried] = self._tried[tried] = totals(self._network, after) - before[plan]
+            is_known[trials] = True
+        return active, self._steps_of(self._first(1, np.flatnonzero(is_known), added), is_blocked)
+
+    def _worth_a_trial(self, is_known: Bools, estimates: Floats) -> Ints:
+        """Of the other options: those never tried, and those among the best by their estimate or
+        by their last trial."""
+        is_worth = np.isnan(self._tried[:, 0])
+        if not is_known.all():
+            most = max(_LEAST_TRIALS, _TRIAL_CELLS // len(self._network.tree))
+            lately = np.where((is_known | is_worth)[:, None], estimates, self._tried)
+            for added in (estimates, lately):
+                is_worth[self._first(most, np.arange(len(is_known)), added)] = True
+        return np.flatnonzero(is_worth & ~is_known)
+
+    def _first(self, count: int, options: Ints, added: Floats) -> Ints:
+        """The best so many of these options, for each plan."""
+        plans = self._options[options, 0]
+        order = np.lexsort((*ranking_keys(added[options], self._scale), plans))
+        places = np.arange(len(order)) - np.searchsorted(plans[order], plans[order])
+        return np.asarray(options[order[places < count]])
+
+    def _steps_of(self, options: Ints, is_blocked: Bools) -> Bools:
+        steps = np.zeros((len(options), self._now.shape[1]), dtype=np.bool_)
+        np.put_along_axis(steps, self._options[options, 1:], True, axis=1)
+        rows = is_blocked[options]
+        plans = self._options[options[rows], 0]
+        steps[rows] = self._obstacles.cleared(steps[rows], self._now[plans], self._targets[plans])
+        return steps

@@ -1,0 +1,92 @@
+"""The order of work for points of one feeder's front."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+
+from toolkit.analyses.work_order.greedy import Greedy
+from toolkit.analyses.work_order.states import States
+from toolkit.model.business_case import purchase_for
+from toolkit.model.devices import TIE
+from toolkit.model.measures import NEED_CCDF
+from toolkit.model.placement import Change
+from toolkit.model.result import Indices, Point
+from toolkit.model.study import Study
+from toolkit.model.work_order import WorkOrder, WorkStep
+from toolkit.reliability.arrays import Codes, Ints
+from toolkit.reliability.evaluator import totals
+from toolkit.reliability.indices import indices_from
+from toolkit.solvers.clock import Clock, OutOfTime
+
+_RELIABILITY = ("saifi", "saidi", "maifi", "ens")
+_ACTIONS = ("remove", "replace", "add")
+
+
+def judges_of(study: Study) -> tuple[str, ...]:
+    """The index that a step is judged by, and one for the steps that leave that as it is."""
+    asked = [*study.objectives, study.select_index]
+    cost = ["interruption_cost"] * any(name in NEED_CCDF for name in asked)
+    limited = (limit.measure for limit in study.limits)
+    stated = [name for name in (*asked, *limited) if name in _RELIABILITY]
+    return tuple(map(str, dict.fromkeys([*cost, *stated, "saidi", "saifi"])))[:2]
+
+
+def work_orders(study: Study, points: Sequence[Point], clock: Clock) -> list[WorkOrder]:
+    """Many points take little longer than the one with the most work. Once the time is out, one
+    point's order is finished in a hurry, and several raise OutOfTime."""
+    placements = [study.kept.with_work(point.placement) for point in points]
+    states, judges = States(study, placements), judges_of(study)
+    greedy, is_hurried = Greedy(states, judges, clock), False
+    try:
+        numbers = greedy.step_numbers()
+    except OutOfTime:
+        if len(points) > 1:
+            raise
+        numbers, is_hurried = greedy.hurried_numbers(), True
+    passed = [
+        _states_passed(states.baseline, *plan) for plan in zip(states.targets, numbers, strict=True)
+    ]
+    on_the_way = iter(indices_from(totals(states.network, np.vstack(passed)), study.feeder))
+
+    @cache
+    def priced(node: int, code: int) -> tuple[Change, float | None]:
+        change = states.change_at(node, code)
+        if change.old == TIE.name:
+            return change, 0.0
+        purchase = purchase_for(study, change.item, change.section)
+        return change, purchase.price if purchase else None
+
+    orders = []
+    for point, target, its_numbers in zip(points, states.targets.tolist(), numbers, strict=True):
+        work = [
+            [priced(node, target[node]) for node in step] for step in _nodes_by_step(its_numbers)
+        ]
+        running = [*(next(on_the_way) for _ in work[1:]), point.indices][: len(work)]
+        steps = tuple(_steps(study, work, running))
+        orders.append(WorkOrder(judged_by=judges[0], steps=steps, is_hurried=is_hurried))
+    return orders
+
+
+def _states_passed(baseline: Codes, target: Codes, numbers: Ints) -> Codes:
+    """After each step but the last, whose indices are the point's own."""
+    return np.where(numbers <= np.arange(1, numbers.max())[:, None], target, baseline)
+
+
+def _nodes_by_step(numbers: Ints) -> list[list[int]]:
+    steps: list[list[int]] = [[] for _ in range(numbers.max())]
+    nodes = np.flatnonzero(numbers)
+    for node, number in zip(nodes.tolist(), numbers[nodes].tolist(), strict=True):
+        steps[number - 1].append(node)
+    return steps
+
+
+def _steps(
+    study: Study, work: list[list[tuple[Change, float | None]]], running: list[Indices]
+) -> Iterator[WorkStep]:
+    capital = 0.0 if study.feeder.has_purchases else None
+    for step, indices in zip(work, running, strict=True):
+        for _, price in step:
+            capital = None if capital is None or price is None else capital + price
+        changes = sorted((change for change, _ in step), key=lambda c: _ACTIONS.index(c.action))
+        yield WorkStep(changes=tuple(changes), indices=indices, capital=capital)

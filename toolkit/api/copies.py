@@ -1,0 +1,112 @@
+"""Changed copies of feeders and studies, and a feeder's file."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TypeVar, cast
+
+from attrs import evolve
+
+from toolkit.api.questions import as_feeder
+from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.feeder.writer import placement_block
+from toolkit.language.loader import FilePath
+from toolkit.language.restating import restated, statement_words
+from toolkit.language.saving import refuse_to_overwrite, write_whole
+from toolkit.language.study.file_system import FileSystem
+from toolkit.language.study.reader import read_study
+from toolkit.language.text.source import Source, decode
+from toolkit.language.text.syntax import quote
+from toolkit.model.answer import AnyStudy
+from toolkit.model.devices import DEVICE_KINDS
+from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.feeder import Feeder
+from toolkit.model.placement import Placement
+from toolkit.model.study import Study
+from toolkit.model.wording import unknown
+
+_Study = TypeVar("_Study", bound=AnyStudy)
+_CHANGED = " (changed)"
+
+
+def changed_feeder(
+    feeder: Feeder | FilePath,
+    *statements: str,
+    without: str | Sequence[str] = (),
+    placements: Mapping[str, Placement] | None = None,
+) -> Feeder:
+    """A copy in which each statement of the language takes the place of the one on its subject, or
+    is added. `without` has the first words of statements or constraints to take out."""
+    feeder, placements = as_feeder(feeder), placements or {}
+    for kind in (kind for each in placements.values() for kind in each.devices.values()):
+        if kind not in DEVICE_KINDS:
+            raise input_error(feeder.location, unknown("device", str(kind), DEVICE_KINDS))
+    blocks = (placement_block(name, placement) for name, placement in placements.items())
+    return read_feeder(_changed(feeder, "feeder", [*statements, *blocks], without))
+
+
+def changed_study(
+    study: _Study,
+    *statements: str,
+    without: str | Sequence[str] = (),
+    feeder: Feeder | None = None,
+) -> _Study:
+    """The same for a study. It keeps its feeder, unless it is given another."""
+    source = _changed(study, "study", statements, without)
+    if feeder is not None and not isinstance(study, Study):
+        raise input_error(study.location, "only a study of one feeder can be given another")
+    if isinstance(study, Study) and (
+        feeder or _feeder_line(source.text) == _feeder_line(study.text)
+    ):
+        return cast(_Study, study_on(feeder or study.feeder, source))
+    copy = read_study(source, FileSystem())
+    if not isinstance(copy, type(study)):
+        raise input_error(study.location, "these changes would make it another kind of study")
+    return copy
+
+
+def new_study(feeder: Feeder | FilePath, *statements: str) -> Study:
+    """A study of this feeder, from statements of the language: `minimize saidi, cost`."""
+    feeder = as_feeder(feeder)
+    file = Path(feeder.location.file.removesuffix(_CHANGED))
+    text = "\n".join([*statements, f"feeder {quote(file.name)}\n"])
+    return study_on(feeder, decode(text.encode(), str(file.with_suffix(".study"))))
+
+
+def write_feeder(feeder: Feeder, path: FilePath, *, overwrite: bool = False) -> None:
+    """Writes the feeder's text, comments included."""
+    if not overwrite:
+        refuse_to_overwrite(Path(path), "pass overwrite=True to replace it")
+    write_whole(Path(path), feeder.text)
+
+
+def _changed(
+    record: Feeder | AnyStudy,
+    language: str,
+    statements: Sequence[str],
+    without: str | Sequence[str],
+) -> Source:
+    # Its lines are no longer the file's, and a message must not send anyone there.
+    file = record.location.file.removesuffix(_CHANGED) + _CHANGED
+    text = "\n".join(statements)
+    changes = decode(text.encode(), "<changes>") if text else Source("<changes>", "")
+    gone = [without] if isinstance(without, str) else without
+    return Source(file, restated(Source(file, record.text), language, changes, gone))
+
+
+def _feeder_line(text: str) -> tuple[str, ...] | None:
+    return statement_words(Source("", text), "study", "feeder")
+
+
+class _OneFeeder(FileSystem):
+    def __init__(self, feeder: Feeder) -> None:
+        self._content = feeder.text.encode()
+
+    def read_bytes(self, path: Path) -> bytes:
+        return self._content
+
+
+def study_on(feeder: Feeder, source: Source) -> Study:
+    study = read_study(source, _OneFeeder(feeder))
+    if not isinstance(study, Study):
+        raise input_error(Location(source.file), "these statements make another kind of study")
+    return evolve(study, feeder=feeder)

@@ -1,0 +1,128 @@
+"""From another format to a feeder."""
+
+import codecs
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+
+from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.loader import FilePath
+from toolkit.language.text.source import Source
+from toolkit.language.text.units import FAULT_RATE, HOURS, LENGTH
+from toolkit.model.diagnostic import Diagnostic, Location, input_error
+from toolkit.model.imported import Imported
+from toolkit.model.wording import unknown
+
+if TYPE_CHECKING:
+    from toolkit.importers.conversion import Conversion, Conversions
+
+
+class _Options(TypedDict, total=False):
+    defaults: FilePath | None
+    tables: Sequence[FilePath]
+    columns: Mapping[str, str]
+    sources: Sequence[str]
+    ties: Sequence[str]
+    open_loops: bool
+    length_unit: str | None
+    load_unit: str | None
+    time_unit: str | None
+    rate_unit: str | None
+    power_factor: float | None
+    decimal: str | None
+    encoding: str | None
+    sheet: str | None
+    with_sheets: Sequence[str]
+    without_sheets: Sequence[str]
+    join_split_phase: bool
+    snap_metres: float
+    crs: str | None
+    load_model: str | None
+    device_codes: Mapping[str, str]
+
+
+def import_feeder(
+    source: FilePath, feeder: str | None = None, **options: Unpack[_Options]
+) -> Imported:
+    """Reads a table, GIS layers, a BDGD, or a network of OpenDSS, pandapower or CYME. No file is
+    written. `feeder` names one of a BDGD's, and the options are the command's flags."""
+    from toolkit.api.copies import study_on
+    from toolkit.importers.choice import described
+    from toolkit.importers.conversion import Conversions
+    from toolkit.importers.proposed_study import propose_study
+
+    found, place = (
+        converted(source, [feeder] if feeder else [], **options),
+        Location(str(source), 0),
+    )
+    if isinstance(found, Conversions):
+        if len(found.chosen) > 1:
+            names = described(found.catalogue, found.chosen)
+            raise input_error(place, f"there are {len(found.chosen):,} feeders: {names}; name one")
+        shared, found = found.notes, found.convert(found.chosen[0])
+        found.notes.add(shared)
+    name, notes, measured = Path(source).resolve().stem, found.notes, found.measured
+    made = read_feeder(Source(f"{name}.feeder", found.text))
+    return Imported(
+        feeder=made,
+        study=study_on(made, Source(f"{name}.study", propose_study(made, f"{name}.feeder"))),
+        read=tuple(notes.read),
+        assumed=tuple(notes.assumed),
+        left_out=tuple(notes.left_out),
+        warnings=tuple(
+            Diagnostic(location=place, message=m, severity="warning") for m in notes.warnings
+        ),
+        measured_saifi=measured.saifi if measured else None,
+        measured_saidi=measured.saidi_hours if measured else None,
+    )
+
+
+def converted(
+    source: FilePath, feeders: Sequence[str], **options: Unpack[_Options]
+) -> "Conversion | Conversions":
+    """What `import_feeder` and the command share: a BDGD's feeders are each converted on demand."""
+    from toolkit.importers.circuit import ImportOptions
+    from toolkit.importers.conversion import convert
+
+    if strange := options.keys() - _Options.__optional_keys__:
+        raise TypeError(unknown("option", min(strange), sorted(_Options.__optional_keys__)))
+    fields: dict[str, Any] = dict(options)
+    fields |= {k: str(v).lower() for k, v in fields.items() if v and k.endswith("_unit")}
+    _check(fields, Location(str(source), 0))
+    for name in ("sources", "ties", "with_sheets", "without_sheets"):
+        fields[name] = tuple(map(str, _several(fields.get(name, ()))))
+    fields["more_tables"] = tuple(map(Path, _several(fields.pop("tables", ()))))
+    fields["defaults"] = Path(defaults) if (defaults := options.get("defaults")) else None
+    fields["snap_km"] = fields.pop("snap_metres", 1.0) / 1000
+    return convert(Path(source), ImportOptions(feeders=tuple(feeders), **fields))
+
+
+def _several(value: Any) -> Sequence[Any]:
+    return [value] if isinstance(value, str | int | PathLike) else list(value)
+
+
+def _check(options: Mapping[str, Any], place: Location) -> None:
+    from toolkit.importers.bdgd.codes import KINDS
+    from toolkit.importers.tables.headers import LOAD_UNITS, ROLES
+
+    choices: list[tuple[str, list[Any], list[str]]] = [
+        ("length_unit", [options.get("length_unit")], [*LENGTH.factors]),
+        ("load_unit", [options.get("load_unit")], [*LOAD_UNITS]),
+        ("time_unit", [options.get("time_unit")], [*HOURS.factors]),
+        ("rate_unit", [options.get("rate_unit")], [*FAULT_RATE.factors]),
+        ("decimal mark", [options.get("decimal")], [".", ","]),
+        ("role", [*options.get("columns", {})], [*ROLES]),
+        ("kind", [*options.get("device_codes", {}).values()], [*KINDS]),
+    ]
+    for noun, values, known in choices:
+        for value in (value for value in values if value is not None and value not in known):
+            raise input_error(place, unknown(noun, str(value), known))
+    if (factor := options.get("power_factor")) is not None and not 0 < factor <= 1:
+        raise input_error(place, "the power factor must be above 0, and at most 1")
+    if not 0 <= options.get("snap_metres", 0) < float("inf"):
+        raise input_error(place, "snap_metres cannot be negative")
+    try:
+        codecs.lookup(options.get("encoding") or "utf-8")
+    except LookupError:
+        raise input_error(place, f"unknown encoding '{options['encoding']}'") from None

@@ -1,0 +1,53 @@
+"""Diagrams, reports, and what a notebook shows."""
+
+from pathlib import Path
+
+from toolkit.analyses.evaluation import choose_placement
+from toolkit.api.questions import Chosen, as_feeder
+from toolkit.language.loader import FilePath
+from toolkit.model.answer import Answer, first_run
+from toolkit.model.feeder import Feeder
+from toolkit.report.content.phrases import placement_label
+from toolkit.report.diagram.drawing import Diagram
+from toolkit.report.diagram.one_line import one_line_diagram
+
+
+def draw(feeder: Feeder | FilePath, placement: Chosen = None, *, as_map: bool = False) -> Diagram:
+    """The one-line diagram; or the feeder where it lies, by its `x` and `y` columns."""
+    feeder = as_feeder(feeder)
+    name, devices = choose_placement(feeder, placement)
+    caption = f"Placement: {'chosen' if placement and not name else placement_label(name)}"
+    if not as_map:
+        return Diagram(one_line_diagram(feeder, devices, caption))
+    from toolkit.report.diagram.map import map_diagram
+    from toolkit.report.geography.places import places_of
+
+    places = places_of(feeder)
+    return Diagram(map_diagram(feeder, devices, caption, places), places.warnings)
+
+
+def html_report(result: Answer) -> str:
+    """The report of `toolkit run --out`, as one page that needs no other file."""
+    from toolkit.batch.task import Task, products_of
+
+    files = products_of(Task(study=first_run(result).study, wants_files=True), result).files
+    return (files or {})["report.html"].decode()
+
+
+def write_outputs(result: Answer, folder: FilePath) -> list[Path]:
+    """Writes all that `toolkit run --out` does, named after the study, and gives the paths."""
+    from toolkit.batch.output_folder import OutputFolder
+    from toolkit.batch.task import Task, products_of
+
+    study = first_run(result).study
+    products = products_of(Task(study=study, wants_files=True), result)
+    # The result may be of another solver or seed than the study's file now asks for.
+    return OutputFolder(Path(folder), [Path(study.location.file)]).write(
+        study, products, is_stamped=False
+    )
+
+
+def in_a_notebook(record: object) -> str:
+    from toolkit.report.html.notebook import notebook_html
+
+    return notebook_html(record)

@@ -1,0 +1,139 @@
+"""Questions about one feeder, and about a log of its outages."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TypedDict, Unpack
+
+from toolkit.analyses.evaluation import choose_placement, evaluate_feeder
+from toolkit.language.loader import FilePath, load, load_feeder
+from toolkit.model.answer import AnyStudy
+from toolkit.model.calibration import Calibration
+from toolkit.model.diagnostic import input_error
+from toolkit.model.explanation import Explanation, FaultExplanation
+from toolkit.model.feeder import Feeder
+from toolkit.model.history import History
+from toolkit.model.placement import Placement
+from toolkit.model.result import Evaluation, Result, Watcher
+from toolkit.model.simulation import Simulation
+from toolkit.model.study import Study
+
+Chosen = str | Placement | None
+"""A name from the file, or a Placement. By default `existing`, else the fixed devices alone."""
+
+
+class _LogOptions(TypedDict, total=False):
+    columns: Mapping[str, str]
+    date_order: str | None
+    time_unit: str | None
+    decimal: str | None
+    encoding: str | None
+    sheet: str | None
+    keep_repeats: bool
+
+
+def as_feeder(feeder: Feeder | FilePath) -> Feeder:
+    return feeder if isinstance(feeder, Feeder) else load_feeder(feeder)
+
+
+def evaluate(feeder: Feeder | FilePath, placement: Chosen = None) -> Evaluation:
+    """The indices of one placement, on top of the fixed devices.
+
+    `placement` is a name from the file or a Placement. The default is `existing` where the
+    feeder has one, else the fixed devices alone.
+    """
+    return evaluate_feeder(as_feeder(feeder), placement)
+
+
+def explain(feeder: Feeder | FilePath, placement: Chosen = None) -> Explanation:
+    """The sections and zones that a placement's indices come from, and what each device saves."""
+    from toolkit.analyses import explanation
+
+    return explanation.explain_feeder(as_feeder(feeder), placement)
+
+
+def explain_fault(
+    feeder: Feeder | FilePath, section: str | int, placement: Chosen = None
+) -> FaultExplanation:
+    """Which device opens for a fault on the section, who is out, and what brings them back."""
+    from toolkit.analyses import explanation
+
+    return explanation.explain_fault(as_feeder(feeder), placement, str(section))
+
+
+def simulate(
+    subject: Feeder | AnyStudy | Result | FilePath,
+    placement: Chosen = None,
+    *,
+    years: int = 10_000,
+    seed: int = 1,
+    saifi_target: float | None = None,
+    saidi_target: float | None = None,
+    on_progress: Watcher | None = None,
+) -> Simulation:
+    """How SAIFI and SAIDI spread from year to year, for the baseline and for `placement`.
+
+    With a study or its result, the default for that is the recommendation, and the study's limits
+    are the default targets. `saidi_target` is in hours.
+    """
+    from toolkit.analyses import simulation
+    from toolkit.api.solving import run
+    from toolkit.report.content.phrases import placement_label
+
+    given = subject if isinstance(subject, Feeder | AnyStudy | Result) else load(subject)
+    loaded = given.study if isinstance(given, Result) else given
+    if not isinstance(loaded, Feeder | Study):
+        raise input_error(loaded.location, "only one feeder, or a study of one, can be simulated")
+    study, feeder = (loaded, loaded.feeder) if isinstance(loaded, Study) else (None, loaded)
+    name, baseline = choose_placement(feeder, study.baseline if study else None)
+    placements = [(placement_label(name), baseline)]
+    if placement is not None:
+        name, chosen = choose_placement(feeder, placement)
+        placements.append((name or "chosen", chosen))
+    elif study:
+        result = given if isinstance(given, Result) else run(study, on_progress=on_progress)
+        placements.append(("recommended", result.devices_of(result.recommended)))
+    stated = {"saifi": saifi_target, "saidi": saidi_target}
+    targets = {limit.measure: limit.bound for limit in study.limits} if study else {}
+    targets |= {name: target for name, target in stated.items() if target is not None}
+    return simulation.simulate(feeder, placements, years, seed, targets)
+
+
+def calibrate(
+    feeder: Feeder | FilePath,
+    *,
+    saifi: float | None = None,
+    saidi: float | None = None,
+    history: FilePath | None = None,
+    placement: Chosen = None,
+    log_feeder: str | None = None,
+    years: float | None = None,
+    **reading: Unpack[_LogOptions],
+) -> Calibration:
+    """Fits the rates and repair times to a measured SAIFI, SAIDI (in hours) or both; or else, zone
+    by zone, to the log of outages at `history`. No file is changed."""
+    from toolkit.analyses.calibration import Calibrator
+
+    if (saifi is None and saidi is None) == (history is None):
+        raise TypeError("calibrate takes saifi, saidi or both; or else history")
+    calibrator = Calibrator(feeder if isinstance(feeder, Feeder) else Path(feeder), placement)
+    if history is None:
+        return calibrator.to_indices(saifi, saidi)
+    from toolkit.importers.outages.options import LogOptions
+
+    return calibrator.to_log(Path(history), LogOptions(**reading), log_feeder, years)
+
+
+def history(
+    log: FilePath,
+    customers: int,
+    *,
+    feeder_customers: Mapping[str, int] | None = None,
+    include_planned: bool = False,
+    **reading: Unpack[_LogOptions],
+) -> History:
+    """The IEEE 1366 indices of a log of outages, for a system that serves `customers`."""
+    from toolkit.analyses.history import read_history
+    from toolkit.importers.outages.options import LogOptions
+
+    options = LogOptions(**reading)
+    return read_history(Path(log), customers, feeder_customers or {}, include_planned, options)

@@ -1,0 +1,81 @@
+"""Reads one side of a change, as git hands it to a diff driver."""
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from attrs import frozen
+
+from toolkit.language.loader import language_of, load_through
+from toolkit.language.study.file_system import FileSystem
+from toolkit.model.diagnostic import InputError
+from toolkit.model.facts import Record
+from toolkit.review.repository import Repository
+from toolkit.review.revision import Revision
+
+
+@frozen
+class Side:
+    """Git starts a driver at the top of the work tree."""
+
+    name: str
+    """The path from the top; but under `--relative`, only the end of it."""
+    copy: str
+    """Where the content is: a temporary file, or the working file by its path from the top."""
+    blob: str
+
+    def load(self, other: "Side") -> Record:
+        """A study is read with today's files. Where those do not fit it, as after a folder has
+        been renamed, it is read with the files of the last revision that held it."""
+        if language_of(Path(self.name)) == "feeder":
+            return self._load_at(Path(self.name))
+        path = self._path(other)
+        try:
+            return self._load_at(path)
+        except InputError:
+            revision = next((name for name, held in self._places() if held == path), None)
+            if revision is None:
+                raise
+        return load_through(Revision(revision, path), path)
+
+    def _load_at(self, path: Path) -> Record:
+        return load_through(_WithStandIn(path, Path(self.copy)), path)
+
+    def _path(self, other: "Side") -> Path:
+        """The whole path from the top. Git does not say whether it has cut the name short."""
+        if folder := self._cut_off() or other._cut_off():
+            return folder / self.name
+        ours, theirs = self._past_folders(), other._past_folders()
+        fitting = ours & theirs or ours or theirs or {""}
+        # Where equal files lie in several, the folder that git was called in is the likeliest.
+        called_in = os.environ.get("GIT_PREFIX", "")
+        return Path(called_in if called_in in fitting else min(fitting), self.name)
+
+    def _past_folders(self) -> set[str]:
+        return {path.as_posix().removesuffix(self.name) for _, path in self._places()}
+
+    def _cut_off(self) -> Path | None:
+        """The folder that `name` starts from, where `copy` is the working file and so shows it."""
+        if Path(self.copy).is_absolute() or not f"/{self.copy}".endswith(f"/{self.name}"):
+            return None
+        return Path(self.copy.removesuffix(self.name))
+
+    def _places(self) -> Iterator[tuple[str, Path]]:
+        """The revisions that hold this content under a path that ends in this name."""
+        # `git diff --no-index` needs no repository.
+        with suppress(InputError):
+            for revision, path in Repository.holding(Path("any")).places_of(self.blob):
+                if f"/{path}".endswith(f"/{self.name}"):
+                    yield revision, Path(path)
+
+
+@frozen
+class _WithStandIn(FileSystem):
+    """The working tree, with one file read from elsewhere."""
+
+    _path: Path
+    _copy: Path
+
+    def read_bytes(self, path: Path) -> bytes:
+        return super().read_bytes(self._copy if path == self._path else path)

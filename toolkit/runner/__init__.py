@@ -1,1 +1,0 @@
-"""Joins the layers: records in, solvers run, results out."""

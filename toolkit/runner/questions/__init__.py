@@ -1,1 +1,0 @@
-"""Questions about one feeder that need no solver."""

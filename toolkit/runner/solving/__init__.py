@@ -1,1 +1,0 @@
-"""A study to its answer. `any_study.py` is the way in."""
