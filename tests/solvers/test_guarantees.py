@@ -188,7 +188,7 @@ def test_corners_hold_just_what_the_points_do_not_dominate(objectives):
     assert (is_dominated != is_under_a_corner).all()
 
 
-def test_thinning_covers_within_its_grain():
+def test_thinning_covers_within_its_epsilon():
     front = expected_front("pea")
     rows = thinned(front, 0.01)
     assert len(rows) < len(front) / 5

@@ -27,8 +27,8 @@ from toolkit.solvers.clock import Clock
 from toolkit.solvers.exact.enumeration import solve_by_enumeration
 from toolkit.solvers.exact.guarantee.corners import shortfall
 from toolkit.solvers.exact.labels.method import LabelMethod
-from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.exact.shared.columns import choose_columns
+from toolkit.solvers.exact.shared.resources import Resources
 from toolkit.solvers.pareto import front_rows
 
 by_labels = pytest.mark.parametrize("schedule", methods.BY_LABELS, ids=lambda s: s.method)
@@ -37,7 +37,7 @@ TWO = "minimize saidi, investment\n"
 
 def label_method(study):
     space = methods.space_of(study)
-    return LabelMethod(space, choose_columns(space), Budget(Clock("", None), study.solvers[0]))
+    return LabelMethod(space, choose_columns(space), Resources(Clock("", None), study.solvers[0]))
 
 
 @pytest.mark.parametrize("seed", range(30))

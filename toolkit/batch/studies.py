@@ -17,7 +17,7 @@ from toolkit.workers.pool import Workers
 
 
 @frozen(kw_only=True)
-class Ending:
+class StudyOutcome:
     """How one study ended."""
 
     path: Path
@@ -30,7 +30,7 @@ class Ending:
 
 
 @frozen
-class Order:
+class Job:
     """One study of a batch: what a worker is to do, and the saved result that stays here."""
 
     task: Task
@@ -46,7 +46,7 @@ class Batch:
     check: bool = False
     wants_json: bool = False
 
-    def order_for(self, path: Path) -> Order:
+    def job_for(self, path: Path) -> Job:
         study = with_overrides(load_study(path), self.solver, self.seed)
         saved = SavedResult(study)
         task = Task(
@@ -58,47 +58,49 @@ class Batch:
             if self.check and saved.is_proof_of_these_inputs()
             else (),
         )
-        return Order(task, saved)
+        return Job(task, saved)
 
-    def without_solving(self, order: Order) -> Ending | None:
-        """The ending of a check that solving would not help."""
-        if not self.check or self.out or self.wants_json or order.saved.needs_solving():
+    def without_solving(self, job: Job) -> StudyOutcome | None:
+        """The outcome of a check that solving would not help."""
+        if not self.check or self.out or self.wants_json or job.saved.needs_solving():
             return None
-        return self._checked(Ending(path=Path(order.task.study.location.file), status=""), order)
+        return self._checked(StudyOutcome(path=Path(job.task.study.location.file), status=""), job)
 
-    def deliver(self, order: Order, products: Products) -> Ending:
-        study, saved = order.task.study, order.saved
-        ending = Ending(
+    def deliver(self, job: Job, products: Products) -> StudyOutcome:
+        study, saved = job.task.study, job.saved
+        outcome = StudyOutcome(
             path=Path(study.location.file),
             status=products.failure or "solved",
             products=evolve(products, files=None),
         )
         if products.failure:
-            return ending
+            return outcome
         if self.out:
-            ending = evolve(ending, written=tuple(self.out.write(study, products)))
+            outcome = evolve(outcome, written=tuple(self.out.write(study, products)))
         if products.result_text is None:
-            return ending
+            return outcome
         if products.stopped == "interrupted":
             raise input_error(study.location, "a search that was cut short is not saved or checked")
         if self.check:
-            return self._checked(ending, order)
+            return self._checked(outcome, job)
         saved.save(products.result_text)
         warnings = (saved.unrepeatable_warning(),) if products.stopped == "time" else ()
         return evolve(
-            ending, status="saved", warnings=warnings, written=(*ending.written, saved.path)
+            outcome, status="saved", warnings=warnings, written=(*outcome.written, saved.path)
         )
 
-    def run(self, paths: Sequence[Path], workers: Workers, note: Callable[[Ending], None]) -> None:
-        """Notes each study's ending, as it comes. Files are read only as workers come free."""
-        sent: dict[int, Order] = {}
-        splitting: list[Order] = []
+    def run(
+        self, paths: Sequence[Path], workers: Workers, note: Callable[[StudyOutcome], None]
+    ) -> None:
+        """Notes each study's outcome, as it comes. Files are read only as workers come free."""
+        sent: dict[int, Job] = {}
+        splitting: list[Job] = []
 
         def tasks() -> Iterator[Task]:
             positions = count()
             for path in paths:
                 prepared = self._prepare(path)
-                if isinstance(prepared, Ending):
+                if isinstance(prepared, StudyOutcome):
                     note(prepared)
                 elif parallel_parts(prepared.task.study) > 1:
                     splitting.append(prepared)
@@ -109,40 +111,44 @@ class Batch:
         for position, products in workers.each(perform, tasks()):
             note(self._finish(sent.pop(position), products))
         # These share out their own parts, so each has all the workers in turn.
-        for order in splitting:
-            note(self._finish(order, perform(order.task, workers)))
+        for job in splitting:
+            note(self._finish(job, perform(job.task, workers)))
 
-    def _prepare(self, path: Path) -> Order | Ending:
+    def _prepare(self, path: Path) -> Job | StudyOutcome:
         try:
-            order = self.order_for(path)
+            job = self.job_for(path)
             if self.out and not (self.save or self.check):
-                earlier = self.out.earlier_products(order.task.study, self.wants_json)
-                return Ending(path=path, status="skipped", products=earlier) if earlier else order
-            return self.without_solving(order) or order
+                earlier = self.out.earlier_products(job.task.study, self.wants_json)
+                return (
+                    StudyOutcome(path=path, status="skipped", products=earlier) if earlier else job
+                )
+            return self.without_solving(job) or job
         except ToolkitError as error:
-            return Ending(path=path, status="failed", products=failed(error))
+            return StudyOutcome(path=path, status="failed", products=failed(error))
 
-    def _finish(self, order: Order, products: Products) -> Ending:
-        study = order.task.study
+    def _finish(self, job: Job, products: Products) -> StudyOutcome:
+        study = job.task.study
         if products.stopped == "interrupted":
             raise KeyboardInterrupt
         try:
-            ending = self.deliver(order, products)
+            outcome = self.deliver(job, products)
         except ToolkitError as error:
-            ending = Ending(path=Path(study.location.file), status="failed", products=failed(error))
-        return evolve(ending, warnings=study.warnings + ending.warnings)
+            outcome = StudyOutcome(
+                path=Path(study.location.file), status="failed", products=failed(error)
+            )
+        return evolve(outcome, warnings=study.warnings + outcome.warnings)
 
-    def _checked(self, ending: Ending, order: Order) -> Ending:
-        study, saved = order.task.study, order.saved
+    def _checked(self, outcome: StudyOutcome, job: Job) -> StudyOutcome:
+        study, saved = job.task.study, job.saved
         is_repeatable = saved.needs_solving() or not saved.path.exists()
-        difference = saved.difference(ending.products.result_text if is_repeatable else None)
-        if difference and order.task.saved_facts:
+        difference = saved.difference(outcome.products.result_text if is_repeatable else None)
+        if difference and job.task.saved_facts:
             # Choices that the file does not hold can sway a `select` by some other index.
             again = perform(Task(study=with_contexts_only(study), wants_result_text=True))
             if again.result_text and not saved.difference(again.result_text):
                 difference = ""
         return evolve(
-            ending,
+            outcome,
             status="stale" if difference else "up to date",
             difference=difference,
             warnings=() if is_repeatable else (saved.unrepeatable_warning(),),

@@ -12,7 +12,7 @@ from typing import TypeVar
 from toolkit.analyses.solving.dispatch import answer_of, parallel_parts
 from toolkit.analyses.work_order.answers import order_of
 from toolkit.batch.output_folder import OutputFolder
-from toolkit.batch.studies import Batch, Ending, Order
+from toolkit.batch.studies import Batch, Job, StudyOutcome
 from toolkit.batch.task import products_of, recommended_order
 from toolkit.batch.timetable import Timetable
 from toolkit.cli import common, picking
@@ -78,24 +78,24 @@ def execute(options: Namespace) -> Status:
 
 
 def _run_one(batch: Batch, path: Path, options: Namespace) -> Status:
-    order = batch.order_for(path)
-    task = order.task
+    job = batch.job_for(path)
+    task = job.task
     common.report(task.study.warnings)
     if options.pick is not None:
         picking.check_can_pick(task.study, options.pick)
-    ending = batch.without_solving(order)
-    if ending is None:
-        ending = _solve_one(batch, order, options)
-    _report(ending, options)
+    outcome = batch.without_solving(job)
+    if outcome is None:
+        outcome = _solve_one(batch, job, options)
+    _report(outcome, options)
     if not options.json and options.check:
-        common.say(f"{path}: {ending.status}")
-    elif not options.json and ending.written:
-        common.say("\n  ".join(["\nWrote", *map(str, ending.written)]))
-    return _STATUSES.get(ending.status, Status.DONE)
+        common.say(f"{path}: {outcome.status}")
+    elif not options.json and outcome.written:
+        common.say("\n  ".join(["\nWrote", *map(str, outcome.written)]))
+    return _STATUSES.get(outcome.status, Status.DONE)
 
 
-def _solve_one(batch: Batch, order: Order, options: Namespace) -> Ending:
-    task, timetable = order.task, order.task.timetable(options.started)
+def _solve_one(batch: Batch, job: Job, options: Namespace) -> StudyOutcome:
+    task, timetable = job.task, job.task.timetable(options.started)
     with (
         workers_for(options.jobs, options.scheduler, parallel_parts(task.study)) as workers,
         progress_bar() as watcher,
@@ -110,7 +110,7 @@ def _solve_one(batch: Batch, order: Order, options: Namespace) -> Ending:
             work = _in_order(partial(recommended_order, answer), timetable)
         products = products_of(task, answer, timetable, work)
         content = products.json
-        return batch.deliver(order, products)
+        return batch.deliver(job, products)
     finally:
         if options.json and content is None:
             content = answer_json(answer, work)
@@ -134,52 +134,54 @@ def _in_order(ordering: Callable[[float | None], _Work], timetable: Timetable) -
 
 
 def _run_many(batch: Batch, paths: list[Path], options: Namespace) -> Status:
-    endings: dict[Path, Ending] = {}
+    outcomes: dict[Path, StudyOutcome] = {}
     try:
         with (
             workers_for(options.jobs, options.scheduler, sys.maxsize) as workers,
             progress_bar() as watcher,
         ):
 
-            def note(ending: Ending) -> None:
-                endings[ending.path] = ending
+            def note(outcome: StudyOutcome) -> None:
+                outcomes[outcome.path] = outcome
                 if watcher:
-                    label = f"{len(endings):,} of {len(paths):,} studies"
-                    watcher(Progress(solver=label, fraction=len(endings) / len(paths)))
+                    label = f"{len(outcomes):,} of {len(paths):,} studies"
+                    watcher(Progress(solver=label, fraction=len(outcomes) / len(paths)))
 
             batch.run(paths, workers, note)
     finally:
         # In the order asked for, whichever worker was first; and if cut short, what is done.
-        if ordered := [endings[path] for path in paths if path in endings]:
+        if ordered := [outcomes[path] for path in paths if path in outcomes]:
             _summarise(ordered, len(paths), options)
-    return max(_STATUSES.get(ending.status, Status.DONE) for ending in endings.values())
+    return max(_STATUSES.get(outcome.status, Status.DONE) for outcome in outcomes.values())
 
 
-def _summarise(endings: list[Ending], asked: int, options: Namespace) -> None:
-    for ending in endings:
-        _report(ending, options)
+def _summarise(outcomes: list[StudyOutcome], asked: int, options: Namespace) -> None:
+    for outcome in outcomes:
+        _report(outcome, options)
     if options.json:
-        common.print_json({"studies": [_ending_json(ending) for ending in endings]})
+        common.print_json({"studies": [_outcome_json(outcome) for outcome in outcomes]})
         return
     console = make_console(sys.stdout)
-    folder = common_folder(ending.path for ending in endings)
-    names = (os.path.relpath(ending.path, folder).removesuffix(".study") for ending in endings)
-    rows = [(name, e.status, e.products.summary) for name, e in zip(names, endings, strict=True)]
+    folder = common_folder(outcome.path for outcome in outcomes)
+    names = (os.path.relpath(outcome.path, folder).removesuffix(".study") for outcome in outcomes)
+    rows = [(name, e.status, e.products.summary) for name, e in zip(names, outcomes, strict=True)]
     show_table(console, summary_table(rows))
-    tally = Counter(ending.status for ending in endings) + Counter({"not run": asked - len(rows)})
+    tally = Counter(outcome.status for outcome in outcomes) + Counter(
+        {"not run": asked - len(rows)}
+    )
     counts = ", ".join(f"{count:,} {status}" for status, count in tally.items())
     show(console, "", f"{counted(asked, 'study', 'studies')}: {counts}")
 
 
-def _report(ending: Ending, options: Namespace) -> None:
-    common.report(ending.warnings + ending.products.diagnostics)
-    (sys.stderr if options.json else sys.stdout).write(legible(ending.difference))
+def _report(outcome: StudyOutcome, options: Namespace) -> None:
+    common.report(outcome.warnings + outcome.products.diagnostics)
+    (sys.stderr if options.json else sys.stdout).write(legible(outcome.difference))
 
 
-def _ending_json(ending: Ending) -> Json:
+def _outcome_json(outcome: StudyOutcome) -> Json:
     return {
-        "file": str(ending.path),
-        "status": ending.status,
-        "diagnostics": diagnostics_json(ending.warnings + ending.products.diagnostics),
-        **(ending.products.json or {}),
+        "file": str(outcome.path),
+        "status": outcome.status,
+        "diagnostics": diagnostics_json(outcome.warnings + outcome.products.diagnostics),
+        **(outcome.products.json or {}),
     }

@@ -40,10 +40,10 @@ class _Zones:
         faults = [arrays.feeder.faults_of(arrays.feeder.sections[id_]) for id_ in arrays.ids]
         rates, _, repairs, switchings = np.array(faults).T
         customers = make_term(arrays.tree, 0, rates, arrays.customers)
-        phases = arrays.fault_types[0].phases
-        first = next(phase for phase in phases if phase.remedy == "switching")
+        periods = arrays.fault_types[0].periods
+        first = next(period for period in periods if period.remedy == "switching")
         is_felt, is_awaited = (
-            batch.reach(p.stage).load_hit(customers)[0] > 0.5 for p in (first, phases[-1])
+            batch.reach(p.stage).load_hit(customers)[0] > 0.5 for p in (first, periods[-1])
         )
         self.rates, self.logged_rates = self._sums(rates), self._sums(rates * is_felt)
         self.repair_hours = _ratio(self._sums(rates * repairs), self.rates)

@@ -26,7 +26,7 @@ from toolkit.reliability.prices import item_prices
 from toolkit.reliability.stages import Stage, Term
 from toolkit.reliability.tie_sites import with_tie_sites
 from toolkit.reliability.ties import Ties
-from toolkit.reliability.timeline import Durations, permanent_phases, temporary_phases
+from toolkit.reliability.timeline import Durations, permanent_periods, temporary_periods
 from toolkit.reliability.tree import NO_NODE, Tree
 
 _CODE_OF_ITEM = {kind: CODE_OF_KIND[kind] for kind in PLACED_KINDS} | {REMOVAL: NO_DEVICE}
@@ -103,7 +103,7 @@ class FeederArrays:
 
     @cached_property
     def fault_types(self) -> tuple[FaultType, FaultType]:
-        """Permanent and temporary faults: the rate on each node, and the phases of clearing one."""
+        """Permanent and temporary faults: each node's rate, and the periods of clearing one."""
         permanent, temporary, repair, switching = self._faults
         failing = {CODE_OF_KIND[kind]: how for kind, how in self.feeder.device_failures.items()}
         repairs = np.broadcast_arrays(repair, *(how.repair_hours for how in failing.values()))
@@ -120,8 +120,8 @@ class FeederArrays:
             self.feeder, times.real * self._repair_factor, times.imag, self._costs
         )
         ends = [tie for _, tie in self.tie_ends]
-        lasting = permanent_phases(durations, self._has_scheme("saving"), self._ties, ends)
-        passing = temporary_phases(durations, self._has_scheme("blowing"))
+        lasting = permanent_periods(durations, self._has_scheme("saving"), self._ties, ends)
+        passing = temporary_periods(durations, self._has_scheme("blowing"))
         return (
             FaultType("permanent", Faults(permanent, own_rows), tuple(lasting), devices),
             FaultType("temporary", Faults(temporary, own_rows), tuple(passing)),
@@ -135,16 +135,16 @@ class FeederArrays:
         return has_it
 
     def _stages(self, measures: Sequence[str]) -> Iterator[Stage]:
-        """A stage for each phase, whose terms hold what that phase's longer wait adds."""
+        """A stage for each period, whose terms hold what that period's longer wait adds."""
         for fault_type in self.fault_types:
-            for phase, added in fault_type.increments():
+            for period, added in fault_type.increments():
                 terms = (
                     self._term(index, fault_type, by_row, loads)
                     for index, measure in enumerate(measures)
                     for by_row, loads in self._factors(measure, added)
                     if loads.any()
                 )
-                yield evolve(phase.stage, terms=tuple(filter(None, terms)))
+                yield evolve(period.stage, terms=tuple(filter(None, terms)))
 
     def _term(
         self, measure: int, fault_type: FaultType, by_row: Floats, loads: Floats

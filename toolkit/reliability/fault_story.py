@@ -12,7 +12,7 @@ from toolkit.reliability.arrays import Bools, Codes
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import KIND_OF_CODE, NO_DEVICE
 from toolkit.reliability.evaluator import Batch
-from toolkit.reliability.outages import FaultType, Phase
+from toolkit.reliability.outages import FaultType, Period
 from toolkit.reliability.stages import Role
 from toolkit.reliability.switching import Feed, Switchboard
 from toolkit.reliability.tree import NO_NODE
@@ -35,13 +35,13 @@ def stories_of(arrays: FeederArrays, placement: Placement, node: int) -> Iterato
 
 @frozen(eq=False)
 class _Moment:
-    """A phase, for this fault."""
+    """A period, for this fault."""
 
-    phase: Phase
+    period: Period
     hours: float
     top: int
     offers: list[Feed]
-    """Every way to supply those who are not out in this phase."""
+    """Every way to supply those who are not out in this period."""
     is_out: Bools
 
 
@@ -57,16 +57,16 @@ class _FaultTracer:
         self._has_load = (arrays.customers > 0) | (arrays.load_kw > 0)
 
     def story(self, fault_type: FaultType, rate: float) -> FaultStory:
-        moments = [self._moment(phase) for phase in fault_type.phases]
+        moments = [self._moment(period) for period in fault_type.periods]
         moments = [moment for moment in moments if moment.is_out.any()]
         # The device that stays open is the first to hold anyone out for longer than a blink.
-        lasting = (moment for moment in moments if moment.phase.remedy != "reclosing")
+        lasting = (moment for moment in moments if moment.period.remedy != "reclosing")
         opens = self._device(next(lasting, moments[0]).top)
         # Where a later step is done no later, as a quick repair is, it is the one that counts.
         for index in reversed(range(len(moments) - 1)):
             moment, after = moments[index : index + 2]
-            if after.hours <= moment.hours and moment.phase.remedy != "reclosing":
-                moments[index : index + 2] = [evolve(moment, phase=after.phase)]
+            if after.hours <= moment.hours and moment.period.remedy != "reclosing":
+                moments[index : index + 2] = [evolve(moment, period=after.period)]
         return FaultStory(
             fault_type=fault_type.name,
             rate=float(rate),
@@ -79,22 +79,22 @@ class _FaultTracer:
             ),
         )
 
-    def _moment(self, phase: Phase) -> _Moment:
-        top = int(phase.stage.top_without_ties(self._batch)[0, self._node])
+    def _moment(self, period: Period) -> _Moment:
+        top = int(period.stage.top_without_ties(self._batch)[0, self._node])
         offers = [Feed(top, self._below(self._tripped) & ~self._below(top))]
-        offers += self._offers_of_ties(phase, top)
+        offers += self._offers_of_ties(period, top)
         is_out = self._below(top)
         for offer in offers:
             is_out &= ~offer.region
-        return _Moment(phase, float(phase.outage.hours[self._row]), top, offers, is_out)
+        return _Moment(period, float(period.outage.hours[self._row]), top, offers, is_out)
 
-    def _offers_of_ties(self, phase: Phase, top: int) -> Iterator[Feed]:
+    def _offers_of_ties(self, period: Period, top: int) -> Iterator[Feed]:
         """Each tie end that lies in a region which ties pick up, and could carry all of it."""
-        ties = phase.stage.ties
+        ties = period.stage.ties
         if ties is None:
             return
-        tracing = self._batch.tracing(phase.stage)
-        head = int(self._batch.nearest(phase.stage.role)[0, self._node])
+        tracing = self._batch.tracing(period.stage)
+        head = int(self._batch.nearest(period.stage.role)[0, self._node])
         for zone in np.flatnonzero(tracing.zones == head):
             regions = [(head, self._below(top) & ~self._below(head), tracing.feeds_above[zone])]
             for part in sorted(set(tracing.parts[zone].tolist()) - {NO_NODE}):
@@ -105,8 +105,8 @@ class _FaultTracer:
                     yield Feed(device, region, tie, int(ties.node[end]), int(ties.other[end]))
 
     def _restored(self, moment: _Moment, after: _Moment | None) -> Iterator[Interruption]:
-        """Those who come back as this phase ends, grouped by what brings them back."""
-        if after is None or moment.phase.remedy != "switching":
+        """Those who come back as this period ends, grouped by what brings them back."""
+        if after is None or moment.period.remedy != "switching":
             yield self._interruption(
                 moment, moment.is_out & ~(after.is_out if after else np.False_)
             )
@@ -128,8 +128,8 @@ class _FaultTracer:
             customers=int(arrays.customers[nodes].sum()),
             load_kw=float(arrays.load_kw[nodes].sum()),
             hours=moment.hours,
-            is_sustained=bool(moment.phase.outage.sustained[self._row]),
-            remedy=moment.phase.remedy,
+            is_sustained=bool(moment.period.outage.sustained[self._row]),
+            remedy=moment.period.remedy,
             opened=self._device(feed.device) if feed else None,
             tie=feed.tie if feed else None,
             steps=steps,

@@ -63,12 +63,12 @@ def _faults_under(arrays: FeederArrays, codes: Codes, row: int) -> tuple[Floats,
     customers = make_term(arrays.tree, 0, np.ones_like(shares), shares)
     rates, harms = [], []
     for fault_type in arrays.fault_types:
-        hits = [batch.reach(phase.stage).load_hit(customers) for phase in fault_type.phases]
+        hits = [batch.reach(period.stage).load_hit(customers) for period in fault_type.periods]
         rates.append(fault_type.faults.rates)
         harms.append(_harm(fault_type, hits, fault_type.faults.rows))
         if devices := fault_type.device_failures:
             failing = np.asarray(devices.rates.any(axis=0))
-            reaches = (batch.failure_reach(phase.stage, failing) for phase in fault_type.phases)
+            reaches = (batch.failure_reach(period.stage, failing) for period in fault_type.periods)
             hits = [reach.load_hit(customers) for reach in reaches]
             for code in np.flatnonzero(failing):
                 nodes = np.flatnonzero((codes == code).any(axis=0))
@@ -80,9 +80,9 @@ def _faults_under(arrays: FeederArrays, codes: Codes, row: int) -> tuple[Floats,
 
 def _harm(fault_type: FaultType, hits: list[Floats], rows: Ints) -> Floats:
     """What one fault adds to SAIFI, to SAIDI for certain, and to SAIDI on average while some wait
-    for the repair; each by placement and node. `hits` is the share of customers out, by phase."""
+    for the repair; each by placement and node. `hits` is the share of customers out, by period."""
     harm = np.zeros((3, *hits[0].shape))
-    for (phase, added), hit in zip(fault_type.increments(), hits, strict=True):
+    for (period, added), hit in zip(fault_type.increments(), hits, strict=True):
         harm[0] += hit * added.sustained[rows]
-        harm[2 if phase.remedy == "repair" else 1] += hit * added.sustained_hours[rows]
+        harm[2 if period.remedy == "repair" else 1] += hit * added.sustained_hours[rows]
     return harm

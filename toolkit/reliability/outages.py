@@ -28,7 +28,7 @@ class Outage:
 
 
 @frozen(eq=False)
-class Phase:
+class Period:
     """Those whom the stage hits are out for at least this outage. Then the remedy restores
     all of them whom the next stage does not hit."""
 
@@ -55,13 +55,13 @@ class FaultType:
     name: str
     faults: Faults
     """Those of the sections themselves, by node."""
-    phases: tuple[Phase, ...]
+    periods: tuple[Period, ...]
     """In order of time. Each that lasts any time hits only loads that the earlier ones hit."""
     device_failures: Faults | None = None
     """By node and code, where some kind of device fails in this way."""
 
-    def increments(self) -> Iterator[tuple[Phase, Outage]]:
-        """Each phase, and what its longer wait adds for those who are still out."""
-        yield self.phases[0], self.phases[0].outage
-        for before, phase in pairwise(self.phases):
-            yield phase, phase.outage - before.outage
+    def increments(self) -> Iterator[tuple[Period, Outage]]:
+        """Each period, and what its longer wait adds for those who are still out."""
+        yield self.periods[0], self.periods[0].outage
+        for before, period in pairwise(self.periods):
+            yield period, period.outage - before.outage

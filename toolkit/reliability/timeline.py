@@ -1,6 +1,6 @@
 """The course of a fault on a given feeder: its stages, and how long each lasts.
 
-A phase that the file does not ask for is left out, and so costs nothing.
+A period that the file does not ask for is left out, and so costs nothing.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,7 @@ from toolkit.model.feeder import Feeder, Tie
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.reliability.arrays import Bools, Floats
 from toolkit.reliability.damage import damage
-from toolkit.reliability.outages import Outage, Phase
+from toolkit.reliability.outages import Outage, Period
 from toolkit.reliability.special_stages import (
     AfterRemoteSwitching,
     BlownFuse,
@@ -56,9 +56,9 @@ class Durations:
         return np.column_stack([*columns, np.zeros_like(hours)])[rows]
 
 
-def permanent_phases(
+def permanent_periods(
     durations: Durations, saving: Bools, ties: Ties | None, ends: Sequence[Tie]
-) -> Iterator[Phase]:
+) -> Iterator[Period]:
     """In order: a blink, the wait for remote switching, for a crew, and for the repair.
 
     `saving` marks the nodes on which a reclosing device saves fuses. `ends` has the tie of each
@@ -67,22 +67,22 @@ def permanent_phases(
     feeder = durations.feeder
     if saving.any() or any(DEVICE_KINDS[kind].counts_trips for kind in feeder.kinds_in_use):
         blinked = PermanentBlink(role=Role.PROTECTING, scheme=saving)
-        yield Phase(blinked, durations.blink(), "reclosing")
+        yield Period(blinked, durations.blink(), "reclosing")
     by_crew, remote_hours = durations.switching_hours, feeder.operation.remote_switching_hours
     # What the control room can do, a crew can do too.
     first_step = by_crew if remote_hours is None else np.minimum(by_crew, remote_hours)
-    yield Phase(Stage(role=Role.PROTECTING), durations.until_repair(first_step), "switching")
+    yield Period(Stage(role=Role.PROTECTING), durations.until_repair(first_step), "switching")
     if remote_hours is not None:
         remotely = [0.0 if tie.is_remote else np.inf for tie in ends]
         for closed, until in _waits(durations, ties, _ready(ends, remotely), first_step, by_crew):
             stage = AfterRemoteSwitching(role=Role.REMOTE, ties=closed)
-            yield Phase(stage, durations.until_repair(until), "switching")
+            yield Period(stage, durations.until_repair(until), "switching")
     *early, last = _waits(durations, ties, _ready(ends, [0.0] * len(ends)), by_crew, np.inf)
     for closed, until in early:
-        yield Phase(
+        yield Period(
             Stage(role=Role.ISOLATING, ties=closed), durations.until_repair(until), "switching"
         )
-    yield Phase(Stage(role=Role.ISOLATING, ties=last[0]), durations.until_repair(np.inf), "repair")
+    yield Period(Stage(role=Role.ISOLATING, ties=last[0]), durations.until_repair(np.inf), "repair")
 
 
 def _ready(ends: Sequence[Tie], usual: Sequence[float]) -> Floats:
@@ -108,16 +108,16 @@ def _waits(
         yield closed, np.clip(until, start, stop)
 
 
-def temporary_phases(durations: Durations, blowing: Bools) -> Iterator[Phase]:
+def temporary_periods(durations: Durations, blowing: Bools) -> Iterator[Period]:
     """A blink; and where a fuse blows first, the wait for a new one.
 
     `blowing` marks the nodes on which a reclosing device lets fuses blow.
     """
     if not blowing.any():
-        yield Phase(Stage(role=Role.RECLOSING), durations.blink(), "reclosing")
+        yield Period(Stage(role=Role.RECLOSING), durations.blink(), "reclosing")
         return
     likeness = Role.CLEARING if blowing.all() else Role.RECLOSING
-    yield Phase(TemporaryBlink(role=likeness, scheme=blowing), durations.blink(), "reclosing")
+    yield Period(TemporaryBlink(role=likeness, scheme=blowing), durations.blink(), "reclosing")
     hours = np.full_like(durations.repair_hours, durations.feeder.operation.fuse_replacement_hours)
     blown = BlownFuse(role=Role.CLEARING, scheme=blowing)
-    yield Phase(blown, durations.lasting(hours), "fuse replacement")
+    yield Period(blown, durations.lasting(hours), "fuse replacement")

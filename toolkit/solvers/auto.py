@@ -28,7 +28,7 @@ _NOTHING_TO_GAIN = 1e-3
 
 
 @frozen
-class Ending:
+class AutoOutcome:
     outcome: Outcome
     obstacle: Obstacle | None = None
     """Where the stated tolerance has not been reached."""
@@ -36,7 +36,7 @@ class Ending:
     """Whether the answer is the search's, as the exact solver had no bound."""
 
 
-def solve_auto(space: PlacementSpace, settings: SolverSettings, clock: Clock) -> Ending:
+def solve_auto(space: PlacementSpace, settings: SolverSettings, clock: Clock) -> AutoOutcome:
     """The proven front; or else the best of both sides, with the least tolerance that is proven."""
     prover, search = Prover(space, settings, clock), PrimalSearch(PlacementProblem(space), settings)
     clock.for_the_front = lambda: (
@@ -50,12 +50,12 @@ def solve_auto(space: PlacementSpace, settings: SolverSettings, clock: Clock) ->
     try:
         clock.on_check = _Turns(prover, search, settings, clock).offer_turn
         if outcome := prover.run():
-            return Ending(outcome)
+            return AutoOutcome(outcome)
         clock.on_check, obstacle = lambda: None, prover.obstacle
         outcome = prover.best_so_far(stopped)
         if (outcome.tolerance or math.inf) <= _NOTHING_TO_GAIN:
             # Without the search's points, which would depend on how many turns it had.
-            return Ending(outcome, obstacle)
+            return AutoOutcome(outcome, obstacle)
         while not search.is_done:
             clock.check()
             search.take_turn(_TURN_SECONDS)
@@ -71,7 +71,7 @@ def solve_auto(space: PlacementSpace, settings: SolverSettings, clock: Clock) ->
     if is_searched and stopped == "complete":
         stopped = "iterations"
     iterations = search.iterations if is_searched else None
-    return Ending(prover.best_so_far(stopped, iterations), obstacle, is_searched)
+    return AutoOutcome(prover.best_so_far(stopped, iterations), obstacle, is_searched)
 
 
 class _Turns:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from toolkit.analyses.sensitivity.draws import Draws, zones_of
-from toolkit.analyses.sensitivity.regret import Contest, Hindsight
+from toolkit.analyses.sensitivity.regret import BestInHindsight, RegretProblem
 from toolkit.analyses.sensitivity.weights import supporting_weights
 from toolkit.analyses.solving.one_run import solve_feeder
 from toolkit.model.answer import AnyStudy
@@ -46,11 +46,11 @@ def analyse(
     result = solve_feeder(study, study.solvers[0], watcher)
     if result.stopped == "interrupted":
         raise KeyboardInterrupt
-    contest = Contest(study, result.recommended)
-    weights, stated = supporting_weights(result, contest)
+    problem = RegretProblem(study, result.recommended)
+    weights, stated = supporting_weights(result, problem)
     draws = Draws(study.feeder, zones_of(study), spread, seed)
-    ended: dict[int, Hindsight] = {}
-    for number, best in workers.each(partial(_solve, contest, weights, draws), range(count)):
+    ended: dict[int, BestInHindsight] = {}
+    for number, best in workers.each(partial(_solve, problem, weights, draws), range(count)):
         ended[number] = best
         if watcher:
             label = f"{len(ended):,} of {count:,} draws"
@@ -69,21 +69,23 @@ def analyse(
         seed=seed,
         zones=len(set(draws.zones.values())),
         weights=weights,
-        budget=contest.budget,
+        budget=problem.budget,
         head_start=stated.saving,
         devices=_shares(ours, plans),
         regret=Regret(median=median, p90=p90, by_draw=tuple(regrets)),
         limits_broken={
             name: sum(name in best.limits_broken for best in found) / count
-            for name in contest.index_limits
+            for name in problem.index_limits
         },
         tolerance=max(proven) if len(proven) > count else None,
         warnings=(*result.warnings, *_warnings(result, [stated, *found])),
     )
 
 
-def _solve(contest: Contest, weights: Mapping[str, float], draws: Draws, number: int) -> Hindsight:
-    return contest.under(draws.feeder(number), weights)
+def _solve(
+    problem: RegretProblem, weights: Mapping[str, float], draws: Draws, number: int
+) -> BestInHindsight:
+    return problem.under(draws.feeder(number), weights)
 
 
 def _items(work: Placement) -> set[tuple[str, str]]:
@@ -106,7 +108,7 @@ def _shares(recommended: Placement, plans: Sequence[Placement]) -> tuple[DeviceS
     )
 
 
-def _warnings(result: Result, found: Sequence[Hindsight]) -> Iterator[Diagnostic]:
+def _warnings(result: Result, found: Sequence[BestInHindsight]) -> Iterator[Diagnostic]:
     if result.stopped == "time" or any(best.stopped_on_time for best in found):
         message = (
             "a solver stopped on time, so the same seed may give other figures; "

@@ -17,7 +17,7 @@ from toolkit.solvers.placing.weighted import weighted_space
 
 
 @frozen(kw_only=True)
-class Hindsight:
+class BestInHindsight:
     """The best plan that was found for some data. It is the recommendation, if none is better."""
 
     plan: Placement
@@ -31,7 +31,7 @@ class Hindsight:
 
 
 @frozen
-class Contest:
+class RegretProblem:
     study: Study
     recommended: Point
 
@@ -49,7 +49,7 @@ class Contest:
         bounds = {limit.measure: limit.bound for limit in self.study.limits}
         return {name: b for name, b in bounds.items() if name in INDICES and name not in SPENDING}
 
-    def under(self, feeder: Feeder, weights: Mapping[str, float]) -> Hindsight:
+    def under(self, feeder: Feeder, weights: Mapping[str, float]) -> BestInHindsight:
         """The plan with the least weighted sum of indices on this feeder."""
         bounds = {limit.measure: limit.bound for limit in self.study.limits} | self.budget
         space = self._space(feeder, bounds | dict.fromkeys(self.index_limits, math.inf))
@@ -64,7 +64,7 @@ class Contest:
         if len(outcome.values) and outcome.values[0, 0] < kept * (1 - EQUAL_WITHIN):
             plan, saving = outcome.solutions[:1], 1 - float(outcome.values[0, 0]) / kept
         limits = self.index_limits.items()
-        return Hindsight(
+        return BestInHindsight(
             plan=space.network.decode(plan[0]),
             values=dict(zip(names, space.evaluate(plan)[0].tolist(), strict=True)),
             saving=saving,

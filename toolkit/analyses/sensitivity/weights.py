@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toolkit.analyses.sensitivity.regret import Contest, Hindsight
+from toolkit.analyses.sensitivity.regret import BestInHindsight, RegretProblem
 from toolkit.model.measures import EQUAL_WITHIN, SPENDING
 from toolkit.model.result import Result
 from toolkit.reliability.arrays import Floats
@@ -10,7 +10,9 @@ from toolkit.reliability.arrays import Floats
 _MOST_ROUNDS = 20
 
 
-def supporting_weights(result: Result, contest: Contest) -> tuple[dict[str, float], Hindsight]:
+def supporting_weights(
+    result: Result, problem: RegretProblem
+) -> tuple[dict[str, float], BestInHindsight]:
     """Weights on the objectives, and the best plan by them under the stated data.
 
     Each plan that beats the recommendation moves the weights. Where no weights put it first, as in
@@ -24,18 +26,18 @@ def supporting_weights(result: Result, contest: Contest) -> tuple[dict[str, floa
     scale = np.where(ours > 0, ours, np.where(front.any(axis=0), front.max(axis=0), 1.0))
     selected = "saidi" if study.select_worth is not None else study.select_index
     parts = np.array([name == selected or selected not in names for name in names], dtype=float)
-    budget = contest.budget.items()
+    budget = problem.budget.items()
     rivals = [
         values
         for point, values in zip(result.front, front.tolist(), strict=True)
         if point is not result.recommended
         and all((getattr(point.indices, name) or 0) <= most for name, most in budget)
     ]
-    tried: list[tuple[dict[str, float], Hindsight]] = []
+    tried: list[tuple[dict[str, float], BestInHindsight]] = []
     for _ in range(_MOST_ROUNDS):
         factors = parts / parts.sum() / scale if np.count_nonzero(parts) > 1 else np.sign(parts)
         weights = {name: w for name, w in zip(names, factors.tolist(), strict=True) if w}
-        best = contest.under(study.feeder, weights)
+        best = problem.under(study.feeder, weights)
         is_stuck = any(best.plan == earlier.plan for _, earlier in tried)
         tried.append((weights, best))
         if not best.saving or len(names) == 1 or is_stuck:

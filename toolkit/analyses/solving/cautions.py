@@ -22,7 +22,7 @@ _USUAL_SERIES = MaxInSeries(kind="recloser", count=3)
 _Advice = TypeVar("_Advice", Result, PortfolioResult)
 
 
-class _Plan(NamedTuple):
+class _Recommended(NamedTuple):
     """What is recommended for one feeder."""
 
     study: Study
@@ -37,10 +37,12 @@ def with_cautions(result: _Advice) -> _Advice:
 
 def _cautions(result: Result | PortfolioResult) -> Iterator[Diagnostic]:
     if isinstance(result, Result):
-        plans = [_Plan(result.study, result.recommended)]
+        plans = [_Recommended(result.study, result.recommended)]
         baseline, front = result.baseline.indices, [point.indices for point in result.front]
     else:
-        plans = [_Plan(result.study.study_of(a.file), a.chosen, a.name) for a in result.allotments]
+        plans = [
+            _Recommended(result.study.study_of(a.file), a.chosen, a.name) for a in result.allotments
+        ]
         baseline, front = result.baseline, list(result.curve)
     problems = (
         *filter(None, [wide_guarantee(result)]),
@@ -78,7 +80,7 @@ def _worse_indices(
         yield f"{subject} than the baseline, {figures}; to avoid that, state: {line}"
 
 
-def _removals(plans: Sequence[_Plan]) -> Iterator[str]:
+def _removals(plans: Sequence[_Recommended]) -> Iterator[str]:
     if paid_for := sum(len(plan.point.placement.removed) for plan in plans):
         devices = counted(paid_for, "device")
         yield f"removes {devices} in place; to avoid that, take 'removal' out of the feeder's costs"
@@ -93,7 +95,7 @@ def _removals(plans: Sequence[_Plan]) -> Iterator[str]:
         yield f"removes {devices} in place; to build on {them}, state: start {EXISTING}"
 
 
-def _crowded_reclosers(plans: Sequence[_Plan]) -> Iterator[str]:
+def _crowded_reclosers(plans: Sequence[_Recommended]) -> Iterator[str]:
     if names := [plan.name for plan in plans if _is_crowded(plan)]:
         where = f" on {listed(names)}" if all(names) else ""
         yield (
@@ -102,7 +104,7 @@ def _crowded_reclosers(plans: Sequence[_Plan]) -> Iterator[str]:
         )
 
 
-def _is_crowded(plan: _Plan) -> bool:
+def _is_crowded(plan: _Recommended) -> bool:
     feeder = plan.study.feeder
     if any(isinstance(c, MaxInSeries) and c.kind == "recloser" for c in feeder.constraints):
         return False

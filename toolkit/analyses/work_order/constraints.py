@@ -8,7 +8,7 @@ from toolkit.reliability.codes import CODE_COUNT, NO_DEVICE
 from toolkit.solvers.placing.rules import Rules
 
 
-class Obstacles:
+class InterimConstraints:
     """Taking a device out breaks no constraint. So all that can be in the way of a new device is
     one that the plan removes or replaces, and the two can always be done as one step."""
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toolkit.analyses.work_order.constraints import Obstacles
+from toolkit.analyses.work_order.constraints import InterimConstraints
 from toolkit.analyses.work_order.states import States
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.reliability.arrays import Bools, Floats, Ints
@@ -46,7 +46,7 @@ class Greedy:
     def __init__(self, states: States, judges: tuple[str, ...], clock: Clock) -> None:
         self._clock = clock
         self._network = states.network_for((*judges, "investment"))
-        self._obstacles, self._targets = Obstacles(states), states.targets
+        self._constraints, self._targets = InterimConstraints(states), states.targets
         self._now = np.tile(states.baseline, (len(states.targets), 1))
         self._numbers = np.zeros(self._now.shape, dtype=np.intp)
         ends = totals(self._network, np.vstack([states.baseline, states.targets]))
@@ -74,7 +74,7 @@ class Greedy:
         for group in np.array_split(ranks, _HURRIED_STEPS):
             steps = np.zeros_like(is_left)
             steps[plans[group], nodes[group]] = True
-            steps = self._obstacles.cleared(steps, now, self._targets) & (now != self._targets)
+            steps = self._constraints.cleared(steps, now, self._targets) & (now != self._targets)
             active = np.flatnonzero(steps.any(axis=1))
             self._take(active, steps[active])
         return self._numbers
@@ -105,7 +105,7 @@ class Greedy:
         now, targets = self._now[active], self._targets[active]
         codes, kinds = np.unique(targets[rows, nodes], return_inverse=True)
         added = device_deltas(self._network, now, codes)[:, kinds, rows, nodes].T
-        is_blocked = self._obstacles.blocked(now, targets)
+        is_blocked = self._constraints.blocked(now, targets)
         is_blocked = is_blocked[rows, nodes] | is_blocked[rows, partners]
         is_known = (nodes == partners) & ~is_blocked & self._network.is_incremental
         if len(trials := self._worth_a_trial(is_known, added)):
@@ -141,5 +141,5 @@ class Greedy:
         np.put_along_axis(steps, self._options[options, 1:], True, axis=1)
         rows = is_blocked[options]
         plans = self._options[options[rows], 0]
-        steps[rows] = self._obstacles.cleared(steps[rows], self._now[plans], self._targets[plans])
+        steps[rows] = self._constraints.cleared(steps[rows], self._now[plans], self._targets[plans])
         return steps

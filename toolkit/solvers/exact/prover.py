@@ -1,4 +1,4 @@
-"""Chooses between the two ways to run the recurrence, and shares the budget among the searches.
+"""Chooses between the two ways to run the recurrence, and shares the work among its passes.
 
 Every choice rests on counts of work and never on the clock, so a run that ends before its time
 is up gives the same answer on any machine.
@@ -26,9 +26,9 @@ from toolkit.solvers.exact.labels import tables
 from toolkit.solvers.exact.labels.method import LabelMethod
 from toolkit.solvers.exact.labels.passes import UNLIMITED, LabelPass
 from toolkit.solvers.exact.labels.terms import carried_stages, relaxation
-from toolkit.solvers.exact.shared.budget import Budget, OutOfMemoryError
 from toolkit.solvers.exact.shared.columns import choose_columns
 from toolkit.solvers.exact.shared.obstacles import STALLED
+from toolkit.solvers.exact.shared.resources import OutOfMemoryError, Resources
 from toolkit.solvers.placing.problem import PlacementProblem
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.search import Outcome, new_archive
@@ -51,7 +51,7 @@ class Prover:
         self._columns = choose_columns(space)
         archive = new_archive(PlacementProblem(space))
         self._evidence = Evidence(archive, self._columns, schedule.most_answer_points)
-        self._budget = Budget(clock, settings)
+        self._resources = Resources(clock, settings)
         self._refining = self._refine()
         self._owed = 0.0
         # `auto` wants some guarantee by the end of its time, more than it wants the exact front.
@@ -159,20 +159,20 @@ class Prover:
             if has_memory and self._space.size >= schedule.nodes_for_many_runs:
                 return None
         most = schedule.most_contexts * (1000 if is_alone or is_leaner else 1)
-        budget, work = Budget(self._clock, settings, most), 0
+        resources, work = Resources(self._clock, settings, most), 0
 
         def after_points(points: int) -> None:
             nonlocal work
             work += points * schedule.work_a_point
-            has_room = not is_alone and most - budget.contexts <= schedule.most_contexts
+            has_room = not is_alone and most - resources.contexts <= schedule.most_contexts
             if has_room and work > schedule.contexts_head_start * self._patience:
                 # The two now hold memory at once.
-                self._budget.room = min(self._budget.room, budget.room / 2)
+                self._resources.room = min(self._resources.room, resources.room / 2)
                 self._give_refinement(points * schedule.work_a_point * schedule.beside_contexts)
 
         try:
             observer = EvidenceObserver(self._evidence, self._clock, after_points)
-            method = ContextMethod(self._space, columns, budget, observer)
+            method = ContextMethod(self._space, columns, resources, observer)
             is_large = schedule.few_contexts < method.size <= schedule.most_contexts
             gives_way = columns.is_narrow and is_large and not (settings.tolerance or is_alone)
             return method.solve(settings.tolerance, schedule.most_points if gives_way else None)
@@ -181,7 +181,7 @@ class Prover:
 
     @cached_property
     def _model(self) -> LabelMethod:
-        return LabelMethod(self._space, self._columns, self._budget)
+        return LabelMethod(self._space, self._columns, self._resources)
 
     def _use_labels(self) -> bool:
         """Searches for all of the model's front, again each time that shows a tie to be dead.
@@ -191,7 +191,7 @@ class Prover:
             version, search = model.version, model.whole_front()
             if not self._finish(search):
                 return False
-            overrated = verify(search, model, self._space, self._evidence, self._budget)
+            overrated = verify(search, model, self._space, self._evidence, self._resources)
             self._evidence.add_search(everything, 1.0, overrated.floors)
             if self.proven() or not (
                 model.tighten(overrated.witnesses) or version != model.version
@@ -236,7 +236,7 @@ class Prover:
 
     def _refine(self) -> Iterator[float]:
         try:
-            refinement = Refinement(self._space, self._model, self._evidence, self._budget)
+            refinement = Refinement(self._space, self._model, self._evidence, self._resources)
             # The shorter the time, the less the sketch has to wait for its turns.
             yield from (work * self._patience**3 for work in refinement.sketch())
             yield from refinement.steps(self._settings.tolerance)

@@ -12,7 +12,7 @@ from attrs import frozen
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.evaluator import batches
 from toolkit.solvers.exact.contexts.recurrence import Join, Leaf, Recurrence
-from toolkit.solvers.exact.shared.budget import Budget
+from toolkit.solvers.exact.shared.resources import Resources
 
 BYTES_A_GROUP_AND_WEIGHT = 16
 # Thresholds are raised by this much, relatively, so that no rounding can drop a tie.
@@ -29,7 +29,7 @@ class Bounds:
     feeder can add to it. See "Guarantees" in docs/exact.md.
     """
 
-    def __init__(self, recurrence: Recurrence, weights: Floats, budget: Budget) -> None:
+    def __init__(self, recurrence: Recurrence, weights: Floats, resources: Resources) -> None:
         """`weights` has a row for each carried measure and a column for each weight."""
         self._recurrence, self.weights = recurrence, weights
         self._inside: dict[int, Floats] = {}
@@ -37,10 +37,10 @@ class Bounds:
         joins = [(index, step) for index, step in enumerate(recurrence) if isinstance(step, Join)]
         for index, step in joins:
             self._inside[index] = self._least_inside(step)
-            budget.check_time()
+            resources.check_time()
         for index, step in reversed(joins):
             self._pass_outside_down(index, step)
-            budget.check_time()
+            resources.check_time()
         self.optima: Floats = self._inside[len(recurrence) - 1][0]
         """The least weighted sum of any placement, for each weight."""
 

@@ -9,8 +9,8 @@ from toolkit.model.schedule import Schedule
 from toolkit.reliability.arrays import Codes, Floats, Ints
 from toolkit.solvers.exact.contexts.bounds import Screen
 from toolkit.solvers.exact.contexts.recurrence import Join, Leaf, Recurrence, pair_count
-from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.exact.shared.dominance import Dominance
+from toolkit.solvers.exact.shared.resources import Resources
 
 # Bytes while a step is worked on: for a run, and for each value of a point.
 _RUN_BYTES, _VALUE_BYTES = 80, 24
@@ -72,14 +72,14 @@ class FrontPass:
         self,
         recurrence: Recurrence,
         dominance: Dominance,
-        budget: Budget,
+        resources: Resources,
         screen: Screen | None = None,
         allowance: Allowance | None = None,
     ) -> None:
-        self._recurrence, self._dominance, self._budget, self._screen = (
+        self._recurrence, self._dominance, self._resources, self._screen = (
             recurrence,
             dominance,
-            budget,
+            resources,
             screen,
         )
         self._allowance = allowance
@@ -128,7 +128,7 @@ class FrontPass:
         room = self._screen.room(index) if self._screen else None
         parts: list[tuple[Ints, Floats]] = [(np.empty((3, 0), dtype=np.int32), left.values[:, :0])]
         held, size = parts[0], left.values.nbytes + right.values.nbytes
-        for chunk in runs.chunks(self._budget.schedule):
+        for chunk in runs.chunks(self._resources.schedule):
             points = runs.points(chunk)
             values = left.values.take(points[1], axis=1)
             values += right.values.take(points[2], axis=1)
@@ -148,8 +148,8 @@ class FrontPass:
                 points, values = _take(points, values, passing)
             parts.append((points.astype(np.int32), values))
             size += values.size * _VALUE_BYTES
-            self._budget.check_room(self._bytes_held + size + held[1].size * 4 * _VALUE_BYTES)
-            self._budget.check_time()
+            self._resources.check_room(self._bytes_held + size + held[1].size * 4 * _VALUE_BYTES)
+            self._resources.check_time()
             examined(int(runs.sizes[chunk].sum()))
         points, values = (np.concatenate(part, axis=1) for part in zip(*parts, strict=True))
         self._sources[index] = points[1:].copy()
@@ -168,7 +168,7 @@ class FrontPass:
         self._points += int(sizes @ counts)
         if self._allowance and self._points > self._allowance(self._pairs):
             raise TooManyPointsError
-        self._budget.check_room(self._bytes_held + int(counts.sum()) * _RUN_BYTES)
+        self._resources.check_room(self._bytes_held + int(counts.sum()) * _RUN_BYTES)
         offsets = right_firsts - (np.cumsum(counts) - counts)
         rights = offsets.repeat(counts)
         rights += np.arange(len(rights))

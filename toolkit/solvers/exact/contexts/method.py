@@ -14,10 +14,10 @@ from toolkit.solvers.exact.contexts.recurrence import (
     pair_count,
     restricted,
 )
-from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.exact.shared.columns import Columns
 from toolkit.solvers.exact.shared.contexts import ContextPass
 from toolkit.solvers.exact.shared.cover import cover
+from toolkit.solvers.exact.shared.resources import Resources
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.search import Outcome
 from toolkit.solvers.staircase import Staircase
@@ -47,11 +47,11 @@ class ContextMethod:
     """The context method for one study. Building it lists the contexts; `solve` finds the front."""
 
     def __init__(
-        self, space: PlacementSpace, columns: Columns, budget: Budget, observer: Observer
+        self, space: PlacementSpace, columns: Columns, resources: Resources, observer: Observer
     ) -> None:
-        self._space, self._budget, self._observer = space, budget, observer
+        self._space, self._resources, self._observer = space, resources, observer
         self._columns, self._dominance = columns.measures, columns.dominance
-        contexts = ContextPass(space.network, space.rules, budget)
+        contexts = ContextPass(space.network, space.rules, resources)
         self._recurrence = build_recurrence(
             space, self._columns, [found[0] for found in contexts.each()]
         )
@@ -80,7 +80,7 @@ class ContextMethod:
 
     def _solve_plainly(self, most_points: float) -> bool:
         """Whether the front was found before the points became too many."""
-        schedule, all_pairs = self._budget.schedule, max(pair_count(self._recurrence), 1)
+        schedule, all_pairs = self._resources.schedule, max(pair_count(self._recurrence), 1)
         # Two columns are filtered four times as fast as three.
         speed = 4 if self._dominance.compared < 3 else 1
 
@@ -121,14 +121,14 @@ class ContextMethod:
     def _bounds(self, count: int) -> Bounds:
         groups = group_count(self._recurrence)
         compared = self._dominance.compared
-        cells = min(_MOST_BOUND_CELLS, self._budget.room / 2 / BYTES_A_GROUP_AND_WEIGHT)
+        cells = min(_MOST_BOUND_CELLS, self._resources.room / 2 / BYTES_A_GROUP_AND_WEIGHT)
         # Squared, as a front's slope changes by orders of magnitude towards its ends.
         weights = lattice(compared, min(count, int(cells / groups))) ** 2
-        self._budget.check_room(groups * len(weights) * BYTES_A_GROUP_AND_WEIGHT)
+        self._resources.check_room(groups * len(weights) * BYTES_A_GROUP_AND_WEIGHT)
         weights /= weights.sum(axis=1, keepdims=True)
         if len(self._values):
             weights /= typical_spans(self._values[:, self._columns[:compared]])
-        return Bounds(self._recurrence, weights.T, self._budget)
+        return Bounds(self._recurrence, weights.T, self._resources)
 
     def _corners(self, factor: float) -> Floats:
         """Every feasible point that is not yet covered lies at or below one of these."""
@@ -139,12 +139,14 @@ class ContextMethod:
 
     def _search(self, screen: Screen | None, allowance: Allowance | None = None) -> None:
         """Adds what a pass over the recurrence finds to the front."""
-        fronts = FrontPass(self._recurrence, self._dominance, self._budget, screen, allowance)
+        fronts = FrontPass(self._recurrence, self._dominance, self._resources, screen, allowance)
         found = fronts.run(self._observer.report)
-        self._budget.check_room(len(found) * self._space.size * BYTES_A_POINT_AND_NODE)
+        self._resources.check_room(len(found) * self._space.size * BYTES_A_POINT_AND_NODE)
         new = fronts.placements(np.arange(len(found)), self._space.size)
         # The evaluator has the last word on every value, and the 1e-9 rule on every tie.
         placements = np.concatenate([self._placements, new])
-        values = np.concatenate([self._values, self._space.evaluate(new, self._budget.check_time)])
+        values = np.concatenate(
+            [self._values, self._space.evaluate(new, self._resources.check_time)]
+        )
         rows = self._space.goal.front_rows(values)
         self._placements, self._values = placements[rows], values[rows]

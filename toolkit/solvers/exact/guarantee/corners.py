@@ -47,8 +47,8 @@ def shortfall(points: Floats, targets: Floats) -> float:
     return max(0.0, float(moocore.epsilon_mult(points + _TINY, ref=targets + _TINY)) - 1)
 
 
-def thinned(front: Floats, grain: float) -> Ints:
-    """Rows, in order, that cover the front within `grain`: one for each cell of a logarithmic
+def thinned(front: Floats, epsilon: float) -> Ints:
+    """Rows, in order, that cover the front within `epsilon`: one for each cell of a logarithmic
     grid that no other cell beats, and the best of each objective."""
-    cells = np.floor(np.log(front + _TINY) / np.log1p(grain))
+    cells = np.floor(np.log(front + _TINY) / np.log1p(epsilon))
     return np.union1d(np.flatnonzero(undominated(cells, keep_equal=False)), front.argmin(axis=0))

@@ -19,7 +19,7 @@ from toolkit.solvers.pareto import front_rows
 
 # The tolerances that can be stated: two digits each, from 0.0001 % up.
 _TOLERANCES = [float(f"{digits}e{power}") for power in range(-7, 4) for digits in range(10, 100)]
-_FINEST_GRAIN, _FEWEST_POINTS = 2e-5, 30
+_LEAST_EPSILON, _FEWEST_POINTS = 2e-5, 30
 _ROUNDING = 1e-11
 
 
@@ -116,12 +116,12 @@ class Evidence:
 
     def answer(self, at_most: float = np.inf) -> tuple[Ints, float | None]:
         """Few enough of the points found to hand on, and their tolerance."""
-        found, grain = self.found, _FINEST_GRAIN
+        found, epsilon = self.found, _LEAST_EPSILON
         rows = np.arange(len(found))
         most = min(self._most_points, max(at_most, _FEWEST_POINTS))
         while len(rows) > most:
-            rows = thinned(found, grain)
-            grain *= 1.05 if len(rows) < 1.5 * most else 1.3
+            rows = thinned(found, epsilon)
+            epsilon *= 1.05 if len(rows) < 1.5 * most else 1.3
         return rows, self.tolerance_of(rows)
 
     def few_within(self, tolerance: float, reached: float) -> Ints:

@@ -19,7 +19,7 @@ from toolkit.solvers.exact.guarantee.verification import verify
 from toolkit.solvers.exact.labels import tables
 from toolkit.solvers.exact.labels.method import LabelMethod
 from toolkit.solvers.exact.labels.passes import LabelPass
-from toolkit.solvers.exact.shared.budget import Budget
+from toolkit.solvers.exact.shared.resources import Resources
 from toolkit.solvers.placing.space import PlacementSpace
 
 Steps = Generator[int, None, bool]
@@ -32,7 +32,7 @@ _LEAST_AIM = 2e-5
 # Refinement ends once the tolerance is this many times the aim.
 _STALLED = 10
 # A band may be so much wider than its target needs, and blur values by this share of the aim.
-_WIDER, _BLUR = 1.25, 0.4
+_WIDER, _MERGING = 1.25, 0.4
 # The gaps of the bands that follow a least sum, and the share of its work from which on a band is
 # the last, as one twice as wide takes about four times as much.
 _FIRST_GAP, _LAST_GAP, _LAST_BAND_SHARE = 0.005, 0.5, 0.2
@@ -42,14 +42,19 @@ class Refinement:
     """Adds points and bounds to the evidence. `steps` lets a caller run it a little at a time."""
 
     def __init__(
-        self, space: PlacementSpace, model: LabelMethod, evidence: Evidence, budget: Budget
+        self, space: PlacementSpace, model: LabelMethod, evidence: Evidence, resources: Resources
     ) -> None:
-        self._space, self._model, self._evidence, self._budget = space, model, evidence, budget
+        self._space, self._model, self._evidence, self._resources = (
+            space,
+            model,
+            evidence,
+            resources,
+        )
         self._hull = Hull(model.scale[: evidence.columns.dominance.compared])
         self._version = model.version
         self._searched: list[Bound] = []
         """The bands of the present aim and model, whether or not their floors are covered."""
-        self._band_work = budget.schedule.first_band_work
+        self._band_work = resources.schedule.first_band_work
         self._bound: tuple[Floats, LabelPass] | None = None
         """The latest least sum, which bounds the bands for its weights."""
         self._was_too_wide = False
@@ -59,7 +64,7 @@ class Refinement:
         aim = 1.0
         while True:
             if not self._model.is_sketch:
-                self._budget.clock.promise(self._evidence.answer()[1], len(self._evidence.found))
+                self._resources.clock.promise(self._evidence.answer()[1], len(self._evidence.found))
             reached = self._evidence.tolerance_at(aim) or np.inf
             # Where the tolerance no longer follows the aim, a relaxed model is what holds it up.
             if reached <= goal or (np.inf > reached > _STALLED * aim and aim < 0.01):
@@ -77,18 +82,18 @@ class Refinement:
         """Where passes are slow, good points come first, from a quick model that proves nothing."""
         if self._model.is_worth_sketching():
             evidence = self._evidence.without_bounds()
-            sketch = Refinement(self._space, self._model.sketch(), evidence, self._budget)
-            archive, tolerance = evidence.archive, self._budget.schedule.sketch_tolerance
+            sketch = Refinement(self._space, self._model.sketch(), evidence, self._resources)
+            archive, tolerance = evidence.archive, self._resources.schedule.sketch_tolerance
             for work in sketch.steps(tolerance):
                 # Single changes mend most of what the sketch gets wrong.
                 everyone = range(len(archive))
-                tried = polish(self._space, archive, everyone, tolerance / 3, self._budget)
+                tried = polish(self._space, archive, everyone, tolerance / 3, self._resources)
                 yield work + tried * self._space.size * _WORK_A_NODE
 
     def _reach(self, aim: float) -> Iterator[int]:
         self._searched = []
         while not self._was_too_wide:
-            self._budget.check_time()
+            self._resources.check_time()
             self._follow_the_model()
             evidence = self._evidence
             targets = evidence.targets(evidence.outline(aim), aim)
@@ -102,7 +107,7 @@ class Refinement:
             targets = all_open[depth[order] >= (1 + depth.max()) / 2]
             before = evidence.found
             if aim and not self._model.is_sketch:
-                tried = fill_gaps(self._space, evidence.archive, targets, aim / 2, self._budget)
+                tried = fill_gaps(self._space, evidence.archive, targets, aim / 2, self._resources)
                 yield tried * self._space.size * _WORK_A_NODE
             has_filled = not np.array_equal(before, evidence.found)
             has_solved = yield from self._least_sums(targets, aim, only_outside=has_filled)
@@ -119,7 +124,7 @@ class Refinement:
         evidence, version = self._evidence, self._model.version
         known = len(evidence.bounds)
         for target in targets:
-            self._budget.check_time()
+            self._resources.check_time()
             if self._was_too_wide or version != self._model.version:
                 return
             found = evidence.found
@@ -159,7 +164,7 @@ class Refinement:
         if self._bound and np.array_equal(self._bound[0], weights):
             return self._bound[1], 0
         self._bound = None
-        epsilon = self._budget.schedule.coarseness * self._least_found(weights)
+        epsilon = self._resources.schedule.coarseness * self._least_found(weights)
         search = self._model.least_sum(weights, epsilon)
         self._bound = weights, self._finished(search)
         return search, _WORK_A_PASS + search.work
@@ -171,7 +176,7 @@ class Refinement:
 
     def _finished(self, search: LabelPass) -> LabelPass:
         if search.run() == tables.FULL:
-            raise self._budget.exhausted()
+            raise self._resources.exhausted()
         return search
 
     def _best_of(self, search: LabelPass, weights: Floats) -> tuple[Floats, Floats, Codes]:
@@ -218,18 +223,18 @@ class Refinement:
         if self._model.version:
             bound = self._finished(self._model.tight_sum(bound, weights, threshold))
             work += bound.work
-        merging = 0.0 if self._evidence.columns.is_narrow else aim * _BLUR
+        merging = 0.0 if self._evidence.columns.is_narrow else aim * _MERGING
         band = self._model.band(bound, weights, threshold, merging)
         ending = band.run(most_work=band.work + most_work)
         if ending == tables.FULL:
-            raise self._budget.exhausted()
+            raise self._resources.exhausted()
         if ending == tables.DONE:
             self._take(band, weights, threshold, aim)
         return ending == tables.DONE, work + _WORK_A_PASS + band.work
 
     def _take(self, band: LabelPass, weights: Floats, threshold: float, aim: float) -> None:
         evidence = self._evidence
-        overrated = verify(band, self._model, self._space, evidence, self._budget)
+        overrated = verify(band, self._model, self._space, evidence, self._resources)
         evidence.add_search(weights, threshold, overrated.floors)
         self._searched.append(evidence.bounds[-1])
         floors = evidence.bounds[-1].floors[:, : self._space.goal.objectives]

@@ -9,7 +9,7 @@ from toolkit.solvers.exact.contexts.method import BYTES_A_POINT_AND_NODE
 from toolkit.solvers.exact.guarantee.evidence import Evidence
 from toolkit.solvers.exact.labels.method import LabelMethod
 from toolkit.solvers.exact.labels.passes import LabelPass
-from toolkit.solvers.exact.shared.budget import Budget
+from toolkit.solvers.exact.shared.resources import Resources
 from toolkit.solvers.pareto import front_rows
 from toolkit.solvers.placing.space import PlacementSpace
 
@@ -31,7 +31,7 @@ def verify(
     model: LabelMethod,
     space: PlacementSpace,
     evidence: Evidence,
-    budget: Budget,
+    resources: Resources,
 ) -> Overrated:
     """Offers the archive what the pass has gained on it. The evaluator has the last word."""
     values, columns, dominance = (
@@ -44,9 +44,9 @@ def verify(
     both = np.concatenate([known, values[rows]])
     best = front_rows(both[:, : dominance.objectives], both[:, evidence.columns.investment])
     rows = rows[best[best >= len(known)] - len(known)]
-    budget.check_room(len(rows) * space.size * BYTES_A_POINT_AND_NODE)
+    resources.check_room(len(rows) * space.size * BYTES_A_POINT_AND_NODE)
     placements = model.placements(finished, rows)
-    true = space.evaluate(placements, budget.check_time)
+    true = space.evaluate(placements, resources.check_time)
     evidence.archive.offer(placements, true)
     modelled = true.copy()
     modelled[:, columns] = values[rows]

@@ -24,11 +24,11 @@ from toolkit.solvers.exact.labels.tables import Pruning, Recurrence
 from toolkit.solvers.exact.labels.tie_states import End, far
 from toolkit.solvers.exact.labels.transitions import TooManyStatesError
 from toolkit.solvers.exact.labels.twins import sites_with_a_twin_below
-from toolkit.solvers.exact.shared.budget import Budget, OutOfMemoryError
 from toolkit.solvers.exact.shared.columns import Columns
+from toolkit.solvers.exact.shared.resources import OutOfMemoryError, Resources
 from toolkit.solvers.placing.space import PlacementSpace
 
-# What numba holds while it compiles, beyond what every budget keeps back.
+# What numba holds while it compiles, beyond what is always kept back.
 _LIBRARY_BYTES = 70e6
 # The shares of the memory. The whole front's pass and three of refinement's can be held at once.
 _FOR_THE_FRONT, _FOR_A_PASS = 0.4, 0.2
@@ -37,17 +37,17 @@ _FOR_THE_FRONT, _FOR_A_PASS = 0.4, 0.2
 class LabelMethod:
     """Makes passes of the kernel over one study, and reads their labels back as placements."""
 
-    def __init__(self, space: PlacementSpace, columns: Columns, budget: Budget) -> None:
-        budget.reserve(_LIBRARY_BYTES)
-        self._space, self._columns, self._budget = space, columns, budget
+    def __init__(self, space: PlacementSpace, columns: Columns, resources: Resources) -> None:
+        resources.reserve(_LIBRARY_BYTES)
+        self._space, self._columns, self._resources = space, columns, resources
         twins = sites_with_a_twin_below(space.network, space.rules)
         self._network, self._nodes = space.network.condensed(~twins)
         rules = space.rules.on_nodes(self._network.tree, self._nodes)
-        self._contexts = NodeContexts(self._network, rules, columns.measures, budget)
+        self._contexts = NodeContexts(self._network, rules, columns.measures, resources)
         self._traced = self._inner_ends = self._contexts.terms.inner_ends
         self._first = self._recurrence = self._first_recurrence()
         self.is_sketch = False
-        self._room_beside_first = budget.room
+        self._room_beside_first = resources.room
         self.version = 0
         """How often the model has been tightened."""
         self._prices = self._first.prices * rules.allowed[:, :, None]
@@ -56,14 +56,14 @@ class LabelMethod:
         """The size of each column."""
 
     def _first_recurrence(self) -> Recurrence:
-        budget, room = self._budget, self._budget.room
+        resources, room = self._resources, self._resources.room
         if not self._contexts.terms.is_worth_relaxing:
-            return build_recurrence(self._contexts, budget, self._traced)
+            return build_recurrence(self._contexts, resources, self._traced)
         with suppress(TooManyStatesError, OutOfMemoryError):
-            most = budget.schedule.most_tie_states
-            return build_recurrence(self._contexts, budget, self._traced, most)
-        budget.room, self._traced = room, frozenset()
-        return build_recurrence(self._contexts, budget, self._traced)
+            most = resources.schedule.most_tie_states
+            return build_recurrence(self._contexts, resources, self._traced, most)
+        resources.room, self._traced = room, frozenset()
+        return build_recurrence(self._contexts, resources, self._traced)
 
     def is_worth_sketching(self) -> bool:
         """Whether a sketch would differ from it, and its passes are slow."""
@@ -72,7 +72,7 @@ class LabelMethod:
         # Passes are slowest where devices are nearly free.
         weights = np.where(self._columns.is_price, 0.01, 1.0) / np.where(self.scale, self.scale, 1)
         trial = self.least_sum(weights[: self._columns.dominance.compared])
-        most_work = self._budget.schedule.sketch_from * trial.list_count
+        most_work = self._resources.schedule.sketch_from * trial.list_count
         return trial.run(most_work=most_work) == tables.STOPPED
 
     def sketch(self) -> "LabelMethod":
@@ -85,15 +85,17 @@ class LabelMethod:
     def whole_front(self) -> LabelPass:
         """A pass, not yet run, that keeps every label which could be part of the front."""
         pruning = self._rules.for_front(np.zeros(len(self.scale)), 0.0)
-        room = self._budget.room * _FOR_THE_FRONT
-        return LabelPass(self._recurrence, pruning, self._budget, room)
+        room = self._resources.room * _FOR_THE_FRONT
+        return LabelPass(self._recurrence, pruning, self._resources, room)
 
     def least_sum(self, weights: Floats, epsilon: float = 0.0) -> LabelPass:
         """The least weighted sum of the compared columns, whatever the limits, as the model was
         before it was tightened. With an `epsilon`, the pass may be coarse."""
         pruning = self._rules.for_least_sum(weights, 0.0)
         if epsilon and not self.is_sketch:
-            pruning = pruning._replace(epsilon=epsilon, long_list=self._budget.schedule.long_list)
+            pruning = pruning._replace(
+                epsilon=epsilon, long_list=self._resources.schedule.long_list
+            )
         return self._pass(self._first, pruning, keeps_all=True)
 
     def tight_sum(self, bound: LabelPass, weights: Floats, threshold: float) -> LabelPass:
@@ -140,11 +142,13 @@ class LabelMethod:
         blamed |= {far(end) for end in blamed}
         # One that there is no room for is not tried again.
         self._inner_ends -= blamed
-        room, self._budget.room = self._budget.room, self._room_beside_first
+        room, self._resources.room = self._resources.room, self._room_beside_first
         try:
-            self._recurrence = build_recurrence(self._contexts, self._budget, self._traced | blamed)
+            self._recurrence = build_recurrence(
+                self._contexts, self._resources, self._traced | blamed
+            )
         except OutOfMemoryError:
-            self._budget.room = room
+            self._resources.room = room
             return False
         self._traced |= blamed
         self.version += 1
@@ -152,7 +156,7 @@ class LabelMethod:
 
     def _with_live(self, end: End, codes: Codes) -> Floats:
         """The measures of these placements if this inner tie always had supply."""
-        self._budget.check_time()
+        self._resources.check_time()
 
         def with_it_live(stage: Stage) -> Stage:
             if (ties := stage.ties) is None:
@@ -165,8 +169,8 @@ class LabelMethod:
         return totals(evolve(self._network, stages=tuple(stages)), codes)
 
     def _pass(self, recurrence: Recurrence, pruning: Pruning, *, keeps_all: bool) -> LabelPass:
-        room = self._budget.room * _FOR_A_PASS
-        return LabelPass(recurrence, pruning, self._budget, room, keeps_all=keeps_all)
+        room = self._resources.room * _FOR_A_PASS
+        return LabelPass(recurrence, pruning, self._resources, room, keeps_all=keeps_all)
 
     @property
     def _rules(self) -> PruningRules:

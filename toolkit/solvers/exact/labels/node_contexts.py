@@ -8,8 +8,8 @@ from toolkit.reliability.network import Network
 from toolkit.reliability.stages import Role, Trait
 from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.labels.terms import Terms, carried_stages
-from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.exact.shared.contexts import Choices, ContextPass, Fields
+from toolkit.solvers.exact.shared.resources import Resources
 from toolkit.solvers.placing.rules import Rules
 
 
@@ -46,7 +46,9 @@ class _HeadedBy:
 class NodeContexts:
     """The contexts of a network, which are the same whichever inner ties are traced."""
 
-    def __init__(self, network: Network, rules: Rules, columns: list[int], budget: Budget) -> None:
+    def __init__(
+        self, network: Network, rules: Rules, columns: list[int], resources: Resources
+    ) -> None:
         self.network, self.rules, self.columns = network, rules, columns
         carried = carried_stages(network, rules.allowed)
         self.terms = Terms.of(network, carried, columns, rules.allowed)
@@ -54,7 +56,7 @@ class NodeContexts:
         read: set[Role | Trait] = set()
         for stage in carried:
             read |= (stage.roles - {stage.role}) | stage.traits
-        contexts = ContextPass(evolve(network, stages=settled), rules, budget, also_read=read)
+        contexts = ContextPass(evolve(network, stages=settled), rules, resources, also_read=read)
         self._standing = network.tree.nearest(Role.PROTECTING.codes[network.certain])
         self.nodes = [self._node(node, *found) for node, found in enumerate(contexts.each())]
 

@@ -19,7 +19,7 @@ from toolkit.solvers.exact.labels.tables import (
     Workspace,
     table,
 )
-from toolkit.solvers.exact.shared.budget import Budget
+from toolkit.solvers.exact.shared.resources import Resources
 
 BUCKETS = 1 << 14
 UNLIMITED = 1 << 62
@@ -38,14 +38,14 @@ class LabelPass:
         self,
         recurrence: Recurrence,
         pruning: Pruning,
-        budget: Budget,
+        resources: Resources,
         room: float,
         *,
         keeps_all: bool = False,
     ) -> None:
         """`room` is the bytes that it may fill. It can bound a later pass if it `keeps_all`."""
         self._recurrence, self._pruning = recurrence, pruning
-        self._budget, self._keeps_all = budget, keeps_all
+        self._resources, self._keeps_all = resources, keeps_all
         steps, terms = recurrence.steps, len(recurrence.terms)
         self._measures = len(pruning.ceilings)
         width = self._measures + 2 * terms * (1 + int(steps.groups.max()))
@@ -135,7 +135,7 @@ class LabelPass:
 
     def _call(self, name: str, *arguments: Any) -> int:
         try:
-            return call_kernel(name, arguments, self._budget.clock)
+            return call_kernel(name, arguments, self._resources.clock)
         except BaseException:
             self._status.must_stop = 1
             raise

@@ -14,8 +14,8 @@ from toolkit.solvers.exact.labels.node_contexts import NodeContexts
 from toolkit.solvers.exact.labels.tables import NOTHING, Recurrence, Step, Table, Term, table
 from toolkit.solvers.exact.labels.tie_states import End
 from toolkit.solvers.exact.labels.transitions import Arc, Border, Transitions
-from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.exact.shared.contexts import distinct
+from toolkit.solvers.exact.shared.resources import Resources
 
 # Bytes for a list's place in two passes.
 _LIST_BYTES = 8
@@ -32,25 +32,32 @@ class _Part:
 
 
 def build_recurrence(
-    contexts: NodeContexts, budget: Budget, traced: frozenset[End], most_states: float = math.inf
+    contexts: NodeContexts,
+    resources: Resources,
+    traced: frozenset[End],
+    most_states: float = math.inf,
 ) -> Recurrence:
     """The inner ties whose ends are not `traced` count as always having supply."""
-    return _Builder(contexts, budget, traced, most_states).build()
+    return _Builder(contexts, resources, traced, most_states).build()
 
 
 class _Builder:
     """Adds a step for each node, from the leaves up, and one for each sum of two subtrees."""
 
     def __init__(
-        self, contexts: NodeContexts, budget: Budget, traced: frozenset[End], most_states: float
+        self,
+        contexts: NodeContexts,
+        resources: Resources,
+        traced: frozenset[End],
+        most_states: float,
     ) -> None:
-        self._contexts, self._budget, self._terms = contexts, budget, contexts.terms
+        self._contexts, self._resources, self._terms = contexts, resources, contexts.terms
         self._tree = contexts.network.tree
         self._depths = self._tree.sum_above(np.ones(len(self._tree))).astype(np.intp) - 1
         self._own_sums = np.stack([self._terms.faults, self._terms.loads], axis=1)
         self._most_sums = np.stack([self._terms.most_faults, self._terms.loads], axis=1)
         self._transitions = Transitions(
-            self._terms, contexts.rules.allowed, traced, budget, most_states
+            self._terms, contexts.rules.allowed, traced, resources, most_states
         )
         self._operands: list[tuple[int, int, int]] = []
         self._parts: list[_Part] = []
@@ -153,7 +160,7 @@ class _Builder:
         next_node: int,
     ) -> _Part:
         """`next_node` is the one above, whose own faults and load are sure to join the step's."""
-        self._budget.reserve(routes.nbytes + len(protectors) * len(arcs) * _LIST_BYTES)
+        self._resources.reserve(routes.nbytes + len(protectors) * len(arcs) * _LIST_BYTES)
         self._operands.append(operands)
         self._routes.append(routes)
         self._protectors.append(protectors)

@@ -27,7 +27,7 @@ from toolkit.solvers.exact.labels.tie_states import (
     either,
     far,
 )
-from toolkit.solvers.exact.shared.budget import Budget
+from toolkit.solvers.exact.shared.resources import Resources
 
 # Bytes for an arc while it is a Python object.
 _ARC_BYTES = 600
@@ -87,11 +87,16 @@ class Transitions:
     """Works out the arcs step by step, and collects the tables of moves and upstream outcomes."""
 
     def __init__(
-        self, terms: Terms, allowed: Bools, traced: frozenset[End], budget: Budget, most: float
+        self,
+        terms: Terms,
+        allowed: Bools,
+        traced: frozenset[End],
+        resources: Resources,
+        most: float,
     ) -> None:
         """`most` is the number of tie states in one step past which it gives up."""
         self._most_states = most
-        self._stages, self._allowed, self._budget = terms.layers, allowed, budget
+        self._stages, self._allowed, self._resources = terms.layers, allowed, resources
         self.layers = [
             Layer(stage.ties, traced, any_in_row(allowed & stage.cutting_codes))
             if stage.ties
@@ -142,7 +147,7 @@ class Transitions:
 
     def upstream_table(self, groups: int) -> Ints:
         shape = self._upstream_rows, len(self.layers), 1 + groups
-        self._budget.reserve(np.prod(shape, dtype=np.float64))
+        self._resources.reserve(np.prod(shape, dtype=np.float64))
         table = np.zeros(shape, dtype=np.int8)
         table[:, :, 0] = tables.ALL_OUT
         for first, layer, rows in self._upstream:
@@ -156,7 +161,7 @@ class Transitions:
     def _add_up(self, left: Border, right: Border, node: int) -> tuple[frozenset[End], list[_Sum]]:
         both, sums = left.leaving | right.leaving, []
         met = {end for end in both if far(end) in both}
-        self._budget.check_room(len(left.states) * len(right.states) * _ARC_BYTES)
+        self._resources.check_room(len(left.states) * len(right.states) * _ARC_BYTES)
         for (ours, one), (theirs, other) in product(
             enumerate(left.states), enumerate(right.states)
         ):
@@ -173,7 +178,7 @@ class Transitions:
             reaches = tuple(map(min, one.reaches, other.reaches))
             sums.append(_Sum(ours, theirs, State(tuple(states), reaches), tuple(groups)))
             if theirs == 0:
-                self._budget.check_time()
+                self._resources.check_time()
         return both - met, sums
 
     def _with_device(
@@ -202,14 +207,14 @@ class Transitions:
             by_state[state].append(option)
         if len({state.ties for state in by_state}) > self._most_states:
             raise TooManyStatesError
-        self._budget.reserve(sum(map(len, by_state.values())) * _ARC_BYTES)
+        self._resources.reserve(sum(map(len, by_state.values())) * _ARC_BYTES)
         states, groups, arcs = sorted(by_state, key=lambda state: state.reaches), [], []
         for its_options in map(by_state.__getitem__, states):
             found = [self._groups(layer, its_options) for layer in range(len(self.layers))]
             groups.append(tuple(kept for _, kept in found))
             used = [used for used, _ in found]
             arcs.append([self._arc(option, used, node, depth) for option in its_options])
-            self._budget.check_time()
+            self._resources.check_time()
         return Border(leaving, tuple(states), tuple(groups)), arcs
 
     def _groups(self, layer: int, options: list[_Option]) -> tuple[Groups, Groups]:
@@ -244,7 +249,7 @@ class Transitions:
             for index, (stage, layer) in enumerate(zip(self._stages, self.layers, strict=True)):
                 if layer and stage.role is Role.REMOTE:
                     rows = layer.upstream(node, before.state.ties[index], groups[index])
-                    self._budget.reserve(rows.size)
+                    self._resources.reserve(rows.size)
                     self._upstream.append((first, index, rows.astype(np.int8)))
         row = self._moves.setdefault(tuple(moves), len(self._moves))
         return Arc(before.left, before.right, option.option, option.code, row, first)

@@ -17,8 +17,8 @@ from toolkit.reliability.network import Network
 from toolkit.reliability.reach import without_rounding_error
 from toolkit.reliability.stages import Role, Term, Trait
 from toolkit.reliability.tree import NO_NODE
-from toolkit.solvers.exact.shared.budget import Budget
 from toolkit.solvers.exact.shared.cuts import Cuts
+from toolkit.solvers.exact.shared.resources import Resources
 from toolkit.solvers.placing.rules import Rules
 
 # A cut that the device just chosen leaves free to be any of those below it.
@@ -90,11 +90,11 @@ class ContextPass:
         self,
         network: Network,
         rules: Rules,
-        budget: Budget,
+        resources: Resources,
         also_read: Collection[Role | Trait] = (),
     ) -> None:
         """Contexts hold what the network's stages read, and the fields in `also_read`."""
-        self._network, self._rules, self._budget = network, rules, budget
+        self._network, self._rules, self._resources = network, rules, resources
         self._tree, stages = network.tree, network.stages
         rows = count()
         read = {field for stage in stages for field in (*stage.roles, *stage.traits)}
@@ -102,7 +102,7 @@ class ContextPass:
         fields: list[Role | Trait] = [*Role, *Trait]
         self._device_rows = {field: next(rows) for field in fields if field in read}
         self._cuts = {
-            stage: (Cuts(stage, rules.allowed, budget), next(rows), next(rows))
+            stage: (Cuts(stage, rules.allowed, resources), next(rows), next(rows))
             for stage in stages
             if stage.ties
         }
@@ -130,7 +130,7 @@ class ContextPass:
         waiting = {root: self._at_root(root) for root in self._tree.children[NO_NODE]}
         for node in range(len(self._tree)):
             yield self._choose(node, waiting)
-            self._budget.check_time()
+            self._resources.check_time()
 
     def _at_root(self, root: int) -> Ints:
         contexts = np.zeros((self._field_count, 1), dtype=np.intp)
@@ -143,7 +143,7 @@ class ContextPass:
     def _choose(self, node: int, waiting: dict[int, Ints]) -> tuple[Choices, Fields, Fields]:
         contexts = waiting.pop(node)
         codes = np.flatnonzero(self._rules.allowed[node])
-        self._budget.check_room(contexts.size * len(codes) * _WORKING_BYTES)
+        self._resources.check_room(contexts.size * len(codes) * _WORKING_BYTES)
         fitting, after = zip(
             *(self._apply(node, code, contexts) for code in codes.tolist()), strict=True
         )
@@ -161,11 +161,11 @@ class ContextPass:
             failures += least[:, outcome_ids]
             own_terms += more
         kept = len(sources) + inner.shape[1] * len(child_contexts)
-        self._budget.reserve(kept * _KEPT_BYTES + own_terms.nbytes)
-        self._budget.contexts -= contexts.shape[1] + inner.shape[1] * max(
+        self._resources.reserve(kept * _KEPT_BYTES + own_terms.nbytes)
+        self._resources.contexts -= contexts.shape[1] + inner.shape[1] * max(
             len(child_contexts) - 1, 0
         )
-        self._budget.check_contexts(0)
+        self._resources.check_contexts(0)
         order = np.argsort(sources, kind="stable")
         choices = Choices(
             context_count=contexts.shape[1],
@@ -228,8 +228,8 @@ class ContextPass:
             if not is_open.any():
                 continue
             size = inner.shape[1] + int(is_open.sum()) * cuts.below[node]
-            self._budget.check_contexts(size)
-            self._budget.check_room(size * self._field_count * _WORKING_BYTES)
+            self._resources.check_contexts(size)
+            self._resources.check_room(size * self._field_count * _WORKING_BYTES)
             copied = np.repeat(np.arange(len(is_open)), np.where(is_open, cuts.below[node], 1))
             inner, origin = inner.take(copied, axis=1), copied if origin is None else origin[copied]
             settled = np.tile(np.arange(cuts.below[node]), int(is_open.sum()))
@@ -268,7 +268,7 @@ class ContextPass:
         if not self._has_failures:
             return None
         sums = np.zeros((len(self._network.measures), len(sources)))
-        self._budget.reserve(sums.nbytes)
+        self._resources.reserve(sums.nbytes)
         for term, hit in self._loads_hit(contexts):
             if term.failures is not None:
                 sums[term.measure] += term.failures[node, codes] * hit[sources]

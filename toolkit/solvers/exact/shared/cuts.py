@@ -12,7 +12,7 @@ import numpy as np
 from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.stages import Stage
 from toolkit.reliability.tracing import supplied
-from toolkit.solvers.exact.shared.budget import Budget
+from toolkit.solvers.exact.shared.resources import Resources
 
 # Bytes for each column of a cut: the table, and the copies that building it takes.
 _BYTES = 48
@@ -26,7 +26,7 @@ class Cuts:
     A node's cuts are numbered: first those `below` it, then the one at the node itself.
     """
 
-    def __init__(self, stage: Stage, allowed: Bools, budget: Budget) -> None:
+    def __init__(self, stage: Stage, allowed: Bools, resources: Resources) -> None:
         assert stage.ties is not None, "only a stage with ties has cuts"
         self._ties, tree = stage.ties, stage.ties.tree
         self._loads = np.array([term.loads_below for term in stage.terms]).T
@@ -39,8 +39,8 @@ class Cuts:
         self._count, self._stride = [1] * len(tree), [1] * len(tree)
         self._ids: dict[int, Ints] = {}
         can_pass = any_in_row(allowed & ~self.cutting)
-        self._count_cuts(can_pass, budget)
-        self.spared = self._enumerate(can_pass, budget)
+        self._count_cuts(can_pass, resources)
+        self.spared = self._enumerate(can_pass, resources)
         """By id and term, the load that a cut hands to the ties."""
 
     def spared_id(self, node: int, cuts_below: Ints) -> Ints:
@@ -52,7 +52,7 @@ class Cuts:
         """The cut of the child's subtree that is part of each of these cuts."""
         return cuts_below_parent // self._stride[child] % self._count[child]
 
-    def _count_cuts(self, can_pass: Bools, budget: Budget) -> None:
+    def _count_cuts(self, can_pass: Bools, resources: Resources) -> None:
         """Counts before anything is built, so that too many are refused at once."""
         tree = self._ties.tree
         for node in reversed(np.flatnonzero(self._ties.count_below).tolist()):
@@ -61,17 +61,17 @@ class Cuts:
             self._count[node] = self.at_node[node] + bool(self.cutting[node].any())
             # Each cut is traced for every tie end, and is a context at most nodes below.
             spread = int(tree.end[node] - node) / 4 + len(self._ties.node) * self._ties.has_loops
-            budget.check_contexts(self.below[node] * max(spread, _WORK_A_CUT))
+            resources.check_contexts(self.below[node] * max(spread, _WORK_A_CUT))
 
-    def _enumerate(self, can_pass: Bools, budget: Budget) -> Floats:
+    def _enumerate(self, can_pass: Bools, resources: Resources) -> Floats:
         """A cut is described by a row, and the row of a union of cuts is the sum of theirs."""
         tree, nothing = self._ties.tree, np.zeros_like(self._row_of_cut_at(0))
         tables, table_size = [np.zeros((1, self._loads.shape[1]))], 1
         rows_of: dict[int, Floats] = {}
         for node in reversed(np.flatnonzero(self._ties.count_below).tolist()):
             children = [child for child in tree.children[node] if child in rows_of]
-            budget.reserve(self.below[node] * nothing.size * _BYTES)
-            budget.check_time()
+            resources.reserve(self.below[node] * nothing.size * _BYTES)
+            resources.check_time()
             rows = nothing
             for child in children:
                 self._stride[child] = len(rows)

@@ -18,7 +18,7 @@ class OutOfMemoryError(Exception):
         self.obstacle = obstacle
 
 
-class Budget:
+class Resources:
     """Memory is counted before it is taken: `reserve` for what stays, `check_room` for the rest."""
 
     def __init__(self, clock: Clock, settings: SolverSettings, contexts: float = math.inf) -> None:
