@@ -13,7 +13,7 @@ import pytest
 import toolkit
 from support import brute_force
 from support.generated import generated_feeder
-from support.paths import MODELS, ROOT
+from support.paths import MODELS, ROOT, STUDIES
 from support.planning_cases import planning_study
 from support.random_cases import random_feeder_text
 from support.texts import SMALL, study_of
@@ -105,6 +105,11 @@ def test_ctrl_c_on_a_portfolio_keeps_what_is_solved_and_bounds_the_rest(write, m
     assert (result.stopped, result.exact) == ("interrupted", False)
     assert [a.solver.stopped for a in result.allotments[:2]] == ["complete", "interrupted"]
     assert result.lower_bound <= best <= result.at_limit.saidi < result.baseline.saidi
+
+
+def test_ctrl_c_on_a_portfolio_is_not_lost_where_the_rest_is_solved_at_once():
+    result = toolkit.run(STUDIES / "rbts4_portfolio.study", jobs=1, on_progress=interrupt)
+    assert result.stopped == "interrupted"
 
 
 def test_ctrl_c_reaches_the_workers_of_a_portfolio_which_hand_in_what_they_have(write):

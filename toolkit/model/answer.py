@@ -32,7 +32,7 @@ def wide_guarantee(result: Result | PortfolioResult) -> str | None:
         return None
     widest = max(unproven, key=lambda run: math.inf if run.tolerance is None else run.tolerance)
     remedy = widest.remedy
-    if len(runs) > 1 and widest.stopped == "time":
+    if isinstance(result, PortfolioResult) and widest.stopped == "time":
         remedy = "give the solver more 'time'"
     if tolerance is None:
         return f"has no guarantee, and a far better plan may exist; to get one, {remedy}"

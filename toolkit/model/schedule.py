@@ -66,6 +66,8 @@ class Schedule:
     stalled_ratio: float = 8.0
     ample_seconds: float = 30.0
     """With less time than this, `auto` shortens the head starts and `long_work` in proportion."""
+    planned_seconds: float | None = None
+    """Takes the place of the time there, where the time given is itself read off a clock."""
 
     # The share of the time that `auto` gives to its search.
     search_share: float = 0.1

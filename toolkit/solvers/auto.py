@@ -20,7 +20,7 @@ from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.primal_search import PrimalSearch
 from toolkit.solvers.search import Outcome
 
-_TURN_SECONDS = 0.1
+_TURN_SECONDS, _FEWEST_TURNS = 0.1, 50
 # A proof that has found no point for this share of the time has come to a stand.
 _SILENCE = 0.2
 # Once the exact solver can do no more, the search is not worth its time for a front this close.
@@ -82,16 +82,17 @@ class _Turns:
     ) -> None:
         self._prover, self._search, self._clock = prover, search, clock
         self._schedule = settings.schedule
+        self._turn = min(_TURN_SECONDS, (clock.seconds or math.inf) / _FEWEST_TURNS)
         self._members = prover.archive.members
         self._last_point = self._last_look = self._earned = 0.0
 
     def offer_turn(self) -> None:
         now, search = self._clock.elapsed, self._search
-        if search.is_done or now < self._last_look + _TURN_SECONDS / 5:
+        if search.is_done or now < self._last_look + self._turn / 5:
             return
         self._earned += (now - self._last_look) * self._share(now)
         self._last_look = now
-        if (owed := self._earned - search.seconds) >= _TURN_SECONDS:
+        if (owed := self._earned - search.seconds) >= self._turn:
             search.take_turn(min(owed, self._clock.left))
 
     def _share(self, now: float) -> float:

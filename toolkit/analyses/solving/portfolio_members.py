@@ -11,6 +11,7 @@ from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, To
 from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.result import Progress, Result, Watcher
 from toolkit.model.study import SolverSettings, Study
+from toolkit.solvers.exact.shared.obstacles import INTERRUPTED
 from toolkit.workers.pool import Workers
 
 # The rest is for sharing the money out.
@@ -29,6 +30,11 @@ def solve_members(study: PortfolioStudy, workers: Workers, watcher: Watcher | No
     left = max(seconds * _FOR_THE_FEEDERS - stated.kept_back, seconds * _LEAST_FOR_THE_FEEDERS)
     deadline = time.perf_counter() + left
     megabytes = min(stated.megabytes, max(stated.megabytes / workers.count, _LEAST_MEGABYTES))
+    # As on two cores. A proven front must depend on neither the clock nor the workers.
+    schedule = evolve(stated.schedule, planned_seconds=seconds / math.ceil(len(names) / 2))
+    settings = evolve(
+        stated, megabytes=megabytes, schedule=schedule, kept_back=0.0, kept_back_a_device=0.0
+    )
     results: dict[str, Result] = {}
     pending, share = names, 0.0
     while pending:
@@ -36,31 +42,32 @@ def solve_members(study: PortfolioStudy, workers: Workers, watcher: Watcher | No
         earlier, share = share, (deadline - time.perf_counter()) / turns
         if results and share < earlier * _WORTH_ANOTHER_TRY:
             break
-        settings = evolve(
-            stated,
-            seconds=max(round(share, 2), _LEAST_SECONDS),
-            megabytes=megabytes,
-            kept_back=0.0,
-            kept_back_a_device=0.0,
-        )
-        fresh = _solve_each(study, pending, settings, workers, watcher)
+        given = evolve(settings, seconds=max(round(share, 2), _LEAST_SECONDS))
+        fresh = _solve_each(study, pending, given, workers, watcher)
         for name, result in fresh.items():
-            if name not in results or _tolerance(result) <= _tolerance(results[name]):
-                results[name] = _as_stated(result, stated)
-            elif result.stopped == "interrupted":
-                results[name] = _cut_short(results[name])
+            results[name] = _better(_as_stated(result, stated), results.get(name))
         if any(result.stopped == "interrupted" for result in fresh.values()):
             break
         pending = [name for name in pending if results[name].stopped == "time"]
     return [results[name] for name in names]
 
 
-def _tolerance(result: Result) -> float:
-    return math.inf if result.solver.tolerance is None else result.solver.tolerance
+def _better(later: Result, earlier: Result | None) -> Result:
+    def merit(result: Result) -> tuple[float, int]:
+        tolerance = result.solver.tolerance
+        return -math.inf if tolerance is None else -tolerance, len(result.front)
+
+    if earlier is None or later.stopped == "complete" or merit(later) >= merit(earlier):
+        return later
+    return _cut_short(earlier) if later.stopped == "interrupted" else earlier
 
 
 def _cut_short(result: Result) -> Result:
-    return evolve(result, solver=evolve(result.solver, stopped="interrupted"))
+    run = evolve(result.solver, stopped="interrupted")
+    if run.remedy:
+        reason = f"auto gives what it has, as the exact solver {INTERRUPTED.cause}"
+        run = evolve(run, reason=reason, remedy=INTERRUPTED.remedy)
+    return evolve(result, solver=run)
 
 
 def _as_stated(result: Result, stated: SolverSettings) -> Result:
@@ -103,11 +110,13 @@ def _solve_each(
         if settings.name == "exact":
             raise
         at_once = evolve(settings, seconds=_LEAST_SECONDS)
-        for position in sorted(set(range(len(members))) - answers.keys()):
-            answer = _solve_member(evolve(members[position], solvers=(at_once,)))
-            if isinstance(answer, Result) and answer.stopped == "time":
-                answer = _cut_short(answer)
-            answers[position] = answer
+        unanswered = [position for position in range(len(members)) if position not in answers]
+        for position in unanswered:
+            answers[position] = _solve_member(evolve(members[position], solvers=(at_once,)))
+        # Some feeder must carry the news, even if all were solved.
+        for position in unanswered or [0]:
+            if isinstance(answer := answers[position], Result):
+                answers[position] = _cut_short(answer)
     errors = {p: answer for p, answer in answers.items() if isinstance(answer, ToolkitError)}
     if errors:
         found: list[Diagnostic] = [

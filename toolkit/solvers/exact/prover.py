@@ -55,7 +55,9 @@ class Prover:
         self._refining = self._refine()
         self._owed = 0.0
         # `auto` wants some guarantee by the end of its time, more than it wants the exact front.
-        seconds = settings.seconds if settings.name == "auto" else None
+        seconds = (
+            (schedule.planned_seconds or settings.seconds) if settings.name == "auto" else None
+        )
         self._patience = min(1.0, (seconds or np.inf) / schedule.ample_seconds)
         relaxations = (relaxation(stage, space.rules.allowed) for stage in space.network.stages)
         self.relaxation = next(filter(None, relaxations), None)
@@ -125,16 +127,17 @@ class Prover:
         evidence.bounds = list(evidence.bounds)
         for weights, value in zip(np.eye(len(least)), least.tolist(), strict=True):
             evidence.add_optimum(weights, value)
-        rows, tolerance = evidence.answer(self._points_to_hand_on())
+        rows, tolerance = evidence.answer(self._points_to_hand_on(stopped))
         return Outcome(
             members.solutions[rows], members.values[rows], stopped, iterations, tolerance=tolerance
         )
 
-    def _points_to_hand_on(self) -> float:
+    def _points_to_hand_on(self, stopped: StopReason) -> float:
         """As many as the memory and the time allow for."""
         settings, members = self._settings, self.archive.members
         devices = settings.megabytes * 1e6 / _BYTES_A_DEVICE
-        if settings.kept_back_a_device and self._clock.seconds:
+        # An answer that can be repeated must not depend on which outputs were asked for.
+        if stopped == "time" and settings.kept_back_a_device and self._clock.seconds:
             devices = min(devices, self._clock.seconds / settings.kept_back_a_device)
         return MOST_FOR_THE_FRONT * devices * len(members.values) / max(members.cells_in_use, 1)
 

@@ -8,25 +8,23 @@ from typing import Any
 from toolkit.solvers.clock import Clock
 
 _SECONDS_BETWEEN_LOOKS = 0.05
-_this_thread = threading.local()
+# For the whole process, as a compile outlasts a solver that runs out of time.
+_compiling = threading.Event()
 
 
 def note_compiling() -> None:
     """The cache calls this when it lacks a function."""
-    if compiling := getattr(_this_thread, "compiling", None):
-        compiling.set()
+    _compiling.set()
 
 
 def call_kernel(name: str, arguments: tuple[Any, ...], clock: Clock) -> int:
     """Gives the ending of this entry point, and tells the clock while that is being compiled."""
-    compiling = threading.Event()
 
     def job() -> int:
-        _this_thread.compiling = compiling
         function = getattr(import_module(f"{__package__}.kernel"), name)
         if not function.signatures:
             function.compile(tuple(map(function.typeof_pyval, arguments)))
-        compiling.clear()
+        _compiling.clear()
         return int(function(*arguments))
 
     thread = ThreadPoolExecutor(1, thread_name_prefix="kernel")
@@ -34,7 +32,7 @@ def call_kernel(name: str, arguments: tuple[Any, ...], clock: Clock) -> int:
     try:
         looked = clock.elapsed
         while not wait([ending], _SECONDS_BETWEEN_LOOKS).done:
-            clock.is_compiling, earlier, looked = compiling.is_set(), looked, clock.elapsed
+            clock.is_compiling, earlier, looked = _compiling.is_set(), looked, clock.elapsed
             clock.compile_seconds += (looked - earlier) * clock.is_compiling
             clock.check()
         clock.is_compiling = False
