@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 from toolkit.language.feeder.reader import read_feeder
 from toolkit.language.loader import FilePath
 from toolkit.language.text.source import Source
-from toolkit.language.text.units import FAULT_RATE, HOURS, LENGTH
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
 from toolkit.model.imported import Imported
+from toolkit.model.units import FAULT_RATE, HOURS, LENGTH
 from toolkit.model.wording import unknown
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.log_flags import add_log_flags, log_options
 from toolkit.language.saving import write_whole
-from toolkit.language.text import units
+from toolkit.model import units
 from toolkit.model.differences import Effect, differences
 from toolkit.report.content.phrases import placement_label
 from toolkit.report.data.json_questions import changes_json, history_fit_json

@@ -7,8 +7,8 @@ from argparse import ArgumentParser, ArgumentTypeError, _ActionsContainer
 from collections.abc import Callable, Collection, Iterable
 from enum import IntEnum
 
-from toolkit.language.text.units import Dimension, ValueProblem, parse_number
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
+from toolkit.model.units import Dimension, ValueProblem, parse_number
 from toolkit.model.wording import legible, unknown
 from toolkit.report.data.json_objects import Json, dumps
 from toolkit.report.terminal.diagnostics import format_diagnostics

@@ -13,8 +13,8 @@ from toolkit.importers.bdgd.codes import KINDS
 from toolkit.importers.conversion import Conversions
 from toolkit.importers.tables.headers import LOAD_UNITS, ROLES
 from toolkit.language.saving import is_same_file
-from toolkit.language.text.units import FAULT_RATE, HOURS, LENGTH
 from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.units import FAULT_RATE, HOURS, LENGTH
 from toolkit.model.wording import unknown
 
 EXAMPLES = (

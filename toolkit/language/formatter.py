@@ -13,7 +13,7 @@ from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Outline, Piece, Statement, split_outline
 from toolkit.language.text.source import Source
 from toolkit.language.text.syntax import ENTRY_RULES, grammar, quote, unquote
-from toolkit.language.text.units import POWER
+from toolkit.model.units import POWER
 
 _INDENT = "  "
 _GAP = 2

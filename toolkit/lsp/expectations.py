@@ -20,10 +20,10 @@ from toolkit.language.text.outline import Piece
 from toolkit.language.text.reader import Reader
 from toolkit.language.text.source import Source
 from toolkit.language.text.syntax import ENTRY_RULES, Node, Word, grammar
-from toolkit.language.text.units import Dimension
 from toolkit.lsp.cursor import BLANK, Cursor
 from toolkit.model.devices import KINDS_BY_PLURAL
 from toolkit.model.diagnostic import InputError
+from toolkit.model.units import Dimension
 
 # What a name refers to, by the rule or the column that it stands in.
 _REFERENTS = {

@@ -10,8 +10,8 @@ from typing import TypeVar
 from attrs import define, field, frozen
 
 from toolkit.language.text.source import Source
-from toolkit.language.text.units import ValueProblem, parse_number, parse_signed_number
 from toolkit.model.diagnostic import InputError, Location, input_error
+from toolkit.model.units import ValueProblem, parse_number, parse_signed_number
 from toolkit.model.wording import listed
 
 _Meaning = TypeVar("_Meaning")

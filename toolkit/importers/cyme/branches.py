@@ -18,8 +18,8 @@ from toolkit.importers.cyme.codes import (
 )
 from toolkit.importers.cyme.equipment import Equipment, conductor_names, together
 from toolkit.importers.cyme.sections import DEVICE_KINDS, Section, Sections
-from toolkit.language.text.units import LENGTH
 from toolkit.model.feeder import FaultRate
+from toolkit.model.units import LENGTH
 from toolkit.model.wording import counted, listed
 
 _TYPE_COLUMNS = ("EqID", "PhaseTransformerID1", "PhaseTransformerID2", "PhaseTransformerID3")

@@ -5,8 +5,8 @@ from collections import defaultdict
 from toolkit.importers.circuit import Failure, ImportOptions
 from toolkit.importers.cyme.blocks import Export, Record
 from toolkit.importers.ledger import Notes
-from toolkit.language.text.units import FAULT_RATE, HOURS
 from toolkit.model.feeder import FaultRate
+from toolkit.model.units import FAULT_RATE, HOURS
 from toolkit.model.wording import listed
 
 _CABLES = ("CABLE", "CONCENTRICNEUTRALCABLE", "SHIELDEDCABLE", "UNSHIELDEDCABLE")

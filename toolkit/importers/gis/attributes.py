@@ -18,8 +18,8 @@ from toolkit.importers.tables.cells import Cell, Grid, tidy
 from toolkit.importers.tables.headers import recognise
 from toolkit.importers.tables.table import Table
 from toolkit.importers.tables.vocabulary import letters
-from toolkit.language.text.units import LENGTH
 from toolkit.model.diagnostic import Diagnostic
+from toolkit.model.units import LENGTH
 from toolkit.model.wording import counted_list
 from toolkit.reliability.arrays import Bools, Floats
 

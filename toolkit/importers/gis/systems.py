@@ -10,8 +10,8 @@ from toolkit.importers.circuit import ImportOptions
 from toolkit.importers.gis.guards import check_system
 from toolkit.importers.gis.layer import Layer, Shapes
 from toolkit.importers.ledger import Notes
-from toolkit.language.text.units import LENGTH
 from toolkit.model.diagnostic import input_error
+from toolkit.model.units import LENGTH
 from toolkit.reliability.arrays import Floats
 
 LONGITUDE_AND_LATITUDE = "EPSG:4326"

@@ -7,9 +7,9 @@ from toolkit.importers.circuit import Branch, Failure, Fitting, Nodes
 from toolkit.importers.opendss.loads import MOST_SECONDARY_KV
 from toolkit.importers.opendss.statements import Statements
 from toolkit.importers.opendss.terminals import Terminal, live_nodes
-from toolkit.language.text.units import LENGTH
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.feeder import FaultRate
+from toolkit.model.units import LENGTH
 
 # In the order of OpenDSS's codes for them. It knows a unit by its first two letters.
 _KM_A_UNIT = {

@@ -8,7 +8,7 @@ from math import nan
 
 from toolkit.importers.outages.headers import plain
 from toolkit.importers.tables.cells import tidy
-from toolkit.language.text.units import ValueProblem
+from toolkit.model.units import ValueProblem
 
 DAY = 86_400
 _EPOCH = date(1970, 1, 1).toordinal()

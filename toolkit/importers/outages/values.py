@@ -19,8 +19,8 @@ from toolkit.importers.tables.numbers import (
 )
 from toolkit.importers.tables.vocabulary import FLAGS, Spellings, letters
 from toolkit.language.text.source import UNKNOWN_LETTER
-from toolkit.language.text.units import ValueProblem
 from toolkit.model.diagnostic import input_error
+from toolkit.model.units import ValueProblem
 from toolkit.model.wording import unknown
 from toolkit.outage_log.log import Labels
 from toolkit.reliability.arrays import Bools, Floats

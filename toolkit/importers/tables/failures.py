@@ -11,9 +11,9 @@ from toolkit.importers.tables.headers import RATE_ROLES, TIME_ROLES
 from toolkit.importers.tables.record import Record, records
 from toolkit.importers.tables.table import Table
 from toolkit.importers.tables.vocabulary import loosely
-from toolkit.language.text.units import LENGTH
 from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import FaultRate
+from toolkit.model.units import LENGTH
 from toolkit.model.wording import listed, unknown
 
 _FAILURE_ROLES = {*RATE_ROLES, *TIME_ROLES, "component", "transformers", "transformer_type"}

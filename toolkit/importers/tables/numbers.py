@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from toolkit.language.text.units import ValueProblem, parse_signed_number
+from toolkit.model.units import ValueProblem, parse_signed_number
 
 WITH_UNIT = re.compile(r"(.*?\d) ?([a-z]*)", re.IGNORECASE)
 _SPACERS = re.compile(r"(?<=\d)[ '’](?=\d{3})")

@@ -10,8 +10,8 @@ from toolkit.importers.tables.numbers import WITH_UNIT, read_number
 from toolkit.importers.tables.table import Row, Table
 from toolkit.importers.tables.vocabulary import EMPTY, FLAGS, letters
 from toolkit.language.text.source import UNKNOWN_LETTER
-from toolkit.language.text.units import HOURS, LENGTH, ValueProblem
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
+from toolkit.model.units import HOURS, LENGTH, ValueProblem
 from toolkit.model.wording import unknown
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d 00:00:00")

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 
-from toolkit.language.text import units
 from toolkit.language.text.outline import Statement
 from toolkit.language.text.reader import Reader, build
 from toolkit.language.text.syntax import Node
+from toolkit.model import units
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import PER_CUSTOMER, PER_KW, Ccdf, CompositeCcdf
 

@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from toolkit.language.text import units
 from toolkit.language.text.outline import Statement
 from toolkit.language.text.reader import Reader
 from toolkit.language.text.syntax import Node, Word
+from toolkit.model import units
 from toolkit.model.constraints import (
     Constraint,
     LoadBehind,

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from toolkit.language.feeder.device_lists import DeviceList, DeviceListResolver
 from toolkit.language.feeder.section_lists import ListResolver
-from toolkit.language.text import units
 from toolkit.language.text.outline import Statement
 from toolkit.language.text.reader import Fields, Reader
 from toolkit.language.text.syntax import Node
+from toolkit.model import units
 from toolkit.model.devices import DEVICE_KINDS, REMOVAL, TIE
 from toolkit.model.feeder import Purchase, Tie
 from toolkit.model.wording import counted_list

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Mapping
 
-from toolkit.language.text import units
 from toolkit.language.text.outline import Statement
 from toolkit.language.text.reader import Reader
 from toolkit.language.text.syntax import Node
+from toolkit.model import units
 from toolkit.model.feeder import Component, DeviceFailure, FaultRate
 
 # What every section needs from its row or its component, with an example of each.

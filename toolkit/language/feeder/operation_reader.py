@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from toolkit.language.feeder.cost_reader import Cost, read_cost
 from toolkit.language.feeder.section_lists import ListResolver
-from toolkit.language.text import units
 from toolkit.language.text.reader import Fields, Reader, build
 from toolkit.language.text.syntax import Node
+from toolkit.model import units
 from toolkit.model.devices import DEVICE_KINDS, TIE
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Operation, Tie

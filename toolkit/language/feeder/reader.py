@@ -11,12 +11,12 @@ from toolkit.language.feeder.failure_reader import NEEDED, FailureReader
 from toolkit.language.feeder.operation_reader import OperationReader
 from toolkit.language.feeder.section_lists import ListResolver
 from toolkit.language.feeder.table_reader import Declared, Table, TableReader
-from toolkit.language.text import units
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Statement, opening_comment
 from toolkit.language.text.reader import Reader
 from toolkit.language.text.source import Source
 from toolkit.language.text.syntax import Node
+from toolkit.model import units
 from toolkit.model.constraints import Constraint
 from toolkit.model.devices import PLACED_KINDS, TIE
 from toolkit.model.diagnostic import Location

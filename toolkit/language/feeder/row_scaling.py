@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 
 from toolkit.language.feeder.table_reader import CELL, EMPTY
 from toolkit.language.formatter import format_source
-from toolkit.language.text import units
 from toolkit.language.text.editing import with_endings, with_numbers
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Piece, split_outline
 from toolkit.language.text.source import Source, decode_leniently
 from toolkit.language.text.syntax import Word, grammar
+from toolkit.model import units
 from toolkit.model.calibration import Factors
 from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import FaultRate, Feeder, Section

@@ -4,8 +4,8 @@ from toolkit.language.feeder.table_reader import CELL, EMPTY, dimension_of
 from toolkit.language.feeder.writer import number_text
 from toolkit.language.text.source import without_comments
 from toolkit.language.text.syntax import unquote
-from toolkit.language.text.units import ValueProblem, parse_number
 from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.units import ValueProblem, parse_number
 
 
 def with_rows(lines: list[str], changes: list[str], place: Location) -> list[str]:

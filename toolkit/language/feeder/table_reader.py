@@ -7,11 +7,11 @@ from fractions import Fraction
 from attrs import define, field, frozen
 
 from toolkit.language.feeder.failure_reader import NEEDED, fault_rate
-from toolkit.language.text import units
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Piece, Statement
 from toolkit.language.text.reader import Fields
 from toolkit.language.text.syntax import Node, grammar, unquote
+from toolkit.model import units
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Component, Section
 from toolkit.model.wording import counted, listed, near_miss

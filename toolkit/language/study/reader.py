@@ -10,12 +10,12 @@ from toolkit.language.study.reference_front import read_front
 from toolkit.language.study.select_reader import read_rule_of_choice
 from toolkit.language.study.solver_reader import read_solver
 from toolkit.language.study.tsplib import read_tsplib
-from toolkit.language.text import units
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Statement
 from toolkit.language.text.reader import Fields, Reader, build
 from toolkit.language.text.source import Source, decode_leniently
 from toolkit.language.text.syntax import Node, Word
+from toolkit.model import units
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Feeder

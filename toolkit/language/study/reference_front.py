@@ -4,8 +4,8 @@ import re
 
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.source import Source
-from toolkit.language.text.units import ValueProblem, parse_number
 from toolkit.model.diagnostic import Location
+from toolkit.model.units import ValueProblem, parse_number
 from toolkit.model.wording import counted
 
 _CELL = re.compile(r'[^\s,;"]+')

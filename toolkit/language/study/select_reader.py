@@ -1,8 +1,8 @@
 """Reads the `select` statement."""
 
-from toolkit.language.text import units
 from toolkit.language.text.reader import Fields, Reader
 from toolkit.language.text.syntax import Node
+from toolkit.model import units
 from toolkit.model.measures import OBJECTIVES
 
 

@@ -1,9 +1,9 @@
 """Reads a `solver` statement and its parameters."""
 
-from toolkit.language.text import units
 from toolkit.language.text.outline import Statement
 from toolkit.language.text.reader import Fields, Reader, build
 from toolkit.language.text.syntax import Node
+from toolkit.model import units
 from toolkit.model.study import FIELD_OF_PARAMETER, SOLVER_PARAMETERS, SolverSettings
 
 _WHOLE_NUMBERS = {

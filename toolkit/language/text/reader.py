@@ -8,9 +8,9 @@ import cattrs
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Statement, split_outline
 from toolkit.language.text.syntax import Node, Word, grammar
-from toolkit.language.text.units import Dimension, ValueProblem, parse_number, parse_whole_number
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.units import Dimension, ValueProblem, parse_number, parse_whole_number
 from toolkit.model.wording import near_miss
 
 Record = TypeVar("Record")
