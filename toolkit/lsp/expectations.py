@@ -12,7 +12,7 @@ from attrs import define, field
 
 from toolkit.language.feeder.constraint_reader import UNITS_BEHIND
 from toolkit.language.feeder.reader import FeederReader
-from toolkit.language.feeder.table_reader import CELL, COLUMNS, SOURCE
+from toolkit.language.feeder.table_reader import CELL, SOURCE
 from toolkit.language.study.file_system import FileSystem
 from toolkit.language.study.reader import StudyReader
 from toolkit.language.text.findings import Findings
@@ -21,6 +21,7 @@ from toolkit.language.text.reader import Reader
 from toolkit.language.text.source import Source
 from toolkit.language.text.syntax import ENTRY_RULES, Node, Word, grammar
 from toolkit.lsp.cursor import BLANK, Cursor
+from toolkit.model.columns import COLUMNS
 from toolkit.model.devices import KINDS_BY_PLURAL
 from toolkit.model.diagnostic import InputError
 from toolkit.model.units import Dimension
@@ -62,7 +63,7 @@ def _in_header(before: str) -> Expected:
     columns = _COLUMN.findall(before.lower())
     if not before.rstrip().endswith("["):
         return Expected([name for name in COLUMNS if name not in columns])
-    dimension = COLUMNS.get(columns[-1]) if columns else None
+    dimension = COLUMNS[columns[-1]].dimension if columns and columns[-1] in COLUMNS else None
     return Expected(units=list(filter(None, dimension.factors)) if dimension else [])
 
 

@@ -6,11 +6,12 @@ a new feature leaves the digest of a file that does not use it as it was.
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from attrs import frozen
 
 from toolkit.model.answer import AnyStudy
+from toolkit.model.columns import BASIC_COLUMNS, COLUMNS, Cell, Column
 from toolkit.model.feeder import (
     Ccdf,
     Component,
@@ -53,6 +54,8 @@ Facts = dict[str, Attributes]
 WITHIN = ": "
 
 Record = Feeder | AnyStudy
+_OF_SECTIONS = [c for c in COLUMNS.values() if c.cell not in (Cell.SECTION, Cell.COORDINATE)]
+_OF_COMPONENTS = [column for column in COLUMNS.values() if column.is_inherited]
 
 
 def facts_of(record: Record) -> Facts:
@@ -108,7 +111,7 @@ def _feeder_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
         ),
     )
     for name, component in feeder.components.items():
-        yield f"component {name}", _stated(_failure_data(component))
+        yield f"component {name}", _cells(component, _OF_COMPONENTS)
     for kind, failure in feeder.device_failures.items():
         repair = Amount(failure.repair_hours, "h")
         yield f"device {kind}", {"permanent": Amount(failure.rate, "/yr"), "repair": repair}
@@ -165,27 +168,12 @@ def _distinct(id_: str) -> str:
     return json.dumps(id_, ensure_ascii=False) if id_ == "source" or {" ", '"'} & set(id_) else id_
 
 
-def _failure_data(holder: Component | Section) -> dict[str, Value | None]:
-    return {
-        "permanent": _rate(holder.permanent),
-        "temporary": _rate(holder.temporary),
-        "repair": _hours(holder.repair_hours),
-        "switching": _hours(holder.switching_hours),
-    }
-
-
 def _hours(hours: float | None) -> Amount | None:
     return None if hours is None else Amount(hours, "h")
 
 
 def _percent(fraction: float) -> Amount:
     return Amount(100 * fraction, "%")
-
-
-def _rate(rate: FaultRate | None) -> Amount | None:
-    if rate is None:
-        return None
-    return Amount(rate.per_section, "/yr") if rate.per_section else Amount(rate.per_km, "/km/yr")
 
 
 def _ccdf(ccdf: Ccdf | CompositeCcdf) -> Attributes:
@@ -198,18 +186,23 @@ def _ccdf(ccdf: Ccdf | CompositeCcdf) -> Attributes:
 
 
 def _section(section: Section) -> Attributes:
-    return _stated(
-        {
-            "from": "source" if section.parent is None else _distinct(section.parent),
-            "length": Amount(section.length_km, "km"),
-            "load": Amount(section.load_kw, "kW"),
-            "customers": Amount(section.customers),
-            "component": section.component,
-            **_failure_data(section),
-            "ccdf": section.ccdf,
-            "position": section.position and repr(section.position),
-        }
-    )
+    parent = "source" if section.parent is None else _distinct(section.parent)
+    position: Attributes = {"position": repr(section.position)} if section.position else {}
+    return {"from": parent, **_cells(section, _OF_SECTIONS), **position}
+
+
+def _cells(holder: Component | Section, columns: Sequence[Column]) -> Attributes:
+    facts: Attributes = {}
+    for column in columns:
+        value = getattr(holder, column.attribute)
+        if value == column.default and column.name not in BASIC_COLUMNS:
+            continue
+        if isinstance(value, FaultRate) and value.per_section:
+            facts[column.name] = Amount(value.per_section, "/yr")
+        else:
+            value = value.per_km if isinstance(value, FaultRate) else value
+            facts[column.name] = value if isinstance(value, str) else Amount(value, column.unit)
+    return facts
 
 
 def _devices(placement: Placement) -> Attributes:

@@ -87,12 +87,15 @@ class CompositeCcdf:
 
 @frozen(kw_only=True)
 class Section:
-    """A length of line. A device sits at its source end; load and ties sit at its far end."""
+    """A length of line. A device sits at its source end; load and ties sit at its far end.
+
+    columns.py says which column of the table each attribute comes from.
+    """
 
     id: str
     parent: str | None
     """The upstream section, or None where the section starts a feeder and holds its breaker."""
-    length_km: float
+    length_km: float = 0.0
     load_kw: float = 0.0
     customers: int = 0
     component: str | None = None

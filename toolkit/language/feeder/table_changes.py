@@ -1,11 +1,12 @@
 """Changes cells of the `sections` table, and adds rows and columns to it."""
 
-from toolkit.language.feeder.table_reader import CELL, EMPTY, dimension_of
+from toolkit.language.feeder.table_reader import CELL, EMPTY
 from toolkit.language.feeder.writer import number_text
 from toolkit.language.text.source import without_comments
 from toolkit.language.text.syntax import unquote
+from toolkit.model.columns import COLUMNS
 from toolkit.model.diagnostic import Location, input_error
-from toolkit.model.units import ValueProblem, parse_number
+from toolkit.model.units import PLAIN, ValueProblem, parse_number
 
 
 def with_rows(lines: list[str], changes: list[str], place: Location) -> list[str]:
@@ -51,8 +52,9 @@ def _converted(cell: str, column: str, to_column: str, place: Location) -> str:
     units = [each.partition("[")[2].removesuffix("]") or None for each in (column, to_column)]
     if units.count("/yr") == 1:
         raise input_error(place, f"the table has {to_column}, so state this change in that unit")
+    dimension = COLUMNS[name].dimension if (name := _name(column)) in COLUMNS else PLAIN
     try:
-        ours, theirs = map(dimension_of(_name(column)).factor, units)
+        ours, theirs = map(dimension.factor, units)
         return number_text(parse_number(cell, ours / theirs))
     except ValueProblem as problem:
-        raise input_error(place, f"{_name(column)} {problem}") from None
+        raise input_error(place, f"{name} {problem}") from None

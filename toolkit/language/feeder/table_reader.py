@@ -12,6 +12,7 @@ from toolkit.language.text.outline import Piece, Statement
 from toolkit.language.text.reader import Fields
 from toolkit.language.text.syntax import Node, grammar, unquote
 from toolkit.model import units
+from toolkit.model.columns import COLUMNS, Cell, Column
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Component, Section
 from toolkit.model.wording import counted, listed, near_miss
@@ -23,29 +24,8 @@ UNREAD = ""
 # As bare ids these would change the meaning of a `from` cell or a list.
 RESERVED_IDS = frozenset({EMPTY, SOURCE, "all", "main", "laterals", "except"})
 
-COLUMNS = {
-    "id": units.PLAIN,
-    "from": units.PLAIN,
-    "length": units.LENGTH,
-    "load": units.POWER,
-    "customers": units.PLAIN,
-    "component": units.PLAIN,
-    "permanent": units.FAULT_RATE,
-    "temporary": units.FAULT_RATE,
-    "repair": units.HOURS,
-    "switching": units.HOURS,
-    "ccdf": units.PLAIN,
-    "x": units.PLAIN,
-    "y": units.PLAIN,
-}
-_REQUIRED = ("id", "from", "load", "customers")
-_OWN_VALUES = ("permanent", "temporary", "repair", "switching")
 _NO_COMPONENT = Component()
 CELL = re.compile(r'"(?:[^"]|"")*"(?!\S)|“[^”]*”(?!\S)|\S+')
-
-
-def dimension_of(column: str) -> units.Dimension:
-    return COLUMNS.get(column, units.PLAIN)
 
 
 @frozen(kw_only=True)
@@ -78,7 +58,10 @@ class TableReader:
         self._positions: dict[str, int] = {}
         self._factors: dict[str, Fraction] = {}
         self._units: dict[str, str | None] = {}
-        self._has_own_values = self._has_map = False
+        self._own: list[Column] = []
+        """The columns that are read alike and whatever the component."""
+        self._inherited: list[Column] = []
+        self._has_map = False
         self._lacks_lengths = False
         self._width = 0
         self._row = Piece("", 0, 0, "")
@@ -121,10 +104,12 @@ class TableReader:
         for position, column in enumerate(header.parts):
             self._read_column(position, column)
         self._has_map = "x" in self._positions or "y" in self._positions
-        for name in (*_REQUIRED, "x", "y") if self._has_map else _REQUIRED:
+        for name, each in COLUMNS.items():
             if name not in self._positions:
-                self._findings.error(header.location, f"the table has no '{name}' column")
-        self._has_own_values = any(name in self._positions for name in _OWN_VALUES)
+                if each.is_required or (self._has_map and each.cell is Cell.COORDINATE):
+                    self._findings.error(header.location, f"the table has no '{name}' column")
+            elif each.cell in (Cell.TEXT, Cell.NUMBER, Cell.COUNT, Cell.RATE):
+                (self._inherited if each.is_inherited else self._own).append(each)
         says_it_all = NEEDED.keys() <= self._positions.keys()
         if says_it_all:
             self._declared["component"] = self._given.components
@@ -148,7 +133,7 @@ class TableReader:
         else:
             self._positions[name], self._units[name] = position, unit and unit.text
             try:
-                self._factors[name] = COLUMNS[name].factor(unit and unit.text)
+                self._factors[name] = COLUMNS[name].dimension.factor(unit and unit.text)
             except units.ValueProblem as problem:
                 example = "" if unit else f"; write it as {name}[…]"
                 self._findings.error((unit or word).location, f"{name} {problem}{example}")
@@ -163,55 +148,58 @@ class TableReader:
         section = Section(
             id=self._id(),
             parent=self._parent(),
-            length_km=self._number("length"),
-            load_kw=self._number("load"),
-            customers=self._customers(),
             component=name,
             ccdf=self._reference("ccdf"),
             position=self._position(),
             location=row.place(self._file),
-            **(self._own_values(component) if self._has_own_values else {}),
+            **self._values(component),
         )
-        if (
-            self._has_own_values
-            and self._given.is_whole
-            and (name is None or component is not _NO_COMPONENT)
-        ):
+        has_known_component = name is None or component is not _NO_COMPONENT
+        if self._inherited and self._given.is_whole and has_known_component:
             self._check_nothing_lacks(component)
         if not section.length_km and self._cell("length") == EMPTY:
             self._check_needs_no_length(section, component)
         return section
 
-    def _own_values(self, component: Component) -> Fields:
+    def _values(self, component: Component) -> Fields:
         """A value that the section would have anyway is not its own, so that it means the same."""
-        own: Fields = {}
-        for column, attribute, usual in (
-            ("permanent", "permanent", component.permanent),
-            ("temporary", "temporary", component.temporary),
-            ("repair", "repair_hours", component.repair_hours),
-            ("switching", "switching_hours", self._switching_of(component)),
-        ):
-            if self._cell(column) != EMPTY:
-                number = self._number(column)
-                is_rate = COLUMNS[column] is units.FAULT_RATE
-                value = fault_rate(number, self._units.get(column)) if is_rate else number
-                own[attribute] = None if value == usual else value
-        return own
+        values: Fields = {}
+        for column in self._own:
+            if (cell := self._cell(column.name)) != EMPTY:
+                values[column.attribute] = self._value(column, cell)
+        for column in self._inherited:
+            if (cell := self._cell(column.name)) != EMPTY:
+                value = self._value(column, cell)
+                if value != self._usual(column, component):
+                    values[column.attribute] = value
+        return values
 
-    def _switching_of(self, component: Component) -> float | None:
-        hours = component.switching_hours
-        return self._given.switching_hours if hours is None else hours
+    def _value(self, column: Column, cell: str) -> object:
+        name = column.name
+        if column.cell is Cell.TEXT:
+            return self._name(name, cell)
+        number = 0.0
+        try:
+            if column.cell is Cell.COUNT:
+                return units.parse_whole_number(cell)
+            if name in self._factors:
+                number = units.parse_number(cell, self._factors[name])
+        except units.ValueProblem as problem:
+            self._error(name, f"{name} {problem}")
+        return fault_rate(number, self._units.get(name)) if column.cell is Cell.RATE else number
+
+    def _usual(self, column: Column, component: Component) -> object:
+        value = getattr(component, column.attribute)
+        return (
+            self._given.switching_hours if value is None and column.name == "switching" else value
+        )
 
     def _check_nothing_lacks(self, component: Component) -> None:
-        given = {
-            "permanent": component.permanent,
-            "repair": component.repair_hours,
-            "switching": self._switching_of(component),
-        }
-        for column, value in given.items():
-            if value is None and column in self._positions and self._cell(column) == EMPTY:
-                source = "statement" if column == "switching" else "component"
-                self._error(column, f"{column} needs a value here, as no {source} gives one")
+        for column in self._inherited:
+            name = column.name
+            if self._cell(name) == EMPTY and self._usual(column, component) is None:
+                source = "statement" if name == "switching" else "component"
+                self._error(name, f"{name} needs a value here, as no {source} gives one")
 
     def _check_needs_no_length(self, section: Section, component: Component) -> None:
         rates = (section.permanent or component.permanent, section.temporary or component.temporary)
@@ -229,7 +217,7 @@ class TableReader:
             return None
         id_ = self._cells[self._positions["id"]].strip('"')
         place = self._row.place(self._file)
-        return Section(id=id_, parent=UNREAD, length_km=0, location=place)
+        return Section(id=id_, parent=UNREAD, location=place)
 
     def _id(self) -> str:
         cell = self._cells[self._positions["id"]]
@@ -260,16 +248,6 @@ class TableReader:
         position = self._positions.get(column)
         return EMPTY if position is None else self._cells[position]
 
-    def _number(self, column: str) -> float:
-        cell = self._cell(column)
-        if column not in self._factors or cell == EMPTY:
-            return 0.0
-        try:
-            return units.parse_number(cell, self._factors[column])
-        except units.ValueProblem as problem:
-            self._error(column, f"{column} {problem}")
-            return 0.0
-
     def _position(self) -> tuple[float, float] | None:
         if not self._has_map or self._cell("x") == self._cell("y") == EMPTY:
             return None
@@ -282,14 +260,6 @@ class TableReader:
             if column in self._positions:
                 self._error(column, f"{column} {problem}")
             return 0.0
-
-    def _customers(self) -> int:
-        cell = self._cell("customers")
-        try:
-            return 0 if cell == EMPTY else units.parse_whole_number(cell)
-        except units.ValueProblem as problem:
-            self._error("customers", f"customers {problem}")
-            return 0
 
     def _reference(self, column: str) -> str | None:
         """The component or CCDF of the row. The only one declared need not be named."""

@@ -6,6 +6,7 @@ from itertools import groupby
 
 from toolkit.language.feeder.table_reader import EMPTY, RESERVED_IDS, SOURCE
 from toolkit.language.text.syntax import grammar, quote
+from toolkit.model.columns import BASIC_COLUMNS, COLUMNS, Cell, Column
 from toolkit.model.feeder import Component, FaultRate, Section, Tie
 from toolkit.model.placement import Placement, sorted_ids
 
@@ -61,40 +62,35 @@ def component_block(name: str, component: Component) -> str:
 
 
 def sections_block(sections: Sequence[Section]) -> str:
-    """An optional column is there only if some section uses it."""
-    columns: dict[str, list[str]] = {
-        "id": [name_text(section.id) for section in sections],
-        "from": [SOURCE if s.parent is None else name_text(s.parent) for s in sections],
-        "length[km]": [number_text(section.length_km) for section in sections],
-        "load[kW]": [_cell(section.load_kw or None) for section in sections],
-        "customers": [str(section.customers or EMPTY) for section in sections],
-    }
-    optional = {
-        "component": [name_text(s.component) if s.component else EMPTY for s in sections],
-        **_rate_column("permanent", sections),
-        **_rate_column("temporary", sections),
-        "repair[h]": [_cell(section.repair_hours) for section in sections],
-        "switching[h]": [_cell(section.switching_hours) for section in sections],
-        "ccdf": [name_text(s.ccdf) if s.ccdf else EMPTY for s in sections],
-        "x": [_cell(s.position[0] if s.position else None) for s in sections],
-        "y": [_cell(s.position[1] if s.position else None) for s in sections],
-    }
-    columns |= {name: cells for name, cells in optional.items() if set(cells) != {EMPTY}}
-    rows = zip(*columns.values(), strict=True)
-    return block("sections", [" ".join(columns), *map(" ".join, rows)])
+    """A column beyond the basic ones is there only if some section uses it."""
+    columns = []
+    for column in COLUMNS.values():
+        unit, cells = _cells(column, sections)
+        if column.name in BASIC_COLUMNS or set(cells) != {EMPTY}:
+            columns.append([f"{column.name}[{unit}]" if unit else column.name, *cells])
+    return block("sections", map(" ".join, zip(*columns, strict=True)))
 
 
-def _cell(value: float | None) -> str:
-    return EMPTY if value is None else number_text(value)
-
-
-def _rate_column(name: str, sections: Sequence[Section]) -> dict[str, list[str]]:
-    """A column has one unit, and only `/yr` can state every rate."""
-    rates: list[FaultRate | None] = [getattr(section, name) for section in sections]
-    if not any(rate and rate.per_section for rate in rates):
-        return {f"{name}[/km/yr]": [_cell(rate.per_km if rate else None) for rate in rates]}
-    pairs = zip(rates, sections, strict=True)
-    return {f"{name}[/yr]": [_cell(rate.on(s.length_km) if rate else None) for rate, s in pairs]}
+def _cells(column: Column, sections: Sequence[Section]) -> tuple[str, list[str]]:
+    """The unit that the column is written in, and its cells."""
+    unit, values = column.unit, [getattr(section, column.attribute) for section in sections]
+    if column.cell is Cell.COORDINATE:
+        values = [position and position["xy".index(column.name)] for position in values]
+    elif column.cell is Cell.RATE:
+        # A column has one unit, and only `/yr` can state every rate.
+        if any(rate and rate.per_section for rate in values):
+            pairs = zip(values, sections, strict=True)
+            unit, values = "/yr", [rate and rate.on(section.length_km) for rate, section in pairs]
+        else:
+            values = [rate and rate.per_km for rate in values]
+    # Faults that go by length need a number, even where it is 0.
+    left_out = None if column.name == "length" else column.default
+    empty = SOURCE if column.name == "from" else EMPTY
+    is_name = column.cell in (Cell.SECTION, Cell.DECLARED, Cell.TEXT)
+    return unit, [
+        empty if value in (None, left_out) else name_text(value) if is_name else number_text(value)
+        for value in values
+    ]
 
 
 def tie_line(tie: Tie) -> str:
