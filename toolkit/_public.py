@@ -19,11 +19,12 @@ from toolkit.model.comparison import Comparison, Trial
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, Location, ToolkitError
 from toolkit.model.display import display_with
 from toolkit.model.explanation import Explanation, FaultExplanation
-from toolkit.model.feeder import Feeder, Purchase
+from toolkit.model.feeder import Feeder
 from toolkit.model.history import History, HistoryPart, HistoryYear, Observed, RowCount
 from toolkit.model.imported import Imported
 from toolkit.model.placement import Change, Placement
 from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
+from toolkit.model.prices import Purchase
 from toolkit.model.result import (
     Evaluation,
     Indices,

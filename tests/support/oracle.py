@@ -83,9 +83,7 @@ def summed(feeder, placed, outages, free=(), costs=None):
         if section.ccdf:
             sums["interruption_cost"] += rate * costs(load, hours)
     sums["investment"] = sum(
-        feeder.site_costs.get(kind, {}).get(id_, feeder.costs[kind])
-        for id_, kind in placed.items()
-        if id_ not in free
+        feeder.device_cost(kind, id_) for id_, kind in placed.items() if id_ not in free
     )
     sums["cost"] = sums["investment"] + sums["interruption_cost"]
     return sums, load_points

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from toolkit.model.breaches import find_breaches
-from toolkit.model.devices import DEVICE_KINDS
+from toolkit.model.devices import DEVICE_KINDS, TIE
 from toolkit.model.diagnostic import Diagnostic, InputError, input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement
@@ -38,7 +38,7 @@ def choose_placement(
     """The placement that a caller means, and its name where it has one."""
     if isinstance(chosen, Placement):
         problems = [_misplaced(feeder, section, kind) for section, kind in chosen.devices.items()]
-        unbuildable = chosen.ties - {tie.section for tie in feeder.candidate_ties}
+        unbuildable = chosen.ties - feeder.offers[TIE.name]
         problems += [f"section {id_} has no candidate tie" for id_ in sorted(map(str, unbuildable))]
         if any(problems):
             place = feeder.location

@@ -71,6 +71,6 @@ class OutputFolder:
 def _inputs(study: AnyStudy) -> list[str]:
     """Besides the meaning, all else that shows in the files."""
     shown = [text for feeder in study.feeders for text in (feeder.name, feeder.notes)]
-    prices = (repr((f.purchases, f.site_purchases)) for f in study.feeders if f.has_purchases)
+    prices = (repr(f.prices.purchases()) for f in study.feeders if f.has_purchases)
     lacks_extra = any(feeder.crs for feeder in study.feeders) and not find_spec("pyproj")
     return [version("feeder-toolkit"), digest(study), *shown, *prices, *["no gis"] * lacks_extra]

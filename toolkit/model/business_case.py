@@ -5,13 +5,13 @@ from collections.abc import Iterable
 
 from attrs import frozen
 
-from toolkit.model.devices import REMOVAL, TIE
-from toolkit.model.feeder import Purchase
+from toolkit.model.devices import REMOVAL
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.model.placement import Change, Placement
+from toolkit.model.placement import Placement, Site
+from toolkit.model.prices import Cost, Purchase
 from toolkit.model.study import Study
 
-_FREE = Purchase(price=0.0)
+_FREE = Cost(0.0, Purchase(price=0.0))
 
 
 @frozen(kw_only=True)
@@ -57,37 +57,25 @@ def difference(one: float, other: float) -> float:
     return 0.0 if math.isclose(one, other, rel_tol=EQUAL_WITHIN) else one - other
 
 
-def purchase_for(study: Study, item: str, section: str) -> Purchase | None:
-    """What a piece of work buys; None where its cost is stated only by the year."""
-    purchase = study.feeder.purchase_of(item, section)
-    is_priced = purchase or study.feeder.device_cost(item, section)
-    return purchase if is_priced and _is_charged(study, item, section) else _FREE
-
-
-def costs_of(study: Study, change: Change) -> tuple[float, Purchase | None]:
-    """The yearly cost of one piece of work, and what it buys."""
-    item, section = change.item, change.section
-    if change.old == TIE.name or not _is_charged(study, item, section):
-        return 0.0, _FREE
-    return study.feeder.device_cost(item, section) or 0.0, purchase_for(study, item, section)
-
-
-def _is_charged(study: Study, item: str, section: str) -> bool:
-    kept = study.kept
-    if item == REMOVAL:
-        return section in kept.devices and study.start is not None
-    return section not in kept.ties if item == TIE.name else item != kept.devices.get(section)
+def cost_of(study: Study, site: Site, item: str) -> Cost:
+    """Of one piece of work. Its purchase is None where it has a yearly cost and no price."""
+    in_place = study.kept.items.get(site)
+    is_charged = item != in_place
+    if item == REMOVAL.name:
+        # Only a device that a plan starts from is taken out at a price.
+        is_charged = site.slot == "device" and in_place is not None and study.start is not None
+    cost = study.feeder.prices.of(item, site.section)
+    return cost if is_charged and cost and (cost.yearly or cost.purchase) else _FREE
 
 
 def purchase_to_reach(study: Study, placement: Placement) -> Purchase | None:
     """All that turns the baseline into this whole placement."""
-    baseline = study.baseline_devices
-    items = [
-        *((kind, id_) for id_, kind in placement.devices.items() - baseline.devices.items()),
-        *((REMOVAL, id_) for id_ in baseline.devices.keys() - placement.devices.keys()),
-        *((TIE.name, id_) for id_ in placement.ties - baseline.ties),
+    was, now = study.baseline_devices.items, placement.items
+    work = [
+        *(now.items() - was.items()),
+        *((site, REMOVAL.name) for site in was.keys() - now.keys()),
     ]
-    return total_of(purchase_for(study, *item) for item in items)
+    return total_of(cost_of(study, site, item).purchase for site, item in work)
 
 
 def total_of(purchases: Iterable[Purchase | None]) -> Purchase | None:

@@ -1,14 +1,23 @@
-"""What each kind of device can do. Solvers and reports read this table and name no kind."""
+"""All that a plan can buy, and what each kind of device can do. Solvers and reports read this
+table and name no kind."""
 
-from attrs import frozen
+from typing import Literal
+
+from attrs import evolve, field, frozen
+
+Slot = Literal["device", "tie"]
+"""A section has room for one item in each: a device at its source end, a tie at its far end."""
 
 
 @frozen
-class DeviceKind:
-    """Every kind can be opened to cut a fault below it off from the loads above."""
+class Item:
+    """A kind of device, or another piece of work. It has only the abilities that are stated."""
 
     name: str
     plural: str
+    slot: Slot = field(default="device", kw_only=True)
+    isolates: bool = False
+    """A crew can open it, to cut a fault below it off from the loads above."""
     interrupts: bool = False
     """Opens by itself on a permanent fault below."""
     recloses: bool = False
@@ -20,9 +29,14 @@ class DeviceKind:
     counts_trips: bool = False
     """Cannot break a fault: it drops out while the reclosing device above is open."""
     remote: bool = False
-    """Opens and closes from the control room, in the remote switching time."""
+    """Is worked from the control room, in the remote switching time."""
     variant_of: str | None = None
     """The plainer kind that this one also counts as, in constraints and limits."""
+
+    def __attrs_post_init__(self) -> None:
+        # The model's zones nest, which they would not if a device could open and stay in its zone.
+        opens = self.interrupts or self.recloses or self.back_feeds
+        assert self.isolates or not opens, f"a {self.name} opens, so it isolates"
 
     @property
     def label(self) -> str:
@@ -32,35 +46,40 @@ class DeviceKind:
         return kind in (self.name, self.variant_of)
 
 
-BREAKER = DeviceKind("breaker", "breakers", interrupts=True, recloses=True, remote=True)
-# What a plan can pay for besides devices: building a candidate tie, and taking a device out.
-TIE = DeviceKind("tie", "ties")
-REMOVAL = "removal"
+_RECLOSER = Item(
+    "recloser", "reclosers", isolates=True, interrupts=True, recloses=True, back_feeds=True
+)
+_SWITCH = Item("switch", "switches", isolates=True, back_feeds=True)
+
+
+def _remote(kind: Item) -> Item:
+    name, plural = f"remote_{kind.name}", f"remote_{kind.plural}"
+    return evolve(kind, name=name, plural=plural, remote=True, variant_of=kind.name)
+
 
 # The kinds that a planner can place, in the order that outputs list them.
 DEVICE_KINDS = {
     kind.name: kind
     for kind in (
-        DeviceKind("recloser", "reclosers", interrupts=True, recloses=True, back_feeds=True),
-        DeviceKind("switch", "switches", back_feeds=True),
-        DeviceKind("fuse", "fuses", interrupts=True, melts=True),
-        DeviceKind(
-            "remote_recloser",
-            "remote_reclosers",
+        _RECLOSER,
+        _SWITCH,
+        Item("fuse", "fuses", isolates=True, interrupts=True, melts=True),
+        _remote(_RECLOSER),
+        _remote(_SWITCH),
+        Item(
+            "sectionalizer",
+            "sectionalizers",
+            isolates=True,
             interrupts=True,
-            recloses=True,
             back_feeds=True,
-            remote=True,
-            variant_of="recloser",
-        ),
-        DeviceKind(
-            "remote_switch", "remote_switches", back_feeds=True, remote=True, variant_of="switch"
-        ),
-        DeviceKind(
-            "sectionalizer", "sectionalizers", interrupts=True, back_feeds=True, counts_trips=True
+            counts_trips=True,
         ),
     )
 }
+BREAKER = Item("breaker", "breakers", isolates=True, interrupts=True, recloses=True, remote=True)
+# Building a candidate tie, and taking a device out.
+TIE = Item("tie", "ties", slot="tie")
+REMOVAL = Item("removal", "removals")
 
 # The JSON lists these even where there are none of them, and the others only where there are.
 ALWAYS_LISTED = ("recloser", "switch", "fuse")
@@ -69,3 +88,4 @@ KINDS_BY_PLURAL = {kind.plural: kind for kind in DEVICE_KINDS.values()}
 
 # What a placement lists, and a limit counts.
 PLACED_KINDS = DEVICE_KINDS | {TIE.name: TIE}
+ITEMS = PLACED_KINDS | {REMOVAL.name: REMOVAL}

@@ -75,8 +75,9 @@ def _studied_facts(study: Study | PortfolioStudy, feeder: Feeder) -> Facts:
     """A purchase price bears on the answer only through its yearly cost, but for `capital`."""
     facts = facts_of(feeder)
     if study.uses_capital:
-        prices: Attributes = {item: Amount(its.price) for item, its in feeder.purchases.items()}
-        for item, by_site in feeder.site_purchases.items():
+        usual, at_sections = feeder.prices.purchases()
+        prices: Attributes = {item: Amount(its.price) for item, its in usual.items() if its}
+        for item, by_site in at_sections.items():
             for id_ in sorted_ids(by_site):
                 prices[f"{item} at {id_}"] = Amount(its.price if (its := by_site[id_]) else 0)
         facts["prices"] = prices
@@ -118,7 +119,7 @@ def _feeder_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
     for name, ccdf in feeder.ccdfs.items():
         yield f"ccdf {name}", _ccdf(ccdf)
     yield "costs", {kind: Amount(cost, "/yr") for kind, cost in feeder.costs.items()}
-    for kind, costs in feeder.site_costs.items():
+    for kind, costs in feeder.prices.yearly()[1].items():
         yield (
             f"costs of a {kind}",
             {f"at {id_}": Amount(costs[id_], "/yr") for id_ in sorted_ids(costs)},

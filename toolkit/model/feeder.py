@@ -4,15 +4,17 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Container, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 from attrs import evolve, field, frozen
 
 from toolkit.model.constraints import Constraint
-from toolkit.model.devices import DEVICE_KINDS
+from toolkit.model.devices import DEVICE_KINDS, TIE
 from toolkit.model.diagnostic import Diagnostic, Location, located
 from toolkit.model.display import Displayed
 from toolkit.model.placement import Placement
+from toolkit.model.prices import PriceList, Purchase
 from toolkit.model.wording import duration
 
 EXISTING = "existing"
@@ -141,15 +143,6 @@ class Tie:
 
 
 @frozen(kw_only=True)
-class Purchase:
-    """The parts of a yearly cost that a business case needs."""
-
-    price: float
-    upkeep: float = 0.0
-    """A year."""
-
-
-@frozen(kw_only=True)
 class Operation:
     """How the network is run, beyond the one switching time. With the defaults, none applies."""
 
@@ -181,16 +174,7 @@ class Feeder(Displayed):
     """By kind. Other kinds never fail."""
     operation: Operation = field(factory=Operation)
     ccdfs: Mapping[str, Ccdf | CompositeCcdf] = field(factory=dict)
-    costs: Mapping[str, float] = field(factory=dict)
-    """The yearly cost of each item: a kind of device, or a `removal`."""
-    site_costs: Mapping[str, Mapping[str, float]] = field(factory=dict, repr=False)
-    """By item and section, where it differs from `costs`. A candidate's is under `tie`."""
-    purchases: Mapping[str, Purchase] = field(factory=dict, eq=False, repr=False)
-    """For the `costs` that are stated as a purchase."""
-    site_purchases: Mapping[str, Mapping[str, Purchase | None]] = field(
-        factory=dict, eq=False, repr=False
-    )
-    """By item and section, where it differs from `purchases`."""
+    prices: PriceList = field(factory=PriceList, eq=PriceList.yearly, repr=False)
     sections: Mapping[str, Section] = field(repr=False)
     """By id, in the order of the file."""
     main: frozenset[str] = field(default=frozenset(), repr=False)
@@ -229,17 +213,27 @@ class Feeder(Displayed):
     def default_placement(self) -> str | None:
         return EXISTING if EXISTING in self.placements else None
 
+    @property
+    def costs(self) -> Mapping[str, float]:
+        """The usual yearly cost of each item."""
+        return {item: cost.yearly for item, cost in self.prices.usual.items()}
+
     def device_cost(self, kind: str, section: str) -> float | None:
-        """The yearly cost of such a device on that section, if the file gives one."""
-        return self.site_costs.get(kind, {}).get(section, self.costs.get(kind))
+        """The yearly cost of such an item on that section, if the file gives one."""
+        return cost.yearly if (cost := self.prices.of(kind, section)) else None
 
     def purchase_of(self, item: str, section: str) -> Purchase | None:
         """None where the file gives only a yearly cost, or none."""
-        return self.site_purchases.get(item, {}).get(section, self.purchases.get(item))
+        return cost.purchase if (cost := self.prices.of(item, section)) else None
+
+    @cached_property
+    def has_purchases(self) -> bool:
+        return any(self.prices.purchases())
 
     @property
-    def has_purchases(self) -> bool:
-        return bool(self.purchases or self.site_purchases)
+    def offers(self) -> dict[str, frozenset[str]]:
+        """By item, the sections where a plan may add it."""
+        return {**self.candidates, TIE.name: frozenset(tie.section for tie in self.candidate_ties)}
 
     def with_ties_built(self, sections: Container[str]) -> "Feeder":
         """The same feeder once the candidate ties on these sections are there."""
@@ -249,7 +243,8 @@ class Feeder(Displayed):
     @property
     def kinds_in_use(self) -> set[str]:
         """The kinds that any placement of this feeder can hold."""
-        return {*self.costs, *self.site_costs, *self.fixed.devices.values()} & DEVICE_KINDS.keys()
+        priced, fixed = self.prices, self.fixed.devices
+        return {*priced.usual, *priced.at_sections, *fixed.values()} & DEVICE_KINDS.keys()
 
     def faults_of(self, section: Section) -> SectionFaults:
         """Each value is the section's own, else its component's, else the feeder's."""

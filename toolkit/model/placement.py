@@ -2,70 +2,113 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Literal
+from functools import cached_property
+from types import MappingProxyType
+from typing import Literal, NamedTuple
 
-from attrs import field, frozen
+from attrs import frozen
 
-from toolkit.model.devices import ALWAYS_LISTED, PLACED_KINDS, REMOVAL, TIE
-from toolkit.model.diagnostic import Location, located
+from toolkit.model.devices import ALWAYS_LISTED, ITEMS, PLACED_KINDS, REMOVAL, TIE, Slot
+from toolkit.model.diagnostic import NOWHERE, Location, located
 
 _DIGITS = re.compile(r"[0-9]+")
 
 
 def sorted_ids(ids: Iterable[str]) -> list[str]:
     """Ids in the order that people expect: s2 before s10."""
-    return sorted(ids, key=lambda id_: (_DIGITS.sub(_padded, id_), id_))
+    return sorted(ids, key=id_order)
+
+
+def id_order(id_: str) -> tuple[str, str]:
+    return _DIGITS.sub(_padded, id_), id_
 
 
 def _padded(digits: re.Match[str]) -> str:
     return digits[0].zfill(20)
 
 
-def _id_set(ids: Iterable[str]) -> frozenset[str]:
-    return frozenset(ids)
+class Site(NamedTuple):
+    """Where one item can be."""
+
+    section: str
+    slot: Slot = "device"
 
 
-@frozen
+@frozen(init=False, repr=False)
 class Placement:
-    """Devices, as the name of a kind for each section id: `Placement({"8": "recloser"})`."""
+    """Devices, as the name of a kind for each section id: `Placement({"8": "recloser"})`.
 
-    devices: Mapping[str, str] = field(factory=dict)
+    `ties` are the sections whose candidate tie is built. In the new work of a study with `start`,
+    `removed` are those whose device is taken out.
+    """
+
+    items: Mapping[Site, str]
+    """The name of what each site holds, or `removal`. The other attributes are views of this."""
     location: Location = located()
-    ties: frozenset[str] = field(default=frozenset(), kw_only=True, converter=_id_set)
-    """The sections whose candidate tie is built."""
-    removed: frozenset[str] = field(default=frozenset(), kw_only=True, converter=_id_set)
-    """In the new work of a study with `start`, the sections whose device is taken out."""
+
+    def __init__(
+        self,
+        devices: Mapping[str, str] | None = None,
+        location: Location = NOWHERE,
+        *,
+        ties: Iterable[str] | None = None,
+        removed: Iterable[str] | None = None,
+        items: Mapping[Site, str] = MappingProxyType({}),
+    ) -> None:
+        """Each view that is given replaces that part of the `items`."""
+        if (devices, ties, removed) != (None, None, None):
+            old = Placement(items=items)
+            items = {
+                **{
+                    Site(id_): REMOVAL.name for id_ in (old.removed if removed is None else removed)
+                },
+                **{
+                    Site(id_): kind
+                    for id_, kind in (old.devices if devices is None else devices).items()
+                },
+                **{Site(id_, TIE.slot): TIE.name for id_ in (old.ties if ties is None else ties)},
+            }
+        self.__attrs_init__(dict(items), location)
+
+    def __repr__(self) -> str:
+        return f"Placement(devices={self.devices!r}, ties={self.ties!r}, removed={self.removed!r})"
+
+    @cached_property
+    def devices(self) -> Mapping[str, str]:
+        items = self.items.items()
+        return {
+            id_: name for (id_, slot), name in items if slot == "device" and name != REMOVAL.name
+        }
+
+    @cached_property
+    def ties(self) -> frozenset[str]:
+        return frozenset(id_ for id_, slot in self.items if slot == TIE.slot)
+
+    @property
+    def removed(self) -> frozenset[str]:
+        return frozenset(id_ for (id_, _), name in self.items.items() if name == REMOVAL.name)
 
     def by_kind(self) -> dict[str, list[str]]:
         """The sorted section ids of each kind. Reclosers, switches and fuses are always listed."""
-        sections: dict[str, list[str]] = {kind: [] for kind in PLACED_KINDS}
-        sections[TIE.name] += self.ties
-        for section, kind in self.devices.items():
-            sections[kind].append(section)
+        return {kind: ids for kind, ids in self.by_column().items() if kind in PLACED_KINDS}
+
+    def by_column(self) -> dict[str, list[str]]:
+        """`by_kind`, and what is `removed` if anything is."""
+        sections: dict[str, list[str]] = {name: [] for name in ITEMS}
+        for (id_, _), name in self.items.items():
+            sections[name].append(id_)
+        sections["removed"] = sections.pop(REMOVAL.name)
         return {
             kind: sorted_ids(ids) for kind, ids in sections.items() if ids or kind in ALWAYS_LISTED
         }
 
-    def by_column(self) -> dict[str, list[str]]:
-        """`by_kind`, and what is `removed` if anything is."""
-        return self.by_kind() | ({"removed": sorted_ids(self.removed)} if self.removed else {})
-
     def with_work(self, work: "Placement") -> "Placement":
         """What is in place once that new work is done."""
-        left = {id_: kind for id_, kind in self.devices.items() if id_ not in work.removed}
-        return Placement({**left, **work.devices}, ties=self.ties | work.ties)
+        items = {**self.items, **work.items}.items()
+        return Placement(items={site: name for site, name in items if name != REMOVAL.name})
 
     def after(self, changes: Iterable["Change"]) -> "Placement":
-        devices: dict[str, str | None] = dict(self.devices)
-        ties = set(self.ties)
-        for change in changes:
-            if change.new == TIE.name:
-                ties.add(change.section)
-            elif change.old == TIE.name:
-                ties.discard(change.section)
-            else:
-                devices[change.section] = change.new
-        return Placement({id_: kind for id_, kind in devices.items() if kind}, ties=frozenset(ties))
+        return self.with_work(Placement(items={change.site: change.item for change in changes}))
 
 
 @frozen(kw_only=True)
@@ -85,15 +128,18 @@ class Change:
     @property
     def item(self) -> str:
         """What the work is priced as."""
-        return self.new or REMOVAL
+        return self.new or REMOVAL.name
+
+    @property
+    def site(self) -> Site:
+        return Site(self.section, ITEMS[self.old or self.item].slot)
 
 
 def changes_between(old: Placement, new: Placement) -> tuple[Change, ...]:
     """The devices' changes, and then the ties'."""
-    old_ties, new_ties = (dict.fromkeys(side.ties, TIE.name) for side in (old, new))
+    was, now = old.items, new.items
+    sites = {site for site, _ in was.items() ^ now.items()}
     return tuple(
-        Change(section=section, old=was.get(section), new=now.get(section))
-        for was, now in ((old.devices, new.devices), (old_ties, new_ties))
-        for section in sorted_ids({*was, *now})
-        if was.get(section) != now.get(section)
+        Change(section=site.section, old=was.get(site), new=now.get(site))
+        for site in sorted(sites, key=lambda site: (site.slot, id_order(site.section)))
     )

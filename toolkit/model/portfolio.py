@@ -7,8 +7,9 @@ from attrs import field, frozen
 from toolkit.model.business_case import BusinessCase
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.display import Displayed
-from toolkit.model.feeder import Feeder, Purchase
+from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Change
+from toolkit.model.prices import Purchase
 from toolkit.model.result import (
     Columns,
     Indices,

@@ -9,8 +9,9 @@ from attrs import asdict, field, frozen
 from toolkit.model.business_case import BusinessCase, difference, purchase_to_reach
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.display import Displayed
-from toolkit.model.feeder import Feeder, Purchase
+from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Change, Placement, changes_between
+from toolkit.model.prices import Purchase
 from toolkit.model.study import SolverSettings, Study, TourStudy
 
 StopReason = Literal["complete", "iterations", "time", "interrupted"]

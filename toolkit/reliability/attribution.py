@@ -10,6 +10,7 @@ from toolkit.reliability.codes import BREAKER_CODE, KIND_OF_CODE, NO_DEVICE
 from toolkit.reliability.evaluator import by_fault, totals
 from toolkit.reliability.incremental import changed, values_after_changes
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from
+from toolkit.reliability.stages import Role
 
 _SHARED_MEASURES = ("saifi", "saidi", "maifi", "ens", "cost")
 
@@ -29,7 +30,8 @@ class Attribution:
 
     def zones(self) -> list[Zone]:
         arrays = self._arrays
-        heads = arrays.tree.nearest(self._codes != NO_DEVICE)
+        is_head = Role.ISOLATING.codes[self._codes]
+        heads = arrays.tree.nearest(is_head)
         sizes, lengths = np.bincount(heads), np.bincount(heads, arrays.length_km)
         parts = np.array([np.bincount(heads, part) for part in self._parts], dtype=np.float64)
         return [
@@ -39,7 +41,7 @@ class Attribution:
                 length_km=float(lengths[node]),
                 share=self._share(node, parts[:, node]),
             )
-            for node in np.flatnonzero(self._codes).tolist()
+            for node in np.flatnonzero(is_head).tolist()
         ]
 
     def devices(self) -> list[DeviceWorth]:

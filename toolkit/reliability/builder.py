@@ -8,42 +8,64 @@ from itertools import chain
 import numpy as np
 from attrs import evolve
 
-from toolkit.model.devices import PLACED_KINDS, REMOVAL, TIE
-from toolkit.model.feeder import PER_CUSTOMER, PER_KW, Feeder, Tie
-from toolkit.model.placement import Placement, sorted_ids
+from toolkit.model.devices import ITEMS, PLACED_KINDS, TIE, Item
+from toolkit.model.feeder import PER_CUSTOMER, PER_KW, FaultRate, Feeder, Section, Tie
+from toolkit.model.placement import Placement, Site, id_order
+from toolkit.model.prices import Cost
 from toolkit.model.study import Study
 from toolkit.reliability.arrays import Bools, Floats, Ints
 from toolkit.reliability.codes import (
     BREAKER_CODE,
     CODE_COUNT,
+    CODE_OF_ITEM,
     CODE_OF_KIND,
     NO_DEVICE,
 )
 from toolkit.reliability.damage import units_of
-from toolkit.reliability.network import Network, codes_by_node, make_term
+from toolkit.reliability.network import Network, make_term, with_items
 from toolkit.reliability.outages import Faults, FaultType, Outage
-from toolkit.reliability.prices import item_prices
 from toolkit.reliability.stages import Stage, Term
-from toolkit.reliability.tie_sites import with_tie_sites
 from toolkit.reliability.ties import Ties
 from toolkit.reliability.timeline import Durations, permanent_periods, temporary_periods
 from toolkit.reliability.tree import NO_NODE, Tree
 
-_CODE_OF_ITEM = {kind: CODE_OF_KIND[kind] for kind in PLACED_KINDS} | {REMOVAL: NO_DEVICE}
+_KIND_COUNTED_BY = {kind.plural: kind.name for kind in PLACED_KINDS.values()}
 
 
 class FeederArrays:
-    """A feeder's sections as columns, in tree order. The file's row order plays no part."""
+    """A feeder's sections as columns, in tree order. The file's row order plays no part.
 
-    def __init__(self, feeder: Feeder) -> None:
+    With `has_tie_nodes`, each candidate tie is on a leaf of its own, with no faults or load.
+    Building it is then a choice like any other, of what to put on a node.
+    """
+
+    def __init__(self, feeder: Feeder, has_tie_nodes: bool = False) -> None:
         self.feeder = feeder
-        ids = sorted_ids(feeder.sections)
-        position: dict[str | None, int] = {None: NO_NODE} | {id_: i for i, id_ in enumerate(ids)}
-        self.tree, order = Tree.from_parents([position[feeder.sections[id_].parent] for id_ in ids])
-        self.ids = tuple(ids[i] for i in order.tolist())
-        self.node_of = {id_: node for node, id_ in enumerate(self.ids)}
+        by_site = {Site(id_): section for id_, section in feeder.sections.items()}
+        for id_ in feeder.offers[TIE.name] if has_tie_nodes else ():
+            # It keeps its section's times, as others would be one more row of outages.
+            *_, repair, switching = feeder.faults_of(feeder.sections[id_])
+            by_site[Site(id_, TIE.slot)] = Section(
+                id=id_,
+                parent=id_,
+                permanent=FaultRate(),
+                repair_hours=repair,
+                switching_hours=switching,
+            )
+        sites = sorted(by_site, key=lambda site: id_order(site.section))
+        row_of = {id_: row for row, (id_, slot) in enumerate(sites) if slot == "device"}
+        parents = (by_site[site].parent for site in sites)
+        self.tree, order = Tree.from_parents(
+            [NO_NODE if up is None else row_of[up] for up in parents]
+        )
+        self.sites = tuple(sites[row] for row in order.tolist())
+        self.ids = tuple(site.section for site in self.sites)
+        self.node_of = {
+            id_: node for node, (id_, slot) in enumerate(self.sites) if slot == "device"
+        }
+        self._tie_nodes = {id_: n for n, (id_, slot) in enumerate(self.sites) if slot == TIE.slot}
 
-        sections = [feeder.sections[id_] for id_ in self.ids]
+        sections = [by_site[site] for site in self.sites]
         self.length_km = np.array([section.length_km for section in sections], dtype=np.float64)
         self.customers = np.array([section.customers for section in sections], dtype=np.float64)
         self.load_kw = np.array([section.load_kw for section in sections], dtype=np.float64)
@@ -63,8 +85,7 @@ class FeederArrays:
     @classmethod
     def for_solving(cls, study: Study) -> "FeederArrays":
         """With the study's kept ties in place, and a node for each tie that it may still build."""
-        feeder = study.feeder.with_ties_built(study.kept.ties)
-        return cls(with_tie_sites(feeder) if feeder.candidate_ties else feeder)
+        return cls(study.feeder.with_ties_built(study.kept.ties), has_tie_nodes=True)
 
     def with_repairs_scaled(self, factor: float) -> "FeederArrays":
         """The same feeder, if every repair took so many times as long."""
@@ -87,19 +108,19 @@ class FeederArrays:
     def network(self, measures: Sequence[str], kept: Placement | None = None) -> Network:
         """The network that computes `measures`. Devices in `kept` stand beside the fixed ones."""
         kept = kept or Placement()
-        certain = codes_by_node(self.ids, self.feeder.fixed.devices)
-        certain[self.tree.parent == NO_NODE] = BREAKER_CODE
-        standing = np.where(certain, certain, codes_by_node(self.ids, kept.devices))
+        breakers = np.where(self.tree.parent == NO_NODE, BREAKER_CODE, NO_DEVICE).astype(np.int8)
+        certain = with_items(breakers, self.sites, self.feeder.fixed)
+        standing = np.where(certain, certain, with_items(certain, self.sites, kept))
         prices = np.array([self._prices(measure) for measure in measures])
         prices[:, np.arange(len(standing)), standing] = 0.0
         # The first node's breaker is in every placement, so it can carry what they all pay.
         new_ties = sorted(self._built_ties - kept.ties)
         prices[:, 0, BREAKER_CODE] = [
-            sum(item_prices(self.feeder, measure).of(TIE.name, id_) for id_ in new_ties)
+            sum(_added(measure, TIE, self.feeder.prices.of(TIE.name, id_)) for id_ in new_ties)
             for measure in measures
         ]
         stages = tuple(stage for stage in self._stages(measures) if stage.terms)
-        return Network(self.tree, self.ids, standing, certain, tuple(measures), stages, prices)
+        return Network(self.tree, self.sites, standing, certain, tuple(measures), stages, prices)
 
     @cached_property
     def fault_types(self) -> tuple[FaultType, FaultType]:
@@ -191,14 +212,16 @@ class FeederArrays:
     @cached_property
     def tie_ends(self) -> list[tuple[str, Tie]]:
         """Each end of each tie, in the order of the arrays of `_ties`."""
-        has_sites = TIE.name in self.feeder.candidates
-        ties = self.feeder.ties | self.feeder.candidate_ties if has_sites else self.feeder.ties
+        ties = self.feeder.ties | (self.feeder.candidate_ties if self._tie_nodes else set())
         ends = [(end, tie) for tie in ties for end in tie.ends]
-        return sorted(ends, key=lambda pair: (self.node_of[pair[0]], pair[1].ends))
+        return sorted(ends, key=lambda pair: (self._node_of_end(*pair), pair[1].ends))
+
+    def _node_of_end(self, end: str, tie: Tie) -> int:
+        return (self.node_of if tie in self.feeder.ties else self._tie_nodes)[end]
 
     @cached_property
     def _ties(self) -> Ties | None:
-        nodes = [self.node_of[end] for end, _ in self.tie_ends]
+        nodes = [self._node_of_end(*pair) for pair in self.tie_ends]
         if not nodes:
             return None
         capacities = [tie.capacity_kw for _, tie in self.tie_ends]
@@ -218,9 +241,20 @@ class FeederArrays:
 
     def _prices(self, measure: str) -> Floats:
         """By node and code, what a device adds to the measure. Having none is a removal."""
-        prices, stated = np.zeros((len(self.ids), CODE_COUNT)), item_prices(self.feeder, measure)
-        for item, code in _CODE_OF_ITEM.items():
-            at_sites = stated.at_sites.get(item, {})
-            prices[:, code] = stated.usual.get(item, 0.0)
-            prices[[self.node_of[id_] for id_ in at_sites], code] = [*at_sites.values()]
+        prices, stated = np.zeros((len(self.ids), CODE_COUNT)), self.feeder.prices
+        for name, item in ITEMS.items():
+            nodes = self._tie_nodes if item.slot == TIE.slot else self.node_of
+            prices[:, CODE_OF_ITEM[name]] = _added(measure, item, stated.usual.get(name))
+            for id_, cost in stated.at_sections.get(name, {}).items():
+                if id_ in nodes:
+                    prices[nodes[id_], CODE_OF_ITEM[name]] = _added(measure, item, cost)
         return prices
+
+
+def _added(measure: str, item: Item, cost: Cost | None) -> float:
+    """What an item adds to a measure by being there: a cost, a price, or 1 to a count."""
+    if counted := _KIND_COUNTED_BY.get(measure):
+        return item.counts_as(counted)
+    if cost and measure in ("investment", "cost"):
+        return cost.yearly
+    return cost.capital if cost and measure == "capital" else 0.0

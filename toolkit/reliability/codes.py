@@ -4,18 +4,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-from toolkit.model.devices import BREAKER, DEVICE_KINDS, TIE, DeviceKind
+from toolkit.model.devices import BREAKER, DEVICE_KINDS, REMOVAL, TIE, Item
 from toolkit.reliability.arrays import Bools
 
 NO_DEVICE = 0
 KIND_OF_CODE = dict(enumerate([*DEVICE_KINDS.values(), BREAKER, TIE], start=1))
 CODE_OF_KIND = {kind.name: code for code, kind in KIND_OF_CODE.items()}
+# As new work, having no device is a removal.
+ITEM_OF_CODE = KIND_OF_CODE | {NO_DEVICE: REMOVAL}
+CODE_OF_ITEM = {item.name: code for code, item in ITEM_OF_CODE.items()}
 BREAKER_CODE = CODE_OF_KIND[BREAKER.name]
 TIE_CODE = CODE_OF_KIND[TIE.name]
 CODE_COUNT = len(KIND_OF_CODE) + 1
 
 
-def codes_where(test: Callable[[DeviceKind], bool]) -> Bools:
+def codes_where(test: Callable[[Item], bool]) -> Bools:
     """A table, by code, of the kinds that pass the test."""
     return np.array([False, *(test(kind) for kind in KIND_OF_CODE.values())])
 

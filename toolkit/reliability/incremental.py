@@ -69,7 +69,7 @@ def _add_effects_of_ties(network: Network, placements: Codes, codes: Ints, delta
     stages = tuple(stage for stage in network.stages if stage.ties and stage.ties.has_candidates)
     tied = evolve(network, stages=stages, prices=np.zeros_like(network.prices))
     before = totals(tied, placements)
-    nodes = network.tie_sites
+    nodes = network.tie_nodes
     rows, sites = np.divmod(np.arange(len(placements) * len(nodes)), len(nodes))
     for batch in batches(len(rows), len(network.tree)):
         row, node = rows[batch], nodes[sites[batch]]

@@ -1,15 +1,12 @@
 """A feeder as arrays: its tree, and the terms that add up to each measure."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from attrs import evolve, frozen
 
-from toolkit.model.placement import Placement
+from toolkit.model.placement import Placement, Site
 from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
-from toolkit.reliability.codes import CODE_OF_KIND, KIND_OF_CODE, NO_DEVICE, TIE_CODE
+from toolkit.reliability.codes import CODE_OF_ITEM, ITEM_OF_CODE, NO_DEVICE
 from toolkit.reliability.stages import Stage, Term
-from toolkit.reliability.tie_sites import section_of_site
 from toolkit.reliability.ties import Ties
 from toolkit.reliability.tree import NO_NODE, Tree
 
@@ -22,8 +19,8 @@ class Network:
     """
 
     tree: Tree
-    ids: tuple[str, ...]
-    """The section id of each node."""
+    sites: tuple[Site, ...]
+    """Of each node."""
     standing: Codes
     """The breakers, and the devices that are in place at no cost."""
     certain: Codes
@@ -44,40 +41,24 @@ class Network:
         return any(stage.ties and stage.ties.has_candidates for stage in self.stages)
 
     @property
-    def tie_sites(self) -> Ints:
+    def tie_nodes(self) -> Ints:
         """The nodes on which it can."""
         sites = (ties.node[ties.is_candidate] for stage in self.stages if (ties := stage.ties))
         return np.unique(np.concatenate([np.empty(0, np.intp), *sites]))
 
     def encode(self, placement: Placement) -> Codes:
         """The placement and the certain devices, as a batch of one."""
-        added = codes_by_node(self.ids, placement.devices)
-        return np.where(added == NO_DEVICE, self.certain, added)[None, :]
+        return with_items(self.certain, self.sites, placement)[None, :]
 
     def encode_work(self, work: Placement) -> Codes:
         """The standing devices after that new work, as a batch of one. It undoes `decode`."""
-        codes = self.standing.copy()
-        for node, id_ in enumerate(self.ids):
-            if id_ in work.devices:
-                codes[node] = CODE_OF_KIND[work.devices[id_]]
-            elif id_ in work.removed:
-                codes[node] = NO_DEVICE
-            elif id_ != section_of_site(id_) and section_of_site(id_) in work.ties:
-                codes[node] = TIE_CODE
-        return codes[None, :]
+        return with_items(self.standing, self.sites, work)[None, :]
 
     def decode(self, codes: Codes) -> Placement:
         """The new work in one row of codes."""
         nodes = np.flatnonzero(codes != self.standing)
-        devices, ties, removed = {}, [], []
-        for node, code in zip(nodes.tolist(), codes[nodes].tolist(), strict=True):
-            if code == TIE_CODE:
-                ties.append(section_of_site(self.ids[node]))
-            elif code == NO_DEVICE:
-                removed.append(self.ids[node])
-            else:
-                devices[self.ids[node]] = KIND_OF_CODE[code].name
-        return Placement(devices, ties=ties, removed=removed)
+        work = zip(nodes.tolist(), codes[nodes].tolist(), strict=True)
+        return Placement(items={self.sites[node]: ITEM_OF_CODE[code].name for node, code in work})
 
     def condensed(self, sites: Bools) -> tuple["Network", Ints]:
         """A network with the same totals and a node only where a device can be.
@@ -117,10 +98,10 @@ class Network:
             )
             for stage in self.stages
         )
-        ids = tuple(self.ids[node] for node in nodes.tolist())
+        kept_sites = tuple(self.sites[node] for node in nodes.tolist())
         prices, standing = self.prices[:, nodes], self.standing[nodes]
         return Network(
-            tree, ids, standing, self.certain[nodes], self.measures, stages, prices
+            tree, kept_sites, standing, self.certain[nodes], self.measures, stages, prices
         ), nodes
 
 
@@ -131,9 +112,9 @@ def make_term(
     return Term(measure, faults, loads, np.append(tree.sum_below(loads), 0.0), failures)
 
 
-def codes_by_node(ids: tuple[str, ...], devices: Mapping[str, str]) -> Codes:
-    codes = np.zeros(len(ids), dtype=np.int8)
-    if devices:
-        by_id = {id_: CODE_OF_KIND[kind] for id_, kind in devices.items()}
-        codes[:] = [by_id.get(id_, NO_DEVICE) for id_ in ids]
-    return codes
+def with_items(codes: Codes, sites: tuple[Site, ...], placement: Placement) -> Codes:
+    """A row of codes, changed at each of its sites for which the placement has an item."""
+    if not placement.items:
+        return codes.copy()
+    by_site = {site: CODE_OF_ITEM[item] for site, item in placement.items.items()}
+    return np.array([*map(by_site.get, sites, codes.tolist())], dtype=np.int8)

@@ -12,7 +12,6 @@ from typing import Protocol, Self
 import numpy as np
 from attrs import evolve, frozen
 
-from toolkit.model.devices import TIE
 from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
 from toolkit.reliability.codes import CODE_COUNT, codes_where
 from toolkit.reliability.ties import Ties
@@ -34,8 +33,10 @@ class Role(Enum):
             Role.RECLOSING: codes_where(lambda kind: kind.recloses),
             Role.CLEARING: codes_where(lambda kind: kind.recloses or kind.melts),
             Role.PROTECTING: codes_where(lambda kind: kind.interrupts),
-            Role.REMOTE: codes_where(lambda kind: kind.interrupts or kind.remote),
-            Role.ISOLATING: codes_where(lambda kind: kind is not TIE),
+            Role.REMOTE: codes_where(
+                lambda kind: kind.interrupts or (kind.isolates and kind.remote)
+            ),
+            Role.ISOLATING: codes_where(lambda kind: kind.isolates),
         }[self]
 
 

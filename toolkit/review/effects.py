@@ -56,10 +56,9 @@ def _figures(record: Record, watcher: Watcher | None) -> _Figures:
 
 def _work_of(result: PortfolioResult) -> Placement:
     """As one placement, whose ids say which feeder."""
-    devices: dict[str, str] = {}
-    ties: set[str] = set()
-    for allotment in result.allotments:
-        work, within = allotment.chosen.placement, f"{allotment.name}{WITHIN}"
-        devices |= {within + section: kind for section, kind in work.devices.items()}
-        ties |= {within + section for section in work.ties}
-    return Placement(devices, ties=ties)
+    items = {
+        site._replace(section=f"{allotment.name}{WITHIN}{site.section}"): item
+        for allotment in result.allotments
+        for site, item in allotment.chosen.placement.items.items()
+    }
+    return Placement().with_work(Placement(items=items))

@@ -11,7 +11,6 @@ from toolkit.analyses.sensitivity.regret import BestInHindsight, RegretProblem
 from toolkit.analyses.sensitivity.weights import supporting_weights
 from toolkit.analyses.solving.one_run import solve_feeder
 from toolkit.model.answer import AnyStudy
-from toolkit.model.devices import REMOVAL, TIE
 from toolkit.model.diagnostic import Diagnostic, input_error
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.model.placement import Placement, sorted_ids
@@ -89,8 +88,7 @@ def _solve(
 
 
 def _items(work: Placement) -> set[tuple[str, str]]:
-    ties, removals = ((id_, TIE.name) for id_ in work.ties), ((i, REMOVAL) for i in work.removed)
-    return {*work.devices.items(), *ties, *removals}
+    return {(site.section, item) for site, item in work.items.items()}
 
 
 def _shares(recommended: Placement, plans: Sequence[Placement]) -> tuple[DeviceShare, ...]:

@@ -89,9 +89,6 @@ def _breach_warnings(study: Study) -> tuple[Diagnostic, ...]:
 def _baseline(study: Study, arrays: FeederArrays) -> Point:
     """Its devices that are kept cost nothing and are not listed, as in every other placement."""
     whole, kept = study.baseline_devices, study.kept
+    paid_for = {site: item for site, item in whole.items.items() if kept.items.get(site) != item}
     shared = Placement(dict(whole.devices.items() & kept.devices.items()), ties=kept.ties)
-    paid_for = {id_: kind for id_, kind in whole.devices.items() if id_ not in shared.devices}
-    return Point(
-        placement=Placement(paid_for, ties=whole.ties - kept.ties),
-        indices=indices_of(arrays, whole, shared),
-    )
+    return Point(placement=Placement(items=paid_for), indices=indices_of(arrays, whole, shared))

@@ -9,8 +9,8 @@ import numpy as np
 from toolkit.analyses.solving.portfolio_members import solve_members
 from toolkit.analyses.solving.recommendation import recommended_row
 from toolkit.model.business_case import purchase_to_reach
-from toolkit.model.feeder import Purchase
 from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
+from toolkit.model.prices import Purchase
 from toolkit.model.result import Indices, Point, Result, Watcher
 from toolkit.reliability.arrays import Floats, Ints
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from

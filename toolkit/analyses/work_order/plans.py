@@ -7,8 +7,7 @@ import numpy as np
 
 from toolkit.analyses.work_order.greedy import Greedy
 from toolkit.analyses.work_order.states import States
-from toolkit.model.business_case import purchase_for
-from toolkit.model.devices import TIE
+from toolkit.model.business_case import cost_of
 from toolkit.model.measures import NEED_CCDF
 from toolkit.model.placement import Change
 from toolkit.model.result import Indices, Point
@@ -52,9 +51,7 @@ def work_orders(study: Study, points: Sequence[Point], clock: Clock) -> list[Wor
     @cache
     def priced(node: int, code: int) -> tuple[Change, float | None]:
         change = states.change_at(node, code)
-        if change.old == TIE.name:
-            return change, 0.0
-        purchase = purchase_for(study, change.item, change.section)
+        purchase = cost_of(study, change.site, change.item).purchase
         return change, purchase.price if purchase else None
 
     orders = []

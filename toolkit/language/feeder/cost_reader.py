@@ -2,22 +2,17 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
 
 from toolkit.language.feeder.device_lists import DeviceList, DeviceListResolver
 from toolkit.language.feeder.section_lists import ListResolver
 from toolkit.language.text.outline import Statement
-from toolkit.language.text.reader import Fields, Reader
+from toolkit.language.text.reader import Reader
 from toolkit.language.text.syntax import Node
 from toolkit.model import units
 from toolkit.model.devices import DEVICE_KINDS, REMOVAL, TIE
-from toolkit.model.feeder import Purchase, Tie
+from toolkit.model.feeder import Tie
+from toolkit.model.prices import Cost, PriceList, Purchase
 from toolkit.model.wording import counted_list
-
-
-class Cost(NamedTuple):
-    yearly: float
-    purchase: Purchase | None = None
 
 
 def annuity(price: float, years: float, interest: float) -> float:
@@ -64,7 +59,7 @@ class CostReader:
             if word.folded == TIE.name:
                 message = "a tie's cost stands on its own line: tie 51 candidate 4000 /yr"
                 reader.findings.error(word.location, message)
-            elif item := reader.choice(word, "device", [*DEVICE_KINDS, REMOVAL]):
+            elif item := reader.choice(word, "device", [*DEVICE_KINDS, REMOVAL.name]):
                 cost = read_cost(reader, amount, item)
                 if sites:
                     self._at_sites.append((item, cost, sites))
@@ -73,8 +68,8 @@ class CostReader:
         if len(self._by_item) + len(self._at_sites) < len(statement.entries):
             reader.attempted.add("costs")
 
-    def fields(self, lists: ListResolver, ties: Mapping[Tie, Cost]) -> Fields:
-        """The feeder's costs and purchases, with those of its candidate ties."""
+    def price_list(self, lists: ListResolver, ties: Mapping[Tie, Cost]) -> PriceList:
+        """With the costs of the candidate ties."""
         stated = [
             (item, id_, cost)
             for item, cost, sites in self._at_sites
@@ -82,34 +77,20 @@ class CostReader:
             if self._reader.is_first(f"the cost of a {item} at {id_}", location)
         ]
         stated += [(TIE.name, tie.section, cost) for tie, cost in ties.items()]
-        costs = {item: cost.yearly for item, cost in self._by_item.items()}
-        purchases = {item: cost.purchase for item, cost in self._by_item.items() if cost.purchase}
-        site_costs: dict[str, dict[str, float]] = {}
-        site_purchases: dict[str, dict[str, Purchase | None]] = {}
+        at_sections: dict[str, dict[str, Cost]] = {}
         for item, id_, cost in stated:
-            if cost.yearly != costs.get(item):
-                site_costs.setdefault(item, {})[id_] = cost.yearly
-            if cost.purchase != purchases.get(item):
-                site_purchases.setdefault(item, {})[id_] = cost.purchase
-        return {
-            "costs": costs,
-            "purchases": purchases,
-            "site_costs": site_costs,
-            "site_purchases": site_purchases,
-        }
+            at_sections.setdefault(item, {})[id_] = cost
+        return PriceList(self._by_item, at_sections)
 
     def check_priced(
-        self,
-        entries: Iterable[DeviceList],
-        site_costs: Mapping[str, Mapping[str, float]],
-        devices: DeviceListResolver,
+        self, entries: Iterable[DeviceList], prices: PriceList, devices: DeviceListResolver
     ) -> None:
         """Reports each kind once that a list uses where it has no cost."""
         settled = set(self._by_item)
         for entry in () if "costs" in self._reader.attempted else entries:
             if entry.kind in settled:
                 continue
-            priced = site_costs.get(entry.kind, {})
+            priced = prices.at_sections.get(entry.kind, {})
             if unpriced := [id_ for id_, _ in devices.free_sections(entry) if id_ not in priced]:
                 settled.add(entry.kind)
                 where = f" at {counted_list('section', unpriced)}" if priced else ""

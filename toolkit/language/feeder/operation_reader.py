@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from toolkit.language.feeder.cost_reader import Cost, read_cost
+from toolkit.language.feeder.cost_reader import read_cost
 from toolkit.language.feeder.section_lists import ListResolver
 from toolkit.language.text.reader import Fields, Reader, build
 from toolkit.language.text.syntax import Node
@@ -11,6 +11,7 @@ from toolkit.model.devices import DEVICE_KINDS, TIE
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Operation, Tie
 from toolkit.model.placement import sorted_ids
+from toolkit.model.prices import Cost
 
 # IEEE 1366. It comes with remote switching, the first thing that can restore supply so fast.
 MOMENTARY_HOURS = 5 / 60

@@ -224,9 +224,9 @@ class FeederReader(Reader):
         ties = self._operation.ties(lists)
         candidate_ties = {tie: cost for tie, cost in ties.items() if cost}
         tie_sites = {tie.section for tie in candidate_ties}
-        costs = self.costs.fields(lists, candidate_ties)
+        prices = self.costs.price_list(lists, candidate_ties)
         placed = [entry for _, entries in self.placements.values() for entry in entries]
-        self.costs.check_priced(self._candidates + placed, costs["site_costs"], devices)
+        self.costs.check_priced(self._candidates + placed, prices, devices)
         uses = [(entry.kind, entry.location) for entry in self._fixed + self._candidates + placed]
         return evolve(
             feeder,
@@ -244,7 +244,7 @@ class FeederReader(Reader):
                 )
                 for name, (location, entries) in self.placements.items()
             },
-            **costs,
+            prices=prices,
         )
 
     def _lists_without_ties(self, statement: Statement, example: str) -> list[DeviceList]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from toolkit.language.text.findings import Findings
-from toolkit.model.devices import REMOVAL, TIE
+from toolkit.model.devices import REMOVAL
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import NEED_CCDF
@@ -32,11 +32,7 @@ def _check_prices(findings: Findings, location: Location, feeders: Sequence[Feed
 
 
 def _without_price(feeder: Feeder) -> Iterator[str]:
-    sites = {
-        **feeder.candidates,
-        TIE.name: {tie.section for tie in feeder.candidate_ties},
-        REMOVAL: {id_ for placement in feeder.placements.values() for id_ in placement.devices},
-    }
-    for item, ids in sites.items():
+    in_place = frozenset(id_ for each in feeder.placements.values() for id_ in each.devices)
+    for item, ids in (*feeder.offers.items(), (REMOVAL.name, in_place)):
         if any(feeder.device_cost(item, id_) and not feeder.purchase_of(item, id_) for id_ in ids):
             yield item

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from toolkit.model.business_case import costs_of
+from toolkit.model.business_case import cost_of
 from toolkit.model.devices import TIE
 from toolkit.model.placement import Change
 from toolkit.model.portfolio import PortfolioResult
@@ -43,12 +43,12 @@ def _collection(order: WorkOrder, feeders: Mapping[str | None, tuple[Study, Plac
 
 def _feature(change: Change, step: int, feeder: str, study: Study, places: Places) -> Json:
     section = study.feeder.sections[change.section]
-    end = section.id if TIE.name in (change.old, change.new) else section.parent or section.id
+    end = section.id if change.site.slot == TIE.slot else section.parent or section.id
     point = None
     if places.is_in_degrees and end in places.far_ends:
         degrees = [round(value, _DECIMALS) for value in places.far_ends[end]]
         point = {"type": "Point", "coordinates": degrees}
-    yearly, purchase = costs_of(study, change)
+    yearly, purchase = cost_of(study, change.site, change.item)
     currency = study.feeder.currency
     properties = {
         "feeder": legible(feeder),

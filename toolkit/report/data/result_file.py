@@ -7,11 +7,11 @@ from difflib import unified_diff
 from toolkit.language.feeder.writer import device_lines, list_lines, name_text
 from toolkit.language.text.source import Source, without_comments
 from toolkit.model.answer import SingleAnswer
-from toolkit.model.devices import DEVICE_KINDS, TIE
+from toolkit.model.devices import ITEMS, REMOVAL
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import INDICES
-from toolkit.model.placement import Placement
+from toolkit.model.placement import Placement, Site
 from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
 from toolkit.model.result import Indices, Point, Result, TourResult
 from toolkit.model.study import Study
@@ -102,8 +102,9 @@ def saved_work(facts: Sequence[str], label: str, feeder: Feeder) -> Placement:
             numbers = range(int(first), int(last) + 1)[: len(ids)] if first else ()
             names = [name, *map(str, numbers)]
             by_item.setdefault(item, []).extend(ids[each] for each in names if each in ids)
-    devices = {id_: kind for kind in DEVICE_KINDS for id_ in by_item.get(kind, ())}
-    return Placement(devices, ties=by_item.get(TIE.name, ()), removed=by_item.get("remove", ()))
+    by_item[REMOVAL.name] = by_item.pop("remove", [])
+    listed_items = ((item, id_) for item in ITEMS.values() for id_ in by_item.get(item.name, ()))
+    return Placement(items={Site(id_, item.slot): item.name for item, id_ in listed_items})
 
 
 def _point_lines(label: str, point: Point, study: Study) -> list[str]:

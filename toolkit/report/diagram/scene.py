@@ -118,9 +118,12 @@ def symbol(kind_name: str, is_vertical: bool) -> list[Shape]:
     elif kind.counts_trips:
         colour = _COUNTING
         shapes = [Circle((0, 0), 7.5, colour, PAPER), letter(colour)]
-    else:
+    elif kind.isolates:
         colour = _SWITCHING
         shapes = [*blade(is_vertical, colour, lift=-6)]
+    else:
+        colour = INK
+        shapes = [Circle((0, 0), 7.5, colour, PAPER), letter(colour)]
     if kind.remote and kind is not BREAKER:
         shapes.insert(0, evolve(box(11, 9.5, colour, PAPER), width=1))
     return shapes

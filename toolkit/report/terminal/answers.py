@@ -18,7 +18,7 @@ _WORST_LOAD_POINTS = 5
 
 def show_evaluation(console: Console, evaluation: Evaluation) -> None:
     show_placement_heading(console, evaluation)
-    if evaluation.placement.devices or evaluation.placement.ties:
+    if evaluation.placement.items:
         show(console, section_lists(phrases.device_lines(evaluation.placement)))
     show_table(console, tables.index_table(evaluation))
     show_table(console, tables.cemi_table([("CEMI", evaluation)]))

@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 
 from toolkit.model.breaches import barred_sections
 from toolkit.model.constraints import LoadBehind, MaxInSeries, MinSpacing, NotOnMain, NotUpstreamOf
-from toolkit.model.devices import REMOVAL
+from toolkit.model.devices import ITEMS, REMOVAL, Slot
 from toolkit.model.feeder import Feeder
 from toolkit.reliability.arrays import Bools, Codes, Floats, Ints, any_in_row
 from toolkit.reliability.codes import CODE_COUNT, CODE_OF_KIND, NO_DEVICE, codes_counted_as
@@ -39,19 +39,22 @@ class OrderBan:
 
 def allowed_codes(feeder: Feeder, network: Network, replaceable: Container[str]) -> Bools:
     """By node and code, what a placement may hold. Each node may always stay as it stands."""
-    allowed = np.zeros((len(network.ids), CODE_COUNT), dtype=np.bool_)
-    for kind, sites in feeder.candidates.items():
-        allowed[:, CODE_OF_KIND[kind]] = [id_ in sites for id_ in network.ids]
+
+    def are_among(sections: Container[str], slot: Slot = "device") -> Bools:
+        return np.array([its == slot and id_ in sections for id_, its in network.sites])
+
+    allowed = np.zeros((len(network.sites), CODE_COUNT), dtype=np.bool_)
+    for item, sections in feeder.offers.items():
+        allowed[:, CODE_OF_KIND[item]] = are_among(sections, ITEMS[item].slot)
     for constraint in feeder.constraints:
         if isinstance(constraint, NotOnMain | LoadBehind):
-            barred = barred_sections(feeder, constraint)
-            is_barred = np.array([id_ in barred for id_ in network.ids])
+            is_barred = are_among(barred_sections(feeder, constraint))
             codes = codes_counted_as(constraint.kind)
             allowed &= ~np.outer(is_barred & ~codes[network.standing], codes)
-    is_replaceable = np.array([id_ in replaceable for id_ in network.ids])
+    is_replaceable = are_among(replaceable)
     allowed[(network.standing != NO_DEVICE) & ~is_replaceable] = False
     for node in np.flatnonzero(is_replaceable).tolist():
-        allowed[node, NO_DEVICE] = feeder.device_cost(REMOVAL, network.ids[node]) is not None
+        allowed[node, NO_DEVICE] = bool(feeder.prices.of(REMOVAL.name, network.sites[node].section))
     allowed[np.arange(len(allowed)), network.standing] = True
     return allowed
 

@@ -55,7 +55,7 @@ class PlacementSpace:
     @cached_property
     def change_cells(self) -> int:
         """The work of pricing every single change of one placement. A tie takes an evaluation."""
-        return self.size * (1 + len(self.network.tie_sites))
+        return self.size * (1 + len(self.network.tie_nodes))
 
     @cached_property
     def is_price_only(self) -> Bools:

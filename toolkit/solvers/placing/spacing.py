@@ -25,7 +25,8 @@ class Spacing:
 
     @classmethod
     def of(cls, rule: MinSpacing, feeder: Feeder, network: Network) -> "Spacing":
-        km = np.array([*map(feeder.km_from_source().__getitem__, network.ids)])
+        by_section = feeder.km_from_source()
+        km = np.array([by_section[site.section] for site in network.sites])
         return cls(network.tree, codes_counted_as(rule.kind), km, rule.too_near_km)
 
     @cached_property
