@@ -87,7 +87,7 @@ def test_ctrl_c_while_the_work_is_ordered_hurries_that(cli, write, monkeypatch):
 def test_ctrl_c_while_the_files_are_made_still_shows_the_answer(flags, cli, write, monkeypatch):
     study = write("a.study", PEA)
     whole = cli("run", study, *flags).out
-    monkeypatch.setattr("toolkit.report.bundle.output_files", interrupt)
+    monkeypatch.setattr("toolkit.report.output_files.output_files", interrupt)
     ran = cli("run", study, "--out", "out", *flags)
     assert (ran.status, ran.out) == (130, whole)
 

@@ -13,8 +13,8 @@ from attrs import evolve
 
 from support.mapped import STUDY, at_60_north, mapped_feeder
 from support.texts import feeder_of
+from toolkit.report.geography.coordinates import DEGREES
 from toolkit.report.geography.places import places_of
-from toolkit.report.geography.systems import DEGREES
 
 
 @pytest.fixture

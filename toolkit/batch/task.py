@@ -63,7 +63,7 @@ def products_of(
         order = recommended_order(answer, timetable.for_the_recommendation() if timetable else None)
     bundle = None
     if task.wants_files:
-        from toolkit.report.bundle import output_files
+        from toolkit.report.output_files import output_files
 
         if isinstance(answer, Result) and order:
             orders = orders_for_report(

@@ -14,7 +14,7 @@ from toolkit.language.saving import write_whole
 from toolkit.model import units
 from toolkit.model.differences import Effect, differences
 from toolkit.report.content.phrases import placement_label
-from toolkit.report.data.json_questions import changes_json, history_fit_json
+from toolkit.report.data.json_analyses import changes_json, history_fit_json
 from toolkit.report.terminal.calibration import show_calibration
 from toolkit.report.terminal.console import make_console, show
 

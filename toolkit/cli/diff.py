@@ -15,13 +15,13 @@ from toolkit.language.loader import language_of, load, load_through
 from toolkit.model.diagnostic import InputError, Location, input_error
 from toolkit.model.differences import Effect, differences
 from toolkit.model.facts import Record
-from toolkit.report.data.json_questions import changes_json
+from toolkit.report.data.json_analyses import changes_json
 from toolkit.report.data.markdown import changes_markdown
-from toolkit.report.terminal.changes import show_changes
 from toolkit.report.terminal.console import make_console
+from toolkit.report.terminal.diff import show_changes
 from toolkit.review.effects import effects_of_change
 from toolkit.review.git_driver import Side
-from toolkit.review.revision import Revision
+from toolkit.review.repository import Revision
 
 EXAMPLES = (
     "old.feeder new.feeder",

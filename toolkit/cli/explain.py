@@ -7,7 +7,7 @@ from toolkit.api.questions import explain, explain_fault
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language.loader import load_feeder
-from toolkit.report.data.json_questions import explanation_json, fault_json
+from toolkit.report.data.json_analyses import explanation_json, fault_json
 from toolkit.report.terminal.console import make_console
 from toolkit.report.terminal.explanation import show_explanation, show_fault
 

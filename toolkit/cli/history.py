@@ -10,7 +10,7 @@ from toolkit.api.questions import history
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.log_flags import add_log_flags, log_options
-from toolkit.report.data.json_history import history_json
+from toolkit.report.data.json_analyses import history_json
 from toolkit.report.terminal.console import make_console
 from toolkit.report.terminal.history import show_history
 

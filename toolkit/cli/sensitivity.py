@@ -13,8 +13,8 @@ from toolkit.language.saving import make_folder, write_whole
 from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.sensitivity import DEFAULT_DRAWS, DEFAULT_SPREAD, Sensitivity
+from toolkit.report.data.json_analyses import sensitivity_json
 from toolkit.report.data.json_objects import dumps
-from toolkit.report.data.json_questions import sensitivity_json
 from toolkit.report.terminal.console import make_console
 from toolkit.report.terminal.sensitivity import show_sensitivity
 

@@ -9,7 +9,7 @@ from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
 from toolkit.language.loader import load
 from toolkit.model import units
-from toolkit.report.data.json_questions import simulation_json
+from toolkit.report.data.json_analyses import simulation_json
 from toolkit.report.terminal.console import make_console
 from toolkit.report.terminal.simulation import show_simulation
 

@@ -1,9 +1,10 @@
-"""What a feeder declares, and where. Errors hide only what the reader cannot make out."""
+"""The names that a feeder declares, and going from a name or a path to its definition."""
 
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from attrs import field, frozen
+from lsprotocol import types
 
 from toolkit.language.feeder.reader import FeederReader
 from toolkit.language.feeder.table_reader import RESERVED_IDS
@@ -59,3 +60,15 @@ def referent_at(cursor: Cursor) -> str | None:
     """The kind of thing that the token names. A bare `main` or `source` is no section's id."""
     kind = expected_at(cursor).referent
     return None if kind == "section" and cursor.token.lower() in RESERVED_IDS else kind
+
+
+def definitions(document: Document, cursor: Cursor, files: OpenFiles) -> list[types.Location]:
+    """In a portfolio, a placement or a pattern may have several."""
+    targets = []
+    if kind := referent_at(cursor):
+        declared = declarations(document, kind, files)
+        targets = [(feeder, place) for name, feeder, place in declared if name == cursor.name]
+    elif document.language == "study":
+        named = (file for word, file in files.named_by(document) if word.location == cursor.start)
+        targets = [(files.document(file), Location(file)) for file in named]
+    return [types.Location(target.uri, target.range_of(place)) for target, place in targets]

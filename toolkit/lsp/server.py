@@ -9,14 +9,15 @@ from typing import TypeVar
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 
+from toolkit.language.formatter import format_source
 from toolkit.lsp.checker import Checker
 from toolkit.lsp.completion import completions
 from toolkit.lsp.cursor import Cursor, cursor_at
-from toolkit.lsp.definition import definitions
 from toolkit.lsp.document import Document
-from toolkit.lsp.formatting import formatting_edits
 from toolkit.lsp.hover import hover
+from toolkit.lsp.names import definitions
 from toolkit.lsp.open_files import OpenFiles
+from toolkit.model.diagnostic import InputError
 
 Answer = TypeVar("Answer")
 AtCursor = types.CompletionParams | types.DefinitionParams | types.HoverParams
@@ -66,6 +67,16 @@ class Server(LanguageServer):
         return await self.answer(params.text_document.uri, work)
 
 
+def _formatting_edits(document: Document) -> list[types.TextEdit]:
+    """No edit where a line does not parse; the diagnostics say why."""
+    assert document.language, "the server passes over other documents"
+    try:
+        formatted = format_source(document.decoded(), document.language)
+    except InputError:
+        return []
+    return [] if formatted == document.text else [types.TextEdit(document.whole_range, formatted)]
+
+
 server = Server()
 
 
@@ -104,7 +115,7 @@ def _closed(params: types.DidCloseTextDocumentParams) -> None:
 
 @server.feature(types.TEXT_DOCUMENT_FORMATTING)
 async def _format(params: types.DocumentFormattingParams) -> list[types.TextEdit] | None:
-    return await server.answer(params.text_document.uri, formatting_edits)
+    return await server.answer(params.text_document.uri, _formatting_edits)
 
 
 @server.feature(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(["/", "["]))

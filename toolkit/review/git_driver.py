@@ -11,8 +11,7 @@ from toolkit.language.loader import language_of, load_through
 from toolkit.language.study.file_system import FileSystem
 from toolkit.model.diagnostic import InputError
 from toolkit.model.facts import Record
-from toolkit.review.repository import Repository
-from toolkit.review.revision import Revision
+from toolkit.review.repository import Repository, Revision
 
 
 @frozen

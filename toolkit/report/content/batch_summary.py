@@ -10,7 +10,7 @@ from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Indices, TourResult
 from toolkit.model.wording import percent
 from toolkit.report.content import phrases
-from toolkit.report.content.text_table import TextTable
+from toolkit.report.content.tables import TextTable
 
 
 @frozen(kw_only=True)

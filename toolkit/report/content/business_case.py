@@ -10,7 +10,7 @@ from toolkit.model.result import Indices
 from toolkit.model.study import Study
 from toolkit.model.work_order import WorkOrder, WorkStep
 from toolkit.report.content import phrases
-from toolkit.report.content.text_table import TextTable
+from toolkit.report.content.tables import TextTable
 
 SPENT = Measure("spent", "Capital", "{currency}", 0)
 

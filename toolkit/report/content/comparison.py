@@ -6,7 +6,7 @@ from statistics import median
 from toolkit.model.comparison import Comparison
 from toolkit.model.result import TourResult
 from toolkit.model.wording import counted
-from toolkit.report.content.text_table import TextTable
+from toolkit.report.content.tables import TextTable
 
 REFERENCE_NAMES = {
     "exact": "the exact front",

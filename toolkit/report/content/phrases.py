@@ -1,6 +1,6 @@
 """The sentences and labels that every kind of report shares."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import permutations
 
 from toolkit.model.devices import DEVICE_KINDS, PLACED_KINDS, TIE
@@ -104,6 +104,18 @@ def highlights(result: Result) -> list[tuple[str, Point]]:
 
 def mid_sentence(label: str) -> str:
     return label if label.isupper() else label.lower()
+
+
+def weighted_sum(weights: Mapping[str, float]) -> str:
+    """`2 × SAIDI + 0.5 × SAIFI`, or just the label of a single index."""
+    labels = {mid_sentence(INDICES[name].label): weight for name, weight in weights.items()}
+    if len(labels) == 1:
+        return next(iter(labels))
+    return " + ".join(f"{weight:.3g} × {label}" for label, weight in labels.items())
+
+
+def item_at(kind: str, section: str) -> str:
+    return f"{kind.replace('_', ' ')} at {section}"
 
 
 def device_lines(placement: Placement) -> list[tuple[str, list[str]]]:

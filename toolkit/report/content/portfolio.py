@@ -6,7 +6,7 @@ from toolkit.model.measures import INDICES
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.wording import counted
 from toolkit.report.content import phrases, tables
-from toolkit.report.content.text_table import TextTable
+from toolkit.report.content.tables import TextTable
 
 _CURVE_STEPS = 10
 

@@ -1,18 +1,26 @@
-"""The tables of one feeder's answers."""
+"""`TextTable`, which any medium can show, and the tables of a result or an evaluation."""
 
 from collections.abc import Sequence
 
-from toolkit.model.differences import Effect
-from toolkit.model.measures import INDICES, Measure
+from attrs import frozen
+
+from toolkit.model.measures import INDICES
 from toolkit.model.result import Evaluation, Indices, Point, Result, TourResult
 from toolkit.report.content import phrases
-from toolkit.report.content.text_table import TextTable
-
-_NO_ANSWER = "no answer"
 
 _MOST_STEPS = 15
 # CAIDI and ASAI follow from SAIFI and SAIDI; `evaluate` and the JSON give them.
 _DERIVED = ("caidi", "asai")
+
+
+@frozen
+class TextTable:
+    """A table whose cells are already text: `labels` columns of words, and then numbers."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int = 1
 
 
 def highlight_table(result: Result, picked: Point | None = None) -> TextTable:
@@ -103,16 +111,3 @@ def load_point_table(evaluation: Evaluation, count: int) -> TextTable:
     ]
     headings = ["", "Customers", "Outages [/yr]", "Hours [h/yr]"]
     return TextTable("The worst-served load points", headings, rows)
-
-
-def effect_table(effect: Effect, currency: str | None) -> TextTable:
-    rows = []
-    for name in effect.before | effect.after:
-        measure = INDICES.get(name) or Measure(name, name, "", 0)
-        old, new = effect.before.get(name), effect.after.get(name)
-        if old is not None or new is not None:
-            sides = ((effect.before, old), (effect.after, new))
-            values = [measure.format(value) if side else _NO_ANSWER for side, value in sides]
-            change = "" if old is None or new is None else phrases.percent_change(old, new)
-            rows.append([measure.heading(currency), *values, change])
-    return TextTable(effect.subject, ["", "Before", "After", "Change"], rows)

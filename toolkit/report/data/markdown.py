@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 from toolkit.model.differences import Difference, Effect
 from toolkit.report.content import phrases
-from toolkit.report.content.effects import SAME_FIGURES, moved, unmoved_lines
-from toolkit.report.content.tables import effect_table
-from toolkit.report.content.text_table import TextTable
+from toolkit.report.content.diff import SAME_FIGURES, effect_table, moved, unmoved_lines
+from toolkit.report.content.tables import TextTable
 
 # What Markdown, HTML, and GitHub's mentions, references, emoji and mathematics give a meaning.
 _MARKUP = re.compile(r"[\\`*_\[\]<>|&~#@$!]|:(?=\S)|(?<=www)\.")

@@ -10,7 +10,7 @@ from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement
 from toolkit.report.diagram import scene as shapes
-from toolkit.report.diagram.frame import MARGIN, add_heading, add_legend
+from toolkit.report.diagram.legend import MARGIN, add_heading, add_legend
 from toolkit.report.diagram.scene import (
     GREY,
     INK,

@@ -10,8 +10,8 @@ from toolkit.model.placement import Placement
 from toolkit.model.wording import counted
 from toolkit.report.diagram import scene as shapes
 from toolkit.report.diagram.folding import OpenEnd, Sites, Span, fold
-from toolkit.report.diagram.frame import MARGIN, add_heading, add_legend
-from toolkit.report.diagram.grid import Band, Cell, Part, lay_out
+from toolkit.report.diagram.layout import Band, Cell, Part, lay_out
+from toolkit.report.diagram.legend import MARGIN, add_heading, add_legend
 from toolkit.report.diagram.scene import (
     GREY,
     TIE_COLOUR,

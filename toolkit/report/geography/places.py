@@ -6,7 +6,7 @@ from attrs import evolve, frozen
 
 from toolkit.model.diagnostic import Diagnostic, InputError
 from toolkit.model.feeder import Feeder, Section
-from toolkit.report.geography import systems
+from toolkit.report.geography import coordinates
 from toolkit.report.geography.positions import Position, Positions, drawn_per_km, spread, strays
 
 # Lengths may be rough, or in the wrong unit. Degrees that are taken for metres are further off.
@@ -27,7 +27,9 @@ class Places:
         """True to shape."""
         if not self.is_in_degrees:
             return self.far_ends
-        return systems.in_metres(self.far_ends, systems.middle_of([*self.far_ends.values()]))
+        return coordinates.in_metres(
+            self.far_ends, coordinates.middle_of([*self.far_ends.values()])
+        )
 
 
 def places_of(feeder: Feeder) -> Places:
@@ -35,7 +37,7 @@ def places_of(feeder: Feeder) -> Places:
     positions = {id_: s.position for id_, s in feeder.sections.items() if s.position}
     top_down = feeder.top_down() if positions else []
     warnings, is_in_degrees = [], False
-    unbroken = systems.unbroken(positions) if feeder.crs in systems.DEGREES else positions
+    unbroken = coordinates.unbroken(positions) if feeder.crs in coordinates.DEGREES else positions
     if astray := strays(top_down, unbroken):
         warnings.append(_stray_warning(astray))
         for section in astray:
@@ -57,12 +59,12 @@ def places_of(feeder: Feeder) -> Places:
 
 
 def _in_degrees(feeder: Feeder, crs: str, positions: Positions) -> dict[str, Position]:
-    degrees = systems.in_degrees(positions, crs, feeder.crs_location)
-    plane = systems.in_metres(degrees, systems.middle_of([*degrees.values()]))
+    degrees = coordinates.in_degrees(positions, crs, feeder.crs_location)
+    plane = coordinates.in_metres(degrees, coordinates.middle_of([*degrees.values()]))
     metres = drawn_per_km([*feeder.sections.values()], plane)
     if metres and not 1 / _MOST_DISTORTION < metres / 1000 < _MOST_DISTORTION:
         reason = f"in it, a km of line spans {metres / 1000:.2g} km"
-        raise systems.misfit(crs, feeder.crs_location, reason)
+        raise coordinates.misfit(crs, feeder.crs_location, reason)
     return degrees
 
 

@@ -12,7 +12,7 @@ from toolkit.model.placement import Placement
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Result
 from toolkit.model.wording import counted, legible
-from toolkit.report.geography import systems
+from toolkit.report.geography import coordinates
 from toolkit.report.geography.places import Places
 from toolkit.report.geography.positions import Positions
 
@@ -63,8 +63,10 @@ def portfolio_map(result: PortfolioResult, places: Mapping[str, Places]) -> dict
     ]
     if not layers:
         return None
-    origin = systems.middle_of([at for layer in layers for at in layer.places.far_ends.values()])
-    planes = [systems.in_metres(layer.places.far_ends, origin) for layer in layers]
+    origin = coordinates.middle_of(
+        [at for layer in layers for at in layer.places.far_ends.values()]
+    )
+    planes = [coordinates.in_metres(layer.places.far_ends, origin) for layer in layers]
     return _packed(layers, planes, sum(len(feeder.sections) for feeder in result.study.feeders))
 
 

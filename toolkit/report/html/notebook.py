@@ -18,7 +18,7 @@ from toolkit.model.simulation import Simulation
 from toolkit.report.content import phrases, portfolio, tables
 from toolkit.report.content.business_case import case_rows
 from toolkit.report.content.comparison import comparison_summary, comparison_tables
-from toolkit.report.content.text_table import TextTable
+from toolkit.report.content.tables import TextTable
 from toolkit.report.diagram.one_line import one_line_diagram
 from toolkit.report.diagram.svg import scene_svg
 from toolkit.report.html.pages import render

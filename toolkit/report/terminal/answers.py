@@ -10,7 +10,7 @@ from toolkit.model.work_order import WorkOrder
 from toolkit.report.content import phrases, portfolio, tables
 from toolkit.report.content.business_case import MOST_STEPS, plan_tables
 from toolkit.report.content.comparison import comparison_summary, comparison_tables
-from toolkit.report.content.text_table import TextTable
+from toolkit.report.content.tables import TextTable
 from toolkit.report.terminal.console import heading, section_lists, show, show_table
 
 _WORST_LOAD_POINTS = 5

@@ -8,10 +8,10 @@ from toolkit.model.calibration import Calibration, HistoryFit
 from toolkit.model.differences import Difference, Effect
 from toolkit.model.measures import INDICES
 from toolkit.model.wording import counted
-from toolkit.report.content.tables import effect_table
-from toolkit.report.content.text_table import TextTable
-from toolkit.report.terminal.changes import show_changes
+from toolkit.report.content.diff import effect_table
+from toolkit.report.content.tables import TextTable
 from toolkit.report.terminal.console import show, show_table
+from toolkit.report.terminal.diff import show_changes
 
 _MOST_ROWS, _MOST_ZONES = 20, 25
 

@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from toolkit.model.wording import legible
-from toolkit.report.content.text_table import TextTable
+from toolkit.report.content.tables import TextTable
 
 _PIPED_WIDTH = 80
 _GAP = 2

@@ -15,8 +15,7 @@ from toolkit.model.explanation import (
 from toolkit.model.measures import INDICES, Measure
 from toolkit.model.wording import counted, counted_list, duration
 from toolkit.report.content import phrases
-from toolkit.report.content.tables import load_point_table
-from toolkit.report.content.text_table import TextTable
+from toolkit.report.content.tables import TextTable, load_point_table
 from toolkit.report.terminal.answers import show_placement_heading
 from toolkit.report.terminal.console import heading, show, show_table
 

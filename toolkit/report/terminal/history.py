@@ -6,7 +6,7 @@ from rich.console import Console
 
 from toolkit.model.history import History, HistoryPart, HistoryYear, Observed
 from toolkit.model.wording import counted, duration, listed
-from toolkit.report.content.text_table import TextTable
+from toolkit.report.content.tables import TextTable
 from toolkit.report.terminal.console import heading, show, show_table
 from toolkit.report.terminal.imports import show_notes
 

@@ -7,7 +7,7 @@ from rich.console import Console
 from toolkit.model.measures import INDICES
 from toolkit.model.simulation import PERCENTILES, IndexSimulation, Simulation, Spread
 from toolkit.report.content import phrases
-from toolkit.report.content.text_table import TextTable
+from toolkit.report.content.tables import TextTable
 from toolkit.report.terminal.console import heading, show, show_table
 
 _BAR = 20

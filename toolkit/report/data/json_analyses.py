@@ -1,4 +1,4 @@
-"""The JSON of `explain`, `simulate`, `sensitivity`, `diff` and `calibrate`."""
+"""The JSON of `explain`, `simulate`, `sensitivity`, `history`, `diff` and `calibrate`."""
 
 from collections.abc import Sequence
 
@@ -13,6 +13,7 @@ from toolkit.model.explanation import (
     FaultStory,
     SwitchingStep,
 )
+from toolkit.model.history import History
 from toolkit.model.sensitivity import Sensitivity
 from toolkit.model.simulation import Simulation
 from toolkit.report.data.json_objects import Json, change_json, evaluation_json, feeder_json
@@ -119,4 +120,13 @@ def changes_json(found: Sequence[Difference], effects: Sequence[Effect]) -> Json
             {**asdict(effect), "moves": [change_json(move) for move in effect.moves]}
             for effect in effects
         ],
+    }
+
+
+def history_json(history: History) -> Json:
+    return asdict(history) | {
+        "first_day": history.first_day.isoformat(),
+        "last_day": history.last_day.isoformat(),
+        "major_event_days": [day.isoformat() for day in history.major_event_days],
+        "warnings": [warning.message for warning in history.warnings],
     }

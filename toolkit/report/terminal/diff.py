@@ -7,8 +7,7 @@ from rich.console import Console
 from toolkit.model.differences import Difference, Effect
 from toolkit.model.wording import legible
 from toolkit.report.content import phrases
-from toolkit.report.content.effects import SAME_FIGURES, moved, unmoved_lines
-from toolkit.report.content.tables import effect_table
+from toolkit.report.content.diff import SAME_FIGURES, effect_table, moved, unmoved_lines
 from toolkit.report.terminal.console import heading, section_lists, show, show_table
 
 

@@ -5,10 +5,26 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from toolkit.model.differences import Effect
+from toolkit.model.measures import INDICES, Measure
 from toolkit.model.wording import listed
-from toolkit.report.content.phrases import is_unchanged
+from toolkit.report.content.phrases import is_unchanged, percent_change
+from toolkit.report.content.tables import TextTable
 
 SAME_FIGURES = "No index changes."
+_NO_ANSWER = "no answer"
+
+
+def effect_table(effect: Effect, currency: str | None) -> TextTable:
+    rows = []
+    for name in effect.before | effect.after:
+        measure = INDICES.get(name) or Measure(name, name, "", 0)
+        old, new = effect.before.get(name), effect.after.get(name)
+        if old is not None or new is not None:
+            sides = ((effect.before, old), (effect.after, new))
+            values = [measure.format(value) if side else _NO_ANSWER for side, value in sides]
+            change = "" if old is None or new is None else percent_change(old, new)
+            rows.append([measure.heading(currency), *values, change])
+    return TextTable(effect.subject, ["", "Before", "After", "Change"], rows)
 
 
 def moved(effects: Sequence[Effect]) -> list[Effect]:
