@@ -1,4 +1,4 @@
 """The `toolkit` command. A subcommand is a module with EXAMPLES, add_arguments and execute.
 
-It may also have `prepared`, which amends its arguments before they are parsed.
+It may also have `prepare_arguments`, which amends its arguments before they are parsed.
 """

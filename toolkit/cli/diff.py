@@ -47,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     common.add_json_flag(form)
 
 
-def prepared(arguments: list[str]) -> list[str]:
+def prepare_arguments(arguments: list[str]) -> list[str]:
     """Git adds its arguments after ours, and a file's name among them may start with a dash."""
     ours = list(takewhile(_DRIVER_FLAGS.__contains__, arguments))
     gits = arguments[len(ours) :]

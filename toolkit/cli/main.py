@@ -9,8 +9,8 @@ from keyword import iskeyword
 from typing import Any
 
 from toolkit.cli.common import Status, report, status_of
-from toolkit.cli.streams import steady_streams
-from toolkit.cli.termination import Terminated, orderly_termination
+from toolkit.cli.streams import safe_streams
+from toolkit.cli.termination import Terminated, graceful_termination
 from toolkit.model.diagnostic import ToolkitError
 from toolkit.model.wording import unknown
 
@@ -42,7 +42,7 @@ exit status: 0 done; 1 the answer is no; 2 bad input or usage
 
 def main(arguments: Sequence[str], started: float | None = None) -> int:
     """`started` is when the process did, by `time.perf_counter`; by default now."""
-    with orderly_termination(), steady_streams() as out:
+    with graceful_termination(), safe_streams() as out:
         status = _execute(arguments, started or time.perf_counter())
         out.flush()
         if out.loss:
@@ -108,7 +108,7 @@ def _parse(arguments: Sequence[str]) -> Namespace:
         )
         chosen.set_defaults(execute=module.execute, usage_error=chosen.error)
         module.add_arguments(chosen)
-        arguments = [name, *getattr(module, "prepared", list)(list(arguments[1:]))]
+        arguments = [name, *getattr(module, "prepare_arguments", list)(list(arguments[1:]))]
     elif not name.startswith("-"):
         parser.error(unknown("command", name, COMMANDS))
     return parser.parse_args(arguments)

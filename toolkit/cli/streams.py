@@ -18,7 +18,7 @@ _IN_ASCII = {"→": "->", "…": "...", "×": "x", "±": "+/-", "−": "-", "–
 _IN_ASCII |= {"≤": "<=", "≥": ">=", "’": "'", "“": '"', "”": '"'}
 
 
-class SteadyStream:
+class SafeStream:
     """Once a write has failed, it notes why and drops all that follows."""
 
     def __init__(self, stream: TextIO | None) -> None:
@@ -59,10 +59,10 @@ class SteadyStream:
 
 
 @contextmanager
-def steady_streams() -> Iterator[SteadyStream]:
+def safe_streams() -> Iterator[SafeStream]:
     """Puts both in place, and gives standard output."""
-    codecs.register_error("toolkit", _spelled_out)
-    out, err = SteadyStream(sys.stdout), SteadyStream(sys.stderr)
+    codecs.register_error("toolkit", _as_ascii)
+    out, err = SafeStream(sys.stdout), SafeStream(sys.stderr)
     with redirect_stdout(cast(TextIO, out)), redirect_stderr(cast(TextIO, err)):
         try:
             yield out
@@ -71,7 +71,7 @@ def steady_streams() -> Iterator[SteadyStream]:
             err.flush()
 
 
-def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+def _as_ascii(error: UnicodeError) -> tuple[str, int]:
     """A console that cannot show Thai names gets escapes for them, and still the numbers."""
     assert isinstance(error, UnicodeEncodeError), "these streams only write"
     lacking = legible(error.object[error.start : error.end]).translate(str.maketrans(_IN_ASCII))

@@ -16,7 +16,7 @@ class Terminated(BaseException):
 
 
 @contextmanager
-def orderly_termination() -> Iterator[None]:
+def graceful_termination() -> Iterator[None]:
     """A signal that the caller ignores, as under `nohup`, or handles is left to the caller."""
     known = (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
     is_main = threading.current_thread() is threading.main_thread()

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable
 from lsprotocol import types
 
 from toolkit.lsp.diagnostics import Report, report_on
-from toolkit.lsp.document import Document, identity
+from toolkit.lsp.document import Document, canonical_path
 from toolkit.lsp.open_files import OpenFiles
 
 # A check slows the reading of messages, so it lets a burst of them come in first.
-_QUIET_SECONDS = 0.02
+_DEBOUNCE_SECONDS = 0.02
 
 
 class Checker:
@@ -35,7 +35,7 @@ class Checker:
         self._task: asyncio.Task[None] | None = None
 
     def edited(self, document: Document) -> None:
-        key = identity(document.file)
+        key = canonical_path(document.file)
         # A study that is being checked just now may turn out to read this file.
         readers = [uri for uri in self._studies() if key in self._files_read.get(uri, [key])]
         self._check_next([document.uri, *readers])
@@ -62,7 +62,7 @@ class Checker:
 
     def _check_next(self, uris: Iterable[str]) -> None:
         self._waiting = list(dict.fromkeys([*uris, *self._waiting]))
-        self._quiet_at = time.monotonic() + _QUIET_SECONDS
+        self._quiet_at = time.monotonic() + _DEBOUNCE_SECONDS
         if not self._task or self._task.done():
             self._task = asyncio.create_task(self._work())
 

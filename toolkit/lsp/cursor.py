@@ -8,7 +8,7 @@ from toolkit.language.text.syntax import grammar, unquote
 from toolkit.lsp.document import TOKEN, Document
 from toolkit.model.diagnostic import Location
 
-BLANK = "\ufffc"
+PLACEHOLDER = "\ufffc"
 """Stands in for the token. It parses as a name, a key or a unit, and no reader knows it."""
 
 
@@ -50,7 +50,7 @@ def cursor_at(document: Document, place: Location) -> Cursor | None:
     findings = Findings(document.clean_source)
     # With something at the cursor, even an empty line is a piece of the outline.
     findings.lines[place.line - 1 : place.line] = [
-        line[:start] + (line[start:end] or BLANK) + line[end:]
+        line[:start] + (line[start:end] or PLACEHOLDER) + line[end:]
     ]
     for statement in split_outline(findings, parser.keywords).statements:
         for index, piece in enumerate([statement.head, *statement.entries]):

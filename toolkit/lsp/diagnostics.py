@@ -9,7 +9,7 @@ from lsprotocol import types
 from toolkit.analyses.check import warnings_of
 from toolkit.language.feeder.reader import read_feeder
 from toolkit.language.study.reader import read_study
-from toolkit.lsp.document import Document, identity
+from toolkit.lsp.document import Document, canonical_path
 from toolkit.lsp.open_files import OpenFiles
 from toolkit.model.diagnostic import Diagnostic, InputError, Location
 from toolkit.model.wording import counted, legible
@@ -26,15 +26,19 @@ def report_on(document: Document, files: OpenFiles) -> Report:
     by_file: defaultdict[str, list[Diagnostic]] = defaultdict(list)
     for found in dict.fromkeys(_check(document, files)):
         by_file[found.location.file].append(found)
-    own = [_shown(document, found) for found in by_file.pop(document.file, [])]
+    own = [_as_lsp(document, found) for found in by_file.pop(document.file, [])]
     report = {}
-    naming = {identity(f): word.location for word, f in files.named_by(document)} if by_file else {}
+    naming = (
+        {canonical_path(f): word.location for word, f in files.named_by(document)}
+        if by_file
+        else {}
+    )
     for file, its in by_file.items():
         other = files.document(file)
-        report[other.uri] = [_shown(other, found) for found in its]
+        report[other.uri] = [_as_lsp(other, found) for found in its]
         if errors := [found for found in its if found.severity == "error"]:
-            place = naming.get(identity(file), Location(document.file))
-            own.append(_pointer(document.range_of(place), other, errors))
+            place = naming.get(canonical_path(file), Location(document.file))
+            own.append(_error_at_path(document.range_of(place), other, errors))
     return report | {document.uri: own}
 
 
@@ -47,7 +51,7 @@ def _check(document: Document, files: OpenFiles) -> Sequence[Diagnostic]:
         return error.diagnostics
 
 
-def _shown(document: Document, found: Diagnostic) -> types.Diagnostic:
+def _as_lsp(document: Document, found: Diagnostic) -> types.Diagnostic:
     return types.Diagnostic(
         range=document.range_of(found.location),
         message=legible(found.message),
@@ -56,7 +60,9 @@ def _shown(document: Document, found: Diagnostic) -> types.Diagnostic:
     )
 
 
-def _pointer(path: types.Range, other: Document, errors: list[Diagnostic]) -> types.Diagnostic:
+def _error_at_path(
+    path: types.Range, other: Document, errors: list[Diagnostic]
+) -> types.Diagnostic:
     """A study must not look sound while a file that it names is not."""
     first = errors[0]
     there = types.Location(other.uri, other.range_of(first.location))

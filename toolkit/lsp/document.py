@@ -21,15 +21,15 @@ from toolkit.model.diagnostic import InputError, Location
 # Looser than the grammar's tokens, as it may be half typed: a comment, quoted text, or a word.
 TOKEN = re.compile(r'#.*|"(?:[^"]|"")*"?|“[^”]*”?|(?:[^\s,{}\[\]#"“=+<.]|(?<!\.)\.(?!\.))+')
 _EDITOR_LINE_END = re.compile(r"\r\n?|\n")
-_HALF_A_PAIR = re.compile(r"[\ud800-\udfff]")
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
 
 
-def _savable(text: str) -> str:
-    return text if text.isascii() else _HALF_A_PAIR.sub(UNKNOWN_LETTER, text)
+def _without_surrogates(text: str) -> str:
+    return text if text.isascii() else _SURROGATE.sub(UNKNOWN_LETTER, text)
 
 
-def identity(file: str | Path) -> str:
+def canonical_path(file: str | Path) -> str:
     """The same for every path to one file."""
     return os.path.normcase(os.path.realpath(file))
 
@@ -37,7 +37,7 @@ def identity(file: str | Path) -> str:
 @frozen
 class Document:
     uri: str
-    text: str = field(converter=_savable)
+    text: str = field(converter=_without_surrogates)
     encoding: str
     """In whose code units the editor counts columns."""
     language_id: str | None = None
@@ -76,7 +76,7 @@ class Document:
         if length is None:
             token = TOKEN.match(clean(line), column)
             length = len(token[0]) if token else 1
-        first, last = (start + _unclean_column(line, each) for each in (column, column + length))
+        first, last = (start + _raw_column(line, each) for each in (column, column + length))
         return types.Range(self._position(first), self._position(last))
 
     def place_of(self, position: types.Position) -> Location:
@@ -111,7 +111,7 @@ class Document:
         return start + len(units[: position.character * width].decode(codec, "ignore"))
 
 
-def _unclean_column(line: str, column: int) -> int:
+def _raw_column(line: str, column: int) -> int:
     """Where in `line` the clean line's `column` is: past any accents and invisible characters."""
     if line.isascii():
         return min(column, len(line))

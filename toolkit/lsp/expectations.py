@@ -20,7 +20,7 @@ from toolkit.language.text.outline import Piece
 from toolkit.language.text.reader import Reader
 from toolkit.language.text.source import Source
 from toolkit.language.text.syntax import ENTRY_RULES, Node, Word, grammar
-from toolkit.lsp.cursor import BLANK, Cursor
+from toolkit.lsp.cursor import PLACEHOLDER, Cursor
 from toolkit.model.columns import COLUMNS
 from toolkit.model.devices import KINDS_BY_PLURAL
 from toolkit.model.diagnostic import InputError
@@ -69,38 +69,38 @@ def _in_header(before: str) -> Expected:
 
 def _in_row(header: str, before: str) -> Expected:
     columns = dict(enumerate(_COLUMN.findall(header.lower())))
-    column = columns.get(len(CELL.findall(before + BLANK)) - 1, "")
+    column = columns.get(len(CELL.findall(before + PLACEHOLDER)) - 1, "")
     return Expected([SOURCE] * (column == "from"), referent=_COLUMN_REFERENTS.get(column))
 
 
 def _in_rule(rule: str, cursor: Cursor) -> Expected:
     parser = grammar(cursor.language)
     expected = Expected(parser.keywords_after(rule, cursor.before))
-    for line in parser.finished(rule, cursor.before + BLANK):
+    for line in parser.finished(rule, cursor.before + PLACEHOLDER):
         text = f"{cursor.block.head.text} {{\n{line}\n}}" if cursor.block else line
         findings = Findings(Source("", text))
         node = parser.parse(rule, Piece(line, 1, 1, line), findings)
-        for holder, position in _holders(node) if node else ():
-            expected.referent = expected.referent or _REFERENTS.get(holder)
-            if (holder, position) in (("max_behind", 1), ("min_behind", 1)):
+        for parent, position in _placeholder_rules(node) if node else ():
+            expected.referent = expected.referent or _REFERENTS.get(parent)
+            if (parent, position) in (("max_behind", 1), ("min_behind", 1)):
                 expected.units += UNITS_BEHIND
-            elif (holder, position) in (("max_in_series", 1), ("min_between", 2)):
+            elif (parent, position) in (("max_in_series", 1), ("min_between", 2)):
                 expected.keywords += KINDS_BY_PLURAL
             else:
-                _ask_reader(cursor.language, findings, expected)
+                _probe_reader(cursor.language, findings, expected)
     return expected
 
 
-def _holders(node: Node) -> Iterator[tuple[str, int]]:
+def _placeholder_rules(node: Node) -> Iterator[tuple[str, int]]:
     """The rule that the blank is a part of, and which part."""
     for position, part in enumerate(node.parts):
         if isinstance(part, Node):
-            yield from _holders(part)
-        elif part and part.text == BLANK:
+            yield from _placeholder_rules(part)
+        elif part and part.text == PLACEHOLDER:
             yield node.rule, position
 
 
-def _ask_reader(language: str, findings: Findings, expected: Expected) -> None:
+def _probe_reader(language: str, findings: Findings, expected: Expected) -> None:
     reader = _FeederProbe(findings) if language == "feeder" else _StudyProbe(findings, FileSystem())
     reader.expected = expected
     with suppress(InputError):
@@ -111,12 +111,12 @@ class _Probe(Reader):
     expected: Expected
 
     def choice(self, word: Word, noun: str, known: Collection[str]) -> str | None:
-        if word.text == BLANK:
+        if word.text == PLACEHOLDER:
             self.expected.keywords += known
         return super().choice(word, noun, known)
 
     def quantity(self, node: Node, subject: str, dimension: Dimension) -> float:
-        if (unit := node.parts[1]) and unit.text == BLANK:
+        if (unit := node.parts[1]) and unit.text == PLACEHOLDER:
             self.expected.units += filter(None, dimension.factors)
             if "" not in dimension.factors:
                 # The grammar lets a unit be left out, and the reader does not.

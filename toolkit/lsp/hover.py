@@ -8,7 +8,7 @@ from lsprotocol import types
 from toolkit.analyses.evaluation import choose_placement
 from toolkit.lsp.cursor import Cursor
 from toolkit.lsp.document import Document
-from toolkit.lsp.names import reading_of, referent_at
+from toolkit.lsp.names import parse_feeder, referent_at
 from toolkit.lsp.open_files import OpenFiles
 from toolkit.model.feeder import Feeder
 from toolkit.model.wording import counted, legible
@@ -19,12 +19,12 @@ from toolkit.reliability.builder import FeederArrays
 def hover(document: Document, cursor: Cursor, _: OpenFiles) -> types.Hover | None:
     if document.language != "feeder" or not cursor.token:
         return None
-    reading = reading_of(document)
-    if not reading.feeder or (id_ := _section_at(cursor, reading.feeder)) is None:
+    parsed = parse_feeder(document)
+    if not parsed.feeder or (id_ := _section_at(cursor, parsed.feeder)) is None:
         return None
-    feeder = reading.feeder
+    feeder = parsed.feeder
     customers = f"{counted(_customers_from(feeder, id_), 'customer')} downstream, with its own"
-    if reading.is_sound:
+    if parsed.is_valid:
         lines = [f"{customers}, of {feeder.customers:,}", _share_of_saidi(document, feeder, id_)]
     else:
         lines = [f"{customers}, as far as the file can be read", "No SAIDI while it has errors"]
@@ -68,7 +68,7 @@ def _share_of_saidi(document: Document, feeder: Feeder, id_: str) -> str:
 @lru_cache(maxsize=1)
 def _saidi_by_section(document: Document) -> dict[str, float]:
     """As `toolkit explain` gives it."""
-    feeder = reading_of(document).feeder
+    feeder = parse_feeder(document).feeder
     assert feeder, "only a sound feeder is evaluated"
     arrays = FeederArrays(feeder)
     attribution = Attribution(arrays, choose_placement(feeder, None)[1])

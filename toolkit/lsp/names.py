@@ -18,21 +18,21 @@ from toolkit.model.feeder import Feeder
 
 
 @frozen
-class Reading:
+class ParsedFeeder:
     feeder: Feeder | None = None
     """As far as it could be read."""
-    is_sound: bool = False
+    is_valid: bool = False
     places: Mapping[str, Mapping[str, Location]] = field(factory=dict)
     """By kind of thing and name."""
 
 
 @lru_cache(maxsize=4)
-def reading_of(document: Document) -> Reading:
+def parse_feeder(document: Document) -> ParsedFeeder:
     reader = FeederReader(Findings(document.clean_source))
     try:
         reader.read_statements()
     except InputError:
-        return Reading()
+        return ParsedFeeder()
     feeder = reader.assemble()
     places = {
         "section": {id_: section.location for id_, section in feeder.sections.items()},
@@ -40,7 +40,7 @@ def reading_of(document: Document) -> Reading:
         "ccdf": {name: each.location for name, each in feeder.ccdfs.items()},
         "placement": {name: place for name, (place, _) in reader.placements.items()},
     }
-    return Reading(feeder, not reader.findings.errors, places)
+    return ParsedFeeder(feeder, not reader.findings.errors, places)
 
 
 def declarations(
@@ -52,7 +52,7 @@ def declarations(
         named = dict.fromkeys(file for _, file in files.named_by(document))
         feeders = [files.document(file) for file in named]
     for feeder in feeders:
-        for name, place in reading_of(feeder).places.get(kind, {}).items():
+        for name, place in parse_feeder(feeder).places.get(kind, {}).items():
             yield name, feeder, place
 
 

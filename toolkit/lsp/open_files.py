@@ -11,7 +11,7 @@ from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import split_outline
 from toolkit.language.text.source import exact_encoding
 from toolkit.language.text.syntax import Word, grammar
-from toolkit.lsp.document import Document, identity
+from toolkit.lsp.document import Document, canonical_path
 from toolkit.model.diagnostic import InputError, Location, input_error
 
 _NAME_FILES = ("feeder", "feeders", "tsp", "reference")
@@ -21,13 +21,13 @@ class OpenFiles(FileSystem):
     """One moment's view, which later edits do not change."""
 
     def __init__(self, documents: Iterable[Document], encoding: str) -> None:
-        self._open = {identity(document.file): document for document in documents}
+        self._open = {canonical_path(document.file): document for document in documents}
         self._encoding = encoding
         self.asked_for: set[str] = set()
-        """The identity of each file that was wanted, whether or not it is there."""
+        """The canonical path of each file that was wanted, whether or not it is there."""
 
     def read_bytes(self, path: Path) -> bytes:
-        self.asked_for.add(key := identity(path))
+        self.asked_for.add(key := canonical_path(path))
         if key in self._open:
             return self._open[key].text.encode()
         with suppress(OSError):
@@ -49,7 +49,7 @@ class OpenFiles(FileSystem):
 
     def document(self, file: str) -> Document:
         """The open one, or else the file as an editor would show it."""
-        if found := self._open.get(identity(file)):
+        if found := self._open.get(canonical_path(file)):
             return found
         try:
             text = _as_shown(self.read_bytes(Path(file)))

@@ -13,7 +13,7 @@ from toolkit.outage_log.log import Labels, OutageLog
 from toolkit.outage_log.major_events import major_event_rows
 from toolkit.reliability.arrays import Bools, Floats, Ints
 
-NOWHERE, UNKNOWN = -1, -2
+NO_PLACE, UNKNOWN_PLACE = -1, -2
 _HOUR, _DAY = np.timedelta64(1, "h"), np.timedelta64(1, "D")
 _DAYS_A_YEAR = 365.25
 # A wait of so many usual gaps for the first event is likely enough (2 %) to be chance.
@@ -33,7 +33,7 @@ class Events:
     hours: Floats
     """From the first customer out to the last one back."""
     device_nodes: Ints
-    """NOWHERE where the event names none, and UNKNOWN where the feeder has no such place."""
+    """NO_PLACE where the event names none, and UNKNOWN_PLACE where the feeder has no such place."""
     section_nodes: Ints
     saifi: float
     saidi: float
@@ -63,15 +63,17 @@ def events_of(
     devices, sections = (
         _nodes(labels, feeder, ids, len(log)) for labels in (log.devices, log.sections)
     )
-    is_strange = (
-        counts & (np.maximum(devices, sections) < 0) & (np.minimum(devices, sections) == UNKNOWN)
+    is_unknown = (
+        counts
+        & (np.maximum(devices, sections) < 0)
+        & (np.minimum(devices, sections) == UNKNOWN_PLACE)
     )
-    if is_strange.any():
-        names = listed(_names_in(log, is_strange))
+    if is_unknown.any():
+        names = listed(_names_in(log, is_unknown))
         if (np.maximum(devices, sections)[counts] >= 0).any():
-            rows = counted(int(is_strange.sum()), "row")
+            rows = counted(int(is_unknown.sum()), "row")
             warnings.append(f"left out {rows} at places that the feeder does not have: {names}")
-            counts = counts & ~is_strange
+            counts = counts & ~is_unknown
         else:
             warnings.append(f"no place in the log is a section of the feeder: {names}")
     if not counts.any() or years <= 0:
@@ -83,7 +85,7 @@ def events_of(
     customers = log.customers[counts] / feeder.customers / years
     return Events(
         years=years,
-        hours=_greatest(numbers, starts + hours) + _greatest(numbers, -starts),
+        hours=_max_by_event(numbers, starts + hours) + _max_by_event(numbers, -starts),
         device_nodes=_of_longest_row(numbers, hours, devices[counts]),
         section_nodes=_of_longest_row(numbers, hours, sections[counts]),
         saifi=float(customers.sum()),
@@ -129,7 +131,7 @@ def _years_covered(log: OutageLog) -> float:
 def _nodes(labels: Labels | None, feeder: Feeder, ids: Sequence[str], rows: int) -> Ints:
     """A place is a section's id, perhaps after its kind: `7`, `fuse 7`; or else the breaker."""
     if labels is None:
-        return np.full(rows, NOWHERE)
+        return np.full(rows, NO_PLACE)
     exact = {id_: node for node, id_ in enumerate(ids)}
     loose = {id_.casefold(): node for id_, node in exact.items()}
     heads = [exact[section.id] for section in feeder.sections.values() if section.parent is None]
@@ -138,8 +140,8 @@ def _nodes(labels: Labels | None, feeder: Feeder, ids: Sequence[str], rows: int)
         folded = name.casefold()
         spellings = (folded, folded.removesuffix(".0"), _KIND.sub("", folded, count=1))
         found = (loose[each] for each in spellings if each in loose)
-        usual = heads[0] if folded in _BREAKER and len(heads) == 1 else UNKNOWN
-        return exact.get(name, next(found, usual)) if name else NOWHERE
+        usual = heads[0] if folded in _BREAKER and len(heads) == 1 else UNKNOWN_PLACE
+        return exact.get(name, next(found, usual)) if name else NO_PLACE
 
     return np.array([*map(node_of, labels.names)], dtype=np.intp)[labels.codes]
 
@@ -150,7 +152,7 @@ def _names_in(log: OutageLog, rows: Bools) -> Collection[str]:
     return dict.fromkeys(filter(None, names))
 
 
-def _greatest(numbers: Ints, values: Floats) -> Floats:
+def _max_by_event(numbers: Ints, values: Floats) -> Floats:
     greatest = np.full(numbers.max() + 1, -np.inf)
     np.maximum.at(greatest, numbers, values)
     return greatest

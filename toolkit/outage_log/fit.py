@@ -42,14 +42,14 @@ class _Zones:
         customers = make_term(arrays.tree, 0, rates, arrays.customers)
         periods = arrays.fault_types[0].periods
         first = next(period for period in periods if period.remedy == "switching")
-        is_felt, is_awaited = (
+        is_sustained, awaits_repair = (
             batch.reach(p.stage).load_hit(customers)[0] > 0.5 for p in (first, periods[-1])
         )
-        self.rates, self.logged_rates = self._sums(rates), self._sums(rates * is_felt)
+        self.rates, self.logged_rates = self._sums(rates), self._sums(rates * is_sustained)
         self.repair_hours = _ratio(self._sums(rates * repairs), self.rates)
         # An event lasts until the repair only if someone has to wait for that.
-        self.awaited_hours = _ratio(self._sums(rates * is_awaited * repairs), self.logged_rates)
-        switched = rates * (is_felt & ~is_awaited) * np.minimum(switchings, repairs)
+        self.awaited_hours = _ratio(self._sums(rates * awaits_repair * repairs), self.logged_rates)
+        switched = rates * (is_sustained & ~awaits_repair) * np.minimum(switchings, repairs)
         self.switched_hours = _ratio(self._sums(switched), self.logged_rates)
 
     def _heads(self, batch: Batch, events: Events) -> Ints:
@@ -122,13 +122,13 @@ def fit_zones(arrays: FeederArrays, placement: Placement, events: Events) -> Fit
 
 def _repairs(zones: _Zones, counts: Floats, hours: Floats) -> tuple[float, Floats]:
     """The feeder's factor on repair times, and each zone's."""
-    telling: Bools = (zones.awaited_hours > zones.switched_hours) & (counts > 0)
-    if not telling.any():
+    is_informative: Bools = (zones.awaited_hours > zones.switched_hours) & (counts > 0)
+    if not is_informative.any():
         return 1.0, np.ones_like(hours)
-    repairing = (hours - counts * zones.switched_hours) * telling
-    of_feeder = float(repairing.sum() / (counts * zones.awaited_hours)[telling].sum())
+    repairing = (hours - counts * zones.switched_hours) * is_informative
+    of_feeder = float(repairing.sum() / (counts * zones.awaited_hours)[is_informative].sum())
     ratios = _ratio(repairing, zones.awaited_hours)
-    return of_feeder, repair_factors(counts * telling, ratios, of_feeder)
+    return of_feeder, repair_factors(counts * is_informative, ratios, of_feeder)
 
 
 def _ratio(above: Floats, below: Floats) -> Floats:

@@ -24,27 +24,27 @@ def history_of(
 ) -> History:
     major = major_event_rows(log, customers, include_planned)
     counts = include_planned | ~log.is_planned
-    tally = _Tally(log, customers, counts, major.is_major)
+    contributions = _Contributions(log, customers, counts, major.is_major)
     served, days = _served(log, feeder_customers), log.days
     first, last = days.min().item(), days.max().item()
     year_of_row = days.astype("datetime64[Y]").astype(np.int64) + 1970
 
     def year_record(year: int) -> HistoryYear:
         its = np.flatnonzero(year_of_row == year)
-        indices = _indices(tally.sums[:, its].sum(axis=1))
+        indices = _indices(contributions.sums[:, its].sum(axis=1))
         return HistoryYear(
             year=year,
             asai=1 - indices["saidi"] / (24 * (365 + isleap(year))),
             events=len(np.unique(log.events[its[(counts & log.is_sustained)[its]]])),
             is_partial=first > date(year, 1, 31) or last < date(year, 12, 1),
-            feeders=tally.parts(log.feeders, its, served),
-            causes=tally.parts(log.causes, its, {}),
+            feeders=contributions.parts(log.feeders, its, served),
+            causes=contributions.parts(log.causes, its, {}),
             **indices,
         )
 
     years = tuple(map(year_record, range(first.year, last.year + 1)))
     with_rows, every = set(np.unique(year_of_row).tolist()), np.arange(len(log))
-    warnings = (*major.warnings, *_doubts(log, customers, years, with_rows))
+    warnings = (*major.warnings, *_warnings(log, customers, years, with_rows))
     return History(
         customers=customers,
         includes_planned=include_planned,
@@ -53,8 +53,8 @@ def history_of(
         years=years,
         major_event_threshold=major.threshold,
         major_event_days=major.days,
-        feeders=tally.parts(log.feeders, every, served, len(with_rows)),
-        causes=tally.parts(log.causes, every, {}, len(with_rows)),
+        feeders=contributions.parts(log.feeders, every, served, len(with_rows)),
+        causes=contributions.parts(log.causes, every, {}, len(with_rows)),
         rows=rows,
         warnings=tuple(
             Diagnostic(location=log.location, message=text, severity="warning") for text in warnings
@@ -62,7 +62,7 @@ def history_of(
     )
 
 
-class _Tally:
+class _Contributions:
     """What each row adds to the system's indices, in the order that `_indices` takes."""
 
     def __init__(self, log: OutageLog, customers: int, counts: Bools, is_major: Bools) -> None:
@@ -121,7 +121,7 @@ def _served(log: OutageLog, stated: Mapping[str, int]) -> dict[str, float]:
     return served
 
 
-def _doubts(
+def _warnings(
     log: OutageLog, customers: int, years: tuple[HistoryYear, ...], with_rows: set[int]
 ) -> Iterator[str]:
     if partial := [str(year.year) for year in years if year.is_partial]:

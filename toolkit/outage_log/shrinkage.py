@@ -14,13 +14,13 @@ _LEAST_FACTOR = 0.01
 
 
 @frozen(eq=False)
-class Shrunk:
+class RateFactors:
     of_feeder: float
     of_zones: Floats
     prior_events: float
 
 
-def rate_factors(counts: Floats, expected: Floats) -> Shrunk:
+def rate_factors(counts: Floats, expected: Floats) -> RateFactors:
     """`counts` are Poisson around `expected` times a factor, which is gamma with the shape a and
     the mean f. Its mean given the count is then (n + a) / (e + a / f).
 
@@ -38,7 +38,7 @@ def rate_factors(counts: Floats, expected: Floats) -> Shrunk:
     weights = np.exp(likelihoods - likelihoods.max())
     shape = float(np.exp(np.average(np.log(_PRIOR_EVENTS), weights=weights)))
     of_feeder = float(_feeder_factor(counts, expected, np.array([[shape]]))[0, 0])
-    return Shrunk(of_feeder, (counts + shape) / (expected + shape / of_feeder), shape)
+    return RateFactors(of_feeder, (counts + shape) / (expected + shape / of_feeder), shape)
 
 
 def _feeder_factor(counts: Floats, expected: Floats, shapes: Floats) -> Floats:

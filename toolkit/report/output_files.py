@@ -20,7 +20,7 @@ from toolkit.report.plots import fronts as plots
 
 
 @frozen
-class Bundle:
+class OutputFiles:
     files: dict[str, bytes]
     warnings: tuple[Diagnostic, ...] = ()
     """What is wrong with coordinates, which only these files use."""
@@ -31,12 +31,12 @@ def output_files(
     order: WorkOrder | None,
     evaluations: Sequence[Evaluation] = (),
     orders: Mapping[int, WorkOrder] | None = None,
-) -> Bundle:
+) -> OutputFiles:
     """`order` is the recommendation's. A study of one feeder also comes with the evaluations of
     its baseline and recommendation, and with `orders` by row of its front."""
     files = {"result.json": dumps(answer_json(answer, order)).encode()}
     if isinstance(answer, Comparison | TourResult):
-        return Bundle(files | _figure_files(answer))
+        return OutputFiles(files | _figure_files(answer))
     assert order, "only tours have no work"
     if isinstance(answer, PortfolioResult):
         by_file = {file: places_of(feeder) for file, feeder in answer.study.members.items()}
@@ -47,7 +47,7 @@ def output_files(
         }
         if any(places.is_in_degrees for places in by_file.values()):
             files["work.geojson"] = portfolio_geojson(answer, order, by_file)
-        return Bundle(files, tuple(w for places in by_file.values() for w in places.warnings))
+        return OutputFiles(files, tuple(w for places in by_file.values() for w in places.warnings))
     places = places_of(answer.study.feeder)
     block = placement_block("recommended", answer.devices_of(answer.recommended))
     files |= _front_files(answer) | {
@@ -56,7 +56,7 @@ def output_files(
     }
     if places.is_in_degrees:
         files["work.geojson"] = work_geojson(answer, order, places)
-    return Bundle(files, places.warnings)
+    return OutputFiles(files, places.warnings)
 
 
 def _front_files(result: Result | TourResult) -> dict[str, bytes]:

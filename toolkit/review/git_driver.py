@@ -33,17 +33,17 @@ class Side:
         try:
             return self._load_at(path)
         except InputError:
-            revision = next((name for name, held in self._places() if held == path), None)
+            revision = next((name for name, held in self._revisions() if held == path), None)
             if revision is None:
                 raise
         return load_through(Revision(revision, path), path)
 
     def _load_at(self, path: Path) -> Record:
-        return load_through(_WithStandIn(path, Path(self.copy)), path)
+        return load_through(_WithReplacedFile(path, Path(self.copy)), path)
 
     def _path(self, other: "Side") -> Path:
         """The whole path from the top. Git does not say whether it has cut the name short."""
-        if folder := self._cut_off() or other._cut_off():
+        if folder := self._omitted_folder() or other._omitted_folder():
             return folder / self.name
         ours, theirs = self._past_folders(), other._past_folders()
         fitting = ours & theirs or ours or theirs or {""}
@@ -52,25 +52,25 @@ class Side:
         return Path(called_in if called_in in fitting else min(fitting), self.name)
 
     def _past_folders(self) -> set[str]:
-        return {path.as_posix().removesuffix(self.name) for _, path in self._places()}
+        return {path.as_posix().removesuffix(self.name) for _, path in self._revisions()}
 
-    def _cut_off(self) -> Path | None:
+    def _omitted_folder(self) -> Path | None:
         """The folder that `name` starts from, where `copy` is the working file and so shows it."""
         if Path(self.copy).is_absolute() or not f"/{self.copy}".endswith(f"/{self.name}"):
             return None
         return Path(self.copy.removesuffix(self.name))
 
-    def _places(self) -> Iterator[tuple[str, Path]]:
+    def _revisions(self) -> Iterator[tuple[str, Path]]:
         """The revisions that hold this content under a path that ends in this name."""
         # `git diff --no-index` needs no repository.
         with suppress(InputError):
-            for revision, path in Repository.holding(Path("any")).places_of(self.blob):
+            for revision, path in Repository.holding(Path("any")).revisions_holding(self.blob):
                 if f"/{path}".endswith(f"/{self.name}"):
                     yield revision, Path(path)
 
 
 @frozen
-class _WithStandIn(FileSystem):
+class _WithReplacedFile(FileSystem):
     """The working tree, with one file read from elsewhere."""
 
     _path: Path

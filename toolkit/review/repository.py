@@ -13,7 +13,7 @@ from toolkit.language.text.source import check_size, read_bytes
 from toolkit.model.diagnostic import Location, input_error
 
 # Git sets these for a hook or a driver. They are right only in the folder that it started us in.
-_TIED_TO_A_FOLDER = ("GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE")
+_LOCATION_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE")
 _CHANGE = re.compile(rb"\n?:\d+ \d+ (\w+) (\w+) \w+")
 
 
@@ -41,19 +41,19 @@ class Repository:
             ) from None
         raise input_error(Location(str(file)), "this file is not in a git repository")
 
-    def ask(self, *arguments: str, given: bytes = b"") -> bytes | None:
+    def run(self, *arguments: str, given: bytes = b"") -> bytes | None:
         """What this git command prints, or None if it fails."""
         place = {"GIT_DIR": str(self._git_folder), "GIT_WORK_TREE": str(self.top)}
         return _git(list(arguments), self.top, _own_environment() | place, given)
 
-    def places_of(self, blob: str) -> Iterator[tuple[str, str]]:
+    def revisions_holding(self, blob: str) -> Iterator[tuple[str, str]]:
         """Revisions that hold a file with this hash, and its path in each; the newest first."""
-        for entry in (self.ask("ls-tree", "-rz", "HEAD") or b"").split(b"\0"):
+        for entry in (self.run("ls-tree", "-rz", "HEAD") or b"").split(b"\0"):
             details, _, path = entry.partition(b"\t")
             if details.endswith(blob.encode()):
                 yield "HEAD", os.fsdecode(path)
         options = "--all", "--raw", "-z", "--no-abbrev", "--no-renames", "--root", "--format=%H"
-        fields = iter((self.ask("log", *options, f"--find-object={blob}") or b"").split(b"\0"))
+        fields = iter((self.run("log", *options, f"--find-object={blob}") or b"").split(b"\0"))
         commit = ""
         for field in fields:
             if change := _CHANGE.fullmatch(field):
@@ -64,7 +64,7 @@ class Repository:
 
 
 def _own_environment() -> dict[str, str]:
-    return {name: value for name, value in os.environ.items() if name not in _TIED_TO_A_FOLDER}
+    return {name: value for name, value in os.environ.items() if name not in _LOCATION_VARIABLES}
 
 
 def _git(
@@ -81,7 +81,7 @@ class Revision(FileSystem):
         """`near` is any file of the repository."""
         self.name, self._repository = name, Repository.holding(near)
         self._top = self._repository.top
-        tree = self._repository.ask("rev-parse", "--verify", "--end-of-options", f"{name}^{{tree}}")
+        tree = self._repository.run("rev-parse", "--verify", "--end-of-options", f"{name}^{{tree}}")
         if tree is None:
             raise input_error(Location(str(near)), f"git knows no revision '{name}'")
         self._tree = tree.strip()
@@ -92,7 +92,7 @@ class Revision(FileSystem):
         if not located.is_relative_to(self._top):
             return read_bytes(path)
         query = self._tree + b":" + os.fsencode(located.relative_to(self._top).as_posix())
-        reply = self._repository.ask("cat-file", "--batch", "--follow-symlinks", given=query) or b""
+        reply = self._repository.run("cat-file", "--batch", "--follow-symlinks", given=query) or b""
         header, _, content = reply.partition(b"\n")
         if header.split()[1:2] != [b"blob"] or header.endswith(b" missing"):
             raise input_error(Location(str(path)), f"no such file at revision {self.name}")
@@ -103,7 +103,7 @@ class Revision(FileSystem):
         wanted = Path(os.path.normpath(folder.resolve() / pattern))
         if not wanted.is_relative_to(self._top):
             return super().matching(folder, pattern)
-        listing = self._repository.ask("ls-tree", "-rz", "--name-only", self._tree.decode()) or b""
+        listing = self._repository.run("ls-tree", "-rz", "--name-only", self._tree.decode()) or b""
         paths = (self._top / os.fsdecode(name) for name in listing.split(b"\0"))
         found = (path for path in paths if matches(path.parts, wanted.parts))
         return [Path(os.path.relpath(path, folder.resolve())).as_posix() for path in found]

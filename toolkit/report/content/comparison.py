@@ -26,27 +26,27 @@ def comparison_tables(comparison: Comparison) -> list[TextTable]:
     is_tours = isinstance(comparison.result, TourResult)
     by_solver = comparison.trials.items()
     tables = [
-        _spread_table(
+        _range_table(
             "Hypervolume, as a share of the reference front's",
             [(label, [t.hypervolume for t in trials]) for label, trials in by_solver],
             lambda share: f"{100 * share:.4f} %",
         ),
-        _spread_table(
+        _range_table(
             "Points of the reference front found",
             [(label, [t.found for t in trials]) for label, trials in by_solver],
             "{:,.0f}".format,
         ),
-        _spread_table(
+        _range_table(
             "Points on the solver's own front",
             [(label, [len(t.front) for t in trials]) for label, trials in by_solver],
             "{:,.0f}".format,
         ),
-        _spread_table(
+        _range_table(
             f"Spacing SP{'' if is_tours else ', on objectives scaled 0 to 1'}; lower is more even",
             [(label, [t.spacing for t in trials]) for label, trials in by_solver],
             ("{:,.1f}" if is_tours else "{:.4f}").format,
         ),
-        _spread_table(
+        _range_table(
             "Coverage C(a, b): the share of b's front that a dominates or equals",
             [(f"C({a}, {b})", shares) for (a, b), shares in comparison.coverage.items()],
             "{:.3f}".format,
@@ -55,7 +55,7 @@ def comparison_tables(comparison: Comparison) -> list[TextTable]:
     return [table for table in tables if table.rows]
 
 
-def _spread_table(
+def _range_table(
     title: str, samples: Sequence[tuple[str, Sequence[float]]], show: Callable[[float], str]
 ) -> TextTable:
     rows = [

@@ -17,7 +17,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
     """A text cell that a spreadsheet would run as a formula gets an apostrophe before it."""
     text = io.StringIO()
-    csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
+    csv.writer(text).writerows([_escape_formula(cell) for cell in row] for row in rows)
     # Excel needs the mark to read UTF-8, and plain ASCII is better off without it.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
@@ -38,7 +38,7 @@ def comparison_csv(comparison: Comparison) -> bytes:
     return csv_bytes([["solver", "run", *comparison.result.study.objectives], *rows])
 
 
-def _inert(cell: object) -> object:
+def _escape_formula(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
     return "'" * cell.lstrip().startswith(_FORMULA_STARTS) + legible(cell)

@@ -41,7 +41,7 @@ class OpenEnd:
 def fold(feeder: Feeder, sites: Sites) -> list[Span]:
     """The span at the head of each feeder."""
     ordered = feeder.top_down()
-    anchors = _anchors(feeder, ordered, sites)
+    starts = _span_starts(feeder, ordered, sites)
     ties: dict[str, list[Tie]] = {}
     for tie in sorted(feeder.ties | feeder.candidate_ties, key=str):
         for end in tie.ends:
@@ -50,14 +50,14 @@ def fold(feeder: Feeder, sites: Sites) -> list[Span]:
     ways_on: dict[str | None, int] = {id_: len(ties.get(id_, ())) for id_ in feeder.sections}
     drawn = set()
     for section in reversed(ordered):
-        if section.id in anchors or ways_on[section.id]:
+        if section.id in starts or ways_on[section.id]:
             drawn.add(section.id)
             ways_on[section.parent] = ways_on.get(section.parent, 0) + 1
 
     spans: dict[str, Span] = {}
     for section in ordered:
         id_ = section.id
-        if id_ in anchors or (id_ in drawn and ways_on[section.parent] > 1):
+        if id_ in starts or (id_ in drawn and ways_on[section.parent] > 1):
             span = Span(section, is_main=id_ in feeder.main)
         else:
             span = spans[section.parent or ""]
@@ -75,7 +75,7 @@ def fold(feeder: Feeder, sites: Sites) -> list[Span]:
     return heads
 
 
-def _anchors(feeder: Feeder, ordered: list[Section], sites: Sites) -> set[str]:
+def _span_starts(feeder: Feeder, ordered: list[Section], sites: Sites) -> set[str]:
     """The sections that start a span of their own."""
     if len(ordered) <= _MOST_SHOWN:
         return set(feeder.sections)
@@ -92,12 +92,10 @@ def _anchors(feeder: Feeder, ordered: list[Section], sites: Sites) -> set[str]:
         abilities = any(kind.recloses for kind in kinds), any(kind.back_feeds for kind in kinds)
         return (*abilities, weight[id_], id_)
 
-    anchors = set(sorted(sites, key=importance)[-_MOST_SHOWN:])
-    laterals = [s.id for s in ordered if s.id != heaviest_child[s.parent] and s.id not in anchors]
+    starts = set(sorted(sites, key=importance)[-_MOST_SHOWN:])
+    laterals = [s.id for s in ordered if s.id != heaviest_child[s.parent] and s.id not in starts]
     laterals.sort(key=lambda id_: (-weight[id_], id_))
-    anchors.update(laterals[: max(0, _LEAST_SHOWN - len(anchors))])
+    starts.update(laterals[: max(0, _LEAST_SHOWN - len(starts))])
     # Where the last drawn thing branches off, the heavier way on is drawn too.
-    forks = {feeder.sections[id_].parent for id_ in anchors}
-    return (
-        anchors | {heaviest_child[id_] for id_ in forks} | {s.id for s in ordered if not s.parent}
-    )
+    forks = {feeder.sections[id_].parent for id_ in starts}
+    return starts | {heaviest_child[id_] for id_ in forks} | {s.id for s in ordered if not s.parent}

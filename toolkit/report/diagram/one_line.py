@@ -78,9 +78,9 @@ class _Drawing:
             other = part.tie.far_from(part.section)
             lines = ["tie" if other is None else f"tie to {other}", *part.tie.details]
             lines[1:1] = ["candidate"] * (part.tie in self._candidates)
-            return [Text((0, 0), _fitted(line), TIE_COLOUR, hover=line) for line in lines]
+            return [Text((0, 0), _shortened(line), TIE_COLOUR, hover=line) for line in lines]
         id_ = part.first.id
-        labels = [Text((0, 0), _fitted(id_), hover=f"section {id_}")]
+        labels = [Text((0, 0), _shortened(id_), hover=f"section {id_}")]
         if part.customers:
             labels.append(Text((0, 0), f"{part.customers:,} cust.", GREY))
         if part.sections > 1:
@@ -185,7 +185,7 @@ def _widest(label: Text) -> float:
     return shapes.text_width(_folded_devices(len(label.counts_devices_at)) or label.text)
 
 
-def _fitted(text: str) -> str:
+def _shortened(text: str) -> str:
     """Long ids mostly differ at their end, so the middle goes."""
     head, tail = text[:5], text[5:][-40:]
     if shapes.text_width(text) <= _MOST_LABEL_WIDTH:

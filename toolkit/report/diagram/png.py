@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from toolkit.report.diagram.scene import Circle, Path, Position, Scene, Shape, Text, symbol
-from toolkit.report.plots.style import figure_png, house_style
+from toolkit.report.plots.style import figure_png, plot_style
 
 # At 72 units an inch, one unit of the scene is one typographic point.
 _UNITS_AN_INCH = 72
@@ -14,7 +14,7 @@ _MOST_PIXELS_A_SIDE = 16_000
 
 
 def scene_png(scene: Scene) -> bytes:
-    with house_style():
+    with plot_style():
         figure = Figure(figsize=(scene.width / _UNITS_AN_INCH, scene.height / _UNITS_AN_INCH))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, scene.width), ylim=(scene.height, 0))
         axes.set_axis_off()

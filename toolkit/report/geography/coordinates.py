@@ -25,11 +25,13 @@ def in_degrees(positions: Positions, crs: str, location: Location) -> dict[str, 
     for id_, position in zip(positions, degrees, strict=True):
         if not _is_within(position, area):
             x, y = positions[id_]
-            raise misfit(crs, location, f"section {id_} lies outside it, at ({x:.10g}, {y:.10g})")
+            raise wrong_crs(
+                crs, location, f"section {id_} lies outside it, at ({x:.10g}, {y:.10g})"
+            )
     return dict(zip(positions, degrees, strict=True))
 
 
-def misfit(crs: str, location: Location, reason: str) -> InputError:
+def wrong_crs(crs: str, location: Location, reason: str) -> InputError:
     return input_error(location, f"x and y do not fit {crs}: {reason}")
 
 
@@ -42,7 +44,7 @@ def in_metres(degrees: Positions, origin: Position) -> dict[str, Position]:
     }
 
 
-def unbroken(degrees: Positions) -> Positions:
+def unwrapped(degrees: Positions) -> Positions:
     """With longitudes that run on past 180, so that neighbours across that meridian are near."""
     if all(x < 170 for x, _ in degrees.values()):
         return degrees

@@ -7,7 +7,13 @@ from attrs import evolve, frozen
 from toolkit.model.diagnostic import Diagnostic, InputError
 from toolkit.model.feeder import Feeder, Section
 from toolkit.report.geography import coordinates
-from toolkit.report.geography.positions import Position, Positions, drawn_per_km, spread, strays
+from toolkit.report.geography.positions import (
+    Position,
+    Positions,
+    fill_gaps,
+    outliers,
+    units_per_km,
+)
 
 # Lengths may be rough, or in the wrong unit. Degrees that are taken for metres are further off.
 _MOST_DISTORTION = 2000
@@ -37,10 +43,10 @@ def places_of(feeder: Feeder) -> Places:
     positions = {id_: s.position for id_, s in feeder.sections.items() if s.position}
     top_down = feeder.top_down() if positions else []
     warnings, is_in_degrees = [], False
-    unbroken = coordinates.unbroken(positions) if feeder.crs in coordinates.DEGREES else positions
-    if astray := strays(top_down, unbroken):
-        warnings.append(_stray_warning(astray))
-        for section in astray:
+    unwrapped = coordinates.unwrapped(positions) if feeder.crs in coordinates.DEGREES else positions
+    if outlying := outliers(top_down, unwrapped):
+        warnings.append(_outlier_warning(outlying))
+        for section in outlying:
             del positions[section.id]
     if feeder.crs and positions:
         try:
@@ -49,9 +55,9 @@ def places_of(feeder: Feeder) -> Places:
             [found] = error.diagnostics
             message = f"maps take x and y as they are, and there is no GeoJSON: {found.message}"
             warnings.append(evolve(found, message=message, severity="warning"))
-    known = spread(top_down, positions, along=lambda section: not section.length_km)
+    known = fill_gaps(top_down, positions, along=lambda section: not section.length_km)
     return Places(
-        far_ends=spread(top_down, known, along=lambda _: True),
+        far_ends=fill_gaps(top_down, known, along=lambda _: True),
         known=frozenset(known),
         is_in_degrees=is_in_degrees,
         warnings=tuple(warnings),
@@ -61,15 +67,15 @@ def places_of(feeder: Feeder) -> Places:
 def _in_degrees(feeder: Feeder, crs: str, positions: Positions) -> dict[str, Position]:
     degrees = coordinates.in_degrees(positions, crs, feeder.crs_location)
     plane = coordinates.in_metres(degrees, coordinates.middle_of([*degrees.values()]))
-    metres = drawn_per_km([*feeder.sections.values()], plane)
+    metres = units_per_km([*feeder.sections.values()], plane)
     if metres and not 1 / _MOST_DISTORTION < metres / 1000 < _MOST_DISTORTION:
         reason = f"in it, a km of line spans {metres / 1000:.2g} km"
-        raise coordinates.misfit(crs, feeder.crs_location, reason)
+        raise coordinates.wrong_crs(crs, feeder.crs_location, reason)
     return degrees
 
 
-def _stray_warning(astray: Sequence[Section]) -> Diagnostic:
-    first, *others = astray
+def _outlier_warning(outlying: Sequence[Section]) -> Diagnostic:
+    first, *others = outlying
     more = f" and {len(others):,} more" if others else ""
     message = f"maps pass over the x and y of section {first.id}{more}, far from all the rest"
     return Diagnostic(location=first.location, message=message, severity="warning")

@@ -14,10 +14,10 @@ Positions = Mapping[str, Position]
 _ORIGIN = (0.0, 0.0)
 # How far from its feeder's middle a stray lies: in the radii that hold half of the feeder, and in
 # the lengths of all of its lines laid end to end.
-_STRAY_RADII, _STRAY_RADII_WITHOUT_LENGTHS, _STRAY_LENGTHS = 10, 100, 3
+_OUTLIER_RADII, _OUTLIER_RADII_WITHOUT_LENGTHS, _OUTLIER_LENGTHS = 10, 100, 3
 
 
-def strays(top_down: Sequence[Section], positions: Positions) -> list[Section]:
+def outliers(top_down: Sequence[Section], positions: Positions) -> list[Section]:
     """The sections that lie further from the rest of their feeder than its lines could reach."""
     heads: dict[str, str] = {}
     feeders: defaultdict[str, list[Section]] = defaultdict(list)
@@ -42,13 +42,13 @@ def _bounds(sections: Sequence[Section], positions: Positions) -> tuple[Position
         return None
     middle = median(x for x, _ in distinct), median(y for _, y in distinct)
     radius = median(math.dist(position, middle) for position in distinct)
-    if scale := drawn_per_km(sections, stated):
+    if scale := units_per_km(sections, stated):
         km = sum(section.length_km for section in sections)
-        return middle, max(_STRAY_RADII * radius, _STRAY_LENGTHS * scale * km)
-    return middle, _STRAY_RADII_WITHOUT_LENGTHS * radius
+        return middle, max(_OUTLIER_RADII * radius, _OUTLIER_LENGTHS * scale * km)
+    return middle, _OUTLIER_RADII_WITHOUT_LENGTHS * radius
 
 
-def drawn_per_km(sections: Sequence[Section], positions: Positions) -> float | None:
+def units_per_km(sections: Sequence[Section], positions: Positions) -> float | None:
     """How long a km of the typical section is in these coordinates, if any section tells."""
     ratios = [
         drawn / section.length_km
@@ -60,7 +60,7 @@ def drawn_per_km(sections: Sequence[Section], positions: Positions) -> float | N
     return median(ratios) if ratios else None
 
 
-def spread(
+def fill_gaps(
     top_down: Sequence[Section], positions: Positions, along: Callable[[Section], bool]
 ) -> dict[str, Position]:
     """Gives an end without a position that of the nearest end above it, or else below it.

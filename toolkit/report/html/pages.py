@@ -55,7 +55,7 @@ def placement_report(
         "placements.html",
         title=study.name,
         lead=phrases.lead(result),
-        warnings=[_parted(warning.message) for warning in result.warnings + places.warnings],
+        warnings=[_split_remedy(warning.message) for warning in result.warnings + places.warnings],
         choice=phrases.choice(study),
         baseline=phrases.placement_label(study.baseline),
         headline=_headline(
@@ -98,7 +98,7 @@ def portfolio_html(result: PortfolioResult, order: WorkOrder, places: Mapping[st
         "portfolio.html",
         title=study.name,
         lead=portfolio.lead(result),
-        warnings=[_parted(warning.message) for warning in result.warnings],
+        warnings=[_split_remedy(warning.message) for warning in result.warnings],
         label=portfolio.label(result),
         choice=portfolio.choice(result),
         headline=_headline(study.objectives, baseline, result.recommended, study.currency),
@@ -130,7 +130,7 @@ def figures_report(answer: TourResult | Comparison, figures: Sequence[tuple[str,
     )
 
 
-def _parted(warning: str) -> tuple[str, str]:
+def _split_remedy(warning: str) -> tuple[str, str]:
     """Its words, and the line that it says to state, if any."""
     found = re.fullmatch(r"(.*, state[^:]*:) (.*)", warning)
     return (found[1], found[2]) if found else (warning, "")

@@ -14,7 +14,7 @@ from toolkit.model.result import Result, TourResult
 from toolkit.model.wording import legible
 from toolkit.report.content import phrases
 from toolkit.report.content.comparison import REFERENCE_NAMES
-from toolkit.report.plots.style import COLOURS, figure_png, house_style, titled
+from toolkit.report.plots.style import COLOURS, figure_png, plot_style, titled_figure
 
 _PANEL_INCHES = (5.2, 4.0)
 
@@ -76,8 +76,8 @@ def metrics_plot(comparison: Comparison) -> bytes:
     }
     panels = {title: samples for title, samples in panels.items() if samples}
     heights = [len(samples) + 1 for samples in panels.values()]
-    with house_style():
-        figure = titled(comparison.result.study.name, (9, 1.2 + 0.42 * sum(heights)))
+    with plot_style():
+        figure = titled_figure(comparison.result.study.name, (9, 1.2 + 0.42 * sum(heights)))
         grid = figure.subplots(len(panels), squeeze=False, height_ratios=heights)
         for axes, (title, samples) in zip(grid[:, 0], panels.items(), strict=True):
             axes.boxplot(
@@ -99,9 +99,9 @@ def _fronts_png(result: Result | TourResult, series: list[_Series]) -> bytes:
     views += [(0, 1, 2)] * (len(headings) == 3)
     columns = {1: 1, 4: 2}.get(len(views), 3)
     rows = len(views) // columns
-    with house_style():
+    with plot_style():
         width, height = _PANEL_INCHES
-        figure = titled(result.study.name, (max(7, width * columns), height * rows + 0.9))
+        figure = titled_figure(result.study.name, (max(7, width * columns), height * rows + 0.9))
         for place, view in enumerate(views, start=1):
             axes: Any = figure.add_subplot(
                 rows, columns, place, projection="3d" if view[2:] else None

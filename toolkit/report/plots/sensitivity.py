@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from toolkit.model.sensitivity import SAFE_SHARE, Sensitivity
 from toolkit.model.wording import counted, legible
 from toolkit.report.content.phrases import item_at, weighted_sum
-from toolkit.report.plots.style import COLOURS, figure_png, house_style, titled
+from toolkit.report.plots.style import COLOURS, figure_png, plot_style, titled_figure
 
 _MOST_BARS = 60
 _SERIES = {
@@ -20,9 +20,9 @@ _SERIES = {
 
 def sensitivity_plot(found: Sensitivity) -> bytes:
     named = sum(device.verdict != "rare" for device in found.devices)
-    with house_style():
+    with plot_style():
         height = max(4.0, 1.6 + 0.18 * min(named, _MOST_BARS))
-        figure = titled(found.result.study.name, (10, height))
+        figure = titled_figure(found.result.study.name, (10, height))
         shares, regret = figure.subplots(1, 2, width_ratios=(3, 2))
         _draw_shares(shares, found)
         _draw_regret(regret, found)

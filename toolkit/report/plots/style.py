@@ -25,7 +25,7 @@ _STYLE_LOCK = threading.Lock()
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
+def plot_style() -> Iterator[None]:
     with _STYLE_LOCK, matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
         # Users' names are text: `$x$` is no formula.
@@ -39,7 +39,7 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def titled(title: str, inches: tuple[float, float]) -> Figure:
+def titled_figure(title: str, inches: tuple[float, float]) -> Figure:
     figure = Figure(figsize=inches, layout="constrained")
     figure.suptitle(textwrap.fill(legible(title), int(inches[0] * 10)), fontweight="bold")
     return figure
