@@ -13,7 +13,7 @@ from toolkit.cli.log_flags import add_log_flags, log_options
 from toolkit.language.saving import write_whole
 from toolkit.model import units
 from toolkit.model.differences import Effect, differences
-from toolkit.report.content.phrases import placement_label
+from toolkit.report.content.phrases import placement_line
 from toolkit.report.data.json_analyses import changes_json, history_fit_json
 from toolkit.report.terminal.calibration import show_calibration
 from toolkit.report.terminal.console import make_console, show
@@ -57,7 +57,7 @@ def execute(options: Namespace) -> Status:
     common.report(calibration.original.warnings)
     found = differences(calibration.original, calibration.feeder)
     effect = Effect(
-        subject=f"Placement: {placement_label(calibration.placement_name)}",
+        subject=placement_line(calibration.placement_name),
         before=calibration.before.by_name(),
         after=calibration.after.by_name(),
     )

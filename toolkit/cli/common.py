@@ -3,9 +3,10 @@
 import codecs
 import re
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, _ActionsContainer
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Callable, Collection, Iterable
 from enum import IntEnum
+from typing import TYPE_CHECKING, TypeVar
 
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
 from toolkit.model.units import Dimension, ValueProblem, parse_number
@@ -13,6 +14,10 @@ from toolkit.model.wording import legible, unknown
 from toolkit.report.data.json_objects import Json, dumps
 from toolkit.report.terminal.diagnostics import format_diagnostics
 
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_Record = TypeVar("_Record")
 BOTH_LANGUAGES = (".feeder", ".study")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
@@ -105,6 +110,22 @@ def report(diagnostics: Iterable[Diagnostic]) -> None:
 
 def print_json(content: Json) -> None:
     sys.stdout.write(dumps(content))
+
+
+def print_record(
+    options: Namespace,
+    record: _Record,
+    as_json: Callable[[_Record], Json],
+    show: Callable[["Console", _Record], None],
+) -> None:
+    """Prints a command's answer: as JSON under `--json`, and else for a person."""
+    if options.json:
+        print_json(as_json(record))
+    else:
+        # Not above, so that `check` and `fmt` start without it.
+        from toolkit.report.terminal.console import make_console
+
+        show(make_console(sys.stdout), record)
 
 
 def say(text: str, end: str = "\n") -> None:

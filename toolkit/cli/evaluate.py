@@ -1,6 +1,5 @@
 """`toolkit evaluate`"""
 
-import sys
 from argparse import ArgumentParser, Namespace
 
 from toolkit.api.questions import evaluate
@@ -8,7 +7,6 @@ from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.report.data.json_objects import evaluation_json
 from toolkit.report.terminal.answers import show_evaluation
-from toolkit.report.terminal.console import make_console
 
 EXAMPLES = (
     "models/pea.feeder",
@@ -25,8 +23,5 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> Status:
     evaluation = evaluate(options.feeder, options.placement)
     common.report(evaluation.feeder.warnings + evaluation.warnings)
-    if options.json:
-        common.print_json(evaluation_json(evaluation))
-    else:
-        show_evaluation(make_console(sys.stdout), evaluation)
+    common.print_record(options, evaluation, evaluation_json, show_evaluation)
     return Status.DONE

@@ -1,14 +1,13 @@
 """`toolkit explain`"""
 
-import sys
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
 from toolkit.api.questions import explain, explain_fault
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language.loader import load_feeder
 from toolkit.report.data.json_analyses import explanation_json, fault_json
-from toolkit.report.terminal.console import make_console
 from toolkit.report.terminal.explanation import show_explanation, show_fault
 
 EXAMPLES = ("models/pea.feeder", "models/pea.feeder --placement thesis_tri --fault 17")
@@ -25,19 +24,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> Status:
-    feeder, console = load_feeder(options.feeder), make_console(sys.stdout)
+    feeder = load_feeder(options.feeder)
     common.report(feeder.warnings)
     if options.fault is not None:
         fault = explain_fault(feeder, options.fault, options.placement)
-        if options.json:
-            common.print_json(fault_json(fault))
-        else:
-            show_fault(console, fault)
+        common.print_record(options, fault, fault_json, show_fault)
         return Status.DONE
     explanation = explain(feeder, options.placement)
     common.report(explanation.evaluation.warnings)
-    if options.json:
-        common.print_json(explanation_json(explanation))
-    else:
-        show_explanation(console, explanation, options.top)
+    show_top = partial(show_explanation, top=options.top)
+    common.print_record(options, explanation, explanation_json, show_top)
     return Status.DONE

@@ -1,6 +1,5 @@
 """`toolkit history`"""
 
-import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
@@ -11,7 +10,6 @@ from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.log_flags import add_log_flags, log_options
 from toolkit.report.data.json_analyses import history_json
-from toolkit.report.terminal.console import make_console
 from toolkit.report.terminal.history import show_history
 
 EXAMPLES = (
@@ -46,10 +44,7 @@ def execute(options: Namespace) -> Status:
         **asdict(log_options(options)),
     )
     common.report(found.warnings)
-    if options.json:
-        common.print_json(history_json(found))
-    else:
-        show_history(make_console(sys.stdout), found)
+    common.print_record(options, found, history_json, show_history)
     return Status.DONE
 
 

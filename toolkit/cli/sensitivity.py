@@ -1,6 +1,5 @@
 """`toolkit sensitivity`"""
 
-import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -15,7 +14,6 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.sensitivity import DEFAULT_DRAWS, DEFAULT_SPREAD, Sensitivity
 from toolkit.report.data.json_analyses import sensitivity_json
 from toolkit.report.data.json_objects import dumps
-from toolkit.report.terminal.console import make_console
 from toolkit.report.terminal.sensitivity import show_sensitivity
 
 EXAMPLES = (
@@ -70,10 +68,7 @@ def execute(options: Namespace) -> Status:
     try:
         written = _write(found, options.out, options.study.stem) if options.out else []
     finally:
-        if options.json:
-            common.print_json(sensitivity_json(found))
-        else:
-            show_sensitivity(make_console(sys.stdout), found)
+        common.print_record(options, found, sensitivity_json, show_sensitivity)
     if written and not options.json:
         common.say("\n  ".join(["\nWrote", *map(str, written)]))
     return Status.DONE

@@ -1,6 +1,5 @@
 """`toolkit simulate`"""
 
-import sys
 from argparse import ArgumentParser, Namespace
 
 from toolkit.api.questions import simulate
@@ -10,7 +9,6 @@ from toolkit.cli.progress import progress_bar
 from toolkit.language.loader import load
 from toolkit.model import units
 from toolkit.report.data.json_analyses import simulation_json
-from toolkit.report.terminal.console import make_console
 from toolkit.report.terminal.simulation import show_simulation
 
 EXAMPLES = (
@@ -45,8 +43,5 @@ def execute(options: Namespace) -> Status:
             saidi_target=options.saidi_target,
             on_progress=watcher,
         )
-    if options.json:
-        common.print_json(simulation_json(simulation))
-    else:
-        show_simulation(make_console(sys.stdout), simulation)
+    common.print_record(options, simulation, simulation_json, show_simulation)
     return Status.DONE

@@ -41,7 +41,7 @@ class Checker:
         self._check_next([document.uri, *readers])
 
     def opened(self, document: Document) -> None:
-        """It may be a new file, which a study's pattern matches."""
+        """Checks the studies too, since a new file may match one of their patterns."""
         self._check_next([document.uri, *self._studies()])
 
     def files_changed(self) -> None:

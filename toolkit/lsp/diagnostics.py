@@ -28,11 +28,8 @@ def report_on(document: Document, files: OpenFiles) -> Report:
         by_file[found.location.file].append(found)
     own = [_as_lsp(document, found) for found in by_file.pop(document.file, [])]
     report = {}
-    naming = (
-        {canonical_path(f): word.location for word, f in files.named_by(document)}
-        if by_file
-        else {}
-    )
+    named = files.named_by(document) if by_file else ()
+    naming = {canonical_path(file): word.location for word, file in named}
     for file, its in by_file.items():
         other = files.document(file)
         report[other.uri] = [_as_lsp(other, found) for found in its]

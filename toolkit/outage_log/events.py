@@ -45,7 +45,7 @@ def events_of(
     log: OutageLog, feeder: Feeder, ids: Sequence[str], name: str | None, years: float | None
 ) -> Events:
     """`ids` are the feeder's sections by node, and `name` is what the log calls the feeder."""
-    major, counts = major_event_rows(log, feeder.customers), _rows_of(log, feeder, name)
+    major, is_counted = major_event_rows(log, feeder.customers), _rows_of(log, feeder, name)
     notes, warnings = [], list(major.warnings)
     if years is None:
         years = _years_covered(log)
@@ -56,38 +56,34 @@ def events_of(
         (~log.is_sustained, "of 5 minutes or less"),
         (major.is_major, "on major event days"),
     ):
-        notes += [
-            f"Left out: {counted(n, 'row')} {what}." for n in [int((counts & is_out).sum())] if n
-        ]
-        counts = counts & ~is_out
+        if left_out := int((is_counted & is_out).sum()):
+            notes.append(f"Left out: {counted(left_out, 'row')} {what}.")
+        is_counted = is_counted & ~is_out
     devices, sections = (
         _nodes(labels, feeder, ids, len(log)) for labels in (log.devices, log.sections)
     )
-    is_unknown = (
-        counts
-        & (np.maximum(devices, sections) < 0)
-        & (np.minimum(devices, sections) == UNKNOWN_PLACE)
-    )
+    is_placed = np.maximum(devices, sections) >= 0
+    is_unknown = is_counted & ~is_placed & (np.minimum(devices, sections) == UNKNOWN_PLACE)
     if is_unknown.any():
         names = listed(_names_in(log, is_unknown))
-        if (np.maximum(devices, sections)[counts] >= 0).any():
+        if is_placed[is_counted].any():
             rows = counted(int(is_unknown.sum()), "row")
             warnings.append(f"left out {rows} at places that the feeder does not have: {names}")
-            counts = counts & ~is_unknown
+            is_counted = is_counted & ~is_unknown
         else:
             warnings.append(f"no place in the log is a section of the feeder: {names}")
-    if not counts.any() or years <= 0:
+    if not is_counted.any() or years <= 0:
         raise input_error(
             log.location, "the log holds no sustained, unplanned outage of this feeder"
         )
-    _, numbers = np.unique(log.events[counts], return_inverse=True)
-    starts, hours = (log.starts[counts] - log.starts.min()) / _HOUR, log.hours[counts]
-    customers = log.customers[counts] / feeder.customers / years
+    _, numbers = np.unique(log.events[is_counted], return_inverse=True)
+    starts, hours = (log.starts[is_counted] - log.starts.min()) / _HOUR, log.hours[is_counted]
+    customers = log.customers[is_counted] / feeder.customers / years
     return Events(
         years=years,
         hours=_max_by_event(numbers, starts + hours) + _max_by_event(numbers, -starts),
-        device_nodes=_of_longest_row(numbers, hours, devices[counts]),
-        section_nodes=_of_longest_row(numbers, hours, sections[counts]),
+        device_nodes=_of_longest_row(numbers, hours, devices[is_counted]),
+        section_nodes=_of_longest_row(numbers, hours, sections[is_counted]),
         saifi=float(customers.sum()),
         saidi=float(customers @ hours),
         notes=notes,
@@ -97,9 +93,8 @@ def events_of(
 
 def _rows_of(log: OutageLog, feeder: Feeder, name: str | None) -> Bools:
     labels = log.feeders
-    known = (
-        {each.casefold(): code for code, each in enumerate(labels.names) if each} if labels else {}
-    )
+    names = labels.names if labels else ()
+    known = {each.casefold(): code for code, each in enumerate(names) if each}
     if labels is None or (name is None and len(known) < 2):
         return np.ones(len(log), dtype=np.bool_)
     # An import of a BDGD calls its feeder "NAME (CODE)".
@@ -107,7 +102,7 @@ def _rows_of(log: OutageLog, feeder: Feeder, name: str | None) -> Bools:
     for wanted in own if name is None else [name]:
         if wanted.casefold() in known:
             return np.asarray(labels.codes == known[wanted.casefold()])
-    names = [each for each in labels.names if each]
+    names = tuple(filter(None, names))
     if name is not None:
         raise input_error(log.location, unknown("feeder", name, names))
     message = f"the log has the feeders {listed(names)}; say which is this one with --log-feeder"
@@ -123,9 +118,8 @@ def _years_covered(log: OutageLog) -> float:
     gap = max(days / max(count - 1, 1), 1.0)
     before = float((first - first.astype("datetime64[Y]")) / _DAY)
     after = float(((last.astype("datetime64[Y]") + 1).astype(last.dtype) - last) / _DAY)
-    return (
-        days + sum(w if w <= _USUAL_GAPS * gap else gap for w in (before, after))
-    ) / _DAYS_A_YEAR
+    margins = sum(wait if wait <= _USUAL_GAPS * gap else gap for wait in (before, after))
+    return (days + margins) / _DAYS_A_YEAR
 
 
 def _nodes(labels: Labels | None, feeder: Feeder, ids: Sequence[str], rows: int) -> Ints:

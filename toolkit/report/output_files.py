@@ -12,7 +12,7 @@ from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Evaluation, Result, TourResult
 from toolkit.model.work_order import WorkOrder
 from toolkit.report.data.csv_files import comparison_csv, curve_csv, front_csv, work_csv
-from toolkit.report.data.geojson import portfolio_geojson, work_geojson
+from toolkit.report.data.geojson import work_geojson
 from toolkit.report.data.json_objects import answer_json, dumps
 from toolkit.report.geography.places import places_of
 from toolkit.report.html.pages import figures_report, placement_report, portfolio_html
@@ -46,7 +46,9 @@ def output_files(
             "report.html": portfolio_html(answer, order, by_file).encode(),
         }
         if any(places.is_in_degrees for places in by_file.values()):
-            files["work.geojson"] = portfolio_geojson(answer, order, by_file)
+            study_of = answer.study.study_of
+            feeders = {a.name: (study_of(a.file), by_file[a.file]) for a in answer.allotments}
+            files["work.geojson"] = work_geojson(order, feeders)
         return OutputFiles(files, tuple(w for places in by_file.values() for w in places.warnings))
     places = places_of(answer.study.feeder)
     block = placement_block("recommended", answer.devices_of(answer.recommended))
@@ -55,7 +57,7 @@ def output_files(
         "report.html": placement_report(answer, evaluations, orders or {}, places).encode(),
     }
     if places.is_in_degrees:
-        files["work.geojson"] = work_geojson(answer, order, places)
+        files["work.geojson"] = work_geojson(order, {"": (answer.study, places)})
     return OutputFiles(files, places.warnings)
 
 

@@ -10,7 +10,7 @@ from toolkit.model.result import Indices
 from toolkit.model.study import Study
 from toolkit.model.work_order import WorkOrder, WorkStep
 from toolkit.report.content import phrases
-from toolkit.report.content.tables import TextTable
+from toolkit.report.content.tables import TextTable, narrow_headings
 
 SPENT = Measure("spent", "Capital", "{currency}", 0)
 
@@ -38,6 +38,11 @@ def case_rows(case: BusinessCase, baseline: Indices, currency: str | None) -> li
     return [(label, value) for is_shown, label, value in rows if is_shown]
 
 
+def case_table(case: BusinessCase, baseline: Indices, currency: str | None) -> TextTable:
+    rows = case_rows(case, baseline, currency)
+    return TextTable("Business case", ["Against the baseline", "Value"], rows)
+
+
 def _benefit_over_cost(case: BusinessCase) -> str:
     ratio = case.benefit_over_cost
     return "no extra cost" if ratio is None else f"{ratio:,.2f}"
@@ -61,11 +66,7 @@ def plan_tables(
     """The case and the order, unless there is no work."""
     if not order.steps:
         return []
-    rows = case_rows(case, baseline, study.currency)
-    return [
-        TextTable("Business case", ["Against the baseline", "Value"], rows),
-        _order_table(study, baseline, order),
-    ]
+    return [case_table(case, baseline, study.currency), _order_table(study, baseline, order)]
 
 
 def order_rule(order: WorkOrder) -> str:
@@ -93,8 +94,7 @@ def step_before_work(baseline: Indices) -> WorkStep:
 
 def step_text(changes: Iterable[Change], feeder: str | None = None) -> str:
     """Devices go before others come, so that no constraint is broken meanwhile."""
-    lines = reversed(phrases.work_lines(changes))
-    text = "; ".join(f"{what} at {', '.join(ids)}" for what, ids in lines)
+    text = phrases.in_one_line(reversed(phrases.work_lines(changes)))
     return text if feeder is None else f"{feeder}: {text}"
 
 
@@ -115,6 +115,6 @@ def _order_table(study: Study | PortfolioStudy, baseline: Indices, order: WorkOr
         [number, text, *map(Measure.format, columns, running_totals(step, columns))]
         for number, text, step in lines
     ]
-    headings = (measure.heading(study.currency).replace(" [", "\n[") for measure in columns)
+    headings = narrow_headings(columns, study.currency)
     title = f"Order of work: {order_rule(order)}"
     return TextTable(title, ["#", "Totals after", *headings], rows, labels=2)

@@ -75,6 +75,10 @@ def placement_label(name: str | None) -> str:
     return "fixed devices alone" if name is None else name
 
 
+def placement_line(name: str | None) -> str:
+    return f"Placement: {placement_label(name)}"
+
+
 def shown_indices(indices: Indices) -> list[Measure]:
     return [measure for measure in INDICES.values() if getattr(indices, measure.name) is not None]
 
@@ -121,6 +125,11 @@ def item_at(kind: str, section: str) -> str:
 def device_lines(placement: Placement) -> list[tuple[str, list[str]]]:
     """(`2 reclosers`, their sections) for each kind that is present."""
     return [(devices(len(ids), kind), ids) for kind, ids in placement.by_kind().items() if ids]
+
+
+def in_one_line(lines: Iterable[tuple[str, list[str]]]) -> str:
+    """Device lines or work lines as `add 2 fuses at 4, 6; remove 1 switch at 9`."""
+    return "; ".join(f"{what} at {', '.join(ids)}" for what, ids in lines)
 
 
 def devices(count: int, kind: str) -> str:

@@ -56,9 +56,8 @@ def curve_table(result: PortfolioResult) -> TextTable:
     was = getattr(result.baseline, measure.name)
     rows = []
     for indices in (result.curve[min(row, len(spending) - 1)] for row in picked):
-        now = getattr(indices, measure.name)
-        change = phrases.percent_change(was, now)
-        rows.append([money.format(getattr(indices, money.name)), measure.format(now), change])
+        change = phrases.percent_change(was, getattr(indices, measure.name))
+        rows.append([*tables.cells([money, measure], indices), change])
     headings = [m.heading(result.study.currency) for m in (money, measure)]
     return TextTable(f"Budget against {measure.label}", [*headings, "Change"], rows, labels=0)
 
@@ -68,25 +67,15 @@ def work_table(result: PortfolioResult) -> TextTable:
     rows = [
         [
             allotment.name,
-            "; ".join(
-                f"{what} at {', '.join(ids)}" for what, ids in phrases.work_lines(allotment.work)
-            ),
-            money.format(getattr(allotment.chosen.indices, money.name)),
-            *(
-                measure.format(getattr(p.indices, measure.name))
-                for p in (allotment.baseline, allotment.chosen)
-            ),
+            phrases.in_one_line(phrases.work_lines(allotment.work)),
+            *tables.cells([money], allotment.chosen.indices),
+            *tables.cells([measure], allotment.baseline.indices),
+            *tables.cells([measure], allotment.chosen.indices),
         ]
         for allotment in result.allotments
         if allotment.work
     ]
     when = "for the recommendation" if choice(result) else "at the limit"
     title = f"Work to do {when}, on {len(rows):,} of {counted(len(result.allotments), 'feeder')}"
-    headings = [
-        "Feeder",
-        "Work",
-        money.label,
-        f"{measure.label}\nbefore",
-        f"{measure.label}\nafter",
-    ]
-    return TextTable(title, headings, rows, labels=2)
+    before, after = f"{measure.label}\nbefore", f"{measure.label}\nafter"
+    return TextTable(title, ["Feeder", "Work", money.label, before, after], rows, labels=2)

@@ -1,10 +1,10 @@
 """`TextTable`, which any medium can show, and the tables of a result or an evaluation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from attrs import frozen
 
-from toolkit.model.measures import INDICES
+from toolkit.model.measures import INDICES, Measure
 from toolkit.model.result import Evaluation, Indices, Point, Result, TourResult
 from toolkit.report.content import phrases
 
@@ -21,6 +21,15 @@ class TextTable:
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     labels: int = 1
+
+
+def narrow_headings(measures: Iterable[Measure], currency: str | None) -> list[str]:
+    """Column headings with the unit on a second line."""
+    return [measure.heading(currency).replace(" [", "\n[") for measure in measures]
+
+
+def cells(measures: Iterable[Measure], indices: Indices) -> list[str]:
+    return [measure.format(getattr(indices, measure.name)) for measure in measures]
 
 
 def highlight_table(result: Result, picked: Point | None = None) -> TextTable:
@@ -42,8 +51,8 @@ def against_baseline(
     for name in dict.fromkeys([*objectives, *(name for name in shown if name not in _DERIVED)]):
         measure, old = INDICES[name], getattr(baseline, name)
         values = (getattr(indices, name) for indices in others)
-        cells = (f"{measure.format(new)}\n{phrases.percent_change(old, new)}" for new in values)
-        rows.append([measure.heading(currency), measure.format(old), *cells])
+        changed = (f"{measure.format(new)}\n{phrases.percent_change(old, new)}" for new in values)
+        rows.append([measure.heading(currency), measure.format(old), *changed])
     return TextTable("", ["", *(label.replace("Best ", "Best\n") for label in labels)], rows)
 
 
@@ -58,18 +67,17 @@ def step_table(result: Result) -> TextTable | None:
     rows = []
     for step in steps:
         point, price = result.front[step.point], step.cost_per_customer_minute
-        devices = phrases.device_lines(point.placement)
         rows.append(
             [
-                "; ".join(f"{kind} at {', '.join(ids)}" for kind, ids in devices) or "none",
-                *(measure.format(getattr(point.indices, measure.name)) for measure in measures),
+                phrases.in_one_line(phrases.device_lines(point.placement)) or "none",
+                *cells(measures, point.indices),
                 f"{step.customer_minutes_saved:,.0f}",
                 "-" if price is None else f"{price:,.3f}",
             ]
         )
     headings = [
         "New devices",
-        *(measure.heading(currency).replace(" [", "\n[") for measure in measures),
+        *narrow_headings(measures, currency),
         "Customer-min\nsaved [/yr]",
         f"{currency or 'Cost'} per\ncustomer-min",
     ]
@@ -85,10 +93,7 @@ def tour_table(result: TourResult) -> TextTable:
 
 def index_table(evaluation: Evaluation) -> TextTable:
     indices, currency = evaluation.indices, evaluation.feeder.currency
-    rows = [
-        (measure.heading(currency), measure.format(getattr(indices, measure.name)))
-        for measure in phrases.shown_indices(indices)
-    ]
+    rows = [[m.heading(currency), *cells([m], indices)] for m in phrases.shown_indices(indices)]
     return TextTable("", ["Index", "Value"], rows)
 
 

@@ -1,12 +1,10 @@
 """The recommendation's work as GeoJSON (RFC 7946): a point for each item."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from toolkit.model.business_case import cost_of
 from toolkit.model.devices import TIE
 from toolkit.model.placement import Change
-from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import Result
 from toolkit.model.study import Study
 from toolkit.model.wording import legible
 from toolkit.model.work_order import WorkOrder
@@ -17,31 +15,18 @@ from toolkit.report.geography.places import Places
 _DECIMALS = 7
 
 
-def work_geojson(result: Result, order: WorkOrder, places: Places) -> bytes:
-    return _collection(order, {None: (result.study, places)})
+def work_geojson(order: WorkOrder, feeders: Mapping[str, tuple[Study, Places]]) -> bytes:
+    """`feeders` are by the name that a step gives, or by "" outside a portfolio. Work on a
+    feeder with no known coordinate system has no geometry."""
+    features = [
+        _feature(change, number, step.feeder, *feeders[step.feeder or ""])
+        for number, step in enumerate(order.steps, start=1)
+        for change in step.changes
+    ]
+    return dumps({"type": "FeatureCollection", "features": features}).encode()
 
 
-def portfolio_geojson(
-    result: PortfolioResult, order: WorkOrder, places: Mapping[str, Places]
-) -> bytes:
-    """`places` are by file. Work on a feeder in no known system has no geometry."""
-    study = result.study
-    return _collection(
-        order, {a.name: (study.study_of(a.file), places[a.file]) for a in result.allotments}
-    )
-
-
-def _collection(order: WorkOrder, feeders: Mapping[str | None, tuple[Study, Places]]) -> bytes:
-    def features() -> Iterator[Json]:
-        for number, step in enumerate(order.steps, start=1):
-            study, places = feeders[step.feeder]
-            for change in step.changes:
-                yield _feature(change, number, step.feeder or study.feeder.name, study, places)
-
-    return dumps({"type": "FeatureCollection", "features": list(features())}).encode()
-
-
-def _feature(change: Change, step: int, feeder: str, study: Study, places: Places) -> Json:
+def _feature(change: Change, step: int, feeder: str | None, study: Study, places: Places) -> Json:
     section = study.feeder.sections[change.section]
     end = section.id if change.site.slot == TIE.slot else section.parent or section.id
     point = None
@@ -51,7 +36,7 @@ def _feature(change: Change, step: int, feeder: str, study: Study, places: Place
     yearly, purchase = cost_of(study, change.site, change.item)
     currency = study.feeder.currency
     properties = {
-        "feeder": legible(feeder),
+        "feeder": legible(feeder or study.feeder.name),
         "section": legible(section.id),
         "action": change.action,
         "old": change.old,

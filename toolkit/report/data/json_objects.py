@@ -193,14 +193,9 @@ def portfolio_json(result: PortfolioResult) -> Json:
 
 def answer_json(answer: Answer, order: WorkOrder | None) -> Json:
     """A comparison is its first run, with one key more. Only tours have no `order`."""
-    match answer:
-        case Result():
-            return result_json(answer) | (plan_json(answer.business_case, order) if order else {})
-        case TourResult():
-            return tours_json(answer)
-        case Comparison():
-            return answer_json(answer.result, order) | {"comparison": comparison_json(answer)}
-        case PortfolioResult():
-            return portfolio_json(answer) | (
-                plan_json(answer.business_case, order) if order else {}
-            )
+    if isinstance(answer, Comparison):
+        return answer_json(answer.result, order) | {"comparison": comparison_json(answer)}
+    if isinstance(answer, TourResult):
+        return tours_json(answer)
+    content = result_json(answer) if isinstance(answer, Result) else portfolio_json(answer)
+    return content | (plan_json(answer.business_case, order) if order else {})

@@ -81,9 +81,9 @@ def _placements(result: Result) -> Iterator[list[str]]:
         yield _point_lines(label, result.front[row], result.study)
 
 
-def point_labels(result: Result) -> list[tuple[str, int]]:
-    """The rows of the front that are saved."""
-    labels = [*(f"best {name}" for name in result.study.objectives), "recommended"]
+def point_labels(result: Result | TourResult) -> list[tuple[str, int]]:
+    """The label and the row of each point of the front that is saved."""
+    labels = [*(f"best {name_text(name)}" for name in result.study.objectives), "recommended"]
     return list(zip(labels, (*result.best, result.selected), strict=True))
 
 
@@ -133,11 +133,9 @@ def _rounded(value: float, decimals: int) -> str:
 
 
 def _tours(result: TourResult) -> Iterator[list[str]]:
-    names = [name_text(name) for name in result.study.objectives]
-    labels = [*(f"best {name}" for name in names), "recommended"]
-    for label, row in zip(labels, (*result.best, result.selected), strict=True):
-        lengths = zip(names, result.front[row].lengths, strict=True)
-        yield [f"{label}: {name} {length}" for name, length in lengths]
+    for label, row in point_labels(result):
+        lengths = zip(result.study.objectives, result.front[row].lengths, strict=True)
+        yield [f"{label}: {name_text(name)} {length}" for name, length in lengths]
 
 
 def _portfolio(result: PortfolioResult) -> Iterator[list[str]]:

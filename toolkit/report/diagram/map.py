@@ -95,9 +95,7 @@ def _name_sites(scene: Scene) -> None:
         width = shapes.text_width(name, _LABEL_SIZE)
         for left, top in product((x + 11, x - 11 - width), (y - 5, y - 20, y + 9)):
             box = np.array([left, top, left + width, top + _LABEL_SIZE + 2])
-            hits = (obstacles[:, :2] < box[2:]).all(axis=1) & (obstacles[:, 2:] > box[:2]).all(
-                axis=1
-            )
+            hits = ((obstacles[:, :2] < box[2:]) & (obstacles[:, 2:] > box[:2])).all(axis=1)
             if not hits.any() and 0 < left < scene.width - width:
                 obstacles = np.vstack([obstacles, box])
                 scene.shapes.append(Text((left, top + _LABEL_SIZE), name, size=_LABEL_SIZE))

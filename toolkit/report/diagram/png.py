@@ -20,9 +20,8 @@ def scene_png(scene: Scene) -> bytes:
         axes.set_axis_off()
         placed: list[tuple[Shape, Position]] = [(shape, (0, 0)) for shape in scene.shapes]
         for site in scene.sites:
-            placed += [
-                (s, site.at) for s in (symbol(site.kind, site.is_vertical) if site.kind else ())
-            ]
+            if site.kind:
+                placed += [(shape, site.at) for shape in symbol(site.kind, site.is_vertical)]
         for order, (shape, origin) in enumerate(placed):
             _draw(axes, shape, origin, order)
         scale = min(_PIXELS_A_UNIT, _MOST_PIXELS_A_SIDE / max(scene.width, scene.height))

@@ -25,9 +25,8 @@ def in_degrees(positions: Positions, crs: str, location: Location) -> dict[str, 
     for id_, position in zip(positions, degrees, strict=True):
         if not _is_within(position, area):
             x, y = positions[id_]
-            raise wrong_crs(
-                crs, location, f"section {id_} lies outside it, at ({x:.10g}, {y:.10g})"
-            )
+            reason = f"section {id_} lies outside it, at ({x:.10g}, {y:.10g})"
+            raise wrong_crs(crs, location, reason)
     return dict(zip(positions, degrees, strict=True))
 
 
@@ -35,8 +34,9 @@ def wrong_crs(crs: str, location: Location, reason: str) -> InputError:
     return input_error(location, f"x and y do not fit {crs}: {reason}")
 
 
-def in_metres(degrees: Positions, origin: Position) -> dict[str, Position]:
-    """East and north of `origin`, and true to shape around it."""
+def in_metres(degrees: Positions, origin: Position | None = None) -> dict[str, Position]:
+    """Projects to metres east and north of `origin`, which defaults to the positions' middle."""
+    origin = origin or middle_of([*degrees.values()])
     eastwards = _METRES_PER_DEGREE * math.cos(math.radians(origin[1]))
     return {
         id_: (math.remainder(x - origin[0], 360) * eastwards, (y - origin[1]) * _METRES_PER_DEGREE)

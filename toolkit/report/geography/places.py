@@ -31,11 +31,7 @@ class Places:
 
     def on_plane(self) -> Positions:
         """True to shape."""
-        if not self.is_in_degrees:
-            return self.far_ends
-        return coordinates.in_metres(
-            self.far_ends, coordinates.middle_of([*self.far_ends.values()])
-        )
+        return coordinates.in_metres(self.far_ends) if self.is_in_degrees else self.far_ends
 
 
 def places_of(feeder: Feeder) -> Places:
@@ -66,7 +62,7 @@ def places_of(feeder: Feeder) -> Places:
 
 def _in_degrees(feeder: Feeder, crs: str, positions: Positions) -> dict[str, Position]:
     degrees = coordinates.in_degrees(positions, crs, feeder.crs_location)
-    plane = coordinates.in_metres(degrees, coordinates.middle_of([*degrees.values()]))
+    plane = coordinates.in_metres(degrees)
     metres = units_per_km([*feeder.sections.values()], plane)
     if metres and not 1 / _MOST_DISTORTION < metres / 1000 < _MOST_DISTORTION:
         reason = f"in it, a km of line spans {metres / 1000:.2g} km"

@@ -63,9 +63,8 @@ def portfolio_map(result: PortfolioResult, places: Mapping[str, Places]) -> dict
     ]
     if not layers:
         return None
-    origin = coordinates.middle_of(
-        [at for layer in layers for at in layer.places.far_ends.values()]
-    )
+    ends = [end for layer in layers for end in layer.places.far_ends.values()]
+    origin = coordinates.middle_of(ends)
     planes = [coordinates.in_metres(layer.places.far_ends, origin) for layer in layers]
     return _packed(layers, planes, sum(len(feeder.sections) for feeder in result.study.feeders))
 

@@ -16,7 +16,7 @@ from toolkit.model.result import Evaluation, Result, TourResult
 from toolkit.model.sensitivity import Sensitivity
 from toolkit.model.simulation import Simulation
 from toolkit.report.content import phrases, portfolio, tables
-from toolkit.report.content.business_case import case_rows
+from toolkit.report.content.business_case import case_table
 from toolkit.report.content.comparison import comparison_summary, comparison_tables
 from toolkit.report.content.tables import TextTable
 from toolkit.report.diagram.one_line import one_line_diagram
@@ -81,12 +81,9 @@ def _section_table(feeder: Feeder) -> TextTable:
 
 def _result_tables(result: Result) -> list[TextTable]:
     work = [[what, ", ".join(ids)] for what, ids in phrases.work_lines(result.work)]
-    case = case_rows(result.business_case, result.baseline.indices, result.study.currency)
-    plan = [
-        TextTable("Work to do", ["", "At"], work, labels=2),
-        TextTable("Business case", ["Against the baseline", "Value"], case),
-    ]
-    return [tables.highlight_table(result), *(plan if work else [])]
+    case = case_table(result.business_case, result.baseline.indices, result.study.currency)
+    plan = [TextTable("Work to do", ["", "At"], work, labels=2), case] if work else []
+    return [tables.highlight_table(result), *plan]
 
 
 def _as_printed(record: object) -> str:

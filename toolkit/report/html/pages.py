@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -21,7 +21,7 @@ from toolkit.model.work_order import WorkOrder
 from toolkit.report.content import phrases, portfolio, tables
 from toolkit.report.content.assumptions import MODEL_ASSUMPTIONS, assumptions, portfolio_assumptions
 from toolkit.report.content.business_case import order_columns, order_rule, plan_tables
-from toolkit.report.content.comparison import comparison_summary, comparison_tables
+from toolkit.report.content.comparison import overview
 from toolkit.report.diagram.one_line import one_line_diagram
 from toolkit.report.diagram.svg import map_symbols, scene_svg
 from toolkit.report.geography.places import Places
@@ -115,19 +115,9 @@ def portfolio_html(result: PortfolioResult, order: WorkOrder, places: Mapping[st
 
 def figures_report(answer: TourResult | Comparison, figures: Sequence[tuple[str, bytes]]) -> str:
     """Tables, and PNG figures with their captions."""
-    if isinstance(answer, Comparison):
-        study = answer.result.study
-        lead = [phrases.subject_summary(study), comparison_summary(answer)]
-        shown = comparison_tables(answer)
-    else:
-        study, lead, shown = answer.study, phrases.lead(answer), [tables.tour_table(answer)]
-    return render(
-        "figures.html",
-        title=study.name,
-        lead=lead,
-        tables=shown,
-        figures=[(caption, base64.b64encode(png).decode()) for caption, png in figures],
-    )
+    title, lead, shown = overview(answer)
+    encoded = [(caption, base64.b64encode(png).decode()) for caption, png in figures]
+    return render("figures.html", title=title, lead=lead, tables=shown, figures=encoded)
 
 
 def _split_remedy(warning: str) -> tuple[str, str]:
@@ -138,21 +128,17 @@ def _split_remedy(warning: str) -> tuple[str, str]:
 
 def _headline(
     names: Iterable[str], baseline: Indices, chosen: Indices, currency: str | None
-) -> list[dict[str, str]]:
-    cards = []
+) -> Iterator[dict[str, str]]:
+    """The cards at the top of a page: one for each of these indices, and for the investment."""
     for name in dict.fromkeys([*names, "investment"]):
-        measure = INDICES[name]
-        was, now = getattr(baseline, name), getattr(chosen, name)
-        cards.append(
-            {
-                "label": measure.label,
-                "unit": measure.unit_in(currency),
-                "was": measure.format(was),
-                "now": measure.format(now),
-                "change": phrases.percent_change(was, now),
-            }
-        )
-    return cards
+        measure, was, now = INDICES[name], getattr(baseline, name), getattr(chosen, name)
+        yield {
+            "label": measure.label,
+            "unit": measure.unit_in(currency),
+            "was": measure.format(was),
+            "now": measure.format(now),
+            "change": phrases.percent_change(was, now),
+        }
 
 
 def _measures_data(baseline: Indices, currency: str | None) -> list[dict[str, Any]]:

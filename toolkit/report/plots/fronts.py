@@ -1,6 +1,6 @@
 """Plots of fronts and of comparisons, as PNG."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
@@ -13,7 +13,7 @@ from toolkit.model.measures import INDICES
 from toolkit.model.result import Result, TourResult
 from toolkit.model.wording import legible
 from toolkit.report.content import phrases
-from toolkit.report.content.comparison import REFERENCE_NAMES
+from toolkit.report.content.comparison import REFERENCE_NAMES, by_solver, coverage_by_pair
 from toolkit.report.plots.style import COLOURS, figure_png, plot_style, titled_figure
 
 _PANEL_INCHES = (5.2, 4.0)
@@ -62,17 +62,11 @@ def overlaid_fronts_plot(comparison: Comparison) -> bytes:
 
 def metrics_plot(comparison: Comparison) -> bytes:
     """Box plots over the runs."""
-    trials = comparison.trials.items()
-    panels: dict[str, Mapping[str, Sequence[float]]] = {
-        "Hypervolume [% of the reference front's]": {
-            label: [100 * trial.hypervolume for trial in its] for label, its in trials
-        },
-        "Spacing SP (lower is more even)": {
-            label: [trial.spacing for trial in its] for label, its in trials
-        },
-        "Coverage C(a, b): the share of b that a dominates or equals": {
-            f"C({a}, {b})": shares for (a, b), shares in comparison.coverage.items()
-        },
+    hypervolume = by_solver(comparison, lambda trial: 100 * trial.hypervolume)
+    panels = {
+        "Hypervolume [% of the reference front's]": hypervolume,
+        "Spacing SP (lower is more even)": by_solver(comparison, lambda trial: trial.spacing),
+        "Coverage C(a, b): the share of b that a dominates or equals": coverage_by_pair(comparison),
     }
     panels = {title: samples for title, samples in panels.items() if samples}
     heights = [len(samples) + 1 for samples in panels.values()]

@@ -9,7 +9,7 @@ from toolkit.model.result import Evaluation, Result, TourResult
 from toolkit.model.work_order import WorkOrder
 from toolkit.report.content import phrases, portfolio, tables
 from toolkit.report.content.business_case import MOST_STEPS, plan_tables
-from toolkit.report.content.comparison import comparison_summary, comparison_tables
+from toolkit.report.content.comparison import overview
 from toolkit.report.content.tables import TextTable
 from toolkit.report.terminal.console import heading, section_lists, show, show_table
 
@@ -27,26 +27,19 @@ def show_evaluation(console: Console, evaluation: Evaluation) -> None:
 
 def show_placement_heading(console: Console, evaluation: Evaluation) -> None:
     show(console, heading(phrases.feeder_summary(evaluation.feeder)))
-    show(console, f"Placement: {phrases.placement_label(evaluation.placement_name)}")
+    show(console, phrases.placement_line(evaluation.placement_name))
 
 
-def show_comparison(console: Console, comparison: Comparison) -> None:
-    study = comparison.result.study
-    show(
-        console, heading(study.name), phrases.subject_summary(study), comparison_summary(comparison)
-    )
-    for table in comparison_tables(comparison):
-        show_table(console, table)
+def _show_overview(console: Console, answer: TourResult | Comparison) -> None:
+    title, lead, shown = overview(answer)
+    show(console, heading(title), *lead)
+    show_table(console, *shown)
+    if isinstance(answer, TourResult):
+        cities = " ".join(map(str, answer.recommended.cities))
+        show(console, "", heading("The recommended tour"), cities)
 
 
-def show_tours(console: Console, result: TourResult) -> None:
-    show(console, heading(result.study.name), *phrases.lead(result))
-    show_table(console, tables.tour_table(result))
-    cities = " ".join(map(str, result.recommended.cities))
-    show(console, "", heading("The recommended tour"), cities)
-
-
-def show_placements(console: Console, result: Result, order: WorkOrder, pick: int | None) -> None:
+def _show_placements(console: Console, result: Result, order: WorkOrder, pick: int | None) -> None:
     """The work is that of the row `pick` of the front, or else of the recommendation."""
     study, baseline = result.study, result.baseline.indices
     point = result.recommended if pick is None else result.front[pick]
@@ -63,12 +56,11 @@ def show_placements(console: Console, result: Result, order: WorkOrder, pick: in
     _show_plan(console, plan_tables(study, baseline, result.business_case_for(point), order), order)
 
 
-def show_portfolio(console: Console, result: PortfolioResult, order: WorkOrder) -> None:
+def _show_portfolio(console: Console, result: PortfolioResult, order: WorkOrder) -> None:
     show(console, heading(result.study.name), *portfolio.lead(result))
     show_table(console, portfolio.summary_table(result))
     _show_wide_guarantee(console, result)
-    show_table(console, portfolio.curve_table(result))
-    show_table(console, portfolio.work_table(result))
+    show_table(console, portfolio.curve_table(result), portfolio.work_table(result))
     plan = plan_tables(result.study, result.baseline, result.business_case, order)
     _show_plan(console, plan, order)
 
@@ -79,8 +71,7 @@ def _show_wide_guarantee(console: Console, result: Result | PortfolioResult) -> 
 
 
 def _show_plan(console: Console, plan: list[TextTable], order: WorkOrder) -> None:
-    for table in plan:
-        show_table(console, table)
+    show_table(console, *plan)
     if len(order.steps) > MOST_STEPS:
         show(console, "Every step is in what --json and --out give.")
 
@@ -90,11 +81,9 @@ def show_answer(
 ) -> None:
     """Only tours and comparisons need no `order`."""
     match answer:
-        case TourResult():
-            show_tours(console, answer)
-        case Comparison():
-            show_comparison(console, answer)
+        case TourResult() | Comparison():
+            _show_overview(console, answer)
         case Result() if order:
-            show_placements(console, answer, order, pick)
+            _show_placements(console, answer, order, pick)
         case PortfolioResult() if order:
-            show_portfolio(console, answer, order)
+            _show_portfolio(console, answer, order)

@@ -21,8 +21,7 @@ def show_fit(console: Console, calibration: Calibration) -> None:
     show(console, f"Fault rates × {factors.rates:.6g}, repair times × {factors.repair_times:.6g}")
     if fit:
         show(console, _lead(fit), *fit.notes)
-        show_table(console, _zone_table(fit))
-        show_table(console, _index_table(calibration, fit))
+        show_table(console, _zone_table(fit), _index_table(calibration, fit))
 
 
 def show_calibration(
@@ -53,7 +52,7 @@ def _zone_table(fit: HistoryFit) -> TextTable:
     zones = sorted(fit.zones, key=lambda zone: -abs(zone.fitted_rate - zone.stated_rate))
     rows = [
         [
-            f"{zone.head.kind.replace('_', ' ')} {zone.head.section}",
+            str(zone.head),
             f"{zone.events:,}",
             *(f"{rate:.3f}" for rate in (zone.observed_rate, zone.stated_rate, zone.fitted_rate)),
             "-" if zone.observed_hours is None else f"{zone.observed_hours:.2f}",
@@ -61,15 +60,10 @@ def _zone_table(fit: HistoryFit) -> TextTable:
         ]
         for zone in zones[:_MOST_ZONES]
     ]
-    title = (
-        "Zones"
-        if len(zones) <= _MOST_ZONES
-        else f"The {_MOST_ZONES} of {len(zones):,} zones that move most"
-    )
+    most = f"The {_MOST_ZONES} of {len(zones):,} zones that move most"
     headings = ["", "Events", "Faults [/yr]\nobserved", "stated", "fitted"]
-    return TextTable(
-        title, [*headings, "Outage [h]\nobserved", "Repair [h]\nstated", "fitted"], rows
-    )
+    headings += ["Outage [h]\nobserved", "Repair [h]\nstated", "fitted"]
+    return TextTable(most if len(zones) > _MOST_ZONES else "Zones", headings, rows)
 
 
 def _index_table(calibration: Calibration, fit: HistoryFit) -> TextTable:

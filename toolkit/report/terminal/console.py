@@ -43,17 +43,18 @@ def heading(text: str) -> Text:
     return Text(legible(text), style="bold")
 
 
-def show_table(console: Console, table: TextTable) -> None:
-    """Where the terminal is too narrow for its numbers, the table is shown in parts."""
-    labels = list(range(table.labels))
-    groups = [[*labels, table.labels]]
-    for column in range(table.labels + 1, len(table.headings)):
-        if _least_width(table, [*groups[-1], column]) > console.width:
-            groups.append([*labels])
-        groups[-1].append(column)
-    for group in groups:
-        title = [heading(table.title)] if table.title and group is groups[0] else []
-        show(console, "", *title, _rich_table(table, group))
+def show_table(console: Console, *tables: TextTable) -> None:
+    """Prints each table, in several parts if its columns of numbers do not fit the terminal."""
+    for table in tables:
+        labels = list(range(table.labels))
+        groups = [[*labels, table.labels]]
+        for column in range(table.labels + 1, len(table.headings)):
+            if _least_width(table, [*groups[-1], column]) > console.width:
+                groups.append([*labels])
+            groups[-1].append(column)
+        for group in groups:
+            title = [heading(table.title)] if table.title and group is groups[0] else []
+            show(console, "", *title, _rich_table(table, group))
 
 
 def _least_width(table: TextTable, columns: list[int]) -> int:

@@ -34,14 +34,13 @@ def show_explanation(console: Console, explanation: Explanation, top: int) -> No
     sections = [(f"section {share.section}", share) for share in explanation.sections]
     zones = [(f"{z.head}, {z.length_km:,.1f} km", z.share) for z in explanation.zones]
     by_zone = "Where the faults are: zones, by the device at their head"
-    for table in (
+    tables = (
         _share_table("Where the faults are: sections", sections, explanation, measures, top),
         _share_table(by_zone, zones, explanation, measures, top),
         load_point_table(evaluation, top),
         _worth_table(explanation, measures, top),
-    ):
-        if table.rows:
-            show_table(console, table)
+    )
+    show_table(console, *(table for table in tables if table.rows))
 
 
 def _share_table(
@@ -92,7 +91,7 @@ def _worth_table(explanation: Explanation, measures: list[Measure], top: int) ->
 def show_fault(console: Console, explanation: FaultExplanation) -> None:
     feeder, share = explanation.feeder, explanation.share
     show(console, heading(f"{feeder.name}: a fault on section {explanation.section}"))
-    show(console, f"Placement: {phrases.placement_label(explanation.placement_name)}")
+    show(console, phrases.placement_line(explanation.placement_name))
     for story in explanation.stories:
         if story.rate or story is explanation.stories[0]:
             show_table(console, _story_table(story))

@@ -31,7 +31,7 @@ def show_import(
         "Main line": counted(len(feeder.main), "section"),
         "Candidates": f"sites for {listed(sites)}" if sites else "none",
     }
-    show(console, heading(feeder.name), pairs(list(totals.items())))
+    show(console, heading(feeder.name), pairs(totals.items()))
     show_notes(console, read, assumed, left_out or ["nothing"])
 
 

@@ -1,6 +1,7 @@
 """`toolkit simulate`"""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 from rich.console import Console
 
@@ -21,10 +22,8 @@ def show_simulation(console: Console, simulation: Simulation) -> None:
         title = INDICES[name].heading(None)
         show_table(console, TextTable("", [title, *simulation.placements], _statistics(index)))
         bars = _histogram(index, simulation.years, block)
-        show_table(
-            console,
-            TextTable("", [f"Years by {INDICES[name].label}", *simulation.placements], bars),
-        )
+        title = f"Years by {INDICES[name].label}"
+        show_table(console, TextTable("", [title, *simulation.placements], bars))
 
 
 def _statistics(index: IndexSimulation) -> list[list[str]]:
@@ -48,12 +47,8 @@ def _statistics(index: IndexSimulation) -> list[list[str]]:
 def _histogram(index: IndexSimulation, years: int, block: str) -> list[list[str]]:
     most = max(count for spread in index.spreads for count in spread.histogram)
     rows = []
-    for place, low in enumerate(index.edges):
-        label = (
-            f"{low:g} to {index.edges[place + 1]:g}"
-            if index.edges[place + 1 :]
-            else f"{low:g} or more"
-        )
+    labels = [f"{low:g} to {high:g}" for low, high in pairwise(index.edges)]
+    for place, label in enumerate([*labels, f"{index.edges[-1]:g} or more"]):
         counts = (spread.histogram[place] for spread in index.spreads)
         rows.append(
             [label, *(f"{block * round(_BAR * n / most)} {100 * n / years:5.1f} %" for n in counts)]
