@@ -60,7 +60,7 @@ def positive(text: str) -> int:
 
 
 def amount(dimension: Dimension) -> Callable[[str], float]:
-    """An argument such as `4.5h` or "270 min", which states its unit as a file would."""
+    """Makes the parser of a quantity with its unit, such as `4.5h` or "270 min"."""
 
     def parse(text: str) -> float:
         unit = re.sub(r"^[-+\d.,]+(e[-+]?\d+)?", "", text)
@@ -73,7 +73,7 @@ def amount(dimension: Dimension) -> Callable[[str], float]:
 
 
 def pair(text: str, form: str, example: str) -> tuple[str, str]:
-    """The two sides of an argument's first equals sign."""
+    """Splits an argument at its first equals sign. `form` and `example` go into the error."""
     left, equals, right = text.partition("=")
     if not equals:
         raise ArgumentTypeError(f"expected {form}, such as {example}, not '{text}'")
@@ -81,7 +81,7 @@ def pair(text: str, form: str, example: str) -> tuple[str, str]:
 
 
 def column(roles: Collection[str], example: str) -> Callable[[str], tuple[str, str]]:
-    """An argument that gives a header its role."""
+    """Makes the parser of `--column ROLE=HEADER`, which gives (role, header)."""
 
     def parse(text: str) -> tuple[str, str]:
         role, header = pair(text, "ROLE=HEADER", example)
@@ -129,5 +129,5 @@ def print_record(
 
 
 def say(text: str, end: str = "\n") -> None:
-    """Prints text that may hold the names of files."""
+    """Prints text, with escapes for any control characters in the names of files."""
     print(legible(text), end=end, flush=True)

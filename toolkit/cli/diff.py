@@ -98,7 +98,7 @@ def _compare(
 
 
 def _at_revision(path: Path, revision: Revision) -> Record:
-    """Errors name the revision, as their lines may not be the working file's."""
+    """Loads the file as it was at a revision. Errors are located as `REVISION:file`."""
     try:
         return load_through(revision, path)
     except InputError as error:

@@ -23,7 +23,7 @@ def execute(_: Namespace) -> Status:
         raise missing_extra(Location("toolkit lsp", line=0), "the language server", "lsp")
     from toolkit.lsp.server import server
 
-    # There is nothing to put in order, and an orderly end would wait for the next line of input.
+    # There is nothing to clean up, and a graceful end would wait for the next line of input.
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_DFL)
@@ -31,5 +31,5 @@ def execute(_: Namespace) -> Status:
     protocol = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     server.start_io(sys.stdin.buffer, protocol)
-    # The protocol asks for status 1 where the editor leaves without a word.
+    # The protocol asks for status 1 if the editor exits without a shutdown request.
     return Status.DONE if server.was_shut_down else Status.NO

@@ -41,7 +41,8 @@ exit status: 0 done; 1 the answer is no; 2 bad input or usage
 
 
 def main(arguments: Sequence[str], started: float | None = None) -> int:
-    """`started` is when the process did, by `time.perf_counter`; by default now."""
+    """Runs a command and returns its exit status. `started` is the `time.perf_counter` at which the
+    process began; by default now."""
     with graceful_termination(), safe_streams() as out:
         status = _execute(arguments, started or time.perf_counter())
         out.flush()

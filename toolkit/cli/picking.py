@@ -25,7 +25,7 @@ def point_name(text: str) -> int | str:
 
 
 def check_can_pick(study: AnyStudy, name: int | str) -> None:
-    """All that can be known before solving."""
+    """Raises an InputError, before any solving, if `--pick name` cannot apply to this study."""
     if not isinstance(study, Study) or study.is_comparison:
         raise input_error(study.location, "--pick takes a study of one feeder, with one run")
     if name in NEED_CCDF and not study.feeder.ccdfs:
@@ -35,7 +35,7 @@ def check_can_pick(study: AnyStudy, name: int | str) -> None:
 
 
 def show_picked(result: Result, row: int, order: WorkOrder, content: Json | None) -> None:
-    """As a further key of the JSON, where there is that `content`."""
+    """Prints the picked point: as the key `picked` of the JSON `content`, or else as text."""
     if content is None:
         show_answer(make_console(sys.stdout), result, order, row)
     else:

@@ -19,7 +19,7 @@ _IN_ASCII |= {"≤": "<=", "≥": ">=", "’": "'", "“": '"', "”": '"'}
 
 
 class SafeStream:
-    """Once a write has failed, it notes why and drops all that follows."""
+    """Wraps a text stream. After a failed write it keeps the error and discards further output."""
 
     def __init__(self, stream: TextIO | None) -> None:
         """Python gives None for a stream that the caller has closed."""
@@ -30,7 +30,7 @@ class SafeStream:
 
     @property
     def loss(self) -> str | None:
-        """Why output that someone still wanted is lost, if any is."""
+        """The reason that output was lost; None if none was, or if the reader closed the pipe."""
         if self._failure is None or self._failure.errno in _READER_GONE:
             return None
         return self._failure.strerror or str(self._failure)
@@ -60,7 +60,7 @@ class SafeStream:
 
 @contextmanager
 def safe_streams() -> Iterator[SafeStream]:
-    """Puts both in place, and gives standard output."""
+    """Wraps standard output and standard error, and yields the wrapper of standard output."""
     codecs.register_error("toolkit", _as_ascii)
     out, err = SafeStream(sys.stdout), SafeStream(sys.stderr)
     with redirect_stdout(cast(TextIO, out)), redirect_stderr(cast(TextIO, err)):
@@ -72,7 +72,7 @@ def safe_streams() -> Iterator[SafeStream]:
 
 
 def _as_ascii(error: UnicodeError) -> tuple[str, int]:
-    """A console that cannot show Thai names gets escapes for them, and still the numbers."""
+    """A codec error handler: writes what the console cannot encode as ASCII or as escapes."""
     assert isinstance(error, UnicodeEncodeError), "these streams only write"
     lacking = legible(error.object[error.start : error.end]).translate(str.maketrans(_IN_ASCII))
     return lacking.encode("ascii", "backslashreplace").decode(), error.end

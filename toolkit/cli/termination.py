@@ -1,4 +1,4 @@
-"""Turns SIGTERM and SIGHUP into an exception, so that a command can put its affairs in order."""
+"""Turns SIGTERM and SIGHUP into an exception, so that a command can clean up before it ends."""
 
 import os
 import signal
@@ -12,12 +12,12 @@ _SECONDS_TO_END = 10
 
 
 class Terminated(BaseException):
-    """Like KeyboardInterrupt, it passes every handler of ordinary errors. It names the signal."""
+    """Raised with the signal's name. Like KeyboardInterrupt, `except Exception` misses it."""
 
 
 @contextmanager
 def graceful_termination() -> Iterator[None]:
-    """A signal that the caller ignores, as under `nohup`, or handles is left to the caller."""
+    """Raises Terminated on these signals, unless the caller handles or ignores them (`nohup`)."""
     known = (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
     is_main = threading.current_thread() is threading.main_thread()
     ours = [number for number in known if is_main and signal.getsignal(number) == signal.SIG_DFL]
@@ -27,7 +27,7 @@ def graceful_termination() -> Iterator[None]:
 
     def terminate(number: int, _: object) -> None:
         if os.getpid() != command:
-            # A forked worker has nothing to put in order.
+            # A forked worker has nothing to clean up.
             os._exit(Status.BAD_INPUT)
         # `timeout` sends its signal twice, and the second must not cut the ending short.
         if last_resort.ident is None:

@@ -45,7 +45,7 @@ class Checker:
         self._check_next([document.uri, *self._studies()])
 
     def files_changed(self) -> None:
-        """A file came, went or changed on disk, and any study may name it."""
+        """Checks every open study, after a file was created, changed or deleted on disk."""
         self._check_next(self._studies())
 
     def closed(self, uri: str) -> None:

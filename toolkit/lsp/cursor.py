@@ -9,7 +9,7 @@ from toolkit.lsp.document import TOKEN, Document
 from toolkit.model.diagnostic import Location
 
 PLACEHOLDER = "\ufffc"
-"""Stands in for the token. It parses as a name, a key or a unit, and no reader knows it."""
+"""Put in place of the token. It parses as a name, a key or a unit, and no reader knows it."""
 
 
 @frozen(kw_only=True)
@@ -36,7 +36,7 @@ class Cursor:
 
 
 def cursor_at(document: Document, place: Location) -> Cursor | None:
-    """None in a comment."""
+    """The token and the statement at this place in the document, or None in a comment."""
     assert document.language, "the server passes over other documents"
     parser, line, column = grammar(document.language), place.line_text, place.column - 1
     around = (found for found in TOKEN.finditer(line) if found.start() <= column <= found.end())

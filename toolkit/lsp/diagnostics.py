@@ -60,7 +60,7 @@ def _as_lsp(document: Document, found: Diagnostic) -> types.Diagnostic:
 def _error_at_path(
     path: types.Range, other: Document, errors: list[Diagnostic]
 ) -> types.Diagnostic:
-    """A study must not look sound while a file that it names is not."""
+    """An error on a path in a study, which points to the first error in the file that it names."""
     first = errors[0]
     there = types.Location(other.uri, other.range_of(first.location))
     tally = f"{Path(other.file).name} has {counted(len(errors), 'error')}"

@@ -1,7 +1,7 @@
-"""A file as the editor holds it, and the way between its positions and the readers' places.
+"""A file's text in the editor, and the conversion between LSP positions and our Locations.
 
-The readers count characters of clean text. An editor counts code units of the text as it is, and
-knows fewer line ends.
+A Location counts the characters of normalised text (see `clean`). LSP counts the code units of the
+raw text, and knows only CR and LF as line ends.
 """
 
 import os
@@ -45,7 +45,7 @@ class Document:
 
     @cached_property
     def file(self) -> str:
-        """Its name for the readers: its path, or its URI if it has none."""
+        """The file name that the readers get: the path, or the URI if there is none."""
         # pygls would cut the path at a semicolon.
         return to_fs_path(self.uri.replace(";", "%3B")) or self.uri
 
@@ -58,7 +58,7 @@ class Document:
 
     @cached_property
     def clean_source(self) -> Source:
-        """Unlike `decoded`, it refuses nothing. The zero byte goes, as no path may hold one."""
+        """The normalised text. Unlike `decoded`, it never raises; zero bytes are replaced."""
         return Source(self.file, clean(self.text).replace("\0", UNKNOWN_LETTER))
 
     def decoded(self) -> Source:
@@ -70,7 +70,7 @@ class Document:
         return types.Range(self._position(0), self._position(len(self.text)))
 
     def range_of(self, place: Location, length: int | None = None) -> types.Range:
-        """So many characters from `place`; by default the token there."""
+        """The LSP range of `length` characters from `place`; by default of the token there."""
         start, end = self._line_spans[min(max(place.line, 1), len(self._line_spans)) - 1]
         line, column = self.text[start:end], place.column - 1
         if length is None:
@@ -112,7 +112,7 @@ class Document:
 
 
 def _raw_column(line: str, column: int) -> int:
-    """Where in `line` the clean line's `column` is: past any accents and invisible characters."""
+    """Converts a column of the normalised line to the same place in the raw `line`."""
     if line.isascii():
         return min(column, len(line))
     return bisect_right(range(len(line) + 1), column, key=lambda end: len(clean(line[:end]))) - 1

@@ -1,7 +1,7 @@
-"""What may stand at the cursor.
+"""Works out which keywords, units or names may be typed at the cursor.
 
-The grammar gives its own words. For the rest, the line is finished with a blank at the cursor and
-given to the reader, which shows the keys or units that it holds the blank against.
+The grammar gives its own keywords. For the rest, the line is completed with a placeholder at the
+cursor and run through the reader, which records the keys or units that it would accept there.
 """
 
 import re
@@ -92,7 +92,7 @@ def _in_rule(rule: str, cursor: Cursor) -> Expected:
 
 
 def _placeholder_rules(node: Node) -> Iterator[tuple[str, int]]:
-    """The rule that the blank is a part of, and which part."""
+    """Each grammar rule that holds the placeholder, with the placeholder's position in it."""
     for position, part in enumerate(node.parts):
         if isinstance(part, Node):
             yield from _placeholder_rules(part)

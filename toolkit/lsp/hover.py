@@ -37,7 +37,7 @@ def hover(document: Document, cursor: Cursor, _: OpenFiles) -> types.Hover | Non
 
 
 def _section_at(cursor: Cursor, feeder: Feeder) -> str | None:
-    """The one that is named, or else the one whose row this is."""
+    """The id of the section named at the cursor, or else of the table row that it is in."""
     if referent_at(cursor) == "section":
         return cursor.name if cursor.name in feeder.sections else None
     rows = feeder.sections.values() if cursor.block and not cursor.is_first_entry else ()
@@ -67,7 +67,7 @@ def _share_of_saidi(document: Document, feeder: Feeder, id_: str) -> str:
 
 @lru_cache(maxsize=1)
 def _saidi_by_section(document: Document) -> dict[str, float]:
-    """As `toolkit explain` gives it."""
+    """The SAIDI that each section's faults cause, as `toolkit explain` gives it."""
     feeder = parse_feeder(document).feeder
     assert feeder, "only a sound feeder is evaluated"
     arrays = FeederArrays(feeder)

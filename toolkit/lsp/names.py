@@ -46,7 +46,7 @@ def parse_feeder(document: Document) -> ParsedFeeder:
 def declarations(
     document: Document, kind: str, files: OpenFiles
 ) -> Iterator[tuple[str, Document, Location]]:
-    """The things of this kind that a feeder declares, or the feeders of a study."""
+    """The name, document and place of each `kind` of thing in a feeder, or in a study's feeders."""
     feeders = [document]
     if document.language == "study":
         named = dict.fromkeys(file for _, file in files.named_by(document))
@@ -63,7 +63,7 @@ def referent_at(cursor: Cursor) -> str | None:
 
 
 def definitions(document: Document, cursor: Cursor, files: OpenFiles) -> list[types.Location]:
-    """In a portfolio, a placement or a pattern may have several."""
+    """Where the name or path at the cursor is defined. In a portfolio there may be several."""
     targets = []
     if kind := referent_at(cursor):
         declared = declarations(document, kind, files)

@@ -18,7 +18,7 @@ _NAME_FILES = ("feeder", "feeders", "tsp", "reference")
 
 
 class OpenFiles(FileSystem):
-    """One moment's view, which later edits do not change."""
+    """A snapshot of the open documents, laid over the files on disk."""
 
     def __init__(self, documents: Iterable[Document], encoding: str) -> None:
         self._open = {canonical_path(document.file): document for document in documents}
@@ -37,7 +37,7 @@ class OpenFiles(FileSystem):
         return super().read_bytes(path)
 
     def matching(self, folder: Path, pattern: str) -> list[str]:
-        """With the files that are open and were never saved."""
+        """The paths that match a pattern, including open files that were never saved."""
         found = super().matching(folder, pattern)
         for document in self._open.values():
             # Windows has no path from one drive to another.
@@ -48,7 +48,7 @@ class OpenFiles(FileSystem):
         return list(dict.fromkeys(found))
 
     def document(self, file: str) -> Document:
-        """The open one, or else the file as an editor would show it."""
+        """The open document of this file, or else one read from disk."""
         if found := self._open.get(canonical_path(file)):
             return found
         try:

@@ -43,7 +43,7 @@ class Server(LanguageServer):
         return OpenFiles(self.documents.values(), self.encoding)
 
     def take(self, uri: str) -> Document:
-        """The document as it now is."""
+        """Stores and returns a snapshot of the editor's current text at this URI."""
         held = self.workspace.get_text_document(uri)
         document = Document(uri, held.source, self.encoding, held.language_id, held.version)
         self.documents[uri] = document

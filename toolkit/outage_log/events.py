@@ -1,4 +1,4 @@
-"""The faults of one feeder in a log: its rows joined into events, and where each took place."""
+"""Picks one feeder's rows from a log, groups them into events, and locates each on a node."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -16,7 +16,7 @@ from toolkit.reliability.arrays import Bools, Floats, Ints
 NO_PLACE, UNKNOWN_PLACE = -1, -2
 _HOUR, _DAY = np.timedelta64(1, "h"), np.timedelta64(1, "D")
 _DAYS_A_YEAR = 365.25
-# A wait of so many usual gaps for the first event is likely enough (2 %) to be chance.
+# By chance alone, 2 % of logs go this many mean gaps without an event.
 _USUAL_GAPS = 4
 _ENOUGH_TO_SHOW_A_PERIOD = 30
 _KIND = re.compile(
@@ -27,7 +27,7 @@ _BREAKER = {"breaker", "circuit breaker", "feeder breaker", "cb", "source", "sub
 
 @frozen(eq=False)
 class Events:
-    """Sustained and unplanned, and not on a major event day."""
+    """One entry for each sustained, unplanned event that is not on a major event day."""
 
     years: float
     hours: Floats
@@ -110,7 +110,8 @@ def _rows_of(log: OutageLog, feeder: Feeder, name: str | None) -> Bools:
 
 
 def _years_covered(log: OutageLog) -> float:
-    """From New Year to New Year, at each end where the log could well reach that far."""
+    """Estimates the years that a log spans. Each end is extended to New Year if that is within a
+    few mean gaps between events, and else by one gap."""
     first, last = log.starts.min(), log.starts.max()
     days, count = float((last - first) / _DAY), len(np.unique(log.events))
     if days < _DAYS_A_YEAR and count < _ENOUGH_TO_SHOW_A_PERIOD:
@@ -123,7 +124,7 @@ def _years_covered(log: OutageLog) -> float:
 
 
 def _nodes(labels: Labels | None, feeder: Feeder, ids: Sequence[str], rows: int) -> Ints:
-    """A place is a section's id, perhaps after its kind: `7`, `fuse 7`; or else the breaker."""
+    """The node of each row. A cell names a section (`7` or `fuse 7`) or the breaker."""
     if labels is None:
         return np.full(rows, NO_PLACE)
     exact = {id_: node for node, id_ in enumerate(ids)}
@@ -153,6 +154,6 @@ def _max_by_event(numbers: Ints, values: Floats) -> Floats:
 
 
 def _of_longest_row(numbers: Ints, hours: Floats, nodes: Ints) -> Ints:
-    """Of an event's rows that name a place, the one that waited longest is nearest the fault."""
+    """The node of each event: that of its longest located row, which is nearest the fault."""
     order = np.lexsort((hours, nodes >= 0, numbers))
     return nodes[order][np.flatnonzero(np.diff(numbers[order], append=-1))]

@@ -29,7 +29,7 @@ class Fit:
 
 
 class _Zones:
-    """The zones that the log can tell apart, and what the stated data expect of each."""
+    """The zones that the log can distinguish, with their stated rates and durations."""
 
     def __init__(self, arrays: FeederArrays, placement: Placement, events: Events) -> None:
         arrays = arrays.with_ties_built(placement.ties)
@@ -53,8 +53,8 @@ class _Zones:
         self.switched_hours = _ratio(self._sums(switched), self.logged_rates)
 
     def _heads(self, batch: Batch, events: Events) -> Ints:
-        """A log that names only the device that tripped cannot tell a switch's zone from the one
-        above it."""
+        """The head of each node's zone. If the log names only protective devices that tripped, a
+        switch starts no zone of its own."""
         if not (self.places >= 0).any():
             return np.zeros(len(self.codes), dtype=np.intp)
         named = events.device_nodes[(events.section_nodes < 0) & (events.device_nodes >= 0)]

@@ -75,7 +75,7 @@ class _Contributions:
     def parts(
         self, labels: Labels | None, rows: Ints, served: Mapping[str, float], years: int = 1
     ) -> tuple[HistoryPart, ...]:
-        """The largest SAIDI first."""
+        """The indices of `rows` for each feeder or cause in `labels`, the largest SAIDI first."""
         if labels is None:
             return ()
         present, codes = np.unique(labels.codes[rows], return_inverse=True)
@@ -107,7 +107,7 @@ def _indices(sums: Floats) -> dict[str, Any]:
 
 
 def _served(log: OutageLog, stated: Mapping[str, int]) -> dict[str, float]:
-    """The customers of each feeder: as the user states, or else the most that its rows do."""
+    """The customers of each feeder: the number stated, or else the largest in its rows."""
     names = log.feeders.names if log.feeders else ()
     most = np.zeros(len(names))
     if log.feeders and log.served is not None:

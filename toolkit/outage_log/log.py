@@ -12,7 +12,7 @@ _LONGEST_MOMENTARY_HOURS = 5 / 60
 
 @frozen(eq=False)
 class Labels:
-    """A column of text, as a number for each row."""
+    """A categorical column: its distinct texts, and for each row an index into them."""
 
     names: tuple[str, ...]
     """An empty cell is ""."""

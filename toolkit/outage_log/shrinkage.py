@@ -1,4 +1,7 @@
-"""Fits a factor for each zone, pulled towards the feeder's. docs/history.md states the rules."""
+"""Empirical Bayes estimates of each zone's factors, shrunk towards the whole feeder's.
+
+docs/history.md states the rules.
+"""
 
 import numpy as np
 from attrs import frozen

@@ -32,8 +32,9 @@ def output_files(
     evaluations: Sequence[Evaluation] = (),
     orders: Mapping[int, WorkOrder] | None = None,
 ) -> OutputFiles:
-    """`order` is the recommendation's. A study of one feeder also comes with the evaluations of
-    its baseline and recommendation, and with `orders` by row of its front."""
+    """Makes the content of each file. `order` is the recommendation's order of work. A study of one
+    feeder also needs `evaluations` of its baseline and recommendation, and `orders` by row of its
+    front."""
     files = {"result.json": dumps(answer_json(answer, order)).encode()}
     if isinstance(answer, Comparison | TourResult):
         return OutputFiles(files | _figure_files(answer))

@@ -55,7 +55,7 @@ def _figures(record: Record, watcher: Watcher | None) -> _Figures:
 
 
 def _work_of(result: PortfolioResult) -> Placement:
-    """As one placement, whose ids say which feeder."""
+    """A portfolio's new work as one placement, with the feeder's name before each id."""
     items = {
         site._replace(section=f"{allotment.name}{WITHIN}{site.section}"): item
         for allotment in result.allotments

@@ -16,7 +16,7 @@ from toolkit.review.repository import Repository, Revision
 
 @frozen
 class Side:
-    """Git starts a driver at the top of the work tree."""
+    """The old or the new version of a file. Git runs its driver at the top of the work tree."""
 
     name: str
     """The path from the top; but under `--relative`, only the end of it."""
@@ -55,7 +55,7 @@ class Side:
         return {path.as_posix().removesuffix(self.name) for _, path in self._revisions()}
 
     def _omitted_folder(self) -> Path | None:
-        """The folder that `name` starts from, where `copy` is the working file and so shows it."""
+        """The folder that `--relative` cut from `name`, known if `copy` is the working file."""
         if Path(self.copy).is_absolute() or not f"/{self.copy}".endswith(f"/{self.name}"):
             return None
         return Path(self.copy.removesuffix(self.name))

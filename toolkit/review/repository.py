@@ -24,7 +24,7 @@ class Repository:
 
     @classmethod
     def holding(cls, file: Path) -> "Repository":
-        """A work tree that the environment names comes first, then the one around the file."""
+        """The repository of `file`: the one that GIT_WORK_TREE names, or else the one around it."""
         folder = next(parent for parent in file.absolute().parents if parent.is_dir()).resolve()
         ways = [(folder, _own_environment()), (Path.cwd(), dict(os.environ))]
         try:

@@ -53,7 +53,7 @@ def assumptions(study: Study) -> list[tuple[str, str]]:
 
 
 def _described(subject: str, attributes: Attributes) -> str:
-    """An annuity has more digits than anyone wants to read."""
+    """The facts of one subject as text, with costs rounded to two decimals."""
     if not subject.startswith(("costs", "prices")):
         return described(attributes)
     return "; ".join(

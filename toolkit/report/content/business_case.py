@@ -21,7 +21,7 @@ _UNPRICED = "not all priced"
 
 
 def case_rows(case: BusinessCase, baseline: Indices, currency: str | None) -> list[tuple[str, str]]:
-    """The baseline settles which rows there are, so all points of a study have the same."""
+    """The label and value of each row. All points of one study get the same rows."""
     yearly, once = _MONEY.unit_in(currency), f" [{currency}]" if currency else ""
     has_benefit, has_prices = case.yearly_benefit is not None, baseline.capital is not None
     capital = _UNPRICED if case.capital is None else SPENT.format(case.capital)
@@ -63,7 +63,7 @@ def _payback(case: BusinessCase) -> str:
 def plan_tables(
     study: Study | PortfolioStudy, baseline: Indices, case: BusinessCase, order: WorkOrder
 ) -> list[TextTable]:
-    """The case and the order, unless there is no work."""
+    """The tables of the business case and of the order of work; none if there is no work."""
     if not order.steps:
         return []
     return [case_table(case, baseline, study.currency), _order_table(study, baseline, order)]
@@ -93,13 +93,13 @@ def step_before_work(baseline: Indices) -> WorkStep:
 
 
 def step_text(changes: Iterable[Change], feeder: str | None = None) -> str:
-    """Devices go before others come, so that no constraint is broken meanwhile."""
+    """One step's changes in a line. Removals come first, so that constraints hold meanwhile."""
     text = phrases.in_one_line(reversed(phrases.work_lines(changes)))
     return text if feeder is None else f"{feeder}: {text}"
 
 
 def _order_table(study: Study | PortfolioStudy, baseline: Indices, order: WorkOrder) -> TextTable:
-    """Of a long order, the first steps and then all the others as one."""
+    """The running totals after each step. A long order ends in one row for all later steps."""
     columns, steps = order_columns(study, [order]), order.steps
     listed = steps if len(steps) <= MOST_STEPS else steps[:_FIRST_STEPS]
     lines = [

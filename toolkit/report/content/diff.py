@@ -53,5 +53,5 @@ def _differ(old: float | None, new: float | None) -> bool:
 
 
 def _only(names: list[str], figures: dict[str, float | None]) -> dict[str, float | None]:
-    """A version without an answer stays empty."""
+    """The figures with these names, or nothing for a version that has no answer."""
     return {name: figures.get(name) for name in names} if figures else {}

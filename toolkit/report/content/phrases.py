@@ -148,7 +148,7 @@ def work_lines(changes: Iterable[Change]) -> list[tuple[str, list[str]]]:
 
 
 def work_wordings() -> list[tuple[Change, str, str]]:
-    """Every kind of change in the order of `work_lines`, worded for one section and for `#`."""
+    """Each possible change, with its singular phrase and its plural one, where `#` is the count."""
     pairs = [*permutations([None, *DEVICE_KINDS], 2), (None, TIE.name), (TIE.name, None)]
     changes = sorted((Change(section="", old=old, new=new) for old, new in pairs), key=_work_order)
     return [(c, _work_phrase(c, 1), _work_phrase(c, 2).replace("2", "#")) for c in changes]

@@ -48,7 +48,7 @@ def summary_table(result: PortfolioResult) -> TextTable:
 
 
 def curve_table(result: PortfolioResult) -> TextTable:
-    """The best for each tenth of what is spent at the limit."""
+    """The best value of the objective at each tenth of the greatest spending."""
     measure, money = (INDICES[name] for name in result.study.objectives)
     spending = [-getattr(indices, money.name) for indices in result.curve]
     budgets = (spending[0] * step / _CURVE_STEPS for step in range(_CURVE_STEPS))

@@ -57,7 +57,7 @@ def against_baseline(
 
 
 def step_table(result: Result) -> TextTable | None:
-    """Only a short ladder is worth reading."""
+    """What each point of the front buys beyond the next cheaper one; None for a long front."""
     steps = result.steps
     if not 0 < len(steps) <= _MOST_STEPS:
         return None

@@ -51,7 +51,7 @@ def curve_csv(result: PortfolioResult) -> bytes:
 
 
 def work_csv(result: PortfolioResult, order: WorkOrder) -> bytes:
-    """By feeder. Each change has the number of its step, and the utility's totals after that."""
+    """A row for each change, by feeder, with its step's number and the totals after that step."""
     names = [
         measure.name for measure in shown_indices(result.baseline) if measure.name != "capital"
     ]

@@ -25,7 +25,7 @@ _SAVED_INDICES = ("saifi", "saidi", "maifi", "ens", "investment", "cost")
 
 
 def result_text(result: SingleAnswer, inputs: str) -> str:
-    """`inputs` is the digest of the study."""
+    """The text of the file. `inputs` is the digest of the study."""
     opening = [_HEADER, *opening_lines(inputs), *_solver_lines(result)]
     if result.stopped == "time":
         opening.append(f"{NOT_REPEATABLE}  # the search stopped on time, so another run may differ")
@@ -55,7 +55,7 @@ def _solver_lines(result: SingleAnswer) -> list[str]:
 
 
 def saved_facts(source: Source) -> list[str]:
-    """The lines of a saved file that state something."""
+    """The lines of a saved file, without comments and blank lines. A newer format is an error."""
     facts = _facts(source.text)
     stated = next((line for line in facts if line.startswith("format ")), f"format {FORMAT}")
     if stated != f"format {FORMAT}":
@@ -92,7 +92,7 @@ def feeder_label(allotment: Allotment) -> str:
 
 
 def saved_work(facts: Sequence[str], label: str, feeder: Feeder) -> Placement:
-    """The work in the lines with this label, less whatever the feeder does not have."""
+    """Reads back the placement saved under `label`, skipping sections that the feeder lacks."""
     (opening,) = _facts(f"{label}:")
     by_item: dict[str, list[str]] = {}
     ids = {" ".join(_facts(name_text(id_))): id_ for id_ in feeder.sections}

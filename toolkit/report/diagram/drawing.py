@@ -1,4 +1,4 @@
-"""A diagram as a program gets it."""
+"""`Diagram`, which `toolkit.draw` returns."""
 
 from attrs import field, frozen
 

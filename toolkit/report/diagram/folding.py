@@ -8,7 +8,7 @@ from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.feeder import Feeder, Section, Tie
 from toolkit.model.placement import sorted_ids
 
-# Up to this many sections are all drawn. Past it, this many devices are, the weightiest first.
+# Up to this many sections are all drawn. Past it, this many devices are, the most important first.
 _MOST_SHOWN = 120
 # A feeder with few devices still shows its largest laterals, up to this many things in all.
 _LEAST_SHOWN = 40
@@ -39,7 +39,7 @@ class OpenEnd:
 
 
 def fold(feeder: Feeder, sites: Sites) -> list[Span]:
-    """The span at the head of each feeder."""
+    """Groups the sections into a tree of spans, and returns the root span of each feeder."""
     ordered = feeder.top_down()
     starts = _span_starts(feeder, ordered, sites)
     ties: dict[str, list[Tie]] = {}

@@ -65,8 +65,8 @@ def _branches(part: Part) -> list[Part]:
 
 
 def _chain(start: Part, leaves: dict[Part, int]) -> list[tuple[Part, list[Part]]]:
-    """The straight way on from `start`, along the main line or the bushier branch; and what
-    leaves it at the far end of each part."""
+    """The parts drawn in a straight line from `start`, each with the branches at its far end. The
+    line follows the main line, or else the branch with the most leaves."""
     chain = []
     part: Part | None = start
     while part is not None:
@@ -104,7 +104,7 @@ def _moved(block: _Block, column: int, row: int, side: int, joins_at: int) -> li
 
 
 def _trunk(head: Span, leaves: dict[Part, int], most_columns: int) -> list[Band]:
-    """A trunk cell ends at its column. Its far end stretches as a bar to make room for taps."""
+    """Lays out one feeder's trunk and laterals, in a new band after every `most_columns`."""
     bands = [Band(starts_feeder=True)]
     column, free = 0, {1: 0, -1: 0}
 

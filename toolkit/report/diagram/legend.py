@@ -18,7 +18,7 @@ _Sample = Callable[[Position], list[Shape]]
 
 
 def add_heading(scene: Scene, feeder: Feeder, caption: str | None) -> float:
-    """Gives the y below it. With no caption there is no heading, as in a report."""
+    """Draws the heading, and returns the y below it. With no caption it draws none."""
     scene.width = max(scene.width, _LEAST_WIDTH)
     if caption is None:
         return 0.0

@@ -29,7 +29,7 @@ _LABEL_SIZE, _MOST_NAMED = 9, 200
 
 
 def map_diagram(feeder: Feeder, placement: Placement, caption: str, places: Places) -> Scene:
-    """North is up. Devices are named where there is room, the weightiest first."""
+    """Draws the map with north up. Devices are labelled where there is room, reclosers first."""
     plane = _plane(feeder, places)
     xs, ys = zip(*plane.values(), strict=True)
     scale = _SIDE / (max(max(xs) - min(xs), max(ys) - min(ys)) or 1.0)
@@ -64,7 +64,7 @@ def map_diagram(feeder: Feeder, placement: Placement, caption: str, places: Plac
 
 
 def _plane(feeder: Feeder, places: Places) -> dict[str, Position]:
-    """The sections of a source that has no position at all lie at the first that is known."""
+    """The x and y of every section. Those of a source with none get the first known position."""
     plane = places.on_plane()
     if not plane:
         raise input_error(feeder.location, "a map needs x and y columns in the sections table")

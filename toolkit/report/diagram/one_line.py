@@ -186,7 +186,7 @@ def _widest(label: Text) -> float:
 
 
 def _shortened(text: str) -> str:
-    """Long ids mostly differ at their end, so the middle goes."""
+    """Cuts the middle out of a label that is too wide, since long ids mostly differ at the end."""
     head, tail = text[:5], text[5:][-40:]
     if shapes.text_width(text) <= _MOST_LABEL_WIDTH:
         return text

@@ -75,7 +75,7 @@ class Scene:
 
 
 def text_width(text: str, size: float = FONT_SIZE) -> float:
-    """No less than the width in the common sans-serif fonts."""
+    """An upper estimate of the text's width in pixels, in the common sans-serif fonts."""
 
     def ems(letter: str) -> float:
         if unicodedata.category(letter) == "Mn":

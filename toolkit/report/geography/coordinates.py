@@ -45,14 +45,14 @@ def in_metres(degrees: Positions, origin: Position | None = None) -> dict[str, P
 
 
 def unwrapped(degrees: Positions) -> Positions:
-    """With longitudes that run on past 180, so that neighbours across that meridian are near."""
+    """Adds 360 to longitudes just east of the 180th meridian, if the positions reach it."""
     if all(x < 170 for x, _ in degrees.values()):
         return degrees
     return {id_: (x + 360 * (x < -170), y) for id_, (x, y) in degrees.items()}
 
 
 def middle_of(degrees: Sequence[Position]) -> Position:
-    """Any longitude will do, and an average would fail across the 180th meridian."""
+    """An origin for `in_metres`: the middle latitude, and the first longitude (any will do)."""
     latitudes = [latitude for _, latitude in degrees]
     return degrees[0][0], (min(latitudes) + max(latitudes)) / 2
 

@@ -30,12 +30,12 @@ class Places:
     warnings: tuple[Diagnostic, ...]
 
     def on_plane(self) -> Positions:
-        """True to shape."""
+        """The positions on a flat map: in metres, or as stated if their system is unknown."""
         return coordinates.in_metres(self.far_ends) if self.is_in_degrees else self.far_ends
 
 
 def places_of(feeder: Feeder) -> Places:
-    """What is wrong with the coordinates gives warnings, and costs no more than it must."""
+    """Locates the sections. Outliers are skipped and a wrong `crs` is ignored, with warnings."""
     positions = {id_: s.position for id_, s in feeder.sections.items() if s.position}
     top_down = feeder.top_down() if positions else []
     warnings, is_in_degrees = [], False

@@ -1,4 +1,4 @@
-"""The `x` and `y` of sections: which to believe, and where a section without them lies."""
+"""Finds outliers among the `x` and `y` of sections, and fills in those that are missing."""
 
 import math
 from collections import defaultdict
@@ -12,8 +12,8 @@ Positions = Mapping[str, Position]
 """The far ends of sections, by id."""
 
 _ORIGIN = (0.0, 0.0)
-# How far from its feeder's middle a stray lies: in the radii that hold half of the feeder, and in
-# the lengths of all of its lines laid end to end.
+# An outlier's least distance from the middle of its feeder: in multiples of the median distance,
+# and in multiples of the feeder's total length.
 _OUTLIER_RADII, _OUTLIER_RADII_WITHOUT_LENGTHS, _OUTLIER_LENGTHS = 10, 100, 3
 
 
@@ -35,7 +35,8 @@ def outliers(top_down: Sequence[Section], positions: Positions) -> list[Section]
 
 
 def _bounds(sections: Sequence[Section], positions: Positions) -> tuple[Position, float] | None:
-    """A middle and a reach. The origin has no say, as many programs write it for `unknown`."""
+    """The median position, and the distance from it beyond which a section is an outlier. (0, 0) is
+    left out, as many programs write it for an unknown position."""
     stated = {s.id: positions[s.id] for s in sections if s.position and s.position != _ORIGIN}
     distinct = set(stated.values())
     if len(distinct) < 2:
@@ -49,7 +50,7 @@ def _bounds(sections: Sequence[Section], positions: Positions) -> tuple[Position
 
 
 def units_per_km(sections: Sequence[Section], positions: Positions) -> float | None:
-    """How long a km of the typical section is in these coordinates, if any section tells."""
+    """The median of coordinate distance over length in km; None if no section has both."""
     ratios = [
         drawn / section.length_km
         for section in sections
@@ -63,8 +64,8 @@ def units_per_km(sections: Sequence[Section], positions: Positions) -> float | N
 def fill_gaps(
     top_down: Sequence[Section], positions: Positions, along: Callable[[Section], bool]
 ) -> dict[str, Position]:
-    """Gives an end without a position that of the nearest end above it, or else below it.
-    Positions pass only `along` some sections."""
+    """Gives each section without a position that of the nearest one upstream, or else downstream. A
+    position is copied only across sections for which `along` is true."""
     found = dict(positions)
     links = [(s.id, s.parent) for s in top_down if s.parent is not None and along(s)]
     for ordered in (links, [(above, id_) for id_, above in reversed(links)], links):

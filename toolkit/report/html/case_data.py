@@ -12,7 +12,7 @@ from toolkit.model.wording import legible
 from toolkit.model.work_order import WorkOrder
 from toolkit.report.content import business_case, phrases
 
-# Beyond those shown, so that the rounding of hundreds of steps does not add up to one that is.
+# Decimals kept beyond those shown, so that rounding errors over hundreds of steps stay unseen.
 _SPARE_DECIMALS = 5
 
 
@@ -29,7 +29,8 @@ def add_cases(
 def add_orders(
     data: dict[str, Any], result: Result, orders: Mapping[int, WorkOrder], columns: list[Measure]
 ) -> None:
-    """A point's order is a list of numbers of steps. Each text and each step is held once."""
+    """Adds the orders of work to `data`. Each distinct step and text is stored once, and a point's
+    order is a list of indices of steps."""
     first = business_case.step_before_work(result.baseline.indices)
     texts: dict[tuple[Change, ...], int] = {}
     steps: dict[tuple[float | None, ...], int] = {}

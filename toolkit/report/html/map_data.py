@@ -72,7 +72,8 @@ def portfolio_map(result: PortfolioResult, places: Mapping[str, Places]) -> dict
 def _packed(
     layers: Sequence[_Layer], planes: Sequence[Positions], sections: int
 ) -> dict[str, Any] | None:
-    """A section is how many places back its parent is listed, or 0, and the step from there."""
+    """The data of map.js, or None with under two positions. Each section is three numbers in
+    `steps`: how many entries back its parent is (0 for none), and its x and y relative to that."""
     positions = {position for plane in planes for position in plane.values()}
     if len(positions) < 2:
         return None
@@ -116,7 +117,8 @@ def _depth_first(feeder: Feeder, plane: Positions) -> Iterator[Section]:
 
 
 def _marks(layer: _Layer, numbers: Mapping[str, int]) -> Iterator[list[object]]:
-    """Name, section, the kinds before and after, and site; for a tie also its other section."""
+    """A row for each device or tie: its name, its section's number, the kinds before and after the
+    plan, and its site's number. A tie adds its other section's number."""
     feeder, fixed = layer.feeder, layer.feeder.fixed.devices
     for id_, number in numbers.items():
         stays = BREAKER.name if feeder.sections[id_].parent is None else fixed.get(id_)

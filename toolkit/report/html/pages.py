@@ -121,7 +121,7 @@ def figures_report(answer: TourResult | Comparison, figures: Sequence[tuple[str,
 
 
 def _split_remedy(warning: str) -> tuple[str, str]:
-    """Its words, and the line that it says to state, if any."""
+    """Splits a warning into its text and the statement that it suggests, if any."""
     found = re.fullmatch(r"(.*, state[^:]*:) (.*)", warning)
     return (found[1], found[2]) if found else (warning, "")
 

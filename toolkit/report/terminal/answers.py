@@ -40,7 +40,7 @@ def _show_overview(console: Console, answer: TourResult | Comparison) -> None:
 
 
 def _show_placements(console: Console, result: Result, order: WorkOrder, pick: int | None) -> None:
-    """The work is that of the row `pick` of the front, or else of the recommendation."""
+    """Prints a result, with the work for row `pick` of the front or else for the recommendation."""
     study, baseline = result.study, result.baseline.indices
     point = result.recommended if pick is None else result.front[pick]
     show(console, heading(study.name), *phrases.lead(result))
@@ -79,7 +79,7 @@ def _show_plan(console: Console, plan: list[TextTable], order: WorkOrder) -> Non
 def show_answer(
     console: Console, answer: Answer, order: WorkOrder | None, pick: int | None = None
 ) -> None:
-    """Only tours and comparisons need no `order`."""
+    """Prints any answer. `order` may be None only for tours and comparisons."""
     match answer:
         case TourResult() | Comparison():
             _show_overview(console, answer)

@@ -50,7 +50,7 @@ def _share_table(
     measures: list[Measure],
     top: int,
 ) -> TextTable:
-    """Those with the largest part of any one measure, then the rest together."""
+    """The `top` rows with the largest share of any one measure, the rest in one, and the total."""
     totals = [getattr(explanation.evaluation.indices, measure.name) for measure in measures]
     rows = [(label, [getattr(share, m.name) for m in measures]) for label, share in shares]
 
