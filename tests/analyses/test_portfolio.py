@@ -16,10 +16,10 @@ from support.random_cases import block, random_feeder_text
 from support.texts import SMALL, changed, study_of
 from toolkit.analyses.solving import portfolio_members
 from toolkit.model.schedule import Schedule
-from toolkit.solvers import budget_sharing
-from toolkit.solvers.budget_sharing import least_possible, share_budget
+from toolkit.solvers import knapsack
 from toolkit.solvers.clock import OutOfTime
 from toolkit.solvers.exact.guarantee.refinement import Refinement
+from toolkit.solvers.knapsack import least_possible, share_budget
 
 MEANS = ("saifi", "saidi", "maifi")
 
@@ -193,7 +193,7 @@ def test_a_sharing_too_large_to_prove_is_feasible_and_near_its_bound(seed, monke
         return sum(menu[row] for menu, row in zip(menus, sharing.choices[0], strict=True))
 
     best = cost_and_value(share_budget(menus, 7))[1]
-    monkeypatch.setattr(budget_sharing, "MOST_MERGED_POINTS", 0)
+    monkeypatch.setattr(knapsack, "MOST_MERGED_POINTS", 0)
     sharing = share_budget(menus, 7)
     cost, value = cost_and_value(sharing)
     largest_step = max(menu[0, 1] - menu[-1, 1] for menu in menus)

@@ -4,7 +4,7 @@ from typing import TypedDict, Unpack, overload
 
 from attrs import evolve
 
-from toolkit.analyses.solving.overrides import with_overrides
+from toolkit.analyses.solving.solver_choice import with_overrides
 from toolkit.language.loader import FilePath, load_study
 from toolkit.model.answer import AnyStudy, SingleAnswer, first_run
 from toolkit.model.comparison import Comparison

@@ -7,7 +7,7 @@ from pathlib import Path
 from attrs import evolve, field, frozen
 
 from toolkit.analyses.solving.dispatch import parallel_parts
-from toolkit.analyses.solving.overrides import with_contexts_only, with_overrides
+from toolkit.analyses.solving.solver_choice import with_contexts_only, with_overrides
 from toolkit.batch.output_folder import OutputFolder
 from toolkit.batch.saved_result import SavedResult
 from toolkit.batch.task import Products, Task, failed, perform

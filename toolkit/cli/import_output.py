@@ -128,7 +128,7 @@ def _write(imported: Conversion, path: Path) -> None:
 def _calibration(feeder: Feeder, measured: Measured, path: Path) -> str:
     """Each command is tried first, so that the one that is shown will run."""
     # The evaluator is slow to load, and most imports do without it.
-    from toolkit.analyses.factors import factors_for
+    from toolkit.analyses.calibration import factors_for
 
     saifi, saidi = (float(f"{value:.4g}") for value in (measured.saifi, measured.saidi_hours))
     for hours, what in ((saidi, "them"), (None, "SAIFI (no repair time gives that SAIDI)")):

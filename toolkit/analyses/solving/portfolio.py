@@ -14,7 +14,7 @@ from toolkit.model.prices import Purchase
 from toolkit.model.result import Indices, Point, Result, Watcher
 from toolkit.reliability.arrays import Floats, Ints
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from
-from toolkit.solvers.budget_sharing import Menu, least_possible, share_budget
+from toolkit.solvers.knapsack import Menu, least_possible, share_budget
 from toolkit.workers.pool import Workers
 
 _MEANS_OVER_CUSTOMERS = ("saifi", "saidi", "maifi")

@@ -1,4 +1,4 @@
-"""Picks the solver that a `solver` statement means, and records how it went."""
+"""Picks the solver that a study or its caller asks for, and records how its run went."""
 
 from attrs import evolve
 
@@ -6,8 +6,9 @@ from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import input_error
 from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.result import SolverRun, Watcher
-from toolkit.model.study import SolverSettings
-from toolkit.model.wording import percent
+from toolkit.model.schedule import Schedule
+from toolkit.model.study import SOLVER_PARAMETERS, SolverSettings, TourStudy, solver_misfit
+from toolkit.model.wording import percent, unknown
 from toolkit.solvers.acs import solve_acs
 from toolkit.solvers.auto import solve_auto
 from toolkit.solvers.clock import Clock, OutOfTime
@@ -118,3 +119,38 @@ def _advice(obstacle: str, prover: Prover, settings: SolverSettings) -> str:
         f"the exact solver {obstacle}{proven}; allow it more 'time' or 'memory', {tolerance}, "
         "name fewer candidates or objectives, or use solver auto or solver macs"
     )
+
+
+def with_overrides(study: AnyStudy, solver: str | None, seed: int | None) -> AnyStudy:
+    """Naming a solver turns a comparison into one run of that solver."""
+    if solver is not None:
+        study = evolve(study, solvers=(_settings_for(study, solver),), runs=1)
+    if seed is None:
+        return study
+    if seed < 0:
+        raise input_error(study.location, f"the seed cannot be negative: {seed}")
+    seeded = dict.fromkeys(evolve(settings, seed=seed) for settings in study.solvers)
+    return evolve(study, solvers=tuple(seeded))
+
+
+def with_contexts_only(study: AnyStudy) -> AnyStudy:
+    """The study's first run, kept to the context method."""
+    return evolve(
+        study, solvers=(evolve(study.solvers[0], schedule=Schedule(method="contexts")),), runs=1
+    )
+
+
+def _settings_for(study: AnyStudy, solver: str) -> SolverSettings:
+    """The study's statement for that solver. Failing one, a search takes over the first
+    statement's seed and stopping rule."""
+    name, first = solver.lower(), study.solvers[0]
+    if name not in SOLVER_PARAMETERS:
+        raise input_error(study.location, unknown("solver", solver, SOLVER_PARAMETERS))
+    if misfit := solver_misfit(name, len(study.objectives), isinstance(study, TourStudy)):
+        raise input_error(study.location, misfit)
+    fallback = SolverSettings(name=name, location=study.location)
+    if name != "exact":
+        fallback = evolve(fallback, seed=first.seed)
+    if name not in ("auto", "exact") and first.name != "exact":
+        fallback = evolve(fallback, iterations=first.iterations, seconds=first.seconds)
+    return next((settings for settings in study.solvers if settings.name == name), fallback)

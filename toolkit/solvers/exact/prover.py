@@ -17,9 +17,8 @@ from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import MOST_FOR_THE_FRONT, Clock
 from toolkit.solvers.exact.contexts.method import ContextMethod
 from toolkit.solvers.exact.enumeration import solve_by_enumeration
-from toolkit.solvers.exact.guarantee.evidence import Evidence
+from toolkit.solvers.exact.guarantee.evidence import Evidence, EvidenceObserver
 from toolkit.solvers.exact.guarantee.floor import least_of_each
-from toolkit.solvers.exact.guarantee.observer import EvidenceObserver
 from toolkit.solvers.exact.guarantee.refinement import Refinement
 from toolkit.solvers.exact.guarantee.verification import verify
 from toolkit.solvers.exact.labels import tables

@@ -16,8 +16,8 @@ from toolkit.solvers.exact.contexts.recurrence import (
 )
 from toolkit.solvers.exact.shared.columns import Columns
 from toolkit.solvers.exact.shared.contexts import ContextPass
-from toolkit.solvers.exact.shared.cover import cover
 from toolkit.solvers.exact.shared.resources import Resources
+from toolkit.solvers.pareto import cover
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.search import Outcome
 from toolkit.solvers.staircase import Staircase

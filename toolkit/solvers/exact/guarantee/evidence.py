@@ -4,18 +4,19 @@ See "Guarantees" in docs/exact.md.
 """
 
 from bisect import bisect_left
+from collections.abc import Callable
 
 import numpy as np
 from attrs import frozen
 
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
 from toolkit.reliability.evaluator import batches
 from toolkit.solvers.archive import Archive
+from toolkit.solvers.clock import Clock
 from toolkit.solvers.exact.guarantee.corners import UNBOUNDED, corners_of, shortfall, thinned
 from toolkit.solvers.exact.shared.columns import Columns
-from toolkit.solvers.exact.shared.cover import cover
-from toolkit.solvers.pareto import front_rows
+from toolkit.solvers.pareto import cover, front_rows
 
 # The tolerances that can be stated: two digits each, from 0.0001 % up.
 _TOLERANCES = [float(f"{digits}e{power}") for power in range(-7, 4) for digits in range(10, 100)]
@@ -160,3 +161,30 @@ def depths(targets: Floats, bounds: list[Bound]) -> Floats:
         for rows in batches(len(targets), len(bounds)):
             depth[rows] = (targets[rows] @ scaled).min(axis=1)
     return depth
+
+
+# Working out a guarantee takes a while, and no one could read it in a shorter run.
+_QUIET_SECONDS = 1.0
+
+
+@frozen(eq=False)
+class EvidenceObserver:
+    _evidence: Evidence
+    _clock: Clock
+    _on_points: Callable[[int], None]
+
+    def add_points(self, placements: Codes, values: Floats) -> None:
+        self._evidence.archive.offer(placements, values)
+
+    def add_thresholds(self, weights: Floats, thresholds: Floats, factor: float) -> None:
+        evidence = self._evidence
+        evidence.factor = factor
+        for row, threshold in zip(weights, thresholds.tolist(), strict=True):
+            evidence.add_optimum(row, threshold)
+        if self._clock.is_watched and self._clock.elapsed > _QUIET_SECONDS:
+            self._clock.promise(evidence.answer()[1], len(evidence.found))
+
+    def report(self, share: float, points: int) -> None:
+        self._on_points(points)
+        if self._clock.tolerance is None:
+            self._clock.report(share)

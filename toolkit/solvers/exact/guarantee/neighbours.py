@@ -9,7 +9,7 @@ from toolkit.reliability.evaluator import batches
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.exact.guarantee.corners import UNBOUNDED, thinned
 from toolkit.solvers.exact.shared.resources import Resources
-from toolkit.solvers.placing.neighbourhood import Neighbourhood
+from toolkit.solvers.placing.local_search import Neighbourhood
 from toolkit.solvers.placing.space import PlacementSpace
 
 _POINTS_A_GAP = 3

@@ -5,8 +5,8 @@ from attrs import frozen
 
 from toolkit.reliability.arrays import Bools, Floats
 from toolkit.solvers.exact.shared.dominance import Dominance
+from toolkit.solvers.knapsack import price_step
 from toolkit.solvers.placing.space import PlacementSpace
-from toolkit.solvers.price_step import price_step
 
 
 @frozen(eq=False)

@@ -1,9 +1,10 @@
-"""Reads a `solver` statement and its parameters."""
+"""Reads the `solver` and `select` statements, which say how to find and pick the answer."""
 
 from toolkit.language.text.outline import Statement
 from toolkit.language.text.reader import Fields, Reader, build
 from toolkit.language.text.syntax import Node
 from toolkit.model import units
+from toolkit.model.measures import OBJECTIVES
 from toolkit.model.study import FIELD_OF_PARAMETER, SOLVER_PARAMETERS, SolverSettings
 
 _WHOLE_NUMBERS = {
@@ -59,3 +60,20 @@ def _value(reader: Reader, key: str, value: Node) -> float:
     elif not number and not may_be_zero and len(reader.findings.errors) == errors_before:
         reader.findings.error(value.location, f"{key} must be more than 0")
     return number
+
+
+def read_rule_of_choice(reader: Reader, node: Node) -> Fields:
+    """The study's fields that the statement sets."""
+    if isinstance(node.parts[0], Node):
+        worth = reader.quantity(node.parts[0], "the worth", units.WORTH)
+        return {"select": "worth", "select_worth": worth}
+    word, index = node.parts
+    rule = reader.choice(word, "selection", ("maxmin", "least", "worth"))
+    if rule == "least" and index:
+        name = reader.choice(index, "index", (*OBJECTIVES, "caidi"))
+        return {"select": rule, "select_index": name}
+    if rule == "least":
+        reader.findings.error(word.location, "'select least' needs an index, such as cost")
+    elif rule and index:
+        reader.findings.error(index.location, f"'select {rule}' takes no index")
+    return {}
