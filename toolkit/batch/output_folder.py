@@ -69,7 +69,8 @@ class OutputFolder:
 
 
 def _inputs(study: AnyStudy) -> list[str]:
-    """Besides the meaning, all else that shows in the files."""
+    """All that the files depend on: the version, the study's digest, and the names, notes and
+    prices that they show."""
     shown = [text for feeder in study.feeders for text in (feeder.name, feeder.notes)]
     prices = (repr(f.prices.purchases()) for f in study.feeders if f.has_purchases)
     lacks_extra = any(feeder.crs for feeder in study.feeders) and not find_spec("pyproj")

@@ -22,7 +22,7 @@ class SavedResult:
         write_whole(self.path, text)
 
     def needs_solving(self) -> bool:
-        """There is nothing to compare with, or no point in it, where this is False."""
+        """Whether solving can tell more about the saved result than its digest does."""
         return self.path.exists() and NOT_REPEATABLE not in self.facts
 
     def difference(self, fresh: str | None) -> str:

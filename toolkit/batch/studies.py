@@ -1,4 +1,4 @@
-"""Takes studies from their files to their products, and delivers those where they were asked."""
+"""Reads each study of a batch, has it solved, and writes or checks its files."""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count

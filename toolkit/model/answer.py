@@ -20,7 +20,8 @@ def first_run(answer: Answer) -> SingleAnswer:
 
 
 def wide_guarantee(result: Result | PortfolioResult) -> str | None:
-    """Completes "The recommendation …", where `auto` has proven too little to rely on."""
+    """The rest of a sentence that starts "The recommendation", if the guarantee is too wide to rely
+    on."""
     if isinstance(result, Result):
         runs, tolerance = [result.solver], result.solver.tolerance
     else:

@@ -53,7 +53,7 @@ class BusinessCase:
 
 
 def difference(one: float, other: float) -> float:
-    """0 where only rounding parts them, which a ratio would blow up."""
+    """The first less the second, or 0 where they differ only by rounding."""
     return 0.0 if math.isclose(one, other, rel_tol=EQUAL_WITHIN) else one - other
 
 

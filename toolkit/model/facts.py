@@ -1,8 +1,6 @@
-"""What a feeder or a study means, as plain facts. Equal records have equal facts, and only they.
-
-Diffs, digests and the report's assumptions are all read from these. A default gives no fact, so
-a new feature leaves the digest of a file that does not use it as it was.
-"""
+"""What a feeder or a study means, as a list of facts. Two records are equal exactly when their
+facts are. Diffs, digests and the report's assumptions are all read from these. A default value
+gives no fact, so a new field leaves old digests as they are."""
 
 import hashlib
 import json

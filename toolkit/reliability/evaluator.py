@@ -78,7 +78,8 @@ class Batch:
 def exposures(
     batch: Batch, stages: Iterable[Stage]
 ) -> Iterator[tuple[Term, Floats, Reach | CutlessReach]]:
-    """Each term, with the weight and the reach of its sections' faults, and of its devices'."""
+    """For each term: the fault weights of the sections and whom they put out, and the same for the
+    failures of the devices."""
     for stage in stages:
         of_sections, failing = batch.reach(stage), stage.failing_codes
         of_devices = batch.failure_reach(stage, failing) if failing.any() else None

@@ -35,7 +35,7 @@ def stories_of(arrays: FeederArrays, placement: Placement, node: int) -> Iterato
 
 @frozen(eq=False)
 class _Moment:
-    """A period, for this fault."""
+    """One period of clearing this fault, with who is out in it."""
 
     period: Period
     hours: float

@@ -49,8 +49,8 @@ class Reach:
 
 @frozen(eq=False)
 class CutlessReach:
-    """Whom a failing device hits where every tie has supply: those whom a fault just above it does,
-    and if it is a cut, also those whom it would have handed to a tie and no other device can."""
+    """Whom the failure of a device puts out, where every tie has supply. Those are the loads that a
+    fault just above it puts out, plus those that only this device could have handed to a tie."""
 
     _of_sections: Reach
     _above: Ints

@@ -116,7 +116,8 @@ def _spread_supply(
 
 
 def _largest_part(ties: Ties, end: int, can_open: Bools, rows: Ints, faulted: Ints) -> Ints:
-    """The topmost device on the end's path that is not on the fault's, and whose load fits."""
+    """The top of the largest subtree that the tie end can pick up: the topmost device on the end's
+    path that is not on the fault's path, and whose load is within the tie's capacity."""
     tree = ties.tree
     path = tree.path_to(ties.node[end])
     path = path[fits(ties.load_below[path], ties.capacity[end])]

@@ -85,7 +85,7 @@ class _TourGenes:
         return reversed_between(genes, first, second)
 
     def repaired(self, genes: Ints) -> Ints:
-        """One spelling for each tour, so that parents line up and duplicates are seen."""
+        """Each tour in its canonical form, so that parents line up and duplicates are seen."""
         return canonical(genes)
 
 

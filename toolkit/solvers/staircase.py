@@ -1,4 +1,4 @@
-"""A coarse picture of the region that a set of points dominates, quick to look things up in."""
+"""A grid that says quickly whether a set of points dominates a given one."""
 
 import numpy as np
 from attrs import frozen
@@ -40,7 +40,8 @@ class Staircase:
         return np.asarray(self.least[cells] * (1 + 2 * EQUAL_WITHIN) < points[:, len(self.edges)])
 
     def corners(self) -> Floats:
-        """Rows such that whatever the points do not dominate is at or below one of them."""
+        """The upper corners of the undominated region: any vector that the points do not dominate
+        is at or below one of these rows."""
         if not self.edges:
             return self.least.reshape(1, 1)
         is_outer = np.ones(self.least.shape, dtype=np.bool_)

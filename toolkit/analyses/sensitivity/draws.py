@@ -16,11 +16,9 @@ _MOST_FAULTS_IN_A_ZONE = 0.2
 
 
 def zones_of(study: Study) -> dict[str, str]:
-    """The head of each section's zone, by the devices in place.
-
-    A zone with too large a share of the faults sheds its largest branches, so that a feeder with
-    few devices still varies from place to place.
-    """
+    """The head of each section's zone, by the devices in place. A zone with too large a share of
+    the faults is split at its largest branches, so that the draws of a feeder with few devices
+    still vary from place to place."""
     feeder = study.feeder
     sections = feeder.top_down()
     heads = {*feeder.fixed.devices, *study.kept.devices, *study.baseline_devices.devices}

@@ -58,7 +58,8 @@ def _cautions(result: Result | PortfolioResult) -> Iterator[Diagnostic]:
 def _worse_indices(
     result: Result | PortfolioResult, baseline: Indices, front: Sequence[Indices]
 ) -> Iterator[str]:
-    """More spending is the price of any plan; the total cost tells whether it pays."""
+    """The indices that the plan makes worse. Investment is not among them, as every plan raises
+    it."""
     for name in dict.fromkeys((*result.study.objectives, "cost")):
         was, measure = getattr(baseline, name), INDICES[name]
         if name in SPENDING or was is None:

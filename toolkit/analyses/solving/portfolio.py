@@ -91,7 +91,7 @@ def _purchases(
 
 
 def _at_best(menu: Menu, result: Result) -> Menu:
-    """A menu that no placement of the feeder can beat, from what its solver has proven."""
+    """Options that no placement of the feeder can beat, from what its solver has proven."""
     tolerance = result.solver.tolerance
     return np.zeros((1, 2)) if tolerance is None else menu / (1 + tolerance)
 

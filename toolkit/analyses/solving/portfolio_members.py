@@ -71,7 +71,8 @@ def _cut_short(result: Result) -> Result:
 
 
 def _as_stated(result: Result, stated: SolverSettings) -> Result:
-    """A proven front does not depend on its share, so its record must not either."""
+    """A proven result with the study's own time and memory in place of its share of them, so that
+    it does not depend on the other feeders."""
     run = result.solver
     is_proven = run.stopped == "complete" and run.tolerance == stated.tolerance
     run = evolve(

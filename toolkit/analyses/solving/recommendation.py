@@ -22,7 +22,7 @@ def recommended_row(study: BaseStudy, indices: Sequence[Indices], objectives: Fl
 
 
 def _burden(study: BaseStudy, point: Indices) -> float:
-    """What the rule wants least of."""
+    """The value that the `select` rule minimises."""
     if study.select_worth is None:
         return float(getattr(point, str(study.select_index)))
     # The baseline is the same for all points, so the least of this sum is the largest net gain.

@@ -55,6 +55,6 @@ def orders_for_report(
 
 
 def _spread(count: int) -> Iterator[int]:
-    """All rows, some twice, in strides that halve."""
+    """The row numbers, in an order whose every beginning is spread evenly. Some come twice."""
     for power in range(count.bit_length(), -1, -1):
         yield from range(0, count, 2**power)

@@ -119,8 +119,8 @@ class Greedy:
         return active, self._steps_of(self._first(1, np.flatnonzero(is_known), added), is_blocked)
 
     def _worth_a_trial(self, is_known: Bools, estimates: Floats) -> Ints:
-        """Of the other options: those never tried, and those among the best by their estimate or
-        by their last trial."""
+        """The options to evaluate in full: those never evaluated, and those that rank among the
+        best by their estimate or by their last evaluation."""
         is_worth = np.isnan(self._tried[:, 0])
         if not is_known.all():
             most = max(_LEAST_TRIALS, _TRIAL_CELLS // len(self._network.tree))
@@ -130,7 +130,7 @@ class Greedy:
         return np.flatnonzero(is_worth & ~is_known)
 
     def _first(self, count: int, options: Ints, added: Floats) -> Ints:
-        """The best so many of these options, for each plan."""
+        """Marks the best few of these options, for each plan."""
         plans = self._options[options, 0]
         order = np.lexsort((*ranking_keys(added[options], self._scale), plans))
         places = np.arange(len(order)) - np.searchsorted(plans[order], plans[order])

@@ -66,7 +66,7 @@ def work_orders(study: Study, points: Sequence[Point], clock: Clock) -> list[Wor
 
 
 def _states_passed(baseline: Codes, target: Codes, numbers: Ints) -> Codes:
-    """After each step but the last, whose indices are the point's own."""
+    """The rows of codes after each step but the last, whose indices are the point's own."""
     return np.where(numbers <= np.arange(1, numbers.max())[:, None], target, baseline)
 
 

@@ -33,7 +33,7 @@ def read_constraints(reader: Reader, statement: Statement, block: Location) -> s
 
 
 def _without_number(constraint: Constraint) -> str:
-    """Two constraints that differ in their number alone are one, given twice."""
+    """The constraint with its bound set aside, to find one that is stated twice."""
     match constraint:
         case MaxInSeries(kind=kind):
             return f"max … {DEVICE_KINDS[kind].plural}"

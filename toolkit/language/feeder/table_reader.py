@@ -162,7 +162,8 @@ class TableReader:
         return section
 
     def _values(self, component: Component) -> Fields:
-        """A value that the section would have anyway is not its own, so that it means the same."""
+        """The section's attributes from one row. A cell that repeats the inherited value is
+        dropped, so that stating it changes no digest."""
         values: Fields = {}
         for column in self._own:
             if (cell := self._cell(column.name)) != EMPTY:
@@ -295,7 +296,8 @@ class TableReader:
 
 
 def uneven_row(row: Piece, width: int, file: str) -> tuple[Location, str]:
-    """Where a row parts from a header of so many columns, and what to say."""
+    """For a row with too few or too many cells: the first cell that does not fit the header, and
+    the error's text."""
     cells = list(CELL.finditer(row.text))
     message = f"this row has {counted(len(cells), 'cell')} and the header has {width}"
     if len(cells) < width:

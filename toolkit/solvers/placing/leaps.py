@@ -27,7 +27,7 @@ def leaps(
 
 
 def _grafted(space: PlacementSpace, ours: Codes, donors: Codes, rng: np.random.Generator) -> Codes:
-    """Each takes its donor's devices in the subtree of a node at which the two differ."""
+    """Each placement with one subtree taken from another, at a node where the two differ."""
     tops = ((ours != donors) * rng.random(ours.shape)).argmax(axis=1)
     return np.where(space.network.tree.holds(tops[:, None], np.arange(space.size)), donors, ours)
 

@@ -1,4 +1,4 @@
-"""A least distance between devices, as the stretch of the path that each must have to itself."""
+"""The `min_spacing` constraint as arrays: which nodes on a path are too near each other."""
 
 from functools import cached_property
 

@@ -1,5 +1,6 @@
-"""The recurrence with every stage settled by contexts: plainly while the fronts are small, and
-with bounds when they are not. It needs no compiling, but its cost multiplies with the ties."""
+"""The context method: dynamic programming over all that lies above each subtree. It keeps whole
+fronts while they are small, and prunes with bounds when they are not. It needs no compiling, but
+its cost multiplies with each tie."""
 
 from typing import Protocol
 
@@ -37,7 +38,8 @@ class Observer(Protocol):
     def add_points(self, placements: Codes, values: Floats) -> None: ...
 
     def add_thresholds(self, weights: Floats, thresholds: Floats, factor: float) -> None:
-        """A placement under a row's threshold is covered, within the factor, by those found."""
+        """Records a bound for each row of weights: the points found cover, within the factor, every
+        placement whose weighted sum is under that row's threshold."""
 
     def report(self, share: float, points: int) -> None:
         """The share of the present pass that is done, and how many more points it has examined."""
@@ -95,7 +97,7 @@ class ContextMethod:
         return True
 
     def _solve_with_bounds(self, factor: float) -> None:
-        """Finds every point of the front that what it has found does not cover within `factor`."""
+        """Adds the points of the front that are not yet covered within `factor`."""
         for count in _WEIGHTS_BY_ROUND:
             bounds = self._bounds(count)
             if np.isinf(bounds.optima).any():

@@ -1,4 +1,4 @@
-"""The outline of what a set of points leaves undominated, and how well one set covers another."""
+"""The region that a set of points leaves undominated, and how well one set covers another."""
 
 import moocore
 import numpy as np
@@ -12,11 +12,9 @@ _TINY = 1e-150
 
 
 def corners_of(front: Floats) -> Floats:
-    """Rows such that a vector is strictly below one of them, or else a point is at or below it.
-
-    These are the local upper bounds of Klamroth, Lacour and Vanderpooten (2015), found by a
-    sweep along the last objective.
-    """
+    """The upper corners of the region that the points leave undominated: any vector in it is
+    strictly below one of these rows. They are the local upper bounds of Klamroth, Lacour and
+    Vanderpooten (2015), found by a sweep along the last objective."""
     front = front[np.argsort(front[:, -1], kind="stable")]
     others = front.shape[1] - 1
     if not others:

@@ -126,7 +126,8 @@ class Evidence:
         return rows, self.tolerance_of(rows)
 
     def few_within(self, tolerance: float, reached: float) -> Ints:
-        """Spends what is left of a tolerance on a smaller front. `reached` is `tolerance_at` it."""
+        """Thins the front as far as the tolerance allows. `reached` is `tolerance_at` that
+        tolerance."""
         rows = self._enough_for(tolerance)
         return rows[cover(self.found[rows], ((1 + tolerance) / (1 + reached)) ** (1 - 1e-6))]
 

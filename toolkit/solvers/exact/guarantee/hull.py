@@ -28,7 +28,8 @@ class Hull:
             vars(self).pop("_faces", None)
 
     def forget_the_model(self) -> None:
-        """A tighter model may have other optima, but none above a placement's true values."""
+        """Keeps only the true values of the placements found, for use after the model is tightened.
+        They still bound its optima from above."""
         self._tried, self._modelled = self._tried[:0], self._true
         vars(self).pop("_faces", None)
 

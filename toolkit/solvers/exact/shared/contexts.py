@@ -29,8 +29,9 @@ _WORKING_BYTES, _KEPT_BYTES = 64, 16
 
 @frozen(eq=False)
 class Choices:
-    """What can happen at one node. An outcome is a context after the node's device; an inner
-    context is an outcome with its cut settled, and is what the children see."""
+    """The devices that one node can hold in each of its contexts. An outcome is the context just
+    below the node's device. An inner context is an outcome with one choice of cut, and is what the
+    children see."""
 
     context_count: int
     contexts: Ints
