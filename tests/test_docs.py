@@ -18,7 +18,7 @@ from support.paths import MODELS, ROOT, STUDIES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Its base.feeder is there for every page.
-OPERATION = ROOT / "docs" / "operation.md"
+MODEL = ROOT / "docs" / "model.md"
 BLOCK = re.compile(r"^```(\w+)([^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -39,7 +39,7 @@ def assert_shows(output, shown):
 def test_the_examples_run_as_shown(page, cli, write):
     for folder in (MODELS, STUDIES):
         shutil.copytree(folder, folder.name)
-    shared = (found for found in BLOCK.findall(OPERATION.read_text()) if "file=base" in found[1])
+    shared = (found for found in BLOCK.findall(MODEL.read_text()) if "file=base" in found[1])
     write("base.feeder", next(shared)[2])
     for language, marks, body in BLOCK.findall(page.read_text()):
         options = dict(mark.split("=") for mark in marks.split())
