@@ -1,4 +1,4 @@
-"""Runs the examples in the docs.
+"""Runs the examples in the docs, and checks their links and the reference against the code.
 
 A block marked `file=NAME` is written to that file, after the content of `after=OTHER`. Where the
 project ships that file, the block must be its content. A `console` block is run; its output must
@@ -15,8 +15,11 @@ import pytest
 
 import toolkit
 from support.paths import MODELS, ROOT, STUDIES
+from toolkit.model.columns import COLUMNS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = ROOT / "README.md"
+PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
+LANGUAGE = ROOT / "docs" / "language.md"
 # Its base.feeder is there for every page.
 MODEL = ROOT / "docs" / "model.md"
 BLOCK = re.compile(r"^```(\w+)([^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -61,18 +64,53 @@ def test_the_examples_run_as_shown(page, cli, write):
             assert doctest.DocTestRunner().run(example).failed == 0
 
 
+def prose(page):
+    """The page without its code blocks, in which `#` starts a comment and not a heading."""
+    return BLOCK.sub("", page.read_text())
+
+
+def links(page):
+    """The path and the anchor of each relative link."""
+    return re.findall(r"\]\((?!\w+:)([^)#]*)#?([^)]*)\)", prose(page))
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_leads_somewhere(page):
-    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+    for path, anchor in links(page):
         target = page.parent / path if path else page
         assert target.exists(), path
-        if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
-            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readmes_table_lists_every_page_once():
+    listed = re.findall(r"(?m)^\|[^|]*\| \[[^]]+\]\(([^)]+)\)", prose(README))
+    assert sorted(ROOT / path for path in listed) == PAGES[1:]
+
+
+def test_the_reference_describes_every_column_as_the_schema_does():
+    table = prose(LANGUAGE).split("### The table of sections")[1].split("\n#")[0]
+    rows = re.findall(r"(?m)^\| `(\w+)[^`]*` \| ([^|]*) \|(.*)", table)
+    assert [(name, holds, "Required." in rest) for name, holds, rest in rows] == [
+        (column.name, column.description, column.is_required) for column in COLUMNS.values()
+    ]
+
+
+def test_the_reference_has_every_keyword_of_the_grammars():
+    grammars = "".join(path.read_text() for path in (ROOT / "grammar").glob("*.lark"))
+    keywords = set(re.findall(r'"(\w+)"i', grammars))
+    assert {"sections", "minimize"} <= keywords
+    # Only words in backticks count, as many keywords are also common words.
+    code = " ".join(re.findall(r"`([^`]+)`", prose(LANGUAGE)))
+    assert keywords - set(re.findall(r"\w+", code)) == set()
 
 
 def test_ci_runs_the_readmes_test_command():
-    (command,) = re.findall(r"(?m)^.*/pytest .*$", (ROOT / "README.md").read_text())
+    (command,) = re.findall(r"(?m)^.*/pytest .*$", README.read_text())
     assert command in (ROOT / ".ci" / "run").read_text().splitlines()
 
 
