@@ -7,7 +7,7 @@ import shapely
 
 import toolkit
 from support.paths import PUBLIC, needs_public_files
-from toolkit.importers.gis.datasets import open_layers
+from toolkit.importers.formats.gis.datasets import open_layers
 
 SAMPLE = PUBLIC / "bdgd/one_feeder.gdb.zip"
 ELEVEN_METRES = 1e-4

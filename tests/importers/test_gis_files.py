@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from support.gis_layers import geojson, line, point, write_layers
-from toolkit.importers.gis import archives
+from toolkit.importers.formats.gis import archives
 
 FEATURES = [point(0j, device="source"), line("a", 0j, 900), point(900, load_kw=5, customers=2)]
 
@@ -144,7 +144,7 @@ def test_a_folder_with_no_layers_says_so(refusal, write):
 
 
 def test_a_missing_extra_is_named(refusal, write, monkeypatch):
-    monkeypatch.delitem(sys.modules, "toolkit.importers.gis.datasets", raising=False)
+    monkeypatch.delitem(sys.modules, "toolkit.importers.formats.gis.datasets", raising=False)
     monkeypatch.setitem(sys.modules, "pyogrio", None)
     assert "needs the 'gis' extra" in refusal(write("net.geojson", geojson(FEATURES)))
 

@@ -7,7 +7,7 @@ import pytest
 
 from toolkit.importers.circuit import ImportOptions
 from toolkit.importers.conversion import convert
-from toolkit.importers.formats import read_circuit
+from toolkit.importers.formats.registry import read_circuit
 from toolkit.model.diagnostic import InputError
 
 

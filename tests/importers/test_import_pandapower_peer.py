@@ -7,8 +7,8 @@ import pytest
 
 from toolkit.importers.circuit import ImportOptions
 from toolkit.importers.conversion import convert
-from toolkit.importers.pandapower.reader import read_pandapower
-from toolkit.importers.spanning import Supply
+from toolkit.importers.formats.pandapower.reader import read_pandapower
+from toolkit.importers.tracing.supply import Supply
 from toolkit.model.diagnostic import InputError
 
 pp = pytest.importorskip("pandapower", reason="needs the 'peers' extra")

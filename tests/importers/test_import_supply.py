@@ -8,8 +8,8 @@ import pytest
 
 from support.paths import PUBLIC, needs_public_files
 from toolkit.importers.circuit import ImportOptions
-from toolkit.importers.opendss.elements import read_opendss
-from toolkit.importers.spanning import Supply
+from toolkit.importers.formats.opendss.reader import read_opendss
+from toolkit.importers.tracing.supply import Supply
 
 engine = pytest.importorskip("opendssdirect", reason="needs the 'opendss' extra").dss
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from attrs import evolve
 
-from toolkit.importers.outages.headers import ROLES
+from toolkit.importers.outages.columns import ROLES
 from toolkit.importers.outages.options import DATE_ORDERS, SECONDS_IN, LogOptions
 from toolkit.importers.outages.reader import read_log_rows
 from toolkit.model.diagnostic import Diagnostic, Location, input_error

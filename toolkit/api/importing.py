@@ -50,7 +50,7 @@ def import_feeder(
     from toolkit.api.copies import study_on
     from toolkit.importers.choice import described
     from toolkit.importers.conversion import Conversions
-    from toolkit.importers.proposed_study import propose_study
+    from toolkit.importers.proposals.study import propose_study
 
     found, place = (
         converted(source, [feeder] if feeder else [], **options),
@@ -103,8 +103,8 @@ def _several(value: Any) -> Sequence[Any]:
 
 
 def _check(options: Mapping[str, Any], place: Location) -> None:
-    from toolkit.importers.bdgd.codes import KINDS
-    from toolkit.importers.tables.headers import LOAD_UNITS, ROLES
+    from toolkit.importers.formats.bdgd.codes import KINDS
+    from toolkit.importers.formats.tables.columns import LOAD_UNITS, ROLES
 
     choices: list[tuple[str, list[Any], list[str]]] = [
         ("length_unit", [options.get("length_unit")], [*LENGTH.factors]),

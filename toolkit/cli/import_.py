@@ -9,9 +9,9 @@ from toolkit.api.importing import converted
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.import_output import ImportOutput
-from toolkit.importers.bdgd.codes import KINDS
 from toolkit.importers.conversion import Conversions
-from toolkit.importers.tables.headers import LOAD_UNITS, ROLES
+from toolkit.importers.formats.bdgd.codes import KINDS
+from toolkit.importers.formats.tables.columns import LOAD_UNITS, ROLES
 from toolkit.language.saving import is_same_file
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.units import FAULT_RATE, HOURS, LENGTH

@@ -14,9 +14,9 @@ from toolkit.cli.common import Status
 from toolkit.importers.choice import described, file_names
 from toolkit.importers.circuit import Measured
 from toolkit.importers.conversion import Conversion, Conversions
-from toolkit.importers.ledger import Notes
-from toolkit.importers.proposed_study import propose_portfolio, propose_study
-from toolkit.importers.seal import is_untouched, sealed
+from toolkit.importers.notes import Notes
+from toolkit.importers.proposals.study import propose_portfolio, propose_study
+from toolkit.importers.writing.files import is_untouched, sealed
 from toolkit.language.saving import refuse_to_overwrite, write_whole
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, Location, input_error

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from toolkit.cli import common
-from toolkit.importers.outages.headers import ROLES
+from toolkit.importers.outages.columns import ROLES
 from toolkit.importers.outages.options import DATE_ORDERS, SECONDS_IN, LogOptions
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from attrs import define, field, frozen
 
-from toolkit.importers.ledger import Notes
+from toolkit.importers.notes import Notes
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import FaultRate
 

@@ -6,16 +6,17 @@ from pathlib import Path
 
 from attrs import asdict, evolve, frozen
 
-from toolkit.importers import proposals, seal
 from toolkit.importers.choice import chosen_feeders
 from toolkit.importers.circuit import Catalogue, Circuit, ImportOptions, Measured, open_point
-from toolkit.importers.components import FailureData
-from toolkit.importers.defaults import Defaults, read_defaults
-from toolkit.importers.formats import read_circuit
-from toolkit.importers.ledger import Notes
-from toolkit.importers.proposed_constraints import propose_constraints
-from toolkit.importers.rows import Row
-from toolkit.importers.sectioning import Sectioning
+from toolkit.importers.formats.registry import read_circuit
+from toolkit.importers.notes import Notes
+from toolkit.importers.proposals import sites as proposals
+from toolkit.importers.proposals.constraints import propose_constraints
+from toolkit.importers.tracing.rows import Row
+from toolkit.importers.tracing.sections import Sectioning
+from toolkit.importers.writing import files as seal
+from toolkit.importers.writing.defaults import Defaults, read_defaults
+from toolkit.importers.writing.failure_data import FailureData
 from toolkit.language.feeder import writer
 from toolkit.language.feeder.reader import read_feeder
 from toolkit.language.formatter import format_source

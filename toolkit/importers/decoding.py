@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from toolkit.importers.ledger import Notes
+from toolkit.importers.notes import Notes
 from toolkit.language.text.source import Source, decode_leniently
 from toolkit.model.diagnostic import Location, input_error
 

@@ -6,8 +6,8 @@ from datetime import date
 from functools import lru_cache
 from math import nan
 
-from toolkit.importers.outages.headers import plain
-from toolkit.importers.tables.cells import tidy
+from toolkit.importers.outages.columns import plain
+from toolkit.importers.tabular.cells import tidy
 from toolkit.model.units import ValueProblem
 
 DAY = 86_400

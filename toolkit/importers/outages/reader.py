@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from attrs import frozen
 
-from toolkit.importers.ledger import Notes
-from toolkit.importers.outages.columns import NO_ID, LogTable, read_table
+from toolkit.importers.notes import Notes
+from toolkit.importers.outages.columns import END_ROLES, START_ROLES
 from toolkit.importers.outages.events import Spans, join_steps, number_events
-from toolkit.importers.outages.headers import END_ROLES, START_ROLES
 from toolkit.importers.outages.options import LogOptions
+from toolkit.importers.outages.table import NO_ID, LogTable, read_table
 from toolkit.importers.outages.times import read_times
 from toolkit.importers.outages.values import read_counts, read_labels, read_planned
 from toolkit.model.diagnostic import input_error

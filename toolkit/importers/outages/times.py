@@ -3,11 +3,11 @@
 import numpy as np
 from attrs import frozen
 
-from toolkit.importers.ledger import Notes
+from toolkit.importers.notes import Notes
 from toolkit.importers.outages import dates
-from toolkit.importers.outages.columns import LogTable
-from toolkit.importers.outages.headers import END_ROLES, START_ROLES
+from toolkit.importers.outages.columns import END_ROLES, START_ROLES
 from toolkit.importers.outages.options import LogOptions
+from toolkit.importers.outages.table import LogTable
 from toolkit.importers.outages.values import read_durations
 from toolkit.model.diagnostic import input_error
 from toolkit.outage_log.log import Labels

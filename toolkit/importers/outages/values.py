@@ -7,17 +7,17 @@ from math import nan
 
 import numpy as np
 
-from toolkit.importers.ledger import Notes
-from toolkit.importers.outages.columns import LogTable
-from toolkit.importers.outages.headers import UNITS, plain
+from toolkit.importers.formats.tables.vocabulary import FLAGS, Spellings, letters
+from toolkit.importers.notes import Notes
+from toolkit.importers.outages.columns import UNITS, plain
 from toolkit.importers.outages.options import SECONDS_IN, LogOptions
-from toolkit.importers.tables.numbers import (
+from toolkit.importers.outages.table import LogTable
+from toolkit.importers.tabular.numbers import (
     AmbiguousNumber,
     decimal_marks,
     marks_shown_by_counts,
     read_number,
 )
-from toolkit.importers.tables.vocabulary import FLAGS, Spellings, letters
 from toolkit.language.text.source import UNKNOWN_LETTER
 from toolkit.model.diagnostic import input_error
 from toolkit.model.units import ValueProblem

@@ -1,0 +1,135 @@
+"""A layer of lines, devices, regulators or transformers, from which one feeder's are taken."""
+
+from collections import defaultdict
+
+import numpy as np
+import shapely
+from attrs import evolve, frozen
+
+from toolkit.importers.circuit import Branch, Category, ImportOptions
+from toolkit.importers.formats.bdgd.schema import are_active, numbers, texts
+from toolkit.importers.formats.gis.coordinates import System
+from toolkit.importers.formats.gis.layer import Layer
+from toolkit.importers.notes import Notes
+from toolkit.model.diagnostic import InputError, Location
+from toolkit.model.wording import counted
+from toolkit.reliability.arrays import Floats
+
+Point = tuple[float, float]
+_DETAILS = ("TIP_INST", "TIP_UNID", "P_N_OPE", "TLCD", "CAP_ELO")
+
+
+@frozen(kw_only=True, eq=False)
+class Piece:
+    """One record."""
+
+    id: str
+    label: str
+    location: Location
+    feeder: str
+    buses: tuple[str, str]
+    """Its PACs. One that is not stated has a name that no other piece shares."""
+    ends: tuple[Point, Point] | None
+    km: float
+    is_active: bool
+    details: dict[str, str]
+
+    @property
+    def is_open(self) -> bool:
+        return self.details.get("P_N_OPE") == "A"
+
+    def branch(self, category: Category, code: str | None = None) -> Branch:
+        return Branch(
+            id=self.id,
+            label=self.label,
+            buses=self.buses,
+            location=self.location,
+            length_km=self.km,
+            category=category,
+            code=None if code in ("", "0") else code,
+        )
+
+
+class Equipment:
+    def __init__(self, layer: Layer, noun: str, options: ImportOptions, notes: Notes) -> None:
+        self.noun, self.feeders = noun, np.array(texts(layer, "CTMT"), dtype=object)
+        system = _system(layer, options, notes)
+        self.ends = _ends(layer, system)
+        """The longitude and latitude of each piece's first and last point, or NaN."""
+        self._km = _lengths(layer, system, notes)
+        self.layer = evolve(layer, shapes=None)
+        self.rows_of: defaultdict[str, list[int]] = defaultdict(list)
+        for row, feeder in enumerate(self.feeders):
+            self.rows_of[feeder].append(row)
+
+    def of(self, feeder: str) -> list[Piece]:
+        return self.at(self.rows_of.get(feeder, []))
+
+    def at(self, rows: list[int]) -> list[Piece]:
+        layer = self.layer.only(np.array(rows, dtype=np.intp))
+        ids, firsts, seconds = (texts(layer, name) for name in ("COD_ID", "PAC_1", "PAC_2"))
+        details = {name: texts(layer, name) for name in _DETAILS if name in layer.columns}
+        active, ends = are_active(layer), self.ends[rows].tolist()
+        pieces = []
+        for n, row in enumerate(rows):
+            id_ = ids[n] or f"{layer.name}-{layer.numbers[n]}"
+            label, (first, last) = f"{self.noun} {id_}", ends[n]
+            pieces.append(
+                Piece(
+                    id=id_,
+                    label=label,
+                    location=layer.place(n),
+                    feeder=self.feeders[row],
+                    buses=(_bus(firsts[n], f"{label}\n1"), _bus(seconds[n], f"{label}\n2")),
+                    ends=None if np.isnan(first[0]) else (tuple(first), tuple(last)),
+                    km=float(self._km[row]),
+                    is_active=active[n],
+                    details={name: values[n].upper() for name, values in details.items()},
+                )
+            )
+        return pieces
+
+
+def _bus(pac: str, otherwise: str) -> str:
+    """0 is what a BDGD writes where there is nothing to state."""
+    return otherwise if pac in ("", "0") else pac
+
+
+def _system(layer: Layer, options: ImportOptions, notes: Notes) -> System | None:
+    """The network is whole without its places, so a layer may lack them."""
+    if layer.shapes is None or not shapely.get_num_coordinates(layer.shapes).any():
+        return None
+    try:
+        system = System(layer, options, notes)
+    except InputError as error:
+        if options.crs:
+            raise
+        notes.warnings.append(f"{layer.name} is not on the map: {error.diagnostics[0].message}")
+        return None
+    return system if system.is_on_earth else None
+
+
+def _ends(layer: Layer, system: System | None) -> Floats:
+    ends = np.full((len(layer), 2, 2), np.nan)
+    if system:
+        points = shapely.get_coordinates(layer.shapes)
+        sizes = shapely.get_num_coordinates(layer.shapes)
+        drawn, past = sizes > 0, np.cumsum(sizes)
+        for end, index in enumerate((past - sizes, past - 1)):
+            ends[drawn, end] = system.on_earth(points[index[drawn]]).round(7)
+    ends[~np.isfinite(ends).all(axis=(1, 2))] = np.nan
+    return ends
+
+
+def _lengths(layer: Layer, system: System | None, notes: Notes) -> Floats:
+    """NaN where neither COMP, in metres, nor a shape gives one."""
+    if "COMP" not in layer.columns:
+        return np.zeros(len(layer))
+    km = numbers(layer, "COMP") / 1000
+    km[km < 0] = np.nan
+    if system and layer.shapes is not None:
+        lacking = np.isnan(km) & (shapely.get_num_coordinates(layer.shapes) > 0)
+        if lacking.any():
+            km[lacking] = system.lengths_km(layer.shapes[lacking])
+            notes.assume(f"{counted(lacking.sum(), 'line')} with no COMP took the length as drawn.")
+    return km

@@ -1,0 +1,153 @@
+"""The layers and columns of a BDGD that we read, under their present and their older names."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from attrs import evolve, frozen
+
+from toolkit.importers.formats.gis.layer import Column, Layer, StoredLayer
+from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.wording import counted_list, listed
+from toolkit.reliability.arrays import Floats
+
+
+def monthly(stem: str) -> tuple[str, ...]:
+    return tuple(f"{stem}_{month:02}" for month in range(1, 13))
+
+
+@frozen
+class Table:
+    holds: str
+    names: tuple[str, ...]
+    needs: tuple[str, ...]
+    may_have: tuple[str, ...] = ()
+    is_needed: bool = True
+
+
+_BRANCH = ("COD_ID", "CTMT", "PAC_1", "PAC_2")
+_RECORD = ("SIT_ATIV", "FIC", "DIC", *monthly("FIC"), *monthly("DIC"))
+FEEDERS = Table("feeders", ("CTMT",), ("COD_ID",), ("NOME", "PAC_INI"))
+LINES = Table("medium-voltage lines", ("SSDMT",), (*_BRANCH, "COMP"), ("TIP_INST",))
+SWITCHES = Table(
+    "devices", ("UNSEMT",), (*_BRANCH, "TIP_UNID", "P_N_OPE"), ("SIT_ATIV", "TLCD", "CAP_ELO")
+)
+TRANSFORMERS = Table(
+    "transformers", ("UNTRMT", "UNTRD"), _BRANCH[:3], ("PAC_2", "SIT_ATIV", "CAP_ELO")
+)
+REGULATORS = Table("regulators", ("UNREMT",), _BRANCH, ("SIT_ATIV",), is_needed=False)
+LOW_VOLTAGE = Table(
+    "low-voltage customers", ("UCBT_tab", "UCBT"), ("CTMT", "UNI_TR_MT", *monthly("ENE")), _RECORD
+)
+MEDIUM_VOLTAGE = Table(
+    "medium-voltage customers",
+    ("UCMT_tab", "UCMT"),
+    ("CTMT", "PAC", *monthly("ENE")),
+    _RECORD,
+    is_needed=False,
+)
+_TABLES = (FEEDERS, LINES, SWITCHES, TRANSFORMERS, REGULATORS, LOW_VOLTAGE, MEDIUM_VOLTAGE)
+_OLDER_COLUMNS = {"UNI_TR_MT": "UNI_TR_D", "PAC_INI": "PAC"}
+_UNREAD = {
+    "PIP": "street lighting",
+    "SSDBT": "low-voltage lines",
+    "RAMLIG": "service drops",
+    "UNCRMT": "capacitors",
+    "UGBT": "generation",
+    "UGMT": "generation",
+}
+_ROWS_AT_A_TIME = 250_000
+
+
+def is_bdgd(layers: Sequence[StoredLayer]) -> bool:
+    """Two of its layers will do, so that one which lacks another is told so."""
+    held = {layer.name.upper() for layer in layers}
+    return sum(any(name.upper() in held for name in table.names) for table in _TABLES) >= 2
+
+
+class Tables:
+    """Gives each layer with its columns under their present names."""
+
+    def __init__(self, layers: Sequence[StoredLayer], place: Location) -> None:
+        by_name = defaultdict(list)
+        for layer in layers:
+            by_name[layer.name.upper()].append(layer)
+        self.stored: dict[Table, StoredLayer] = {}
+        for table in _TABLES:
+            found = next((by_name[n.upper()] for n in table.names if n.upper() in by_name), [])
+            if len(found) > 1:
+                message = f"there are several layers {found[0].name}; import one BDGD at a time"
+                raise input_error(place, message)
+            if found:
+                self.stored[table] = found[0]
+            elif table.is_needed:
+                names = listed(table.names, "or")
+                raise input_error(place, f"this BDGD lacks the layer of its {table.holds}, {names}")
+        self.unread = [layer for layer in layers if layer not in self.stored.values()]
+
+    def read(self, table: Table) -> Layer:
+        return _renamed(self.stored[table].read(_columns(table)), table)
+
+    def in_parts(self, table: Table) -> Iterator[Layer]:
+        for part in self.stored[table].read_in_parts(_columns(table), _ROWS_AT_A_TIME):
+            yield _renamed(part, table)
+
+
+def described(layer: StoredLayer) -> str:
+    holds = _UNREAD.get(layer.name.upper().removesuffix("_TAB"))
+    return f"{layer.name} ({layer.size:,}{f', {holds}' if holds else ''})"
+
+
+def _columns(table: Table) -> list[str]:
+    names = [*table.needs, *table.may_have]
+    return names + [_OLDER_COLUMNS[name] for name in names if name in _OLDER_COLUMNS]
+
+
+def _renamed(layer: Layer, table: Table) -> Layer:
+    columns = {name.upper(): values for name, values in layer.columns.items()}
+    for name, older in _OLDER_COLUMNS.items():
+        if name in (*table.needs, *table.may_have) and older in columns:
+            columns.setdefault(name, columns[older])
+    if missing := [name for name in table.needs if name not in columns]:
+        message = f"the layer of {table.holds} lacks the {counted_list('column', missing)}"
+        raise input_error(layer.place(), message)
+    return evolve(layer, columns=columns)
+
+
+def texts(layer: Layer, name: str) -> list[str]:
+    """Empty where the cell or the column is. A code that was saved as a number reads the same."""
+    if name not in layer.columns:
+        return [""] * len(layer)
+    return [v.strip() if isinstance(v, str) else _text(v) for v in layer.columns[name].tolist()]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        return "" if np.isnan(value) else f"{value:.0f}" if value.is_integer() else str(value)
+    return "" if value is None else str(value)
+
+
+def numbers(layer: Layer, name: str) -> Floats:
+    """NaN where the cell is empty."""
+    values: Column = layer.columns[name]
+    if values.dtype == object:
+        values = np.fromiter(map(_number, texts(layer, name)), float, len(layer))
+    for row in np.flatnonzero(np.isinf(values))[:1]:
+        raise input_error(layer.place(row), f"{name} is '{layer.columns[name][row]}', no number")
+    return values.astype(float, copy=False)
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text.replace(",", ".") or "nan")
+    except ValueError:
+        return np.inf
+
+
+def are_active(layer: Layer) -> list[bool]:
+    """AT is active, DS is not, and 0 says that the question does not apply."""
+    states = [state.upper() for state in texts(layer, "SIT_ATIV")]
+    for state in sorted(set(states) - {"AT", "DS", "0", ""})[:1]:
+        message = f"SIT_ATIV is '{state}'; expected AT (active) or DS (inactive)"
+        raise input_error(layer.place(states.index(state)), message)
+    return [state != "DS" for state in states]

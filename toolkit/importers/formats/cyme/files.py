@@ -1,0 +1,105 @@
+"""Finds the files of one export by what they hold, whatever they are called."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from toolkit.importers.circuit import ImportOptions
+from toolkit.importers.decoding import decode_source
+from toolkit.importers.formats.cyme.blocks import Export
+from toolkit.importers.notes import Notes
+from toolkit.language.text.source import read_bytes
+from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.wording import listed
+
+NETWORK, LOADS, EQUIPMENT = "network", "loads", "equipment"
+_HEADINGS = {
+    NETWORK: rb"SECTION",
+    LOADS: rb"CUSTOMER ?LOADS",
+    EQUIPMENT: rb"CONDUCTOR|LINE|[A-Z ]*CABLE|TRANSFORMER|SWITCH|FUSE|RECLOSER|BREAKER"
+    rb"|SECTIONALIZER|REGULATOR",
+}
+_OPENING = 200_000
+_SIGNATURE = re.compile(
+    rb"(?i)\[[A-Z ]+\][\s,]+(DATE=[^\r\n]*\s+)?(FORMAT_[A-Z ]+|CYME_VERSION|FEEDER) *="
+)
+
+
+def is_cyme(opening: bytes) -> bool:
+    return bool(_SIGNATURE.search(opening))
+
+
+def read_export(path: Path, options: ImportOptions, notes: Notes) -> Export:
+    """The files that the user names, and from beside the first whatever those lack."""
+    files: dict[Path, set[str]] = {}
+    for named in (path, *options.more_tables):
+        if not any(named.resolve() == other.resolve() for other in files):
+            files[named] = _parts_of(read_bytes(named))
+    for named, parts in files.items():
+        if not parts:
+            message = "this holds no [SECTION], [CUSTOMER LOADS] or equipment of a CYME export"
+            raise input_error(Location(str(named)), message)
+    with_loads = [file for file, parts in files.items() if LOADS in parts]
+    if len(with_loads) > 1:
+        message = f"the loads are in {with_loads[0].name} already, and would count twice"
+        raise input_error(Location(str(with_loads[1])), message)
+    lacking = [part for part in _HEADINGS if not any(part in parts for parts in files.values())]
+    beside = _exports_in(path.parent) if lacking else {}
+    for part in lacking:
+        # A file with a part that we have is of another export.
+        held = set().union(*files.values())
+        rivals = [file for file, parts in beside.items() if part in parts and not parts & held]
+        if rivals:
+            file = _likest(path, rivals, part, notes)
+            files[file] = beside[file]
+    export = Export()
+    for file, parts in files.items():
+        export.add(decode_source(read_bytes(file), file, options.encoding, notes))
+        notes.read.append(f"{file.name}: CYME {listed(p for p in _HEADINGS if p in parts)}")
+    return export
+
+
+def _parts_of(content: bytes) -> set[str]:
+    plain = content.replace(b"\0", b"")
+    headings = set(re.findall(rb"\[ *([A-Za-z ]*[A-Za-z]) *\]", plain))
+    return {
+        part
+        for part, pattern in _HEADINGS.items()
+        if any(re.fullmatch(pattern, heading.upper()) for heading in headings)
+    }
+
+
+def _exports_in(folder: Path) -> dict[Path, set[str]]:
+    found = {}
+    with suppress(OSError):
+        for file in sorted(folder.iterdir()):
+            if not file.name.startswith((".", "~")) and is_cyme(_opening(file)):
+                found[file] = _parts_of(read_bytes(file))
+    return found
+
+
+def _opening(file: Path) -> bytes:
+    """Empty for what is no file that we may read."""
+    with suppress(OSError):
+        if file.is_file():
+            with file.open("rb") as stream:
+                return stream.read(_OPENING).replace(b"\0", b"")
+    return b""
+
+
+def _likest(path: Path, rivals: list[Path], part: str, notes: Notes) -> Path:
+    """`north_load.txt` goes with `north_network.txt`, and not with `south_network.txt`."""
+
+    def words(file: Path) -> set[str]:
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", file.stem)
+        return set(re.findall(r"\d+|[^\W\d_]+", spaced.casefold()))
+
+    shared = {file: len(words(file) & words(path)) for file in rivals}
+    best = [file for file in rivals if shared[file] == max(shared.values())]
+    how = "import that file" if part == NETWORK else f"give it with --{part}"
+    if len(best) > 1:
+        message = f"{listed(file.name for file in best)} may each hold the {part} for this file"
+        raise input_error(Location(str(path)), f"{message}; choose one, and {how}")
+    if len(rivals) > 1:
+        notes.assume(f"By its name, {best[0].name} holds the {part}; for another, {how}.")
+    return best[0]

@@ -1,0 +1,170 @@
+"""Reads the customers of one load model, and puts them on their sections."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from math import sqrt
+
+from toolkit.importers.circuit import Branch, Circuit, Load
+from toolkit.importers.formats.cyme.blocks import Export, Record
+from toolkit.importers.formats.cyme.codes import (
+    CONNECTED,
+    DEVICE_LOCATIONS,
+    LOAD_LOCATIONS,
+    PHASES,
+    STATUSES,
+    TO,
+)
+from toolkit.importers.formats.cyme.sections import Section, Sections
+from toolkit.importers.formats.cyme.sources import Voltages
+from toolkit.model.diagnostic import input_error
+from toolkit.model.wording import counted, listed, unknown
+
+_UNITS = {"0": "kW", "1": "kVA", "2": "kW", "3": "A"}
+_UNITS |= {"KW_KVAR": "kW", "KVA_PF": "kVA", "KW_PF": "kW", "AMP_PF": "A"}
+
+
+class Loads:
+    """A load has a row for each customer, phase, load model and year."""
+
+    def __init__(
+        self, export: Export, sections: Sections, circuit: Circuit, model: str | None
+    ) -> None:
+        self._circuit, self._notes = circuit, circuit.notes
+        self._settings = {_key(record): record for record in export.take("LOADS")}
+        rows = export.take("CUSTOMERLOADS")
+        if not rows:
+            message = "no file beside this one holds [CUSTOMER LOADS]; give it with --loads"
+            raise input_error(circuit.location, message)
+        rows = self._latest(self._of_model(rows, export.take("LOADMODELINFORMATION"), model))
+        given = set(map(_key, rows))
+        self._leave_out([r for k, r in self._settings.items() if k not in given], "with no values")
+        strays = [row for row in rows if _key(row)[0] not in sections.by_id]
+        if len(strays) == len(rows):
+            raise strays[0].error("no load is on a section of this network; see --loads")
+        if strays:
+            self._notes.warnings.append("some loads are on sections that the network lacks")
+        self._leave_out(strays, "on no section of the network")
+        off = [row for row in rows if row.choice("ConnectionStatus", STATUSES) != CONNECTED]
+        self._leave_out(off, "disconnected")
+        unwanted = {*strays, *off}
+        self._rows: defaultdict[tuple[str, str], list[Record]] = defaultdict(list)
+        for row in rows:
+            if row not in unwanted:
+                self._rows[_key(row)].append(row)
+        self._section_of = {key: sections.by_id[key[0]] for key in self._rows}
+        self.loaded = set(self._section_of.values())
+
+    def place(self, body: Mapping[Section, Branch], voltages: Voltages) -> None:
+        rows = [row for each in self._rows.values() for row in each]
+        has_counts = any(row.number("NumberOfCustomer") for row in rows)
+        uncounted = []
+        for key, own in self._rows.items():
+            section = self._section_of[key]
+            kw = sum(max(self._kw(row, section, body[section], voltages), 0.0) for row in own)
+            customers = len({row.text("CustomerNumber") for row in own})
+            if has_counts:
+                # A customer on three phases may be a third on each.
+                customers = int(sum(row.number("NumberOfCustomer") or 0 for row in own) + 0.5)
+                uncounted += [_label(own[0])] * bool(kw and not customers)
+            load = Load(
+                label=_label(own[0]),
+                bus=section.nodes[TO],
+                nodes=section.phases,
+                kw=kw,
+                customers=customers,
+                ccdf=own[-1].text("CustomerType") or None,
+            )
+            self._put(load, self._settings.get(key), section, body[section])
+        self._notes.read.append(counted(len(self._rows), "load"))
+        if not has_counts:
+            self._notes.assume("There are no customer counts, so each load is one customer.")
+        if uncounted:
+            self._notes.warnings.append(f"there is load but no customer at {listed(uncounted)}")
+        values = {row: row.number("Value1", is_signed=True) or 0.0 for row in rows}
+        self._leave_out([row for row in rows if values[row] < 0], "for what they generate")
+        if not any(values.values()):
+            self._notes.warnings.append("every load is 0 kW; allocate the loads in CYME first")
+
+    def _put(self, load: Load, setting: Record | None, section: Section, branch: Branch) -> None:
+        if section.devices:
+            self._notes.assume(
+                "A load lies between the devices at its section's ends, but a spot load at the "
+                "To node lies beyond both."
+            )
+        is_at_to_node = (
+            setting is not None
+            and setting.choice("Location", LOAD_LOCATIONS) == TO
+            and setting.text("LoadType").upper() != "DISTRIBUTED"
+        )
+        others = (other for _, other in section.devices + section.transformers)
+        if is_at_to_node and any(o.choice("Location", DEVICE_LOCATIONS) == TO for o in others):
+            self._circuit.loads.append(load)
+            return
+        if branch.ccdf not in (None, load.ccdf):
+            self._notes.assume("A section with loads of several classes has the last one's CCDF.")
+        branch.load_kw += load.kw
+        branch.customers += load.customers
+        branch.ccdf = load.ccdf or branch.ccdf
+
+    def _kw(self, row: Record, section: Section, branch: Branch, voltages: Voltages) -> float:
+        if not row.has("Value1"):
+            row.required("Value1")
+        value = row.number("Value1", is_signed=True)
+        if not value or (unit := row.choice("ValueType", _UNITS)) == "kW":
+            return value or 0.0
+        # Its sign says whether it leads or lags.
+        factor = abs(row.number("Value2", is_signed=True) or 0.0)
+        if not 0 < factor <= 100:
+            raise row.error(f"Value2 must be a power factor in per cent, not {factor:g}")
+        if factor <= 1:
+            self._notes.assume("A power factor of 1 or less is a fraction, and not in per cent.")
+        kw = value * (factor if factor <= 1 else factor / 100)
+        if unit == "kVA":
+            return kw
+        kv = voltages.kv_at(branch)
+        if kv is None:
+            raise row.error("the load is in amps, at a voltage that is not stated; export it in kW")
+        self._notes.assume("A load in amps draws them on each of its phases, at nominal voltage.")
+        phases = row.choice("LoadPhase" if row.has("LoadPhase") else "Phase", PHASES)
+        return kw * kv / sqrt(3) * len(set(phases) & set(section.phases))
+
+    def _of_model(
+        self, rows: list[Record], named: list[Record], wanted: str | None
+    ) -> list[Record]:
+        names = {record.text("ID"): record.text("Name") for record in named}
+        models = {id_: names.get(id_) or id_ for id_ in (row.text("LoadModelID") for row in rows)}
+        word = (wanted or "default").casefold()
+        chosen = next((id_ for id_, name in models.items() if word in (id_, name.casefold())), None)
+        if chosen is None and wanted:
+            message = unknown("load model", wanted, models.values())
+            raise input_error(self._circuit.location, f"--load-model: {message}")
+        chosen = next(iter(models)) if chosen is None else chosen
+        if others := [name for id_, name in models.items() if id_ != chosen]:
+            self._notes.left_out.append(f"the load model {listed(others)}")
+            if not wanted:
+                self._notes.assume(f"The load model is {models[chosen]}; see --load-model.")
+        return [row for row in rows if row.text("LoadModelID") == chosen]
+
+    def _latest(self, rows: list[Record]) -> list[Record]:
+        def customer(row: Record) -> tuple[str, ...]:
+            return *_key(row), row.text("CustomerNumber"), row.text("LoadPhase", "Phase")
+
+        years = {row: row.number("Year") or 0 for row in rows}
+        last = {customer(row): years[row] for row in sorted(rows, key=years.__getitem__)}
+        kept = {row: None for row in rows if years[row] == last[customer(row)]}
+        self._leave_out([row for row in rows if row not in kept], "for their earlier years")
+        return list(kept)
+
+    def _leave_out(self, rows: list[Record], reason: str) -> None:
+        if labels := dict.fromkeys(map(_label, rows)):
+            self._notes.left_out.append(
+                f"{counted(len(labels), 'load')} {reason}: {listed(labels)}"
+            )
+
+
+def _key(row: Record) -> tuple[str, str]:
+    return row.required("SectionID").casefold(), row.text("DeviceNumber").casefold()
+
+
+def _label(row: Record) -> str:
+    return f"load {row.text('DeviceNumber') or row.text('SectionID')}"

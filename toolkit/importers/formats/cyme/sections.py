@@ -1,0 +1,87 @@
+"""The sections of an export, each with the settings that say what stands on it."""
+
+from attrs import define, field
+
+from toolkit.importers.circuit import BREAKER, Nodes
+from toolkit.importers.formats.cyme.blocks import NETWORKS, Export, Record
+from toolkit.importers.formats.cyme.codes import PHASES
+
+DEVICE_KINDS = {
+    "SWITCH": "switch",
+    "FUSE": "fuse",
+    "RECLOSER": "recloser",
+    "SECTIONALIZER": "sectionalizer",
+    "BREAKER": BREAKER,
+    # They clear a fault without reclosing, and start no feeder.
+    "LVCB": "fuse",
+    "NETWORKPROTECTOR": "fuse",
+}
+"""By the block of their equipment. Their settings are in that name with SETTING after it."""
+_LINES = (
+    "OVERHEADLINESETTING",
+    "OVERHEADLINEUNBALANCEDSETTING",
+    "OVERHEADBYPHASESETTING",
+    "UNDERGROUNDLINESETTING",
+    "LINECONFIGURATION",
+)
+_LINE_COLUMNS = ("SectionID", "Length")
+_IN_SERIES = (
+    "TRANSFORMER",
+    "TRANSFORMERBYPHASE",
+    "AUTOTRANSFORMER",
+    "THREEWINDINGTRANSFORMER",
+    "THREEWINDINGAUTOTRANSFORMER",
+    "PHASESHIFTERTRANSFORMER",
+    "REGULATOR",
+    "REGULATORBYPHASE",
+)
+
+
+@define(eq=False)
+class Section:
+    id: str
+    record: Record
+    nodes: tuple[str, str]
+    phases: Nodes
+    lines: list[tuple[str, Record]] = field(factory=list)
+    """These three have the name of its block with each setting."""
+    devices: list[tuple[str, Record]] = field(factory=list)
+    transformers: list[tuple[str, Record]] = field(factory=list)
+
+
+class Sections:
+    """Names match in any letter case, and keep their first spelling."""
+
+    def __init__(self, export: Export) -> None:
+        self.by_id: dict[str, Section] = {}
+        self.nodes: dict[str, str] = {}
+        for record in export.take("SECTION"):
+            self._add(record)
+        for block, records in export.blocks.items():
+            # Any other setting with a length, such as a busway's, is a line too.
+            is_line = block.endswith("SETTING") and all(map(records[0].has, _LINE_COLUMNS))
+            for record in export.take(block) if is_line or block in _LINES else ():
+                self._of(record).lines.append((block, record))
+        for block in DEVICE_KINDS:
+            for record in export.take(f"{block}SETTING"):
+                self._of(record).devices.append((block, record))
+        for block in _IN_SERIES:
+            for record in export.take(f"{block}SETTING"):
+                self._of(record).transformers.append((block, record))
+        self.networks = export.take(NETWORKS)
+
+    def node(self, name: str) -> str:
+        return self.nodes.setdefault(name.casefold(), name)
+
+    def _add(self, record: Record) -> None:
+        name = record.required("SectionID")
+        if first := self.by_id.get(name.casefold()):
+            raise record.error(f"section {name} is also on line {first.record.location.line}")
+        ends = self.node(record.required("FromNodeID")), self.node(record.required("ToNodeID"))
+        self.by_id[name.casefold()] = Section(name, record, ends, record.choice("Phase", PHASES))
+
+    def _of(self, setting: Record) -> Section:
+        name = setting.required("SectionID")
+        if name.casefold() not in self.by_id:
+            raise setting.error(f"section {name} is not in [SECTION]")
+        return self.by_id[name.casefold()]

@@ -1,0 +1,146 @@
+"""Opens a GIS file, folder or archive, and finds its layers."""
+
+import re
+import shutil
+import warnings
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory, mkdtemp
+
+import numpy as np
+import pyogrio
+import shapely
+from attrs import frozen
+
+from toolkit.importers.formats.gis import safety_checks as guards
+from toolkit.importers.formats.gis.archives import unpack
+from toolkit.importers.formats.gis.geojson import read_geojson
+from toolkit.importers.formats.gis.layer import Layer, StoredLayer
+from toolkit.model.diagnostic import Location, input_error
+
+_GUARDS = {
+    ".shp": guards.check_shapefile,
+    ".gpkg": guards.check_geopackage,
+    ".gdb": guards.check_geodatabase,
+}
+_PARTS = (*_GUARDS, ".geojson")
+# pyogrio takes these for parts of an address.
+_MISREAD = re.compile(r"[!?;\t\n\ud800-\udfff]|^/vsi|^//")
+
+
+@contextmanager
+def open_layers(path: Path, encoding: str | None = None) -> Iterator[list[StoredLayer]]:
+    """They can be read for as long as the context lasts."""
+    with TemporaryDirectory() as scratch:
+        suffix, place = path.suffix.lower(), Location(str(path), 0)
+        folder = path if path.is_dir() and suffix != ".gdb" else None
+        if suffix == ".zip":
+            unpack(path, folder := Path(mkdtemp(dir=scratch)))
+        parts = _parts_in(folder, is_deep=suffix == ".zip") if folder else [path]
+        if not parts:
+            message = "this holds no geodatabase (.gdb), GeoPackage, shapefile or GeoJSON"
+            raise input_error(place, message)
+        layers: list[StoredLayer] = []
+        for part in parts:
+            file = str(path if folder is None else path / part.relative_to(folder))
+            if folder and part.resolve().parent != part.parent.resolve():
+                raise input_error(place, f"'{part.name}' is a link to something outside the folder")
+            layers += _layers_of(part, file if len(parts) > 1 else str(path), encoding, scratch)
+        yield layers
+
+
+def _parts_in(folder: Path, is_deep: bool) -> list[Path]:
+    if (folder / "a00000001.gdbtable").is_file():
+        # A geodatabase that was packed from within.
+        return [folder.rename(folder.with_suffix(".gdb"))] if is_deep else []
+    found = folder.rglob("*") if is_deep else folder.iterdir()
+    # macOS adds a `._` file for each one that it packs.
+    return sorted(p for p in found if p.suffix.lower() in _PARTS and not p.name.startswith("._"))
+
+
+def _layers_of(path: Path, file: str, encoding: str | None, scratch: str) -> list[StoredLayer]:
+    suffix, place = path.suffix.lower(), Location(file, 0)
+    if suffix not in _GUARDS:
+        return [read_geojson(path, file, encoding)]
+    stem, path = path.stem, path.resolve()
+    _GUARDS[suffix](path, place)
+    if _MISREAD.search(str(path)) or path.suffix.lower() != suffix:
+        path = _plainly_named_copy(path, suffix, Path(mkdtemp(dir=scratch)))
+    with _gdal_errors(place):
+        names = pyogrio.list_layers(path)[:, 0].tolist()
+    if suffix == ".shp":
+        return [_GdalLayer(path, file, names[0], stem, encoding)]
+    return [_GdalLayer(path, file, name, name, None) for name in names]
+
+
+def _plainly_named_copy(path: Path, suffix: str, folder: Path) -> Path:
+    copy = folder / f"data{suffix}"
+    if path.is_dir():
+        return Path(shutil.copytree(path, copy))
+    for part in guards.shapefile_parts(path) if suffix == ".shp" else ():
+        shutil.copyfile(part, copy.with_suffix(part.suffix.lower()))
+    return Path(shutil.copyfile(path, copy))
+
+
+@frozen
+class _GdalLayer:
+    _path: Path
+    _file: str
+    _key: str
+    name: str
+    _encoding: str | None
+
+    @property
+    def _place(self) -> Location:
+        return Location(f"{self._file}[{self.name}]", 0)
+
+    @property
+    def size(self) -> int:
+        with _gdal_errors(self._place):
+            info = pyogrio.read_info(self._path, self._key, force_feature_count=True)
+        return int(info["features"])
+
+    def read(self, columns: Collection[str] | None = None) -> Layer:
+        return self._read(columns)
+
+    def read_in_parts(self, columns: Collection[str], rows: int) -> Iterator[Layer]:
+        for start in range(0, max(self.size, 1), rows):
+            yield self._read(columns, start, rows)
+
+    def _read(
+        self, columns: Collection[str] | None, start: int = 0, rows: int | None = None
+    ) -> Layer:
+        with _gdal_errors(self._place):
+            if columns is not None:
+                wanted = set(map(str.casefold, columns))
+                held = pyogrio.read_info(self._path, self._key, self._encoding)["fields"]
+                columns = [name for name in held if name.casefold() in wanted]
+            about, ids, packed, values = pyogrio.raw.read(
+                self._path,
+                self._key,
+                self._encoding,
+                columns,
+                read_geometry=rows is None,
+                skip_features=start,
+                max_features=rows,
+                force_2d=True,
+                return_fids=True,
+                datetime_as_string=True,
+            )
+            shapes = None if packed is None else shapely.from_wkb(packed, on_invalid="ignore")
+        named = dict(zip(about["fields"].tolist(), values, strict=True))
+        numbers = np.arange(1, len(ids) + 1) + start
+        return Layer(self._file, self.name, numbers, named, shapes, about["crs"])
+
+
+@contextmanager
+def _gdal_errors(place: Location) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except UnicodeError:
+        raise input_error(place, "its text is in another encoding; give --encoding") from None
+    # pyogrio's own errors are RuntimeErrors.
+    except (RuntimeError, ValueError, IndexError) as error:
+        raise input_error(place, f"the data set is damaged: {error}") from None

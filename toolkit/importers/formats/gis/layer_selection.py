@@ -1,0 +1,103 @@
+"""Chooses the layers to read, from the source and from the further files, and lists the rest."""
+
+from collections.abc import Sequence
+
+from attrs import evolve, frozen
+
+from toolkit.importers.circuit import Circuit, ImportOptions
+from toolkit.importers.formats.gis.datasets import open_layers
+from toolkit.importers.formats.gis.features import FeatureReader, Features
+from toolkit.importers.formats.gis.layer import StoredLayer
+from toolkit.importers.formats.gis.suffixes import is_gis
+from toolkit.importers.formats.tables.reader import check_named_columns
+from toolkit.importers.formats.tables.sheets import NEVER_READ, Sheet, further_sheets, purpose_of
+from toolkit.importers.formats.tables.table import Table
+from toolkit.importers.tabular.cells import too_many_rows
+from toolkit.importers.tabular.text_files import read_grids
+from toolkit.language.text.source import MAX_SECTIONS
+from toolkit.model.diagnostic import Diagnostic, input_error
+from toolkit.model.wording import listed, unknown
+
+
+@frozen
+class Contents:
+    lines: list[Features]
+    points: list[Features]
+    sheets: list[Sheet]
+    """Tables with no geometry."""
+
+
+def read_contents(own: Sequence[StoredLayer], options: ImportOptions, circuit: Circuit) -> Contents:
+    errors: list[Diagnostic] = []
+    reader, plain, files = FeatureReader(options, circuit.notes, errors), [], []
+    names: list[str] = []
+    unwanted = set(map(str.casefold, options.without_sheets))
+
+    def read(layers: Sequence[StoredLayer]) -> None:
+        names.extend(stored.name for stored in layers)
+        for stored in (stored for stored in layers if stored.name.casefold() not in unwanted):
+            if stored.size > MAX_SECTIONS:
+                raise too_many_rows(f"{circuit.location.file}[{stored.name}]")
+            layer = stored.read()
+            if layer.shapes is None:
+                plain.append(reader.plain_table(layer))
+            else:
+                reader.read(layer)
+
+    read(own)
+    for path in options.more_tables:
+        if is_gis(path):
+            with open_layers(path, options.encoding) as layers:
+                read(layers)
+        else:
+            files.append(
+                [Table(g, options, errors) for g in read_grids(path, options, circuit.notes)]
+            )
+    tables = [*plain, *(table for its in files for table in its)]
+    sheets = [table.grid.sheet for table in tables if table.grid.sheet]
+    _check_names([*names, *sheets], options, circuit)
+    drawn = [features.table for features in (*reader.lines, *reader.points)]
+    check_named_columns(drawn + tables, options, circuit)
+
+    lines = [each for each in reader.lines if _is_named(each, [options.sheet or each.layer.name])]
+    if not lines:
+        held = (
+            f"its layers are {listed(names)}" if len(names) > 1 else "give the file of lines first"
+        )
+        raise input_error(
+            circuit.location, f"no layer{' of that name' * bool(options.sheet)} holds lines; {held}"
+        )
+    points = [each for each in reader.points if _is_wanted(each, lines, options)]
+    passed = [
+        each.layer.name for each in (*reader.lines, *reader.points) if each not in (*lines, *points)
+    ]
+    if passed := passed + [name for name in names if name.casefold() in unwanted]:
+        circuit.notes.left_out.append(f"layers (see --sheet and --with-sheet): {', '.join(passed)}")
+    of_tables = evolve(
+        options,
+        with_sheets=tuple(_among(options.with_sheets, sheets)),
+        without_sheets=tuple(_among(options.without_sheets, sheets)),
+    )
+    return Contents(lines, points, further_sheets(lines[0].table, plain, files, of_tables, circuit))
+
+
+def _check_names(known: list[str], options: ImportOptions, circuit: Circuit) -> None:
+    for name in filter(None, (options.sheet, *options.with_sheets, *options.without_sheets)):
+        if not _among([name], known):
+            raise input_error(circuit.location, unknown("layer", name, known))
+
+
+def _is_wanted(points: Features, lines: list[Features], options: ImportOptions) -> bool:
+    if _is_named(points, [each.layer.name for each in lines]):
+        return True
+    if options.with_sheets:
+        return _is_named(points, options.with_sheets)
+    return purpose_of(points.table) not in NEVER_READ
+
+
+def _is_named(features: Features, names: Sequence[str]) -> bool:
+    return bool(_among([features.layer.name], names))
+
+
+def _among(names: Sequence[str], known: Sequence[str]) -> list[str]:
+    return [name for name in names if name.casefold() in map(str.casefold, known)]

@@ -1,0 +1,246 @@
+"""Puts the loads, devices and sources of points where they lie on the lines."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import shapely
+from attrs import evolve
+
+from toolkit.importers.circuit import BREAKER, Branch, Fitting, Load, open_point
+from toolkit.importers.formats.gis.drawing import Drawing
+from toolkit.importers.formats.gis.features import Features
+from toolkit.importers.formats.gis.snapping import TOUCHING, Spot
+from toolkit.importers.formats.gis.splitting import Depths, Splitting, depths_from
+from toolkit.importers.formats.tables.builder import Assembly, load_in
+from toolkit.importers.formats.tables.devices import fittings_in, is_tie, state_of
+from toolkit.importers.formats.tables.record import Record
+from toolkit.importers.formats.tables.sheets import purpose_of
+from toolkit.importers.formats.tables.vocabulary import CLOSED, DEVICES, OPEN, OUT
+from toolkit.model.wording import counted, listed
+
+
+class _Meaning(NamedTuple):
+    """What a point's attributes say."""
+
+    record: Record
+    label: str
+    state: str
+    is_source: bool
+    is_tie: bool
+    fittings: list[Fitting]
+    load: Load
+
+    @classmethod
+    def of(cls, record: Record, layer: str, usual: str | None, is_source: bool) -> "_Meaning":
+        label = record.name("id") or f"{layer} {record.row[0]}"
+        found = fittings_in(record, label, ("", ""), usual=usual)
+        fittings = [evolve(fitting, label=f"the {fitting.kind} {label}") for fitting in found]
+        kw, customers, ccdf = load_in(record)
+        load = Load(label=label, bus="", kw=kw, customers=customers, ccdf=ccdf)
+        is_source |= bool(record.flag("source"))
+        return cls(
+            record, label, state_of(record), is_source, is_tie(record, usual), fittings, load
+        )
+
+    @property
+    def has_load(self) -> bool:
+        return bool(self.load.kw or self.load.customers)
+
+    @property
+    def why_idle(self) -> str | None:
+        is_device = bool(self.fittings or self.is_tie)
+        if self.state == OUT or (self.state == OPEN and self.has_load and not is_device):
+            return "points that are out of service"
+        says = is_device or self.is_source or self.has_load or self.state == OPEN
+        return None if says or self.record.peek("tie") else "points with no load, device or source"
+
+
+class _Point(NamedTuple):
+    record: Record
+    label: str
+    spot: Spot
+    fittings: list[Fitting]
+
+
+class Points:
+    """Loads and sources are placed as they are read. Devices wait until the lines are cut."""
+
+    def __init__(self, drawing: Drawing, assembly: Assembly) -> None:
+        self._drawing, self._assembly, self._circuit = drawing, assembly, assembly.circuit
+        self._devices: list[_Point] = []
+        self._open: list[_Point] = []
+        self._ties: list[_Point] = []
+        self._strays: list[Load] = []
+        self.stray_sources: list[str] = []
+        self._in_doubt: list[str] = []
+        self._last_with_supply: list[str] = []
+
+    def read(
+        self, features: Features, rows: Sequence[tuple[int, Record]], are_sources: bool
+    ) -> None:
+        """`rows` are those to place, each with its index among the features."""
+        purpose = purpose_of(features.table)
+        usual = purpose if purpose in DEVICES.values() else None
+        meanings = {}
+        for index, record in rows:
+            is_source = bool(features.is_source[index]) or are_sources
+            meaning = _Meaning.of(record, features.layer.name, usual, is_source)
+            if reason := meaning.why_idle:
+                record.table.pass_over(record.row, reason)
+            else:
+                meanings[index] = meaning
+        shapes = self._drawing.plane.shapes_of(features.layer, features.system)[[*meanings]]
+        places = shapely.bounds(shapely.centroid(shapes))[:, :2]
+        spots = self._drawing.web.spots(places)
+        for meaning, place, spot in zip(meanings.values(), places, spots, strict=True):
+            if spot:
+                self._place(meaning, spot)
+                continue
+            where = f"{meaning.label} at {self._drawing.plane.written(place)}"
+            self._strays.append(evolve(meaning.load, label=where))
+            self.stray_sources += [where] * meaning.is_source
+
+    def _place(self, meaning: _Meaning, spot: Spot) -> None:
+        bus = self._drawing.bus(spot.node)
+        if meaning.has_load:
+            self._circuit.loads.append(evolve(meaning.load, bus=bus))
+        if meaning.is_source and meaning.state == CLOSED:
+            self._assembly.marked_sources.append(bus)
+        point = _Point(meaning.record, meaning.label, spot, meaning.fittings)
+        if meaning.is_tie:
+            self._ties.append(point)
+        elif meaning.state == OPEN:
+            self._open.append(point)
+        else:
+            self._devices += [point] * bool(point.fittings)
+            self._assembly.add_tie(meaning.record, bus)
+
+    @property
+    def breaker_buses(self) -> list[str]:
+        breakers = (p for p in self._devices if any(f.kind == BREAKER for f in p.fittings))
+        return [self._drawing.bus(point.spot.node) for point in breakers]
+
+    def open_lines(self, splitting: Splitting) -> Depths:
+        """Parts the lines at the open points, and says where supply then goes.
+
+        A point that is called a tie parts them only if both sides keep their supply. Otherwise it
+        is a tie to a line that is not drawn.
+        """
+        circuit = self._circuit
+        in_line = {p.spot.node for p in self._devices if len(splitting.at_node[p.spot.node]) == 2}
+        if bypasses := [point.label for point in self._open if point.spot.node in in_line]:
+            circuit.notes.left_out.append(f"open bypasses of closed devices: {listed(bypasses)}")
+        opened = [(p, self._part(p, splitting)) for p in self._open if p.spot.node not in in_line]
+        parted = [found for point in self._ties if (found := self._part(point, splitting))]
+        depths = depths_from(circuit.sources, circuit.branches)
+        mended = [
+            (line, gap) for line, gap in parted if not all(bus in depths for bus in gap.buses)
+        ]
+        for line, gap in mended:
+            loose, bus = gap.buses
+            line.buses = (bus, line.buses[1]) if line.buses[0] == loose else (line.buses[0], bus)
+        if mended:
+            depths = depths_from(circuit.sources, circuit.branches)
+        if any(load.bus not in depths for load in circuit.loads):
+            self._last_with_supply = [
+                f"{point.label} at {self._drawing.written(point.spot.node)}"
+                for point, found in opened
+                if found and sum(bus in depths for bus in found[1].buses) == 1
+            ]
+        return depths
+
+    def _part(self, point: _Point, splitting: Splitting) -> tuple[Branch, Branch] | None:
+        bus = self._drawing.bus(point.spot.node)
+        lines = [line for _, line in splitting.at_node[point.spot.node] if bus in line.buses]
+        line = None
+        if len(lines) > 1:
+            line = self._line_of(point, splitting) or (
+                self._lateral(point, splitting) if len(lines) > 2 else None
+            )
+            line = line if line in lines else lines[-1]
+        gap = line.parted_at(bus) if line else open_point(bus, None, point.record.place())
+        gap.label, gap.fittings = point.label, point.fittings
+        self._assembly.failures.read_into(gap, point.record)
+        self._circuit.branches.append(gap)
+        return (line, gap) if line else None
+
+    def fit_devices(self, splitting: Splitting, depths: Depths) -> None:
+        """A device is at the source end of what it protects."""
+        loaded = {load.bus for load in self._circuit.loads}
+        for point in self._devices:
+            bus = self._drawing.bus(point.spot.node)
+            lines = [line for _, line in splitting.at_node[point.spot.node] if bus in line.buses]
+            onward = [line for line in lines if _leads_away(line, bus, depths)]
+            stated = self._line_of(point, splitting)
+            if stated in onward or (stated in lines and bus in loaded and onward):
+                chosen = [stated]
+            elif len(onward) == 1 or depths.get(bus) == 0:
+                chosen = onward
+            elif (
+                onward and stated is None and (lateral := self._lateral(point, splitting)) in onward
+            ):
+                chosen = [lateral]
+            else:
+                chosen = [line for line in lines if line not in onward][:1]
+            for line in chosen:
+                line.fittings += (evolve(fitting, bus=bus) for fitting in point.fittings)
+            if not chosen:
+                self._circuit.bus_fittings += (
+                    evolve(fitting, bus=bus) for fitting in point.fittings
+                )
+
+    def _line_of(self, point: _Point, splitting: Splitting) -> Branch | None:
+        """The one that the point is drawn on, a little way from its node."""
+        spot = point.spot
+        on_it = [
+            (piece, line) for piece, line in splitting.at_node[spot.node] if piece.line == spot.line
+        ]
+        clearly = [
+            line
+            for piece, line in on_it
+            if piece.start[0] + TOUCHING < spot.along < piece.end[0] - TOUCHING
+        ]
+        return next(iter(clearly), on_it[0][1] if len(on_it) == 1 else None)
+
+    def _lateral(self, point: _Point, splitting: Splitting) -> Branch | None:
+        """At a junction, the one line that is left beside the one that runs through."""
+        node, web = point.spot.node, self._drawing.web
+        self._in_doubt.append(f"{point.label} at {self._drawing.written(node)}")
+        met = splitting.at_node[node]
+        counts = Counter(piece.line for piece, _ in met)
+        left = [line for piece, line in met if counts[piece.line] == 1]
+        if len(left) == len(met) == 3:
+            headings = {line: web.heading(piece, node) for piece, line in met}
+            through = min(
+                combinations(left, 2), key=lambda pair: abs(sum(headings[b] for b in pair))
+            )
+            left = [line for line in left if line not in through]
+        return left[0] if len(left) == 1 else None
+
+    def report(self) -> None:
+        notes = self._circuit.notes
+        if self._in_doubt:
+            notes.warnings.append(
+                f"{counted(len(self._in_doubt), 'device')} right on a junction, taken to be on the "
+                f"line that branches off, or else before all of them: {listed(self._in_doubt)}; "
+                "draw each a little way along its line"
+            )
+        if self._last_with_supply:
+            notes.warnings.append(
+                "some load has no supply, and supply ends at these open points: "
+                + listed(self._last_with_supply)
+            )
+        if strays := self._strays:
+            kw, customers = sum(each.kw for each in strays), sum(each.customers for each in strays)
+            what = f"{counted(len(strays), 'point')} on no line"
+            amounts = f"{kw:,.1f} kW and {counted(customers, 'customer')}"
+            notes.left_out.append(
+                f"{what}, with {amounts}: {listed(each.label for each in strays)}"
+            )
+            notes.warnings.append(f"left out {what}, with {amounts}; see --snap")
+
+
+def _leads_away(line: Branch, bus: str, depths: Depths) -> bool:
+    return not line.is_open and any(depths.get(end, -1) > depths.get(bus, -1) for end in line.buses)

@@ -1,0 +1,78 @@
+"""Reads the loads of a built circuit, with the kW that a solution would give them."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Any
+
+from attrs import evolve
+
+from toolkit.importers.circuit import Load
+from toolkit.importers.formats.opendss.terminals import LAST_PHASE, live_nodes, terminals
+from toolkit.importers.notes import Notes
+from toolkit.model.wording import counted, listed
+
+MOST_SECONDARY_KV = 1.0
+_VARIABLE = 0
+
+
+def read_loads(
+    engine: Any, earthed: Collection[tuple[str, int]], notes: Notes, joins_halves: bool
+) -> list[Load]:
+    """`earthed` nodes are neutrals, whatever their number."""
+    loads, element, solution = engine.Loads, engine.CktElement, engine.Solution
+    growth = (1 + solution.PctGrowth() / 100) ** (solution.Year() - 1) if solution.Year() else 1.0
+    multiplier = solution.LoadMult()
+    found: list[Load] = []
+    negative, shaped, at_service = [], [], defaultdict(list)
+    for _ in loads:
+        label, phases, (terminal,) = f"Load.{loads.Name()}", loads.Phases(), terminals(element)
+        nodes = tuple(n for n in live_nodes(terminal, phases) if (terminal.bus, n) not in earthed)
+        if element.IsOpen(1, 0):
+            nodes = tuple(n for n in nodes if not element.IsOpen(1, terminal.nodes.index(n) + 1))
+        kw = loads.kW() * growth * (multiplier if loads.Status() == _VARIABLE else 1.0)
+        negative += [label] * (kw < 0)
+        shaped += [label] * bool(solution.Year() and loads.Growth())
+        is_between_phases = len(nodes) > 1 and (phases == 1 or loads.IsDelta())
+        load = Load(
+            label=label,
+            bus=terminal.bus,
+            kw=max(kw, 0.0),
+            customers=loads.NumCust(),
+            nodes=nodes,
+            needs=2 if is_between_phases else 1,
+        )
+        if len(nodes) == 1 and loads.kV() < MOST_SECONDARY_KV:
+            at_service[terminal.bus, nodes[0]].append(len(found))
+        found.append(load)
+    if multiplier != 1 or growth != 1:
+        notes.assume(
+            f"Loads are scaled as the script sets: LoadMult {multiplier:g}, growth {growth:g}."
+        )
+    if negative:
+        notes.left_out.append(f"the negative kW of {listed(negative)}")
+    if shaped:
+        notes.left_out.append(f"the growth shapes of {listed(shaped)}")
+    return _with_halves_joined(found, at_service, notes, joins_halves)
+
+
+def _with_halves_joined(
+    loads: list[Load], at_service: dict[tuple[str, int], list[int]], notes: Notes, is_asked: bool
+) -> list[Load]:
+    """A split-phase service is often one load for each leg, on nodes 1 and 2 of one bus."""
+    pairs = [
+        pair
+        for (bus, node), ones in at_service.items()
+        if node == 1 and (bus, LAST_PHASE) not in at_service
+        for pair in zip(ones, at_service.get((bus, 2), ()), strict=False)
+    ]
+    services = counted(len(pairs), "split-phase service")
+    if pairs and not is_asked:
+        notes.assume(
+            f"The two halves of {services} count apart; --join-split-phase counts them once."
+        )
+    elif pairs:
+        notes.assume(f"The two halves of {services} count once.")
+        for one, other in pairs:
+            more = max(loads[other].customers - loads[one].customers, 0)
+            loads[other] = evolve(loads[other], customers=more)
+    return loads

@@ -1,0 +1,111 @@
+"""Columns that a user has added to pandapower's. Their headers are those of the table import."""
+
+import re
+
+from attrs import evolve
+
+from toolkit.importers.circuit import Branch, ImportOptions
+from toolkit.importers.formats.pandapower.network import Element, Net, finite
+from toolkit.importers.formats.tables.columns import recognise
+from toolkit.importers.formats.tables.failures import FailureReader, check_time_units
+from toolkit.importers.formats.tables.record import Record
+from toolkit.importers.formats.tables.table import Table
+from toolkit.importers.notes import Notes
+from toolkit.importers.tabular.cells import Cell, Grid
+from toolkit.model.diagnostic import Diagnostic, Location, input_error
+from toolkit.model.wording import listed, unknown
+
+_OF_BRANCHES = ("permanent", "temporary", "repair", "switching", "component")
+_OF_LOADS = ("customers", "ccdf")
+_ROLES = {
+    **dict.fromkeys(("line", "trafo", "trafo3w"), _OF_BRANCHES),
+    **dict.fromkeys(("load", "asymmetric_load", "motor"), _OF_LOADS),
+}
+# Those that we read, and electrical data, which most often ends in its unit.
+_PANDAPOWERS_OWN = re.compile(
+    r"name|(std_)?type|zone|geo|coords|x|y|in_service|(\w+_)?bus|element|et|closed|length_km"
+    r"|parallel|scaling|df|controllable|oltc|vector_group|slack(_weight)?|rx|cos_phi(_n)?|alpha"
+    r"|(tap2?|const|min|max|leakage|mag0|si0|id|curve|reactive)_\w+|\w+_(max|min)"
+    r"|\w+_(kv|ka|[km]w|[km]va|[km]var|ohm|pu|percent|degree|celsius|(ohm|nf|us)_per_km)"
+)
+
+
+class AddedColumns:
+    def __init__(self, net: Net, options: ImportOptions, notes: Notes) -> None:
+        self._net, self._options, self._notes = net, options, notes
+        self._errors: list[Diagnostic] = []
+        self._tables: dict[str, Table] = {}
+        self._records: dict[Element, Record] = {}
+        for name, roles in _ROLES.items():
+            self._find(name, roles)
+        self._check_named_columns()
+
+    def read_failures(self, element: Element, branch: Branch) -> None:
+        if record := self._records.get(element):
+            FailureReader([], record.table, self._notes).read_into(branch, record)
+            self._stop_at_errors(element)
+
+    def customers_and_ccdf(self, element: Element) -> tuple[int | None, str | None]:
+        record = self._records.get(element)
+        found = (record.count("customers"), record.name("ccdf") or None) if record else (None, None)
+        self._stop_at_errors(element)
+        return found
+
+    def report(self) -> None:
+        check_time_units(list(self._tables.values()), self._notes)
+        for name, elements in self._net.used_tables().items():
+            by_role = self._tables[name].columns if name in self._tables else {}
+            used = {c.header: role for role in _ROLES.get(name, ()) for c in by_role.get(role, ())}
+            if used:
+                roles = ", ".join(f"{header} as {role}" for header, role in used.items())
+                self._notes.read.append(f"{name}: {roles}")
+            idle = [
+                header
+                for header in _headers(elements)
+                if header not in used and not _PANDAPOWERS_OWN.fullmatch(header)
+                if any(element.text(header) for element in elements)
+            ]
+            if idle:
+                hint = " (see --column)" * (name in _ROLES)
+                self._notes.left_out.append(
+                    f"columns of {name} with no role{hint}: {', '.join(map(repr, idle))}"
+                )
+
+    def _find(self, name: str, roles: tuple[str, ...]) -> None:
+        elements = self._net.table(name)
+        columns = (recognise(0, header, self._options.columns) for header in _headers(elements))
+        headers = [column.header for column in columns if column and column.role in roles]
+        if not headers:
+            return
+        # Only a line's rate can go by length, and so needs --rate-unit.
+        options = self._options if name == "line" else evolve(self._options, rate_unit=None)
+        headers += ["length_km"] * (name == "line")
+        rows = [(0, [_cell(element, header) for header in headers]) for element in elements]
+        grid = Grid(self._net.file, [(0, list(map(Cell, headers))), *rows], sheet=name)
+        table = self._tables[name] = Table(grid, options, self._errors)
+        self._records.update(zip(elements, (Record(table, row) for row in rows), strict=True))
+
+    def _check_named_columns(self) -> None:
+        for role, header in self._options.columns.items():
+            tables = [name for name, roles in _ROLES.items() if role in roles]
+            headers = [each for name in tables for each in _headers(self._net.table(name))]
+            if not tables:
+                cause = f"a pandapower network takes only {listed((*_OF_LOADS, *_OF_BRANCHES))}"
+            elif header.casefold().split() not in [each.casefold().split() for each in headers]:
+                cause = unknown("header", header, headers)
+            else:
+                continue
+            raise input_error(Location(self._net.file), f"--column {role}: {cause}")
+
+    def _stop_at_errors(self, element: Element) -> None:
+        if self._errors:
+            raise element.error(self._errors[0].message)
+
+
+def _headers(elements: list[Element]) -> list[str]:
+    return list(dict.fromkeys(str(header) for element in elements for header in element.cells))
+
+
+def _cell(element: Element, header: str) -> Cell:
+    value = element.cells.get(header)
+    return Cell(element.text(header), finite(value) if type(value) in (int, float) else None)

@@ -1,0 +1,179 @@
+"""The tables of a saved network, as plain data. Nothing that the file names is loaded or run."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from attrs import define, field, frozen
+
+from toolkit.importers.notes import Notes
+from toolkit.language.text.source import decode, read_bytes
+from toolkit.model.diagnostic import InputError, Location, input_error
+from toolkit.model.wording import legible
+
+_FLAGS = {"true": True, "1": True, "false": False, "0": False}
+
+
+@frozen(eq=False)
+class Element:
+    """A row of a table."""
+
+    file: str
+    table: str
+    index: str
+    cells: dict[str, Any]
+
+    @property
+    def name(self) -> str:
+        return self.text("name")
+
+    @property
+    def label(self) -> str:
+        return f"{self.table} {self.index}" + f" ({self.name})" * bool(self.name)
+
+    @property
+    def location(self) -> Location:
+        return Location(f"{self.file}[{self.table} {self.index}]", line=0)
+
+    def error(self, message: str) -> InputError:
+        return input_error(self.location, message)
+
+    def text(self, column: str) -> str:
+        return _text(self.cells.get(column))
+
+    def number(self, column: str, usual: float | None = None) -> float:
+        text = self.text(column)
+        if not text and usual is not None:
+            return usual
+        if (value := finite(text)) is None:
+            raise self._misfit(column, "a number")
+        return value
+
+    def size(self, column: str, usual: float | None = None) -> float:
+        if (value := self.number(column, usual)) < 0:
+            raise self._misfit(column, "0 or more")
+        return value
+
+    def flag(self, column: str, usual: bool = True) -> bool:
+        """`usual` is for a table with no such column. An empty cell could mean either."""
+        if column not in self.cells:
+            return usual
+        if (value := _FLAGS.get(self.text(column).lower())) is None:
+            raise self._misfit(column, "true or false")
+        return value
+
+    def _misfit(self, column: str, wanted: str) -> InputError:
+        found = f"not '{self.text(column)[:40]}'" if self.text(column) else "and has no value"
+        return self.error(f"{column} must be {wanted}, {found}")
+
+
+@define
+class Net:
+    file: str
+    entries: dict[str, Any]
+    _taken: dict[str, list[Element]] = field(factory=dict)
+
+    @property
+    def name(self) -> str:
+        name = self.entries.get("name")
+        return _text(name) if isinstance(name, str) else ""
+
+    def table(self, name: str) -> list[Element]:
+        """Which then counts as used. One that the file lacks is empty."""
+        if name not in self._taken:
+            self._taken[name] = self._elements(name)
+        return self._taken[name]
+
+    def used_tables(self) -> dict[str, list[Element]]:
+        return {name: elements for name, elements in self._taken.items() if elements}
+
+    def other_tables(self) -> Iterator[tuple[str, int | None]]:
+        """Each with its number of rows, or None where those cannot be told."""
+        for name, entry in self.entries.items():
+            is_table = isinstance(entry, dict) and "DataFrame" in str(entry.get("_class"))
+            is_bare_table = isinstance(entry, dict) and ("bus" in entry or "columns" in entry)
+            if (is_table or is_bare_table) and name not in self._taken:
+                try:
+                    yield _text(name), len(self._elements(name))
+                except InputError:
+                    yield _text(name), None
+
+    def _elements(self, name: str) -> list[Element]:
+        place = Location(f"{self.file}[{name}]", line=0)
+        try:
+            rows = [(_text(index), dict(cells)) for index, cells in _rows(self.entries.get(name))]
+        except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
+            message = "this table is damaged; save the network again with pandapower's to_json"
+            raise input_error(place, message) from None
+        for index, count in Counter(index for index, _ in rows).items():
+            if count > 1:
+                raise input_error(place, f"{count} rows have the index {index}")
+        return [Element(self.file, name, index, cells) for index, cells in rows]
+
+
+def read_net(path: Path, notes: Notes) -> Net:
+    source = decode(read_bytes(path), str(path))
+    notes.warnings += (warning.message for warning in source.warnings)
+    try:
+        entries = _parsed(json.loads(source.text))
+        if isinstance(entries, dict) and "_object" in entries:
+            entries = _parsed(entries["_object"])
+    except json.JSONDecodeError as error:
+        is_in_file = error.doc == source.text
+        place = Location(source.file, error.lineno * is_in_file, error.colno)
+        cause = error.msg.removesuffix(" at").removesuffix(" starting").lower()
+        raise input_error(place, f"the JSON is damaged or cut short: {cause}") from None
+    except (ValueError, RecursionError):
+        entries = None
+    if not isinstance(entries, dict) or "bus" not in entries:
+        message = "this JSON is no pandapower network, as it has no table of buses"
+        raise input_error(Location(source.file), message)
+    return Net(source.file, entries)
+
+
+def finite(value: Any) -> float | None:
+    try:
+        number = float(value)
+    except (ValueError, TypeError, OverflowError):
+        return None
+    return number if math.isfinite(number) else None
+
+
+def _parsed(value: Any) -> Any:
+    """pandapower nests JSON in strings."""
+    return json.loads(value) if isinstance(value, str) else value
+
+
+def _rows(entry: Any) -> Iterable[tuple[Any, Any]]:
+    """The index and the cells of each, from any layout of pandas that names its columns."""
+    if entry is None:
+        return []
+    content, orient = _parsed(entry), None
+    if isinstance(content, dict) and "_object" in content:
+        content, orient = _parsed(content["_object"]), content.get("orient")
+    if isinstance(content, list):
+        return enumerate(content)
+    if content.get("type") == "FeatureCollection":
+        return ((f["id"], {**f["properties"], "geo": f["geometry"]}) for f in content["features"])
+    if "schema" in content:
+        return ((row.pop(content["schema"]["primaryKey"][0]), row) for row in content["data"])
+    if isinstance(content.get("columns"), list):
+        columns, data = list(map(str, content["columns"])), content["data"]
+        cells = (zip(columns, row, strict=True) for row in data)
+        return zip(content.get("index", range(len(data))), cells, strict=True)
+    if orient == "index" or (orient is None and all(map(str.isdecimal, content))):
+        return list(content.items())
+    indices = dict.fromkeys(index for column in content.values() for index in column)
+    return ((i, {name: column.get(i) for name, column in content.items()}) for i in indices)
+
+
+def _text(value: Any) -> str:
+    """On one line. A column of whole numbers turns to floats once it has had a gap."""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    return legible(" ".join(str(value).split()))

@@ -1,0 +1,92 @@
+"""Where supply comes from: the network's own slack buses, or the busbars that the user names."""
+
+from attrs import evolve
+
+from toolkit.importers.circuit import ONE_NODE, Circuit, ImportOptions
+from toolkit.importers.formats.pandapower.buses import Buses
+from toolkit.importers.formats.pandapower.network import Element, Net
+from toolkit.importers.formats.tables.vocabulary import Spellings
+from toolkit.importers.notes import labels
+from toolkit.importers.tracing.inventory import branches_entry
+from toolkit.importers.tracing.supply import Supply
+from toolkit.model.diagnostic import input_error
+from toolkit.model.wording import counted, listed, unknown
+
+_HIGH_KV = 60.0
+
+
+def read_sources(net: Net, buses: Buses, circuit: Circuit) -> None:
+    idle = []
+    for element in (*net.table("ext_grid"), *net.table("gen"), *net.table("vsc")):
+        if _is_slack(element) and buses.serve(element, "bus"):
+            circuit.sources[buses.of(element)] = ONE_NODE
+        else:
+            idle.append(element)
+    if idle:
+        circuit.notes.left_out.append(f"sources that are no slack in service: {labels(idle)}")
+
+
+def _is_slack(element: Element) -> bool:
+    if element.table == "gen":
+        return bool(element.text("slack")) and element.flag("slack")
+    return element.table == "ext_grid" or element.text("control_mode_ac") == "slack"
+
+
+def start_at(names: tuple[str, ...], buses: Buses, circuit: Circuit) -> set[str]:
+    """Makes these the sources, and leaves out the buses that have supply without them.
+
+    Gives those buses. An open point towards one still finds supply, as it leads out of the model.
+    """
+    chosen = dict.fromkeys((_bus_called(name, buses, circuit) for name in names), ONE_NODE)
+    rest = evolve(
+        circuit,
+        sources={bus: nodes for bus, nodes in circuit.sources.items() if bus not in chosen},
+        branches=[branch for branch in circuit.branches if chosen.keys().isdisjoint(branch.buses)],
+    )
+    outside = set(Supply(rest).first_nodes())
+    gone = [
+        b for b in circuit.branches if (all if b.is_open else any)(e in outside for e in b.buses)
+    ]
+    lost = [load for load in circuit.loads if load.bus in outside]
+    reason, left_out = "not fed through --source", circuit.notes.left_out
+    if gone:
+        left_out.append(branches_entry(gone, f"{reason}, with their switches"))
+    if lost:
+        left_out.append(f"{sum(load.kw for load in lost):,.1f} kW {reason}: {labels(lost)}")
+    dropped = set(gone)
+    circuit.branches = [branch for branch in circuit.branches if branch not in dropped]
+    circuit.loads = [load for load in circuit.loads if load.bus not in outside]
+    circuit.sources = chosen
+    return outside
+
+
+def _bus_called(name: str, buses: Buses, circuit: Circuit) -> str:
+    bus = Spellings(buses.elements).find(name) or buses.by_index.get(name)
+    if bus is None or bus in buses.out_of_service:
+        cause = f"bus {bus} is out of service" if bus else unknown("bus", name, buses.elements)
+        raise input_error(circuit.location, f"--source: {cause}")
+    return bus
+
+
+def check_high_voltage(
+    supply: Supply, buses: Buses, circuit: Circuit, options: ImportOptions
+) -> None:
+    """A grid above the substations is seldom meant as a part of their feeders."""
+    high = {bus for bus in supply.first_nodes() if buses.kv(bus) >= _HIGH_KV}
+    busbars = [
+        f"'{branch.buses[1]}'"
+        for branch in supply.link_of
+        # The star point of three windings has no voltage of its own.
+        if (branch.buses[0] in high or branch.buses[0] not in buses.elements)
+        and 0 < buses.kv(branch.buses[1]) < _HIGH_KV
+        and not branch.length_km
+    ]
+    if not busbars:
+        return
+    advice = f"to start below it, give --source for {listed(dict.fromkeys(busbars), 'or')}"
+    if not options.open_loops and any(loop.far[0] in high for loop in supply.loops.values()):
+        message = f"the high-voltage grid is not radial; {advice}; or else give --open-loops"
+        raise input_error(circuit.location, message)
+    if lines := [b for b in supply.link_of if b.length_km and not high.isdisjoint(b.buses)]:
+        grid = f"a high-voltage grid of {counted(len(lines), 'line')}"
+        circuit.notes.warnings.append(f"{grid} is read as any other lines are; {advice}")

@@ -1,0 +1,83 @@
+"""The circuit that the tables add up to, and how one row adds to it."""
+
+from attrs import define, field
+
+from toolkit.importers.circuit import Branch, Circuit, open_point
+from toolkit.importers.formats.tables.devices import fittings_in, is_tie, state_of
+from toolkit.importers.formats.tables.failures import FailureReader
+from toolkit.importers.formats.tables.record import Record
+from toolkit.importers.formats.tables.sheets import is_by_bus
+from toolkit.importers.formats.tables.vocabulary import (
+    FLAGS,
+    GENERATION,
+    OPEN,
+    OUT,
+    Spellings,
+    letters,
+)
+from toolkit.model.wording import unknown
+
+# No cell can hold a line break, so this names no bus of the user's.
+SOURCE = "\nsource"
+
+
+@define
+class Assembly:
+    circuit: Circuit
+    failures: FailureReader
+    is_by_parent: bool
+    """Then a section's id also names the bus at its far end."""
+    buses: Spellings = field(factory=Spellings)
+    by_id: dict[str, Branch] = field(factory=dict)
+    by_ends: dict[frozenset[str], Branch] = field(factory=dict)
+    marked_sources: list[str] = field(factory=list)
+
+    def add_branch(
+        self, record: Record, ends: tuple[str, str], id_: str | None, usual: str | None = None
+    ) -> Branch:
+        """`usual` is the kind of device, or TIE, that the table as a whole lists."""
+        state = state_of(record)
+        branch = Branch(
+            id=id_,
+            label=id_ or "-".join(ends),
+            buses=ends,
+            location=record.place(),
+            length_km=record.length_km() or 0.0,
+            is_open=state in (OPEN, OUT) or (is_tie(record, usual) and is_by_bus(record.table)),
+        )
+        branch.fittings += fittings_in(record, branch.label, ends, usual=usual)
+        (self.circuit.disabled if state == OUT else self.circuit.branches).append(branch)
+        self.by_ends.setdefault(frozenset(ends), branch)
+        if id_:
+            self.by_id.setdefault(id_, branch)
+        return branch
+
+    def add_tie(self, record: Record, bus: str, is_one: bool = False) -> None:
+        """The open point at `bus` that the record asks for, if it does."""
+        text = record.name("tie")
+        is_one |= not is_by_bus(record.table) and is_tie(record, None)
+        is_flag = letters(text) in FLAGS and (
+            not text[0].isdecimal() or record.table.has_noughts("tie")
+        )
+        other = None if is_flag or not text else self.buses.find(text)
+        if other is None and text and letters(text) not in FLAGS:
+            record.error(
+                "tie", f"{unknown('section', text, self.buses.names)}; a tie is yes, no or an id"
+            )
+        elif other or is_one or FLAGS.get(letters(text)):
+            self.circuit.branches.append(open_point(bus, other, record.place()))
+
+
+def load_in(record: Record) -> tuple[float, int, str | None]:
+    """The kW, the customers and the CCDF. A row of generation has none, and is passed over."""
+    if record.table.roles.isdisjoint(("load", "customers", "ccdf")):
+        return 0.0, 0, None
+    is_generation = any(
+        GENERATION.fullmatch(letters(record.peek(role))) for role in ("type", "ccdf")
+    )
+    kw = 0.0 if is_generation else record.load_kw()
+    if (is_generation and record.peek("load")) or kw < 0:
+        record.table.pass_over(record.row, "generation, which is no load,")
+    if is_generation:
+        return 0.0, 0, None
+    return max(kw, 0.0), record.count("customers") or 0, record.name("ccdf") or None

@@ -1,0 +1,254 @@
+"""Reads a further table: loads, devices, ties, failure data or coordinates for the sections."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from attrs import evolve
+
+from toolkit.importers.circuit import Branch, Load
+from toolkit.importers.formats.tables.builder import Assembly, load_in
+from toolkit.importers.formats.tables.columns import BLANK_RANK, KIND_ROLES
+from toolkit.importers.formats.tables.devices import fittings_in, is_tie, names_a_device, state_of
+from toolkit.importers.formats.tables.record import Record, records
+from toolkit.importers.formats.tables.sheets import SUPPLY, TRANSFORMERS, Sheet, is_by_bus
+from toolkit.importers.formats.tables.vocabulary import (
+    CLOSED,
+    DEVICES,
+    OPEN,
+    OUT,
+    TIE,
+    Spellings,
+    letters,
+)
+from toolkit.model.diagnostic import input_error
+from toolkit.model.wording import unknown
+
+_SAYS_NOT_WHAT = {"id", "name", "no", "nr", "num", "number", "code", ""}
+
+
+class FurtherTable:
+    """Rows for one place add up."""
+
+    def __init__(self, sheet: Sheet, assembly: Assembly, rows: list[Record] | None = None) -> None:
+        """`rows` are those to read, where that is not all of them."""
+        self.sheet, self._table, self._assembly = sheet, sheet.table, assembly
+        self._records = records(sheet.table) if rows is None else rows
+        roles = sheet.table.roles
+        self._usual = sheet.purpose if sheet.purpose in DEVICES.values() else None
+        # A list of switchgear may say only which of them are breakers.
+        kinds = roles & {"device", *KIND_ROLES}
+        if (
+            self._usual is None
+            and is_by_bus(self._table)
+            and "load" not in roles
+            and kinds <= {"breaker"}
+            and (roles & {"closed", "open"})
+        ):
+            self._usual = "switch"
+        self._new_ends: list[tuple[Record, str, str]] = []
+
+    def add_branches(self) -> None:
+        """A device, tie or transformer between buses that no section joins is a branch itself."""
+        assembly, rows, self._records = self._assembly, self._records, []
+        for record in rows:
+            ends = self._ends(record)
+            is_transformer = self.sheet.purpose == TRANSFORMERS
+            is_a_thing = is_transformer or self._usual or names_a_device(record)
+            if not ends or not is_a_thing or assembly.is_by_parent or self._between(ends):
+                self._records.append(record)
+                continue
+            self._new_ends += (
+                (record, role, name)
+                for role, name in zip(("from", "to"), ends, strict=True)
+                if not assembly.buses.find(name)
+            )
+            near, far = map(assembly.buses.add, ends)
+            for role in ("from", "to", "id", "bus"):
+                record.name(role)
+            has_id = (
+                "id" in self._table.roles
+                and self._table.columns["id"][0].rank != BLANK_RANK
+                and is_by_bus(self._table)
+            )
+            branch = assembly.add_branch(
+                record, (near, far), record.name("id") or None if has_id else None, self._usual
+            )
+            branch.category = "transformer" if is_transformer else "switch"
+            assembly.failures.read_into(branch, record)
+
+    def check_new_buses(self, uses: Counter[str], sources: Sequence[str]) -> None:
+        """A closed branch to a bus that nothing else names is more likely a slip."""
+        for record, role, name in self._new_ends:
+            bus = self._assembly.buses.add(name)
+            is_open = state_of(record) != CLOSED or is_tie(record, self._usual)
+            if (
+                uses[bus] < 2
+                and bus not in sources
+                and not is_open
+                and self.sheet.purpose != TRANSFORMERS
+            ):
+                ends = " and ".join(self._ends(record) or ())
+                record.error(
+                    role, f"no section runs between {ends}, and nothing else names bus {name}"
+                )
+
+    def keys_found(self) -> int:
+        """How many of its rows name something that the circuit has."""
+        buses, ids = self._assembly.buses, Spellings(self._assembly.by_id)
+        keys = (
+            [record.peek(role) for role in ("bus", "id", "from")] for record in records(self._table)
+        )
+        return sum(any(key and (buses.find(key) or ids.find(key)) for key in row) for row in keys)
+
+    def read(self, gives_load: bool) -> None:
+        ids = Spellings(self._assembly.by_id)
+        names_sections = self._names_sections(ids)
+        for record in self._records:
+            if self.sheet.purpose == SUPPLY or "source" in self._table.roles:
+                self._mark_source(record)
+                if self.sheet.purpose in (SUPPLY, "generation"):
+                    continue
+            if ends := self._ends(record):
+                self._on_the_branch_between(record, ends, gives_load)
+            elif names_sections and (record.peek("id") or not record.peek("bus")):
+                self._on_the_named_section(record, ids, gives_load)
+            elif bus := self._bus(record):
+                self._at_bus(record, bus, gives_load)
+
+    def _ends(self, record: Record) -> tuple[str, str] | None:
+        """pandapower gives a switch between two buses as a bus and an element of the type `b`."""
+        if is_by_bus(self._table):
+            return record.peek("from"), record.peek("to")
+        is_coupler = self._usual and record.peek("type") == "b" and record.peek("bus")
+        return (record.peek("bus"), record.peek("id")) if is_coupler else None
+
+    def _between(self, ends: tuple[str, str]) -> Branch | None:
+        return self._assembly.by_ends.get(
+            frozenset(self._assembly.buses.find(end) or "" for end in ends)
+        )
+
+    def _names_sections(self, ids: Spellings) -> bool:
+        """Whether the ids are those of sections, and not of buses or of the rows themselves."""
+        table, assembly = self._table, self._assembly
+        if "id" not in table.roles or is_by_bus(table):
+            return False
+        (column,) = table.columns["id"]
+        is_vague = letters(column.header) in _SAYS_NOT_WHAT and not column.is_named_by_the_user
+        if "bus" in table.roles:
+            return not is_vague and bool(ids.names) and not {"load", "customers"} & table.roles
+        keys = [key for record in self._records if (key := record.peek("id"))]
+        as_ids, as_buses = (
+            sum(bool(known.find(key)) for key in keys) for known in (ids, assembly.buses)
+        )
+        if is_vague and as_ids == as_buses > 0 and not assembly.is_by_parent:
+            message = "this table's ids fit both the buses and the sections"
+            advice = f'give --column bus="{column.header}" or --column id="{column.header}"'
+            raise input_error(table.place, f"{message}; {advice}")
+        return as_ids >= as_buses if is_vague or not as_ids else True
+
+    def _bus(self, record: Record) -> str | None:
+        role = "bus" if record.peek("bus") or "id" not in self._table.roles else "id"
+        buses, text = self._assembly.buses, record.name(role)
+        self._table.meanings[role] = "bus"
+        if (bus := buses.find(text)) is None:
+            advice = "" if self.sheet.is_asked_for else " (--without-sheet leaves a sheet out)"
+            record.error(role, unknown("bus", text, buses.names) + advice)
+        return bus
+
+    def _mark_source(self, record: Record) -> None:
+        is_source = record.flag("source") if "source" in self._table.roles else True
+        if is_source and state_of(record) == CLOSED and (bus := self._bus(record)):
+            self._assembly.marked_sources.append(bus)
+
+    def _on_the_branch_between(
+        self, record: Record, ends: tuple[str, str], gives_load: bool
+    ) -> None:
+        ends = record.name("from") or ends[0], record.name("to") or ends[1]
+        if branch := self._between(ends):
+            near, far = map(self._assembly.buses.add, ends)
+            self._on_branch(record, branch, (near, far), near, gives_load)
+        else:
+            record.error("from", f"no section runs between {ends[0]} and {ends[1]}")
+
+    def _on_the_named_section(self, record: Record, ids: Spellings, gives_load: bool) -> None:
+        text = record.name("id")
+        if self._usual and record.peek("type") in ("t", "t3"):
+            self._table.pass_over(record.row, "switches of transformers")
+        elif (id_ := ids.find(text)) is None:
+            record.error("id", unknown("section", text, ids.names))
+        else:
+            branch, at = self._assembly.by_id[id_], None
+            if record.peek("bus") and (at := self._bus(record)) and at not in branch.buses:
+                record.error("bus", f"section {id_} does not end at bus {at}")
+            else:
+                self._on_branch(record, branch, branch.buses, at, gives_load)
+
+    def _on_branch(
+        self,
+        record: Record,
+        branch: Branch,
+        ends: tuple[str, str],
+        at: str | None,
+        gives_load: bool,
+    ) -> None:
+        assembly, state = self._assembly, state_of(record)
+        has_load = bool({"load", "customers"} & self._table.roles)
+        fittings = fittings_in(record, branch.label, ends, at, self._usual)
+        is_a_tie = is_tie(record, self._usual)
+        if state == OUT and (fittings or has_load):
+            self._table.pass_over(record.row, "rows that are out of service")
+            return
+        if gives_load and has_load:
+            kw, customers, ccdf = load_in(record)
+            branch.load_kw, branch.customers = branch.load_kw + kw, branch.customers + customers
+            branch.ccdf = ccdf or branch.ccdf
+        if (km := record.length_km()) is not None:
+            branch.length_km = km
+        assembly.failures.read_into(branch, record)
+        if assembly.is_by_parent:
+            assembly.add_tie(record, branch.buses[1], is_a_tie)
+            if position := record.position():
+                assembly.circuit.positions[branch.buses[1]] = position
+        if state == CLOSED and (not is_a_tie or assembly.is_by_parent):
+            branch.fittings += fittings
+            if fittings and at and is_by_bus(self._table):
+                assembly.circuit.notes.assume(
+                    f"A device of {self._table.name} is at its row's first bus, unless it "
+                    "names an end."
+                )
+        else:
+            self._open(branch, fittings[0].bus if fittings else None, state)
+
+    def _open(self, branch: Branch, bus: str | None, state: str) -> None:
+        """A line that is open at one end is still live from the other, and still has its faults."""
+        circuit = self._assembly.circuit
+        if state == OUT and branch in circuit.branches:
+            circuit.branches.remove(branch)
+            circuit.disabled.append(branch)
+        elif (
+            bus in branch.buses
+            and (branch.length_km or branch.own.permanent)
+            and not branch.is_open
+        ):
+            circuit.branches.append(branch.parted_at(bus))
+            return
+        elif bus and bus not in branch.buses:
+            return
+        branch.is_open = True
+
+    def _at_bus(self, record: Record, bus: str, gives_load: bool) -> None:
+        circuit, state = self._assembly.circuit, state_of(record)
+        fittings = fittings_in(record, f"the way to {bus}", (bus, bus), bus, self._usual)
+        if state == OUT or (state == OPEN and not fittings and not is_tie(record, self._usual)):
+            self._table.pass_over(record.row, "rows that are out of service")
+            return
+        kw, customers, ccdf = load_in(record) if gives_load else (0.0, 0, None)
+        if kw or customers:
+            circuit.loads.append(Load(label=bus, bus=bus, kw=kw, customers=customers, ccdf=ccdf))
+        if state == CLOSED:
+            circuit.bus_fittings += (evolve(fitting, bus=bus) for fitting in fittings)
+        self._assembly.add_tie(
+            record, bus, self._usual == TIE or (state == OPEN and bool(fittings))
+        )
+        if position := record.position():
+            circuit.positions[bus] = position

@@ -1,0 +1,116 @@
+"""Reads one or more tables as a circuit: the sections, and then what the others add to them."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+from attrs import evolve
+
+from toolkit.importers.circuit import ONE_NODE, Circuit, ImportOptions
+from toolkit.importers.formats.tables.builder import SOURCE, Assembly
+from toolkit.importers.formats.tables.extra_tables import FurtherTable
+from toolkit.importers.formats.tables.failures import FailureReader, check_time_units, lists_types
+from toolkit.importers.formats.tables.record import records
+from toolkit.importers.formats.tables.rivals import (
+    related_tables,
+    tables_giving_load,
+    tables_still_of_use,
+)
+from toolkit.importers.formats.tables.sheets import further_sheets, is_by_bus, section_table
+from toolkit.importers.formats.tables.sources import source_buses
+from toolkit.importers.formats.tables.table import Table
+from toolkit.importers.formats.tables.topology import read_sections
+from toolkit.importers.tabular.text_files import read_grids
+from toolkit.model.diagnostic import Diagnostic, InputError, Location, input_error
+from toolkit.model.wording import unknown
+
+
+def read_tables(path: Path, options: ImportOptions) -> Circuit:
+    circuit = Circuit(name=path.stem, location=Location(str(path)))
+    errors: list[Diagnostic] = []
+    own, *files = (
+        [Table(grid, options, errors) for grid in read_grids(file, options, circuit.notes)]
+        for file in (path, *options.more_tables)
+    )
+    more = [table for tables in files for table in tables]
+    check_named_columns(own + more, options, circuit)
+    main = section_table(own, more, options, circuit.location)
+    sheets = further_sheets(main, own, files, options, circuit)
+    types = [sheet.table for sheet in sheets if lists_types(sheet.table)]
+    assembly = Assembly(circuit, FailureReader(types, main, circuit.notes), not is_by_bus(main))
+    read_sections(main, assembly)
+    stop_at(errors)
+    further = [FurtherTable(sheet, assembly) for sheet in sheets if sheet.table not in types]
+    further, giving_load = read_further(further, circuit)
+    stop_at(errors)
+    sources = source_buses(main, assembly) if is_by_bus(main) else [SOURCE]
+    circuit.sources = dict.fromkeys(sources, ONE_NODE)
+    uses = Counter(bus for branch in circuit.branches for bus in branch.buses)
+    for table in further:
+        table.check_new_buses(uses + Counter(load.bus for load in circuit.loads), sources)
+    account_for([main, *types, *(table.sheet.table for table in further)], assembly)
+    note_loads([main, *giving_load], circuit)
+    return circuit
+
+
+def stop_at(errors: list[Diagnostic]) -> None:
+    if errors:
+        in_order = sorted(dict.fromkeys(errors), key=lambda e: (e.location.file, e.location.line))
+        raise InputError(in_order)
+
+
+def read_further(
+    tables: list[FurtherTable], circuit: Circuit
+) -> tuple[list[FurtherTable], list[Table]]:
+    """Gives those that were of use, and those whose loads count."""
+    for table in tables:
+        table.add_branches()
+    tables = related_tables(tables, circuit)
+    giving_load = tables_giving_load(tables, circuit)
+    tables = tables_still_of_use(tables, giving_load, circuit)
+    for table in tables:
+        table.read(table in giving_load)
+    return tables, [table.sheet.table for table in giving_load]
+
+
+def account_for(used: list[Table], assembly: Assembly) -> None:
+    """Says what was read of each table, and what was not."""
+    check_time_units(used, assembly.circuit.notes)
+    stop_at(used[0].errors)
+    assembly.failures.finish()
+    for table in used:
+        table.report(assembly.circuit.notes)
+
+
+def check_named_columns(tables: list[Table], options: ImportOptions, circuit: Circuit) -> None:
+    headers = [header for table in tables for header in table.headers]
+    for role, header in options.columns.items():
+        if header.casefold().split() not in [each.casefold().split() for each in headers]:
+            message = unknown("header", header, list(filter(None, headers)))
+            raise input_error(circuit.location, f"--column {role}: {message}")
+
+
+def note_loads(tables: list[Table], circuit: Circuit) -> None:
+    notes, options = circuit.notes, tables[0].options
+    loaded = [table for table in tables if "load" in table.roles]
+    columns = [table.columns["load"][0] for table in loaded]
+    cells = (record.peek("load").lower() for table in loaded for record in records(table))
+    is_apparent = any((column.unit or options.load_unit) in ("kva", "mva") for column in columns)
+    if (is_apparent or any(text.endswith("va") for text in cells)) and not options.power_factor:
+        notes.warnings.append("kVA were read as kW, at a power factor of 1; give --power-factor")
+    for column in columns:
+        if re.search("peak|max|connected", column.header, re.IGNORECASE):
+            notes.warnings.append(
+                f"'{column.header}' is taken as the average load, which overstates ENS"
+            )
+    if not loaded:
+        notes.warnings.append("no table has a load column, so ENS and outage costs will be 0")
+    if is_by_bus(tables[0]) and {"load", "customers"} & tables[0].roles:
+        notes.assume("A row's load is at its end that is further from the source.")
+    if not any("customers" in table.roles for table in tables):
+        notes.warnings.append(
+            "no table has a customers column, so each load counts as one customer"
+        )
+        circuit.loads[:] = [evolve(load, customers=1) for load in circuit.loads]
+        for branch in circuit.branches + circuit.disabled:
+            branch.customers = int(branch.load_kw > 0)

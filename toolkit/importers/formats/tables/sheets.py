@@ -1,0 +1,166 @@
+"""Chooses the table of sections, and tells what each of the other sheets is for."""
+
+import re
+from collections.abc import Sequence
+
+from attrs import frozen
+
+from toolkit.importers.circuit import BREAKER, Circuit, ImportOptions
+from toolkit.importers.formats.tables.columns import KIND_ROLES, RATE_ROLES, STATE_ROLES, TIME_ROLES
+from toolkit.importers.formats.tables.failures import lists_types
+from toolkit.importers.formats.tables.table import Table
+from toolkit.importers.formats.tables.vocabulary import GENERATION, TIE
+from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.wording import listed, unknown
+
+LOADS, SUPPLY, TRANSFORMERS = "loads", "supply", "transformers"
+# By a word of its name; the first that fits.
+_PURPOSES = {
+    "results": r"^res |\bresults?\b",
+    SUPPLY: r"\b(ext grid|external grids?|sources?)\b",
+    "generation": rf"\b({GENERATION.pattern})\b",
+    "compensation": r"\b(shunts?|capacitors?|x?ward)\b",
+    TIE: r"\b(ties?|backup|open points?|nops?)\b",
+    LOADS: r"\b(loads?|demands?|customers?|consumers?)\b",
+    TRANSFORMERS: r"\b(transformers?|trafos?)\b",
+    "switch": r"\b(switch(es|gear)?|disconnectors?)\b",
+    "fuse": r"\bfuses?\b",
+    "recloser": r"\breclosers?\b",
+    "sectionalizer": r"\bsectionali[sz]ers?\b",
+    BREAKER: r"\bbreakers?\b",
+}
+NEVER_READ = ("results", "generation", "compensation")
+_ADDING = {
+    "load",
+    "customers",
+    "device",
+    "device_type",
+    "tie",
+    "x",
+    "length",
+    *STATE_ROLES,
+    *KIND_ROLES,
+    *RATE_ROLES,
+    *TIME_ROLES,
+}
+
+
+@frozen
+class Sheet:
+    table: Table
+    purpose: str | None
+    """What its name says that it holds."""
+    is_asked_for: bool
+    """The user has named it, or its file holds nothing else."""
+
+
+def is_by_bus(table: Table) -> bool:
+    return {"from", "to"} <= table.roles
+
+
+def purpose_of(table: Table) -> str | None:
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_\d]+", " ", table.grid.sheet or "").casefold()
+    return next((purpose for purpose, words in _PURPOSES.items() if re.search(words, name)), None)
+
+
+def section_table(
+    own: list[Table], more: list[Table], options: ImportOptions, place: Location
+) -> Table:
+    """It has ends, and lengths or fault rates, unless one of the further files has those."""
+    tables = (
+        [_named(options.sheet, own, place)] if options.sheet is not None else _wanted(own, options)
+    )
+    joined = [table for table in tables if _has_ends(table)]
+    sizes = (
+        {"length", "permanent", "component"}
+        if any(map(lists_types, own + more))
+        else {"length", "permanent"}
+    )
+    fitting = [table for table in joined if sizes & table.roles]
+    if not fitting and any(sizes & table.roles for table in more):
+        fitting = joined
+    fitting = [table for table in fitting if purpose_of(table) is None] or fitting
+    fitting = [table for table in fitting if "length" in table.roles] or fitting
+    if len(fitting) > 1:
+        sheets = listed(table.grid.sheet or "" for table in fitting)
+        raise input_error(place, f"the sheets {sheets} all hold sections; choose with --sheet")
+    if fitting and not fitting[0].rows and not fitting[0].errors:
+        raise input_error(fitting[0].place, "the table has a header and no rows")
+    if fitting:
+        return fitting[0]
+    needed = {"parent", "from", "to", "length", "permanent"}
+    nearest = max(tables, key=lambda t: (len(t.roles & needed), len(t.roles)), default=None)
+    if nearest is None or not nearest.headers:
+        raise input_error(place, "the file is empty")
+    raise input_error(
+        nearest.place,
+        "a table of sections needs a length or a fault rate, and either an id and a parent, or a "
+        f"from and a to bus; the header has {listed(filter(None, nearest.headers))}; "
+        "give a column its role with --column, such as --column length=Span",
+    )
+
+
+def further_sheets(
+    main: Table,
+    own: list[Table],
+    files: list[list[Table]],
+    options: ImportOptions,
+    circuit: Circuit,
+) -> list[Sheet]:
+    """Those that add something. All the others are listed as left out."""
+    everything = [table for tables in (own, *files) for table in tables]
+    for name in (*options.with_sheets, *options.without_sheets):
+        _named(name, everything, circuit.location)
+    alone = [tables[0] for tables in files if len(tables) == 1]
+    wanted, sheets, left_out = _wanted(everything, options), [], {}
+    for table in (table for table in everything if table is not main and table.grid.rows):
+        is_named = _is_among(table, options.with_sheets)
+        purpose = None if is_named and purpose_of(table) in NEVER_READ else purpose_of(table)
+        sheet = Sheet(table, purpose, is_named or table in alone)
+        is_wanted = table in wanted and (sheet.is_asked_for or not options.with_sheets)
+        if reason := _why_not(sheet) if is_wanted else "sheets that you left out":
+            left_out[table] = reason
+        else:
+            sheets.append(sheet)
+    for tables in files:
+        if all(table in left_out or not table.grid.rows for table in tables):
+            message = "this table needs a bus or id column, and one of load, customers or device"
+            raise input_error(tables[0].place, f"{message}; give a column its role with --column")
+    for reason in dict.fromkeys(left_out.values()):
+        names = (table.grid.sheet or table.name for table, its in left_out.items() if its == reason)
+        circuit.notes.left_out.append(f"{reason}: {', '.join(names)}")
+    return sheets
+
+
+def _why_not(sheet: Sheet) -> str | None:
+    table, purpose = sheet.table, sheet.purpose
+    if purpose == SUPPLY or "source" in table.roles:
+        return None if {"id", "bus"} & table.roles else "sheets that name no bus"
+    if purpose in NEVER_READ:
+        return f"sheets of {purpose}, not of load (see --with-sheet)"
+    if _has_ends(table) and "length" in table.roles and not sheet.is_asked_for and purpose is None:
+        return "other sheets of sections"
+    is_keyed = bool({"id", "bus"} & table.roles) or is_by_bus(table)
+    holds_things = purpose not in (None, LOADS) and (is_by_bus(table) or purpose != TRANSFORMERS)
+    if lists_types(table) or (is_keyed and table.rows and (_ADDING & table.roles or holds_things)):
+        return None
+    return "sheets with no loads or devices to add"
+
+
+def _has_ends(table: Table) -> bool:
+    return is_by_bus(table) or ("id" in table.roles and bool({"parent", "from"} & table.roles))
+
+
+def _wanted(tables: list[Table], options: ImportOptions) -> list[Table]:
+    return [table for table in tables if not _is_among(table, options.without_sheets)]
+
+
+def _is_among(table: Table, names: Sequence[str]) -> bool:
+    return (table.grid.sheet or "").casefold() in map(str.casefold, names)
+
+
+def _named(name: str, tables: list[Table], place: Location) -> Table:
+    for table in tables:
+        if _is_among(table, [name]):
+            return table
+    raise input_error(place, unknown("sheet", name, [t.grid.sheet for t in tables if t.grid.sheet]))

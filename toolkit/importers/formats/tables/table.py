@@ -1,0 +1,200 @@
+"""A grid with its header found. It knows which of its cells have been read."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+
+from attrs import evolve
+
+from toolkit.importers.circuit import ImportOptions
+from toolkit.importers.formats.tables.columns import (
+    RATE_ROLES,
+    TIME_ROLES,
+    UNIT_SPELLINGS,
+    Column,
+    recognise,
+)
+from toolkit.importers.formats.tables.roles import columns_with_a_role
+from toolkit.importers.formats.tables.vocabulary import EMPTY, letters
+from toolkit.importers.notes import Notes
+from toolkit.importers.tabular.cells import HEADER_WITHIN, Cell, Grid
+from toolkit.importers.tabular.numbers import WITH_UNIT, decimal_marks, marks_shown_by_counts
+from toolkit.model.diagnostic import Diagnostic, Location, input_error
+from toolkit.model.wording import counted_list
+
+KEY_ROLES = ("id", "parent", "from", "to", "bus")
+_NUMBER_ROLES = ("length", "load", "customers", "x", "y", "scaling", *RATE_ROLES, *TIME_ROLES)
+_TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum)\b.*", re.IGNORECASE)
+_UNIT = re.compile(r"h|hrs?|hours|min|[1f]?\s*(/|per ).*(yr|year|a)(\W.*)?", re.IGNORECASE)
+
+Row = tuple[int, list[Cell]]
+
+
+class Table:
+    def __init__(self, grid: Grid, options: ImportOptions, errors: list[Diagnostic]) -> None:
+        self.options, self.errors = options, errors
+
+        def roles_in(row: int) -> int:
+            found = (recognise(i, c.text, options.columns) for i, c in enumerate(grid.rows[row][1]))
+            return len({column.role for column in found if column})
+
+        within = 1 if grid.is_of_features else min(HEADER_WITHIN, len(grid.rows))
+        self._header = max(range(within), key=roles_in, default=0)
+        self.grid = grid if grid.is_of_features else _with_units_row_joined(grid, self._header)
+        body = [cells for _, cells in self.grid.rows[self._header + 1 :]]
+        self._known = columns_with_a_role(self.headers, body, options.columns)
+        self.roles = {column.role for column in self._known}
+        self.meanings: dict[str, str] = {}
+        """For a role whose cells have turned out to be of another."""
+        self._skipped: list[int] = []
+        self._noughts: dict[str, bool] = {}
+        self._read: defaultdict[int, set[int]] = defaultdict(set)
+        self._passed_over: defaultdict[str, list[int]] = defaultdict(list)
+
+    @property
+    def name(self) -> str:
+        return self.grid.place().file
+
+    @property
+    def headers(self) -> list[str]:
+        return [cell.text for cell in self.grid.rows[self._header][1]] if self.grid.rows else []
+
+    @property
+    def place(self) -> Location:
+        return self.grid.place(self.grid.rows[self._header][0] if self.grid.rows else 1)
+
+    @cached_property
+    def columns(self) -> dict[str, list[Column]]:
+        """One for each role; or one for each phase, or each end of the line."""
+        columns: dict[str, list[Column]] = {}
+        for column in sorted(self._known, key=lambda column: column.rank):
+            chosen = columns.setdefault(column.role, [column])
+            first = chosen[0]
+            if first is column or first.rank != column.rank:
+                continue
+            if (column.part or first.part) and column.part not in (other.part for other in chosen):
+                chosen.append(column)
+            elif column.role not in ("type", "device_type"):
+                message = f"both '{first.header}' and '{column.header}' could be the {column.role}"
+                raise input_error(self.place, f"{message}; choose with --column {column.role}=…")
+        return columns
+
+    def peek(self, cells: list[Cell], role: str) -> list[Cell]:
+        """A row's cells for the role, which does not count as using them."""
+        columns = self.columns.get(role, ())
+        return [cells[column.index] if column.index < len(cells) else Cell() for column in columns]
+
+    def take(self, row: Row, role: str) -> list[Cell]:
+        for column in self.columns.get(role, ()):
+            self._read[column.index].add(row[0])
+        return self.peek(row[1], role)
+
+    def has_noughts(self, role: str) -> bool:
+        """Whether a 1 in this column is a yes, and no id."""
+        if role not in self._noughts:
+            texts = {
+                letters(cell.text) for _, cells in self.rows for cell in self.peek(cells, role)
+            }
+            self._noughts[role] = "0" in texts and texts <= {"", "0", "1"}
+        return self._noughts[role]
+
+    def pass_over(self, row: Row, reason: str) -> None:
+        self._passed_over[reason].append(row[0])
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """A point is taken on trust, unless semicolons hint that the comma was spoken for."""
+        if self.options.decimal:
+            return self.options.decimal
+
+        def written(*roles: str) -> list[str]:
+            cells = (c for _, row in self.rows for role in roles for c in self.peek(row, role))
+            return [cell.text for cell in cells if cell.number is None]
+
+        texts = [
+            found[1]
+            for found in map(WITH_UNIT.fullmatch, written(*self.roles.intersection(_NUMBER_ROLES)))
+            if found
+        ]
+        marks = decimal_marks(texts) or marks_shown_by_counts(written("customers"))
+        if not marks and self.grid.separator != ";" and not any("," in text for text in texts):
+            return "."
+        return marks.pop() if len(marks) == 1 else None
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """Those that hold data."""
+        return self.grid.rows[1:] if self.grid.is_of_features else list(self._data_rows())
+
+    def report(self, notes: Notes) -> None:
+        """Says what was read, and lists each cell that holds something and was not."""
+        headers, where = self.headers, self.name
+
+        def called(index: int) -> str:
+            return "".join(headers[index : index + 1]) or f"column {index + 1}"
+
+        used = sorted(
+            (c.index, self.meanings.get(c.role, c.role))
+            for cs in self.columns.values()
+            for c in cs
+            if c.index in self._read
+        )
+        notes.read.append(f"{where}: {', '.join(f'{called(i)} as {role}' for i, role in used)}")
+        passed = {line for lines in self._passed_over.values() for line in lines}
+        unread = defaultdict(list)
+        for line, cells in (row for row in self.rows if row[0] not in passed):
+            for index, cell in enumerate(cells):
+                if cell.text.casefold() not in EMPTY and line not in self._read.get(index, ()):
+                    unread[index].append(line)
+        idle = {i for i, header in enumerate(headers) if header} | set(unread)
+        if whole := [called(index) for index in sorted(idle - set(self._read))]:
+            notes.left_out.append(
+                f"columns of {where} with no role (see --column): {', '.join(whole)}"
+            )
+        for index in sorted(unread.keys() & self._read.keys()):
+            notes.left_out.append(f"'{called(index)}' of {where}, on {self._lines(unread[index])}")
+        remarks = [line for line, _ in self.grid.rows[: self._header]] + self._skipped
+        for reason, lines in {"titles, totals and remarks": remarks, **self._passed_over}.items():
+            notes.left_out += [f"{reason} in {where}: {self._lines(lines)}"] * bool(lines)
+
+    def _lines(self, lines: list[int]) -> str:
+        return counted_list("feature" if self.grid.is_of_features else "line", [*map(str, lines)])
+
+    def _data_rows(self) -> Iterator[Row]:
+        headers = self.headers
+        for line, cells in self.grid.rows[self._header + 1 :]:
+            texts = [cell.text for cell in cells]
+            filled = [cell.text for cell in cells if cell.text and not cell.is_repeat] or [""]
+            keys = sum(
+                c.text.casefold() not in EMPTY for r in KEY_ROLES for c in self.peek(cells, r)
+            )
+            is_remark = len(filled) == 1 and (" " in filled[0] or filled[0][:1] in "#*")
+            if texts == headers:
+                continue
+            if is_remark or (keys < 2 and _TOTAL.fullmatch(filled[0])):
+                self._skipped.append(line)
+            elif self.grid.separator and any(texts[len(headers) :]):
+                hint = "a decimal comma or a name may need quotes"
+                message = f"this row has {len(cells)} cells and the header has {len(headers)}"
+                self.errors.append(
+                    Diagnostic(location=self.grid.place(line), message=f"{message}; {hint}")
+                )
+            else:
+                yield line, cells
+
+
+def _with_units_row_joined(grid: Grid, header: int) -> Grid:
+    """A row of units under the header is a part of it."""
+    if header + 1 >= len(grid.rows):
+        return grid
+    (line, names), (_, below) = grid.rows[header : header + 2]
+    units = ["" if cell.is_repeat else cell.text.strip("()[]") for cell in below]
+    units = ["" if unit.casefold() in EMPTY else unit for unit in units]
+    if not all(not u or u.casefold() in UNIT_SPELLINGS or _UNIT.fullmatch(u) for u in units):
+        return grid
+    joined = [
+        Cell(f"{name.text} ({unit})") if unit else name
+        for name, unit in zip(names, [*units, *[""] * len(names)], strict=False)
+    ]
+    return evolve(grid, rows=[*grid.rows[:header], (line, joined), *grid.rows[header + 2 :]])

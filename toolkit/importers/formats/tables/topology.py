@@ -1,0 +1,109 @@
+"""Reads the table of sections, in either of its forms, into branches."""
+
+from toolkit.importers.circuit import Branch, Circuit
+from toolkit.importers.formats.tables.builder import SOURCE, Assembly, load_in
+from toolkit.importers.formats.tables.record import Record, records
+from toolkit.importers.formats.tables.sources import SOURCE_NAMES
+from toolkit.importers.formats.tables.table import Table
+from toolkit.importers.formats.tables.vocabulary import Spellings, loosely
+from toolkit.model.wording import listed, unknown
+
+
+def read_sections(table: Table, assembly: Assembly) -> None:
+    ends = named_ends(distinct_rows(table), assembly)
+    for record, buses in ends.items():
+        branch = add_section(record, buses, assembly)
+        rates = branch.own.permanent, branch.own.temporary
+        needs_none = branch.is_open or record.peek("device") or branch.fittings or rates[0]
+        if (
+            "length" in table.roles
+            and not record.peek("length")
+            and (not needs_none or any(r and r.per_km for r in rates))
+        ):
+            record.error("length", "the length is missing; write 0 for a section that has none")
+        if position := record.position():
+            assembly.circuit.positions[buses[1]] = position
+    for record, (_, far_bus) in ends.items():
+        assembly.add_tie(record, far_bus)
+
+
+def named_ends(rows: list[Record], assembly: Assembly) -> dict[Record, tuple[str, str]]:
+    if not assembly.is_by_parent:
+        return _by_bus(rows, assembly.buses)
+    ends = _by_parent(rows, assembly.circuit)
+    assembly.buses = Spellings(id_ for _, id_ in ends.values())
+    return ends
+
+
+def add_section(record: Record, buses: tuple[str, str], assembly: Assembly) -> Branch:
+    branch = assembly.add_branch(record, buses, record.name("id") or None)
+    branch.load_kw, branch.customers, branch.ccdf = load_in(record)
+    assembly.failures.read_into(branch, record)
+    return branch
+
+
+def distinct_rows(table: Table) -> list[Record]:
+    first_lines: dict[str, int] = {}
+    rows = []
+    for record in records(table):
+        id_, line = record.name("id"), record.row[0]
+        if id_ and first_lines.setdefault(id_, line) != line:
+            record.error("id", f"section {id_} is given twice; first on line {first_lines[id_]}")
+        else:
+            rows.append(record)
+    return rows
+
+
+def _by_bus(rows: list[Record], buses: Spellings) -> dict[Record, tuple[str, str]]:
+    ends = {}
+    for record in rows:
+        near, far = (name and buses.add(name) for name in map(record.name, ("from", "to")))
+        if not near or not far:
+            record.error("to" if near else "from", "a branch needs a bus at both ends")
+        elif near == far:
+            record.error("to", f"both ends of this branch are at bus {near}")
+        else:
+            ends[record] = near, far
+    return ends
+
+
+def _by_parent(rows: list[Record], circuit: Circuit) -> dict[Record, tuple[str, str]]:
+    role = "parent" if rows and "parent" in rows[0].table.roles else "from"
+    ids = Spellings(record.name("id") for record in rows)
+    stated = {loosely(name) for name in (rows[0].table.options.sources if rows else ())}
+    parents = {record: record.name(role) for record in rows}
+    strays = {loosely(text) for text in parents.values() if not text or not ids.find(text)}
+    meaning_source = stated | SOURCE_NAMES | {"", "0", "-1"}
+    if len(strays) == 1 and not strays & meaning_source:
+        circuit.notes.assumed.append(
+            f"The one parent that is no section, {min(strays)}, is the source."
+        )
+        meaning_source |= strays
+    ends = {}
+    for record, text in parents.items():
+        id_, parent = record.name("id"), text and ids.find(text)
+        if not id_:
+            record.error("id", "a section needs an id")
+        elif not parent and loosely(text) not in meaning_source:
+            advice = "; if that is a source, name it with --source"
+            message = unknown("section", text, ids.names)
+            record.error(role, message if message.endswith("?") else message + advice)
+        else:
+            ends[record] = parent or SOURCE, id_
+    _check_no_loops(ends, role)
+    return ends
+
+
+def _check_no_loops(ends: dict[Record, tuple[str, str]], role: str) -> None:
+    """With parents, a loop is cut off from the source, and would only be left out."""
+    parent_of = {id_: parent for parent, id_ in ends.values()}
+    seen = set()
+    for record, (_, id_) in ends.items():
+        path = []
+        while id_ in parent_of and id_ not in seen:
+            seen.add(id_)
+            path.append(id_)
+            id_ = parent_of[id_]
+        if id_ in path:
+            loop = listed(path[path.index(id_) :])
+            record.error(role, f"the parents of {loop} form a loop; they must lead to the source")

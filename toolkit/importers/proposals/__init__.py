@@ -1,0 +1,1 @@
+"""What an import proposes for the planner to check: main line, sites, constraints and study."""

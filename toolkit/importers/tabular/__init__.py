@@ -1,0 +1,1 @@
+"""Reads CSV and Excel files for both network tables and outage logs."""

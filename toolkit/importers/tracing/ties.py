@@ -1,0 +1,86 @@
+"""Turns a circuit's open points into ties."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import combinations
+
+from toolkit.importers.circuit import Branch, Circuit
+from toolkit.importers.notes import Ledger
+from toolkit.model.feeder import Tie
+from toolkit.model.placement import sorted_ids
+from toolkit.model.wording import listed
+
+SectionAt = Callable[[Branch, int], str | None]
+"""The section at one end of a branch: "" for a substation, and None where that end is dead."""
+_SUBSTATION = ""
+# Where more feeders than this meet at one dead line, each is tied to the first alone.
+_MOST_MESHED = 6
+
+
+def find_ties(circuit: Circuit, ledger: Ledger, section_at: SectionAt) -> list[Tie]:
+    """A dead stretch between open points is one tie, however many of them it has."""
+    ties: dict[tuple[str, ...], Tie] = {}
+    leading_out = []
+    dead_ends = {load.bus for load in circuit.loads} if circuit.has_every_source else set()
+    for stretch in _dead_stretches(circuit, section_at):
+        opened = [branch for branch in stretch if branch.is_open]
+        touched = [
+            id_ for b in stretch for side in (0, 1) if (id_ := section_at(b, side)) is not None
+        ]
+        sections = sorted_ids(set(touched) - {_SUBSTATION})
+        is_outward = _SUBSTATION in touched or len(touched) == 1
+        pairs = [(id_, None) for id_ in sections] if is_outward else _pairs(sections)
+        beyond = (b.buses[side] for b in stretch for side in (0, 1) if section_at(b, side) is None)
+        if len(touched) == 1 and any(circuit.dead_ends.intersection(b.buses) for b in stretch):
+            ledger.explain(opened, "left open, with no supply beyond them (see --tie)")
+            continue
+        if len(touched) == 1 and not dead_ends.isdisjoint(beyond):
+            ledger.explain(opened, "left open before load that has no supply (see --tie)")
+            continue
+        if not opened or not pairs:
+            ledger.explain(opened, "left open, joining nothing new")
+            continue
+        times = [b.own.switching_hours for b in opened if b.own.switching_hours is not None]
+        hours = max(times, default=None)
+        is_remote = all(any(fitting.is_remote for fitting in b.fittings) for b in opened)
+        for here, there in pairs:
+            tie = Tie(section=here, other=there, closing_hours=hours, is_remote=is_remote)
+            if tie.ends not in ties or not ties[tie.ends].is_remote:
+                ties[tie.ends] = tie
+        leading_out += sections * (len(touched) == 1)
+        ledger.use(
+            *(b for b in opened if not b.length_km), *(f for b in opened for f in b.fittings)
+        )
+        ledger.explain(opened, "left open, now ties")
+    if leading_out:
+        circuit.notes.assume(
+            f"An open point that leads out of the model finds supply: at {listed(leading_out)}."
+        )
+    return list(ties.values())
+
+
+def _pairs(sections: list[str]) -> list[tuple[str, str | None]]:
+    if len(sections) > _MOST_MESHED:
+        return [(sections[0], other) for other in sections[1:]]
+    return list(combinations(sections, 2))
+
+
+def _dead_stretches(circuit: Circuit, section_at: SectionAt) -> Iterator[list[Branch]]:
+    """Each open branch, with all that is joined to it through buses that have no supply."""
+    at_dead_bus = defaultdict(list)
+    for branch in circuit.branches + circuit.disabled:
+        for side, bus in enumerate(branch.buses):
+            if section_at(branch, side) is None:
+                at_dead_bus[bus].append(branch)
+    seen: set[Branch] = set()
+    for first in circuit.branches:
+        if first.is_open and first not in seen:
+            stretch = [first]
+            seen.add(first)
+            for branch in stretch:
+                joined = [
+                    b for bus in branch.buses for b in at_dead_bus.pop(bus, ()) if b not in seen
+                ]
+                stretch += dict.fromkeys(joined)
+                seen.update(joined)
+            yield stretch

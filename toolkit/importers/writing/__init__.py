@@ -1,0 +1,1 @@
+"""Writes the traced sections as the text of a `.feeder` file."""
