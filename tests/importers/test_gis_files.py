@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from support.gis_layers import geojson, line, point, write_layers
-from toolkit.importers.formats.gis import archives
+from toolkit.importers.formats.gis import safety_checks
 
 FEATURES = [point(0j, device="source"), line("a", 0j, 900), point(900, load_kw=5, customers=2)]
 
@@ -108,7 +108,7 @@ def test_an_archive_stays_in_its_folder(refusal, name):
 
 
 def test_an_archive_past_the_limit_is_not_unpacked(refusal, monkeypatch):
-    monkeypatch.setattr(archives, "MAX_BYTES", 2_000_000)
+    monkeypatch.setattr(safety_checks, "MAX_BYTES", 2_000_000)
     with zipfile.ZipFile("net.gdb.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("net.gdb/a00000001.gdbtable", bytes(2_000_001))
     assert "unpacked, the archive passes the limit of 2 MB" in refusal("net.gdb.zip")

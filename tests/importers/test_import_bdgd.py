@@ -8,8 +8,8 @@ import shapely
 import toolkit
 from support.bdgd import customer, device, line, place, transformer, two_feeders, write_bdgd
 from support.paths import PUBLIC, needs_public_files
-from toolkit.importers.choice import file_names
 from toolkit.importers.formats.bdgd import schema
+from toolkit.importers.writing.files import file_names
 
 pytestmark = pytest.mark.filterwarnings("ignore:Field .* Integer64")
 

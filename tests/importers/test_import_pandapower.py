@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
-from toolkit.importers.circuit import ImportOptions
 from toolkit.importers.conversion import convert
 from toolkit.importers.formats.registry import read_circuit
+from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import InputError
 
 

@@ -5,9 +5,9 @@ import random
 
 import pytest
 
-from toolkit.importers.circuit import ImportOptions
 from toolkit.importers.conversion import convert
 from toolkit.importers.formats.pandapower.reader import read_pandapower
+from toolkit.importers.options import ImportOptions
 from toolkit.importers.tracing.supply import Supply
 from toolkit.model.diagnostic import InputError
 

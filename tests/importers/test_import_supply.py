@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from support.paths import PUBLIC, needs_public_files
-from toolkit.importers.circuit import ImportOptions
 from toolkit.importers.formats.opendss.reader import read_opendss
+from toolkit.importers.options import ImportOptions
 from toolkit.importers.tracing.supply import Supply
 
 engine = pytest.importorskip("opendssdirect", reason="needs the 'opendss' extra").dss

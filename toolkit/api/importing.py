@@ -48,8 +48,7 @@ def import_feeder(
     """Reads a table, GIS layers, a BDGD, or a network of OpenDSS, pandapower or CYME. No file is
     written. `feeder` names one of a BDGD's, and the options are the command's flags."""
     from toolkit.api.copies import study_on
-    from toolkit.importers.choice import described
-    from toolkit.importers.conversion import Conversions
+    from toolkit.importers.conversion import Conversions, described
     from toolkit.importers.proposals.study import propose_study
 
     found, place = (
@@ -82,8 +81,8 @@ def converted(
     source: FilePath, feeders: Sequence[str], **options: Unpack[_Options]
 ) -> "Conversion | Conversions":
     """What `import_feeder` and the command share: a BDGD's feeders are each converted on demand."""
-    from toolkit.importers.circuit import ImportOptions
     from toolkit.importers.conversion import convert
+    from toolkit.importers.options import ImportOptions
 
     if strange := options.keys() - _Options.__optional_keys__:
         raise TypeError(unknown("option", min(strange), sorted(_Options.__optional_keys__)))

@@ -11,12 +11,11 @@ from attrs import evolve, frozen
 
 from toolkit.cli import common
 from toolkit.cli.common import Status
-from toolkit.importers.choice import described, file_names
 from toolkit.importers.circuit import Measured
-from toolkit.importers.conversion import Conversion, Conversions
+from toolkit.importers.conversion import Conversion, Conversions, described
 from toolkit.importers.notes import Notes
 from toolkit.importers.proposals.study import propose_portfolio, propose_study
-from toolkit.importers.writing.files import is_untouched, sealed
+from toolkit.importers.writing.files import file_names, is_untouched, sealed
 from toolkit.language.saving import refuse_to_overwrite, write_whole
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, Location, input_error

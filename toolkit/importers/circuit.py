@@ -1,14 +1,14 @@
 """A network as other formats give it: branches between buses, in no order or direction."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Literal
 
 from attrs import define, field, frozen
 
-from toolkit.importers.notes import Notes
+from toolkit.importers.notes import Notes, labels
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import FaultRate
+from toolkit.model.wording import counted
 
 Category = Literal["line", "secondary", "switch", "transformer"]
 # Beside our kinds of device. A meter only marks where a feeder starts, and a source that says
@@ -18,38 +18,6 @@ BREAKER, METER, PROTECTION = "breaker", "meter", "protection"
 Nodes = tuple[int, ...]
 """The conductors at a bus. A format that knows no phases has one."""
 ONE_NODE: Nodes = (1,)
-
-
-@frozen(kw_only=True)
-class ImportOptions:
-    """What the user says about a source, beyond what it says itself."""
-
-    defaults: Path | None = None
-    length_unit: str | None = None
-    open_loops: bool = False
-    ties: tuple[str, ...] = ()
-    """Buses at which another supply can be switched in."""
-    feeders: tuple[str, ...] = ()
-    """Those to take from a source that lists its feeders; or else all."""
-    device_codes: Mapping[str, str] = field(factory=dict)
-    """The kind of device, by a BDGD's code."""
-    join_split_phase: bool = False
-    load_model: str | None = None
-    more_tables: tuple[Path, ...] = ()
-    columns: Mapping[str, str] = field(factory=dict)
-    """The header of a column, by its role."""
-    load_unit: str | None = None
-    time_unit: str | None = None
-    rate_unit: str | None = None
-    power_factor: float | None = None
-    sources: tuple[str, ...] = ()
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    with_sheets: tuple[str, ...] = ()
-    without_sheets: tuple[str, ...] = ()
-    crs: str | None = None
-    snap_km: float = 0.001
 
 
 @frozen(kw_only=True)
@@ -195,3 +163,8 @@ def open_point(bus: str, other: str | None, location: Location) -> Branch:
     """A tie to the `other` bus, or to a supply outside the circuit."""
     ends = bus, other or f"\noutside {bus}"
     return Branch(id=None, label=f"the tie at {bus}", buses=ends, location=location, is_open=True)
+
+
+def branches_entry(branches: list[Branch], reason: str) -> str:
+    count, km = counted(len(branches), "branch", "branches"), sum(b.length_km for b in branches)
+    return f"{count} ({km:,.3f} km) {reason}: {labels(branches)}"

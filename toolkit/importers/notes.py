@@ -1,6 +1,5 @@
 """What an import tells the user, and the books by which nothing is dropped in silence."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from typing import Protocol
 
@@ -32,32 +31,6 @@ class Notes:
         self.assumed += other.assumed
         self.left_out += other.left_out
         self.warnings += other.warnings
-
-
-class Ledger:
-    """Opens with every item of a circuit. Closing it lists each that has not been used.
-
-    Giving a reason only words that entry, so an item that is forgotten is listed all the same.
-    """
-
-    def __init__(self, items: Iterable[Item]) -> None:
-        self._reasons: dict[Item, str | None] = dict.fromkeys(items)
-
-    def use(self, *items: Item) -> None:
-        for item in items:
-            self._reasons.pop(item, None)
-
-    def explain(self, items: Iterable[Item], reason: str) -> None:
-        """Says why, for those that are still unused and have no reason yet."""
-        for item in items:
-            if item in self._reasons:
-                self._reasons[item] = self._reasons[item] or reason
-
-    def unused(self) -> dict[str, list[Item]]:
-        by_reason: defaultdict[str, list[Item]] = defaultdict(list)
-        for item, reason in self._reasons.items():
-            by_reason[reason or "with no place in the feeder"].append(item)
-        return by_reason
 
 
 def labels(items: Iterable[Item]) -> str:

@@ -6,11 +6,26 @@ Each reader is imported only when it is needed, as most come with a large librar
 import re
 from pathlib import Path
 
-from toolkit.importers.circuit import Catalogue, Circuit, ImportOptions
-from toolkit.importers.formats.cyme.files import is_cyme
-from toolkit.importers.formats.gis.suffixes import is_gis
-from toolkit.importers.opening import opening_of
+from toolkit.importers.circuit import Catalogue, Circuit
+from toolkit.importers.options import ImportOptions
+from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Location, input_error, missing_extra
+
+
+def opening_of(path: Path) -> bytes:
+    """Such that ASCII reads the same in every Unicode encoding."""
+    return read_bytes(path)[:200_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+
+
+_SUFFIXES = (".geojson", ".gpkg", ".shp", ".gdb", ".zip")
+_FEATURES = re.compile(rb'"type"\s*:\s*"Feature(Collection)?"')
+
+
+def is_gis(path: Path) -> bool:
+    if path.suffix.lower() == ".json":
+        return bool(_FEATURES.search(opening_of(path)))
+    return path.is_dir() or (path.suffix.lower() in _SUFFIXES and path.is_file())
+
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _SCRIPT = re.compile(
@@ -59,3 +74,12 @@ def _read_gis(path: Path, options: ImportOptions) -> Circuit | Catalogue:
         raise missing_extra(Location(str(path), 0), "reading GIS data", "gis") from None
     with open_layers(path, options.encoding) as layers:
         return (read_bdgd if is_bdgd(layers) else read_layers)(path, layers, options)
+
+
+_SIGNATURE = re.compile(
+    rb"(?i)\[[A-Z ]+\][\s,]+(DATE=[^\r\n]*\s+)?(FORMAT_[A-Z ]+|CYME_VERSION|FEEDER) *="
+)
+
+
+def is_cyme(opening: bytes) -> bool:
+    return bool(_SIGNATURE.search(opening))

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from toolkit.importers.formats.tables.columns import TIME_SPELLINGS, Column
+from toolkit.importers.tabular.headers import TIME_SPELLINGS, Column
 
 UNITS = TIME_SPELLINGS | {
     **dict.fromkeys(("s", "sec", "secs", "second"), "s"),

@@ -10,8 +10,7 @@ from toolkit.importers.outages.columns import END_ROLES, START_ROLES
 from toolkit.importers.outages.events import Spans, join_steps, number_events
 from toolkit.importers.outages.options import LogOptions
 from toolkit.importers.outages.table import NO_ID, LogTable, read_table
-from toolkit.importers.outages.times import read_times
-from toolkit.importers.outages.values import read_counts, read_labels, read_planned
+from toolkit.importers.outages.values import read_counts, read_labels, read_planned, read_times
 from toolkit.model.diagnostic import input_error
 from toolkit.model.history import RowCount
 from toolkit.model.wording import counted, counted_list

@@ -9,14 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from toolkit.importers.decoding import decode_source
-from toolkit.importers.formats.tables.vocabulary import EMPTY, loosely
+from toolkit.importers.names import loosely
 from toolkit.importers.notes import Notes
 from toolkit.importers.outages import dates
 from toolkit.importers.outages.columns import END_ROLES, START_ROLES, recognise
 from toolkit.importers.outages.options import LogOptions
-from toolkit.importers.tabular.cells import HEADER_WITHIN, Grid, tidy
-from toolkit.importers.tabular.text_files import find_separator, text_rows
+from toolkit.importers.tabular.cells import EMPTY, HEADER_WITHIN, Grid, tidy
+from toolkit.importers.tabular.text_files import decode_source, find_separator, text_rows
 from toolkit.importers.tabular.workbooks import is_workbook, read_workbook
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Location, input_error

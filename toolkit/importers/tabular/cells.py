@@ -2,12 +2,15 @@
 
 from attrs import frozen
 
+from toolkit.importers.names import by_spelling
 from toolkit.language.text.source import MAX_SECTIONS
 from toolkit.model.diagnostic import InputError, Location, input_error
 
 HEADER_WITHIN = 50
 MOST_ROWS = MAX_SECTIONS + HEADER_WITHIN
 NO_VALUE = "a formula with no saved value"
+EMPTY = {"", "-", "–", "—", "n/a", "na", "none", "null", "nan"}
+FLAGS = by_spelling({True: "yes y true x 1", False: "no n false 0"})
 
 
 @frozen

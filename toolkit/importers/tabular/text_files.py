@@ -5,10 +5,9 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from toolkit.importers.circuit import ImportOptions
-from toolkit.importers.decoding import decode_source
 from toolkit.importers.formats.tables.columns import recognise
 from toolkit.importers.notes import Notes
+from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import (
     HEADER_WITHIN,
     MOST_ROWS,
@@ -19,7 +18,22 @@ from toolkit.importers.tabular.cells import (
 )
 from toolkit.importers.tabular.workbooks import is_workbook, read_workbook
 from toolkit.language.text import source
+from toolkit.language.text.source import Source, decode_leniently
 from toolkit.model.diagnostic import Location, input_error
+
+
+def decode_source(content: bytes, path: Path, encoding: str | None, notes: Notes) -> Source:
+    """In the `encoding` that the user names, or else in the one that the content shows."""
+    if encoding:
+        try:
+            content = content.decode(encoding).encode()
+        except UnicodeError:
+            raise input_error(Location(str(path)), f"the file is not in {encoding}") from None
+    decoded = decode_leniently(content, str(path))
+    if decoded.warnings:
+        notes.assumed.append(f"{path.name} is in Windows-1252; --encoding can name another.")
+    return decoded
+
 
 _SEPARATORS = ",;\t|"
 

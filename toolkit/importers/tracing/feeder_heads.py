@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from toolkit.importers.circuit import BREAKER, PROTECTION
-from toolkit.importers.notes import Item, Ledger, Notes
+from toolkit.importers.notes import Item, Notes
+from toolkit.importers.tracing.inventory import Ledger
 from toolkit.importers.tracing.rows import Row
 from toolkit.model.wording import listed
 

@@ -1,10 +1,37 @@
 """Opens the ledger of a circuit, and words all that is still unused in it at the end."""
 
-from collections.abc import Container
+from collections import defaultdict
+from collections.abc import Container, Iterable
 
-from toolkit.importers.circuit import Branch, Circuit, Fitting, Load
-from toolkit.importers.notes import Ledger, labels
+from toolkit.importers.circuit import Branch, Circuit, Fitting, Load, branches_entry
+from toolkit.importers.notes import Item, labels
 from toolkit.model.wording import counted
+
+
+class Ledger:
+    """Opens with every item of a circuit. Closing it lists each that has not been used.
+
+    Giving a reason only words that entry, so an item that is forgotten is listed all the same.
+    """
+
+    def __init__(self, items: Iterable[Item]) -> None:
+        self._reasons: dict[Item, str | None] = dict.fromkeys(items)
+
+    def use(self, *items: Item) -> None:
+        for item in items:
+            self._reasons.pop(item, None)
+
+    def explain(self, items: Iterable[Item], reason: str) -> None:
+        """Says why, for those that are still unused and have no reason yet."""
+        for item in items:
+            if item in self._reasons:
+                self._reasons[item] = self._reasons[item] or reason
+
+    def unused(self) -> dict[str, list[Item]]:
+        by_reason: defaultdict[str, list[Item]] = defaultdict(list)
+        for item, reason in self._reasons.items():
+            by_reason[reason or "with no place in the feeder"].append(item)
+        return by_reason
 
 
 def open_books(circuit: Circuit) -> Ledger:
@@ -35,8 +62,3 @@ def close_books(ledger: Ledger, circuit: Circuit, supplied: Container[Branch]) -
         what = f"{kw:,.1f} kW and {customers} that no source reaches"
         notes.left_out.append(f"{what}: {labels(lost)}")
         notes.warnings.append(f"{what} were left out")
-
-
-def branches_entry(branches: list[Branch], reason: str) -> str:
-    count, km = counted(len(branches), "branch", "branches"), sum(b.length_km for b in branches)
-    return f"{count} ({km:,.3f} km) {reason}: {labels(branches)}"

@@ -1,7 +1,7 @@
 """Refuses the true loops of a circuit, or opens them."""
 
 from toolkit.importers.circuit import Branch, Circuit, bus_name
-from toolkit.importers.notes import Ledger
+from toolkit.importers.tracing.inventory import Ledger
 from toolkit.importers.tracing.supply import Loop, Supply
 from toolkit.model.diagnostic import Diagnostic, InputError
 from toolkit.model.wording import counted

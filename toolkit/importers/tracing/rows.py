@@ -3,7 +3,7 @@
 from attrs import define, field
 
 from toolkit.importers.circuit import BREAKER, METER, PROTECTION, Branch, Fitting, bus_name
-from toolkit.importers.notes import Ledger
+from toolkit.importers.tracing.inventory import Ledger
 from toolkit.importers.tracing.supply import Link
 
 # The ablest first. Each of the kinds that come before a switch can be opened as one.

@@ -5,10 +5,18 @@ from itertools import count
 
 from attrs import evolve
 
-from toolkit.importers.circuit import BREAKER, Branch, Circuit, Fitting, Load, bus_name
+from toolkit.importers.circuit import (
+    BREAKER,
+    Branch,
+    Circuit,
+    Fitting,
+    Load,
+    branches_entry,
+    bus_name,
+)
 from toolkit.importers.notes import labels
 from toolkit.importers.tracing.feeder_heads import feeder_heads
-from toolkit.importers.tracing.inventory import branches_entry, close_books, open_books
+from toolkit.importers.tracing.inventory import close_books, open_books
 from toolkit.importers.tracing.loops import radial_supply
 from toolkit.importers.tracing.rows import Row, rows_in_series
 from toolkit.importers.tracing.supply import Link, Node

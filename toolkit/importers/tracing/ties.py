@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import combinations
 
 from toolkit.importers.circuit import Branch, Circuit
-from toolkit.importers.notes import Ledger
+from toolkit.importers.tracing.inventory import Ledger
 from toolkit.model.feeder import Tie
 from toolkit.model.placement import sorted_ids
 from toolkit.model.wording import listed

@@ -1,6 +1,10 @@
 """A last line by which a later import can tell that a file holds none of the user's own work."""
 
 import hashlib
+import re
+import unicodedata
+from collections.abc import Iterable
+from itertools import count
 
 SEAL = "# A new import replaces this file only while this checksum holds: "
 
@@ -12,3 +16,28 @@ def sealed(text: str) -> str:
 def is_untouched(content: bytes) -> bool:
     text = content.decode(errors="replace").replace("\r\n", "\n")
     return not text or sealed(text.rpartition(f"\n{SEAL}")[0]) == text
+
+
+_LONGEST_STEM = 80
+
+_RESERVED_ON_WINDOWS = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")
+
+
+def file_names(codes: Iterable[str]) -> dict[str, str]:
+    """Safe on every system, and distinct in any letter case."""
+    stems = {code: _stem(code) for code in codes}
+    names: dict[str, str] = {}
+    taken: set[str] = set()
+    # A code that is safe as it stands keeps its own name.
+    for code in sorted(stems, key=lambda code: (stems[code] != code, code)):
+        spellings = (stems[code] if n == 1 else f"{stems[code]}-{n}" for n in count(1))
+        stem = next(spelling for spelling in spellings if spelling.lower() not in taken)
+        taken.add(stem.lower())
+        names[code] = f"{stem}.feeder"
+    return names
+
+
+def _stem(code: str) -> str:
+    plain = "".join(c for c in unicodedata.normalize("NFKD", code) if not unicodedata.combining(c))
+    stem = re.sub(r"[^A-Za-z0-9_-]+", "_", plain).strip("_-")[:_LONGEST_STEM] or "feeder"
+    return f"{stem}_" if _RESERVED_ON_WINDOWS.fullmatch(stem) else stem

@@ -1,16 +1,19 @@
 """A layer of lines, devices, regulators or transformers, from which one feeder's are taken."""
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterable, Mapping
 
 import numpy as np
 import shapely
 from attrs import evolve, frozen
 
-from toolkit.importers.circuit import Branch, Category, ImportOptions
+from toolkit.importers.circuit import Branch, Category
 from toolkit.importers.formats.bdgd.schema import are_active, numbers, texts
 from toolkit.importers.formats.gis.coordinates import System
 from toolkit.importers.formats.gis.layer import Layer
 from toolkit.importers.notes import Notes
+from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import InputError, Location
 from toolkit.model.wording import counted
 from toolkit.reliability.arrays import Floats
@@ -133,3 +136,42 @@ def _lengths(layer: Layer, system: System | None, notes: Notes) -> Floats:
             km[lacking] = system.lengths_km(layer.shapes[lacking])
             notes.assume(f"{counted(lacking.sum(), 'line')} with no COMP took the length as drawn.")
     return km
+
+
+# About 20 m.
+_DEGREES_ASTRAY = 0.0002
+
+
+def bus_positions(pieces: Iterable[Piece], open_places: Container[Point]) -> dict[str, Point]:
+    """A line need not be drawn from PAC_1 to PAC_2, so its neighbours say which end is which.
+
+    Where they do not, a bus that nothing else shares is at the end that has an open device.
+    """
+    drawn = [(piece.buses, piece.ends) for piece in pieces if piece.ends]
+    votes = Counter((bus, end) for buses, ends in drawn for bus in buses for end in set(ends))
+    sharing = Counter(bus for buses, _ in drawn for bus in buses)
+
+    def fit(bus: str, end: Point) -> float:
+        return votes[bus, end] + 0.5 * (sharing[bus] == 1 and end in open_places)
+
+    positions: dict[str, Point] = {}
+    for (one, other), (first, last) in drawn:
+        if fit(one, last) + fit(other, first) > fit(one, first) + fit(other, last):
+            first, last = last, first
+        for bus, end in (one, first), (other, last):
+            if bus not in positions or votes[bus, end] > votes[bus, positions[bus]]:
+                positions[bus] = end
+    return positions
+
+
+def astray(lines: Iterable[Piece], positions: Mapping[str, Point]) -> list[Piece]:
+    """Those with a PAC that lies at neither of their ends."""
+    return [
+        line
+        for line in lines
+        if line.ends
+        and any(
+            min(math.dist(positions[bus], end) for end in line.ends) > _DEGREES_ASTRAY
+            for bus in line.buses
+        )
+    ]

@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from toolkit.importers.circuit import Catalogue, Circuit, ImportOptions
+from toolkit.importers.circuit import Catalogue, Circuit
 from toolkit.importers.formats.bdgd import schema
 from toolkit.importers.formats.bdgd.customers import Customers, customers_by_place
 from toolkit.importers.formats.bdgd.equipment import Equipment
 from toolkit.importers.formats.bdgd.feeder import FeederBuilder
-from toolkit.importers.formats.bdgd.open_points import open_points_by_feeder
-from toolkit.importers.formats.bdgd.records import Records
+from toolkit.importers.formats.bdgd.records import Records, open_points_by_feeder
 from toolkit.importers.formats.bdgd.schema import Tables, texts
 from toolkit.importers.formats.gis.layer import StoredLayer
 from toolkit.importers.notes import Notes
+from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import counted, listed
 

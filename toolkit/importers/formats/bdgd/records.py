@@ -1,15 +1,57 @@
 """All that a BDGD holds of one feeder."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
+import numpy as np
 from attrs import frozen
+from scipy.spatial import KDTree
 
 from toolkit.importers.formats.bdgd.customers import Customers
-from toolkit.importers.formats.bdgd.equipment import Piece
-from toolkit.importers.formats.bdgd.open_points import OpenPoint
+from toolkit.importers.formats.bdgd.equipment import Equipment, Piece
+from toolkit.importers.formats.bdgd.schema import texts
 from toolkit.model.diagnostic import Location
+
+KM_A_DEGREE = 111.0
+
+
+@frozen(eq=False)
+class OpenPoint:
+    device: Piece
+    sides: Mapping[str, set[str]]
+    """The feeders that have each of its PACs."""
+    feeders: frozenset[str]
+    """Those, and the ones with a line that ends at its place."""
+
+
+def open_points_by_feeder(
+    lines: Equipment, switches: Equipment, others: Sequence[Equipment], snap_km: float
+) -> dict[str, list[OpenPoint]]:
+    is_open = np.array([state.upper() == "A" for state in texts(switches.layer, "P_N_OPE")], bool)
+    devices = switches.at(np.flatnonzero(is_open).tolist())
+    holders: dict[str, set[str]] = {bus: set() for device in devices for bus in device.buses}
+    for equipment in (lines, switches, *others):
+        rows = ~is_open if equipment is switches else np.ones(len(equipment.layer), bool)
+        layer = equipment.layer.only(rows)
+        for column in ("PAC_1", "PAC_2"):
+            for bus, feeder in zip(texts(layer, column), equipment.feeders[rows], strict=True):
+                if bus in holders:
+                    holders[bus].add(feeder)
+    drawn = ~np.isnan(lines.ends[:, 0, 0])
+    line_ends = KDTree(lines.ends[drawn].reshape(-1, 2))
+    feeder_of_end = np.repeat(lines.feeders[drawn], 2)
+    found = defaultdict(list)
+    for device in devices:
+        # A PAC that the device's own feeder has is that one, whatever others call theirs.
+        sides = {bus: holders[bus] & {device.feeder} or holders[bus] for bus in device.buses}
+        feeders = set[str]().union(*sides.values())
+        if device.ends and sum(map(bool, sides.values())) < 2:
+            near = line_ends.query_ball_point(device.ends[0], snap_km / KM_A_DEGREE)
+            feeders.update(feeder_of_end[near])
+        for feeder in feeders | {device.feeder}:
+            found[feeder].append(OpenPoint(device, sides, frozenset(feeders)))
+    return found
 
 
 @frozen(kw_only=True)

@@ -10,8 +10,7 @@ from toolkit.importers.circuit import (
 from toolkit.importers.formats.bdgd.codes import NO_DEVICE
 from toolkit.importers.formats.bdgd.devices import Devices
 from toolkit.importers.formats.bdgd.equipment import Piece
-from toolkit.importers.formats.bdgd.open_points import KM_A_DEGREE, OpenPoint
-from toolkit.importers.formats.bdgd.records import Records
+from toolkit.importers.formats.bdgd.records import KM_A_DEGREE, OpenPoint, Records
 
 
 @frozen

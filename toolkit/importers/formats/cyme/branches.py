@@ -3,10 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Container
 
-from toolkit.importers.circuit import Branch, Circuit, Failure, Fitting, ImportOptions, bus_name
+from toolkit.importers.circuit import Branch, Circuit, Failure, Fitting, bus_name
 from toolkit.importers.formats.cyme.blocks import Record
-from toolkit.importers.formats.cyme.codes import (
+from toolkit.importers.formats.cyme.equipment import Equipment, conductor_names, together
+from toolkit.importers.formats.cyme.sections import (
     BYPASSED,
+    DEVICE_KINDS,
     DEVICE_LOCATIONS,
     DISCONNECTED,
     FLAGS,
@@ -15,9 +17,10 @@ from toolkit.importers.formats.cyme.codes import (
     PHASES,
     STATUSES,
     TO,
+    Section,
+    Sections,
 )
-from toolkit.importers.formats.cyme.equipment import Equipment, conductor_names, together
-from toolkit.importers.formats.cyme.sections import DEVICE_KINDS, Section, Sections
+from toolkit.importers.options import ImportOptions
 from toolkit.model.feeder import FaultRate
 from toolkit.model.units import LENGTH
 from toolkit.model.wording import counted, listed

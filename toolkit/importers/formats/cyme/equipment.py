@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 
-from toolkit.importers.circuit import Failure, ImportOptions
+from toolkit.importers.circuit import Failure
 from toolkit.importers.formats.cyme.blocks import Export, Record
 from toolkit.importers.notes import Notes
+from toolkit.importers.options import ImportOptions
 from toolkit.model.feeder import FaultRate
 from toolkit.model.units import FAULT_RATE, HOURS
 from toolkit.model.wording import listed

@@ -4,10 +4,11 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from toolkit.importers.circuit import ImportOptions
-from toolkit.importers.decoding import decode_source
 from toolkit.importers.formats.cyme.blocks import Export
+from toolkit.importers.formats.registry import is_cyme
 from toolkit.importers.notes import Notes
+from toolkit.importers.options import ImportOptions
+from toolkit.importers.tabular.text_files import decode_source
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import listed
@@ -20,13 +21,6 @@ _HEADINGS = {
     rb"|SECTIONALIZER|REGULATOR",
 }
 _OPENING = 200_000
-_SIGNATURE = re.compile(
-    rb"(?i)\[[A-Z ]+\][\s,]+(DATE=[^\r\n]*\s+)?(FORMAT_[A-Z ]+|CYME_VERSION|FEEDER) *="
-)
-
-
-def is_cyme(opening: bytes) -> bool:
-    return bool(_SIGNATURE.search(opening))
 
 
 def read_export(path: Path, options: ImportOptions, notes: Notes) -> Export:

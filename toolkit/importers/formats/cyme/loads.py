@@ -6,15 +6,16 @@ from math import sqrt
 
 from toolkit.importers.circuit import Branch, Circuit, Load
 from toolkit.importers.formats.cyme.blocks import Export, Record
-from toolkit.importers.formats.cyme.codes import (
+from toolkit.importers.formats.cyme.sections import (
     CONNECTED,
     DEVICE_LOCATIONS,
     LOAD_LOCATIONS,
     PHASES,
     STATUSES,
     TO,
+    Section,
+    Sections,
 )
-from toolkit.importers.formats.cyme.sections import Section, Sections
 from toolkit.importers.formats.cyme.sources import Voltages
 from toolkit.model.diagnostic import input_error
 from toolkit.model.wording import counted, listed, unknown

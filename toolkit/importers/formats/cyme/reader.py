@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from statistics import fmean
 
-from toolkit.importers.circuit import BREAKER, Circuit, Failure, ImportOptions
+from toolkit.importers.circuit import BREAKER, Circuit, Failure
 from toolkit.importers.formats.cyme.blocks import Export
 from toolkit.importers.formats.cyme.branches import Branches
 from toolkit.importers.formats.cyme.equipment import Equipment, together
@@ -14,6 +14,7 @@ from toolkit.importers.formats.cyme.loads import Loads
 from toolkit.importers.formats.cyme.sections import Sections
 from toolkit.importers.formats.cyme.sources import Voltages, add_sources
 from toolkit.importers.notes import Notes
+from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import counted_list
 

@@ -3,10 +3,10 @@
 from functools import cached_property
 from math import sqrt
 
-from toolkit.importers.circuit import Branch, Circuit, ImportOptions
+from toolkit.importers.circuit import Branch, Circuit
 from toolkit.importers.formats.cyme.blocks import Export, Record
-from toolkit.importers.formats.cyme.codes import ALL_PHASES
-from toolkit.importers.formats.cyme.sections import Sections
+from toolkit.importers.formats.cyme.sections import ALL_PHASES, Sections
+from toolkit.importers.options import ImportOptions
 from toolkit.importers.tracing.supply import Supply
 from toolkit.model.diagnostic import input_error
 from toolkit.model.wording import listed, unknown

@@ -6,10 +6,10 @@ import numpy as np
 import pyproj
 import shapely
 
-from toolkit.importers.circuit import ImportOptions
 from toolkit.importers.formats.gis.layer import Layer, Shapes
 from toolkit.importers.formats.gis.safety_checks import check_system
 from toolkit.importers.notes import Notes
+from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import input_error
 from toolkit.model.units import LENGTH
 from toolkit.reliability.arrays import Floats

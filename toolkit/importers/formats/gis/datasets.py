@@ -13,18 +13,18 @@ import pyogrio
 import shapely
 from attrs import frozen
 
-from toolkit.importers.formats.gis import safety_checks as guards
-from toolkit.importers.formats.gis.archives import unpack
+from toolkit.importers.formats.gis import safety_checks
 from toolkit.importers.formats.gis.geojson import read_geojson
 from toolkit.importers.formats.gis.layer import Layer, StoredLayer
+from toolkit.importers.formats.gis.safety_checks import unpack
 from toolkit.model.diagnostic import Location, input_error
 
-_GUARDS = {
-    ".shp": guards.check_shapefile,
-    ".gpkg": guards.check_geopackage,
-    ".gdb": guards.check_geodatabase,
+_CHECKS = {
+    ".shp": safety_checks.check_shapefile,
+    ".gpkg": safety_checks.check_geopackage,
+    ".gdb": safety_checks.check_geodatabase,
 }
-_PARTS = (*_GUARDS, ".geojson")
+_PARTS = (*_CHECKS, ".geojson")
 # pyogrio takes these for parts of an address.
 _MISREAD = re.compile(r"[!?;\t\n\ud800-\udfff]|^/vsi|^//")
 
@@ -61,10 +61,10 @@ def _parts_in(folder: Path, is_deep: bool) -> list[Path]:
 
 def _layers_of(path: Path, file: str, encoding: str | None, scratch: str) -> list[StoredLayer]:
     suffix, place = path.suffix.lower(), Location(file, 0)
-    if suffix not in _GUARDS:
+    if suffix not in _CHECKS:
         return [read_geojson(path, file, encoding)]
     stem, path = path.stem, path.resolve()
-    _GUARDS[suffix](path, place)
+    _CHECKS[suffix](path, place)
     if _MISREAD.search(str(path)) or path.suffix.lower() != suffix:
         path = _plainly_named_copy(path, suffix, Path(mkdtemp(dir=scratch)))
     with _gdal_errors(place):
@@ -78,7 +78,7 @@ def _plainly_named_copy(path: Path, suffix: str, folder: Path) -> Path:
     copy = folder / f"data{suffix}"
     if path.is_dir():
         return Path(shutil.copytree(path, copy))
-    for part in guards.shapefile_parts(path) if suffix == ".shp" else ():
+    for part in safety_checks.shapefile_parts(path) if suffix == ".shp" else ():
         shutil.copyfile(part, copy.with_suffix(part.suffix.lower()))
     return Path(shutil.copyfile(path, copy))
 

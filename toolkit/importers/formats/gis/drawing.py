@@ -15,9 +15,10 @@ from toolkit.importers.formats.gis.layer_selection import Contents
 from toolkit.importers.formats.gis.snapping import Piece, Web
 from toolkit.importers.formats.tables.columns import STATE_ROLES
 from toolkit.importers.formats.tables.devices import is_tie, state_of
-from toolkit.importers.formats.tables.record import Record, records
 from toolkit.importers.formats.tables.sheets import purpose_of
-from toolkit.importers.formats.tables.vocabulary import CLOSED, TIE, Spellings
+from toolkit.importers.formats.tables.table import Record, records
+from toolkit.importers.formats.tables.vocabulary import CLOSED, TIE
+from toolkit.importers.names import Spellings
 from toolkit.reliability.arrays import Bools
 
 Ends = tuple[str, str]

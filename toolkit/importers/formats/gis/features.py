@@ -9,14 +9,14 @@ import numpy as np
 import shapely
 from attrs import evolve, frozen
 
-from toolkit.importers.circuit import ImportOptions
 from toolkit.importers.formats.gis.coordinates import System
 from toolkit.importers.formats.gis.geojson import FEATURE_ID
 from toolkit.importers.formats.gis.layer import Column, Layer
 from toolkit.importers.formats.tables.columns import recognise
 from toolkit.importers.formats.tables.table import Table
-from toolkit.importers.formats.tables.vocabulary import letters
+from toolkit.importers.names import letters
 from toolkit.importers.notes import Notes
+from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import Cell, Grid, tidy
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.units import LENGTH

@@ -10,7 +10,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from toolkit.importers.circuit import Branch, Circuit
 from toolkit.importers.formats.gis.drawing import Drawing
 from toolkit.importers.formats.gis.splitting import Depths, Splitting
-from toolkit.importers.formats.tables.record import Record
+from toolkit.importers.formats.tables.table import Record
 from toolkit.model.wording import counted, listed
 
 _MOST_SHOWN = 12

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 from attrs import evolve, frozen
 
-from toolkit.importers.circuit import Circuit, ImportOptions
+from toolkit.importers.circuit import Circuit
 from toolkit.importers.formats.gis.datasets import open_layers
 from toolkit.importers.formats.gis.features import FeatureReader, Features
 from toolkit.importers.formats.gis.layer import StoredLayer
-from toolkit.importers.formats.gis.suffixes import is_gis
+from toolkit.importers.formats.registry import is_gis
 from toolkit.importers.formats.tables.reader import check_named_columns
 from toolkit.importers.formats.tables.sheets import NEVER_READ, Sheet, further_sheets, purpose_of
 from toolkit.importers.formats.tables.table import Table
+from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import too_many_rows
 from toolkit.importers.tabular.text_files import read_grids
 from toolkit.language.text.source import MAX_SECTIONS

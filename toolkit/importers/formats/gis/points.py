@@ -15,8 +15,8 @@ from toolkit.importers.formats.gis.snapping import TOUCHING, Spot
 from toolkit.importers.formats.gis.splitting import Depths, Splitting, depths_from
 from toolkit.importers.formats.tables.builder import Assembly, load_in
 from toolkit.importers.formats.tables.devices import fittings_in, is_tie, state_of
-from toolkit.importers.formats.tables.record import Record
 from toolkit.importers.formats.tables.sheets import purpose_of
+from toolkit.importers.formats.tables.table import Record
 from toolkit.importers.formats.tables.vocabulary import CLOSED, DEVICES, OPEN, OUT
 from toolkit.model.wording import counted, listed
 

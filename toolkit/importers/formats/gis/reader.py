@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from toolkit.importers.circuit import ONE_NODE, Branch, Circuit, ImportOptions
+from toolkit.importers.circuit import ONE_NODE, Branch, Circuit
 from toolkit.importers.formats.gis.drawing import Drawing
 from toolkit.importers.formats.gis.features import Features
 from toolkit.importers.formats.gis.gaps import note_gaps, note_islands
@@ -19,10 +19,15 @@ from toolkit.importers.formats.tables.devices import is_tie
 from toolkit.importers.formats.tables.extra_tables import FurtherTable
 from toolkit.importers.formats.tables.failures import FailureReader, lists_types
 from toolkit.importers.formats.tables.reader import account_for, note_loads, read_further, stop_at
-from toolkit.importers.formats.tables.record import Record, records
 from toolkit.importers.formats.tables.sheets import SUPPLY, Sheet, is_by_bus, purpose_of
-from toolkit.importers.formats.tables.sources import source_buses
-from toolkit.importers.formats.tables.topology import add_section, distinct_rows, named_ends
+from toolkit.importers.formats.tables.table import Record, records
+from toolkit.importers.formats.tables.topology import (
+    add_section,
+    distinct_rows,
+    named_ends,
+    source_buses,
+)
+from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import listed
 

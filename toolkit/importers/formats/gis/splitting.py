@@ -9,7 +9,7 @@ from attrs import evolve
 from toolkit.importers.circuit import Branch, Circuit, Failure, bus_name
 from toolkit.importers.formats.gis.drawing import Drawing
 from toolkit.importers.formats.gis.snapping import Piece
-from toolkit.importers.formats.tables.record import Record
+from toolkit.importers.formats.tables.table import Record
 from toolkit.model.feeder import FaultRate
 
 Depths = Mapping[str, int]

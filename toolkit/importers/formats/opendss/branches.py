@@ -4,9 +4,8 @@ from collections.abc import Collection
 from typing import Any
 
 from toolkit.importers.circuit import Branch, Failure, Fitting, Nodes
-from toolkit.importers.formats.opendss.loads import MOST_SECONDARY_KV
+from toolkit.importers.formats.opendss.loads import MOST_SECONDARY_KV, Terminal, live_nodes
 from toolkit.importers.formats.opendss.statements import Statements
-from toolkit.importers.formats.opendss.terminals import Terminal, live_nodes
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.feeder import FaultRate
 from toolkit.model.units import LENGTH

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from toolkit.importers.circuit import BREAKER, METER, Branch, Circuit, Fitting, ImportOptions
+from toolkit.importers.circuit import BREAKER, METER, Branch, Circuit, Fitting
 from toolkit.importers.formats.opendss.branches import BranchReader
-from toolkit.importers.formats.opendss.loads import read_loads
+from toolkit.importers.formats.opendss.loads import LAST_PHASE, Terminal, read_loads, terminals
 from toolkit.importers.formats.opendss.script import Script, built_circuit
-from toolkit.importers.formats.opendss.terminals import LAST_PHASE, Terminal, terminals
+from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import counted, listed
 

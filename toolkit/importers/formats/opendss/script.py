@@ -14,8 +14,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from toolkit.importers.formats.opendss.statements import Statements
-from toolkit.importers.formats.opendss.words import Argument, arguments, in_full
+from toolkit.importers.formats.opendss.statements import Argument, Statements, arguments, in_full
 from toolkit.importers.notes import Notes
 from toolkit.language.text.source import MAX_BYTES, decode_leniently, read_bytes
 from toolkit.model.diagnostic import InputError, Location, input_error, missing_extra

@@ -4,13 +4,13 @@ import re
 
 from attrs import evolve
 
-from toolkit.importers.circuit import Branch, ImportOptions
+from toolkit.importers.circuit import Branch
 from toolkit.importers.formats.pandapower.network import Element, Net, finite
 from toolkit.importers.formats.tables.columns import recognise
 from toolkit.importers.formats.tables.failures import FailureReader, check_time_units
-from toolkit.importers.formats.tables.record import Record
-from toolkit.importers.formats.tables.table import Table
+from toolkit.importers.formats.tables.table import Record, Table
 from toolkit.importers.notes import Notes
+from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import Cell, Grid
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
 from toolkit.model.wording import listed, unknown

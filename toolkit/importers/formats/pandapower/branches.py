@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 
-from toolkit.importers.circuit import BREAKER, Branch, Category, Circuit, Fitting
+from toolkit.importers.circuit import BREAKER, Branch, Category, Circuit, Fitting, branches_entry
 from toolkit.importers.formats.pandapower.added_columns import AddedColumns
-from toolkit.importers.formats.pandapower.buses import Buses, own_names
-from toolkit.importers.formats.pandapower.network import Element, Net
-from toolkit.importers.formats.tables.vocabulary import DEVICES, TIE, letters
+from toolkit.importers.formats.pandapower.network import Buses, Element, Net, own_names
+from toolkit.importers.formats.tables.vocabulary import DEVICES, TIE
+from toolkit.importers.names import letters
 from toolkit.importers.notes import labels
-from toolkit.importers.tracing.inventory import branches_entry
 from toolkit.model.wording import counted, listed
 
 _FROM_TO = ("from_bus", "to_bus")

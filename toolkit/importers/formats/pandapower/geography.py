@@ -6,8 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from toolkit.importers.circuit import Circuit
-from toolkit.importers.formats.pandapower.buses import Buses
-from toolkit.importers.formats.pandapower.network import Element, Net, finite
+from toolkit.importers.formats.pandapower.network import Buses, Element, Net, finite
 from toolkit.importers.notes import labels
 
 Point = tuple[float, float]

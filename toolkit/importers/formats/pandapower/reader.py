@@ -2,15 +2,14 @@
 
 from pathlib import Path
 
-from toolkit.importers.circuit import Branch, Circuit, ImportOptions, Load
+from toolkit.importers.circuit import Branch, Circuit, Load, branches_entry
 from toolkit.importers.formats.pandapower.added_columns import AddedColumns
 from toolkit.importers.formats.pandapower.branches import BranchReader
-from toolkit.importers.formats.pandapower.buses import Buses
 from toolkit.importers.formats.pandapower.geography import read_positions
-from toolkit.importers.formats.pandapower.network import Element, Net, read_net
+from toolkit.importers.formats.pandapower.network import Buses, Element, Net, read_net
 from toolkit.importers.formats.pandapower.sources import check_high_voltage, read_sources, start_at
 from toolkit.importers.notes import labels
-from toolkit.importers.tracing.inventory import branches_entry
+from toolkit.importers.options import ImportOptions
 from toolkit.importers.tracing.supply import Supply
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import counted, listed

@@ -2,12 +2,11 @@
 
 from attrs import evolve
 
-from toolkit.importers.circuit import ONE_NODE, Circuit, ImportOptions
-from toolkit.importers.formats.pandapower.buses import Buses
-from toolkit.importers.formats.pandapower.network import Element, Net
-from toolkit.importers.formats.tables.vocabulary import Spellings
+from toolkit.importers.circuit import ONE_NODE, Circuit, branches_entry
+from toolkit.importers.formats.pandapower.network import Buses, Element, Net
+from toolkit.importers.names import Spellings
 from toolkit.importers.notes import labels
-from toolkit.importers.tracing.inventory import branches_entry
+from toolkit.importers.options import ImportOptions
 from toolkit.importers.tracing.supply import Supply
 from toolkit.model.diagnostic import input_error
 from toolkit.model.wording import counted, listed, unknown

@@ -5,16 +5,11 @@ from attrs import define, field
 from toolkit.importers.circuit import Branch, Circuit, open_point
 from toolkit.importers.formats.tables.devices import fittings_in, is_tie, state_of
 from toolkit.importers.formats.tables.failures import FailureReader
-from toolkit.importers.formats.tables.record import Record
 from toolkit.importers.formats.tables.sheets import is_by_bus
-from toolkit.importers.formats.tables.vocabulary import (
-    FLAGS,
-    GENERATION,
-    OPEN,
-    OUT,
-    Spellings,
-    letters,
-)
+from toolkit.importers.formats.tables.table import Record
+from toolkit.importers.formats.tables.vocabulary import GENERATION, OPEN, OUT
+from toolkit.importers.names import Spellings, letters
+from toolkit.importers.tabular.cells import FLAGS
 from toolkit.model.wording import unknown
 
 # No cell can hold a line break, so this names no bus of the user's.

@@ -5,18 +5,12 @@ from collections.abc import Iterator
 
 from toolkit.importers.circuit import PROTECTION, Fitting
 from toolkit.importers.formats.tables import vocabulary as words
-from toolkit.importers.formats.tables.columns import KIND_ROLES, STATE_ROLES, Column
-from toolkit.importers.formats.tables.record import Record
-from toolkit.importers.formats.tables.vocabulary import (
-    CLOSED,
-    DEVICES,
-    FLAGS,
-    OPEN,
-    OUT,
-    TIE,
-    letters,
-    loosely,
-)
+from toolkit.importers.formats.tables.columns import KIND_ROLES, STATE_ROLES
+from toolkit.importers.formats.tables.table import Record
+from toolkit.importers.formats.tables.vocabulary import CLOSED, DEVICES, OPEN, OUT, TIE
+from toolkit.importers.names import letters, loosely
+from toolkit.importers.tabular.cells import FLAGS
+from toolkit.importers.tabular.headers import Column
 from toolkit.model.wording import unknown
 
 _UNSAID = ""

@@ -7,9 +7,8 @@ from attrs import asdict, evolve
 
 from toolkit.importers.circuit import Branch, Failure
 from toolkit.importers.formats.tables.columns import RATE_ROLES, TIME_ROLES
-from toolkit.importers.formats.tables.record import Record, records
-from toolkit.importers.formats.tables.table import Table
-from toolkit.importers.formats.tables.vocabulary import loosely
+from toolkit.importers.formats.tables.table import Record, Table, records
+from toolkit.importers.names import loosely
 from toolkit.importers.notes import Notes
 from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import FaultRate

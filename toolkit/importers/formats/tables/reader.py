@@ -6,20 +6,19 @@ from pathlib import Path
 
 from attrs import evolve
 
-from toolkit.importers.circuit import ONE_NODE, Circuit, ImportOptions
+from toolkit.importers.circuit import ONE_NODE, Circuit
 from toolkit.importers.formats.tables.builder import SOURCE, Assembly
-from toolkit.importers.formats.tables.extra_tables import FurtherTable
-from toolkit.importers.formats.tables.failures import FailureReader, check_time_units, lists_types
-from toolkit.importers.formats.tables.record import records
-from toolkit.importers.formats.tables.rivals import (
+from toolkit.importers.formats.tables.extra_tables import (
+    FurtherTable,
     related_tables,
     tables_giving_load,
     tables_still_of_use,
 )
+from toolkit.importers.formats.tables.failures import FailureReader, check_time_units, lists_types
 from toolkit.importers.formats.tables.sheets import further_sheets, is_by_bus, section_table
-from toolkit.importers.formats.tables.sources import source_buses
-from toolkit.importers.formats.tables.table import Table
-from toolkit.importers.formats.tables.topology import read_sections
+from toolkit.importers.formats.tables.table import Table, records
+from toolkit.importers.formats.tables.topology import read_sections, source_buses
+from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.text_files import read_grids
 from toolkit.model.diagnostic import Diagnostic, InputError, Location, input_error
 from toolkit.model.wording import unknown

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
-from toolkit.importers.circuit import BREAKER, Circuit, ImportOptions
+from toolkit.importers.circuit import BREAKER, Circuit
 from toolkit.importers.formats.tables.columns import KIND_ROLES, RATE_ROLES, STATE_ROLES, TIME_ROLES
 from toolkit.importers.formats.tables.failures import lists_types
 from toolkit.importers.formats.tables.table import Table
 from toolkit.importers.formats.tables.vocabulary import GENERATION, TIE
+from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import listed, unknown
 

@@ -1,0 +1,42 @@
+"""Compares names as people type them: in any letter case, and with 7 the same as 7.0."""
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import TypeVar
+
+Meaning = TypeVar("Meaning")
+
+
+def by_spelling(meanings: Mapping[Meaning, str]) -> dict[str, Meaning]:
+    return {word: meaning for meaning, words in meanings.items() for word in words.split()}
+
+
+def loosely(name: str) -> str:
+    is_whole = name.endswith(".0") and name[:-2].isdecimal()
+    return name[:-2] if is_whole else name.casefold()
+
+
+@lru_cache(maxsize=1024)
+def letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", loosely(text))
+
+
+class Spellings:
+    """Finds the name that a cell means, though its case differs or 7 has become 7.0."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self.names: dict[str, None] = {}
+        self._loose: dict[str, str] = {}
+        for name in names:
+            self.names[name] = None
+            self._loose.setdefault(loosely(name), name)
+
+    def find(self, text: str) -> str | None:
+        return text if text in self.names else self._loose.get(loosely(text))
+
+    def add(self, text: str) -> str:
+        """The name that the text means, which is the text itself if it is new."""
+        name = self.find(text) or self._loose.setdefault(loosely(text), text)
+        self.names[name] = None
+        return name
