@@ -57,7 +57,7 @@ def import_feeder(
     )
     if isinstance(found, Conversions):
         if len(found.chosen) > 1:
-            names = described(found.catalogue, found.chosen)
+            names = described(found.listing, found.chosen)
             raise input_error(place, f"there are {len(found.chosen):,} feeders: {names}; name one")
         shared, found = found.notes, found.convert(found.chosen[0])
         found.notes.add(shared)

@@ -115,7 +115,7 @@ def execute(options: Namespace) -> Status:
     if options.study and os.path.realpath(options.study) == os.path.realpath(out):
         raise input_error(Location(str(out)), "this is the feeder; write the study elsewhere")
     output = ImportOutput(options.source, out, options.study, options.force)
-    output.guard(out)
+    output.check_target(out)
     imported = converted(
         options.source,
         options.feeders,

@@ -15,7 +15,7 @@ from toolkit.importers.circuit import Measured
 from toolkit.importers.conversion import Conversion, Conversions, described
 from toolkit.importers.notes import Notes
 from toolkit.importers.proposals.study import propose_portfolio, propose_study
-from toolkit.importers.writing.files import file_names, is_untouched, sealed
+from toolkit.importers.writing.files import file_names, is_unedited, with_checksum
 from toolkit.language.saving import refuse_to_overwrite, write_whole
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, Location, input_error
@@ -32,8 +32,8 @@ class ImportOutput:
     _study: Path | None
     _force: bool
 
-    def guard(self, path: Path) -> None:
-        if not self._force and path.is_file() and not is_untouched(read_bytes(path)):
+    def check_target(self, path: Path) -> None:
+        if not self._force and path.is_file() and not is_unedited(read_bytes(path)):
             refuse_to_overwrite(path, "it is no untouched import, so replace it with --force only")
 
     def write_feeder(self, imported: Conversion) -> None:
@@ -48,7 +48,7 @@ class ImportOutput:
             return self._fill_folder(feeders)
         if len(chosen) > 1:
             message = (
-                f"there are {len(chosen):,} feeders: {described(feeders.catalogue, chosen)}; name "
+                f"there are {len(chosen):,} feeders: {described(feeders.listing, chosen)}; name "
                 "one with --feeder, or give -o a folder for a file of each"
             )
             raise input_error(Location(str(self._source), 0), message)
@@ -59,11 +59,11 @@ class ImportOutput:
 
     def _fill_folder(self, feeders: Conversions) -> Status:
         """A feeder that fails is reported, and stops no other."""
-        names = file_names(feeders.catalogue.names)
+        names = file_names(feeders.listing.names)
         failed, load_kw, customers = [], 0.0, 0
         for code in feeders.chosen:
             try:
-                self.guard(path := self._out / names[code])
+                self.check_target(path := self._out / names[code])
                 _write(imported := feeders.convert(code), path)
             except InputError as error:
                 failed.append(code)
@@ -97,10 +97,10 @@ class ImportOutput:
             for line in study.splitlines():
                 if line and not line.startswith("#"):
                     common.say(f"  {line}")
-        elif path.is_file() and not is_untouched(read_bytes(path)):
+        elif path.is_file() and not is_unedited(read_bytes(path)):
             common.say(f"Left {path} as it is, since it holds your own work.")
         else:
-            write_whole(path, sealed(study))
+            write_whole(path, with_checksum(study))
             common.say(f"Wrote {path}. Next: toolkit run {_typed(path)}")
 
     def _warn(self, notes: Notes, prefix: str = "") -> None:

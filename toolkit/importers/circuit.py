@@ -31,7 +31,7 @@ class Failure:
 
 
 @frozen(kw_only=True, eq=False)
-class Fitting:
+class Device:
     """A device on a branch: at `bus`, or else at the end that supply comes from or goes to."""
 
     kind: str
@@ -68,7 +68,7 @@ class Branch:
     """Data that the format gives every branch, and that a user's own component replaces."""
     own: Failure = field(factory=Failure)
     """Data that someone has stated for this branch, and that no component replaces."""
-    fittings: list[Fitting] = field(factory=list)
+    devices: list[Device] = field(factory=list)
     transformer: "Branch | None" = None
     """One at its load end that the source gives no buses of its own."""
     is_open: bool = False
@@ -80,7 +80,7 @@ class Branch:
     is_loaded_along: bool = False
     """Its own load lies before the devices at its far end, and not beyond them."""
 
-    def parted_at(self, bus: str) -> "Branch":
+    def disconnect_at(self, bus: str) -> "Branch":
         """Takes this end off its bus, and gives the open point that is now between the two."""
         side = self.buses.index(bus)
         # No name in a source holds a line break.
@@ -130,7 +130,7 @@ class Circuit:
     disabled: list[Branch] = field(factory=list)
     """Lines that are out of service. One may lead from an open switch to its far side."""
     loads: list[Load] = field(factory=list)
-    bus_fittings: list[Fitting] = field(factory=list)
+    bus_devices: list[Device] = field(factory=list)
     """Devices of which only the bus is known."""
     device_failures: dict[str, Failure] = field(factory=dict)
     """How every device of a kind fails."""
@@ -142,13 +142,13 @@ class Circuit:
 
 
 @frozen(kw_only=True)
-class Catalogue:
+class FeederList:
     """A source that lists its feeders, each of which is a circuit of its own."""
 
     names: Mapping[str, str]
     """By each feeder's code. A name may be empty, or shared."""
-    spare: frozenset[str]
-    """The codes of those with no customers."""
+    empty: frozenset[str]
+    """The codes of the feeders with no customers."""
     circuit_of: Callable[[str], Circuit]
     notes: Notes
     """What concerns no one feeder."""
@@ -165,6 +165,6 @@ def open_point(bus: str, other: str | None, location: Location) -> Branch:
     return Branch(id=None, label=f"the tie at {bus}", buses=ends, location=location, is_open=True)
 
 
-def branches_entry(branches: list[Branch], reason: str) -> str:
+def describe_branches(branches: list[Branch], reason: str) -> str:
     count, km = counted(len(branches), "branch", "branches"), sum(b.length_km for b in branches)
     return f"{count} ({km:,.3f} km) {reason}: {labels(branches)}"

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from attrs import evolve, frozen
 
-from toolkit.importers.circuit import Catalogue, Circuit, Measured, open_point
+from toolkit.importers.circuit import Circuit, FeederList, Measured, open_point
 from toolkit.importers.formats.registry import read_circuit
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.proposals.constraints import propose_constraints
-from toolkit.importers.tracing.sections import Sectioning
+from toolkit.importers.tracing.sections import SectionTree
 from toolkit.importers.writing.defaults import Defaults, read_defaults
 from toolkit.importers.writing.feeder_text import one_line, statements
-from toolkit.importers.writing.files import sealed
+from toolkit.importers.writing.files import with_checksum
 from toolkit.language.feeder.reader import read_feeder
 from toolkit.language.formatter import format_source
 from toolkit.language.text.source import MAX_SECTIONS, Source
@@ -23,30 +23,30 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.wording import counted, listed, unknown
 
 
-def chosen_feeders(catalogue: Catalogue, wanted: Sequence[str], place: Location) -> list[str]:
+def chosen_feeders(listing: FeederList, wanted: Sequence[str], place: Location) -> list[str]:
     """The codes of those that are wanted; or else of all that have customers."""
     if wanted:
-        return list(dict.fromkeys(_code_of(catalogue, name.strip(), place) for name in wanted))
-    if codes := [code for code in catalogue.names if code not in catalogue.spare]:
+        return list(dict.fromkeys(_code_of(listing, name.strip(), place) for name in wanted))
+    if codes := [code for code in listing.names if code not in listing.empty]:
         return codes
     raise input_error(place, "no feeder has active customers, and SAIFI and SAIDI need some")
 
 
-def described(catalogue: Catalogue, codes: Iterable[str]) -> str:
-    names = catalogue.names
+def described(listing: FeederList, codes: Iterable[str]) -> str:
+    names = listing.names
     return listed(
         code if names[code] in ("", code) else f"{code} ({names[code]})" for code in codes
     )
 
 
-def _code_of(catalogue: Catalogue, wanted: str, place: Location) -> str:
-    names, folded = catalogue.names, wanted.casefold()
+def _code_of(listing: FeederList, wanted: str, place: Location) -> str:
+    names, folded = listing.names, wanted.casefold()
     if wanted in names:
         return wanted
     codes = [code for code in names if code.casefold() == folded]
     codes = codes or [code for code, name in names.items() if name.casefold() == folded]
     if len(codes) > 1:
-        message = f"--feeder: '{wanted}' fits {described(catalogue, codes)}; give one's code"
+        message = f"--feeder: '{wanted}' fits {described(listing, codes)}; give one's code"
         raise input_error(place, message)
     if not codes:
         known = dict.fromkeys([*names, *filter(None, names.values())])
@@ -71,22 +71,22 @@ class Conversions:
     """Of a source that lists its feeders. Each is converted when it is asked for."""
 
     def __init__(
-        self, path: Path, catalogue: Catalogue, defaults: Defaults, options: ImportOptions
+        self, path: Path, listing: FeederList, defaults: Defaults, options: ImportOptions
     ) -> None:
         self._path, self._defaults, self._options = path, defaults, options
-        self.catalogue, self.notes = catalogue, catalogue.notes
-        self.chosen = chosen_feeders(catalogue, options.feeders, Location(str(path), 0))
+        self.listing, self.notes = listing, listing.notes
+        self.chosen = chosen_feeders(listing, options.feeders, Location(str(path), 0))
         """Their codes."""
         if len(self.chosen) > 1 and (options.ties or options.sources):
             message = "--tie and --source are for one feeder; name it with --feeder"
             raise input_error(Location(str(path), 0), message)
-        if others := [code for code in catalogue.names if code not in self.chosen]:
+        if others := [code for code in listing.names if code not in self.chosen]:
             why = "not asked for" if options.feeders else "with no active customers"
             self.notes.left_out.append(f"{counted(len(others), 'feeder')} {why}: {listed(others)}")
 
     def convert(self, code: str) -> Conversion:
         with _few_errors():
-            circuit = self.catalogue.circuit_of(code)
+            circuit = self.listing.circuit_of(code)
             return _converted(self._path, circuit, self._defaults, self._options)
 
 
@@ -94,7 +94,7 @@ def convert(path: Path, options: ImportOptions) -> Conversion | Conversions:
     with _few_errors():
         defaults = read_defaults(options.defaults) if options.defaults else Defaults()
         source = read_circuit(path, options)
-        if isinstance(source, Catalogue):
+        if isinstance(source, FeederList):
             return Conversions(path, source, defaults, options)
         if options.feeders or options.device_codes:
             message = "--feeder and --device-code are for a BDGD, and this is none"
@@ -120,11 +120,11 @@ def _converted(
     if len(circuit.branches) > MAX_SECTIONS:
         message = f"the source holds more than the limit of {MAX_SECTIONS:,} sections"
         raise input_error(circuit.location, message)
-    sectioning = Sectioning(circuit, options.open_loops)
-    if not any(row.customers for row in sectioning.rows):
+    tree = SectionTree(circuit, options.open_loops)
+    if not any(row.customers for row in tree.rows):
         message = "no customers are connected to the source, and SAIFI and SAIDI need some"
         raise input_error(circuit.location, message)
-    text = defaults.text + "\n".join(statements(circuit, sectioning, defaults))
+    text = defaults.text + "\n".join(statements(circuit, tree, defaults))
     feeder = _checked(text, defaults, circuit.location)
     if "constraints" not in defaults.keywords:
         proposed = propose_constraints(feeder)
@@ -134,7 +134,7 @@ def _converted(
     heading = f"# Imported from {one_line(path.name)}.\n"
     formatted = format_source(Source(str(path), heading + text.removeprefix(heading)), "feeder")
     km = sum(branch.length_km for branch in circuit.branches)
-    return Conversion(sealed(formatted), feeder, circuit.notes, km, circuit.measured)
+    return Conversion(with_checksum(formatted), feeder, circuit.notes, km, circuit.measured)
 
 
 def _add_ties(circuit: Circuit, buses: Sequence[str]) -> None:

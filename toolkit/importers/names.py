@@ -12,17 +12,17 @@ def by_spelling(meanings: Mapping[Meaning, str]) -> dict[str, Meaning]:
     return {word: meaning for meaning, words in meanings.items() for word in words.split()}
 
 
-def loosely(name: str) -> str:
+def name_key(name: str) -> str:
     is_whole = name.endswith(".0") and name[:-2].isdecimal()
     return name[:-2] if is_whole else name.casefold()
 
 
 @lru_cache(maxsize=1024)
 def letters(text: str) -> str:
-    return re.sub(r"[\W_]", "", loosely(text))
+    return re.sub(r"[\W_]", "", name_key(text))
 
 
-class Spellings:
+class NameIndex:
     """Finds the name that a cell means, though its case differs or 7 has become 7.0."""
 
     def __init__(self, names: Iterable[str] = ()) -> None:
@@ -30,13 +30,13 @@ class Spellings:
         self._loose: dict[str, str] = {}
         for name in names:
             self.names[name] = None
-            self._loose.setdefault(loosely(name), name)
+            self._loose.setdefault(name_key(name), name)
 
     def find(self, text: str) -> str | None:
-        return text if text in self.names else self._loose.get(loosely(text))
+        return text if text in self.names else self._loose.get(name_key(text))
 
     def add(self, text: str) -> str:
         """The name that the text means, which is the text itself if it is new."""
-        name = self.find(text) or self._loose.setdefault(loosely(text), text)
+        name = self.find(text) or self._loose.setdefault(name_key(text), text)
         self.names[name] = None
         return name

@@ -6,7 +6,7 @@ Each reader is imported only when it is needed, as most come with a large librar
 import re
 from pathlib import Path
 
-from toolkit.importers.circuit import Catalogue, Circuit
+from toolkit.importers.circuit import Circuit, FeederList
 from toolkit.importers.options import ImportOptions
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Location, input_error, missing_extra
@@ -38,7 +38,7 @@ _KNOWN = (
 )
 
 
-def read_circuit(path: Path, options: ImportOptions) -> Circuit | Catalogue:
+def read_circuit(path: Path, options: ImportOptions) -> Circuit | FeederList:
     suffix = path.suffix.lower()
     if is_gis(path):
         return _read_gis(path, options)
@@ -62,7 +62,7 @@ def read_circuit(path: Path, options: ImportOptions) -> Circuit | Catalogue:
     raise input_error(Location(str(path)), f"unknown format; we read {_KNOWN}")
 
 
-def _read_gis(path: Path, options: ImportOptions) -> Circuit | Catalogue:
+def _read_gis(path: Path, options: ImportOptions) -> Circuit | FeederList:
     try:
         from toolkit.importers.formats.bdgd.reader import read_bdgd
         from toolkit.importers.formats.bdgd.schema import is_bdgd

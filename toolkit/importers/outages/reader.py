@@ -39,10 +39,10 @@ def read_log_rows(path: Path, options: LogOptions) -> Reading:
     _note_columns(table, notes)
     starts, seconds = read_times(table, options, notes)
     customers = read_counts(table, "customers", options)
-    faults = _faults(table, starts, seconds, customers)
+    defects = _defects(table, starts, seconds, customers)
     if not options.keep_repeats:
-        faults["a repeat of an earlier row"] = table.is_repeat
-    rows, left_out = _sift(table, faults, notes)
+        defects["a repeat of an earlier row"] = table.is_repeat
+    rows, left_out = _usable_rows(table, defects, notes)
     if (repeats := table.lines[rows][table.is_repeat[rows]]).size:
         notes.assume(f"Rows that repeat an earlier one count too: {_lines(repeats)}.")
     elif "a repeat of an earlier row" in left_out:
@@ -56,7 +56,7 @@ def read_log_rows(path: Path, options: LogOptions) -> Reading:
     return Reading(log, notes, RowCount(len(table.lines), len(rows), left_out))
 
 
-def _faults(
+def _defects(
     table: LogTable, starts: Floats, seconds: Floats, customers: Floats
 ) -> dict[str, Bools]:
     def states(*roles: str) -> Bools:
@@ -79,16 +79,16 @@ def _faults(
     }
 
 
-def _sift(
-    table: LogTable, faults: dict[str, Bools], notes: Notes
+def _usable_rows(
+    table: LogTable, defects: dict[str, Bools], notes: Notes
 ) -> tuple[Ints, dict[str, tuple[int, ...]]]:
     """The rows that count, and the lines of the others by their first fault."""
     counts, left_out = np.ones(len(table.lines), dtype=bool), {}
-    for reason, has_fault in faults.items():
-        if (lines := table.lines[counts & has_fault]).size:
+    for reason, has_defect in defects.items():
+        if (lines := table.lines[counts & has_defect]).size:
             left_out[reason] = tuple(lines.tolist())
             notes.left_out.append(f"{counted(len(lines), 'row')} with {reason}: {_lines(lines)}")
-        counts &= ~has_fault
+        counts &= ~has_defect
     if not counts.any():
         reason, (line, *_) = next(iter(left_out.items()))
         message = f"no row of the log can be used: this one has {reason}"

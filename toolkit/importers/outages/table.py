@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from toolkit.importers.names import loosely
+from toolkit.importers.names import name_key
 from toolkit.importers.notes import Notes
 from toolkit.importers.outages import dates
 from toolkit.importers.outages.columns import END_ROLES, START_ROLES, recognise
@@ -95,7 +95,7 @@ class LogTable:
             for role, column in self.columns.items():
                 its = [cells[column.index] for _, cells in batch]
                 if role == "event":
-                    ids.extend([hash(loosely(_text(cell))) for cell in its])
+                    ids.extend([hash(name_key(_text(cell))) for cell in its])
                 elif role in clocks:
                     days, times = zip(*map(dates.split, its), strict=True)
                     texts[role].add(days)

@@ -8,7 +8,7 @@ from math import nan
 import numpy as np
 from attrs import frozen
 
-from toolkit.importers.names import Spellings, letters
+from toolkit.importers.names import NameIndex, letters
 from toolkit.importers.notes import Notes
 from toolkit.importers.outages import dates
 from toolkit.importers.outages.columns import END_ROLES, START_ROLES, UNITS, plain
@@ -73,7 +73,7 @@ def read_labels(table: LogTable, role: str) -> Labels | None:
     """Names that differ only in case or in the width of their letters are one."""
     if role not in table.texts:
         return None
-    texts, spellings, numbers = table.texts[role], Spellings(), dict[str, int]()
+    texts, spellings, numbers = table.texts[role], NameIndex(), dict[str, int]()
     for name in (name for name in texts.names if UNKNOWN_LETTER in name):
         message = "this name is not in UTF-8; give --encoding, such as cp874 for Thai"
         raise input_error(table.place_of(role, name), message)

@@ -44,20 +44,20 @@ def propose(rows: list[Row], ties: Iterable[Tie]) -> tuple[list[str], dict[str, 
             main[row] = None
             continue
         is_service = row.is_service
-        if row.device == "fuse":
+        if row.kind == "fuse":
             is_trunk = behind[row] > total[row] / 2
         else:
             is_trunk = row is heaviest[parent] or behind[row] >= _MAIN_SHARE * total[row]
         if parent in main and is_trunk and behind[row] and not is_service:
             main[row] = None
-        kinds = {row.device} if row.device else set()
+        kinds = {row.kind} if row.kind else set()
         # Along a run with no tap, the top is the best place: it has the most faults behind it.
         is_past_tap = behind[row] < behind[parent]
         is_weighty = row in main or behind[row] >= _SITE_SHARE * total[row]
         if is_past_tap and is_weighty and not is_service:
             kinds |= {"recloser", "switch"}
-        if row.device and is_weighty and not is_service:
-            kinds.add("remote_recloser" if DEVICE_KINDS[row.device].remote else "recloser")
+        if row.kind and is_weighty and not is_service:
+            kinds.add("remote_recloser" if DEVICE_KINDS[row.kind].remote else "recloser")
         # A fuse on the way to a tie would have to carry the load that the tie picks up.
         if parent in main and row not in main and row not in leads_to_tie:
             kinds.add("fuse")

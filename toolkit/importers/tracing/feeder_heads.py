@@ -1,59 +1,59 @@
-"""Finds where each feeder starts, and which kind of device each fitting becomes."""
+"""Finds where each feeder starts, and which kind of device each device becomes."""
 
 from collections.abc import Iterator
 
 from toolkit.importers.circuit import BREAKER, PROTECTION
 from toolkit.importers.notes import Item, Notes
-from toolkit.importers.tracing.inventory import Ledger
+from toolkit.importers.tracing.inventory import Inventory
 from toolkit.importers.tracing.rows import Row
 from toolkit.model.wording import listed
 
 
-def feeder_heads(roots: list[Row], ledger: Ledger, notes: Notes) -> list[Row]:
+def feeder_heads(roots: list[Row], inventory: Inventory, notes: Notes) -> list[Row]:
     """What lies before the first breakers or meters is the substation. It goes unless it has load.
 
     Where it stays, those breakers are fixed reclosers, which act alike.
     """
-    _settle_kinds(roots, notes)
+    _assign_kinds(roots, notes)
     heads: list[Row] = []
     for root in roots:
         substation, starts = _up_to_breakers([root])
         if starts and not any(row.load_kw or row.customers for row in substation):
-            _leave_out(substation, ledger)
-            heads += (head for start in starts for head in _past_busbars(start, ledger))
+            _leave_out(substation, inventory)
+            heads += (head for start in starts for head in _past_busbars(start, inventory))
             continue
         heads.append(root)
         for row in starts:
-            row.device, row.is_fixed = "recloser", True
-            ledger.use(*row.meters)
+            row.kind, row.is_fixed = "recloser", True
+            inventory.use(*row.meters)
         if starts:
             notes.assume(
                 "There is load before the feeder's breaker or meter, so that part stays, and the "
                 f"breaker is a fixed recloser: at {listed(row.id for row in starts)}."
             )
     for head in heads:
-        head.parent, head.device = None, None
-        ledger.use(*head.meters)
-        if head.fitting and head.fitting.kind in ("switch", "fuse", "sectionalizer"):
-            ledger.explain([head.fitting], "where the feeder's breaker takes their place")
-        elif head.fitting:
-            ledger.use(head.fitting)
+        head.parent, head.kind = None, None
+        inventory.use(*head.meters)
+        if head.device and head.device.kind in ("switch", "fuse", "sectionalizer"):
+            inventory.explain([head.device], "where the feeder's breaker takes their place")
+        elif head.device:
+            inventory.use(head.device)
     return heads
 
 
-def _settle_kinds(roots: list[Row], notes: Notes) -> None:
+def _assign_kinds(roots: list[Row], notes: Notes) -> None:
     """A breaker stays one until it is known which of them start feeders."""
     km_above: dict[Row | None, float] = {None: 0.0}
     for row in (row for root in roots for row in root.subtree()):
         km_above[row] = km_above[row.parent] + row.length_km
-        row.device = row.fitting.kind if row.fitting else None
-        if row.device == PROTECTION:
-            row.device = "fuse" if km_above[row.parent] else BREAKER
+        row.kind = row.device.kind if row.device else None
+        if row.kind == PROTECTION:
+            row.kind = "fuse" if km_above[row.parent] else BREAKER
             notes.assume("A 'fuse or breaker' is a breaker at the source, and else a fuse.")
 
 
 def _starts_feeder(row: Row) -> bool:
-    return row.device == BREAKER or bool(row.meters)
+    return row.kind == BREAKER or bool(row.meters)
 
 
 def _up_to_breakers(rows: list[Row]) -> tuple[list[Row], list[Row]]:
@@ -69,12 +69,12 @@ def _up_to_breakers(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     return before, starts
 
 
-def _past_busbars(start: Row, ledger: Ledger) -> Iterator[Row]:
+def _past_busbars(start: Row, inventory: Inventory) -> Iterator[Row]:
     """A breaker that feeds nothing but other breakers is the busbar's, and they are the
     feeders'."""
     is_bare = not (start.length_km or start.load_kw or start.customers or _can_fail(start))
     if is_bare and start.children and all(map(_starts_feeder, start.children)):
-        _leave_out([start], ledger)
+        _leave_out([start], inventory)
         yield from start.children
     else:
         yield start
@@ -91,7 +91,7 @@ def _can_fail(row: Row) -> bool:
     return any(rate and rate.per_section for rate in rates)
 
 
-def _leave_out(rows: list[Row], ledger: Ledger) -> None:
+def _leave_out(rows: list[Row], inventory: Inventory) -> None:
     for row in rows:
-        items: list[Item] = [*row.parts, *row.meters, *([row.fitting] if row.fitting else [])]
-        ledger.explain(items, "before the feeder's breaker or meter")
+        items: list[Item] = [*row.parts, *row.meters, *([row.device] if row.device else [])]
+        inventory.explain(items, "before the feeder's breaker or meter")

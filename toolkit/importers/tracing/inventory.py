@@ -1,14 +1,14 @@
-"""Opens the ledger of a circuit, and words all that is still unused in it at the end."""
+"""Opens the inventory of a circuit, and words all that is still unused in it at the end."""
 
 from collections import defaultdict
 from collections.abc import Container, Iterable
 
-from toolkit.importers.circuit import Branch, Circuit, Fitting, Load, branches_entry
+from toolkit.importers.circuit import Branch, Circuit, Device, Load, describe_branches
 from toolkit.importers.notes import Item, labels
 from toolkit.model.wording import counted
 
 
-class Ledger:
+class Inventory:
     """Opens with every item of a circuit. Closing it lists each that has not been used.
 
     Giving a reason only words that entry, so an item that is forgotten is listed all the same.
@@ -34,28 +34,26 @@ class Ledger:
         return by_reason
 
 
-def open_books(circuit: Circuit) -> Ledger:
+def inventory_of(circuit: Circuit) -> Inventory:
     branches = circuit.branches + circuit.disabled
     transformers = [branch.transformer for branch in branches if branch.transformer]
-    fittings = [fitting for branch in branches for fitting in branch.fittings]
-    return Ledger([*branches, *transformers, *fittings, *circuit.bus_fittings, *circuit.loads])
+    devices = [device for branch in branches for device in branch.devices]
+    return Inventory([*branches, *transformers, *devices, *circuit.bus_devices, *circuit.loads])
 
 
-def close_books(ledger: Ledger, circuit: Circuit, supplied: Container[Branch]) -> None:
+def report_unused(inventory: Inventory, circuit: Circuit, supplied: Container[Branch]) -> None:
     notes, dead = circuit.notes, [branch for branch in circuit.branches if branch not in supplied]
     idle = dead + circuit.disabled
-    ledger.explain(dead, "cut off from the source")
-    ledger.explain(circuit.disabled, "out of service")
-    ledger.explain((each for branch in idle for each in branch.fittings), "with no supply")
+    inventory.explain(dead, "cut off from the source")
+    inventory.explain(circuit.disabled, "out of service")
+    inventory.explain((each for branch in idle for each in branch.devices), "with no supply")
     lost: list[Load | Branch] = [branch for branch in idle if branch.load_kw or branch.customers]
-    for reason, items in ledger.unused().items():
+    for reason, items in inventory.unused().items():
         lost += (item for item in items if isinstance(item, Load))
         if branches := [item for item in items if isinstance(item, Branch)]:
-            notes.left_out.append(branches_entry(branches, reason))
-        if fittings := [item for item in items if isinstance(item, Fitting)]:
-            notes.left_out.append(
-                f"{counted(len(fittings), 'device')} {reason}: {labels(fittings)}"
-            )
+            notes.left_out.append(describe_branches(branches, reason))
+        if devices := [item for item in items if isinstance(item, Device)]:
+            notes.left_out.append(f"{counted(len(devices), 'device')} {reason}: {labels(devices)}")
     if lost:
         kw = sum(each.kw if isinstance(each, Load) else each.load_kw for each in lost)
         customers = counted(sum(each.customers for each in lost), "customer")

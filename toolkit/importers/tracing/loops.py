@@ -1,7 +1,7 @@
 """Refuses the true loops of a circuit, or opens them."""
 
 from toolkit.importers.circuit import Branch, Circuit, bus_name
-from toolkit.importers.tracing.inventory import Ledger
+from toolkit.importers.tracing.inventory import Inventory
 from toolkit.importers.tracing.supply import Loop, Supply
 from toolkit.model.diagnostic import Diagnostic, InputError
 from toolkit.model.wording import counted
@@ -9,18 +9,18 @@ from toolkit.model.wording import counted
 _MOST_LOOPS, _MOST_MEMBERS = 3, 12
 
 
-def radial_supply(circuit: Circuit, ledger: Ledger, open_loops: bool) -> Supply:
+def radial_supply(circuit: Circuit, inventory: Inventory, open_loops: bool) -> Supply:
     """A second way to a node is harmless only within one secondary."""
     supply = Supply(circuit, switches_last=open_loops)
     loops = [loop for loop in supply.loops.values() if not _is_in_a_secondary(loop, supply)]
     if loops and not open_loops:
         raise InputError(_refusals(loops, supply))
     for loop in loops:
-        _open(loop, supply, circuit, ledger)
+        _open(loop, supply, circuit, inventory)
     if loops:
         supply = Supply(circuit)
     rejoining = (branch for branch in supply.loops if branch not in supply.link_of)
-    ledger.explain(rejoining, "rejoining within a secondary")
+    inventory.explain(rejoining, "rejoining within a secondary")
     return supply
 
 
@@ -29,18 +29,18 @@ def _is_in_a_secondary(loop: Loop, supply: Supply) -> bool:
     return any(link.branch.secondary_bus == link.far_bus for link in here & there)
 
 
-def _open(loop: Loop, supply: Supply, circuit: Circuit, ledger: Ledger) -> None:
+def _open(loop: Loop, supply: Supply, circuit: Circuit, inventory: Inventory) -> None:
     """The branch stays live from its other end, and so keeps its faults."""
     branch, bus = loop.closing, loop.far[0]
     if branch in supply.link_of:
         place = f"one phase of {branch.label}, whose others carry load; that makes no tie"
     else:
-        switch = next((fitting for fitting in branch.fittings if fitting.kind == "switch"), None)
+        switch = next((device for device in branch.devices if device.kind == "switch"), None)
         if switch:
             bus = switch.bus if switch.bus in branch.buses else bus
-            branch.fittings.remove(switch)
-            ledger.use(switch)
-        circuit.branches.append(branch.parted_at(bus))
+            branch.devices.remove(switch)
+            inventory.use(switch)
+        circuit.branches.append(branch.disconnect_at(bus))
         place = f"{branch.label}, at bus {bus_name(bus)}, which is now a tie"
     circuit.notes.assume(f"A loop is opened on {place}.")
 

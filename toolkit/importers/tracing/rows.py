@@ -2,8 +2,8 @@
 
 from attrs import define, field
 
-from toolkit.importers.circuit import BREAKER, METER, PROTECTION, Branch, Fitting, bus_name
-from toolkit.importers.tracing.inventory import Ledger
+from toolkit.importers.circuit import BREAKER, METER, PROTECTION, Branch, Device, bus_name
+from toolkit.importers.tracing.inventory import Inventory
 from toolkit.importers.tracing.supply import Link
 
 # The ablest first. Each of the kinds that come before a switch can be opened as one.
@@ -25,9 +25,9 @@ class Row:
     parts: list[Branch] = field(factory=list)
     """The branches whose faults it has."""
     length_km: float = 0.0
-    fitting: Fitting | None = None
-    meters: list[Fitting] = field(factory=list)
-    device: str | None = None
+    device: Device | None = None
+    meters: list[Device] = field(factory=list)
+    kind: str | None = None
     """The kind that the feeder gets here."""
     is_fixed: bool = False
     is_service: bool = False
@@ -47,58 +47,56 @@ class Row:
         return rows
 
 
-def rows_in_series(link: Link, at_bus: list[Fitting], ledger: Ledger) -> list[Row]:
+def rows_in_series(link: Link, at_bus: list[Device], inventory: Inventory) -> list[Row]:
     """The link's own row, with one of no length for each device that does not fit on that.
 
     A section holds one device, at its source end. The others' ids say where their pole is.
     """
     branch, bus = link.branch, bus_name(link.far_bus)
     id_ = branch.id or bus
-    near, far = _by_end(link, at_bus, ledger)
+    near, far = _by_end(link, at_bus, inventory)
     is_service = branch.secondary_bus is not None
     own = Row(id_, branch, link.branches, branch.length_km, is_service=is_service)
-    own.fitting = near[-1] if near else None
-    rows = [*(Row(f"{id_}-start", branch, fitting=fitting) for fitting in near[:-1]), own]
-    rows[0].meters = [f for each in link.branches for f in each.fittings if f.kind == METER]
+    own.device = near[-1] if near else None
+    rows = [*(Row(f"{id_}-start", branch, device=device) for device in near[:-1]), own]
+    rows[0].meters = [f for each in link.branches for f in each.devices if f.kind == METER]
     for each in link.branches:
         if transformer := each.transformer:
             rows.append(Row(f"{id_}-transformer", transformer, [transformer], is_service=True))
     end = f"{id_}-end" if id_ == bus else f"{id_}-end-at-{bus}"
-    rows += (Row(end, branch, fitting=fitting) for fitting in far)
+    rows += (Row(end, branch, device=device) for device in far)
     return rows
 
 
 def _by_end(
-    link: Link, at_bus: list[Fitting], ledger: Ledger
-) -> tuple[list[Fitting], list[Fitting]]:
+    link: Link, at_bus: list[Device], inventory: Inventory
+) -> tuple[list[Device], list[Device]]:
     """The devices at each end that add something to the others there."""
-    near, far = list(at_bus), list[Fitting]()
+    near, far = list(at_bus), list[Device]()
     for branch in link.branches:
-        for fitting in (each for each in branch.fittings if each.kind != METER):
-            is_far = (
-                fitting.bus == bus_name(link.far_bus) if fitting.bus else fitting.is_at_load_end
-            )
-            if _is_bypassed(fitting, branch, link):
-                ledger.explain([fitting], "bypassed by a branch beside their own")
+        for device in (each for each in branch.devices if each.kind != METER):
+            is_far = device.bus == bus_name(link.far_bus) if device.bus else device.is_at_load_end
+            if _is_bypassed(device, branch, link):
+                inventory.explain([device], "bypassed by a branch beside their own")
             else:
-                (far if is_far else near).append(fitting)
-    return _distinct(near, ledger), _distinct(far, ledger)
+                (far if is_far else near).append(device)
+    return _distinct(near, inventory), _distinct(far, inventory)
 
 
-def _is_bypassed(fitting: Fitting, branch: Branch, link: Link) -> bool:
+def _is_bypassed(device: Device, branch: Branch, link: Link) -> bool:
     def far_nodes(each: Branch) -> set[int]:
         return set(each.nodes[each.buses.index(link.far_bus)])
 
-    return fitting.kind != BREAKER and any(
-        not other.fittings and far_nodes(other) & far_nodes(branch) for other in link.branches
+    return device.kind != BREAKER and any(
+        not other.devices and far_nodes(other) & far_nodes(branch) for other in link.branches
     )
 
 
-def _distinct(fittings: list[Fitting], ledger: Ledger) -> list[Fitting]:
-    kept: list[Fitting] = []
-    for fitting in sorted(fittings, key=lambda each: _ORDER.index(each.kind)):
-        if any(fitting.kind in (k.kind, *_COVERS.get(k.kind, ())) for k in kept):
-            ledger.explain([fitting], "beside one that does all that they do")
+def _distinct(devices: list[Device], inventory: Inventory) -> list[Device]:
+    kept: list[Device] = []
+    for device in sorted(devices, key=lambda each: _ORDER.index(each.kind)):
+        if any(device.kind in (k.kind, *_COVERS.get(k.kind, ())) for k in kept):
+            inventory.explain([device], "beside one that does all that they do")
         else:
-            kept.append(fitting)
+            kept.append(device)
     return kept

@@ -9,14 +9,14 @@ from toolkit.importers.circuit import (
     BREAKER,
     Branch,
     Circuit,
-    Fitting,
+    Device,
     Load,
-    branches_entry,
     bus_name,
+    describe_branches,
 )
 from toolkit.importers.notes import labels
 from toolkit.importers.tracing.feeder_heads import feeder_heads
-from toolkit.importers.tracing.inventory import close_books, open_books
+from toolkit.importers.tracing.inventory import inventory_of, report_unused
 from toolkit.importers.tracing.loops import radial_supply
 from toolkit.importers.tracing.rows import Row, rows_in_series
 from toolkit.importers.tracing.supply import Link, Node
@@ -26,29 +26,29 @@ from toolkit.model.diagnostic import input_error
 from toolkit.model.wording import counted, listed
 
 
-class Sectioning:
+class SectionTree:
     """Every branch, device and load ends up in `rows` or `ties`, or in the circuit's notes."""
 
     def __init__(self, circuit: Circuit, open_loops: bool = False) -> None:
         self._circuit, self._notes = circuit, circuit.notes
-        self._ledger = ledger = open_books(circuit)
-        self._supply = supply = radial_supply(circuit, ledger, open_loops)
+        self._inventory = inventory = inventory_of(circuit)
+        self._supply = supply = radial_supply(circuit, inventory, open_loops)
         self._first_nodes = supply.first_nodes()
         self._loads = self._loads_by_link()
-        self._at_buses = self._fittings_by_link()
+        self._at_buses = self._devices_by_link()
         self._row_of: dict[Link, Row] = {}
         self._secondaries = 0
         self._loaded_links = sum(map(self._is_loaded, set(supply.link_of.values())))
         roots = [self._tree_of(link) for link in supply.roots]
-        heads = feeder_heads(roots, ledger, self._notes) + self._busbars()
+        heads = feeder_heads(roots, inventory, self._notes) + self._busbars()
         self.rows = [row for head in heads for row in head.subtree()]
         """Each after its parent."""
         self._finish_rows()
         kept = set(self.rows)
         self._row_of = {link: row for link, row in self._row_of.items() if row in kept}
-        self.ties = find_ties(circuit, ledger, self._id_at)
+        self.ties = find_ties(circuit, inventory, self._id_at)
         self._note_assumptions()
-        close_books(ledger, circuit, supply.link_of)
+        report_unused(inventory, circuit, supply.link_of)
 
     def _loads_by_link(self) -> dict[Link | None, list[Load]]:
         """Those at a source have no link."""
@@ -57,27 +57,27 @@ class Sectioning:
             live = self._supply.live(load.bus, load.nodes)
             if len(live) >= load.needs:
                 loads[self._supply.link_to(live[0])].append(load)
-                self._ledger.use(load)
+                self._inventory.use(load)
                 partly += [load] * (len(live) < len(load.nodes))
         if partly:
             self._notes.warnings.append(f"a phase is dead at {labels(partly)}, counted in full")
         return loads
 
-    def _fittings_by_link(self) -> dict[Link, list[Fitting]]:
-        fittings = defaultdict(list)
-        for fitting in self._circuit.bus_fittings:
+    def _devices_by_link(self) -> dict[Link, list[Device]]:
+        devices = defaultdict(list)
+        for device in self._circuit.bus_devices:
             self._notes.assume("A device at a bus is on the section that leads to it.")
-            node = self._first_nodes.get(fitting.bus or "")
+            node = self._first_nodes.get(device.bus or "")
             if link := node and self._supply.link_to(node):
-                fittings[link].append(fitting)
-            elif node and fitting.kind == BREAKER:
-                self._ledger.use(fitting)
+                devices[link].append(device)
+            elif node and device.kind == BREAKER:
+                self._inventory.use(device)
             elif node:
                 message = (
-                    f"no section leads to bus {fitting.bus}, so none can hold this {fitting.kind}"
+                    f"no section leads to bus {device.bus}, so none can hold this {device.kind}"
                 )
-                raise input_error(fitting.location, message)
-        return fittings
+                raise input_error(device.location, message)
+        return devices
 
     def _is_loaded(self, link: Link) -> bool:
         return link in self._loads or any(b.customers or b.load_kw for b in link.branches)
@@ -87,9 +87,9 @@ class Sectioning:
         pending = [(root, top)]
         while pending:
             link, above = pending.pop()
-            rows = rows_in_series(link, self._at_buses.get(link, []), self._ledger)
+            rows = rows_in_series(link, self._at_buses.get(link, []), self._inventory)
             for row in rows:
-                above = _hung(row, above)
+                above = _attach(row, above)
                 if not row.id.endswith("-start"):
                     row.position = self._circuit.positions.get(bus_name(link.far_bus))
             self._take_loads(link, above, own=next(row for row in rows if row.parts))
@@ -120,7 +120,7 @@ class Sectioning:
             return False
         below = link.subtree()[1:]
         is_whole_feeder = 1 < self._loaded_links == sum(map(self._is_loaded, link.subtree()))
-        if is_whole_feeder or any(b.fittings for other in below for b in other.branches):
+        if is_whole_feeder or any(b.devices for other in below for b in other.branches):
             return False
         self._secondaries += bool(below)
         alike = defaultdict(list)
@@ -131,10 +131,10 @@ class Sectioning:
                 is_by_length = branch.length_km and branch.category == "line"
                 alike[branch.usual if is_by_length else branch].append(branch)
         for branches in alike.values():
-            self._ledger.use(*branches)
+            self._inventory.use(*branches)
             parts = [evolve(branch, category="secondary") for branch in branches]
             km = sum(branch.length_km for branch in branches)
-            _hung(Row(f"{row.id}-lv", parts[0], parts, km, is_service=True), row)
+            _attach(Row(f"{row.id}-lv", parts[0], parts, km, is_service=True), row)
         return True
 
     def _busbars(self) -> list[Row]:
@@ -155,17 +155,17 @@ class Sectioning:
             spellings = (row.id if n == 1 else f"{row.id}-{n}" for n in count(1))
             row.id = next(spelling for spelling in spellings if spelling not in ids)
             ids.add(row.id)
-            self._ledger.use(*row.parts)
-            if row.fitting and row.parent:
-                self._ledger.use(row.fitting)
-            self._ledger.explain(row.meters, "that only measure")
-            if row.device == BREAKER:
-                row.device = "recloser"
+            self._inventory.use(*row.parts)
+            if row.device and row.parent:
+                self._inventory.use(row.device)
+            self._inventory.explain(row.meters, "that only measure")
+            if row.kind == BREAKER:
+                row.kind = "recloser"
                 self._notes.assume("A breaker or relay below the first is a recloser.")
-            if row.device and row.fitting:
-                row.is_fixed |= row.fitting.is_fixed
-                if row.fitting.is_remote and f"remote_{row.device}" in DEVICE_KINDS:
-                    row.device = f"remote_{row.device}"
+            if row.kind and row.device:
+                row.is_fixed |= row.device.is_fixed
+                if row.device.is_remote and f"remote_{row.kind}" in DEVICE_KINDS:
+                    row.kind = f"remote_{row.kind}"
 
     def _id_at(self, branch: Branch, side: int) -> str | None:
         """The section at this end of the branch: "" for a substation, and None where it is dead."""
@@ -189,7 +189,7 @@ class Sectioning:
         rows = (row for row in self.rows if row.branch.category != "secondary")
         if beside := [part for row in rows for part in row.parts if part is not row.branch]:
             notes.left_out.append(
-                branches_entry(beside, "beside another, which takes over their faults and loads")
+                describe_branches(beside, "beside another, which takes over their faults and loads")
             )
         if buses := self._supply.buses_with_several_ways():
             notes.assume(
@@ -199,7 +199,7 @@ class Sectioning:
             )
 
 
-def _hung(row: Row, parent: Row) -> Row:
+def _attach(row: Row, parent: Row) -> Row:
     row.parent = parent
     parent.children.append(row)
     return row

@@ -99,7 +99,7 @@ class Supply:
                 if branch not in self.link_of:
                     self._link(branch, near, far[0])
                 for onward in self._at_bus[far[0]]:
-                    is_switch = switches_last and any(f.kind == "switch" for f in onward.fittings)
+                    is_switch = switches_last and any(f.kind == "switch" for f in onward.devices)
                     (put_off if is_switch else waiting).append((far, onward))
 
     def _across(self, branch: Branch, node: Node) -> Iterator[Node]:
@@ -139,7 +139,7 @@ class Supply:
     def _is_one(self, link: Link, branch: Branch) -> bool:
         """Branches on different phases, such as a bank of regulators, are one section. Not so
         where one has a device of its own, unless what follows joins their phases again."""
-        if not (branch.fittings or any(other.fittings for other in link.branches)):
+        if not (branch.devices or any(other.devices for other in link.branches)):
             return True
 
         def far_nodes(other: Branch) -> set[int]:

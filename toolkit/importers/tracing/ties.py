@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import combinations
 
 from toolkit.importers.circuit import Branch, Circuit
-from toolkit.importers.tracing.inventory import Ledger
+from toolkit.importers.tracing.inventory import Inventory
 from toolkit.model.feeder import Tie
 from toolkit.model.placement import sorted_ids
 from toolkit.model.wording import listed
@@ -17,7 +17,7 @@ _SUBSTATION = ""
 _MOST_MESHED = 6
 
 
-def find_ties(circuit: Circuit, ledger: Ledger, section_at: SectionAt) -> list[Tie]:
+def find_ties(circuit: Circuit, inventory: Inventory, section_at: SectionAt) -> list[Tie]:
     """A dead stretch between open points is one tie, however many of them it has."""
     ties: dict[tuple[str, ...], Tie] = {}
     leading_out = []
@@ -32,26 +32,26 @@ def find_ties(circuit: Circuit, ledger: Ledger, section_at: SectionAt) -> list[T
         pairs = [(id_, None) for id_ in sections] if is_outward else _pairs(sections)
         beyond = (b.buses[side] for b in stretch for side in (0, 1) if section_at(b, side) is None)
         if len(touched) == 1 and any(circuit.dead_ends.intersection(b.buses) for b in stretch):
-            ledger.explain(opened, "left open, with no supply beyond them (see --tie)")
+            inventory.explain(opened, "left open, with no supply beyond them (see --tie)")
             continue
         if len(touched) == 1 and not dead_ends.isdisjoint(beyond):
-            ledger.explain(opened, "left open before load that has no supply (see --tie)")
+            inventory.explain(opened, "left open before load that has no supply (see --tie)")
             continue
         if not opened or not pairs:
-            ledger.explain(opened, "left open, joining nothing new")
+            inventory.explain(opened, "left open, joining nothing new")
             continue
         times = [b.own.switching_hours for b in opened if b.own.switching_hours is not None]
         hours = max(times, default=None)
-        is_remote = all(any(fitting.is_remote for fitting in b.fittings) for b in opened)
+        is_remote = all(any(device.is_remote for device in b.devices) for b in opened)
         for here, there in pairs:
             tie = Tie(section=here, other=there, closing_hours=hours, is_remote=is_remote)
             if tie.ends not in ties or not ties[tie.ends].is_remote:
                 ties[tie.ends] = tie
         leading_out += sections * (len(touched) == 1)
-        ledger.use(
-            *(b for b in opened if not b.length_km), *(f for b in opened for f in b.fittings)
+        inventory.use(
+            *(b for b in opened if not b.length_km), *(f for b in opened for f in b.devices)
         )
-        ledger.explain(opened, "left open, now ties")
+        inventory.explain(opened, "left open, now ties")
     if leading_out:
         circuit.notes.assume(
             f"An open point that leads out of the model finds supply: at {listed(leading_out)}."

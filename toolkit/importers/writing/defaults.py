@@ -5,7 +5,7 @@ from pathlib import Path
 
 from attrs import field, frozen
 
-from toolkit.importers.writing.files import SEAL
+from toolkit.importers.writing.files import CHECKSUM_PREFIX
 from toolkit.language.feeder.reader import FeederReader
 from toolkit.language.loader import read_source_to_rewrite
 from toolkit.language.text.findings import Findings
@@ -32,7 +32,7 @@ def read_defaults(path: Path) -> Defaults:
     reader = FeederReader(findings)
     statements = reader.read_statements()
     findings.raise_errors()
-    lines = ["" if line.startswith(SEAL) else line for line in findings.lines]
+    lines = ["" if line.startswith(CHECKSUM_PREFIX) else line for line in findings.lines]
     for statement in statements:
         if statement.head.first_word == "sections" and statement.closing:
             first, last = statement.head.line, statement.closing.line

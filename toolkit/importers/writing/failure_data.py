@@ -75,7 +75,7 @@ class FailureData:
         return next(rates), next(rates), data.repair_hours or 0.0
 
     def _component_of(self, branch: Branch) -> tuple[str | None, Component]:
-        key = branch.code, branch.category, branch.usual, _says_it_all(branch.own)
+        key = branch.code, branch.category, branch.usual, _is_complete(branch.own)
         if key not in self._known:
             self._known[key] = self._find_component(branch)
         return self._known[key]
@@ -84,7 +84,7 @@ class FailureData:
         declared, source_name = self._defaults.components, self._source_names[_kind_of(branch)]
         if name := _users_own(branch, source_name, declared):
             return name, declared[name]
-        if _says_it_all(branch.own):
+        if _is_complete(branch.own):
             return None, Component()
         data = branch.usual or _PLACEHOLDER
         if data is _PLACEHOLDER and self._has_own_rates:
@@ -143,7 +143,7 @@ class FailureData:
         bare = [
             b
             for b in self._branches
-            if not (b.length_km or b.own.permanent or b.usual or b.fittings)
+            if not (b.length_km or b.own.permanent or b.usual or b.devices)
         ]
         if self._has_own_rates and (lines := [b.label for b in bare if b.category == "line"]):
             self._notes.warnings.append(f"there is no length and no fault rate for {listed(lines)}")
@@ -171,7 +171,7 @@ class FailureData:
                 )
 
 
-def _says_it_all(own: Failure) -> bool:
+def _is_complete(own: Failure) -> bool:
     return own.permanent is not None and own.repair_hours is not None
 
 

@@ -8,7 +8,7 @@ from toolkit.importers.circuit import Circuit
 from toolkit.importers.notes import Notes
 from toolkit.importers.proposals import sites as proposals
 from toolkit.importers.tracing.rows import Row
-from toolkit.importers.tracing.sections import Sectioning
+from toolkit.importers.tracing.sections import SectionTree
 from toolkit.importers.writing.defaults import Defaults
 from toolkit.importers.writing.failure_data import FailureData
 from toolkit.language.feeder import writer
@@ -26,15 +26,15 @@ _PLACEHOLDER_COSTS = {"recloser": 6000, "switch": 2500, "fuse": 1500, "sectional
 _PLACEHOLDER_COSTS |= {"remote_recloser": 7500, "remote_switch": 4000}
 
 
-def statements(circuit: Circuit, sectioning: Sectioning, defaults: Defaults) -> Iterator[str]:
+def statements(circuit: Circuit, tree: SectionTree, defaults: Defaults) -> Iterator[str]:
     """All that the defaults do not state."""
-    rows, stated, assumed = sectioning.rows, defaults.keywords, circuit.notes.assumed
+    rows, stated, assumed = tree.rows, defaults.keywords, circuit.notes.assumed
     # A file has one `fixed` block, and the user's own comes first.
     fixed = {
-        row.id: row.device for row in rows if row.device and row.is_fixed and "fixed" not in stated
+        row.id: row.kind for row in rows if row.kind and row.is_fixed and "fixed" not in stated
     }
-    existing = Placement({row.id: row.device for row in rows if row.device and row.id not in fixed})
-    main, sites = proposals.propose(rows, sectioning.ties)
+    existing = Placement({row.id: row.kind for row in rows if row.kind and row.id not in fixed})
+    main, sites = proposals.propose(rows, tree.ties)
     data = FailureData(rows, defaults, circuit.notes)
     if "feeder" not in stated:
         yield f"feeder {quote(one_line(circuit.name))}\n"
@@ -47,8 +47,8 @@ def statements(circuit: Circuit, sectioning: Sectioning, defaults: Defaults) -> 
     if "switching" not in stated and timed < len(rows):
         assumed.append(f"Switching takes 1 h{' where the source states no time' * bool(timed)}.")
         yield "switching 1 h  # assumed\n"
-    remote = [DEVICE_KINDS[row.device].remote for row in rows if row.device]
-    if "remote_switching" not in stated and any(remote + [t.is_remote for t in sectioning.ties]):
+    remote = [DEVICE_KINDS[row.kind].remote for row in rows if row.kind]
+    if "remote_switching" not in stated and any(remote + [t.is_remote for t in tree.ties]):
         assumed.append("Remote switching takes 2 min.")
         yield "remote_switching 2 min  # assumed\n"
     if "costs" not in stated:
@@ -62,7 +62,7 @@ def statements(circuit: Circuit, sectioning: Sectioning, defaults: Defaults) -> 
         assumed.append(f"The file's {listed(proposed)} lines are proposals, to be checked.")
     if "main" not in stated:
         yield proposals.MAIN_COMMENT + writer.lines(writer.list_lines("main", main))
-    yield writer.lines(map(writer.tie_line, sectioning.ties))
+    yield writer.lines(map(writer.tie_line, tree.ties))
     if fixed:
         owners = {
             "transformers' own fuses" if kind == "fuse" else "feeders' own breakers"

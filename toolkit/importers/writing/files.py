@@ -6,16 +6,16 @@ import unicodedata
 from collections.abc import Iterable
 from itertools import count
 
-SEAL = "# A new import replaces this file only while this checksum holds: "
+CHECKSUM_PREFIX = "# A new import replaces this file only while this checksum holds: "
 
 
-def sealed(text: str) -> str:
-    return f"{text}\n{SEAL}{hashlib.sha256(text.encode()).hexdigest()[:12]}\n"
+def with_checksum(text: str) -> str:
+    return f"{text}\n{CHECKSUM_PREFIX}{hashlib.sha256(text.encode()).hexdigest()[:12]}\n"
 
 
-def is_untouched(content: bytes) -> bool:
+def is_unedited(content: bytes) -> bool:
     text = content.decode(errors="replace").replace("\r\n", "\n")
-    return not text or sealed(text.rpartition(f"\n{SEAL}")[0]) == text
+    return not text or with_checksum(text.rpartition(f"\n{CHECKSUM_PREFIX}")[0]) == text
 
 
 _LONGEST_STEM = 80

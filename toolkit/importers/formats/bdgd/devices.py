@@ -5,35 +5,33 @@ from collections.abc import Mapping, Sequence
 
 from toolkit.importers.circuit import (
     Branch,
-    Fitting,
+    Device,
 )
 from toolkit.importers.formats.bdgd.codes import BLADE, KIND_OF_CODE, NO_DEVICE, RECLOSING_FUSE
-from toolkit.importers.formats.bdgd.equipment import Piece
+from toolkit.importers.formats.bdgd.equipment import Asset
 from toolkit.importers.notes import Notes, labels
 from toolkit.model.wording import listed
 
 
-class Devices:
+class DeviceCodes:
     def __init__(self, users_codes: Mapping[str, str]) -> None:
         self._kinds = KIND_OF_CODE | dict(users_codes)
 
-    def kind(self, switch: Piece) -> str | None:
+    def kind(self, switch: Asset) -> str | None:
         """None for an unknown code."""
         kind = self._kinds.get(switch.details["TIP_UNID"])
         return "switch" if kind == "fuse" and switch.details.get("CAP_ELO") == BLADE else kind
 
-    def branch(self, switch: Piece) -> Branch:
+    def branch(self, switch: Asset) -> Branch:
         branch, kind = switch.branch("switch"), self.kind(switch)
         if kind and kind != NO_DEVICE and switch.is_active:
             is_remote = switch.details.get("TLCD") in ("1", "TRUE")
-            branch.fittings.append(
-                Fitting(
-                    kind=kind, label=switch.label, location=switch.location, is_remote=is_remote
-                )
+            branch.devices.append(
+                Device(kind=kind, label=switch.label, location=switch.location, is_remote=is_remote)
             )
         return branch
 
-    def report(self, switches: Sequence[Piece], notes: Notes) -> None:
+    def report(self, switches: Sequence[Asset], notes: Notes) -> None:
         by_code = defaultdict(list)
         for switch in switches:
             by_code[switch.details["TIP_UNID"]].append(switch)

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 
 from toolkit.importers.circuit import Branch, Category
 from toolkit.importers.formats.bdgd.schema import are_active, numbers, texts
-from toolkit.importers.formats.gis.coordinates import System
+from toolkit.importers.formats.gis.coordinates import CoordinateSystem
 from toolkit.importers.formats.gis.layer import Layer
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
@@ -23,7 +23,7 @@ _DETAILS = ("TIP_INST", "TIP_UNID", "P_N_OPE", "TLCD", "CAP_ELO")
 
 
 @frozen(kw_only=True, eq=False)
-class Piece:
+class Asset:
     """One record."""
 
     id: str
@@ -31,7 +31,7 @@ class Piece:
     location: Location
     feeder: str
     buses: tuple[str, str]
-    """Its PACs. One that is not stated has a name that no other piece shares."""
+    """Its PACs. One that is not stated has a name that no other asset shares."""
     ends: tuple[Point, Point] | None
     km: float
     is_active: bool
@@ -53,32 +53,32 @@ class Piece:
         )
 
 
-class Equipment:
+class AssetLayer:
     def __init__(self, layer: Layer, noun: str, options: ImportOptions, notes: Notes) -> None:
         self.noun, self.feeders = noun, np.array(texts(layer, "CTMT"), dtype=object)
         system = _system(layer, options, notes)
         self.ends = _ends(layer, system)
-        """The longitude and latitude of each piece's first and last point, or NaN."""
+        """The longitude and latitude of each asset's first and last point, or NaN."""
         self._km = _lengths(layer, system, notes)
         self.layer = evolve(layer, shapes=None)
         self.rows_of: defaultdict[str, list[int]] = defaultdict(list)
         for row, feeder in enumerate(self.feeders):
             self.rows_of[feeder].append(row)
 
-    def of(self, feeder: str) -> list[Piece]:
+    def of(self, feeder: str) -> list[Asset]:
         return self.at(self.rows_of.get(feeder, []))
 
-    def at(self, rows: list[int]) -> list[Piece]:
+    def at(self, rows: list[int]) -> list[Asset]:
         layer = self.layer.only(np.array(rows, dtype=np.intp))
         ids, firsts, seconds = (texts(layer, name) for name in ("COD_ID", "PAC_1", "PAC_2"))
         details = {name: texts(layer, name) for name in _DETAILS if name in layer.columns}
         active, ends = are_active(layer), self.ends[rows].tolist()
-        pieces = []
+        assets = []
         for n, row in enumerate(rows):
             id_ = ids[n] or f"{layer.name}-{layer.numbers[n]}"
             label, (first, last) = f"{self.noun} {id_}", ends[n]
-            pieces.append(
-                Piece(
+            assets.append(
+                Asset(
                     id=id_,
                     label=label,
                     location=layer.place(n),
@@ -90,7 +90,7 @@ class Equipment:
                     details={name: values[n].upper() for name, values in details.items()},
                 )
             )
-        return pieces
+        return assets
 
 
 def _bus(pac: str, otherwise: str) -> str:
@@ -98,12 +98,12 @@ def _bus(pac: str, otherwise: str) -> str:
     return otherwise if pac in ("", "0") else pac
 
 
-def _system(layer: Layer, options: ImportOptions, notes: Notes) -> System | None:
+def _system(layer: Layer, options: ImportOptions, notes: Notes) -> CoordinateSystem | None:
     """The network is whole without its places, so a layer may lack them."""
     if layer.shapes is None or not shapely.get_num_coordinates(layer.shapes).any():
         return None
     try:
-        system = System(layer, options, notes)
+        system = CoordinateSystem(layer, options, notes)
     except InputError as error:
         if options.crs:
             raise
@@ -112,7 +112,7 @@ def _system(layer: Layer, options: ImportOptions, notes: Notes) -> System | None
     return system if system.is_on_earth else None
 
 
-def _ends(layer: Layer, system: System | None) -> Floats:
+def _ends(layer: Layer, system: CoordinateSystem | None) -> Floats:
     ends = np.full((len(layer), 2, 2), np.nan)
     if system:
         points = shapely.get_coordinates(layer.shapes)
@@ -124,7 +124,7 @@ def _ends(layer: Layer, system: System | None) -> Floats:
     return ends
 
 
-def _lengths(layer: Layer, system: System | None, notes: Notes) -> Floats:
+def _lengths(layer: Layer, system: CoordinateSystem | None, notes: Notes) -> Floats:
     """NaN where neither COMP, in metres, nor a shape gives one."""
     if "COMP" not in layer.columns:
         return np.zeros(len(layer))
@@ -139,15 +139,15 @@ def _lengths(layer: Layer, system: System | None, notes: Notes) -> Floats:
 
 
 # About 20 m.
-_DEGREES_ASTRAY = 0.0002
+_MOST_DEGREES_OFF = 0.0002
 
 
-def bus_positions(pieces: Iterable[Piece], open_places: Container[Point]) -> dict[str, Point]:
+def bus_positions(assets: Iterable[Asset], open_places: Container[Point]) -> dict[str, Point]:
     """A line need not be drawn from PAC_1 to PAC_2, so its neighbours say which end is which.
 
     Where they do not, a bus that nothing else shares is at the end that has an open device.
     """
-    drawn = [(piece.buses, piece.ends) for piece in pieces if piece.ends]
+    drawn = [(asset.buses, asset.ends) for asset in assets if asset.ends]
     votes = Counter((bus, end) for buses, ends in drawn for bus in buses for end in set(ends))
     sharing = Counter(bus for buses, _ in drawn for bus in buses)
 
@@ -164,14 +164,14 @@ def bus_positions(pieces: Iterable[Piece], open_places: Container[Point]) -> dic
     return positions
 
 
-def astray(lines: Iterable[Piece], positions: Mapping[str, Point]) -> list[Piece]:
+def misplaced_lines(lines: Iterable[Asset], positions: Mapping[str, Point]) -> list[Asset]:
     """Those with a PAC that lies at neither of their ends."""
     return [
         line
         for line in lines
         if line.ends
         and any(
-            min(math.dist(positions[bus], end) for end in line.ends) > _DEGREES_ASTRAY
+            min(math.dist(positions[bus], end) for end in line.ends) > _MOST_DEGREES_OFF
             for bus in line.buses
         )
     ]

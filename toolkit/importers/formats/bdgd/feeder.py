@@ -11,14 +11,14 @@ from toolkit.importers.circuit import (
     ONE_NODE,
     Branch,
     Circuit,
-    Fitting,
+    Device,
     Load,
     Measured,
 )
 from toolkit.importers.formats.bdgd.customers import HOURS_A_YEAR, Customers
-from toolkit.importers.formats.bdgd.devices import Devices
-from toolkit.importers.formats.bdgd.equipment import Piece, astray, bus_positions
-from toolkit.importers.formats.bdgd.records import Records
+from toolkit.importers.formats.bdgd.devices import DeviceCodes
+from toolkit.importers.formats.bdgd.equipment import Asset, bus_positions, misplaced_lines
+from toolkit.importers.formats.bdgd.records import FeederRecords
 from toolkit.importers.formats.bdgd.ties import TieBuilder
 from toolkit.importers.formats.gis.coordinates import LONGITUDE_AND_LATITUDE
 from toolkit.importers.notes import labels
@@ -36,7 +36,7 @@ class Secondaries:
     by_pac: dict[str, str] = field(factory=dict)
 
 
-def add_customers(circuit: Circuit, records: Records, secondaries: Secondaries) -> None:
+def add_customers(circuit: Circuit, records: FeederRecords, secondaries: Secondaries) -> None:
     notes, total = circuit.notes, Customers()
     places = [
         (f"transformer {id_}", secondaries.by_id.get(id_), customers)
@@ -90,38 +90,38 @@ _FUSE_LINK = re.compile(r"\d[\d.,]* ?[A-Z]+")
 
 
 class FeederBuilder:
-    def __init__(self, records: Records, options: ImportOptions) -> None:
+    def __init__(self, records: FeederRecords, options: ImportOptions) -> None:
         self._records, self._options = records, options
-        self._devices, self._secondaries = Devices(options.device_codes), Secondaries()
+        self._codes, self._secondaries = DeviceCodes(options.device_codes), Secondaries()
         self._closed, self._degree = records.closed_switches, records.degree
         self.circuit = Circuit(name=records.name, location=records.location, has_every_source=True)
         self._notes = self.circuit.notes
-        self._left_out: defaultdict[str, list[Piece]] = defaultdict(list)
-        self._idle: list[Branch] = []
-        self._devices.report(records.switches, self._notes)
+        self._left_out: defaultdict[str, list[Asset]] = defaultdict(list)
+        self._inactive: list[Branch] = []
+        self._codes.report(records.switches, self._notes)
         self._place([*records.in_line, *records.transformers])
         self._add_in_line()
         self._add_transformers()
         self.circuit.sources = dict.fromkeys(self._source_buses(), ONE_NODE)
-        self._bridge_idle()
-        ties = TieBuilder(self.circuit, records, self._devices, options.snap_km)
+        self._bridge_inactive()
+        ties = TieBuilder(self.circuit, records, self._codes, options.snap_km)
         for point in records.open_points:
             if reason := ties.add(point):
                 self._left_out[reason].append(point.device)
         add_customers(self.circuit, records, self._secondaries)
-        for reason, pieces in self._left_out.items():
+        for reason, assets in self._left_out.items():
             self._notes.left_out.append(
-                f"{counted(len(pieces), 'record')} {reason}: {labels(pieces)}"
+                f"{counted(len(assets), 'record')} {reason}: {labels(assets)}"
             )
 
-    def _place(self, pieces: list[Piece]) -> None:
+    def _place(self, assets: list[Asset]) -> None:
         opened = (
-            point.device for point in self._records.open_points if self._devices.kind(point.device)
+            point.device for point in self._records.open_points if self._codes.kind(point.device)
         )
-        positions = bus_positions(pieces, {device.ends[0] for device in opened if device.ends})
+        positions = bus_positions(assets, {device.ends[0] for device in opened if device.ends})
         self.circuit.positions = positions
         self.circuit.crs = LONGITUDE_AND_LATITUDE if positions else None
-        if lines := astray(self._records.lines, positions):
+        if lines := misplaced_lines(self._records.lines, positions):
             self._notes.assume(
                 f"A line joins at its PACs, even where it is drawn elsewhere: {labels(lines)}."
             )
@@ -137,40 +137,40 @@ class FeederBuilder:
             if (state := switch.details["P_N_OPE"]) != "F":
                 message = f"P_N_OPE of {switch.label} is '{state}'; expected A (open) or F (closed)"
                 raise input_error(switch.location, message)
-            self._add(switch, self._devices.branch(switch))
+            self._add(switch, self._codes.branch(switch))
         for regulator in self._records.regulators:
             self._add(regulator, regulator.branch("transformer", "regulator"))
 
-    def _add(self, piece: Piece, branch: Branch) -> None:
-        if piece.buses[0] == piece.buses[1]:
-            self._left_out["with both ends on one PAC"].append(piece)
+    def _add(self, asset: Asset, branch: Branch) -> None:
+        if asset.buses[0] == asset.buses[1]:
+            self._left_out["with both ends on one PAC"].append(asset)
         else:
-            (self.circuit.branches if piece.is_active else self._idle).append(branch)
+            (self.circuit.branches if asset.is_active else self._inactive).append(branch)
 
     def _add_transformers(self) -> None:
-        fuses = (s for s in self._closed if s.is_active and self._devices.kind(s) == "fuse")
+        fuses = (s for s in self._closed if s.is_active and self._codes.kind(s) == "fuse")
         behind_a_fuse = {bus for fuse in fuses for bus in fuse.buses if self._degree[bus] == 1}
         own_fuses = 0
-        for piece in self._records.transformers:
-            high, low = sorted(piece.buses, key=lambda bus: bus not in self._degree)
-            branch = piece.branch("transformer")
-            self._secondaries.by_id[piece.id] = low
+        for asset in self._records.transformers:
+            high, low = sorted(asset.buses, key=lambda bus: bus not in self._degree)
+            branch = asset.branch("transformer")
+            self._secondaries.by_id[asset.id] = low
             # One with medium-voltage lines on both sides is a step in the feeder's way.
             if low == high or low not in self._degree:
-                branch.secondary_bus = f"behind {piece.label} ({piece.location.line})"
+                branch.secondary_bus = f"behind {asset.label} ({asset.location.line})"
                 branch.buses = high, branch.secondary_bus
-                self._secondaries.by_id[piece.id] = self._secondaries.by_pac[low] = (
+                self._secondaries.by_id[asset.id] = self._secondaries.by_pac[low] = (
                     branch.secondary_bus
                 )
                 self.circuit.dead_ends.add(branch.secondary_bus)
-                if piece.ends:
-                    self.circuit.positions[branch.secondary_bus] = piece.ends[0]
-            if high not in behind_a_fuse and _FUSE_LINK.fullmatch(piece.details.get("CAP_ELO", "")):
-                label = f"the fuse of {piece.label}"
-                fuse = Fitting(kind="fuse", label=label, location=piece.location, is_fixed=True)
-                branch.fittings += [fuse] * piece.is_active
-                own_fuses += piece.is_active
-            (self.circuit.branches if piece.is_active else self.circuit.disabled).append(branch)
+                if asset.ends:
+                    self.circuit.positions[branch.secondary_bus] = asset.ends[0]
+            if high not in behind_a_fuse and _FUSE_LINK.fullmatch(asset.details.get("CAP_ELO", "")):
+                label = f"the fuse of {asset.label}"
+                fuse = Device(kind="fuse", label=label, location=asset.location, is_fixed=True)
+                branch.devices += [fuse] * asset.is_active
+                own_fuses += asset.is_active
+            (self.circuit.branches if asset.is_active else self.circuit.disabled).append(branch)
         if own_fuses:
             self._notes.assume(
                 f"Each transformer with a link in CAP_ELO has a fixed fuse: {own_fuses:,} in all. "
@@ -183,8 +183,8 @@ class FeederBuilder:
             for bus in (bus for bus in stated if bus not in degree):
                 raise input_error(records.location, f"--source: {unknown('PAC', bus, degree)}")
             return list(stated)
-        breakers = [s for s in self._closed if s.is_active and self._devices.kind(s) == BREAKER]
-        used = {bus for piece in records.transformers for bus in piece.buses} | {*records.at_buses}
+        breakers = [s for s in self._closed if s.is_active and self._codes.kind(s) == BREAKER]
+        used = {bus for asset in records.transformers for bus in asset.buses} | {*records.at_buses}
         # A breaker's side that nothing else of the feeder touches is the substation's busbar.
         busbars = {b: s for s in breakers for b in s.buses if degree[b] == 1 and b not in used}
         if records.first_bus in degree:
@@ -200,18 +200,20 @@ class FeederBuilder:
         self._notes.assume(f"PAC_INI is not on the feeder, so it starts at {breaker.label}.")
         return [bus]
 
-    def _bridge_idle(self) -> None:
+    def _bridge_inactive(self) -> None:
         """The line beyond a device or regulator that was taken out of use is still fed."""
         bridged = []
-        while self._idle:
+        while self._inactive:
             live = Supply(self.circuit).first_nodes()
-            way = next((b for b in self._idle if sum(bus in live for bus in b.buses) == 1), None)
+            way = next(
+                (b for b in self._inactive if sum(bus in live for bus in b.buses) == 1), None
+            )
             if way is None:
                 break
-            self._idle.remove(way)
+            self._inactive.remove(way)
             self.circuit.branches.append(way)
             bridged.append(way)
-        self.circuit.disabled += self._idle
+        self.circuit.disabled += self._inactive
         if bridged:
             self._notes.assume(
                 f"What is inactive but the only way on is a plain connection: {labels(bridged)}."

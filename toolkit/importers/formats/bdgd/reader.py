@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from toolkit.importers.circuit import Catalogue, Circuit
+from toolkit.importers.circuit import Circuit, FeederList
 from toolkit.importers.formats.bdgd import schema
 from toolkit.importers.formats.bdgd.customers import Customers, customers_by_place
-from toolkit.importers.formats.bdgd.equipment import Equipment
+from toolkit.importers.formats.bdgd.equipment import AssetLayer
 from toolkit.importers.formats.bdgd.feeder import FeederBuilder
-from toolkit.importers.formats.bdgd.records import Records, open_points_by_feeder
+from toolkit.importers.formats.bdgd.records import FeederRecords, open_points_by_feeder
 from toolkit.importers.formats.bdgd.schema import Tables, texts
 from toolkit.importers.formats.gis.layer import StoredLayer
 from toolkit.importers.notes import Notes
@@ -26,13 +26,16 @@ _NOUNS = {
 _ByFeeder = defaultdict[str, defaultdict[str, Customers]]
 
 
-def read_bdgd(path: Path, layers: Sequence[StoredLayer], options: ImportOptions) -> Catalogue:
+def read_bdgd(path: Path, layers: Sequence[StoredLayer], options: ImportOptions) -> FeederList:
     place = Location(str(path), 0)
     bdgd = _Bdgd(Tables(layers, place), options)
     if not bdgd.names:
         raise input_error(place, "the layer CTMT lists no feeder")
-    return Catalogue(
-        names=bdgd.names, spare=bdgd.spare(), circuit_of=bdgd.circuit_of, notes=bdgd.notes
+    return FeederList(
+        names=bdgd.names,
+        empty=bdgd.empty(),
+        circuit_of=bdgd.circuit_of,
+        notes=bdgd.notes,
     )
 
 
@@ -46,7 +49,7 @@ class _Bdgd:
         if repeats := [code for row, code in enumerate(codes) if self._row_of[code] != row]:
             self.notes.left_out.append(f"further records in CTMT of {listed(repeats)}")
         self._equipment = {
-            table: Equipment(tables.read(table), noun, options, self.notes)
+            table: AssetLayer(tables.read(table), noun, options, self.notes)
             for table, noun in _NOUNS.items()
             if table in tables.stored
         }
@@ -60,16 +63,16 @@ class _Bdgd:
 
     def circuit_of(self, code: str) -> Circuit:
         row, name = self._row_of[code], self.names[code]
-        pieces = defaultdict(list, {t: each.of(code) for t, each in self._equipment.items()})
-        records = Records(
+        assets = defaultdict(list, {t: each.of(code) for t, each in self._equipment.items()})
+        records = FeederRecords(
             code=code,
             name=f"{name} ({code})" if name and name != code else code,
             location=self._feeders.place(row),
             first_bus=texts(self._feeders, "PAC_INI")[row],
-            lines=pieces[schema.LINES],
-            switches=pieces[schema.SWITCHES],
-            regulators=pieces[schema.REGULATORS],
-            transformers=pieces[schema.TRANSFORMERS],
+            lines=assets[schema.LINES],
+            switches=assets[schema.SWITCHES],
+            regulators=assets[schema.REGULATORS],
+            transformers=assets[schema.TRANSFORMERS],
             open_points=self._open_points.get(code, ()),
             at_transformers=self._at_transformers[code],
             at_buses=self._at_buses[code],
@@ -77,7 +80,7 @@ class _Bdgd:
         )
         return FeederBuilder(records, self._options).circuit
 
-    def spare(self) -> frozenset[str]:
+    def empty(self) -> frozenset[str]:
         return frozenset(code for code in self.names if not self._customers_of(code).active)
 
     def _customers_of(self, feeder: str) -> Customers:

@@ -9,7 +9,7 @@ from attrs import frozen
 from scipy.spatial import KDTree
 
 from toolkit.importers.formats.bdgd.customers import Customers
-from toolkit.importers.formats.bdgd.equipment import Equipment, Piece
+from toolkit.importers.formats.bdgd.equipment import Asset, AssetLayer
 from toolkit.importers.formats.bdgd.schema import texts
 from toolkit.model.diagnostic import Location
 
@@ -18,7 +18,7 @@ KM_A_DEGREE = 111.0
 
 @frozen(eq=False)
 class OpenPoint:
-    device: Piece
+    device: Asset
     sides: Mapping[str, set[str]]
     """The feeders that have each of its PACs."""
     feeders: frozenset[str]
@@ -26,7 +26,7 @@ class OpenPoint:
 
 
 def open_points_by_feeder(
-    lines: Equipment, switches: Equipment, others: Sequence[Equipment], snap_km: float
+    lines: AssetLayer, switches: AssetLayer, others: Sequence[AssetLayer], snap_km: float
 ) -> dict[str, list[OpenPoint]]:
     is_open = np.array([state.upper() == "A" for state in texts(switches.layer, "P_N_OPE")], bool)
     devices = switches.at(np.flatnonzero(is_open).tolist())
@@ -55,15 +55,15 @@ def open_points_by_feeder(
 
 
 @frozen(kw_only=True)
-class Records:
+class FeederRecords:
     code: str
     name: str
     location: Location
     first_bus: str
-    lines: Sequence[Piece]
-    switches: Sequence[Piece]
-    regulators: Sequence[Piece]
-    transformers: Sequence[Piece]
+    lines: Sequence[Asset]
+    switches: Sequence[Asset]
+    regulators: Sequence[Asset]
+    transformers: Sequence[Asset]
     open_points: Sequence[OpenPoint]
     at_transformers: Mapping[str, Customers]
     at_buses: Mapping[str, Customers]
@@ -71,18 +71,18 @@ class Records:
     """The file is a whole distributor's, so what no feeder in it reaches has no supply."""
 
     @cached_property
-    def closed_switches(self) -> list[Piece]:
+    def closed_switches(self) -> list[Asset]:
         return [switch for switch in self.switches if not switch.is_open]
 
     @cached_property
-    def in_line(self) -> list[Piece]:
+    def in_line(self) -> list[Asset]:
         return [*self.lines, *self.closed_switches, *self.regulators]
 
     @cached_property
     def degree(self) -> Counter[str]:
-        """For each medium-voltage bus, how many pieces in line it has."""
-        return Counter(bus for piece in self.in_line for bus in set(piece.buses))
+        """For each medium-voltage bus, how many assets in line it has."""
+        return Counter(bus for asset in self.in_line for bus in set(asset.buses))
 
     @cached_property
     def joined(self) -> set[frozenset[str]]:
-        return {frozenset(piece.buses) for piece in self.in_line if piece.is_active}
+        return {frozenset(asset.buses) for asset in self.in_line if asset.is_active}

@@ -8,21 +8,21 @@ from toolkit.importers.circuit import (
     Circuit,
 )
 from toolkit.importers.formats.bdgd.codes import NO_DEVICE
-from toolkit.importers.formats.bdgd.devices import Devices
-from toolkit.importers.formats.bdgd.equipment import Piece
-from toolkit.importers.formats.bdgd.records import KM_A_DEGREE, OpenPoint, Records
+from toolkit.importers.formats.bdgd.devices import DeviceCodes
+from toolkit.importers.formats.bdgd.equipment import Asset
+from toolkit.importers.formats.bdgd.records import KM_A_DEGREE, FeederRecords, OpenPoint
 
 
 @frozen
 class TieBuilder:
     _circuit: Circuit
-    _records: Records
-    _devices: Devices
+    _records: FeederRecords
+    _codes: DeviceCodes
     _snap_km: float
 
     def add(self, point: OpenPoint) -> str | None:
         """Gives the reason where it is left out."""
-        device, records, kind = point.device, self._records, self._devices.kind(point.device)
+        device, records, kind = point.device, self._records, self._codes.kind(point.device)
         if not device.is_active or kind == NO_DEVICE:
             return "of open jumpers or open, inactive devices"
         ours = [bus for bus, feeders in point.sides.items() if records.code in feeders]
@@ -38,7 +38,7 @@ class TieBuilder:
         is_ours_alone = device.feeder == records.code and not meets_another
         free = [bus for bus in device.buses if is_ours_alone and bus not in ours]
         near, far, *_ = *ours, *free, f"\nbeyond {device.label}"
-        branch = self._devices.branch(device)
+        branch = self._codes.branch(device)
         branch.buses, branch.is_open = (near, far), True
         self._circuit.branches.append(branch)
         if far not in ours and not meets_another and (records.has_all_neighbours or not kind):
@@ -49,7 +49,7 @@ class TieBuilder:
             )
         return None
 
-    def _buses_at(self, device: Piece, known: list[str]) -> list[str]:
+    def _buses_at(self, device: Asset, known: list[str]) -> list[str]:
         """The feeder's other buses at an open device's place, the ends of a line first."""
         if device.ends is None:
             return []

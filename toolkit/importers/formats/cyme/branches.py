@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Container
 
-from toolkit.importers.circuit import Branch, Circuit, Failure, Fitting, bus_name
+from toolkit.importers.circuit import Branch, Circuit, Device, Failure, bus_name
 from toolkit.importers.formats.cyme.blocks import Record
 from toolkit.importers.formats.cyme.equipment import Equipment, conductor_names, together
 from toolkit.importers.formats.cyme.sections import (
@@ -63,19 +63,19 @@ class Branches:
             self._add_transformer(section, chain, block, setting)
         if section.devices and not (body.length_km or section.transformers):
             body.category = "switch"
-        open_at: defaultdict[int, list[Fitting]] = defaultdict(list)
+        open_at: defaultdict[int, list[Device]] = defaultdict(list)
         for block, setting in self._in_use(section.devices):
             self._add_device(section, chain, block, setting, open_at)
         settings = (s for _, s in section.lines + section.devices + section.transformers)
         if any(s.choice("ConnectionStatus", STATUSES) == DISCONNECTED for s in settings):
-            body.fittings += (fitting for fittings in open_at.values() for fitting in fittings)
+            body.devices += (device for devices in open_at.values() for device in devices)
             self._circuit.disabled += chain
             return
         is_bare = not (body.length_km or is_loaded or section.transformers)
-        for end, fittings in open_at.items():
-            point = body if is_bare else _at(end, section, chain).parted_at(section.nodes[end])
+        for end, devices in open_at.items():
+            point = body if is_bare else _at(end, section, chain).disconnect_at(section.nodes[end])
             point.is_open = True
-            point.fittings += fittings
+            point.devices += devices
             chain += [point] * (not is_bare)
         self._circuit.branches += chain
 
@@ -147,12 +147,12 @@ class Branches:
         chain: list[Branch],
         block: str,
         setting: Record,
-        open_at: defaultdict[int, list[Fitting]],
+        open_at: defaultdict[int, list[Device]],
     ) -> None:
         kind, label = DEVICE_KINDS[block], _label(setting)
         end = setting.choice("Location", DEVICE_LOCATIONS)
         bus = None if end == MIDDLE else section.nodes[end]
-        fitting = Fitting(kind=kind, label=label, location=setting.location, bus=bus)
+        device = Device(kind=kind, label=label, location=setting.location, bus=bus)
         failure = self._equipment.of_piece(self._equipment.find(setting.text("EqID"), block))
         closed = self._closed_phases(section, setting)
         self._found[kind] += 1
@@ -161,7 +161,7 @@ class Branches:
             self._assumed[f"A device in the middle of a line is {place}"].append(label)
         if not closed:
             self._open[kind] += 1
-            open_at[min(end, TO)].append(fitting)
+            open_at[min(end, TO)].append(device)
             return
         if kind != block.lower():
             self._assumed["A low-voltage breaker or protector acts as a fuse"].append(label)
@@ -169,7 +169,7 @@ class Branches:
             self._left_out["remote control"].append(label)
         self.device_failures[kind].append(failure)
         branch = _at(TO if end == TO else FROM, section, chain)
-        branch.fittings.append(fitting)
+        branch.devices.append(device)
         if closed != section.phases:
             closed = tuple(phase for phase in closed if phase in branch.nodes[0])
             branch.nodes = closed, closed

@@ -42,9 +42,9 @@ def read_export(path: Path, options: ImportOptions, notes: Notes) -> Export:
     for part in lacking:
         # A file with a part that we have is of another export.
         held = set().union(*files.values())
-        rivals = [file for file, parts in beside.items() if part in parts and not parts & held]
-        if rivals:
-            file = _likest(path, rivals, part, notes)
+        candidates = [file for file, parts in beside.items() if part in parts and not parts & held]
+        if candidates:
+            file = _best_match(path, candidates, part, notes)
             files[file] = beside[file]
     export = Export()
     for file, parts in files.items():
@@ -81,19 +81,19 @@ def _opening(file: Path) -> bytes:
     return b""
 
 
-def _likest(path: Path, rivals: list[Path], part: str, notes: Notes) -> Path:
+def _best_match(path: Path, candidates: list[Path], part: str, notes: Notes) -> Path:
     """`north_load.txt` goes with `north_network.txt`, and not with `south_network.txt`."""
 
     def words(file: Path) -> set[str]:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", file.stem)
         return set(re.findall(r"\d+|[^\W\d_]+", spaced.casefold()))
 
-    shared = {file: len(words(file) & words(path)) for file in rivals}
-    best = [file for file in rivals if shared[file] == max(shared.values())]
+    shared = {file: len(words(file) & words(path)) for file in candidates}
+    best = [file for file in candidates if shared[file] == max(shared.values())]
     how = "import that file" if part == NETWORK else f"give it with --{part}"
     if len(best) > 1:
         message = f"{listed(file.name for file in best)} may each hold the {part} for this file"
         raise input_error(Location(str(path)), f"{message}; choose one, and {how}")
-    if len(rivals) > 1:
+    if len(candidates) > 1:
         notes.assume(f"By its name, {best[0].name} holds the {part}; for another, {how}.")
     return best[0]

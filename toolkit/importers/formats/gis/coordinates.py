@@ -27,7 +27,7 @@ Points = Floats
 """Rows of x and y."""
 
 
-class System:
+class CoordinateSystem:
     """That of one layer, or the one that the user names in its place."""
 
     def __init__(self, layer: Layer, options: ImportOptions, notes: Notes) -> None:
@@ -112,7 +112,7 @@ class System:
 class Plane:
     """One plane in metres for all the layers, true around these points of the first."""
 
-    def __init__(self, system: System, points: Points) -> None:
+    def __init__(self, system: CoordinateSystem, points: Points) -> None:
         self._system, self._projection = system, None
         if system.is_on_earth:
             longitude, latitude = system.on_earth(points[len(points) // 2, None])[0]
@@ -125,13 +125,13 @@ class Plane:
         """That of `positions`."""
         return LONGITUDE_AND_LATITUDE if self._projection else None
 
-    def shapes_of(self, layer: Layer, system: System) -> Shapes:
+    def shapes_of(self, layer: Layer, system: CoordinateSystem) -> Shapes:
         if system.is_on_earth != self._system.is_on_earth:
             message = "some layers state a coordinate system and others do not; give --crs for all"
             raise input_error(layer.place(), message)
         return np.asarray(shapely.transform(layer.shapes, lambda xy: self.flat(xy, system)))
 
-    def flat(self, points: Points, system: System | None = None) -> Points:
+    def flat(self, points: Points, system: CoordinateSystem | None = None) -> Points:
         """From the given system, or else from the first layer's."""
         system = system or self._system
         if self._projection is None:

@@ -11,14 +11,14 @@ import shapely
 from toolkit.importers.formats.gis.coordinates import Plane
 from toolkit.importers.formats.gis.features import Features
 from toolkit.importers.formats.gis.layer import Shapes
-from toolkit.importers.formats.gis.layer_selection import Contents
-from toolkit.importers.formats.gis.snapping import Piece, Web
+from toolkit.importers.formats.gis.layer_selection import ChosenLayers
+from toolkit.importers.formats.gis.snapping import LineGraph, Segment
 from toolkit.importers.formats.tables.columns import STATE_ROLES
 from toolkit.importers.formats.tables.devices import is_tie, state_of
 from toolkit.importers.formats.tables.sheets import purpose_of
 from toolkit.importers.formats.tables.table import Record, records
 from toolkit.importers.formats.tables.vocabulary import CLOSED, TIE
-from toolkit.importers.names import Spellings
+from toolkit.importers.names import NameIndex
 from toolkit.reliability.arrays import Bools
 
 Ends = tuple[str, str]
@@ -28,7 +28,7 @@ _SAYING_OPEN = {*STATE_ROLES, "device", "device_type"}
 class Drawing:
     def __init__(
         self,
-        contents: Contents,
+        contents: ChosenLayers,
         rows: Sequence[list[Record]],
         named: Mapping[Record, Ends],
         snap_metres: float,
@@ -43,14 +43,14 @@ class Drawing:
         shapes = np.concatenate([self.plane.shapes_of(each.layer, each.system) for each in layers])
         lines, owners = _plain_lines(shapes, np.array([record in named for record in features]))
         self.owners = [features[owner] for owner in owners]
-        """The record of each line of the web."""
+        """The record of each line of the graph."""
         self.lines_of: defaultdict[Record, list[int]] = defaultdict(list)
         for line, record in enumerate(self.owners):
             self.lines_of[record].append(line)
         openings = [self._openings(each) for each in (*layers, *contents.points)]
         buses = [*_oriented(lines, [named.get(record) for record in self.owners])]
-        self.web = Web(lines, buses, np.concatenate(openings), snap_metres)
-        self._stated = Spellings(bus for ends in named.values() for bus in ends)
+        self.graph = LineGraph(lines, buses, np.concatenate(openings), snap_metres)
+        self._stated = NameIndex(bus for ends in named.values() for bus in ends)
         self._buses: dict[int, str] = {}
         self._unused_names = (name for n in count(1) if not self._stated.find(name := f"n{n}"))
 
@@ -68,24 +68,28 @@ class Drawing:
 
     def bus(self, node: int) -> str:
         if node not in self._buses:
-            self._buses[node] = self.web.name_of(node) or next(self._unused_names)
+            self._buses[node] = self.graph.name_of(node) or next(self._unused_names)
         return self._buses[node]
 
     def ends_of(self, record: Record) -> Ends:
         lines = self.lines_of[record]
-        return self.bus(self.web.node_of(2 * lines[0])), self.bus(
-            self.web.node_of(2 * lines[-1] + 1)
+        return self.bus(self.graph.node_of(2 * lines[0])), self.bus(
+            self.graph.node_of(2 * lines[-1] + 1)
         )
 
-    def pieces_of(self, record: Record) -> list[Piece]:
-        return [piece for line in self.lines_of.get(record, ()) for piece in self.web.pieces(line)]
+    def segments_of(self, record: Record) -> list[Segment]:
+        return [
+            segment
+            for line in self.lines_of.get(record, ())
+            for segment in self.graph.segments(line)
+        ]
 
     def positions(self) -> dict[str, tuple[float, float]]:
-        points = self.plane.positions(np.array([self.web.points[node] for node in self._buses]))
+        points = self.plane.positions(np.array([self.graph.points[node] for node in self._buses]))
         return dict(zip(self._buses.values(), map(tuple, points.tolist()), strict=True))
 
     def written(self, node: int) -> str:
-        return self.plane.written(np.array(self.web.points[node]))
+        return self.plane.written(np.array(self.graph.points[node]))
 
 
 def _plain_lines(shapes: Shapes, is_named: Bools) -> tuple[Shapes, list[int]]:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from attrs import evolve, frozen
 
-from toolkit.importers.formats.gis.coordinates import System
+from toolkit.importers.formats.gis.coordinates import CoordinateSystem
 from toolkit.importers.formats.gis.geojson import FEATURE_ID
 from toolkit.importers.formats.gis.layer import Column, Layer
 from toolkit.importers.formats.tables.columns import recognise
@@ -37,7 +37,7 @@ class Features:
     """The lines or the points of one layer. The table has a row for each."""
 
     layer: Layer
-    system: System
+    system: CoordinateSystem
     table: Table
     km: Floats
     """Of each line's geometry."""
@@ -80,7 +80,7 @@ class FeatureReader:
                 found.append(self._features(layer.only(dimensions == dimension), dimension == 1))
 
     def _features(self, layer: Layer, are_lines: bool) -> Features:
-        system = System(layer, self._options, self._notes)
+        system = CoordinateSystem(layer, self._options, self._notes)
         # Lines and points in one layer have each other's columns, empty.
         columns = {
             name: values for name, values in layer.columns.items() if _has_values(values).any()

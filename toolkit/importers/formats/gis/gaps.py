@@ -9,7 +9,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from toolkit.importers.circuit import Branch, Circuit
 from toolkit.importers.formats.gis.drawing import Drawing
-from toolkit.importers.formats.gis.splitting import Depths, Splitting
+from toolkit.importers.formats.gis.splitting import Depths, SplitLines
 from toolkit.importers.formats.tables.table import Record
 from toolkit.model.wording import counted, listed
 
@@ -17,7 +17,7 @@ _MOST_SHOWN = 12
 
 
 def note_gaps(drawing: Drawing, circuit: Circuit) -> None:
-    if gaps := sorted(drawing.web.gaps, reverse=True):
+    if gaps := sorted(drawing.graph.gaps, reverse=True):
         shown = [f"{gap.metres:.2f} m at {drawing.written(gap.end)}" for gap in gaps[:_MOST_SHOWN]]
         circuit.notes.assumed.append(
             f"Lines are joined across {counted(len(gaps), 'gap')}, the widest first: "
@@ -27,7 +27,7 @@ def note_gaps(drawing: Drawing, circuit: Circuit) -> None:
 
 def note_islands(
     drawing: Drawing,
-    splitting: Splitting,
+    splitting: SplitLines,
     wholes: Mapping[Record, Branch],
     depths: Depths,
     circuit: Circuit,
@@ -37,15 +37,15 @@ def note_islands(
     if not islands:
         return
     island_of = {bus: number for number, its in enumerate(islands) for b in its for bus in b.buses}
-    web, live = drawing.web, []
+    graph, live = drawing.graph, []
     for line, record in enumerate(drawing.owners):
         if any(bus in depths for part in splitting.parts_of(wholes[record]) for bus in part.buses):
             live.append(line)
     nodes = [node for node in splitting.at_node if drawing.bus(node) in island_of]
     nearest: dict[int, str] = {}
     if nodes and live:
-        points = shapely.points([web.points[node] for node in nodes])
-        (_, lines), metres = shapely.STRtree(web.lines[live]).query_nearest(
+        points = shapely.points([graph.points[node] for node in nodes])
+        (_, lines), metres = shapely.STRtree(graph.lines[live]).query_nearest(
             points, all_matches=False, return_distance=True
         )
         for row in np.argsort(metres, kind="stable").tolist():

@@ -10,7 +10,7 @@ from toolkit.importers.formats.gis.features import FeatureReader, Features
 from toolkit.importers.formats.gis.layer import StoredLayer
 from toolkit.importers.formats.registry import is_gis
 from toolkit.importers.formats.tables.reader import check_named_columns
-from toolkit.importers.formats.tables.sheets import NEVER_READ, Sheet, further_sheets, purpose_of
+from toolkit.importers.formats.tables.sheets import NEVER_READ, Sheet, extra_sheets, purpose_of
 from toolkit.importers.formats.tables.table import Table
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import too_many_rows
@@ -21,14 +21,16 @@ from toolkit.model.wording import listed, unknown
 
 
 @frozen
-class Contents:
+class ChosenLayers:
     lines: list[Features]
     points: list[Features]
     sheets: list[Sheet]
     """Tables with no geometry."""
 
 
-def read_contents(own: Sequence[StoredLayer], options: ImportOptions, circuit: Circuit) -> Contents:
+def choose_layers(
+    own: Sequence[StoredLayer], options: ImportOptions, circuit: Circuit
+) -> ChosenLayers:
     errors: list[Diagnostic] = []
     reader, plain, files = FeatureReader(options, circuit.notes, errors), [], []
     names: list[str] = []
@@ -79,7 +81,9 @@ def read_contents(own: Sequence[StoredLayer], options: ImportOptions, circuit: C
         with_sheets=tuple(_among(options.with_sheets, sheets)),
         without_sheets=tuple(_among(options.without_sheets, sheets)),
     )
-    return Contents(lines, points, further_sheets(lines[0].table, plain, files, of_tables, circuit))
+    return ChosenLayers(
+        lines, points, extra_sheets(lines[0].table, plain, files, of_tables, circuit)
+    )
 
 
 def _check_names(known: list[str], options: ImportOptions, circuit: Circuit) -> None:

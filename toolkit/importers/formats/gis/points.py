@@ -8,20 +8,20 @@ from typing import NamedTuple
 import shapely
 from attrs import evolve
 
-from toolkit.importers.circuit import BREAKER, Branch, Fitting, Load, open_point
+from toolkit.importers.circuit import BREAKER, Branch, Device, Load, open_point
 from toolkit.importers.formats.gis.drawing import Drawing
 from toolkit.importers.formats.gis.features import Features
-from toolkit.importers.formats.gis.snapping import TOUCHING, Spot
-from toolkit.importers.formats.gis.splitting import Depths, Splitting, depths_from
-from toolkit.importers.formats.tables.builder import Assembly, load_in
-from toolkit.importers.formats.tables.devices import fittings_in, is_tie, state_of
+from toolkit.importers.formats.gis.snapping import TOUCHING, SnapPoint
+from toolkit.importers.formats.gis.splitting import Depths, SplitLines, depths_from
+from toolkit.importers.formats.tables.builder import CircuitBuilder, load_in
+from toolkit.importers.formats.tables.devices import devices_in, is_tie, state_of
 from toolkit.importers.formats.tables.sheets import purpose_of
 from toolkit.importers.formats.tables.table import Record
 from toolkit.importers.formats.tables.vocabulary import CLOSED, DEVICES, OPEN, OUT
 from toolkit.model.wording import counted, listed
 
 
-class _Meaning(NamedTuple):
+class _Attributes(NamedTuple):
     """What a point's attributes say."""
 
     record: Record
@@ -29,28 +29,26 @@ class _Meaning(NamedTuple):
     state: str
     is_source: bool
     is_tie: bool
-    fittings: list[Fitting]
+    devices: list[Device]
     load: Load
 
     @classmethod
-    def of(cls, record: Record, layer: str, usual: str | None, is_source: bool) -> "_Meaning":
+    def of(cls, record: Record, layer: str, usual: str | None, is_source: bool) -> "_Attributes":
         label = record.name("id") or f"{layer} {record.row[0]}"
-        found = fittings_in(record, label, ("", ""), usual=usual)
-        fittings = [evolve(fitting, label=f"the {fitting.kind} {label}") for fitting in found]
+        found = devices_in(record, label, ("", ""), usual=usual)
+        devices = [evolve(device, label=f"the {device.kind} {label}") for device in found]
         kw, customers, ccdf = load_in(record)
         load = Load(label=label, bus="", kw=kw, customers=customers, ccdf=ccdf)
         is_source |= bool(record.flag("source"))
-        return cls(
-            record, label, state_of(record), is_source, is_tie(record, usual), fittings, load
-        )
+        return cls(record, label, state_of(record), is_source, is_tie(record, usual), devices, load)
 
     @property
     def has_load(self) -> bool:
         return bool(self.load.kw or self.load.customers)
 
     @property
-    def why_idle(self) -> str | None:
-        is_device = bool(self.fittings or self.is_tie)
+    def why_unused(self) -> str | None:
+        is_device = bool(self.devices or self.is_tie)
         if self.state == OUT or (self.state == OPEN and self.has_load and not is_device):
             return "points that are out of service"
         says = is_device or self.is_source or self.has_load or self.state == OPEN
@@ -60,15 +58,15 @@ class _Meaning(NamedTuple):
 class _Point(NamedTuple):
     record: Record
     label: str
-    spot: Spot
-    fittings: list[Fitting]
+    spot: SnapPoint
+    devices: list[Device]
 
 
 class Points:
     """Loads and sources are placed as they are read. Devices wait until the lines are cut."""
 
-    def __init__(self, drawing: Drawing, assembly: Assembly) -> None:
-        self._drawing, self._assembly, self._circuit = drawing, assembly, assembly.circuit
+    def __init__(self, drawing: Drawing, builder: CircuitBuilder) -> None:
+        self._drawing, self._builder, self._circuit = drawing, builder, builder.circuit
         self._devices: list[_Point] = []
         self._open: list[_Point] = []
         self._ties: list[_Point] = []
@@ -83,46 +81,46 @@ class Points:
         """`rows` are those to place, each with its index among the features."""
         purpose = purpose_of(features.table)
         usual = purpose if purpose in DEVICES.values() else None
-        meanings = {}
+        placed = {}
         for index, record in rows:
             is_source = bool(features.is_source[index]) or are_sources
-            meaning = _Meaning.of(record, features.layer.name, usual, is_source)
-            if reason := meaning.why_idle:
-                record.table.pass_over(record.row, reason)
+            attributes = _Attributes.of(record, features.layer.name, usual, is_source)
+            if reason := attributes.why_unused:
+                record.table.leave_out(record.row, reason)
             else:
-                meanings[index] = meaning
-        shapes = self._drawing.plane.shapes_of(features.layer, features.system)[[*meanings]]
+                placed[index] = attributes
+        shapes = self._drawing.plane.shapes_of(features.layer, features.system)[[*placed]]
         places = shapely.bounds(shapely.centroid(shapes))[:, :2]
-        spots = self._drawing.web.spots(places)
-        for meaning, place, spot in zip(meanings.values(), places, spots, strict=True):
+        spots = self._drawing.graph.spots(places)
+        for attributes, place, spot in zip(placed.values(), places, spots, strict=True):
             if spot:
-                self._place(meaning, spot)
+                self._place(attributes, spot)
                 continue
-            where = f"{meaning.label} at {self._drawing.plane.written(place)}"
-            self._strays.append(evolve(meaning.load, label=where))
-            self.stray_sources += [where] * meaning.is_source
+            where = f"{attributes.label} at {self._drawing.plane.written(place)}"
+            self._strays.append(evolve(attributes.load, label=where))
+            self.stray_sources += [where] * attributes.is_source
 
-    def _place(self, meaning: _Meaning, spot: Spot) -> None:
+    def _place(self, attributes: _Attributes, spot: SnapPoint) -> None:
         bus = self._drawing.bus(spot.node)
-        if meaning.has_load:
-            self._circuit.loads.append(evolve(meaning.load, bus=bus))
-        if meaning.is_source and meaning.state == CLOSED:
-            self._assembly.marked_sources.append(bus)
-        point = _Point(meaning.record, meaning.label, spot, meaning.fittings)
-        if meaning.is_tie:
+        if attributes.has_load:
+            self._circuit.loads.append(evolve(attributes.load, bus=bus))
+        if attributes.is_source and attributes.state == CLOSED:
+            self._builder.marked_sources.append(bus)
+        point = _Point(attributes.record, attributes.label, spot, attributes.devices)
+        if attributes.is_tie:
             self._ties.append(point)
-        elif meaning.state == OPEN:
+        elif attributes.state == OPEN:
             self._open.append(point)
         else:
-            self._devices += [point] * bool(point.fittings)
-            self._assembly.add_tie(meaning.record, bus)
+            self._devices += [point] * bool(point.devices)
+            self._builder.add_tie(attributes.record, bus)
 
     @property
     def breaker_buses(self) -> list[str]:
-        breakers = (p for p in self._devices if any(f.kind == BREAKER for f in p.fittings))
+        breakers = (p for p in self._devices if any(f.kind == BREAKER for f in p.devices))
         return [self._drawing.bus(point.spot.node) for point in breakers]
 
-    def open_lines(self, splitting: Splitting) -> Depths:
+    def open_lines(self, splitting: SplitLines) -> Depths:
         """Parts the lines at the open points, and says where supply then goes.
 
         A point that is called a tie parts them only if both sides keep their supply. Otherwise it
@@ -151,7 +149,7 @@ class Points:
             ]
         return depths
 
-    def _part(self, point: _Point, splitting: Splitting) -> tuple[Branch, Branch] | None:
+    def _part(self, point: _Point, splitting: SplitLines) -> tuple[Branch, Branch] | None:
         bus = self._drawing.bus(point.spot.node)
         lines = [line for _, line in splitting.at_node[point.spot.node] if bus in line.buses]
         line = None
@@ -160,13 +158,13 @@ class Points:
                 self._lateral(point, splitting) if len(lines) > 2 else None
             )
             line = line if line in lines else lines[-1]
-        gap = line.parted_at(bus) if line else open_point(bus, None, point.record.place())
-        gap.label, gap.fittings = point.label, point.fittings
-        self._assembly.failures.read_into(gap, point.record)
+        gap = line.disconnect_at(bus) if line else open_point(bus, None, point.record.place())
+        gap.label, gap.devices = point.label, point.devices
+        self._builder.failures.read_into(gap, point.record)
         self._circuit.branches.append(gap)
         return (line, gap) if line else None
 
-    def fit_devices(self, splitting: Splitting, depths: Depths) -> None:
+    def fit_devices(self, splitting: SplitLines, depths: Depths) -> None:
         """A device is at the source end of what it protects."""
         loaded = {load.bus for load in self._circuit.loads}
         for point in self._devices:
@@ -185,34 +183,34 @@ class Points:
             else:
                 chosen = [line for line in lines if line not in onward][:1]
             for line in chosen:
-                line.fittings += (evolve(fitting, bus=bus) for fitting in point.fittings)
+                line.devices += (evolve(device, bus=bus) for device in point.devices)
             if not chosen:
-                self._circuit.bus_fittings += (
-                    evolve(fitting, bus=bus) for fitting in point.fittings
-                )
+                self._circuit.bus_devices += (evolve(device, bus=bus) for device in point.devices)
 
-    def _line_of(self, point: _Point, splitting: Splitting) -> Branch | None:
+    def _line_of(self, point: _Point, splitting: SplitLines) -> Branch | None:
         """The one that the point is drawn on, a little way from its node."""
         spot = point.spot
         on_it = [
-            (piece, line) for piece, line in splitting.at_node[spot.node] if piece.line == spot.line
+            (segment, line)
+            for segment, line in splitting.at_node[spot.node]
+            if segment.line == spot.line
         ]
         clearly = [
             line
-            for piece, line in on_it
-            if piece.start[0] + TOUCHING < spot.along < piece.end[0] - TOUCHING
+            for segment, line in on_it
+            if segment.start[0] + TOUCHING < spot.along < segment.end[0] - TOUCHING
         ]
         return next(iter(clearly), on_it[0][1] if len(on_it) == 1 else None)
 
-    def _lateral(self, point: _Point, splitting: Splitting) -> Branch | None:
+    def _lateral(self, point: _Point, splitting: SplitLines) -> Branch | None:
         """At a junction, the one line that is left beside the one that runs through."""
-        node, web = point.spot.node, self._drawing.web
+        node, graph = point.spot.node, self._drawing.graph
         self._in_doubt.append(f"{point.label} at {self._drawing.written(node)}")
         met = splitting.at_node[node]
-        counts = Counter(piece.line for piece, _ in met)
-        left = [line for piece, line in met if counts[piece.line] == 1]
+        counts = Counter(segment.line for segment, _ in met)
+        left = [line for segment, line in met if counts[segment.line] == 1]
         if len(left) == len(met) == 3:
-            headings = {line: web.heading(piece, node) for piece, line in met}
+            headings = {line: graph.heading(segment, node) for segment, line in met}
             through = min(
                 combinations(left, 2), key=lambda pair: abs(sum(headings[b] for b in pair))
             )

@@ -11,14 +11,19 @@ from toolkit.importers.formats.gis.drawing import Drawing
 from toolkit.importers.formats.gis.features import Features
 from toolkit.importers.formats.gis.gaps import note_gaps, note_islands
 from toolkit.importers.formats.gis.layer import StoredLayer
-from toolkit.importers.formats.gis.layer_selection import Contents, read_contents
+from toolkit.importers.formats.gis.layer_selection import ChosenLayers, choose_layers
 from toolkit.importers.formats.gis.points import Points
-from toolkit.importers.formats.gis.splitting import Depths, Splitting
-from toolkit.importers.formats.tables.builder import SOURCE, Assembly
+from toolkit.importers.formats.gis.splitting import Depths, SplitLines
+from toolkit.importers.formats.tables.builder import SOURCE, CircuitBuilder
 from toolkit.importers.formats.tables.devices import is_tie
-from toolkit.importers.formats.tables.extra_tables import FurtherTable
+from toolkit.importers.formats.tables.extra_tables import ExtraTable
 from toolkit.importers.formats.tables.failures import FailureReader, lists_types
-from toolkit.importers.formats.tables.reader import account_for, note_loads, read_further, stop_at
+from toolkit.importers.formats.tables.reader import (
+    note_loads,
+    raise_errors,
+    read_extra_tables,
+    report_tables,
+)
 from toolkit.importers.formats.tables.sheets import SUPPLY, Sheet, is_by_bus, purpose_of
 from toolkit.importers.formats.tables.table import Record, records
 from toolkit.importers.formats.tables.topology import (
@@ -37,18 +42,18 @@ _COORDINATES = re.compile(r"\s*\(?(-?\d+\.?\d*)\s*,\s*(-?\d+\.?\d*)\)?\s*")
 def read_layers(path: Path, layers: Sequence[StoredLayer], options: ImportOptions) -> Circuit:
     name = re.sub(r"(?i)\.(gdb|shp|gpkg)$", "", path.resolve().stem)
     circuit = Circuit(name=name, location=Location(str(path), 0))
-    _Reader(read_contents(layers, options, circuit), circuit, options).read()
+    _Reader(choose_layers(layers, options, circuit), circuit, options).read()
     return circuit
 
 
 class _Reader:
-    def __init__(self, contents: Contents, circuit: Circuit, options: ImportOptions) -> None:
+    def __init__(self, contents: ChosenLayers, circuit: Circuit, options: ImportOptions) -> None:
         self._contents, self._circuit, self._options = contents, circuit, options
         self._tables = [features.table for features in contents.lines]
         self._types = [sheet.table for sheet in contents.sheets if lists_types(sheet.table)]
         failures = FailureReader(self._types, self._tables[0], circuit.notes)
         is_by_parent = all("parent" in t.roles and not is_by_bus(t) for t in self._tables)
-        self._assembly = Assembly(circuit, failures, is_by_parent)
+        self._builder = CircuitBuilder(circuit, failures, is_by_parent)
         rows = [distinct_rows(table) for table in self._tables]
         stating = [
             record
@@ -56,34 +61,34 @@ class _Reader:
             for record in its_rows
             if is_by_parent or (is_by_bus(record.table) and record.peek("from") + record.peek("to"))
         ]
-        self._named = named_ends(stating, self._assembly)
-        stop_at(self._tables[0].errors)
+        self._named = named_ends(stating, self._builder)
+        raise_errors(self._tables[0].errors)
         self._drawing = Drawing(contents, rows, self._named, 1000 * options.snap_km)
         self._wholes = {
             record: self._add_line(record, features, km)
             for features, its_rows in zip(contents.lines, rows, strict=True)
             for record, km in zip(its_rows, features.km.tolist(), strict=True)
         }
-        self._points = Points(self._drawing, self._assembly)
+        self._points = Points(self._drawing, self._builder)
 
     def read(self) -> None:
-        circuit, assembly, contents = self._circuit, self._assembly, self._contents
-        further = [FurtherTable(s, assembly) for s in contents.sheets if s.table not in self._types]
-        further += filter(None, map(self._read_points, contents.points))
-        further, giving_load = read_further(further, circuit)
-        stop_at(self._tables[0].errors)
+        circuit, builder, contents = self._circuit, self._builder, self._contents
+        extra = [ExtraTable(s, builder) for s in contents.sheets if s.table not in self._types]
+        extra += filter(None, map(self._read_points, contents.points))
+        extra, giving_load = read_extra_tables(extra, circuit)
+        raise_errors(self._tables[0].errors)
         circuit.sources = dict.fromkeys(self._sources(), ONE_NODE)
-        splitting = Splitting(self._drawing, self._wholes, circuit)
+        splitting = SplitLines(self._drawing, self._wholes, circuit)
         depths = self._points.open_lines(splitting)
-        splitting.share_out(depths, {branch.id for branch in circuit.branches if branch.id})
+        splitting.distribute(depths, {branch.id for branch in circuit.branches if branch.id})
         self._points.fit_devices(splitting, depths)
         self._add_ties(splitting, depths)
         circuit.positions, circuit.crs = self._drawing.positions(), self._drawing.plane.crs
 
         circuit.notes.read.append(f"coordinates in {contents.lines[0].system.name}")
         of_points = [features.table for features in contents.points]
-        used = [*self._tables, *self._types, *of_points, *(each.sheet.table for each in further)]
-        account_for(list(dict.fromkeys(used)), assembly)
+        used = [*self._tables, *self._types, *of_points, *(each.sheet.table for each in extra)]
+        report_tables(list(dict.fromkeys(used)), builder)
         note_loads(list(dict.fromkeys([*self._tables, *of_points, *giving_load])), circuit)
         note_gaps(self._drawing, circuit)
         note_islands(self._drawing, splitting, self._wholes, depths, circuit)
@@ -93,7 +98,7 @@ class _Reader:
         stated = self._named.get(record)
         if stated is None and record not in self._drawing.lines_of:
             raise input_error(record.place(), "this line has neither its two buses nor a geometry")
-        branch = add_section(record, stated or self._drawing.ends_of(record), self._assembly)
+        branch = add_section(record, stated or self._drawing.ends_of(record), self._builder)
         if branch.id is None and stated is None:
             branch.id = branch.label = f"{features.layer.name}-{record.row[0]}"
         if not record.peek("length"):
@@ -101,7 +106,7 @@ class _Reader:
         branch.is_open |= stated is None and is_tie(record, None)
         return branch
 
-    def _read_points(self, features: Features) -> FurtherTable | None:
+    def _read_points(self, features: Features) -> ExtraTable | None:
         """A point that names a bus of the lines is a row of a further table. Gives that table."""
         table, drawing = features.table, self._drawing
         is_of_sources = purpose_of(table) == SUPPLY or "substation" in features.layer.name.lower()
@@ -111,26 +116,26 @@ class _Reader:
             if not any(key and drawing.is_stated(key) for key in keys):
                 drawn.append((index, record))
             elif (features.is_source[index] or is_of_sources) and keys[0]:
-                self._assembly.marked_sources.append(self._assembly.buses.add(record.name("bus")))
+                self._builder.marked_sources.append(self._builder.buses.add(record.name("bus")))
             else:
                 keyed.append(record)
         self._points.read(features, drawn, is_of_sources)
         sheet = Sheet(table, purpose_of(table), is_asked_for=True)
-        return FurtherTable(sheet, self._assembly, keyed) if keyed else None
+        return ExtraTable(sheet, self._builder, keyed) if keyed else None
 
     def _sources(self) -> list[str]:
-        assembly, notes = self._assembly, self._circuit.notes
-        if assembly.is_by_parent:
+        builder, notes = self._builder, self._circuit.notes
+        if builder.is_by_parent:
             return [SOURCE]
         if stated := self._options.sources:
             return [self._stated_source(text) for text in stated]
-        if assembly.marked_sources:
-            return assembly.marked_sources
+        if builder.marked_sources:
+            return builder.marked_sources
         if len(breakers := self._points.breaker_buses) == 1:
             notes.assumed.append("The source is at the one breaker; see --source.")
             return breakers
         if self._named:
-            return source_buses(self._tables[0], assembly)
+            return source_buses(self._tables[0], builder)
         message = (
             "no point on a line is a source; add one with device = source, or give --source=X,Y"
         )
@@ -142,19 +147,19 @@ class _Reader:
         """A bus, or a place."""
         drawing = self._drawing
         if drawing.is_stated(text):
-            return self._assembly.buses.add(text)
+            return self._builder.buses.add(text)
         if found := _COORDINATES.fullmatch(text):
             place = drawing.plane.flat(np.array([[float(found[1]), float(found[2])]]))
-            if np.isfinite(place).all() and (spot := drawing.web.spots(place)[0]):
+            if np.isfinite(place).all() and (spot := drawing.graph.spots(place)[0]):
                 return drawing.bus(spot.node)
         message = f"--source: '{text}' is no bus of these lines, nor an X,Y that lies on one"
         raise input_error(self._circuit.location, message)
 
-    def _add_ties(self, splitting: Splitting, depths: Depths) -> None:
+    def _add_ties(self, splitting: SplitLines, depths: Depths) -> None:
         """Those of the lines' own `tie` column, at their far ends."""
         for record, whole in self._wholes.items():
             if record in self._named:
-                self._assembly.add_tie(record, self._named[record][1])
+                self._builder.add_tie(record, self._named[record][1])
             elif record.peek("tie") and not whole.is_open:
                 buses = splitting.parts_of(whole)[-1].buses
-                self._assembly.add_tie(record, max(buses, key=lambda bus: depths.get(bus, 0)))
+                self._builder.add_tie(record, max(buses, key=lambda bus: depths.get(bus, 0)))

@@ -24,7 +24,7 @@ class Gap(NamedTuple):
     end: int
 
 
-class Piece(NamedTuple):
+class Segment(NamedTuple):
     """A line from one node to the next."""
 
     line: int
@@ -32,7 +32,7 @@ class Piece(NamedTuple):
     end: Stop
 
 
-class Spot(NamedTuple):
+class SnapPoint(NamedTuple):
     """Where a point lies. It is `along` a `line` only if it is clearly on no other."""
 
     node: int
@@ -40,7 +40,7 @@ class Spot(NamedTuple):
     along: float
 
 
-class _Groups:
+class _UnionFind:
     """Union-find over whole numbers. The least member stands for its group."""
 
     def __init__(self, count: int) -> None:
@@ -59,7 +59,7 @@ class _Groups:
         return first
 
 
-class Web:
+class LineGraph:
     """Line n has the ends 2n and 2n + 1. A node is one of its ends, or a point on a line.
 
     The nearest things are joined first. Two lines that are joined already, and both go on from
@@ -78,7 +78,7 @@ class Web:
         self.gaps: list[Gap] = []
         self._names, self._is_named = list(names), [name is not None for name in names]
         self._degrees = [1] * len(ends)
-        self._nodes, self._near, self._networks = (_Groups(len(ends)) for _ in range(3))
+        self._nodes, self._near, self._networks = (_UnionFind(len(ends)) for _ in range(3))
         self._taps: defaultdict[int, list[Stop]] = defaultdict(list)
         self._cuts: defaultdict[int, dict[int, Stop]] = defaultdict(dict)
         self._tree = shapely.STRtree(lines)
@@ -100,15 +100,15 @@ class Web:
     def name_of(self, node: int) -> str | None:
         return self._names[node] if node < len(self._names) else None
 
-    def pieces(self, line: int) -> list[Piece]:
+    def segments(self, line: int) -> list[Segment]:
         stops = self._stops(line)
         if line in self._cuts:
             stops[1:-1] = sorted([*stops[1:-1], *self._cuts[line].values()])
-        return [Piece(line, start, end) for start, end in pairwise(stops)]
+        return [Segment(line, start, end) for start, end in pairwise(stops)]
 
-    def spots(self, points: Points) -> list[Spot | None]:
+    def spots(self, points: Points) -> list[SnapPoint | None]:
         """None for a point on no line. One that is near no node cuts its line, and becomes one."""
-        found: list[Spot | None] = [None] * len(points)
+        found: list[SnapPoint | None] = [None] * len(points)
         near = sorted(self._lines_near(shapely.points(points)), key=lambda row: (row[1], row[0]))
         for point, rows in groupby(near, key=lambda row: row[1]):
             (distance, _, line, along), *others = rows
@@ -118,16 +118,18 @@ class Web:
                 at, node = self._cut(line, along, points[point].tolist())
             is_at_tap = (at, node) in stops[1:-1] and abs(at - along) <= TOUCHING
             is_in_doubt = is_at_tap or (others and others[0][0] - distance <= TOUCHING)
-            found[point] = Spot(node, None if is_in_doubt else line, along)
+            found[point] = SnapPoint(node, None if is_in_doubt else line, along)
         return found
 
-    def heading(self, piece: Piece, node: int) -> complex:
-        """The way in which the piece leaves the node, as a number of size 1."""
+    def heading(self, segment: Segment, node: int) -> complex:
+        """The way in which the segment leaves the node, as a number of size 1."""
         here, there = (
-            (piece.start, piece.end) if piece.start[1] == node else (piece.end, piece.start)
+            (segment.start, segment.end)
+            if segment.start[1] == node
+            else (segment.end, segment.start)
         )
         ahead = here[0] + np.clip(there[0] - here[0], -3 * self._snap, 3 * self._snap)
-        places = shapely.line_interpolate_point(self.lines[piece.line], [here[0], ahead])
+        places = shapely.line_interpolate_point(self.lines[segment.line], [here[0], ahead])
         step = complex(*np.diff(shapely.get_coordinates(places), axis=0)[0])
         return step / (abs(step) or 1.0)
 

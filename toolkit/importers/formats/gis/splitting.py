@@ -8,7 +8,7 @@ from attrs import evolve
 
 from toolkit.importers.circuit import Branch, Circuit, Failure, bus_name
 from toolkit.importers.formats.gis.drawing import Drawing
-from toolkit.importers.formats.gis.snapping import Piece
+from toolkit.importers.formats.gis.snapping import Segment
 from toolkit.importers.formats.tables.table import Record
 from toolkit.model.feeder import FaultRate
 
@@ -16,50 +16,50 @@ Depths = Mapping[str, int]
 """For each bus with supply, how many branches lie between it and a source."""
 
 
-class Splitting:
+class SplitLines:
     def __init__(self, drawing: Drawing, wholes: Mapping[Record, Branch], circuit: Circuit) -> None:
         self._drawing = drawing
         self._parts: dict[Branch, list[Branch]] = {}
-        self.at_node: defaultdict[int, list[tuple[Piece, Branch]]] = defaultdict(list)
+        self.at_node: defaultdict[int, list[tuple[Segment, Branch]]] = defaultdict(list)
         in_service = set(circuit.branches)
         for record, whole in wholes.items():
-            pieces = drawing.pieces_of(record) if whole in in_service else []
-            parts = [whole] * len(pieces)
-            if len(pieces) > 1:
-                parts = self._parts[whole] = self._split(whole, pieces)
-            for piece, part in zip(pieces, parts, strict=True):
-                for _, node in (piece.start, piece.end):
+            segments = drawing.segments_of(record) if whole in in_service else []
+            parts = [whole] * len(segments)
+            if len(segments) > 1:
+                parts = self._parts[whole] = self._split(whole, segments)
+            for segment, part in zip(segments, parts, strict=True):
+                for _, node in (segment.start, segment.end):
                     drawing.bus(node)
-                    self.at_node[node].append((piece, part))
+                    self.at_node[node].append((segment, part))
         circuit.branches[:] = [part for whole in circuit.branches for part in self.parts_of(whole)]
 
     def parts_of(self, whole: Branch) -> list[Branch]:
         return self._parts.get(whole) or [whole]
 
-    def share_out(self, depths: Depths, taken_ids: set[str]) -> None:
+    def distribute(self, depths: Depths, taken_ids: set[str]) -> None:
         """As on any section, the load is at the far end, and a device at the source end."""
         for whole, parts in self._parts.items():
             parts.sort(key=lambda part: max(depths.get(bus, 0) for bus in part.buses))
             nearest, farthest = parts[0], parts[-1]
             farthest.load_kw, farthest.customers = whole.load_kw, whole.customers
             farthest.ccdf, farthest.transformer = whole.ccdf, whole.transformer
-            for fitting in whole.fittings:
-                at_bus = (part for part in parts if fitting.bus in [*map(bus_name, part.buses)])
-                usual = farthest if fitting.is_at_load_end else nearest
-                next(at_bus, usual).fittings.append(fitting)
+            for device in whole.devices:
+                at_bus = (part for part in parts if device.bus in [*map(bus_name, part.buses)])
+                usual = farthest if device.is_at_load_end else nearest
+                next(at_bus, usual).devices.append(device)
             ids = (id_ for n in count(2) if (id_ := f"{whole.id}-{n}") not in taken_ids)
             for part, id_ in zip(parts[1:], ids, strict=False):
                 part.id = part.label = id_
                 taken_ids.add(id_)
 
-    def _split(self, whole: Branch, pieces: list[Piece]) -> list[Branch]:
-        lengths = [piece.end[0] - piece.start[0] for piece in pieces]
+    def _split(self, whole: Branch, segments: list[Segment]) -> list[Branch]:
+        lengths = [segment.end[0] - segment.start[0] for segment in segments]
         # An end that a further table has opened is no longer at its bus.
         loose = {bus_name(bus): bus for bus in whole.buses}
         parts, total = [], sum(lengths)
-        for piece, length in zip(pieces, lengths, strict=True):
-            start, end = (self._drawing.bus(node) for _, node in (piece.start, piece.end))
-            share = length / total if total else 1 / len(pieces)
+        for segment, length in zip(segments, lengths, strict=True):
+            start, end = (self._drawing.bus(node) for _, node in (segment.start, segment.end))
+            share = length / total if total else 1 / len(segments)
             parts.append(
                 Branch(
                     id=whole.id,

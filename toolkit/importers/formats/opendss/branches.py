@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from toolkit.importers.circuit import Branch, Failure, Fitting, Nodes
+from toolkit.importers.circuit import Branch, Device, Failure, Nodes
 from toolkit.importers.formats.opendss.loads import MOST_SECONDARY_KV, Terminal, live_nodes
 from toolkit.importers.formats.opendss.statements import Statements
 from toolkit.model.diagnostic import Location, input_error
@@ -93,8 +93,8 @@ class BranchReader:
         branch.code = code or lines.Geometry() or None
         if lines.IsSwitch():
             branch.category = "switch"
-            branch.fittings.append(
-                Fitting(kind="switch", label=branch.label, location=branch.location)
+            branch.devices.append(
+                Device(kind="switch", label=branch.label, location=branch.location)
             )
         elif km_a_unit is None:
             km_a_unit = self._unit_that_was_stated(branch.label, code) or self._km_a_bare_unit

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from toolkit.importers.circuit import BREAKER, METER, Branch, Circuit, Fitting
+from toolkit.importers.circuit import BREAKER, METER, Branch, Circuit, Device
 from toolkit.importers.formats.opendss.branches import BranchReader
 from toolkit.importers.formats.opendss.loads import LAST_PHASE, Terminal, read_loads, terminals
 from toolkit.importers.formats.opendss.script import Script, built_circuit
@@ -100,9 +100,9 @@ class _Elements:
                 if branch := self._branches.get(key):
                     if kind != METER:
                         # A line that is marked as a switch only stands for the control on it.
-                        branch.fittings = [f for f in branch.fittings if f.label != branch.label]
-                    branch.fittings.append(
-                        Fitting(kind=kind, label=label, location=self._place(label))
+                        branch.devices = [f for f in branch.devices if f.label != branch.label]
+                    branch.devices.append(
+                        Device(kind=kind, label=label, location=self._place(label))
                     )
                     del self._unused[label.lower()]
 

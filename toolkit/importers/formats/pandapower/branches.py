@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from toolkit.importers.circuit import BREAKER, Branch, Category, Circuit, Fitting, branches_entry
+from toolkit.importers.circuit import BREAKER, Branch, Category, Circuit, Device, describe_branches
 from toolkit.importers.formats.pandapower.added_columns import AddedColumns
 from toolkit.importers.formats.pandapower.network import Buses, Element, Net, own_names
 from toolkit.importers.formats.tables.vocabulary import DEVICES, TIE
@@ -86,7 +86,7 @@ class BranchReader:
         branch = self._branch(switch, name, ends, "switch")
         if self._is_usable(branch, is_on=True):
             branch.is_open = not switch.flag("closed")
-            branch.fittings.append(self._fitting(switch, None))
+            branch.devices.append(self._device(switch, None))
             self._circuit.branches.append(branch)
 
     def _branch(
@@ -117,27 +117,29 @@ class BranchReader:
             if bus not in at_end:
                 self._switches[element.table, element.index].append(switch)
             elif switch.flag("closed"):
-                at_end[bus].fittings.append(self._fitting(switch, bus))
+                at_end[bus].devices.append(self._device(switch, bus))
             else:
                 if bus not in open_points:
                     # It no longer leads to that bus, and so cannot be named after it.
                     at_end[bus].id = at_end[bus].id or f"{element.table}-{element.index}"
-                    open_points[bus] = at_end[bus].parted_at(bus)
-                open_points[bus].fittings.append(self._fitting(switch, bus))
+                    open_points[bus] = at_end[bus].disconnect_at(bus)
+                open_points[bus].devices.append(self._device(switch, bus))
         self._circuit.branches += open_points.values()
 
-    def _fitting(self, switch: Element, bus: str | None) -> Fitting:
+    def _device(self, switch: Element, bus: str | None) -> Device:
         stated = switch.text("type")
         # pandapower's protection module adds the relay to the type, as in CB_DTOC.
         kind = BREAKER if stated.upper().startswith("CB_") else DEVICES.get(letters(stated))
         if kind is None and stated:
             self._odd_types[f"'{stated}'"] = None
         kind = "switch" if kind is None or kind == TIE else kind
-        return Fitting(kind=kind, label=switch.label, location=switch.location, bus=bus)
+        return Device(kind=kind, label=switch.label, location=switch.location, bus=bus)
 
     def _report(self) -> None:
         notes = self._circuit.notes
-        notes.left_out += (branches_entry(each, reason) for reason, each in self._left_out.items())
+        notes.left_out += (
+            describe_branches(each, reason) for reason, each in self._left_out.items()
+        )
         if stray := [switch for switches in self._switches.values() for switch in switches]:
             count = counted(len(stray), "switch", "switches")
             notes.left_out.append(f"{count} on no branch in service: {labels(stray)}")

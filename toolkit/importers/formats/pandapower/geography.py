@@ -52,12 +52,14 @@ def _are_degrees(circuit: Circuit) -> bool:
         if branch.length_km and len({points[bus] for bus in branch.buses if bus in points}) == 2
     ]
 
-    def fitting(places: Mapping[str, Point]) -> int:
+    def plausible(places: Mapping[str, Point]) -> int:
         ratios = (_km_between(places[one], places[other]) / km for one, other, km in lines)
         return sum(_LEAST_STRAIGHT <= ratio <= _MOST_STRAIGHT for ratio in ratios)
 
     latitude_first = {bus: (y, x) for bus, (x, y) in points.items()}
-    return fitting(points) >= max(_LEAST_LINES, _LEAST_SHARE * len(lines), fitting(latitude_first))
+    return plausible(points) >= max(
+        _LEAST_LINES, _LEAST_SHARE * len(lines), plausible(latitude_first)
+    )
 
 
 def _km_between(one: Point, other: Point) -> float:

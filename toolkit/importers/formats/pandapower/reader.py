@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from toolkit.importers.circuit import Branch, Circuit, Load, branches_entry
+from toolkit.importers.circuit import Branch, Circuit, Load, describe_branches
 from toolkit.importers.formats.pandapower.added_columns import AddedColumns
 from toolkit.importers.formats.pandapower.branches import BranchReader
 from toolkit.importers.formats.pandapower.geography import read_positions
@@ -95,7 +95,7 @@ def _settle_spare_lines(spare: list[Branch], tied_buses: set[str], circuit: Circ
             "with supply is an open point."
         )
     if idle := [line for line in spare if not line.is_open]:
-        circuit.notes.left_out.append(branches_entry(idle, "out of service"))
+        circuit.notes.left_out.append(describe_branches(idle, "out of service"))
 
 
 def _report(net: Net, buses: Buses, live: set[str], circuit: Circuit) -> None:

@@ -2,9 +2,9 @@
 
 from attrs import evolve
 
-from toolkit.importers.circuit import ONE_NODE, Circuit, branches_entry
+from toolkit.importers.circuit import ONE_NODE, Circuit, describe_branches
 from toolkit.importers.formats.pandapower.network import Buses, Element, Net
-from toolkit.importers.names import Spellings
+from toolkit.importers.names import NameIndex
 from toolkit.importers.notes import labels
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tracing.supply import Supply
@@ -49,7 +49,7 @@ def start_at(names: tuple[str, ...], buses: Buses, circuit: Circuit) -> set[str]
     lost = [load for load in circuit.loads if load.bus in outside]
     reason, left_out = "not fed through --source", circuit.notes.left_out
     if gone:
-        left_out.append(branches_entry(gone, f"{reason}, with their switches"))
+        left_out.append(describe_branches(gone, f"{reason}, with their switches"))
     if lost:
         left_out.append(f"{sum(load.kw for load in lost):,.1f} kW {reason}: {labels(lost)}")
     dropped = set(gone)
@@ -60,7 +60,7 @@ def start_at(names: tuple[str, ...], buses: Buses, circuit: Circuit) -> set[str]
 
 
 def _bus_called(name: str, buses: Buses, circuit: Circuit) -> str:
-    bus = Spellings(buses.elements).find(name) or buses.by_index.get(name)
+    bus = NameIndex(buses.elements).find(name) or buses.by_index.get(name)
     if bus is None or bus in buses.out_of_service:
         cause = f"bus {bus} is out of service" if bus else unknown("bus", name, buses.elements)
         raise input_error(circuit.location, f"--source: {cause}")

@@ -3,12 +3,12 @@
 from attrs import define, field
 
 from toolkit.importers.circuit import Branch, Circuit, open_point
-from toolkit.importers.formats.tables.devices import fittings_in, is_tie, state_of
+from toolkit.importers.formats.tables.devices import devices_in, is_tie, state_of
 from toolkit.importers.formats.tables.failures import FailureReader
 from toolkit.importers.formats.tables.sheets import is_by_bus
 from toolkit.importers.formats.tables.table import Record
 from toolkit.importers.formats.tables.vocabulary import GENERATION, OPEN, OUT
-from toolkit.importers.names import Spellings, letters
+from toolkit.importers.names import NameIndex, letters
 from toolkit.importers.tabular.cells import FLAGS
 from toolkit.model.wording import unknown
 
@@ -17,12 +17,12 @@ SOURCE = "\nsource"
 
 
 @define
-class Assembly:
+class CircuitBuilder:
     circuit: Circuit
     failures: FailureReader
     is_by_parent: bool
     """Then a section's id also names the bus at its far end."""
-    buses: Spellings = field(factory=Spellings)
+    buses: NameIndex = field(factory=NameIndex)
     by_id: dict[str, Branch] = field(factory=dict)
     by_ends: dict[frozenset[str], Branch] = field(factory=dict)
     marked_sources: list[str] = field(factory=list)
@@ -40,7 +40,7 @@ class Assembly:
             length_km=record.length_km() or 0.0,
             is_open=state in (OPEN, OUT) or (is_tie(record, usual) and is_by_bus(record.table)),
         )
-        branch.fittings += fittings_in(record, branch.label, ends, usual=usual)
+        branch.devices += devices_in(record, branch.label, ends, usual=usual)
         (self.circuit.disabled if state == OUT else self.circuit.branches).append(branch)
         self.by_ends.setdefault(frozenset(ends), branch)
         if id_:
@@ -52,7 +52,7 @@ class Assembly:
         text = record.name("tie")
         is_one |= not is_by_bus(record.table) and is_tie(record, None)
         is_flag = letters(text) in FLAGS and (
-            not text[0].isdecimal() or record.table.has_noughts("tie")
+            not text[0].isdecimal() or record.table.is_zero_or_one("tie")
         )
         other = None if is_flag or not text else self.buses.find(text)
         if other is None and text and letters(text) not in FLAGS:
@@ -72,7 +72,7 @@ def load_in(record: Record) -> tuple[float, int, str | None]:
     )
     kw = 0.0 if is_generation else record.load_kw()
     if (is_generation and record.peek("load")) or kw < 0:
-        record.table.pass_over(record.row, "generation, which is no load,")
+        record.table.leave_out(record.row, "generation, which is no load,")
     if is_generation:
         return 0.0, 0, None
     return max(kw, 0.0), record.count("customers") or 0, record.name("ccdf") or None

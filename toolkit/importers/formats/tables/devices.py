@@ -3,17 +3,17 @@
 import re
 from collections.abc import Iterator
 
-from toolkit.importers.circuit import PROTECTION, Fitting
+from toolkit.importers.circuit import PROTECTION, Device
 from toolkit.importers.formats.tables import vocabulary as words
 from toolkit.importers.formats.tables.columns import KIND_ROLES, STATE_ROLES
 from toolkit.importers.formats.tables.table import Record
 from toolkit.importers.formats.tables.vocabulary import CLOSED, DEVICES, OPEN, OUT, TIE
-from toolkit.importers.names import letters, loosely
+from toolkit.importers.names import letters, name_key
 from toolkit.importers.tabular.cells import FLAGS
 from toolkit.importers.tabular.headers import Column
 from toolkit.model.wording import unknown
 
-_UNSAID = ""
+_NO_END = ""
 _DEVICE_ROLES = ("device", "device_type", *KIND_ROLES)
 
 
@@ -47,13 +47,13 @@ def names_a_device(record: Record) -> bool:
     return bool(_named_devices(record)) or any(map(record.peek, KIND_ROLES))
 
 
-def fittings_in(
+def devices_in(
     record: Record,
     subject: str,
     ends: tuple[str, str],
     at: str | None = None,
     usual: str | None = None,
-) -> list[Fitting]:
+) -> list[Device]:
     """The row's devices on the branch between `ends`, in the row's order of them.
 
     One that names no end is `at` that bus, or else at the source end. A row that names no device
@@ -63,11 +63,11 @@ def fittings_in(
     if usual is None and record.table.roles.isdisjoint(_DEVICE_ROLES):
         return []
 
-    def fitted(kind: str, side: str) -> Fitting:
-        by_word = {words.FROM_END: ends[0], words.TO_END: ends[1], _UNSAID: at}
+    def device_at(kind: str, side: str) -> Device:
+        by_word = {words.FROM_END: ends[0], words.TO_END: ends[1], _NO_END: at}
         bus = by_word.get(side, side.removeprefix("@") if side.startswith("@") else None)
         label, is_far = f"the {kind} on {subject}", side == words.LOAD_END
-        return Fitting(
+        return Device(
             kind=kind, label=label, location=record.place(), bus=bus, is_at_load_end=is_far
         )
 
@@ -76,10 +76,10 @@ def fittings_in(
         for role in KIND_ROLES
         for side in _sides(record, role, ends)
     ]
-    named = _named_devices(record) or ([(usual, _UNSAID)] if usual and not placed else [])
-    stated = (list(_sides(record, "side", ends)) if named else []) or [_UNSAID]
+    named = _named_devices(record) or ([(usual, _NO_END)] if usual and not placed else [])
+    stated = (list(_sides(record, "side", ends)) if named else []) or [_NO_END]
     placed += [(kind, side) for kind, own in named for side in ([own] if own else stated)]
-    return [fitted(kind, side) for kind, side in placed if kind != TIE]
+    return [device_at(kind, side) for kind, side in placed if kind != TIE]
 
 
 def _named_devices(record: Record) -> list[tuple[str, str]]:
@@ -87,7 +87,7 @@ def _named_devices(record: Record) -> list[tuple[str, str]]:
     if record.table.roles.isdisjoint(_DEVICE_ROLES):
         return []
     if letters(record.peek("device_type")) in DEVICES:
-        return [(DEVICES[letters(record.name("device_type"))], _UNSAID)]
+        return [(DEVICES[letters(record.name("device_type"))], _NO_END)]
     cells = record.names("device")
     return [(kind, _end_of(column)) for column, text in cells for kind in _kinds(record, text)]
 
@@ -105,13 +105,13 @@ def _kinds(record: Record, text: str) -> list[str]:
 
 
 def _end_of(column: Column) -> str:
-    return words.SIDES[column.part][0] if column.part else _UNSAID
+    return words.SIDES[column.part][0] if column.part else _NO_END
 
 
 def _sides(record: Record, role: str, ends: tuple[str, str]) -> Iterator[str]:
-    """One of the ends of SIDES, `@` and a bus, or _UNSAID."""
+    """One of the ends of SIDES, `@` and a bus, or _NO_END."""
     for column, text in record.names(role):
-        word, buses = letters(text), [bus for bus in ends if loosely(bus) == loosely(text)]
+        word, buses = letters(text), [bus for bus in ends if name_key(bus) == name_key(text)]
         if buses and (word not in (*words.SIDES, *FLAGS) or role == "side"):
             yield f"@{buses[0]}"
         elif word in words.SIDES:

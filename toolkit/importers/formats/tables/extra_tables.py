@@ -6,25 +6,27 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from toolkit.importers.circuit import Branch, Circuit, Load
-from toolkit.importers.formats.tables.builder import Assembly, load_in
+from toolkit.importers.formats.tables.builder import CircuitBuilder, load_in
 from toolkit.importers.formats.tables.columns import BLANK_RANK, KIND_ROLES
-from toolkit.importers.formats.tables.devices import fittings_in, is_tie, names_a_device, state_of
+from toolkit.importers.formats.tables.devices import devices_in, is_tie, names_a_device, state_of
 from toolkit.importers.formats.tables.sheets import LOADS, SUPPLY, TRANSFORMERS, Sheet, is_by_bus
 from toolkit.importers.formats.tables.table import Record, Table, records
 from toolkit.importers.formats.tables.vocabulary import CLOSED, DEVICES, OPEN, OUT, TIE
-from toolkit.importers.names import Spellings, letters, loosely
+from toolkit.importers.names import NameIndex, letters, name_key
 from toolkit.model.diagnostic import input_error
 from toolkit.model.wording import listed, unknown
 
-_SAYS_NOT_WHAT = {"id", "name", "no", "nr", "num", "number", "code", ""}
+_GENERIC_ID_HEADERS = {"id", "name", "no", "nr", "num", "number", "code", ""}
 
 
-class FurtherTable:
+class ExtraTable:
     """Rows for one place add up."""
 
-    def __init__(self, sheet: Sheet, assembly: Assembly, rows: list[Record] | None = None) -> None:
+    def __init__(
+        self, sheet: Sheet, builder: CircuitBuilder, rows: list[Record] | None = None
+    ) -> None:
         """`rows` are those to read, where that is not all of them."""
-        self.sheet, self._table, self._assembly = sheet, sheet.table, assembly
+        self.sheet, self._table, self._builder = sheet, sheet.table, builder
         self._records = records(sheet.table) if rows is None else rows
         roles = sheet.table.roles
         self._usual = sheet.purpose if sheet.purpose in DEVICES.values() else None
@@ -42,20 +44,20 @@ class FurtherTable:
 
     def add_branches(self) -> None:
         """A device, tie or transformer between buses that no section joins is a branch itself."""
-        assembly, rows, self._records = self._assembly, self._records, []
+        builder, rows, self._records = self._builder, self._records, []
         for record in rows:
             ends = self._ends(record)
             is_transformer = self.sheet.purpose == TRANSFORMERS
-            is_a_thing = is_transformer or self._usual or names_a_device(record)
-            if not ends or not is_a_thing or assembly.is_by_parent or self._between(ends):
+            is_equipment = is_transformer or self._usual or names_a_device(record)
+            if not ends or not is_equipment or builder.is_by_parent or self._between(ends):
                 self._records.append(record)
                 continue
             self._new_ends += (
                 (record, role, name)
                 for role, name in zip(("from", "to"), ends, strict=True)
-                if not assembly.buses.find(name)
+                if not builder.buses.find(name)
             )
-            near, far = map(assembly.buses.add, ends)
+            near, far = map(builder.buses.add, ends)
             for role in ("from", "to", "id", "bus"):
                 record.name(role)
             has_id = (
@@ -63,16 +65,16 @@ class FurtherTable:
                 and self._table.columns["id"][0].rank != BLANK_RANK
                 and is_by_bus(self._table)
             )
-            branch = assembly.add_branch(
+            branch = builder.add_branch(
                 record, (near, far), record.name("id") or None if has_id else None, self._usual
             )
             branch.category = "transformer" if is_transformer else "switch"
-            assembly.failures.read_into(branch, record)
+            builder.failures.read_into(branch, record)
 
     def check_new_buses(self, uses: Counter[str], sources: Sequence[str]) -> None:
         """A closed branch to a bus that nothing else names is more likely a slip."""
         for record, role, name in self._new_ends:
-            bus = self._assembly.buses.add(name)
+            bus = self._builder.buses.add(name)
             is_open = state_of(record) != CLOSED or is_tie(record, self._usual)
             if (
                 uses[bus] < 2
@@ -87,14 +89,14 @@ class FurtherTable:
 
     def keys_found(self) -> int:
         """How many of its rows name something that the circuit has."""
-        buses, ids = self._assembly.buses, Spellings(self._assembly.by_id)
+        buses, ids = self._builder.buses, NameIndex(self._builder.by_id)
         keys = (
             [record.peek(role) for role in ("bus", "id", "from")] for record in records(self._table)
         )
         return sum(any(key and (buses.find(key) or ids.find(key)) for key in row) for row in keys)
 
     def read(self, gives_load: bool) -> None:
-        ids = Spellings(self._assembly.by_id)
+        ids = NameIndex(self._builder.by_id)
         names_sections = self._names_sections(ids)
         for record in self._records:
             if self.sheet.purpose == SUPPLY or "source" in self._table.roles:
@@ -116,24 +118,24 @@ class FurtherTable:
         return (record.peek("bus"), record.peek("id")) if is_coupler else None
 
     def _between(self, ends: tuple[str, str]) -> Branch | None:
-        return self._assembly.by_ends.get(
-            frozenset(self._assembly.buses.find(end) or "" for end in ends)
+        return self._builder.by_ends.get(
+            frozenset(self._builder.buses.find(end) or "" for end in ends)
         )
 
-    def _names_sections(self, ids: Spellings) -> bool:
+    def _names_sections(self, ids: NameIndex) -> bool:
         """Whether the ids are those of sections, and not of buses or of the rows themselves."""
-        table, assembly = self._table, self._assembly
+        table, builder = self._table, self._builder
         if "id" not in table.roles or is_by_bus(table):
             return False
         (column,) = table.columns["id"]
-        is_vague = letters(column.header) in _SAYS_NOT_WHAT and not column.is_named_by_the_user
+        is_vague = letters(column.header) in _GENERIC_ID_HEADERS and not column.is_named_by_the_user
         if "bus" in table.roles:
             return not is_vague and bool(ids.names) and not {"load", "customers"} & table.roles
         keys = [key for record in self._records if (key := record.peek("id"))]
         as_ids, as_buses = (
-            sum(bool(known.find(key)) for key in keys) for known in (ids, assembly.buses)
+            sum(bool(known.find(key)) for key in keys) for known in (ids, builder.buses)
         )
-        if is_vague and as_ids == as_buses > 0 and not assembly.is_by_parent:
+        if is_vague and as_ids == as_buses > 0 and not builder.is_by_parent:
             message = "this table's ids fit both the buses and the sections"
             advice = f'give --column bus="{column.header}" or --column id="{column.header}"'
             raise input_error(table.place, f"{message}; {advice}")
@@ -141,7 +143,7 @@ class FurtherTable:
 
     def _bus(self, record: Record) -> str | None:
         role = "bus" if record.peek("bus") or "id" not in self._table.roles else "id"
-        buses, text = self._assembly.buses, record.name(role)
+        buses, text = self._builder.buses, record.name(role)
         self._table.meanings[role] = "bus"
         if (bus := buses.find(text)) is None:
             advice = "" if self.sheet.is_asked_for else " (--without-sheet leaves a sheet out)"
@@ -151,26 +153,26 @@ class FurtherTable:
     def _mark_source(self, record: Record) -> None:
         is_source = record.flag("source") if "source" in self._table.roles else True
         if is_source and state_of(record) == CLOSED and (bus := self._bus(record)):
-            self._assembly.marked_sources.append(bus)
+            self._builder.marked_sources.append(bus)
 
     def _on_the_branch_between(
         self, record: Record, ends: tuple[str, str], gives_load: bool
     ) -> None:
         ends = record.name("from") or ends[0], record.name("to") or ends[1]
         if branch := self._between(ends):
-            near, far = map(self._assembly.buses.add, ends)
+            near, far = map(self._builder.buses.add, ends)
             self._on_branch(record, branch, (near, far), near, gives_load)
         else:
             record.error("from", f"no section runs between {ends[0]} and {ends[1]}")
 
-    def _on_the_named_section(self, record: Record, ids: Spellings, gives_load: bool) -> None:
+    def _on_the_named_section(self, record: Record, ids: NameIndex, gives_load: bool) -> None:
         text = record.name("id")
         if self._usual and record.peek("type") in ("t", "t3"):
-            self._table.pass_over(record.row, "switches of transformers")
+            self._table.leave_out(record.row, "switches of transformers")
         elif (id_ := ids.find(text)) is None:
             record.error("id", unknown("section", text, ids.names))
         else:
-            branch, at = self._assembly.by_id[id_], None
+            branch, at = self._builder.by_id[id_], None
             if record.peek("bus") and (at := self._bus(record)) and at not in branch.buses:
                 record.error("bus", f"section {id_} does not end at bus {at}")
             else:
@@ -184,12 +186,12 @@ class FurtherTable:
         at: str | None,
         gives_load: bool,
     ) -> None:
-        assembly, state = self._assembly, state_of(record)
+        builder, state = self._builder, state_of(record)
         has_load = bool({"load", "customers"} & self._table.roles)
-        fittings = fittings_in(record, branch.label, ends, at, self._usual)
+        devices = devices_in(record, branch.label, ends, at, self._usual)
         is_a_tie = is_tie(record, self._usual)
-        if state == OUT and (fittings or has_load):
-            self._table.pass_over(record.row, "rows that are out of service")
+        if state == OUT and (devices or has_load):
+            self._table.leave_out(record.row, "rows that are out of service")
             return
         if gives_load and has_load:
             kw, customers, ccdf = load_in(record)
@@ -197,24 +199,24 @@ class FurtherTable:
             branch.ccdf = ccdf or branch.ccdf
         if (km := record.length_km()) is not None:
             branch.length_km = km
-        assembly.failures.read_into(branch, record)
-        if assembly.is_by_parent:
-            assembly.add_tie(record, branch.buses[1], is_a_tie)
+        builder.failures.read_into(branch, record)
+        if builder.is_by_parent:
+            builder.add_tie(record, branch.buses[1], is_a_tie)
             if position := record.position():
-                assembly.circuit.positions[branch.buses[1]] = position
-        if state == CLOSED and (not is_a_tie or assembly.is_by_parent):
-            branch.fittings += fittings
-            if fittings and at and is_by_bus(self._table):
-                assembly.circuit.notes.assume(
+                builder.circuit.positions[branch.buses[1]] = position
+        if state == CLOSED and (not is_a_tie or builder.is_by_parent):
+            branch.devices += devices
+            if devices and at and is_by_bus(self._table):
+                builder.circuit.notes.assume(
                     f"A device of {self._table.name} is at its row's first bus, unless it "
                     "names an end."
                 )
         else:
-            self._open(branch, fittings[0].bus if fittings else None, state)
+            self._open(branch, devices[0].bus if devices else None, state)
 
     def _open(self, branch: Branch, bus: str | None, state: str) -> None:
         """A line that is open at one end is still live from the other, and still has its faults."""
-        circuit = self._assembly.circuit
+        circuit = self._builder.circuit
         if state == OUT and branch in circuit.branches:
             circuit.branches.remove(branch)
             circuit.disabled.append(branch)
@@ -223,31 +225,29 @@ class FurtherTable:
             and (branch.length_km or branch.own.permanent)
             and not branch.is_open
         ):
-            circuit.branches.append(branch.parted_at(bus))
+            circuit.branches.append(branch.disconnect_at(bus))
             return
         elif bus and bus not in branch.buses:
             return
         branch.is_open = True
 
     def _at_bus(self, record: Record, bus: str, gives_load: bool) -> None:
-        circuit, state = self._assembly.circuit, state_of(record)
-        fittings = fittings_in(record, f"the way to {bus}", (bus, bus), bus, self._usual)
-        if state == OUT or (state == OPEN and not fittings and not is_tie(record, self._usual)):
-            self._table.pass_over(record.row, "rows that are out of service")
+        circuit, state = self._builder.circuit, state_of(record)
+        devices = devices_in(record, f"the way to {bus}", (bus, bus), bus, self._usual)
+        if state == OUT or (state == OPEN and not devices and not is_tie(record, self._usual)):
+            self._table.leave_out(record.row, "rows that are out of service")
             return
         kw, customers, ccdf = load_in(record) if gives_load else (0.0, 0, None)
         if kw or customers:
             circuit.loads.append(Load(label=bus, bus=bus, kw=kw, customers=customers, ccdf=ccdf))
         if state == CLOSED:
-            circuit.bus_fittings += (evolve(fitting, bus=bus) for fitting in fittings)
-        self._assembly.add_tie(
-            record, bus, self._usual == TIE or (state == OPEN and bool(fittings))
-        )
+            circuit.bus_devices += (evolve(device, bus=bus) for device in devices)
+        self._builder.add_tie(record, bus, self._usual == TIE or (state == OPEN and bool(devices)))
         if position := record.position():
             circuit.positions[bus] = position
 
 
-def related_tables(tables: list[FurtherTable], circuit: Circuit) -> list[FurtherTable]:
+def related_tables(tables: list[ExtraTable], circuit: Circuit) -> list[ExtraTable]:
     """A sheet that was not asked for, and names nothing of this circuit, is about another."""
     stray = [
         t
@@ -257,7 +257,7 @@ def related_tables(tables: list[FurtherTable], circuit: Circuit) -> list[Further
     return _without(tables, stray, "sheets that name no bus or section of this circuit", circuit)
 
 
-def tables_giving_load(tables: list[FurtherTable], circuit: Circuit) -> list[FurtherTable]:
+def tables_giving_load(tables: list[ExtraTable], circuit: Circuit) -> list[ExtraTable]:
     """Where sheets give one bus a load or customers, one that is named for that comes first."""
     giving = [
         t
@@ -265,26 +265,26 @@ def tables_giving_load(tables: list[FurtherTable], circuit: Circuit) -> list[Fur
         if t.sheet.purpose != "generation" and {"load", "customers"} & t.sheet.table.roles
     ]
     for role in ("load", "customers"):
-        rivals = [t for t in giving if role in t.sheet.table.roles and not t.sheet.is_asked_for]
-        keys = Counter(key for table in rivals for key in _keys_with(table.sheet.table, role))
+        competing = [t for t in giving if role in t.sheet.table.roles and not t.sheet.is_asked_for]
+        keys = Counter(key for table in competing for key in _keys_with(table.sheet.table, role))
         if max(keys.values(), default=0) < 2:
             continue
-        named = [table for table in rivals if table.sheet.purpose == LOADS]
+        named = [table for table in competing if table.sheet.purpose == LOADS]
         if len(named) != 1:
-            names = listed(table.sheet.table.grid.sheet or "" for table in named or rivals)
+            names = listed(table.sheet.table.grid.sheet or "" for table in named or competing)
             message = f"the sheets {names} give {role} for the same places"
             raise input_error(
                 circuit.location, f"{message}; choose with --with-sheet or --without-sheet"
             )
-        giving = [table for table in giving if table not in rivals or table in named]
+        giving = [table for table in giving if table not in competing or table in named]
     return giving
 
 
 def tables_still_of_use(
-    tables: list[FurtherTable], giving_load: list[FurtherTable], circuit: Circuit
-) -> list[FurtherTable]:
+    tables: list[ExtraTable], giving_load: list[ExtraTable], circuit: Circuit
+) -> list[ExtraTable]:
     of_a_load = {"id", "bus", "load", "customers", "ccdf", "scaling", "service", "status", "type"}
-    beaten = [
+    superseded = [
         table
         for table in tables
         if table.sheet.purpose is None
@@ -293,13 +293,16 @@ def tables_still_of_use(
         and table.sheet.table.roles & {"load", "customers"}
     ]
     return _without(
-        tables, beaten, "sheets of loads that another sheet gives too (see --with-sheet)", circuit
+        tables,
+        superseded,
+        "sheets of loads that another sheet gives too (see --with-sheet)",
+        circuit,
     )
 
 
 def _without(
-    tables: list[FurtherTable], left_out: list[FurtherTable], reason: str, circuit: Circuit
-) -> list[FurtherTable]:
+    tables: list[ExtraTable], left_out: list[ExtraTable], reason: str, circuit: Circuit
+) -> list[ExtraTable]:
     if left_out:
         names = ", ".join(table.sheet.table.grid.sheet or "" for table in left_out)
         circuit.notes.left_out.append(f"{reason}: {names}")
@@ -308,4 +311,4 @@ def _without(
 
 def _keys_with(table: Table, role: str) -> set[str]:
     filled = (record for record in records(table) if record.peek(role).strip("0.,"))
-    return {loosely(record.peek("bus") or record.peek("id")) for record in filled}
+    return {name_key(record.peek("bus") or record.peek("id")) for record in filled}

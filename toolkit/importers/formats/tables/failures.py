@@ -8,7 +8,7 @@ from attrs import asdict, evolve
 from toolkit.importers.circuit import Branch, Failure
 from toolkit.importers.formats.tables.columns import RATE_ROLES, TIME_ROLES
 from toolkit.importers.formats.tables.table import Record, Table, records
-from toolkit.importers.names import loosely
+from toolkit.importers.names import name_key
 from toolkit.importers.notes import Notes
 from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import FaultRate
@@ -31,7 +31,7 @@ def lists_types(table: Table) -> bool:
 class FailureReader:
     def __init__(self, type_tables: Sequence[Table], sections: Table, notes: Notes) -> None:
         self._notes, self._sections = notes, sections
-        self._types = {loosely(r.peek("component")): r for t in type_tables for r in records(t)}
+        self._types = {name_key(r.peek("component")): r for t in type_tables for r in records(t)}
         self._used: set[Record] = set()
 
     def read_into(self, branch: Branch, record: Record) -> None:
@@ -41,14 +41,16 @@ class FailureReader:
         branch.code = record.name("component") or branch.code
         if record.peek("component") and self._types:
             is_one_piece = branch.category == "transformer"
-            branch.own = _over(branch.own, self._of_type(record, "component", is_one_piece))
-        branch.own = _over(self._stated(record, "length" not in self._sections.roles), branch.own)
+            branch.own = _override(branch.own, self._of_type(record, "component", is_one_piece))
+        branch.own = _override(
+            self._stated(record, "length" not in self._sections.roles), branch.own
+        )
         self._read_transformer(branch, record)
 
     def finish(self) -> None:
         for record in self._types.values():
             if record not in self._used:
-                record.table.pass_over(record.row, "types that no row names")
+                record.table.leave_out(record.row, "types that no row names")
 
     def _read_transformer(self, branch: Branch, record: Record) -> None:
         count, own = record.count("transformers"), Failure()
@@ -57,7 +59,9 @@ class FailureReader:
         if self._types and record.peek("transformer_type"):
             own = self._of_type(record, "transformer_type", is_one_piece=True)
         rate = self._rate(record, "transformer_rate", is_one_piece=True)
-        own = _over(Failure(permanent=rate, repair_hours=record.hours("transformer_repair")), own)
+        own = _override(
+            Failure(permanent=rate, repair_hours=record.hours("transformer_repair")), own
+        )
         if count and own.permanent is None:
             self._notes.assume(
                 "A transformer for which the source gives no fault rate never fails."
@@ -73,13 +77,13 @@ class FailureReader:
             own=Failure(
                 permanent=FaultRate(per_section=own.permanent.per_section * (count or 1)),
                 repair_hours=own.repair_hours,
-                switching_hours=_over(own, branch.own).switching_hours,
+                switching_hours=_override(own, branch.own).switching_hours,
             ),
         )
 
     def _of_type(self, record: Record, role: str, is_one_piece: bool) -> Failure:
         name = record.name(role)
-        found = self._types.get(loosely(name))
+        found = self._types.get(name_key(name))
         if found is None:
             known = [each.peek("component") for each in self._types.values()]
             record.error(role, unknown("component", name, known))
@@ -147,7 +151,7 @@ def check_time_units(tables: Sequence[Table], notes: Notes) -> None:
         notes.assume(f"Times in {listed(dict.fromkeys(bare))} are hours; see --time-unit.")
 
 
-def _over(first: Failure, second: Failure) -> Failure:
+def _override(first: Failure, second: Failure) -> Failure:
     stated = {
         key: value for key, value in asdict(first, recurse=False).items() if value is not None
     }

@@ -7,15 +7,15 @@ from pathlib import Path
 from attrs import evolve
 
 from toolkit.importers.circuit import ONE_NODE, Circuit
-from toolkit.importers.formats.tables.builder import SOURCE, Assembly
+from toolkit.importers.formats.tables.builder import SOURCE, CircuitBuilder
 from toolkit.importers.formats.tables.extra_tables import (
-    FurtherTable,
+    ExtraTable,
     related_tables,
     tables_giving_load,
     tables_still_of_use,
 )
 from toolkit.importers.formats.tables.failures import FailureReader, check_time_units, lists_types
-from toolkit.importers.formats.tables.sheets import further_sheets, is_by_bus, section_table
+from toolkit.importers.formats.tables.sheets import extra_sheets, is_by_bus, section_table
 from toolkit.importers.formats.tables.table import Table, records
 from toolkit.importers.formats.tables.topology import read_sections, source_buses
 from toolkit.importers.options import ImportOptions
@@ -34,33 +34,35 @@ def read_tables(path: Path, options: ImportOptions) -> Circuit:
     more = [table for tables in files for table in tables]
     check_named_columns(own + more, options, circuit)
     main = section_table(own, more, options, circuit.location)
-    sheets = further_sheets(main, own, files, options, circuit)
+    sheets = extra_sheets(main, own, files, options, circuit)
     types = [sheet.table for sheet in sheets if lists_types(sheet.table)]
-    assembly = Assembly(circuit, FailureReader(types, main, circuit.notes), not is_by_bus(main))
-    read_sections(main, assembly)
-    stop_at(errors)
-    further = [FurtherTable(sheet, assembly) for sheet in sheets if sheet.table not in types]
-    further, giving_load = read_further(further, circuit)
-    stop_at(errors)
-    sources = source_buses(main, assembly) if is_by_bus(main) else [SOURCE]
+    builder = CircuitBuilder(
+        circuit, FailureReader(types, main, circuit.notes), not is_by_bus(main)
+    )
+    read_sections(main, builder)
+    raise_errors(errors)
+    extra = [ExtraTable(sheet, builder) for sheet in sheets if sheet.table not in types]
+    extra, giving_load = read_extra_tables(extra, circuit)
+    raise_errors(errors)
+    sources = source_buses(main, builder) if is_by_bus(main) else [SOURCE]
     circuit.sources = dict.fromkeys(sources, ONE_NODE)
     uses = Counter(bus for branch in circuit.branches for bus in branch.buses)
-    for table in further:
+    for table in extra:
         table.check_new_buses(uses + Counter(load.bus for load in circuit.loads), sources)
-    account_for([main, *types, *(table.sheet.table for table in further)], assembly)
+    report_tables([main, *types, *(table.sheet.table for table in extra)], builder)
     note_loads([main, *giving_load], circuit)
     return circuit
 
 
-def stop_at(errors: list[Diagnostic]) -> None:
+def raise_errors(errors: list[Diagnostic]) -> None:
     if errors:
         in_order = sorted(dict.fromkeys(errors), key=lambda e: (e.location.file, e.location.line))
         raise InputError(in_order)
 
 
-def read_further(
-    tables: list[FurtherTable], circuit: Circuit
-) -> tuple[list[FurtherTable], list[Table]]:
+def read_extra_tables(
+    tables: list[ExtraTable], circuit: Circuit
+) -> tuple[list[ExtraTable], list[Table]]:
     """Gives those that were of use, and those whose loads count."""
     for table in tables:
         table.add_branches()
@@ -72,13 +74,13 @@ def read_further(
     return tables, [table.sheet.table for table in giving_load]
 
 
-def account_for(used: list[Table], assembly: Assembly) -> None:
+def report_tables(used: list[Table], builder: CircuitBuilder) -> None:
     """Says what was read of each table, and what was not."""
-    check_time_units(used, assembly.circuit.notes)
-    stop_at(used[0].errors)
-    assembly.failures.finish()
+    check_time_units(used, builder.circuit.notes)
+    raise_errors(used[0].errors)
+    builder.failures.finish()
     for table in used:
-        table.report(assembly.circuit.notes)
+        table.report(builder.circuit.notes)
 
 
 def check_named_columns(tables: list[Table], options: ImportOptions, circuit: Circuit) -> None:

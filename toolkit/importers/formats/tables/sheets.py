@@ -77,18 +77,18 @@ def section_table(
         if any(map(lists_types, own + more))
         else {"length", "permanent"}
     )
-    fitting = [table for table in joined if sizes & table.roles]
-    if not fitting and any(sizes & table.roles for table in more):
-        fitting = joined
-    fitting = [table for table in fitting if purpose_of(table) is None] or fitting
-    fitting = [table for table in fitting if "length" in table.roles] or fitting
-    if len(fitting) > 1:
-        sheets = listed(table.grid.sheet or "" for table in fitting)
+    suitable = [table for table in joined if sizes & table.roles]
+    if not suitable and any(sizes & table.roles for table in more):
+        suitable = joined
+    suitable = [table for table in suitable if purpose_of(table) is None] or suitable
+    suitable = [table for table in suitable if "length" in table.roles] or suitable
+    if len(suitable) > 1:
+        sheets = listed(table.grid.sheet or "" for table in suitable)
         raise input_error(place, f"the sheets {sheets} all hold sections; choose with --sheet")
-    if fitting and not fitting[0].rows and not fitting[0].errors:
-        raise input_error(fitting[0].place, "the table has a header and no rows")
-    if fitting:
-        return fitting[0]
+    if suitable and not suitable[0].rows and not suitable[0].errors:
+        raise input_error(suitable[0].place, "the table has a header and no rows")
+    if suitable:
+        return suitable[0]
     needed = {"parent", "from", "to", "length", "permanent"}
     nearest = max(tables, key=lambda t: (len(t.roles & needed), len(t.roles)), default=None)
     if nearest is None or not nearest.headers:
@@ -101,7 +101,7 @@ def section_table(
     )
 
 
-def further_sheets(
+def extra_sheets(
     main: Table,
     own: list[Table],
     files: list[list[Table]],

@@ -56,9 +56,9 @@ class Table:
         self.meanings: dict[str, str] = {}
         """For a role whose cells have turned out to be of another."""
         self._skipped: list[int] = []
-        self._noughts: dict[str, bool] = {}
+        self._zero_or_one: dict[str, bool] = {}
         self._read: defaultdict[int, set[int]] = defaultdict(set)
-        self._passed_over: defaultdict[str, list[int]] = defaultdict(list)
+        self._left_out: defaultdict[str, list[int]] = defaultdict(list)
 
     @property
     def name(self) -> str:
@@ -98,17 +98,17 @@ class Table:
             self._read[column.index].add(row[0])
         return self.peek(row[1], role)
 
-    def has_noughts(self, role: str) -> bool:
+    def is_zero_or_one(self, role: str) -> bool:
         """Whether a 1 in this column is a yes, and no id."""
-        if role not in self._noughts:
+        if role not in self._zero_or_one:
             texts = {
                 letters(cell.text) for _, cells in self.rows for cell in self.peek(cells, role)
             }
-            self._noughts[role] = "0" in texts and texts <= {"", "0", "1"}
-        return self._noughts[role]
+            self._zero_or_one[role] = "0" in texts and texts <= {"", "0", "1"}
+        return self._zero_or_one[role]
 
-    def pass_over(self, row: Row, reason: str) -> None:
-        self._passed_over[reason].append(row[0])
+    def leave_out(self, row: Row, reason: str) -> None:
+        self._left_out[reason].append(row[0])
 
     @cached_property
     def decimal(self) -> str | None:
@@ -149,7 +149,7 @@ class Table:
             if c.index in self._read
         )
         notes.read.append(f"{where}: {', '.join(f'{called(i)} as {role}' for i, role in used)}")
-        passed = {line for lines in self._passed_over.values() for line in lines}
+        passed = {line for lines in self._left_out.values() for line in lines}
         unread = defaultdict(list)
         for line, cells in (row for row in self.rows if row[0] not in passed):
             for index, cell in enumerate(cells):
@@ -163,7 +163,7 @@ class Table:
         for index in sorted(unread.keys() & self._read.keys()):
             notes.left_out.append(f"'{called(index)}' of {where}, on {self._lines(unread[index])}")
         remarks = [line for line, _ in self.grid.rows[: self._header]] + self._skipped
-        for reason, lines in {"titles, totals and remarks": remarks, **self._passed_over}.items():
+        for reason, lines in {"titles, totals and remarks": remarks, **self._left_out}.items():
             notes.left_out += [f"{reason} in {where}: {self._lines(lines)}"] * bool(lines)
 
     def _lines(self, lines: list[int]) -> str:

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 
 from toolkit.importers.circuit import Branch, Circuit
-from toolkit.importers.formats.tables.builder import SOURCE, Assembly, load_in
+from toolkit.importers.formats.tables.builder import SOURCE, CircuitBuilder, load_in
 from toolkit.importers.formats.tables.table import Record, Table, records
-from toolkit.importers.names import Spellings, loosely
+from toolkit.importers.names import NameIndex, name_key
 from toolkit.model.diagnostic import input_error
 from toolkit.model.wording import listed, unknown
 
@@ -14,19 +14,19 @@ SOURCE_NAMES = {"source", "sourcebus", "src", "substation", "sub", "ss", "grid",
 _LIKELY_SOURCE = re.compile(r"(source|src|substation|sub|ss)(bus)?($|[\W\d_])", re.IGNORECASE)
 
 
-def source_buses(table: Table, assembly: Assembly) -> list[str]:
+def source_buses(table: Table, builder: CircuitBuilder) -> list[str]:
     """As the user or a sheet says; else by name; else the one bus that all rows lead away from."""
-    circuit = assembly.circuit
+    circuit = builder.circuit
     closed = [branch for branch in circuit.branches if not branch.is_open]
-    buses = Spellings(bus for branch in closed for bus in branch.buses)
+    buses = NameIndex(bus for branch in closed for bus in branch.buses)
     if stated := table.options.sources:
         for name in stated:
             if not buses.find(name):
                 raise input_error(table.place, unknown("source bus", name, buses.names))
         return [buses.find(name) or name for name in stated]
-    if assembly.marked_sources:
-        return assembly.marked_sources
-    if named := [bus for bus in buses.names if loosely(bus) in SOURCE_NAMES]:
+    if builder.marked_sources:
+        return builder.marked_sources
+    if named := [bus for bus in buses.names if name_key(bus) in SOURCE_NAMES]:
         return named
     likely = [bus for bus in buses.names if _LIKELY_SOURCE.match(bus)]
     if len(likely) == 1:
@@ -47,12 +47,12 @@ def source_buses(table: Table, assembly: Assembly) -> list[str]:
     raise input_error(table.place, "the rows do not show which bus is the source; give --source")
 
 
-def read_sections(table: Table, assembly: Assembly) -> None:
-    ends = named_ends(distinct_rows(table), assembly)
+def read_sections(table: Table, builder: CircuitBuilder) -> None:
+    ends = named_ends(distinct_rows(table), builder)
     for record, buses in ends.items():
-        branch = add_section(record, buses, assembly)
+        branch = add_section(record, buses, builder)
         rates = branch.own.permanent, branch.own.temporary
-        needs_none = branch.is_open or record.peek("device") or branch.fittings or rates[0]
+        needs_none = branch.is_open or record.peek("device") or branch.devices or rates[0]
         if (
             "length" in table.roles
             and not record.peek("length")
@@ -60,23 +60,23 @@ def read_sections(table: Table, assembly: Assembly) -> None:
         ):
             record.error("length", "the length is missing; write 0 for a section that has none")
         if position := record.position():
-            assembly.circuit.positions[buses[1]] = position
+            builder.circuit.positions[buses[1]] = position
     for record, (_, far_bus) in ends.items():
-        assembly.add_tie(record, far_bus)
+        builder.add_tie(record, far_bus)
 
 
-def named_ends(rows: list[Record], assembly: Assembly) -> dict[Record, tuple[str, str]]:
-    if not assembly.is_by_parent:
-        return _by_bus(rows, assembly.buses)
-    ends = _by_parent(rows, assembly.circuit)
-    assembly.buses = Spellings(id_ for _, id_ in ends.values())
+def named_ends(rows: list[Record], builder: CircuitBuilder) -> dict[Record, tuple[str, str]]:
+    if not builder.is_by_parent:
+        return _by_bus(rows, builder.buses)
+    ends = _by_parent(rows, builder.circuit)
+    builder.buses = NameIndex(id_ for _, id_ in ends.values())
     return ends
 
 
-def add_section(record: Record, buses: tuple[str, str], assembly: Assembly) -> Branch:
-    branch = assembly.add_branch(record, buses, record.name("id") or None)
+def add_section(record: Record, buses: tuple[str, str], builder: CircuitBuilder) -> Branch:
+    branch = builder.add_branch(record, buses, record.name("id") or None)
     branch.load_kw, branch.customers, branch.ccdf = load_in(record)
-    assembly.failures.read_into(branch, record)
+    builder.failures.read_into(branch, record)
     return branch
 
 
@@ -92,7 +92,7 @@ def distinct_rows(table: Table) -> list[Record]:
     return rows
 
 
-def _by_bus(rows: list[Record], buses: Spellings) -> dict[Record, tuple[str, str]]:
+def _by_bus(rows: list[Record], buses: NameIndex) -> dict[Record, tuple[str, str]]:
     ends = {}
     for record in rows:
         near, far = (name and buses.add(name) for name in map(record.name, ("from", "to")))
@@ -107,10 +107,10 @@ def _by_bus(rows: list[Record], buses: Spellings) -> dict[Record, tuple[str, str
 
 def _by_parent(rows: list[Record], circuit: Circuit) -> dict[Record, tuple[str, str]]:
     role = "parent" if rows and "parent" in rows[0].table.roles else "from"
-    ids = Spellings(record.name("id") for record in rows)
-    stated = {loosely(name) for name in (rows[0].table.options.sources if rows else ())}
+    ids = NameIndex(record.name("id") for record in rows)
+    stated = {name_key(name) for name in (rows[0].table.options.sources if rows else ())}
     parents = {record: record.name(role) for record in rows}
-    strays = {loosely(text) for text in parents.values() if not text or not ids.find(text)}
+    strays = {name_key(text) for text in parents.values() if not text or not ids.find(text)}
     meaning_source = stated | SOURCE_NAMES | {"", "0", "-1"}
     if len(strays) == 1 and not strays & meaning_source:
         circuit.notes.assumed.append(
@@ -122,7 +122,7 @@ def _by_parent(rows: list[Record], circuit: Circuit) -> dict[Record, tuple[str, 
         id_, parent = record.name("id"), text and ids.find(text)
         if not id_:
             record.error("id", "a section needs an id")
-        elif not parent and loosely(text) not in meaning_source:
+        elif not parent and name_key(text) not in meaning_source:
             advice = "; if that is a source, name it with --source"
             message = unknown("section", text, ids.names)
             record.error(role, message if message.endswith("?") else message + advice)
