@@ -1,6 +1,7 @@
 """Compares names as people type them: in any letter case, and with 7 the same as 7.0."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import TypeVar
@@ -40,3 +41,9 @@ class NameIndex:
         name = self.find(text) or self._loose.setdefault(name_key(text), text)
         self.names[name] = None
         return name
+
+
+def plain(text: str) -> str:
+    """In lower case, without accents."""
+    parted = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in parted if not unicodedata.combining(letter))

@@ -1,10 +1,11 @@
 """Tells from a header what a column of a log holds, in English, Portuguese or Spanish."""
 
 import re
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
-from toolkit.importers.tabular.headers import TIME_SPELLINGS, Column
+from toolkit.importers.names import plain
+from toolkit.importers.tabular.cells import tidy
+from toolkit.importers.tabular.headers import TIME_SPELLINGS, Column, role_given_to
 
 UNITS = TIME_SPELLINGS | {
     **dict.fromkeys(("s", "sec", "secs", "second"), "s"),
@@ -71,22 +72,19 @@ ROLES = tuple(_PATTERNS)
 START_ROLES, END_ROLES = ("start_date", "start"), ("end_date", "end")
 
 
-def plain(text: str) -> str:
-    """In lower case, without accents."""
-    parted = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(letter for letter in parted if not unicodedata.combining(letter))
+def recognise(named: Mapping[str, str], headers: Iterable[str]) -> list[Column]:
+    """Returns the columns whose headers we know. `named` holds the user's header for each role."""
+    return [found for i, text in enumerate(headers) if (found := _column(i, tidy(text), named))]
 
 
-def recognise(index: int, header: str, named: Mapping[str, str]) -> Column | None:
-    """`named` holds the headers that the user has given a role."""
+def _column(index: int, header: str, named: Mapping[str, str]) -> Column | None:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header.replace("#", " no "))
     words = re.findall(r"[^\W_]+", plain(spaced))
     # A `Day` or an `Hour` says when, and not how long.
     units = [] if words in (["day"], ["hour"]) else [word for word in words if word in UNITS]
     unit = UNITS[units[0]] if units else None
-    for role, wanted in named.items():
-        if wanted.casefold().split() == header.casefold().split():
-            return Column(index, header, role, unit, rank=-1)
+    if role := role_given_to(header, named):
+        return Column(index, header, role, unit, rank=-1)
     name = "".join(word for word in words if word not in units and not _FILLER.fullmatch(word))
     # `Minutes out` is a duration, and `Customer minutes` is no count of customers.
     if unit and re.fullmatch(rf"{_OUTAGE}?(time)?(out|off)?", name):

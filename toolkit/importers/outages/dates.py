@@ -6,7 +6,7 @@ from datetime import date
 from functools import lru_cache
 from math import nan
 
-from toolkit.importers.outages.columns import plain
+from toolkit.importers.names import plain
 from toolkit.importers.tabular.cells import tidy
 from toolkit.model.units import ValueProblem
 

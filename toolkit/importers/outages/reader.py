@@ -131,7 +131,7 @@ def _log(table: LogTable, spans: Spans, options: LogOptions, notes: Notes) -> Ou
 
 def _note_columns(table: LogTable, notes: Notes) -> None:
     notes.read.append(f"{table.place.file}: {_roles(table)}")
-    used = {column.index for column in table.columns.values()}
+    used = {column.index for (column,) in table.columns.values()}
     if idle := [header for i, header in enumerate(table.headers) if header and i not in used]:
         notes.left_out.append(f"columns with no role (see --column): {', '.join(idle)}")
     if table.remarks:
@@ -139,7 +139,7 @@ def _note_columns(table: LogTable, notes: Notes) -> None:
 
 
 def _roles(table: LogTable) -> str:
-    columns = sorted(table.columns.values(), key=lambda column: column.index)
+    columns = sorted((its[0] for its in table.columns.values()), key=lambda column: column.index)
     return ", ".join(f"{column.header} as {column.role}" for column in columns)
 
 

@@ -1,9 +1,9 @@
 """Reads a log's file as columns of text. Each distinct text is held, and later parsed, once."""
 
-import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from itertools import chain, count, islice
 from pathlib import Path
 
@@ -14,8 +14,12 @@ from toolkit.importers.notes import Notes
 from toolkit.importers.outages import dates
 from toolkit.importers.outages.columns import END_ROLES, START_ROLES, recognise
 from toolkit.importers.outages.options import LogOptions
-from toolkit.importers.tabular.cells import EMPTY, HEADER_WITHIN, Grid, tidy
-from toolkit.importers.tabular.text_files import decode_source, find_separator, text_rows
+from toolkit.importers.tabular.cells import EMPTY, HEADER_WITHIN, Grid, TextRow, tidy
+from toolkit.importers.tabular.headers import TOTAL, HeadedTable, find_header
+from toolkit.importers.tabular.text_files import (
+    decode_source,
+    stream_rows,
+)
 from toolkit.importers.tabular.workbooks import is_workbook, read_workbook
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Location, input_error
@@ -27,9 +31,6 @@ NO_ID = -1
 _MOST_BYTES = 500_000_000
 _ROWS_AT_ONCE = 500
 _NEEDED = ({*START_ROLES}, {*END_ROLES, "duration"}, {"customers"})
-_TOTAL = re.compile(r"\s*(grand |sub ?)?(totals?|sum)\W*", re.IGNORECASE)
-
-_Row = tuple[int, list[str]]
 
 
 class _Numbering:
@@ -44,29 +45,22 @@ class _Numbering:
         return Labels(tuple(map(_text, self._numbers)), np.asarray(self._codes))
 
 
-class LogTable:
-    """The header of one table, and after `fill` its columns."""
+class LogTable(HeadedTable):
+    """The header of one log and, after `fill`, its columns."""
 
-    def __init__(self, grid: Grid, rows: Iterator[_Row], named: Mapping[str, str]) -> None:
-        self.grid = grid
-        opening = list(islice(rows, HEADER_WITHIN)) or [(1, [])]
-        found = [
-            [column for i, text in enumerate(cells) if (column := recognise(i, tidy(text), named))]
-            for _, cells in opening
-        ]
-        at = max(range(len(found)), key=lambda row: len({column.role for column in found[row]}))
-        self.place, self._header = grid.place(opening[at][0]), opening[at][1]
-        self.headers = [tidy(text) for text in self._header]
-        self._known = sorted(found[at], key=lambda column: column.rank)
-        self.columns = {column.role: column for column in reversed(self._known)}
-        self.needs_met = sum(bool(roles & self.columns.keys()) for roles in _NEEDED)
-        self.remarks = [line for line, _ in opening[:at]]
-        self._rows = chain(opening[at + 1 :], rows)
+    may_repeat = ("type", "cause", "feeder")
+
+    def __init__(self, grid: Grid, rows: Iterator[TextRow], named: Mapping[str, str]) -> None:
+        top = list(islice(rows, HEADER_WITHIN))
+        at = find_header(top, partial(recognise, named))
+        super().__init__(grid, top[: at + 1], recognise(named, top[at][1]) if top else [])
+        self.needs_met = sum(bool(roles & self.roles) for roles in _NEEDED)
+        self._rows = chain(top[at + 1 :], rows)
 
     def check_header(self, named: Mapping[str, str]) -> None:
         if not self.headers:
             raise input_error(self.place, "the file is empty")
-        for role in named.keys() - {column.role for column in self._known if column.rank < 0}:
+        for role in named.keys() - {c.role for c in self.known if c.is_named_by_the_user}:
             raise input_error(self.place, unknown("column", named[role], self.headers))
         if self.needs_met < len(_NEEDED):
             raise input_error(
@@ -75,12 +69,6 @@ class LogTable:
                 f"{listed(filter(None, self.headers))}; give a column its role with --column, "
                 "such as --column customers=Affected",
             )
-        for column in self._known:
-            first = self.columns[column.role]
-            is_label = column.role in ("type", "cause", "feeder")
-            if first is not column and first.rank == column.rank and not is_label:
-                message = f"both '{first.header}' and '{column.header}' could be the {column.role}"
-                raise input_error(self.place, f"{message}; choose with --column {column.role}=…")
 
     def fill(self) -> None:
         """Ids and whole rows are nearly all distinct, so only their hashes are kept. A moment is
@@ -92,7 +80,7 @@ class LogTable:
         while batch := list(islice(rows, _ROWS_AT_ONCE)):
             lines.extend([line for line, _ in batch])
             wholes.extend([hash("\0".join(cells).replace(" ", "")) for _, cells in batch])
-            for role, column in self.columns.items():
+            for role, (column,) in self.columns.items():
                 its = [cells[column.index] for _, cells in batch]
                 if role == "event":
                     ids.extend([hash(name_key(_text(cell))) for cell in its])
@@ -114,33 +102,31 @@ class LogTable:
     def place_of(self, role: str, text: str) -> Location:
         texts = self.texts[role]
         row = np.argmax(texts.codes == texts.names.index(text))
-        return self.grid.place(int(self.lines[row]), self.columns[role].index)
+        return self.grid.place(int(self.lines[row]), self.columns[role][0].index)
 
-    def _data_rows(self) -> Iterator[_Row]:
-        header, width = self._header, len(self._header)
+    def _data_rows(self) -> Iterator[TextRow]:
+        width = len(self.headers)
         for line, cells in self._rows:
-            if len(cells) != width:
-                if self.grid.separator and "".join(cells[width:]).strip():
-                    message = f"this row has {len(cells)} cells and the header has {width}"
-                    hint = "a decimal comma or a name may need quotes"
-                    raise input_error(self.grid.place(line), f"{message}; {hint}")
-                cells = (cells + [""] * width)[:width]
-            is_remark = not cells[1] and not any(cells[1:]) and not cells[0][:1].isdigit()
-            if cells == header or is_remark or _TOTAL.fullmatch(cells[0]):
-                self.remarks.append(line)
-            else:
-                yield line, cells
+            if self.is_data(line, cells, [*filter(None, cells)]):
+                yield line, cells if len(cells) == width else (cells + [""] * width)[:width]
+
+    def _is_note(self, text: str) -> bool:
+        return not text[0].isdigit()
+
+    def _has_keys(self, cells: list[str]) -> bool:
+        at = [c.index for role in START_ROLES for c in self.columns.get(role, ())]
+        has_start = any(i < len(cells) and cells[i] and not TOTAL.match(cells[i]) for i in at)
+        # A row that is labelled just Total may give the dates that the log spans.
+        return has_start and not TOTAL.fullmatch(cells[0])
 
 
 def read_table(path: Path, options: LogOptions, notes: Notes) -> LogTable:
-    content, file = read_bytes(path, _MOST_BYTES), str(path)
+    content = read_bytes(path, _MOST_BYTES)
     if is_workbook(content):
-        table = _log_sheet(read_workbook(content, file), options, notes)
+        table = _log_sheet(read_workbook(content, str(path)), options, notes)
     else:
-        text = decode_source(content, path, options.encoding, notes).text
-        separator = find_separator(text, lambda cell: recognise(0, cell, options.columns))
-        grid = Grid(file, [], separator=separator)
-        table = LogTable(grid, text_rows(text, file, separator), options.columns)
+        text = decode_source(content, path, options.encoding, notes)
+        table = LogTable(*stream_rows(text, partial(recognise, options.columns)), options.columns)
     del content
     table.check_header(options.columns)
     table.fill()
@@ -150,7 +136,7 @@ def read_table(path: Path, options: LogOptions, notes: Notes) -> LogTable:
 def _log_sheet(grids: list[Grid], options: LogOptions, notes: Notes) -> LogTable:
     place, names = Location(grids[0].file), [grid.sheet or "" for grid in grids]
     tables = [
-        LogTable(grid, ((n, [c.text for c in cells]) for n, cells in grid.rows), options.columns)
+        LogTable(grid, grid.text_rows(), options.columns)
         for grid, name in zip(grids, names, strict=True)
         if options.sheet is None or options.sheet.casefold() == name.casefold()
     ]

@@ -8,17 +8,17 @@ from math import nan
 import numpy as np
 from attrs import frozen
 
-from toolkit.importers.names import NameIndex, letters
+from toolkit.importers.names import NameIndex, letters, plain
 from toolkit.importers.notes import Notes
 from toolkit.importers.outages import dates
-from toolkit.importers.outages.columns import END_ROLES, START_ROLES, UNITS, plain
+from toolkit.importers.outages.columns import END_ROLES, START_ROLES, UNITS
 from toolkit.importers.outages.options import SECONDS_IN, LogOptions
 from toolkit.importers.outages.table import LogTable
 from toolkit.importers.tabular.cells import FLAGS
 from toolkit.importers.tabular.numbers import (
     AmbiguousNumber,
+    decimal_mark,
     decimal_marks,
-    marks_shown_by_counts,
     read_number,
 )
 from toolkit.language.text.source import UNKNOWN_LETTER
@@ -50,7 +50,7 @@ def read_counts(table: LogTable, role: str, options: LogOptions) -> Floats:
 
 def read_durations(table: LogTable, options: LogOptions, needs_unit: bool) -> Floats:
     """In seconds. A unit in the cell comes before the header's, and that before the user's."""
-    column = table.columns["duration"]
+    (column,) = table.columns["duration"]
     unit, decimal = column.unit or options.time_unit, options.decimal or _decimal(table)
 
     def seconds(text: str) -> float:
@@ -93,7 +93,7 @@ def read_planned(table: LogTable, notes: Notes) -> Bools:
         texts = table.texts[role]
         is_planned = np.array([bool(_says_planned(name)) for name in texts.names])[texts.codes]
         if is_planned.any():
-            notes.assume(f"A row is planned work where '{table.columns[role].header}' says so.")
+            notes.assume(f"A row is planned work where '{table.columns[role][0].header}' says so.")
             break
     return is_planned
 
@@ -112,14 +112,11 @@ def _says_planned(text: str) -> bool | None:
 
 
 def _decimal(table: LogTable) -> str | None:
-    """A point is taken on trust, unless semicolons hint that the comma was spoken for."""
     numbers = re.findall(r"[\d.,]*\d", " ".join(table.texts["duration"].names))
+    # A workbook's own numbers come as text with a point.
     if table.grid.sheet and not any("," in text for text in numbers):
         return "."
-    marks = decimal_marks(numbers) or marks_shown_by_counts(table.texts["customers"].names)
-    if not marks and table.grid.separator != ";" and not any("," in text for text in numbers):
-        return "."
-    return marks.pop() if len(marks) == 1 else None
+    return decimal_mark(numbers, table.texts["customers"].names, table.grid.separator)
 
 
 def _parsed(table: LogTable, role: str, parse: Callable[[str], float]) -> Floats:

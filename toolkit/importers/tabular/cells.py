@@ -1,5 +1,8 @@
 """Rows of cells, before any has a meaning."""
 
+import json
+from collections.abc import Iterator
+
 from attrs import frozen
 
 from toolkit.importers.names import by_spelling
@@ -11,6 +14,9 @@ MOST_ROWS = MAX_SECTIONS + HEADER_WITHIN
 NO_VALUE = "a formula with no saved value"
 EMPTY = {"", "-", "–", "—", "n/a", "na", "none", "null", "nan"}
 FLAGS = by_spelling({True: "yes y true x 1", False: "no n false 0"})
+
+TextRow = tuple[int, list[str]]
+"""A row's line number and the text of its cells."""
 
 
 @frozen
@@ -35,6 +41,26 @@ class Grid:
     def place(self, line: int = 1, column: int = 0) -> Location:
         """The column is counted in cells."""
         return Location(f"{self.file}[{self.sheet}]" if self.sheet else self.file, line, column + 1)
+
+    def text_rows(self) -> Iterator[TextRow]:
+        return ((line, [cell.text for cell in cells]) for line, cells in self.rows)
+
+
+def text_of(value: object) -> str:
+    """Returns a stored value as text. None and NaN are empty, and 7.0 is 7."""
+    if value is None or value != value:
+        return ""
+    # A column of whole numbers comes as floats once one of its cells is empty.
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def cell_of(value: object) -> Cell:
+    """Returns the cell for a value from a workbook, a GIS layer or JSON."""
+    if isinstance(value, bool | list | dict):
+        return Cell(tidy(json.dumps(value, default=str)))
+    if isinstance(value, int | float) and abs(value) < 1e300:
+        return Cell(text_of(value), float(value))
+    return Cell(tidy(text_of(value)))
 
 
 def tidy(text: str) -> str:

@@ -27,10 +27,15 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     return marks
 
 
-def marks_shown_by_counts(texts: Iterable[str]) -> set[str]:
-    """A count such as 1,500 has no decimals, so the other mark is the decimal one."""
-    grouped = (text for text in texts if _EITHER_WAY.fullmatch(text) and not text.endswith("000"))
-    return {_other(text[-4]) for text in grouped}
+def decimal_mark(numbers: list[str], counts: Iterable[str], separator: str | None) -> str | None:
+    """Returns a table's decimal mark from the text of its numbers, or None if that is in doubt."""
+    # A count such as 1,500 has no decimals, so the other mark is the decimal one.
+    grouped = (text for text in counts if _EITHER_WAY.fullmatch(text) and not text.endswith("000"))
+    marks = decimal_marks(numbers) or {_other(text[-4]) for text in grouped}
+    # Semicolons between the cells suggest a decimal comma, so a point is not assumed then.
+    if not marks and separator != ";" and not any("," in text for text in numbers):
+        return "."
+    return marks.pop() if len(marks) == 1 else None
 
 
 def read_number(text: str, decimal: str | None) -> float:

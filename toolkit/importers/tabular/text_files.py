@@ -2,20 +2,23 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
-from toolkit.importers.formats.tables.columns import recognise
+from attrs import evolve
+
 from toolkit.importers.notes import Notes
-from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import (
     HEADER_WITHIN,
     MOST_ROWS,
     Cell,
     Grid,
+    TextRow,
     tidy,
     too_many_rows,
 )
+from toolkit.importers.tabular.headers import Recogniser
 from toolkit.importers.tabular.workbooks import is_workbook, read_workbook
 from toolkit.language.text import source
 from toolkit.language.text.source import Source, decode_leniently
@@ -38,28 +41,30 @@ def decode_source(content: bytes, path: Path, encoding: str | None, notes: Notes
 _SEPARATORS = ",;\t|"
 
 
-def read_grids(path: Path, options: ImportOptions, notes: Notes) -> list[Grid]:
-    """By what the file holds, as exports are often misnamed."""
-    content, file = source.read_bytes(path), str(path)
+def read_grids(path: Path, encoding: str | None, recognise: Recogniser, notes: Notes) -> list[Grid]:
+    """Returns the sheets of a file. Its content tells its type, as exports are often misnamed."""
+    content = source.read_bytes(path)
     if is_workbook(content):
-        return read_workbook(content, file)
-    decoded = decode_source(content, path, options.encoding, notes)
-    return [_read_text(decoded.text, file, options)]
+        return read_workbook(content, str(path))
+    grid, rows = stream_rows(decode_source(content, path, encoding, notes), recognise)
+    if len(held := list(islice(rows, MOST_ROWS + 1))) > MOST_ROWS:
+        raise too_many_rows(grid.file)
+    return [evolve(grid, rows=[(line, [Cell(tidy(text)) for text in row]) for line, row in held])]
 
 
-def find_separator(text: str, is_header: Callable[[str], object]) -> str:
-    """The one that shows the most known headers on a line."""
+def stream_rows(text: Source, recognise: Recogniser) -> tuple[Grid, Iterator[TextRow]]:
+    """Returns an empty grid that has the file's name and separator, and the rows on demand."""
 
     def known_headers(separator: str) -> int:
-        start = text[:20_000].split("\n")[:HEADER_WITHIN]
+        start = text.text[:20_000].split("\n")[:HEADER_WITHIN]
         rows = (next(csv.reader([line], delimiter=separator), []) for line in start)
-        return max(sum(bool(is_header(cell)) for cell in row) for row in rows)
+        return max(len(recognise(row)) for row in rows)
 
-    return max(_SEPARATORS, key=lambda sign: (known_headers(sign), text.count(sign, 0, 2000)))
+    sign = max(_SEPARATORS, key=lambda sign: (known_headers(sign), text.text.count(sign, 0, 2000)))
+    return Grid(text.file, [], separator=sign), _rows(text.text, text.file, sign)
 
 
-def text_rows(text: str, file: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    """Those that are not blank, each with its line."""
+def _rows(text: str, file: str, separator: str) -> Iterator[TextRow]:
     lines = (found[0] for found in re.finditer(r".*\n|.+", text))
     reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
     try:
@@ -73,12 +78,3 @@ def text_rows(text: str, file: str, separator: str) -> Iterator[tuple[int, list[
             line = reader.line_num + 1
     except csv.Error:
         raise input_error(Location(file, line), "a quote on this line is never closed") from None
-
-
-def _read_text(text: str, file: str, options: ImportOptions) -> Grid:
-    separator = find_separator(text, lambda cell: recognise(0, cell, options.columns))
-    if text.count("\n") > MOST_ROWS and len(re.findall(r"(?m)^.*\w", text)) > MOST_ROWS:
-        raise too_many_rows(file)
-    rows = text_rows(text, file, separator)
-    cells = [(line, [Cell(tidy(cell)) for cell in row]) for line, row in rows]
-    return Grid(file, cells, separator=separator)

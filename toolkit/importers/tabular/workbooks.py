@@ -11,7 +11,15 @@ from typing import Any
 
 from attrs import evolve
 
-from toolkit.importers.tabular.cells import MOST_ROWS, NO_VALUE, Cell, Grid, tidy, too_many_rows
+from toolkit.importers.tabular.cells import (
+    MOST_ROWS,
+    NO_VALUE,
+    Cell,
+    Grid,
+    text_of,
+    tidy,
+    too_many_rows,
+)
 from toolkit.language.text import source
 from toolkit.model.diagnostic import InputError, Location, input_error, missing_extra
 
@@ -129,4 +137,4 @@ def _cell(value: object, number_format: str) -> Cell:
         return Cell(tidy(source.decode(text.encode(), "").text))
     # An id typed as 7 and shown as 007 is 007.
     width = len(number_format) if re.fullmatch("0+", number_format) else 0
-    return Cell(str(int(value)).zfill(width) if value == int(value) else repr(value), value)
+    return Cell(text_of(value).zfill(width * (value == int(value))), value)

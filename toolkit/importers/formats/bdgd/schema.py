@@ -7,6 +7,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from toolkit.importers.formats.gis.layer import Column, Layer, StoredLayer
+from toolkit.importers.tabular.cells import text_of
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import counted_list, listed
 from toolkit.reliability.arrays import Floats
@@ -118,13 +119,7 @@ def texts(layer: Layer, name: str) -> list[str]:
     """Empty where the cell or the column is. A code that was saved as a number reads the same."""
     if name not in layer.columns:
         return [""] * len(layer)
-    return [v.strip() if isinstance(v, str) else _text(v) for v in layer.columns[name].tolist()]
-
-
-def _text(value: object) -> str:
-    if isinstance(value, float):
-        return "" if np.isnan(value) else f"{value:.0f}" if value.is_integer() else str(value)
-    return "" if value is None else str(value)
+    return [v.strip() if isinstance(v, str) else text_of(v) for v in layer.columns[name].tolist()]
 
 
 def numbers(layer: Layer, name: str) -> Floats:

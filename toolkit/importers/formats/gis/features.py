@@ -1,9 +1,7 @@
 """Sorts a layer's features by their geometry, and gives their attributes to the table reader."""
 
-import json
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 import shapely
@@ -17,13 +15,12 @@ from toolkit.importers.formats.tables.table import Table
 from toolkit.importers.names import letters
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
-from toolkit.importers.tabular.cells import Cell, Grid, tidy
+from toolkit.importers.tabular.cells import Cell, Grid, cell_of, tidy
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.units import LENGTH
 from toolkit.model.wording import counted_list
 from toolkit.reliability.arrays import Bools, Floats
 
-_EMPTY = Cell()
 _MEASURED = "Shape length (km)"
 # What a GIS works out itself, in the units of its grid or in degrees.
 _OWN_LENGTH = re.compile(r"(shape|st)[_. ]*(st)?le(n|ng|ngth)\W*", re.IGNORECASE)
@@ -51,7 +48,7 @@ class FeatureReader:
         self.points: list[Features] = []
 
     def plain_table(self, layer: Layer) -> Table:
-        columns = [[*map(_cell, values.tolist())] for values in layer.columns.values()]
+        columns = [[*map(cell_of, values.tolist())] for values in layer.columns.values()]
         body = map(list, zip(*columns, strict=True)) if columns else ([] for _ in layer.numbers)
         header = [Cell(tidy(name)) for name in layer.columns]
         rows = [(0, header), *zip(layer.numbers.tolist(), body, strict=True)]
@@ -105,9 +102,9 @@ class FeatureReader:
     ) -> dict[str, Column]:
         """A stated length comes before the geometry's, which can show what unit it is in."""
         options, where, kept = self._options, layer.place().file, dict(columns)
-        for name in self._named(columns, "length"):
-            column = recognise(0, name, options.columns)
-            if column is None or column.unit:
+        for column in recognise(options.columns, columns):
+            name = column.header
+            if column.role != "length" or column.unit:
                 continue
             if _OWN_LENGTH.fullmatch(name) and not column.is_named_by_the_user:
                 del kept[name]
@@ -119,19 +116,16 @@ class FeatureReader:
                 self._notes.assume(f"'{name}' of {where} is in {unit}, as its geometry shows.")
         return kept if any(self._named(kept, "length")) else kept | {_MEASURED: km}
 
-    def _named(self, columns: dict[str, Column], role: str) -> Iterator[str]:
-        found = (recognise(0, name, self._options.columns) for name in list(columns))
-        return (column.header for column in found if column and column.role == role)
+    def _named(self, headers: Iterable[str], role: str) -> list[str]:
+        return [c.header for c in recognise(self._options.columns, headers) if c.role == role]
 
     def _filled(self, layer: Layer, role: str) -> Bools:
-        masks = [
-            _has_values(layer.columns[name]) for name in self._named(dict(layer.columns), role)
-        ]
+        masks = [_has_values(layer.columns[name]) for name in self._named(layer.columns, role)]
         return np.asarray(np.any([np.zeros(len(layer), dtype=np.bool_), *masks], axis=0))
 
 
 def _unit_shown(stated: Column, km: Floats) -> str | None:
-    values = np.array([_cell(value).number or np.nan for value in stated.tolist()])
+    values = np.array([cell_of(value).number or np.nan for value in stated.tolist()])
     is_known = (values > 0) & (km > 0)
     if not is_known.any():
         return None
@@ -144,21 +138,3 @@ def _unit_shown(stated: Column, km: Floats) -> str | None:
 
 def _has_values(values: Column) -> Bools:
     return np.array([v is not None and v == v and v != "" for v in values.tolist()], dtype=np.bool_)
-
-
-def _cell(value: Any) -> Cell:
-    match value:
-        case str():
-            return Cell(tidy(value))
-        case None:
-            return _EMPTY
-        case bool():
-            return Cell(str(value).lower())
-        case int():
-            return Cell(str(value), float(value) if abs(value) < 1e300 else None)
-        case float() if value != value:
-            return _EMPTY
-        case float():
-            # A column of whole numbers comes as floats once one of its cells is empty.
-            return Cell(repr(value).removesuffix(".0"), value if abs(value) < 1e300 else None)
-    return Cell(tidy(json.dumps(value, default=str)))

@@ -10,6 +10,8 @@ import shapely
 from attrs import evolve, frozen
 
 from toolkit.importers.formats.gis.layer import Column, Layer
+from toolkit.importers.notes import Notes
+from toolkit.importers.tabular.text_files import decode_source
 from toolkit.language.text import source
 from toolkit.model.diagnostic import Location, input_error
 
@@ -58,11 +60,8 @@ def read_geojson(path: Path, file: str, encoding: str | None) -> GeoJsonLayer:
 
 def _parsed(content: bytes, file: str, encoding: str | None) -> Any:
     try:
-        if encoding:
-            content = content.decode(encoding).encode()
-        return json.loads(source.decode_leniently(content, file).text, strict=False)
-    except UnicodeError:
-        raise input_error(Location(file), f"the file is not in {encoding}") from None
+        text = decode_source(content, Path(file), encoding, Notes()).text
+        return json.loads(text, strict=False)
     except json.JSONDecodeError as error:
         place = Location(file, error.lineno, error.colno)
         raise input_error(place, f"this is no valid JSON: {error.msg.lower()}") from None

@@ -9,12 +9,11 @@ from toolkit.importers.formats.gis.datasets import open_layers
 from toolkit.importers.formats.gis.features import FeatureReader, Features
 from toolkit.importers.formats.gis.layer import StoredLayer
 from toolkit.importers.formats.registry import is_gis
-from toolkit.importers.formats.tables.reader import check_named_columns
 from toolkit.importers.formats.tables.sheets import NEVER_READ, Sheet, extra_sheets, purpose_of
-from toolkit.importers.formats.tables.table import Table
+from toolkit.importers.formats.tables.table import read_sheets
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import too_many_rows
-from toolkit.importers.tabular.text_files import read_grids
+from toolkit.importers.tabular.headers import check_named_columns
 from toolkit.language.text.source import MAX_SECTIONS
 from toolkit.model.diagnostic import Diagnostic, input_error
 from toolkit.model.wording import listed, unknown
@@ -53,14 +52,13 @@ def choose_layers(
             with open_layers(path, options.encoding) as layers:
                 read(layers)
         else:
-            files.append(
-                [Table(g, options, errors) for g in read_grids(path, options, circuit.notes)]
-            )
+            files.append(read_sheets(path, options, circuit.notes, errors))
     tables = [*plain, *(table for its in files for table in its)]
     sheets = [table.grid.sheet for table in tables if table.grid.sheet]
     _check_names([*names, *sheets], options, circuit)
     drawn = [features.table for features in (*reader.lines, *reader.points)]
-    check_named_columns(drawn + tables, options, circuit)
+    headers = [header for table in drawn + tables for header in table.headers]
+    check_named_columns(options.columns, headers, circuit.location)
 
     lines = [each for each in reader.lines if _is_named(each, [options.sheet or each.layer.name])]
     if not lines:

@@ -5,15 +5,16 @@ import re
 from attrs import evolve
 
 from toolkit.importers.circuit import Branch
-from toolkit.importers.formats.pandapower.network import Element, Net, finite
+from toolkit.importers.formats.pandapower.network import Element, Net
 from toolkit.importers.formats.tables.columns import recognise
 from toolkit.importers.formats.tables.failures import FailureReader, check_time_units
 from toolkit.importers.formats.tables.table import Record, Table
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
-from toolkit.importers.tabular.cells import Cell, Grid
+from toolkit.importers.tabular.cells import Cell, Grid, cell_of
+from toolkit.importers.tabular.headers import check_named_columns
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
-from toolkit.model.wording import listed, unknown
+from toolkit.model.wording import listed
 
 _OF_BRANCHES = ("permanent", "temporary", "repair", "switching", "component")
 _OF_LOADS = ("customers", "ccdf")
@@ -73,29 +74,26 @@ class AddedColumns:
 
     def _find(self, name: str, roles: tuple[str, ...]) -> None:
         elements = self._net.table(name)
-        columns = (recognise(0, header, self._options.columns) for header in _headers(elements))
-        headers = [column.header for column in columns if column and column.role in roles]
+        columns = recognise(self._options.columns, _headers(elements))
+        headers = [column.header for column in columns if column.role in roles]
         if not headers:
             return
         # Only a line's rate can go by length, and so needs --rate-unit.
         options = self._options if name == "line" else evolve(self._options, rate_unit=None)
         headers += ["length_km"] * (name == "line")
-        rows = [(0, [_cell(element, header) for header in headers]) for element in elements]
+        rows = [(0, [cell_of(each.cells.get(name)) for name in headers]) for each in elements]
         grid = Grid(self._net.file, [(0, list(map(Cell, headers))), *rows], sheet=name)
         table = self._tables[name] = Table(grid, options, self._errors)
         self._records.update(zip(elements, (Record(table, row) for row in rows), strict=True))
 
     def _check_named_columns(self) -> None:
+        place = Location(self._net.file)
         for role, header in self._options.columns.items():
-            tables = [name for name, roles in _ROLES.items() if role in roles]
-            headers = [each for name in tables for each in _headers(self._net.table(name))]
+            tables = [self._net.table(name) for name, roles in _ROLES.items() if role in roles]
             if not tables:
                 cause = f"a pandapower network takes only {listed((*_OF_LOADS, *_OF_BRANCHES))}"
-            elif header.casefold().split() not in [each.casefold().split() for each in headers]:
-                cause = unknown("header", header, headers)
-            else:
-                continue
-            raise input_error(Location(self._net.file), f"--column {role}: {cause}")
+                raise input_error(place, f"--column {role}: {cause}")
+            check_named_columns({role: header}, [h for its in tables for h in _headers(its)], place)
 
     def _stop_at_errors(self, element: Element) -> None:
         if self._errors:
@@ -104,8 +102,3 @@ class AddedColumns:
 
 def _headers(elements: list[Element]) -> list[str]:
     return list(dict.fromkeys(str(header) for element in elements for header in element.cells))
-
-
-def _cell(element: Element, header: str) -> Cell:
-    value = element.cells.get(header)
-    return Cell(element.text(header), finite(value) if type(value) in (int, float) else None)

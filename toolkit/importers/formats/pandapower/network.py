@@ -10,6 +10,7 @@ from typing import Any
 from attrs import define, field, frozen
 
 from toolkit.importers.notes import Notes
+from toolkit.importers.tabular.cells import text_of
 from toolkit.language.text.source import decode, read_bytes
 from toolkit.model.diagnostic import InputError, Location, input_error
 from toolkit.model.wording import legible
@@ -170,13 +171,8 @@ def _rows(entry: Any) -> Iterable[tuple[Any, Any]]:
     return ((i, {name: column.get(i) for name, column in content.items()}) for i in indices)
 
 
-def _text(value: Any) -> str:
-    """On one line. A column of whole numbers turns to floats once it has had a gap."""
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return ""
-    return legible(" ".join(str(value).split()))
+def _text(value: object) -> str:
+    return legible(" ".join(text_of(value).split()))
 
 
 class Buses:

@@ -1,14 +1,14 @@
 """Tells from a header what a column holds, and in which unit."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from attrs import evolve
 
 from toolkit.importers.formats.tables.vocabulary import DEVICES, SIDES, STATES
 from toolkit.importers.names import by_spelling, letters
 from toolkit.importers.tabular.cells import EMPTY, FLAGS, Cell
-from toolkit.importers.tabular.headers import TIME_SPELLINGS, Column
+from toolkit.importers.tabular.headers import TIME_SPELLINGS, Column, role_given_to
 
 LOAD_UNITS = {"w": 0.001, "kw": 1.0, "mw": 1000.0, "kva": 1.0, "mva": 1000.0}
 
@@ -96,17 +96,20 @@ _PLAIN, _PHASED, _APPARENT = 1, 2, 4
 BLANK_RANK = 9
 
 
-def recognise(index: int, header: str, named: Mapping[str, str]) -> Column | None:
-    """`named` holds the headers that the user has given a role."""
+def recognise(named: Mapping[str, str], headers: Iterable[str]) -> list[Column]:
+    """Returns the columns whose headers we know. `named` holds the user's header for each role."""
+    return [found for i, header in enumerate(headers) if (found := _column(i, header, named))]
+
+
+def _column(index: int, header: str, named: Mapping[str, str]) -> Column | None:
     # `LengthFt` and `length_ft` are both two words.
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header.replace("#", " no ")).casefold()
     spaced = re.sub(
         r"(?<=100)(?=[a-z])", " ", re.sub(r"[(\[]\s*(s|secs?)\s*[)\]]", " seconds", spaced)
     )
     words = re.findall(r"[^\W_]+", re.sub(r"\b([km])[ _](w|va|m|ft)\b", r"\1\2", spaced))
-    for role, wanted in named.items():
-        if wanted.casefold().split() == header.casefold().split():
-            return Column(index, header, role, _unit(role, words), rank=-1)
+    if role := role_given_to(header, named):
+        return Column(index, header, role, _unit(role, words), rank=-1)
     if found := _failure_role(words):
         return Column(index, header, found[0], _unit(found[0], words), _rank(found[1]))
     unit = _unit("", words)
@@ -179,11 +182,11 @@ _MAY_NAME_AN_END = ("end", "at", "location", "position", "terminal")
 def columns_with_a_role(
     headers: list[str], body: list[list[Cell]], named: Mapping[str, str]
 ) -> list[Column]:
-    found = [column for i, text in enumerate(headers) if (column := recognise(i, text, named))]
+    found = recognise(named, headers)
     roles = {column.role for column in found}
     if {"from", "to"} <= roles:
         # `--column bus=ID` is meant for the tables that are not of branches.
-        again = (recognise(c.index, c.header, {}) if c.role == "bus" else c for c in found)
+        again = (_column(c.index, c.header, {}) if c.role == "bus" else c for c in found)
         found = [column for column in again if column]
 
     def words(index: int) -> set[str]:

@@ -16,23 +16,21 @@ from toolkit.importers.formats.tables.extra_tables import (
 )
 from toolkit.importers.formats.tables.failures import FailureReader, check_time_units, lists_types
 from toolkit.importers.formats.tables.sheets import extra_sheets, is_by_bus, section_table
-from toolkit.importers.formats.tables.table import Table, records
+from toolkit.importers.formats.tables.table import Table, read_sheets, records
 from toolkit.importers.formats.tables.topology import read_sections, source_buses
 from toolkit.importers.options import ImportOptions
-from toolkit.importers.tabular.text_files import read_grids
-from toolkit.model.diagnostic import Diagnostic, InputError, Location, input_error
-from toolkit.model.wording import unknown
+from toolkit.importers.tabular.headers import check_named_columns
+from toolkit.model.diagnostic import Diagnostic, InputError, Location
 
 
 def read_tables(path: Path, options: ImportOptions) -> Circuit:
     circuit = Circuit(name=path.stem, location=Location(str(path)))
     errors: list[Diagnostic] = []
-    own, *files = (
-        [Table(grid, options, errors) for grid in read_grids(file, options, circuit.notes)]
-        for file in (path, *options.more_tables)
-    )
+    paths = path, *options.more_tables
+    own, *files = (read_sheets(each, options, circuit.notes, errors) for each in paths)
     more = [table for tables in files for table in tables]
-    check_named_columns(own + more, options, circuit)
+    headers = [header for table in own + more for header in table.headers]
+    check_named_columns(options.columns, headers, circuit.location)
     main = section_table(own, more, options, circuit.location)
     sheets = extra_sheets(main, own, files, options, circuit)
     types = [sheet.table for sheet in sheets if lists_types(sheet.table)]
@@ -81,14 +79,6 @@ def report_tables(used: list[Table], builder: CircuitBuilder) -> None:
     builder.failures.finish()
     for table in used:
         table.report(builder.circuit.notes)
-
-
-def check_named_columns(tables: list[Table], options: ImportOptions, circuit: Circuit) -> None:
-    headers = [header for table in tables for header in table.headers]
-    for role, header in options.columns.items():
-        if header.casefold().split() not in [each.casefold().split() for each in headers]:
-            message = unknown("header", header, list(filter(None, headers)))
-            raise input_error(circuit.location, f"--column {role}: {message}")
 
 
 def note_loads(tables: list[Table], circuit: Circuit) -> None:

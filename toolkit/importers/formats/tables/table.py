@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import islice
+from pathlib import Path
 
 from attrs import evolve, frozen
 
@@ -19,74 +20,44 @@ from toolkit.importers.names import letters
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import EMPTY, FLAGS, HEADER_WITHIN, NO_VALUE, Cell, Grid
-from toolkit.importers.tabular.headers import TIME_SPELLINGS, Column
+from toolkit.importers.tabular.headers import TIME_SPELLINGS, Column, HeadedTable, find_header
 from toolkit.importers.tabular.numbers import (
     WITH_UNIT,
-    decimal_marks,
-    marks_shown_by_counts,
+    decimal_mark,
     read_number,
 )
+from toolkit.importers.tabular.text_files import read_grids
 from toolkit.language.text.source import UNKNOWN_LETTER
-from toolkit.model.diagnostic import Diagnostic, Location, input_error
+from toolkit.model.diagnostic import Diagnostic, InputError, Location, input_error
 from toolkit.model.units import HOURS, LENGTH, ValueProblem
 from toolkit.model.wording import counted_list, unknown
 
-KEY_ROLES = ("id", "parent", "from", "to", "bus")
+_KEY_ROLES = ("id", "parent", "from", "to", "bus")
 _NUMBER_ROLES = ("length", "load", "customers", "x", "y", "scaling", *RATE_ROLES, *TIME_ROLES)
-_TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum)\b.*", re.IGNORECASE)
 _UNIT = re.compile(r"h|hrs?|hours|min|[1f]?\s*(/|per ).*(yr|year|a)(\W.*)?", re.IGNORECASE)
 
 Row = tuple[int, list[Cell]]
 
 
-class Table:
+class Table(HeadedTable):
+    """A sheet of network data. It tracks which cells are read, so that it can list the rest."""
+
+    may_repeat = ("type", "device_type")
+
     def __init__(self, grid: Grid, options: ImportOptions, errors: list[Diagnostic]) -> None:
         self.options, self.errors = options, errors
-
-        def roles_in(row: int) -> int:
-            found = (recognise(i, c.text, options.columns) for i, c in enumerate(grid.rows[row][1]))
-            return len({column.role for column in found if column})
-
-        within = 1 if grid.is_of_features else min(HEADER_WITHIN, len(grid.rows))
-        self._header = max(range(within), key=roles_in, default=0)
-        self.grid = grid if grid.is_of_features else _with_units_row_joined(grid, self._header)
-        body = [cells for _, cells in self.grid.rows[self._header + 1 :]]
-        self._known = columns_with_a_role(self.headers, body, options.columns)
-        self.roles = {column.role for column in self._known}
+        top = list(islice(grid.text_rows(), 1 if grid.is_of_features else HEADER_WITHIN))
+        at = find_header(top, partial(recognise, options.columns))
+        grid = grid if grid.is_of_features else _with_units_row_joined(grid, at)
+        top, self._body = list(islice(grid.text_rows(), at + 1)), grid.rows[at + 1 :]
+        headers, body = top[-1][1] if top else [], [cells for _, cells in self._body]
+        super().__init__(grid, top, columns_with_a_role(headers, body, options.columns))
+        self.name = self.place.file
         self.meanings: dict[str, str] = {}
         """For a role whose cells have turned out to be of another."""
-        self._skipped: list[int] = []
         self._zero_or_one: dict[str, bool] = {}
         self._read: defaultdict[int, set[int]] = defaultdict(set)
         self._left_out: defaultdict[str, list[int]] = defaultdict(list)
-
-    @property
-    def name(self) -> str:
-        return self.grid.place().file
-
-    @property
-    def headers(self) -> list[str]:
-        return [cell.text for cell in self.grid.rows[self._header][1]] if self.grid.rows else []
-
-    @property
-    def place(self) -> Location:
-        return self.grid.place(self.grid.rows[self._header][0] if self.grid.rows else 1)
-
-    @cached_property
-    def columns(self) -> dict[str, list[Column]]:
-        """One for each role; or one for each phase, or each end of the line."""
-        columns: dict[str, list[Column]] = {}
-        for column in sorted(self._known, key=lambda column: column.rank):
-            chosen = columns.setdefault(column.role, [column])
-            first = chosen[0]
-            if first is column or first.rank != column.rank:
-                continue
-            if (column.part or first.part) and column.part not in (other.part for other in chosen):
-                chosen.append(column)
-            elif column.role not in ("type", "device_type"):
-                message = f"both '{first.header}' and '{column.header}' could be the {column.role}"
-                raise input_error(self.place, f"{message}; choose with --column {column.role}=…")
-        return columns
 
     def peek(self, cells: list[Cell], role: str) -> list[Cell]:
         """A row's cells for the role, which does not count as using them."""
@@ -120,20 +91,14 @@ class Table:
             cells = (c for _, row in self.rows for role in roles for c in self.peek(row, role))
             return [cell.text for cell in cells if cell.number is None]
 
-        texts = [
-            found[1]
-            for found in map(WITH_UNIT.fullmatch, written(*self.roles.intersection(_NUMBER_ROLES)))
-            if found
-        ]
-        marks = decimal_marks(texts) or marks_shown_by_counts(written("customers"))
-        if not marks and self.grid.separator != ";" and not any("," in text for text in texts):
-            return "."
-        return marks.pop() if len(marks) == 1 else None
+        parts = map(WITH_UNIT.fullmatch, written(*self.roles.intersection(_NUMBER_ROLES)))
+        numbers = [found[1] for found in parts if found]
+        return decimal_mark(numbers, written("customers"), self.grid.separator)
 
     @cached_property
     def rows(self) -> list[Row]:
         """Those that hold data."""
-        return self.grid.rows[1:] if self.grid.is_of_features else list(self._data_rows())
+        return self._body if self.grid.is_of_features else list(filter(self._is_record, self._body))
 
     def report(self, notes: Notes) -> None:
         """Says what was read, and lists each cell that holds something and was not."""
@@ -162,34 +127,34 @@ class Table:
             )
         for index in sorted(unread.keys() & self._read.keys()):
             notes.left_out.append(f"'{called(index)}' of {where}, on {self._lines(unread[index])}")
-        remarks = [line for line, _ in self.grid.rows[: self._header]] + self._skipped
-        for reason, lines in {"titles, totals and remarks": remarks, **self._left_out}.items():
+        for reason, lines in {"titles, totals and remarks": self.remarks, **self._left_out}.items():
             notes.left_out += [f"{reason} in {where}: {self._lines(lines)}"] * bool(lines)
 
     def _lines(self, lines: list[int]) -> str:
         return counted_list("feature" if self.grid.is_of_features else "line", [*map(str, lines)])
 
-    def _data_rows(self) -> Iterator[Row]:
-        headers = self.headers
-        for line, cells in self.grid.rows[self._header + 1 :]:
-            texts = [cell.text for cell in cells]
-            filled = [cell.text for cell in cells if cell.text and not cell.is_repeat] or [""]
-            keys = sum(
-                c.text.casefold() not in EMPTY for r in KEY_ROLES for c in self.peek(cells, r)
-            )
-            is_remark = len(filled) == 1 and (" " in filled[0] or filled[0][:1] in "#*")
-            if texts == headers:
-                continue
-            if is_remark or (keys < 2 and _TOTAL.fullmatch(filled[0])):
-                self._skipped.append(line)
-            elif self.grid.separator and any(texts[len(headers) :]):
-                hint = "a decimal comma or a name may need quotes"
-                message = f"this row has {len(cells)} cells and the header has {len(headers)}"
-                self.errors.append(
-                    Diagnostic(location=self.grid.place(line), message=f"{message}; {hint}")
-                )
-            else:
-                yield line, cells
+    def _is_record(self, row: Row) -> bool:
+        line, cells = row
+        filled = [cell.text for cell in cells if cell.text and not cell.is_repeat]
+        try:
+            return self.is_data(line, [cell.text for cell in cells], filled)
+        except InputError as error:
+            self.errors += error.diagnostics
+            return False
+
+    def _is_note(self, text: str) -> bool:
+        return " " in text or text[0] in "#*"
+
+    def _has_keys(self, cells: list[str]) -> bool:
+        keys = (c.index for role in _KEY_ROLES for c in self.columns.get(role, ()))
+        return sum(i < len(cells) and cells[i].casefold() not in EMPTY for i in keys) > 1
+
+
+def read_sheets(
+    path: Path, options: ImportOptions, notes: Notes, errors: list[Diagnostic]
+) -> list[Table]:
+    grids = read_grids(path, options.encoding, partial(recognise, options.columns), notes)
+    return [Table(grid, options, errors) for grid in grids]
 
 
 def _with_units_row_joined(grid: Grid, header: int) -> Grid:
