@@ -21,7 +21,7 @@ from toolkit.importers.tabular.cells import (
     too_many_rows,
 )
 from toolkit.language.text import source
-from toolkit.model.diagnostic import InputError, Location, input_error, missing_extra
+from toolkit.model.diagnostic import InputError, Location, input_error
 
 _NEW, _OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_COLUMNS = 500
@@ -41,8 +41,6 @@ def read_workbook(content: bytes, file: str) -> list[Grid]:
     try:
         with warnings.catch_warnings(action="ignore"):
             sheets = list(_old_sheets(content) if is_old else _new_sheets(content, file))
-    except ImportError:
-        raise missing_extra(Location(file), "reading a workbook", "xlsx") from None
     except InputError:
         raise
     # The libraries pass on whatever their zip, XML and binary readers raise.
