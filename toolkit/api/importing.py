@@ -11,7 +11,6 @@ from toolkit.language.loader import FilePath
 from toolkit.language.text.source import Source
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
 from toolkit.model.imported import Imported
-from toolkit.model.units import FAULT_RATE, HOURS, LENGTH
 from toolkit.model.wording import unknown
 
 if TYPE_CHECKING:
@@ -19,6 +18,8 @@ if TYPE_CHECKING:
 
 
 class _Options(TypedDict, total=False):
+    """The fields of `ImportOptions`, with the looser types that a caller may give."""
+
     defaults: FilePath | None
     tables: Sequence[FilePath]
     columns: Mapping[str, str]
@@ -82,19 +83,19 @@ def converted(
 ) -> "Conversion | Conversions":
     """What `import_feeder` and the command share: a BDGD's feeders are each converted on demand."""
     from toolkit.importers.conversion import convert
-    from toolkit.importers.options import ImportOptions
+    from toolkit.importers.options import DEFAULTS, ImportOptions
 
     if strange := options.keys() - _Options.__optional_keys__:
         raise TypeError(unknown("option", min(strange), sorted(_Options.__optional_keys__)))
-    fields: dict[str, Any] = dict(options)
-    fields |= {k: str(v).lower() for k, v in fields.items() if v and k.endswith("_unit")}
-    _check(fields, Location(str(source), 0))
-    for name in ("sources", "ties", "with_sheets", "without_sheets"):
-        fields[name] = tuple(map(str, _several(fields.get(name, ()))))
-    fields["more_tables"] = tuple(map(Path, _several(fields.pop("tables", ()))))
+    fields: dict[str, Any] = {**options, "feeders": feeders}
+    for name, value in fields.items():
+        if isinstance(DEFAULTS[name], tuple):
+            fields[name] = tuple(map(Path if name == "tables" else str, _several(value)))
+        elif value and name.endswith("_unit"):
+            fields[name] = str(value).lower()
     fields["defaults"] = Path(defaults) if (defaults := options.get("defaults")) else None
-    fields["snap_km"] = fields.pop("snap_metres", 1.0) / 1000
-    return convert(Path(source), ImportOptions(feeders=tuple(feeders), **fields))
+    _check(fields, Location(str(source), 0))
+    return convert(Path(source), ImportOptions(**fields))
 
 
 def _several(value: Any) -> Sequence[Any]:
@@ -103,13 +104,15 @@ def _several(value: Any) -> Sequence[Any]:
 
 def _check(options: Mapping[str, Any], place: Location) -> None:
     from toolkit.importers.formats.bdgd.codes import KINDS
-    from toolkit.importers.formats.tables.columns import LOAD_UNITS, ROLES
+    from toolkit.importers.formats.tables.columns import ROLES
+    from toolkit.importers.options import OPTIONS
 
     choices: list[tuple[str, list[Any], list[str]]] = [
-        ("length_unit", [options.get("length_unit")], [*LENGTH.factors]),
-        ("load_unit", [options.get("load_unit")], [*LOAD_UNITS]),
-        ("time_unit", [options.get("time_unit")], [*HOURS.factors]),
-        ("rate_unit", [options.get("rate_unit")], [*FAULT_RATE.factors]),
+        *(
+            (name, [options.get(name)], [*its.choices])
+            for name, its in OPTIONS.items()
+            if its.choices
+        ),
         ("decimal mark", [options.get("decimal")], [".", ","]),
         ("role", [*options.get("columns", {})], [*ROLES]),
         ("kind", [*options.get("device_codes", {}).values()], [*KINDS]),

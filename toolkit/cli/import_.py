@@ -2,6 +2,7 @@
 
 import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,12 @@ from toolkit.cli.common import Status
 from toolkit.cli.import_output import ImportOutput
 from toolkit.importers.conversion import Conversions
 from toolkit.importers.formats.bdgd.codes import KINDS
-from toolkit.importers.formats.tables.columns import LOAD_UNITS, ROLES
+from toolkit.importers.formats.detection import CYME, TABLES
+from toolkit.importers.formats.tables.columns import ROLES
+from toolkit.importers.options import DEFAULTS, OPTIONS
 from toolkit.language.saving import is_same_file
 from toolkit.model.diagnostic import Location, input_error
-from toolkit.model.units import FAULT_RATE, HOURS, LENGTH
+from toolkit.model.units import LENGTH
 from toolkit.model.wording import unknown
 
 EXAMPLES = (
@@ -24,7 +27,7 @@ EXAMPLES = (
     "lines.shp --loads loads.shp --devices devices.shp -o north.feeder --snap 2m",
     "bdgd.gdb.zip -o feeders --study all.study",
 )
-_REPEATED: dict[str, Any] = {"action": "append", "default": []}
+_HEADINGS = {TABLES: "for tables, and where they fit, for the others"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -45,67 +48,31 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--study", metavar="STUDY", type=Path, help="also write a first study of the feeder")
     add("--force", action="store_true", help="replace FEEDER even if it holds your own edits")
-    add("--defaults", metavar="FILE", type=Path, help="your components, CCDF, costs and the like")
-    add("--length-unit", type=str.lower, choices=LENGTH.factors, help="where none is stated")
-    add("--open-loops", action="store_true", help="open each true loop, and make that a tie")
-    add("--tie", dest="ties", metavar="BUS", **_REPEATED, help="a tie to another supply")
-    add = parser.add_argument_group("for OpenDSS").add_argument
-    add("--join-split-phase", action="store_true", help="count a service's two halves as one")
-    add = parser.add_argument_group("for GIS layers").add_argument
-    add("--snap", metavar="LENGTH", type=_snap, default=0.001, help="the widest gap to join; 1m")
-    add("--crs", metavar="CODE", help="the coordinate system, such as EPSG:32633")
-    add = parser.add_argument_group("for CYME").add_argument
-    add("--equipment", dest="tables", metavar="FILE", type=Path, **_REPEATED, help="if not beside")
-    add("--load-model", metavar="NAME", help="the one to read, where there are several")
-    add = parser.add_argument_group("for a BDGD").add_argument
-    add(
-        "--feeder",
-        dest="feeders",
-        metavar="NAME",
-        **_REPEATED,
-        help="its COD_ID or NOME (default: all, into the folder that -o names)",
-    )
-    add(
-        "--device-code",
-        metavar="CODE=KIND",
-        type=_device_code,
-        **_REPEATED,
-        help=f"what a TIP_UNID is: {', '.join(KINDS)}",
-    )
-    add = parser.add_argument_group("for tables, and where they fit, for the others").add_argument
-    add(
-        *("--loads", "--devices"),
-        dest="tables",
-        metavar="FILE",
-        type=Path,
-        **_REPEATED,
-        help="a further table, by bus or by section",
-    )
-    add(
-        "--column",
-        metavar="ROLE=HEADER",
-        type=common.column(ROLES, "length=Span"),
-        **_REPEATED,
-        help=f"name a column's role: {', '.join(ROLES)}",
-    )
-    add("--load-unit", type=str.lower, choices=LOAD_UNITS, help="where none is stated")
-    add("--time-unit", type=str.lower, choices=HOURS.factors, help="where none is stated")
-    add("--rate-unit", type=str.lower, choices=FAULT_RATE.factors, help="where none is stated")
-    add("--power-factor", metavar="PF", type=_power_factor, help="kW for each kVA")
-    add(
-        "--source",
-        dest="buses",
-        metavar="BUS",
-        **_REPEATED,
-        help="a source bus, or in a GIS an X,Y",
-    )
-    add("--decimal", choices=common.DECIMAL_MARKS, help="where numbers such as 1,250 leave it open")
-    add("--encoding", metavar="NAME", type=common.encoding, help="of a text file, such as cp874")
-    add("--sheet", metavar="NAME", help="the sheet or layer that holds the sections")
-    add(
-        "--with-sheet", metavar="NAME", **_REPEATED, help="read these further sheets, and no others"
-    )
-    add("--without-sheet", metavar="NAME", **_REPEATED, help="leave this sheet out")
+    groups: dict[str | None, Callable[..., object]] = {None: add}
+    for name, option in OPTIONS.items():
+        format_ = next(iter(option.formats), None)
+        if format_ and format_ not in groups:
+            heading = _HEADINGS.get(format_, f"for {format_}")
+            groups[format_] = parser.add_argument_group(heading).add_argument
+            if format_ == CYME:
+                groups[CYME]("--equipment", **_settings("tables") | {"help": "if not beside"})
+        flags = [word for word in option.usage.split() if word.startswith("--")]
+        groups[format_](*flags, **_settings(name))
+
+
+def _settings(name: str) -> dict[str, Any]:
+    """Returns what argparse needs to know of an option, beside its flags."""
+    option, default = OPTIONS[name], DEFAULTS[name]
+    settings: dict[str, Any] = {"dest": name, "help": option.help, "default": default}
+    if default is False:
+        return settings | {"action": "store_true"}
+    if isinstance(default, tuple | dict):
+        settings |= {"action": "append", "default": []}
+    if option.choices:
+        return settings | {"type": str.lower, "choices": option.choices}
+    if name == "decimal":
+        return settings | {"choices": common.DECIMAL_MARKS}
+    return settings | {"metavar": option.usage.split()[-1], "type": _PARSERS.get(name)}
 
 
 def execute(options: Namespace) -> Status:
@@ -116,31 +83,10 @@ def execute(options: Namespace) -> Status:
         raise input_error(Location(str(out)), "this is the feeder; write the study elsewhere")
     output = ImportOutput(options.source, out, options.study, options.force)
     output.check_target(out)
-    imported = converted(
-        options.source,
-        options.feeders,
-        defaults=options.defaults,
-        tables=options.tables,
-        columns=dict(options.column),
-        sources=options.buses,
-        ties=options.ties,
-        open_loops=options.open_loops,
-        length_unit=options.length_unit,
-        load_unit=options.load_unit,
-        time_unit=options.time_unit,
-        rate_unit=options.rate_unit,
-        power_factor=options.power_factor,
-        decimal=common.DECIMAL_MARKS.get(options.decimal),
-        encoding=options.encoding,
-        sheet=options.sheet,
-        with_sheets=options.with_sheet,
-        without_sheets=options.without_sheet,
-        join_split_phase=options.join_split_phase,
-        snap_metres=1000 * options.snap,
-        crs=options.crs,
-        load_model=options.load_model,
-        device_codes=dict(options.device_code),
-    )
+    given = {name: getattr(options, name) for name in OPTIONS}
+    given |= {name: dict(given[name]) for name in OPTIONS if isinstance(DEFAULTS[name], dict)}
+    given["decimal"] = common.DECIMAL_MARKS.get(options.decimal)
+    imported = converted(options.source, **given)
     if isinstance(imported, Conversions):
         return output.write_feeders(imported)
     output.write_feeder(imported)
@@ -155,8 +101,8 @@ def _device_code(text: str) -> tuple[str, str]:
 
 
 def _snap(text: str) -> float:
-    """In km. A bare number is in metres."""
-    return common.amount(LENGTH)(f"{text}m" if text[-1:].isdigit() else text)
+    """Returns metres, which a bare number is in too."""
+    return 1000 * common.amount(LENGTH)(f"{text}m" if text[-1:].isdigit() else text)
 
 
 def _power_factor(text: str) -> float:
@@ -167,3 +113,15 @@ def _power_factor(text: str) -> float:
     if not 0 < factor <= 1:
         raise ArgumentTypeError(f"expected a number above 0 and up to 1, not '{text}'")
     return factor
+
+
+# For the options whose values are more than plain text.
+_PARSERS = {
+    "defaults": Path,
+    "tables": Path,
+    "snap_metres": _snap,
+    "device_codes": _device_code,
+    "columns": common.column(ROLES, "length=Span"),
+    "power_factor": _power_factor,
+    "encoding": common.encoding,
+}

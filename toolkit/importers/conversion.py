@@ -96,9 +96,6 @@ def convert(path: Path, options: ImportOptions) -> Conversion | Conversions:
         source = read_circuit(path, options)
         if isinstance(source, FeederList):
             return Conversions(path, source, defaults, options)
-        if options.feeders or options.device_codes:
-            message = "--feeder and --device-code are for a BDGD, and this is none"
-            raise input_error(Location(str(path), 0), message)
         return _converted(path, source, defaults, options)
 
 

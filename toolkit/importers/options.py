@@ -1,38 +1,118 @@
-"""The options of an import."""
+"""The options of an import, each with its flag and the formats that take it.
 
-from collections.abc import Mapping
+The command's flags, the API's checks and what each reader is given all come from this table.
+"""
+
+# ruff: noqa: RUF009 - it cannot see that `_option` makes a field.
+from collections.abc import Collection, Mapping
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from attrs import field, frozen
+from attrs import evolve, field, fields, frozen
+
+from toolkit.importers.formats.bdgd.codes import KINDS
+from toolkit.importers.formats.detection import BDGD, CYME, GIS, OPENDSS, PANDAPOWER, TABLES
+from toolkit.importers.formats.tables.columns import LOAD_UNITS, ROLES
+from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.units import FAULT_RATE, HOURS, LENGTH
+
+
+class Option(NamedTuple):
+    usage: str
+    """Its flags and then any placeholder for the value, as in `--tie BUS`."""
+    help: str
+    formats: tuple[str, ...]
+    """Those that take it; empty for all. `--help` lists it under the first."""
+    choices: Collection[str]
+
+
+def _option(
+    default: object, usage: str, help_: str, *formats: str, choices: Collection[str] = ()
+) -> Any:
+    return field(default=default, metadata={Option: Option(usage, help_, formats, choices)})
+
+
+def _unit(flag: str, units: Collection[str], *formats: str) -> Any:
+    return _option(None, flag, "where none is stated", *formats, choices=units)
+
+
+_SHEETS = TABLES, GIS
+_COLUMNS = *_SHEETS, PANDAPOWER
 
 
 @frozen(kw_only=True)
 class ImportOptions:
-    """What the user says about a source, beyond what it says itself."""
+    """What the user says about a source. The names are the keywords of `import_feeder`."""
 
-    defaults: Path | None = None
-    length_unit: str | None = None
-    open_loops: bool = False
-    ties: tuple[str, ...] = ()
-    """Buses at which another supply can be switched in."""
-    feeders: tuple[str, ...] = ()
-    """Those to take from a source that lists its feeders; or else all."""
-    device_codes: Mapping[str, str] = field(factory=dict)
-    """The kind of device, by a BDGD's code."""
-    join_split_phase: bool = False
-    load_model: str | None = None
-    more_tables: tuple[Path, ...] = ()
-    columns: Mapping[str, str] = field(factory=dict)
-    """The header of a column, by its role."""
-    load_unit: str | None = None
-    time_unit: str | None = None
-    rate_unit: str | None = None
-    power_factor: float | None = None
-    sources: tuple[str, ...] = ()
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    with_sheets: tuple[str, ...] = ()
-    without_sheets: tuple[str, ...] = ()
-    crs: str | None = None
-    snap_km: float = 0.001
+    defaults: Path | None = _option(
+        None, "--defaults FILE", "your components, CCDF, costs and the like"
+    )
+    length_unit: str | None = _unit("--length-unit", LENGTH.factors)
+    open_loops: bool = _option(False, "--open-loops", "open each true loop, and make that a tie")
+    ties: tuple[str, ...] = _option((), "--tie BUS", "a tie to another supply")
+    join_split_phase: bool = _option(
+        False, "--join-split-phase", "count a service's two halves as one", OPENDSS
+    )
+    snap_metres: float = _option(1.0, "--snap LENGTH", "the widest gap to join; 1m", GIS, BDGD)
+    crs: str | None = _option(
+        None, "--crs CODE", "the coordinate system, such as EPSG:32633", GIS, BDGD
+    )
+    load_model: str | None = _option(
+        None, "--load-model NAME", "the one to read, where there are several", CYME
+    )
+    feeders: tuple[str, ...] = _option(
+        (),
+        "--feeder NAME",
+        "its COD_ID or NOME (default: all, into the folder that -o names)",
+        BDGD,
+    )
+    device_codes: Mapping[str, str] = _option(
+        {}, "--device-code CODE=KIND", f"what a TIP_UNID is: {', '.join(KINDS)}", BDGD
+    )
+    tables: tuple[Path, ...] = _option(
+        (), "--loads --devices FILE", "a further table, by bus or by section", *_SHEETS, CYME
+    )
+    columns: Mapping[str, str] = _option(
+        {}, "--column ROLE=HEADER", f"name a column's role: {', '.join(ROLES)}", *_COLUMNS
+    )
+    load_unit: str | None = _unit("--load-unit", LOAD_UNITS, *_SHEETS)
+    time_unit: str | None = _unit("--time-unit", HOURS.factors, *_COLUMNS, CYME)
+    rate_unit: str | None = _unit("--rate-unit", FAULT_RATE.factors, *_COLUMNS, CYME)
+    power_factor: float | None = _option(None, "--power-factor PF", "kW for each kVA", *_SHEETS)
+    sources: tuple[str, ...] = _option(
+        (), "--source BUS", "a source bus, or in a GIS an X,Y", *_COLUMNS, CYME, BDGD
+    )
+    decimal: str | None = _option(
+        None, "--decimal", "where numbers such as 1,250 leave it open", *_COLUMNS
+    )
+    encoding: str | None = _option(
+        None, "--encoding NAME", "of a text file, such as cp874", *_SHEETS, CYME, BDGD
+    )
+    sheet: str | None = _option(
+        None, "--sheet NAME", "the sheet or layer that holds the sections", *_SHEETS
+    )
+    with_sheets: tuple[str, ...] = _option(
+        (), "--with-sheet NAME", "read these further sheets, and no others", *_SHEETS
+    )
+    without_sheets: tuple[str, ...] = _option(
+        (), "--without-sheet NAME", "leave this sheet out", *_SHEETS
+    )
+
+    @property
+    def snap_km(self) -> float:
+        return self.snap_metres / 1000
+
+    def taken_by(self, format_: str, source: Path) -> "ImportOptions":
+        """Returns these options, with the defaults of those that the format does not take."""
+        if format_ != BDGD and (self.feeders or self.device_codes):
+            message = "--feeder and --device-code are for a BDGD, and this is none"
+            raise input_error(Location(str(source), 0), message)
+        if format_ == PANDAPOWER and self.tables:
+            message = "--loads and --devices are for tables; add columns to the network instead"
+            raise input_error(Location(str(source)), message)
+        others = (n for n, its in OPTIONS.items() if its.formats and format_ not in its.formats)
+        return evolve(self, **{name: DEFAULTS[name] for name in others})
+
+
+OPTIONS: dict[str, Option] = {each.name: each.metadata[Option] for each in fields(ImportOptions)}
+DEFAULTS: dict[str, Any] = {each.name: each.default for each in fields(ImportOptions)}

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from toolkit.importers.formats.cyme.blocks import Export
-from toolkit.importers.formats.registry import is_cyme
+from toolkit.importers.formats.detection import CYME_BLOCK, OPENING_BYTES
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.text_files import decode_source
@@ -20,13 +20,12 @@ _HEADINGS = {
     EQUIPMENT: rb"CONDUCTOR|LINE|[A-Z ]*CABLE|TRANSFORMER|SWITCH|FUSE|RECLOSER|BREAKER"
     rb"|SECTIONALIZER|REGULATOR",
 }
-_OPENING = 200_000
 
 
 def read_export(path: Path, options: ImportOptions, notes: Notes) -> Export:
     """The files that the user names, and from beside the first whatever those lack."""
     files: dict[Path, set[str]] = {}
-    for named in (path, *options.more_tables):
+    for named in (path, *options.tables):
         if not any(named.resolve() == other.resolve() for other in files):
             files[named] = _parts_of(read_bytes(named))
     for named, parts in files.items():
@@ -67,7 +66,7 @@ def _exports_in(folder: Path) -> dict[Path, set[str]]:
     found = {}
     with suppress(OSError):
         for file in sorted(folder.iterdir()):
-            if not file.name.startswith((".", "~")) and is_cyme(_opening(file)):
+            if not file.name.startswith((".", "~")) and CYME_BLOCK.search(_opening(file)):
                 found[file] = _parts_of(read_bytes(file))
     return found
 
@@ -77,7 +76,7 @@ def _opening(file: Path) -> bytes:
     with suppress(OSError):
         if file.is_file():
             with file.open("rb") as stream:
-                return stream.read(_OPENING).replace(b"\0", b"")
+                return stream.read(OPENING_BYTES).replace(b"\0", b"")
     return b""
 
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from attrs import evolve, frozen
 
 from toolkit.importers.circuit import Circuit
+from toolkit.importers.formats.detection import is_gis
 from toolkit.importers.formats.gis.datasets import open_layers
 from toolkit.importers.formats.gis.features import FeatureReader, Features
 from toolkit.importers.formats.gis.layer import StoredLayer
-from toolkit.importers.formats.registry import is_gis
 from toolkit.importers.formats.tables.sheets import NEVER_READ, Sheet, extra_sheets, purpose_of
 from toolkit.importers.formats.tables.table import read_sheets
 from toolkit.importers.options import ImportOptions
@@ -47,7 +47,7 @@ def choose_layers(
                 reader.read(layer)
 
     read(own)
-    for path in options.more_tables:
+    for path in options.tables:
         if is_gis(path):
             with open_layers(path, options.encoding) as layers:
                 read(layers)

@@ -63,7 +63,7 @@ class _Reader:
         ]
         self._named = named_ends(stating, self._builder)
         raise_errors(self._tables[0].errors)
-        self._drawing = Drawing(contents, rows, self._named, 1000 * options.snap_km)
+        self._drawing = Drawing(contents, rows, self._named, options.snap_metres)
         self._wholes = {
             record: self._add_line(record, features, km)
             for features, its_rows in zip(contents.lines, rows, strict=True)

@@ -19,9 +19,6 @@ _LOAD_TABLES = ("load", "asymmetric_load", "motor")
 
 def read_pandapower(path: Path, options: ImportOptions) -> Circuit:
     circuit = Circuit(name=path.stem, location=Location(str(path)), has_every_source=True)
-    if options.more_tables:
-        message = "--loads and --devices are for tables; add columns to the network instead"
-        raise input_error(circuit.location, message)
     net = read_net(path, circuit.notes)
     circuit.name = net.name or circuit.name
     buses, added = Buses(net), AddedColumns(net, options, circuit.notes)

@@ -26,7 +26,7 @@ from toolkit.model.diagnostic import Diagnostic, InputError, Location
 def read_tables(path: Path, options: ImportOptions) -> Circuit:
     circuit = Circuit(name=path.stem, location=Location(str(path)))
     errors: list[Diagnostic] = []
-    paths = path, *options.more_tables
+    paths = path, *options.tables
     own, *files = (read_sheets(each, options, circuit.notes, errors) for each in paths)
     more = [table for tables in files for table in tables]
     headers = [header for table in own + more for header in table.headers]
