@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Literal
 
-from attrs import define, field, frozen
+from attrs import define, field, fields, frozen
 
 from toolkit.importers.notes import Notes, labels
 from toolkit.model.diagnostic import Location
@@ -28,6 +28,34 @@ class Failure:
     temporary: FaultRate | None = None
     repair_hours: float | None = None
     switching_hours: float | None = None
+
+
+Columns = Mapping[str, float | str]
+"""Values for further columns of the `sections` table, by the column's name and in its unit."""
+
+
+@frozen(kw_only=True, eq=False)
+class Demand:
+    """What is connected at one place. It is false where nothing is."""
+
+    kw: float = 0.0
+    customers: int = 0
+    ccdf: str | None = None
+    columns: Columns = field(factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.kw or self.customers or self.columns)
+
+    def __add__(self, other: "Demand") -> "Demand":
+        """Numbers add up. Of two texts, the later one holds."""
+        columns = {**self.columns}
+        for name, value in other.columns.items():
+            columns[name] = value if isinstance(value, str) else value + float(columns.get(name, 0))
+        kw, customers = self.kw + other.kw, self.customers + other.customers
+        return Demand(kw=kw, customers=customers, ccdf=other.ccdf or self.ccdf, columns=columns)
+
+    def at(self, bus: str, label: str) -> "Load":
+        return Load(bus=bus, label=label, **{f.name: getattr(self, f.name) for f in fields(Demand)})
 
 
 @frozen(kw_only=True, eq=False)
@@ -74,9 +102,9 @@ class Branch:
     is_open: bool = False
     secondary_bus: str | None = None
     """For a service transformer, its low-voltage side."""
-    load_kw: float = 0.0
-    customers: int = 0
-    ccdf: str | None = None
+    columns: Columns = field(factory=dict)
+    """Of the line itself. Each section that is made of the branch has them."""
+    load: Demand = field(factory=Demand)
     is_loaded_along: bool = False
     """Its own load lies before the devices at its far end, and not beyond them."""
 
@@ -97,12 +125,9 @@ class Branch:
 
 
 @frozen(kw_only=True, eq=False)
-class Load:
+class Load(Demand):
     label: str
     bus: str
-    kw: float
-    customers: int
-    ccdf: str | None = None
     nodes: Nodes = ONE_NODE
     needs: int = 1
     """How many of its nodes must have supply: two for a load between phases."""
@@ -168,3 +193,8 @@ def open_point(bus: str, other: str | None, location: Location) -> Branch:
 def describe_branches(branches: list[Branch], reason: str) -> str:
     count, km = counted(len(branches), "branch", "branches"), sum(b.length_km for b in branches)
     return f"{count} ({km:,.3f} km) {reason}: {labels(branches)}"
+
+
+def describe_loads(loads: list[Load]) -> str:
+    total = sum(loads, Demand())
+    return f"{total.kw:,.1f} kW and {counted(total.customers, 'customer')}"

@@ -118,7 +118,7 @@ def _converted(
         message = f"the source holds more than the limit of {MAX_SECTIONS:,} sections"
         raise input_error(circuit.location, message)
     tree = SectionTree(circuit, options.open_loops)
-    if not any(row.customers for row in tree.rows):
+    if not any(row.load.customers for row in tree.rows):
         message = "no customers are connected to the source, and SAIFI and SAIDI need some"
         raise input_error(circuit.location, message)
     text = defaults.text + "\n".join(statements(circuit, tree, defaults))

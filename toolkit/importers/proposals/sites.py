@@ -22,7 +22,7 @@ SITES_COMMENT = """\
 
 def propose(rows: list[Row], ties: Iterable[Tie]) -> tuple[list[str], dict[str, list[str]]]:
     """The main line, and the sites of each kind. `rows` has each row after its parent."""
-    behind = {row: row.customers for row in rows}
+    behind = {row: row.load.customers for row in rows}
     tie_ends = {end for tie in ties for end in tie.ends}
     leads_to_tie = {row for row in rows if row.id in tie_ends}
     for row in reversed(rows):

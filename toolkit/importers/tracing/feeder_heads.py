@@ -18,7 +18,7 @@ def feeder_heads(roots: list[Row], inventory: Inventory, notes: Notes) -> list[R
     heads: list[Row] = []
     for root in roots:
         substation, starts = _up_to_breakers([root])
-        if starts and not any(row.load_kw or row.customers for row in substation):
+        if starts and not any(row.load for row in substation):
             _leave_out(substation, inventory)
             heads += (head for start in starts for head in _past_busbars(start, inventory))
             continue
@@ -72,7 +72,7 @@ def _up_to_breakers(rows: list[Row]) -> tuple[list[Row], list[Row]]:
 def _past_busbars(start: Row, inventory: Inventory) -> Iterator[Row]:
     """A breaker that feeds nothing but other breakers is the busbar's, and they are the
     feeders'."""
-    is_bare = not (start.length_km or start.load_kw or start.customers or _can_fail(start))
+    is_bare = not (start.length_km or start.load or _can_fail(start))
     if is_bare and start.children and all(map(_starts_feeder, start.children)):
         _leave_out([start], inventory)
         yield from start.children

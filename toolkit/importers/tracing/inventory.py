@@ -3,7 +3,14 @@
 from collections import defaultdict
 from collections.abc import Container, Iterable
 
-from toolkit.importers.circuit import Branch, Circuit, Device, Load, describe_branches
+from toolkit.importers.circuit import (
+    Branch,
+    Circuit,
+    Device,
+    Load,
+    describe_branches,
+    describe_loads,
+)
 from toolkit.importers.notes import Item, labels
 from toolkit.model.wording import counted
 
@@ -47,7 +54,7 @@ def report_unused(inventory: Inventory, circuit: Circuit, supplied: Container[Br
     inventory.explain(dead, "cut off from the source")
     inventory.explain(circuit.disabled, "out of service")
     inventory.explain((each for branch in idle for each in branch.devices), "with no supply")
-    lost: list[Load | Branch] = [branch for branch in idle if branch.load_kw or branch.customers]
+    lost = [branch.load.at(branch.buses[1], branch.label) for branch in idle if branch.load]
     for reason, items in inventory.unused().items():
         lost += (item for item in items if isinstance(item, Load))
         if branches := [item for item in items if isinstance(item, Branch)]:
@@ -55,8 +62,6 @@ def report_unused(inventory: Inventory, circuit: Circuit, supplied: Container[Br
         if devices := [item for item in items if isinstance(item, Device)]:
             notes.left_out.append(f"{counted(len(devices), 'device')} {reason}: {labels(devices)}")
     if lost:
-        kw = sum(each.kw if isinstance(each, Load) else each.load_kw for each in lost)
-        customers = counted(sum(each.customers for each in lost), "customer")
-        what = f"{kw:,.1f} kW and {customers} that no source reaches"
+        what = f"{describe_loads(lost)} that no source reaches"
         notes.left_out.append(f"{what}: {labels(lost)}")
         notes.warnings.append(f"{what} were left out")

@@ -2,7 +2,7 @@
 
 from attrs import define, field
 
-from toolkit.importers.circuit import BREAKER, METER, PROTECTION, Branch, Device, bus_name
+from toolkit.importers.circuit import BREAKER, METER, PROTECTION, Branch, Demand, Device, bus_name
 from toolkit.importers.tracing.inventory import Inventory
 from toolkit.importers.tracing.supply import Link
 
@@ -31,9 +31,7 @@ class Row:
     """The kind that the feeder gets here."""
     is_fixed: bool = False
     is_service: bool = False
-    load_kw: float = 0.0
-    customers: int = 0
-    ccdf: str | None = None
+    load: Demand = field(factory=Demand)
     position: tuple[float, float] | None = None
     parent: "Row | None" = None
     children: list["Row"] = field(factory=list)

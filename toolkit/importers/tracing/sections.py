@@ -9,6 +9,7 @@ from toolkit.importers.circuit import (
     BREAKER,
     Branch,
     Circuit,
+    Demand,
     Device,
     Load,
     bus_name,
@@ -80,7 +81,7 @@ class SectionTree:
         return devices
 
     def _is_loaded(self, link: Link) -> bool:
-        return link in self._loads or any(b.customers or b.load_kw for b in link.branches)
+        return link in self._loads or any(b.load for b in link.branches)
 
     def _tree_of(self, root: Link) -> Row:
         top = Row("", root.branch)
@@ -102,17 +103,14 @@ class SectionTree:
         """`row` is at the link's far bus, and `own` has its length."""
         self._row_of[link] = row
         for branch in link.branches:
-            holder = own if branch.is_loaded_along else row
-            self._add_load(holder, branch.load_kw, branch.customers, branch.ccdf)
+            self._add_load(own if branch.is_loaded_along else row, branch.load)
         for load in self._loads.get(link, ()):
-            self._add_load(row, load.kw, load.customers, load.ccdf)
+            self._add_load(row, load)
 
-    def _add_load(self, row: Row, kw: float, customers: int, ccdf: str | None) -> None:
-        if ccdf and row.ccdf and ccdf != row.ccdf:
+    def _add_load(self, row: Row, load: Demand) -> None:
+        if load.ccdf and row.load.ccdf and load.ccdf != row.load.ccdf:
             self._notes.assume("A section with loads of several classes has the last one's CCDF.")
-        row.load_kw += kw
-        row.customers += customers
-        row.ccdf = ccdf or row.ccdf
+        row.load += load
 
     def _folds_secondary(self, link: Link, row: Row) -> bool:
         """Not where the secondary has devices of its own, or is the whole feeder."""
@@ -145,7 +143,7 @@ class SectionTree:
             busbar = Branch(id=None, label=load.bus, buses=ends, location=place)
             row = rows.setdefault(load.bus, Row(bus_name(load.bus), busbar))
             row.position = self._circuit.positions.get(load.bus)
-            self._add_load(row, load.kw, load.customers, load.ccdf)
+            self._add_load(row, load)
         return list(rows.values())
 
     def _finish_rows(self) -> None:

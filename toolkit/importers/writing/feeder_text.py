@@ -1,6 +1,7 @@
 """Writes the statements of an imported feeder."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from attrs import asdict
 
@@ -13,6 +14,7 @@ from toolkit.importers.writing.defaults import Defaults
 from toolkit.importers.writing.failure_data import FailureData
 from toolkit.language.feeder import writer
 from toolkit.language.text.syntax import quote
+from toolkit.model.columns import COLUMNS
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.feeder import EXISTING, Section
 from toolkit.model.placement import Placement
@@ -97,22 +99,28 @@ def _sections(
 ) -> list[Section]:
     by_folded = {name.casefold(): name for name in defaults.ccdfs}
     usual = defaults.ccdfs[-1] if len(defaults.ccdfs) > 1 else None
-    own = {row: by_folded.get((row.ccdf or "").casefold()) for row in rows}
+    own = {row: by_folded.get((row.load.ccdf or "").casefold()) for row in rows}
     if not defaults.ccdfs:
         notes.assumed.append("There is no CCDF, so outages have no cost; --defaults can give one.")
-    elif usual and any(row.load_kw and not own[row] for row in rows):
+    elif usual and any(row.load.kw and not own[row] for row in rows):
         notes.assumed.append(f"Loads that name no CCDF of the defaults have the last, {usual}.")
     return [
         Section(
             id=row.id,
             parent=row.parent.id if row.parent else None,
             length_km=row.length_km,
-            load_kw=row.load_kw,
-            customers=row.customers,
+            load_kw=row.load.kw,
+            customers=row.load.customers,
             component=data.by_row[row][0],
             **asdict(data.by_row[row][1], recurse=False),
-            ccdf=(own[row] or usual) if usual and (row.load_kw or row.customers) else None,
+            ccdf=(own[row] or usual) if usual and row.load else None,
             position=row.position,
+            **_further_attributes(row),
         )
         for row in rows
     ]
+
+
+def _further_attributes(row: Row) -> dict[str, Any]:
+    values = {**row.branch.columns, **row.load.columns}
+    return {COLUMNS[name].attribute: value for name, value in values.items()}

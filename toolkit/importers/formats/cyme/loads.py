@@ -101,11 +101,9 @@ class Loads:
         if is_at_to_node and any(o.choice("Location", DEVICE_LOCATIONS) == TO for o in others):
             self._circuit.loads.append(load)
             return
-        if branch.ccdf not in (None, load.ccdf):
+        if branch.load.ccdf not in (None, load.ccdf):
             self._notes.assume("A section with loads of several classes has the last one's CCDF.")
-        branch.load_kw += load.kw
-        branch.customers += load.customers
-        branch.ccdf = load.ccdf or branch.ccdf
+        branch.load += load
 
     def _kw(self, row: Record, section: Section, branch: Branch, voltages: Voltages) -> float:
         if not row.has("Value1"):

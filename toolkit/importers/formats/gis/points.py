@@ -8,7 +8,7 @@ from typing import NamedTuple
 import shapely
 from attrs import evolve
 
-from toolkit.importers.circuit import BREAKER, Branch, Device, Load, open_point
+from toolkit.importers.circuit import BREAKER, Branch, Device, Load, describe_loads, open_point
 from toolkit.importers.formats.gis.drawing import Drawing
 from toolkit.importers.formats.gis.features import Features
 from toolkit.importers.formats.gis.snapping import TOUCHING, SnapPoint
@@ -18,6 +18,7 @@ from toolkit.importers.formats.tables.devices import devices_in, is_tie, state_o
 from toolkit.importers.formats.tables.sheets import purpose_of
 from toolkit.importers.formats.tables.table import Record
 from toolkit.importers.formats.tables.vocabulary import CLOSED, DEVICES, OPEN, OUT
+from toolkit.importers.notes import labels
 from toolkit.model.wording import counted, listed
 
 
@@ -37,21 +38,16 @@ class _Attributes(NamedTuple):
         label = record.name("id") or f"{layer} {record.row[0]}"
         found = devices_in(record, label, ("", ""), usual=usual)
         devices = [evolve(device, label=f"the {device.kind} {label}") for device in found]
-        kw, customers, ccdf = load_in(record)
-        load = Load(label=label, bus="", kw=kw, customers=customers, ccdf=ccdf)
+        load = load_in(record).at("", label)
         is_source |= bool(record.flag("source"))
         return cls(record, label, state_of(record), is_source, is_tie(record, usual), devices, load)
 
     @property
-    def has_load(self) -> bool:
-        return bool(self.load.kw or self.load.customers)
-
-    @property
     def why_unused(self) -> str | None:
         is_device = bool(self.devices or self.is_tie)
-        if self.state == OUT or (self.state == OPEN and self.has_load and not is_device):
+        if self.state == OUT or (self.state == OPEN and self.load and not is_device):
             return "points that are out of service"
-        says = is_device or self.is_source or self.has_load or self.state == OPEN
+        says = is_device or self.is_source or self.load or self.state == OPEN
         return None if says or self.record.peek("tie") else "points with no load, device or source"
 
 
@@ -102,7 +98,7 @@ class Points:
 
     def _place(self, attributes: _Attributes, spot: SnapPoint) -> None:
         bus = self._drawing.bus(spot.node)
-        if attributes.has_load:
+        if attributes.load:
             self._circuit.loads.append(evolve(attributes.load, bus=bus))
         if attributes.is_source and attributes.state == CLOSED:
             self._builder.marked_sources.append(bus)
@@ -231,12 +227,9 @@ class Points:
                 + listed(self._last_with_supply)
             )
         if strays := self._strays:
-            kw, customers = sum(each.kw for each in strays), sum(each.customers for each in strays)
             what = f"{counted(len(strays), 'point')} on no line"
-            amounts = f"{kw:,.1f} kW and {counted(customers, 'customer')}"
-            notes.left_out.append(
-                f"{what}, with {amounts}: {listed(each.label for each in strays)}"
-            )
+            amounts = describe_loads(strays)
+            notes.left_out.append(f"{what}, with {amounts}: {labels(strays)}")
             notes.warnings.append(f"left out {what}, with {amounts}; see --snap")
 
 

@@ -41,8 +41,7 @@ class SplitLines:
         for whole, parts in self._parts.items():
             parts.sort(key=lambda part: max(depths.get(bus, 0) for bus in part.buses))
             nearest, farthest = parts[0], parts[-1]
-            farthest.load_kw, farthest.customers = whole.load_kw, whole.customers
-            farthest.ccdf, farthest.transformer = whole.ccdf, whole.transformer
+            farthest.load, farthest.transformer = whole.load, whole.transformer
             for device in whole.devices:
                 at_bus = (part for part in parts if device.bus in [*map(bus_name, part.buses)])
                 usual = farthest if device.is_at_load_end else nearest
@@ -68,6 +67,7 @@ class SplitLines:
                     location=whole.location,
                     length_km=whole.length_km * share,
                     code=whole.code,
+                    columns=whole.columns,
                     own=_shared(whole.own, share),
                     is_open=whole.is_open,
                 )

@@ -4,9 +4,10 @@ import re
 
 from attrs import evolve
 
-from toolkit.importers.circuit import Branch
+from toolkit.importers.circuit import Branch, Demand
 from toolkit.importers.formats.pandapower.network import Element, Net
-from toolkit.importers.formats.tables.columns import recognise
+from toolkit.importers.formats.tables.builder import load_in
+from toolkit.importers.formats.tables.columns import LINE_COLUMNS, LOAD_COLUMNS, recognise
 from toolkit.importers.formats.tables.failures import FailureReader, check_time_units
 from toolkit.importers.formats.tables.table import Record, Table
 from toolkit.importers.notes import Notes
@@ -16,8 +17,8 @@ from toolkit.importers.tabular.headers import check_named_columns
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
 from toolkit.model.wording import listed
 
-_OF_BRANCHES = ("permanent", "temporary", "repair", "switching", "component")
-_OF_LOADS = ("customers", "ccdf")
+_OF_BRANCHES = ("permanent", "temporary", "repair", "switching", "component", *LINE_COLUMNS)
+_OF_LOADS = ("customers", "ccdf", *LOAD_COLUMNS)
 _ROLES = {
     **dict.fromkeys(("line", "trafo", "trafo3w"), _OF_BRANCHES),
     **dict.fromkeys(("load", "asymmetric_load", "motor"), _OF_LOADS),
@@ -41,14 +42,16 @@ class AddedColumns:
             self._find(name, roles)
         self._check_named_columns()
 
-    def read_failures(self, element: Element, branch: Branch) -> None:
+    def read_into(self, element: Element, branch: Branch) -> None:
         if record := self._records.get(element):
             FailureReader([], record.table, self._notes).read_into(branch, record)
+            branch.columns = record.carried(LINE_COLUMNS)
             self._stop_at_errors(element)
 
-    def customers_and_ccdf(self, element: Element) -> tuple[int | None, str | None]:
+    def demand(self, element: Element) -> tuple[Demand, bool]:
+        """Returns what the added columns say of a load, and whether they count its customers."""
         record = self._records.get(element)
-        found = (record.count("customers"), record.name("ccdf") or None) if record else (None, None)
+        found = (load_in(record), bool(record.peek("customers"))) if record else (Demand(), False)
         self._stop_at_errors(element)
         return found
 

@@ -75,7 +75,7 @@ class BranchReader:
         if element.table == "trafo" and 0 < self._buses.kv(ends[1]) < _LOW_KV:
             branches[0].secondary_bus = ends[1] if self._buses.kv(ends[0]) >= _LOW_KV else None
         branches[0].systems = _systems(element)
-        self._added.read_failures(element, branches[0])
+        self._added.read_into(element, branches[0])
         branches = [branch for branch in branches if self._is_usable(branch, is_on)]
         if branches:
             self._fit_switches(element, branches, ends)

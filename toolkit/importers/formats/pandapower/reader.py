@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from toolkit.importers.circuit import Branch, Circuit, Load, describe_branches
+from toolkit.importers.circuit import Branch, Circuit, Demand, describe_branches
 from toolkit.importers.formats.pandapower.added_columns import AddedColumns
 from toolkit.importers.formats.pandapower.branches import BranchReader
 from toolkit.importers.formats.pandapower.geography import read_positions
@@ -48,13 +48,10 @@ def _read_loads(net: Net, buses: Buses, added: AddedColumns, circuit: Circuit) -
         elif (kw := _kw(element)) < 0:
             feeding.append(element)
         else:
-            customers, ccdf = added.customers_and_ccdf(element)
-            if customers is None:
-                customers = 1
-                uncounted.append(element)
-            bus = buses.of(element)
-            load = Load(label=element.label, bus=bus, kw=kw, customers=customers, ccdf=ccdf)
-            circuit.loads.append(load)
+            demand, is_counted = added.demand(element)
+            demand += Demand(kw=kw, customers=0 if is_counted else 1)
+            uncounted += [element] * (not is_counted)
+            circuit.loads.append(demand.at(buses.of(element), element.label))
     notes = circuit.notes
     for elements, reason in ((idle, "out of service"), (feeding, "below zero, and so generation")):
         if elements:

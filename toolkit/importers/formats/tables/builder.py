@@ -2,7 +2,8 @@
 
 from attrs import define, field
 
-from toolkit.importers.circuit import Branch, Circuit, open_point
+from toolkit.importers.circuit import Branch, Circuit, Demand, open_point
+from toolkit.importers.formats.tables.columns import LINE_COLUMNS, LOAD_COLUMNS, LOAD_ROLES
 from toolkit.importers.formats.tables.devices import devices_in, is_tie, state_of
 from toolkit.importers.formats.tables.failures import FailureReader
 from toolkit.importers.formats.tables.sheets import is_by_bus
@@ -38,6 +39,7 @@ class CircuitBuilder:
             buses=ends,
             location=record.place(),
             length_km=record.length_km() or 0.0,
+            columns=record.carried(LINE_COLUMNS),
             is_open=state in (OPEN, OUT) or (is_tie(record, usual) and is_by_bus(record.table)),
         )
         branch.devices += devices_in(record, branch.label, ends, usual=usual)
@@ -63,10 +65,10 @@ class CircuitBuilder:
             self.circuit.branches.append(open_point(bus, other, record.place()))
 
 
-def load_in(record: Record) -> tuple[float, int, str | None]:
-    """The kW, the customers and the CCDF. A row of generation has none, and is passed over."""
-    if record.table.roles.isdisjoint(("load", "customers", "ccdf")):
-        return 0.0, 0, None
+def load_in(record: Record) -> Demand:
+    """Returns the row's load. A row of generation has none, and is listed as left out."""
+    if record.table.roles.isdisjoint((*LOAD_ROLES, "ccdf")):
+        return Demand()
     is_generation = any(
         GENERATION.fullmatch(letters(record.peek(role))) for role in ("type", "ccdf")
     )
@@ -74,5 +76,7 @@ def load_in(record: Record) -> tuple[float, int, str | None]:
     if (is_generation and record.peek("load")) or kw < 0:
         record.table.leave_out(record.row, "generation, which is no load,")
     if is_generation:
-        return 0.0, 0, None
-    return max(kw, 0.0), record.count("customers") or 0, record.name("ccdf") or None
+        return Demand()
+    customers, ccdf = record.count("customers") or 0, record.name("ccdf") or None
+    columns = record.carried(LOAD_COLUMNS)
+    return Demand(kw=max(kw, 0.0), customers=customers, ccdf=ccdf, columns=columns)

@@ -9,6 +9,7 @@ from toolkit.importers.formats.tables.vocabulary import DEVICES, SIDES, STATES
 from toolkit.importers.names import by_spelling, letters
 from toolkit.importers.tabular.cells import EMPTY, FLAGS, Cell
 from toolkit.importers.tabular.headers import TIME_SPELLINGS, Column, role_given_to
+from toolkit.model import columns as schema
 
 LOAD_UNITS = {"w": 0.001, "kw": 1.0, "mw": 1000.0, "kva": 1.0, "mva": 1000.0}
 
@@ -82,7 +83,18 @@ _TIMES = {
     "switching": rf"{_SWITCHING}|switchtime|s",
     "transformer_repair": rf"{_TRANSFORMER}{_REPAIR}",
 }
-ROLES = (*_PATTERNS, *_RATES, *_TIMES)
+# Any other plain column of the `sections` table is carried through as it stands, from a header of
+# its own name. These are the ones that belong to a load, and not to a line.
+_OF_A_LOAD: tuple[str, ...] = ()
+_CARRIED = {
+    name: column
+    for name, column in schema.COLUMNS.items()
+    if column.cell in (schema.Cell.TEXT, schema.Cell.NUMBER) and name not in _PATTERNS | _TIMES
+}
+LINE_COLUMNS = {name: column for name, column in _CARRIED.items() if name not in _OF_A_LOAD}
+LOAD_COLUMNS = {name: column for name, column in _CARRIED.items() if name in _OF_A_LOAD}
+ROLES = (*_PATTERNS, *_RATES, *_TIMES, *_CARRIED)
+LOAD_ROLES = {"load", "customers", *LOAD_COLUMNS}
 RATE_ROLES, TIME_ROLES = tuple(_RATES), tuple(_TIMES)
 KIND_ROLES = ("breaker", "fuse_or_breaker", "recloser", "sectionalizer", "switch", "fuse")
 STATE_ROLES = ("status", "closed", "open", "service")
@@ -108,6 +120,8 @@ def _column(index: int, header: str, named: Mapping[str, str]) -> Column | None:
         r"(?<=100)(?=[a-z])", " ", re.sub(r"[(\[]\s*(s|secs?)\s*[)\]]", " seconds", spaced)
     )
     words = re.findall(r"[^\W_]+", re.sub(r"\b([km])[ _](w|va|m|ft)\b", r"\1\2", spaced))
+    if carried := _carried(index, header, words, role_given_to(header, named)):
+        return carried
     if role := role_given_to(header, named):
         return Column(index, header, role, _unit(role, words), rank=-1)
     if found := _failure_role(words):
@@ -128,6 +142,17 @@ def _column(index: int, header: str, named: Mapping[str, str]) -> Column | None:
     if (phased := _CUSTOMERS_ON_A_PHASE.fullmatch(name)) and unit is None:
         return Column(index, header, "customers", None, _PHASED, part=phased[1] or phased[2])
     return _for_one_end(index, header, words)
+
+
+def _carried(index: int, header: str, words: list[str], given: str | None) -> Column | None:
+    """Such as `Ampacity (A)`. `given` is the role that the user names for the header."""
+    for role, column in (LINE_COLUMNS | LOAD_COLUMNS).items():
+        units = {letters(unit): unit for unit in column.dimension.factors}
+        name = "".join(word for word in words if word not in units and word != "in")
+        if given == role or (not given and name == letters(role)):
+            unit = next((units[word] for word in words if word in units), None)
+            return Column(index, header, role, unit, rank=-1 if given else _PLAIN)
+    return None
 
 
 def _for_one_end(index: int, header: str, words: list[str]) -> Column | None:

@@ -5,9 +5,14 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
-from toolkit.importers.circuit import Branch, Circuit, Load
+from toolkit.importers.circuit import Branch, Circuit
 from toolkit.importers.formats.tables.builder import CircuitBuilder, load_in
-from toolkit.importers.formats.tables.columns import BLANK_RANK, KIND_ROLES
+from toolkit.importers.formats.tables.columns import (
+    BLANK_RANK,
+    KIND_ROLES,
+    LINE_COLUMNS,
+    LOAD_ROLES,
+)
 from toolkit.importers.formats.tables.devices import devices_in, is_tie, names_a_device, state_of
 from toolkit.importers.formats.tables.sheets import LOADS, SUPPLY, TRANSFORMERS, Sheet, is_by_bus
 from toolkit.importers.formats.tables.table import Record, Table, records
@@ -130,7 +135,7 @@ class ExtraTable:
         (column,) = table.columns["id"]
         is_vague = letters(column.header) in _GENERIC_ID_HEADERS and not column.is_named_by_the_user
         if "bus" in table.roles:
-            return not is_vague and bool(ids.names) and not {"load", "customers"} & table.roles
+            return not is_vague and bool(ids.names) and not LOAD_ROLES & table.roles
         keys = [key for record in self._records if (key := record.peek("id"))]
         as_ids, as_buses = (
             sum(bool(known.find(key)) for key in keys) for known in (ids, builder.buses)
@@ -187,16 +192,15 @@ class ExtraTable:
         gives_load: bool,
     ) -> None:
         builder, state = self._builder, state_of(record)
-        has_load = bool({"load", "customers"} & self._table.roles)
+        has_load = bool(LOAD_ROLES & self._table.roles)
         devices = devices_in(record, branch.label, ends, at, self._usual)
         is_a_tie = is_tie(record, self._usual)
         if state == OUT and (devices or has_load):
             self._table.leave_out(record.row, "rows that are out of service")
             return
         if gives_load and has_load:
-            kw, customers, ccdf = load_in(record)
-            branch.load_kw, branch.customers = branch.load_kw + kw, branch.customers + customers
-            branch.ccdf = ccdf or branch.ccdf
+            branch.load += load_in(record)
+        branch.columns = {**branch.columns, **record.carried(LINE_COLUMNS)}
         if (km := record.length_km()) is not None:
             branch.length_km = km
         builder.failures.read_into(branch, record)
@@ -237,9 +241,8 @@ class ExtraTable:
         if state == OUT or (state == OPEN and not devices and not is_tie(record, self._usual)):
             self._table.leave_out(record.row, "rows that are out of service")
             return
-        kw, customers, ccdf = load_in(record) if gives_load else (0.0, 0, None)
-        if kw or customers:
-            circuit.loads.append(Load(label=bus, bus=bus, kw=kw, customers=customers, ccdf=ccdf))
+        if gives_load and (load := load_in(record)):
+            circuit.loads.append(load.at(bus, label=bus))
         if state == CLOSED:
             circuit.bus_devices += (evolve(device, bus=bus) for device in devices)
         self._builder.add_tie(record, bus, self._usual == TIE or (state == OPEN and bool(devices)))
@@ -260,9 +263,7 @@ def related_tables(tables: list[ExtraTable], circuit: Circuit) -> list[ExtraTabl
 def tables_giving_load(tables: list[ExtraTable], circuit: Circuit) -> list[ExtraTable]:
     """Where sheets give one bus a load or customers, one that is named for that comes first."""
     giving = [
-        t
-        for t in tables
-        if t.sheet.purpose != "generation" and {"load", "customers"} & t.sheet.table.roles
+        t for t in tables if t.sheet.purpose != "generation" and LOAD_ROLES & t.sheet.table.roles
     ]
     for role in ("load", "customers"):
         competing = [t for t in giving if role in t.sheet.table.roles and not t.sheet.is_asked_for]
@@ -283,14 +284,14 @@ def tables_giving_load(tables: list[ExtraTable], circuit: Circuit) -> list[Extra
 def tables_still_of_use(
     tables: list[ExtraTable], giving_load: list[ExtraTable], circuit: Circuit
 ) -> list[ExtraTable]:
-    of_a_load = {"id", "bus", "load", "customers", "ccdf", "scaling", "service", "status", "type"}
+    of_a_load = {"id", "bus", *LOAD_ROLES, "ccdf", "scaling", "service", "status", "type"}
     superseded = [
         table
         for table in tables
         if table.sheet.purpose is None
         and table not in giving_load
         and table.sheet.table.roles <= of_a_load
-        and table.sheet.table.roles & {"load", "customers"}
+        and table.sheet.table.roles & LOAD_ROLES
     ]
     return _without(
         tables,

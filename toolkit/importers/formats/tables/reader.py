@@ -102,6 +102,6 @@ def note_loads(tables: list[Table], circuit: Circuit) -> None:
         notes.warnings.append(
             "no table has a customers column, so each load counts as one customer"
         )
-        circuit.loads[:] = [evolve(load, customers=1) for load in circuit.loads]
+        circuit.loads[:] = [evolve(load, customers=int(load.kw > 0)) for load in circuit.loads]
         for branch in circuit.branches + circuit.disabled:
-            branch.customers = int(branch.load_kw > 0)
+            branch.load = evolve(branch.load, customers=int(branch.load.kw > 0))

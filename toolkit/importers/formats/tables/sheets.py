@@ -6,7 +6,14 @@ from collections.abc import Sequence
 from attrs import frozen
 
 from toolkit.importers.circuit import BREAKER, Circuit
-from toolkit.importers.formats.tables.columns import KIND_ROLES, RATE_ROLES, STATE_ROLES, TIME_ROLES
+from toolkit.importers.formats.tables.columns import (
+    KIND_ROLES,
+    LINE_COLUMNS,
+    LOAD_ROLES,
+    RATE_ROLES,
+    STATE_ROLES,
+    TIME_ROLES,
+)
 from toolkit.importers.formats.tables.failures import lists_types
 from toolkit.importers.formats.tables.table import Table
 from toolkit.importers.formats.tables.vocabulary import GENERATION, TIE
@@ -31,19 +38,8 @@ _PURPOSES = {
     BREAKER: r"\bbreakers?\b",
 }
 NEVER_READ = ("results", "generation", "compensation")
-_ADDING = {
-    "load",
-    "customers",
-    "device",
-    "device_type",
-    "tie",
-    "x",
-    "length",
-    *STATE_ROLES,
-    *KIND_ROLES,
-    *RATE_ROLES,
-    *TIME_ROLES,
-}
+_ADDING = {"device", "device_type", "tie", "x", "length", *LOAD_ROLES, *LINE_COLUMNS}
+_ADDING |= {*STATE_ROLES, *KIND_ROLES, *RATE_ROLES, *TIME_ROLES}
 
 
 @frozen

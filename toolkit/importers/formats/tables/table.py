@@ -2,13 +2,17 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 
 from attrs import evolve, frozen
 
+from toolkit.importers.circuit import Columns
 from toolkit.importers.formats.tables.columns import (
+    LINE_COLUMNS,
+    LOAD_ROLES,
     LOAD_UNITS,
     RATE_ROLES,
     TIME_ROLES,
@@ -28,12 +32,14 @@ from toolkit.importers.tabular.numbers import (
 )
 from toolkit.importers.tabular.text_files import read_grids
 from toolkit.language.text.source import UNKNOWN_LETTER
+from toolkit.model import columns as schema
 from toolkit.model.diagnostic import Diagnostic, InputError, Location, input_error
 from toolkit.model.units import HOURS, LENGTH, ValueProblem
 from toolkit.model.wording import counted_list, unknown
 
 _KEY_ROLES = ("id", "parent", "from", "to", "bus")
-_NUMBER_ROLES = ("length", "load", "customers", "x", "y", "scaling", *RATE_ROLES, *TIME_ROLES)
+_AMOUNTS = [n for n in (*LOAD_ROLES, *LINE_COLUMNS) if schema.COLUMNS[n].cell != schema.Cell.TEXT]
+_NUMBER_ROLES = ("length", "x", "y", "scaling", *_AMOUNTS, *RATE_ROLES, *TIME_ROLES)
 _UNIT = re.compile(r"h|hrs?|hours|min|[1f]?\s*(/|per ).*(yr|year|a)(\W.*)?", re.IGNORECASE)
 
 Row = tuple[int, list[Cell]]
@@ -176,7 +182,7 @@ def _with_units_row_joined(grid: Grid, header: int) -> Grid:
 _DATE = re.compile(r"\d{4}-\d\d-\d\d 00:00:00")
 _ERROR = re.compile(r"#(n/a|ref!|value!|div/0!|name\?|num!|null!|spill!|calc!|#+)", re.IGNORECASE)
 # A merged cell of these is for all of its rows together, and so counts once.
-_ADDING_UP = ("load", "customers", "transformers")
+_ADDING_UP = (*LOAD_ROLES, "transformers")
 
 
 def records(table: Table) -> list["Record"]:
@@ -264,6 +270,20 @@ class Record:
             unit = unit or column.unit or self.table.options.time_unit or "h"
             return None if value is None else value * float(HOURS.factor(unit))
         return None
+
+    def carried(self, columns: Mapping[str, schema.Column]) -> Columns:
+        """Returns the row's values for these columns of the `sections` table, in their units."""
+        values: dict[str, float | str] = {}
+        for role in filter(self.peek, columns):
+            target, stated = columns[role], self.table.columns[role][0]
+            if target.cell is schema.Cell.TEXT:
+                values[role] = self.name(role)
+            elif stated.unit is None and len(target.dimension.factors) > 1:
+                message = f"the column '{stated.header}' states no unit, such as {target.unit}"
+                raise input_error(self.table.place, message)
+            elif (number := self.number(role)) is not None:
+                values[role] = number * float(target.dimension.factor(stated.unit or target.unit))
+        return values
 
     def position(self) -> tuple[float, float] | None:
         x, y = self.number("x"), self.number("y")
