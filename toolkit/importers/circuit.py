@@ -3,17 +3,19 @@
 from collections.abc import Callable, Mapping
 from typing import Literal
 
-from attrs import define, field, fields, frozen
+from attrs import asdict, define, field, fields, frozen
 
-from toolkit.importers.notes import Notes, labels
+from toolkit.importers.notes import Notes
 from toolkit.model.diagnostic import Location
-from toolkit.model.feeder import FaultRate
+from toolkit.model.feeder import Component, FaultRate
 from toolkit.model.wording import counted
 
 Category = Literal["line", "secondary", "switch", "transformer"]
 # Beside our kinds of device. A meter only marks where a feeder starts, and a source that says
 # "fuse or breaker" gives protection.
 BREAKER, METER, PROTECTION = "breaker", "meter", "protection"
+
+MOST_SECONDARY_KV = 1.0
 
 Nodes = tuple[int, ...]
 """The conductors at a bus. A format that knows no phases has one."""
@@ -28,6 +30,11 @@ class Failure:
     temporary: FaultRate | None = None
     repair_hours: float | None = None
     switching_hours: float | None = None
+
+    def over(self, other: "Failure | Component") -> "Failure":
+        """Returns these values, with the other's wherever one is not stated."""
+        own = asdict(self, recurse=False).items()
+        return Failure(**{k: getattr(other, k) if value is None else value for k, value in own})
 
 
 Columns = Mapping[str, float | str]
@@ -190,9 +197,9 @@ def open_point(bus: str, other: str | None, location: Location) -> Branch:
     return Branch(id=None, label=f"the tie at {bus}", buses=ends, location=location, is_open=True)
 
 
-def describe_branches(branches: list[Branch], reason: str) -> str:
-    count, km = counted(len(branches), "branch", "branches"), sum(b.length_km for b in branches)
-    return f"{count} ({km:,.3f} km) {reason}: {labels(branches)}"
+def leave_out_branches(notes: Notes, reason: str, branches: list[Branch]) -> None:
+    km = sum(branch.length_km for branch in branches)
+    notes.leave_out(f"({km:,.3f} km) {reason}", branches, "branch")
 
 
 def describe_loads(loads: list[Load]) -> str:

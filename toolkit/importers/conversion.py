@@ -8,6 +8,7 @@ from attrs import evolve, frozen
 
 from toolkit.importers.circuit import Circuit, FeederList, Measured, open_point
 from toolkit.importers.formats.registry import read_circuit
+from toolkit.importers.names import stated_buses
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.proposals.constraints import propose_constraints
@@ -113,7 +114,9 @@ def _few_errors() -> Iterator[None]:
 def _converted(
     path: Path, circuit: Circuit, defaults: Defaults, options: ImportOptions
 ) -> Conversion:
-    _add_ties(circuit, options.ties)
+    buses = (bus for branch in circuit.branches for bus in branch.buses)
+    for bus in stated_buses(options.ties, buses, circuit.location, prefix="--tie: "):
+        circuit.branches.append(open_point(bus, None, circuit.location))
     if len(circuit.branches) > MAX_SECTIONS:
         message = f"the source holds more than the limit of {MAX_SECTIONS:,} sections"
         raise input_error(circuit.location, message)
@@ -132,14 +135,6 @@ def _converted(
     formatted = format_source(Source(str(path), heading + text.removeprefix(heading)), "feeder")
     km = sum(branch.length_km for branch in circuit.branches)
     return Conversion(with_checksum(formatted), feeder, circuit.notes, km, circuit.measured)
-
-
-def _add_ties(circuit: Circuit, buses: Sequence[str]) -> None:
-    known = {bus.casefold(): bus for branch in circuit.branches for bus in branch.buses}
-    for name in buses:
-        if name.casefold() not in known:
-            raise input_error(circuit.location, f"--tie: {unknown('bus', name, known.values())}")
-        circuit.branches.append(open_point(known[name.casefold()], None, circuit.location))
 
 
 def _checked(text: str, defaults: Defaults, source: Location) -> Feeder:

@@ -2,9 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from functools import lru_cache
+from itertools import count
 from typing import TypeVar
+
+from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.wording import unknown
 
 Meaning = TypeVar("Meaning")
 
@@ -41,6 +45,29 @@ class NameIndex:
         name = self.find(text) or self._loose.setdefault(name_key(text), text)
         self.names[name] = None
         return name
+
+
+def stated_buses(
+    texts: Iterable[str],
+    buses: Iterable[str],
+    place: Location,
+    noun: str = "bus",
+    prefix: str = "--source: ",
+    otherwise: Callable[[str], str | None] = lambda _: None,
+) -> list[str]:
+    """Returns the buses that the user names. `otherwise` looks up any text that is no name."""
+    known, found = NameIndex(buses), []
+    for text in texts:
+        if (bus := known.find(text) or otherwise(text)) is None:
+            raise input_error(place, prefix + unknown(noun, text, known.names))
+        found.append(bus)
+    return found
+
+
+def unused_name(stem: str, taken: Container[str], key: Callable[[str], str] = str) -> str:
+    """Returns the first of `stem`, `stem-2`, `stem-3` and so on whose key is not taken."""
+    names = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
+    return next(name for name in names if key(name) not in taken)
 
 
 def plain(text: str) -> str:

@@ -1,11 +1,11 @@
-"""What an import tells the user, and the books by which nothing is dropped in silence."""
+"""What an import tells the user: what it read, what it assumed and what it left out."""
 
 from collections.abc import Iterable
 from typing import Protocol
 
 from attrs import define, field
 
-from toolkit.model.wording import listed
+from toolkit.model.wording import counted, listed
 
 
 class Item(Protocol):
@@ -15,8 +15,6 @@ class Item(Protocol):
 
 @define
 class Notes:
-    """Beside the totals."""
-
     read: list[str] = field(factory=list)
     assumed: list[str] = field(factory=list)
     left_out: list[str] = field(factory=list)
@@ -25,6 +23,13 @@ class Notes:
     def assume(self, sentence: str) -> None:
         if sentence not in self.assumed:
             self.assumed.append(sentence)
+
+    def leave_out(self, reason: str, items: Iterable[Item | str], noun: str = "") -> None:
+        """Lists the items, if there are any. With a `noun`, the entry starts with their count."""
+        if names := [item if isinstance(item, str) else item.label for item in items]:
+            plural = f"{noun}es" if noun.endswith(("s", "ch")) else None
+            count = f"{counted(len(names), noun, plural)} " if noun else ""
+            self.left_out.append(f"{count}{reason}: {listed(names)}")
 
     def add(self, other: "Notes") -> None:
         self.read += other.read

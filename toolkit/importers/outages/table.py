@@ -16,10 +16,7 @@ from toolkit.importers.outages.columns import END_ROLES, START_ROLES, recognise
 from toolkit.importers.outages.options import LogOptions
 from toolkit.importers.tabular.cells import EMPTY, HEADER_WITHIN, Grid, TextRow, tidy
 from toolkit.importers.tabular.headers import TOTAL, HeadedTable, find_header
-from toolkit.importers.tabular.text_files import (
-    decode_source,
-    stream_rows,
-)
+from toolkit.importers.tabular.text_files import decode_source, stream_rows
 from toolkit.importers.tabular.workbooks import is_workbook, read_workbook
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Location, input_error

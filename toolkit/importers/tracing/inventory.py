@@ -8,11 +8,10 @@ from toolkit.importers.circuit import (
     Circuit,
     Device,
     Load,
-    describe_branches,
     describe_loads,
+    leave_out_branches,
 )
-from toolkit.importers.notes import Item, labels
-from toolkit.model.wording import counted
+from toolkit.importers.notes import Item
 
 
 class Inventory:
@@ -57,11 +56,9 @@ def report_unused(inventory: Inventory, circuit: Circuit, supplied: Container[Br
     lost = [branch.load.at(branch.buses[1], branch.label) for branch in idle if branch.load]
     for reason, items in inventory.unused().items():
         lost += (item for item in items if isinstance(item, Load))
-        if branches := [item for item in items if isinstance(item, Branch)]:
-            notes.left_out.append(describe_branches(branches, reason))
-        if devices := [item for item in items if isinstance(item, Device)]:
-            notes.left_out.append(f"{counted(len(devices), 'device')} {reason}: {labels(devices)}")
+        leave_out_branches(notes, reason, [item for item in items if isinstance(item, Branch)])
+        notes.leave_out(reason, [item for item in items if isinstance(item, Device)], "device")
     if lost:
         what = f"{describe_loads(lost)} that no source reaches"
-        notes.left_out.append(f"{what}: {labels(lost)}")
+        notes.leave_out(what, lost)
         notes.warnings.append(f"{what} were left out")

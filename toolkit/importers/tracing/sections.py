@@ -1,7 +1,6 @@
 """Turns a circuit's tree into sections, with their loads, devices and ties."""
 
 from collections import defaultdict
-from itertools import count
 
 from attrs import evolve
 
@@ -13,8 +12,9 @@ from toolkit.importers.circuit import (
     Device,
     Load,
     bus_name,
-    describe_branches,
+    leave_out_branches,
 )
+from toolkit.importers.names import unused_name
 from toolkit.importers.notes import labels
 from toolkit.importers.tracing.feeder_heads import feeder_heads
 from toolkit.importers.tracing.inventory import inventory_of, report_unused
@@ -150,8 +150,7 @@ class SectionTree:
         ids: set[str] = set()
         # The source's own ids come before those that we make up.
         for row in sorted(self.rows, key=lambda row: row.id != row.branch.id):
-            spellings = (row.id if n == 1 else f"{row.id}-{n}" for n in count(1))
-            row.id = next(spelling for spelling in spellings if spelling not in ids)
+            row.id = unused_name(row.id, ids)
             ids.add(row.id)
             self._inventory.use(*row.parts)
             if row.device and row.parent:
@@ -185,15 +184,13 @@ class SectionTree:
                 "transformer. Its secondary lines are one section below it, for their faults."
             )
         rows = (row for row in self.rows if row.branch.category != "secondary")
-        if beside := [part for row in rows for part in row.parts if part is not row.branch]:
-            notes.left_out.append(
-                describe_branches(beside, "beside another, which takes over their faults and loads")
-            )
+        beside = [part for row in rows for part in row.parts if part is not row.branch]
+        leave_out_branches(notes, "beside another, which takes over their faults and loads", beside)
         if buses := self._supply.buses_with_several_ways():
             notes.assume(
                 f"A second way reaches {listed(map(bus_name, buses))} on another phase. "
-                "A load lies "
-                "behind the way of its own phase, and what has several behind the first of them."
+                "A load lies behind the way of its own phase, "
+                "and what has several behind the first of them."
             )
 
 

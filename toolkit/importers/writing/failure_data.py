@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from attrs import asdict, evolve
+from attrs import evolve
 
 from toolkit.importers.circuit import Branch, Failure
-from toolkit.importers.notes import Notes
+from toolkit.importers.notes import Notes, labels
 from toolkit.importers.tracing.rows import Row
 from toolkit.importers.writing.defaults import Defaults
 from toolkit.model.feeder import Component, FaultRate
@@ -54,7 +54,7 @@ class FailureData:
             return name, own
         # The faults of no branch or of several, which the component may not give by itself.
         permanent, temporary, hours = _added_up([self._faults_of(part) for part in row.parts])
-        stated = _filled(own, component)
+        stated = own.over(component)
         if not stated.permanent or not _is_about(stated.permanent.on(km), permanent):
             own = evolve(own, permanent=FaultRate(per_section=permanent))
         if not _is_about((stated.temporary or _NO_FAULTS).on(km), temporary):
@@ -64,7 +64,7 @@ class FailureData:
         return name, own
 
     def _faults_of(self, branch: Branch) -> tuple[float, float, float]:
-        data = _filled(branch.own, self._component_of(branch)[1])
+        data = branch.own.over(self._component_of(branch)[1])
         usual = branch.usual
         if branch.lacks_unit and usual and data.permanent and data.permanent.per_km:
             data = evolve(data, permanent=usual.permanent, temporary=usual.temporary)
@@ -112,8 +112,8 @@ class FailureData:
                 "implausible fault rates on "
                 f"{counted(sum(uses[name] for name in absurd), 'section')}, "
                 f"up to {rates[worst]:,.4g} {unit} (component {listed(absurd)}): "
-                "OpenDSS multiplies "
-                "faultrate by the length in the line's own unit; give real rates with --defaults"
+                "OpenDSS multiplies faultrate by the length in the line's own unit; "
+                "give real rates with --defaults"
             )
         taken = [b for b in self._branches if self._component_of(b)[0] in defaults.components]
         if replaced := sum(branch.usual is not None for branch in taken):
@@ -124,8 +124,7 @@ class FailureData:
         if idle := [name for name in defaults.components if name not in uses]:
             notes.warnings.append(
                 f"no section took the component {listed(idle)} of {defaults.file}; name "
-                "a component "
-                "line, transformer, switch or secondary, or after a line code or type"
+                "a component line, transformer, switch or secondary, or after a line code or type"
             )
 
     def _report_placeholders(self) -> None:
@@ -135,9 +134,8 @@ class FailureData:
         if guessed and all(branch.own == Failure() for branch in self._branches):
             self._notes.assume(
                 "The source has no failure data that we can tell, so "
-                f"{listed(self.components)} got "
-                "those of an RBTS "
-                "overhead line: 0.065 permanent faults /km/yr, repaired in 5 h."
+                f"{listed(self.components)} got those of an RBTS overhead line: "
+                "0.065 permanent faults /km/yr, repaired in 5 h."
             )
             return
         bare = [
@@ -147,37 +145,22 @@ class FailureData:
         ]
         if self._has_own_rates and (lines := [b.label for b in bare if b.category == "line"]):
             self._notes.warnings.append(f"there is no length and no fault rate for {listed(lines)}")
+        no_rate = [b for b in guessed if not b.own.permanent and b.length_km]
+        failing = [b for b in guessed if b.length_km or b.own.permanent]
+        no_time = [b for b in failing if b.own.repair_hours is None]
         for what, value, lacking in (
-            (
-                "fault rate",
-                "0.065 /km/yr",
-                [b for b in guessed if not b.own.permanent and b.length_km],
-            ),
-            (
-                "repair time",
-                "5 h",
-                [
-                    b
-                    for b in guessed
-                    if b.own.repair_hours is None and (b.length_km or b.own.permanent)
-                ],
-            ),
+            ("fault rate", "0.065 /km/yr", no_rate),
+            ("repair time", "5 h", no_time),
         ):
             if lacking:
                 self._notes.warnings.append(
-                    f"the source gives no {what} for {listed(b.label for b in lacking)}, "
-                    "so that of an "
+                    f"the source gives no {what} for {labels(lacking)}, so that of an "
                     f"RBTS overhead line is taken, {value}; give your own with --defaults"
                 )
 
 
 def _is_complete(own: Failure) -> bool:
     return own.permanent is not None and own.repair_hours is not None
-
-
-def _filled(own: Failure, component: Component) -> Failure:
-    values = asdict(own, recurse=False).items()
-    return Failure(**{k: getattr(component, k) if value is None else value for k, value in values})
 
 
 def _added_up(faults: list[tuple[float, float, float]]) -> tuple[float, float, float]:

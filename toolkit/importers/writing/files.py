@@ -4,7 +4,8 @@ import hashlib
 import re
 import unicodedata
 from collections.abc import Iterable
-from itertools import count
+
+from toolkit.importers.names import unused_name
 
 CHECKSUM_PREFIX = "# A new import replaces this file only while this checksum holds: "
 
@@ -30,8 +31,7 @@ def file_names(codes: Iterable[str]) -> dict[str, str]:
     taken: set[str] = set()
     # A code that is safe as it stands keeps its own name.
     for code in sorted(stems, key=lambda code: (stems[code] != code, code)):
-        spellings = (stems[code] if n == 1 else f"{stems[code]}-{n}" for n in count(1))
-        stem = next(spelling for spelling in spellings if spelling.lower() not in taken)
+        stem = unused_name(stems[code], taken, key=str.lower)
         taken.add(stem.lower())
         names[code] = f"{stem}.feeder"
     return names

@@ -3,10 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from toolkit.importers.circuit import (
-    Branch,
-    Device,
-)
+from toolkit.importers.circuit import Branch, Device
 from toolkit.importers.formats.bdgd.codes import BLADE, KIND_OF_CODE, NO_DEVICE, RECLOSING_FUSE
 from toolkit.importers.formats.bdgd.equipment import Asset
 from toolkit.importers.notes import Notes, labels

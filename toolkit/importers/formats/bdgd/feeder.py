@@ -6,26 +6,19 @@ from collections import defaultdict
 
 from attrs import field, frozen
 
-from toolkit.importers.circuit import (
-    BREAKER,
-    ONE_NODE,
-    Branch,
-    Circuit,
-    Device,
-    Load,
-    Measured,
-)
+from toolkit.importers.circuit import BREAKER, ONE_NODE, Branch, Circuit, Device, Load, Measured
 from toolkit.importers.formats.bdgd.customers import HOURS_A_YEAR, Customers
 from toolkit.importers.formats.bdgd.devices import DeviceCodes
 from toolkit.importers.formats.bdgd.equipment import Asset, bus_positions, misplaced_lines
 from toolkit.importers.formats.bdgd.records import FeederRecords
 from toolkit.importers.formats.bdgd.ties import TieBuilder
 from toolkit.importers.formats.gis.coordinates import LONGITUDE_AND_LATITUDE
+from toolkit.importers.names import stated_buses
 from toolkit.importers.notes import labels
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tracing.supply import Supply
 from toolkit.model.diagnostic import input_error
-from toolkit.model.wording import counted, listed, unknown
+from toolkit.model.wording import counted, listed
 
 
 @frozen
@@ -110,9 +103,7 @@ class FeederBuilder:
                 self._left_out[reason].append(point.device)
         add_customers(self.circuit, records, self._secondaries)
         for reason, assets in self._left_out.items():
-            self._notes.left_out.append(
-                f"{counted(len(assets), 'record')} {reason}: {labels(assets)}"
-            )
+            self._notes.leave_out(reason, assets, "record")
 
     def _place(self, assets: list[Asset]) -> None:
         opened = (
@@ -180,9 +171,7 @@ class FeederBuilder:
     def _source_buses(self) -> list[str]:
         records, degree = self._records, self._degree
         if stated := self._options.sources:
-            for bus in (bus for bus in stated if bus not in degree):
-                raise input_error(records.location, f"--source: {unknown('PAC', bus, degree)}")
-            return list(stated)
+            return stated_buses(stated, degree, records.location, "PAC")
         breakers = [s for s in self._closed if s.is_active and self._codes.kind(s) == BREAKER]
         used = {bus for asset in records.transformers for bus in asset.buses} | {*records.at_buses}
         # A breaker's side that nothing else of the feeder touches is the substation's busbar.

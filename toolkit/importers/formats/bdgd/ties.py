@@ -4,9 +4,7 @@ import math
 
 from attrs import frozen
 
-from toolkit.importers.circuit import (
-    Circuit,
-)
+from toolkit.importers.circuit import Circuit
 from toolkit.importers.formats.bdgd.codes import NO_DEVICE
 from toolkit.importers.formats.bdgd.devices import DeviceCodes
 from toolkit.importers.formats.bdgd.equipment import Asset

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Container
 
-from toolkit.importers.circuit import Branch, Circuit, Device, Failure, bus_name
+from toolkit.importers.circuit import MOST_SECONDARY_KV, Branch, Circuit, Device, Failure, bus_name
 from toolkit.importers.formats.cyme.blocks import Record
 from toolkit.importers.formats.cyme.equipment import Equipment, conductor_names, together
 from toolkit.importers.formats.cyme.sections import (
@@ -26,7 +26,7 @@ from toolkit.model.units import LENGTH
 from toolkit.model.wording import counted, listed
 
 _TYPE_COLUMNS = ("EqID", "PhaseTransformerID1", "PhaseTransformerID2", "PhaseTransformerID3")
-_MOST_SECONDARY_KV = 1.0
+
 _NEVER_FAILS = Failure(permanent=FaultRate(), repair_hours=0.0)
 
 
@@ -119,7 +119,7 @@ class Branches:
             kv = next((each.number("KVLLsec") for each in types if each), None)
             self.secondary_kv[branch] = kv
             is_reversed = setting.text("FromNodeID").casefold() == section.nodes[TO].casefold()
-            if kv and kv < _MOST_SECONDARY_KV:
+            if kv and kv < MOST_SECONDARY_KV:
                 branch.secondary_bus = branch.buses[FROM if is_reversed else TO]
         if tertiary := setting.text("TertiaryNodeID"):
             ends = branch.buses[TO], self._sections.node(tertiary)

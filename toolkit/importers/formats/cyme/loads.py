@@ -155,10 +155,7 @@ class Loads:
         return list(kept)
 
     def _leave_out(self, rows: list[Record], reason: str) -> None:
-        if labels := dict.fromkeys(map(_label, rows)):
-            self._notes.left_out.append(
-                f"{counted(len(labels), 'load')} {reason}: {listed(labels)}"
-            )
+        self._notes.leave_out(reason, dict.fromkeys(map(_label, rows)), "load")
 
 
 def _key(row: Record) -> tuple[str, str]:

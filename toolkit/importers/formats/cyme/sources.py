@@ -6,10 +6,11 @@ from math import sqrt
 from toolkit.importers.circuit import Branch, Circuit
 from toolkit.importers.formats.cyme.blocks import Export, Record
 from toolkit.importers.formats.cyme.sections import ALL_PHASES, Sections
+from toolkit.importers.names import stated_buses
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tracing.supply import Supply
 from toolkit.model.diagnostic import input_error
-from toolkit.model.wording import listed, unknown
+from toolkit.model.wording import listed
 
 # Each column's factor to kV between phases.
 _VOLTAGES = {
@@ -30,14 +31,11 @@ def add_sources(
     upper_ids = {record.text("NetworkID") for record in upper}
     upper += (head for head in heads if head.text("NetworkID") in upper_ids)
     tiers = [stated, _nodes(upper), _nodes(heads + sections.networks)]
-    for name in options.sources:
-        if name.casefold() not in sections.nodes:
-            message = unknown("node", name, sections.nodes.values())
-            raise input_error(circuit.location, f"--source: {message}")
+    named = stated_buses(options.sources, sections.nodes.values(), circuit.location, "node")
     circuit.has_every_source = not options.sources
     fed: dict[str, None] = {}
     idle: dict[str, None] = {}
-    for names in filter(None, [list(options.sources)] if options.sources else tiers):
+    for names in filter(None, [named] if named else tiers):
         live = Supply(circuit).first_nodes() if circuit.sources else {}
         for name in names:
             node = sections.nodes.get(name.casefold())
@@ -52,8 +50,7 @@ def add_sources(
         raise input_error(circuit.location, message)
     if fed:
         circuit.notes.assume(f"A head node that another source reaches is none: {listed(fed)}.")
-    if idle:
-        circuit.notes.left_out.append(f"sources on no section: {listed(idle)}")
+    circuit.notes.leave_out("sources on no section", idle)
 
 
 def _nodes(records: list[Record]) -> list[str]:

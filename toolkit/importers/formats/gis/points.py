@@ -18,7 +18,6 @@ from toolkit.importers.formats.tables.devices import devices_in, is_tie, state_o
 from toolkit.importers.formats.tables.sheets import purpose_of
 from toolkit.importers.formats.tables.table import Record
 from toolkit.importers.formats.tables.vocabulary import CLOSED, DEVICES, OPEN, OUT
-from toolkit.importers.notes import labels
 from toolkit.model.wording import counted, listed
 
 
@@ -124,8 +123,8 @@ class Points:
         """
         circuit = self._circuit
         in_line = {p.spot.node for p in self._devices if len(splitting.at_node[p.spot.node]) == 2}
-        if bypasses := [point.label for point in self._open if point.spot.node in in_line]:
-            circuit.notes.left_out.append(f"open bypasses of closed devices: {listed(bypasses)}")
+        bypasses = [point.label for point in self._open if point.spot.node in in_line]
+        circuit.notes.leave_out("open bypasses of closed devices", bypasses)
         opened = [(p, self._part(p, splitting)) for p in self._open if p.spot.node not in in_line]
         parted = [found for point in self._ties if (found := self._part(point, splitting))]
         depths = depths_from(circuit.sources, circuit.branches)
@@ -229,7 +228,7 @@ class Points:
         if strays := self._strays:
             what = f"{counted(len(strays), 'point')} on no line"
             amounts = describe_loads(strays)
-            notes.left_out.append(f"{what}, with {amounts}: {labels(strays)}")
+            notes.leave_out(f"{what}, with {amounts}", strays)
             notes.warnings.append(f"left out {what}, with {amounts}; see --snap")
 
 

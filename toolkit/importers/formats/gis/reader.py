@@ -32,6 +32,7 @@ from toolkit.importers.formats.tables.topology import (
     named_ends,
     source_buses,
 )
+from toolkit.importers.names import stated_buses
 from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import listed
@@ -128,7 +129,11 @@ class _Reader:
         if builder.is_by_parent:
             return [SOURCE]
         if stated := self._options.sources:
-            return [self._stated_source(text) for text in stated]
+            buses, place = (
+                filter(self._drawing.is_stated, builder.buses.names),
+                self._circuit.location,
+            )
+            return stated_buses(stated, buses, place, otherwise=self._bus_at)
         if builder.marked_sources:
             return builder.marked_sources
         if len(breakers := self._points.breaker_buses) == 1:
@@ -143,11 +148,9 @@ class _Reader:
             message = f"the source lies on no line: {listed(strays)}; move it, or widen --snap"
         raise input_error(self._circuit.location, message)
 
-    def _stated_source(self, text: str) -> str:
-        """A bus, or a place."""
+    def _bus_at(self, text: str) -> str:
+        """Returns the bus at the coordinates `X,Y`."""
         drawing = self._drawing
-        if drawing.is_stated(text):
-            return self._builder.buses.add(text)
         if found := _COORDINATES.fullmatch(text):
             place = drawing.plane.flat(np.array([[float(found[1]), float(found[2])]]))
             if np.isfinite(place).all() and (spot := drawing.graph.spots(place)[0]):

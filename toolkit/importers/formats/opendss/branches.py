@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from typing import Any
 
-from toolkit.importers.circuit import Branch, Device, Failure, Nodes
-from toolkit.importers.formats.opendss.loads import MOST_SECONDARY_KV, Terminal, live_nodes
+from toolkit.importers.circuit import MOST_SECONDARY_KV, Branch, Device, Failure, Nodes
+from toolkit.importers.formats.opendss.loads import Terminal, live_nodes
 from toolkit.importers.formats.opendss.statements import Statements
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.feeder import FaultRate

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from toolkit.importers.circuit import Load, Nodes
+from toolkit.importers.circuit import MOST_SECONDARY_KV, Load, Nodes
 from toolkit.importers.notes import Notes
 from toolkit.model.wording import counted, listed
 
@@ -39,7 +39,6 @@ def live_nodes(terminal: Terminal, phases: int) -> Nodes:
     return tuple(node for node in dict.fromkeys(nodes) if node)
 
 
-MOST_SECONDARY_KV = 1.0
 _VARIABLE = 0
 
 

@@ -126,8 +126,7 @@ class _Elements:
                 stray.append(label)
             else:
                 kinds[kind] += 1
-        if stray:
-            notes.left_out.append(f"devices that are on no branch in service: {listed(stray)}")
+        notes.leave_out("devices that are on no branch in service", stray)
         if +kinds:
             tally = ", ".join(f"{kind} ({count:,})" for kind, count in (+kinds).items())
             notes.left_out.append(f"elements that play no part in reliability: {tally}")

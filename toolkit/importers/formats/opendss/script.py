@@ -116,15 +116,11 @@ class Script:
         self._running.pop()
 
     def report(self, notes: Notes) -> None:
-        if self._skipped:
-            notes.left_out.append(
-                f"commands that do not build the circuit: {listed(self._skipped)}"
-            )
+        notes.leave_out("commands that do not build the circuit", self._skipped)
         if self._newer:
             notes.warnings.append(
                 f"the installed OpenDSS does not know {listed(self._newer)}, passed over "
-                "as being of "
-                f"a newer one; first at {next(iter(self._newer.values()))}"
+                f"as being of a newer one; first at {next(iter(self._newer.values()))}"
             )
         if self._errors:
             count = counted(len(self._errors), "error")
@@ -263,10 +259,7 @@ class Script:
         """The rest of the line, if OpenDSS stopped at a property that is no slip for one it has."""
         unknown = _UNKNOWN_PROPERTY.match(message)
         name = unknown[1].lower() if unknown else None
-        found = next(
-            (each for each in arguments(text) if each.name == name),
-            None,
-        )
+        found = next((each for each in arguments(text) if each.name == name), None)
         if found is None or name is None:
             return None
         known = [each.lower() for each in self.engine.Element.AllPropertyNames()]

@@ -2,13 +2,21 @@
 
 from collections import defaultdict
 
-from toolkit.importers.circuit import BREAKER, Branch, Category, Circuit, Device, describe_branches
+from toolkit.importers.circuit import (
+    BREAKER,
+    MOST_SECONDARY_KV,
+    Branch,
+    Category,
+    Circuit,
+    Device,
+    leave_out_branches,
+)
 from toolkit.importers.formats.pandapower.added_columns import AddedColumns
 from toolkit.importers.formats.pandapower.network import Buses, Element, Net, own_names
 from toolkit.importers.formats.tables.vocabulary import DEVICES, TIE
 from toolkit.importers.names import letters
 from toolkit.importers.notes import labels
-from toolkit.model.wording import counted, listed
+from toolkit.model.wording import listed
 
 _FROM_TO = ("from_bus", "to_bus")
 _ENDS = {
@@ -19,7 +27,6 @@ _ENDS = {
     "tcsc": _FROM_TO,
 }
 _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
-_LOW_KV = 1.0
 
 
 class BranchReader:
@@ -72,8 +79,10 @@ class BranchReader:
         if element.table == "line":
             branches[0].length_km = element.size("length_km", None if is_on else 0.0)
             branches[0].code = element.text("std_type") or None
-        if element.table == "trafo" and 0 < self._buses.kv(ends[1]) < _LOW_KV:
-            branches[0].secondary_bus = ends[1] if self._buses.kv(ends[0]) >= _LOW_KV else None
+        if element.table == "trafo" and 0 < self._buses.kv(ends[1]) < MOST_SECONDARY_KV:
+            branches[0].secondary_bus = (
+                ends[1] if self._buses.kv(ends[0]) >= MOST_SECONDARY_KV else None
+            )
         branches[0].systems = _systems(element)
         self._added.read_into(element, branches[0])
         branches = [branch for branch in branches if self._is_usable(branch, is_on)]
@@ -137,12 +146,10 @@ class BranchReader:
 
     def _report(self) -> None:
         notes = self._circuit.notes
-        notes.left_out += (
-            describe_branches(each, reason) for reason, each in self._left_out.items()
-        )
-        if stray := [switch for switches in self._switches.values() for switch in switches]:
-            count = counted(len(stray), "switch", "switches")
-            notes.left_out.append(f"{count} on no branch in service: {labels(stray)}")
+        for reason, branches in self._left_out.items():
+            leave_out_branches(notes, reason, branches)
+        stray = [switch for switches in self._switches.values() for switch in switches]
+        notes.leave_out("on no branch in service", stray, "switch")
         if any(b.category == "transformer" and not b.own.permanent for b in self._circuit.branches):
             notes.assume("A transformer never fails, unless a column or --defaults gives its rate.")
         if several := [branch for branch in self._circuit.branches if branch.systems > 1]:

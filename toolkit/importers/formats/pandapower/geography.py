@@ -7,7 +7,6 @@ from contextlib import suppress
 
 from toolkit.importers.circuit import Circuit
 from toolkit.importers.formats.pandapower.network import Buses, Element, Net, finite
-from toolkit.importers.notes import labels
 
 Point = tuple[float, float]
 _KM_A_DEGREE = 111.2
@@ -25,8 +24,7 @@ def read_positions(net: Net, buses: Buses, circuit: Circuit) -> None:
             circuit.positions[bus] = point
         elif element.text("x") or element.text("geo") not in ("", "null"):
             unread.append(element)
-    if unread:
-        circuit.notes.left_out.append(f"coordinates that are no point of a bus: {labels(unread)}")
+    circuit.notes.leave_out("coordinates that are no point of a bus", unread)
     if _are_degrees(circuit):
         circuit.crs = "EPSG:4326"
         circuit.notes.assume("The coordinates are longitude and latitude, as the lengths fit that.")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from toolkit.importers.circuit import Branch, Circuit, Demand, describe_branches
+from toolkit.importers.circuit import Branch, Circuit, Demand, leave_out_branches
 from toolkit.importers.formats.pandapower.added_columns import AddedColumns
 from toolkit.importers.formats.pandapower.branches import BranchReader
 from toolkit.importers.formats.pandapower.geography import read_positions
@@ -12,7 +12,6 @@ from toolkit.importers.notes import labels
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tracing.supply import Supply
 from toolkit.model.diagnostic import Location, input_error
-from toolkit.model.wording import counted, listed
 
 _LOAD_TABLES = ("load", "asymmetric_load", "motor")
 
@@ -53,9 +52,8 @@ def _read_loads(net: Net, buses: Buses, added: AddedColumns, circuit: Circuit) -
             uncounted += [element] * (not is_counted)
             circuit.loads.append(demand.at(buses.of(element), element.label))
     notes = circuit.notes
-    for elements, reason in ((idle, "out of service"), (feeding, "below zero, and so generation")):
-        if elements:
-            notes.left_out.append(f"{counted(len(elements), 'load')} {reason}: {labels(elements)}")
+    notes.leave_out("out of service", idle, "load")
+    notes.leave_out("below zero, and so generation", feeding, "load")
     if len(uncounted) == len(circuit.loads):
         notes.warnings.append("no load states its customers, so each counts as one")
     elif uncounted:
@@ -88,8 +86,7 @@ def _settle_spare_lines(spare: list[Branch], tied_buses: set[str], circuit: Circ
             "The network has no switches, so a line that is out of service between two buses "
             "with supply is an open point."
         )
-    if idle := [line for line in spare if not line.is_open]:
-        circuit.notes.left_out.append(describe_branches(idle, "out of service"))
+    leave_out_branches(circuit.notes, "out of service", [b for b in spare if not b.is_open])
 
 
 def _report(net: Net, buses: Buses, live: set[str], circuit: Circuit) -> None:
@@ -97,13 +94,8 @@ def _report(net: Net, buses: Buses, live: set[str], circuit: Circuit) -> None:
     used = (f"{name} ({len(rows):,})" for name, rows in net.used_tables().items())
     notes.read.append(f"pandapower's tables {', '.join(used)}")
     dead = [bus for bus in buses.elements if bus not in live]
-    for names, reason in (
-        ([bus for bus in dead if bus in buses.out_of_service], "out of service"),
-        ([bus for bus in dead if bus not in buses.out_of_service], "with no supply"),
-    ):
-        if names:
-            count = counted(len(names), "bus", "buses")
-            notes.left_out.append(f"{count} {reason}: {listed(names)}")
+    notes.leave_out("out of service", [bus for bus in dead if bus in buses.out_of_service], "bus")
+    notes.leave_out("with no supply", [b for b in dead if b not in buses.out_of_service], "bus")
     others = [f"{name} ({n:,})" if n else name for name, n in net.other_tables() if n != 0]
     if others:
         notes.left_out.append(f"tables that play no part in reliability: {', '.join(others)}")

@@ -2,14 +2,13 @@
 
 from attrs import evolve
 
-from toolkit.importers.circuit import ONE_NODE, Circuit, describe_branches
+from toolkit.importers.circuit import ONE_NODE, Circuit, leave_out_branches
 from toolkit.importers.formats.pandapower.network import Buses, Element, Net
-from toolkit.importers.names import NameIndex
-from toolkit.importers.notes import labels
+from toolkit.importers.names import stated_buses
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tracing.supply import Supply
 from toolkit.model.diagnostic import input_error
-from toolkit.model.wording import counted, listed, unknown
+from toolkit.model.wording import counted, listed
 
 _HIGH_KV = 60.0
 
@@ -21,8 +20,7 @@ def read_sources(net: Net, buses: Buses, circuit: Circuit) -> None:
             circuit.sources[buses.of(element)] = ONE_NODE
         else:
             idle.append(element)
-    if idle:
-        circuit.notes.left_out.append(f"sources that are no slack in service: {labels(idle)}")
+    circuit.notes.leave_out("sources that are no slack in service", idle)
 
 
 def _is_slack(element: Element) -> bool:
@@ -36,7 +34,10 @@ def start_at(names: tuple[str, ...], buses: Buses, circuit: Circuit) -> set[str]
 
     Gives those buses. An open point towards one still finds supply, as it leads out of the model.
     """
-    chosen = dict.fromkeys((_bus_called(name, buses, circuit) for name in names), ONE_NODE)
+    named = stated_buses(names, buses.elements, circuit.location, otherwise=buses.by_index.get)
+    for bus in filter(buses.out_of_service.__contains__, named):
+        raise input_error(circuit.location, f"--source: bus {bus} is out of service")
+    chosen = dict.fromkeys(named, ONE_NODE)
     rest = evolve(
         circuit,
         sources={bus: nodes for bus, nodes in circuit.sources.items() if bus not in chosen},
@@ -47,24 +48,14 @@ def start_at(names: tuple[str, ...], buses: Buses, circuit: Circuit) -> set[str]
         b for b in circuit.branches if (all if b.is_open else any)(e in outside for e in b.buses)
     ]
     lost = [load for load in circuit.loads if load.bus in outside]
-    reason, left_out = "not fed through --source", circuit.notes.left_out
-    if gone:
-        left_out.append(describe_branches(gone, f"{reason}, with their switches"))
-    if lost:
-        left_out.append(f"{sum(load.kw for load in lost):,.1f} kW {reason}: {labels(lost)}")
+    reason = "not fed through --source"
+    leave_out_branches(circuit.notes, f"{reason}, with their switches", gone)
+    circuit.notes.leave_out(f"{sum(load.kw for load in lost):,.1f} kW {reason}", lost)
     dropped = set(gone)
     circuit.branches = [branch for branch in circuit.branches if branch not in dropped]
     circuit.loads = [load for load in circuit.loads if load.bus not in outside]
     circuit.sources = chosen
     return outside
-
-
-def _bus_called(name: str, buses: Buses, circuit: Circuit) -> str:
-    bus = NameIndex(buses.elements).find(name) or buses.by_index.get(name)
-    if bus is None or bus in buses.out_of_service:
-        cause = f"bus {bus} is out of service" if bus else unknown("bus", name, buses.elements)
-        raise input_error(circuit.location, f"--source: {cause}")
-    return bus
 
 
 def check_high_voltage(

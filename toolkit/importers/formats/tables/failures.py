@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from statistics import median
 
-from attrs import asdict, evolve
-
 from toolkit.importers.circuit import Branch, Failure
 from toolkit.importers.formats.tables.columns import RATE_ROLES, TIME_ROLES
 from toolkit.importers.formats.tables.table import Record, Table, records
@@ -21,11 +19,7 @@ _MOST_LIKELY_HOURS = {"repair": 48, "switching": 8, "transformer_repair": 400}
 
 
 def lists_types(table: Table) -> bool:
-    return (
-        {"component", "permanent"} <= table.roles
-        and "from" not in table.roles
-        and "parent" not in table.roles
-    )
+    return {"component", "permanent"} <= table.roles and table.roles.isdisjoint(("from", "parent"))
 
 
 class FailureReader:
@@ -41,10 +35,8 @@ class FailureReader:
         branch.code = record.name("component") or branch.code
         if record.peek("component") and self._types:
             is_one_piece = branch.category == "transformer"
-            branch.own = _override(branch.own, self._of_type(record, "component", is_one_piece))
-        branch.own = _override(
-            self._stated(record, "length" not in self._sections.roles), branch.own
-        )
+            branch.own = branch.own.over(self._of_type(record, "component", is_one_piece))
+        branch.own = self._stated(record, "length" not in self._sections.roles).over(branch.own)
         self._read_transformer(branch, record)
 
     def finish(self) -> None:
@@ -59,9 +51,7 @@ class FailureReader:
         if self._types and record.peek("transformer_type"):
             own = self._of_type(record, "transformer_type", is_one_piece=True)
         rate = self._rate(record, "transformer_rate", is_one_piece=True)
-        own = _override(
-            Failure(permanent=rate, repair_hours=record.hours("transformer_repair")), own
-        )
+        own = Failure(permanent=rate, repair_hours=record.hours("transformer_repair")).over(own)
         if count and own.permanent is None:
             self._notes.assume(
                 "A transformer for which the source gives no fault rate never fails."
@@ -77,7 +67,7 @@ class FailureReader:
             own=Failure(
                 permanent=FaultRate(per_section=own.permanent.per_section * (count or 1)),
                 repair_hours=own.repair_hours,
-                switching_hours=_override(own, branch.own).switching_hours,
+                switching_hours=own.over(branch.own).switching_hours,
             ),
         )
 
@@ -149,10 +139,3 @@ def check_time_units(tables: Sequence[Table], notes: Notes) -> None:
         bare.append(f"'{column.header}'")
     if bare:
         notes.assume(f"Times in {listed(dict.fromkeys(bare))} are hours; see --time-unit.")
-
-
-def _override(first: Failure, second: Failure) -> Failure:
-    stated = {
-        key: value for key, value in asdict(first, recurse=False).items() if value is not None
-    }
-    return evolve(second, **stated)

@@ -25,11 +25,7 @@ from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import EMPTY, FLAGS, HEADER_WITHIN, NO_VALUE, Cell, Grid
 from toolkit.importers.tabular.headers import TIME_SPELLINGS, Column, HeadedTable, find_header
-from toolkit.importers.tabular.numbers import (
-    WITH_UNIT,
-    decimal_mark,
-    read_number,
-)
+from toolkit.importers.tabular.numbers import WITH_UNIT, decimal_mark, read_number
 from toolkit.importers.tabular.text_files import read_grids
 from toolkit.language.text.source import UNKNOWN_LETTER
 from toolkit.model import columns as schema

@@ -6,7 +6,7 @@ from collections import Counter
 from toolkit.importers.circuit import Branch, Circuit
 from toolkit.importers.formats.tables.builder import SOURCE, CircuitBuilder, load_in
 from toolkit.importers.formats.tables.table import Record, Table, records
-from toolkit.importers.names import NameIndex, name_key
+from toolkit.importers.names import NameIndex, name_key, stated_buses
 from toolkit.model.diagnostic import input_error
 from toolkit.model.wording import listed, unknown
 
@@ -20,10 +20,7 @@ def source_buses(table: Table, builder: CircuitBuilder) -> list[str]:
     closed = [branch for branch in circuit.branches if not branch.is_open]
     buses = NameIndex(bus for branch in closed for bus in branch.buses)
     if stated := table.options.sources:
-        for name in stated:
-            if not buses.find(name):
-                raise input_error(table.place, unknown("source bus", name, buses.names))
-        return [buses.find(name) or name for name in stated]
+        return stated_buses(stated, buses.names, table.place, "source bus", prefix="")
     if builder.marked_sources:
         return builder.marked_sources
     if named := [bus for bus in buses.names if name_key(bus) in SOURCE_NAMES]:
