@@ -1,13 +1,12 @@
 """Reads GeoJSON. GDAL is not asked to, as it would fetch the address that a `crs` links to."""
 
 import json
-from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
-from attrs import evolve, frozen
+from attrs import evolve
 
 from toolkit.importers.formats.gis.layer import Column, Layer
 from toolkit.importers.notes import Notes
@@ -20,30 +19,7 @@ FEATURE_ID = "feature id"
 """The column for the ids that features have beside their properties."""
 
 
-@frozen
-class GeoJsonLayer:
-    _layer: Layer
-
-    @property
-    def name(self) -> str:
-        return self._layer.name
-
-    @property
-    def size(self) -> int:
-        return len(self._layer)
-
-    def read(self, columns: Collection[str] | None = None) -> Layer:
-        if columns is None:
-            return self._layer
-        wanted, held = set(map(str.casefold, columns)), self._layer.columns
-        return evolve(self._layer, columns={n: held[n] for n in held if n.casefold() in wanted})
-
-    def read_in_parts(self, columns: Collection[str], rows: int) -> Iterator[Layer]:
-        """It is all in memory already."""
-        yield self.read(columns)
-
-
-def read_geojson(path: Path, file: str, encoding: str | None) -> GeoJsonLayer:
+def read_geojson(path: Path, file: str, encoding: str | None) -> Layer:
     document = _parsed(source.read_bytes(path), file, encoding)
     kind = document.get("type") if isinstance(document, dict) else None
     features = [document] if kind == "Feature" else kind and document.get("features")
@@ -55,7 +31,7 @@ def read_geojson(path: Path, file: str, encoding: str | None) -> GeoJsonLayer:
     names = dict.fromkeys(key for row in rows for key in row)
     columns = {key: _column([row.get(key) for row in rows]) for key in names}
     shapes = _shapes([feature.get("geometry") for feature in features], layer)
-    return GeoJsonLayer(evolve(layer, columns=columns, shapes=shapes))
+    return evolve(layer, columns=columns, shapes=shapes)
 
 
 def _parsed(content: bytes, file: str, encoding: str | None) -> Any:

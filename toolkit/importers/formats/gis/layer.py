@@ -39,6 +39,18 @@ class Layer:
             shapes=None if self.shapes is None else self.shapes[chosen],
         )
 
+    # A layer in memory, as GeoJSON's is, serves as a `StoredLayer` too.
+    size = property(__len__)
+
+    def read(self, columns: Collection[str] | None = None) -> "Layer":
+        wanted = {name.casefold() for name in (self.columns if columns is None else columns)}
+        return evolve(
+            self, columns={n: v for n, v in self.columns.items() if n.casefold() in wanted}
+        )
+
+    def read_in_parts(self, columns: Collection[str], rows: int) -> Iterator["Layer"]:
+        yield self.read(columns)
+
 
 class StoredLayer(Protocol):
     """A layer that has not been read yet."""

@@ -16,14 +16,8 @@ from toolkit.importers.formats.gis.points import Points
 from toolkit.importers.formats.gis.splitting import Depths, SplitLines
 from toolkit.importers.formats.tables.builder import SOURCE, CircuitBuilder
 from toolkit.importers.formats.tables.devices import is_tie
-from toolkit.importers.formats.tables.extra_tables import ExtraTable
-from toolkit.importers.formats.tables.failures import FailureReader, lists_types
-from toolkit.importers.formats.tables.reader import (
-    note_loads,
-    raise_errors,
-    read_extra_tables,
-    report_tables,
-)
+from toolkit.importers.formats.tables.extra_tables import ExtraTable, read_extra_tables
+from toolkit.importers.formats.tables.reader import note_loads, raise_errors, report_tables
 from toolkit.importers.formats.tables.sheets import SUPPLY, Sheet, is_by_bus, purpose_of
 from toolkit.importers.formats.tables.table import Record, records
 from toolkit.importers.formats.tables.topology import (
@@ -51,10 +45,8 @@ class _Reader:
     def __init__(self, contents: ChosenLayers, circuit: Circuit, options: ImportOptions) -> None:
         self._contents, self._circuit, self._options = contents, circuit, options
         self._tables = [features.table for features in contents.lines]
-        self._types = [sheet.table for sheet in contents.sheets if lists_types(sheet.table)]
-        failures = FailureReader(self._types, self._tables[0], circuit.notes)
         is_by_parent = all("parent" in t.roles and not is_by_bus(t) for t in self._tables)
-        self._builder = CircuitBuilder(circuit, failures, is_by_parent)
+        self._builder = CircuitBuilder(circuit, self._tables[0], contents.sheets, is_by_parent)
         rows = [distinct_rows(table) for table in self._tables]
         stating = [
             record
@@ -74,9 +66,8 @@ class _Reader:
 
     def read(self) -> None:
         circuit, builder, contents = self._circuit, self._builder, self._contents
-        extra = [ExtraTable(s, builder) for s in contents.sheets if s.table not in self._types]
-        extra += filter(None, map(self._read_points, contents.points))
-        extra, giving_load = read_extra_tables(extra, circuit)
+        keyed = filter(None, map(self._read_points, contents.points))
+        extra, giving_load = read_extra_tables(builder, keyed)
         raise_errors(self._tables[0].errors)
         circuit.sources = dict.fromkeys(self._sources(), ONE_NODE)
         splitting = SplitLines(self._drawing, self._wholes, circuit)
@@ -88,7 +79,7 @@ class _Reader:
 
         circuit.notes.read.append(f"coordinates in {contents.lines[0].system.name}")
         of_points = [features.table for features in contents.points]
-        used = [*self._tables, *self._types, *of_points, *(each.sheet.table for each in extra)]
+        used = [*self._tables, *builder.types, *of_points, *(each.sheet.table for each in extra)]
         report_tables(list(dict.fromkeys(used)), builder)
         note_loads(list(dict.fromkeys([*self._tables, *of_points, *giving_load])), circuit)
         note_gaps(self._drawing, circuit)

@@ -1,13 +1,11 @@
 """The circuit that the tables add up to, and how one row adds to it."""
 
-from attrs import define, field
-
 from toolkit.importers.circuit import Branch, Circuit, Demand, open_point
 from toolkit.importers.formats.tables.columns import LINE_COLUMNS, LOAD_COLUMNS, LOAD_ROLES
 from toolkit.importers.formats.tables.devices import devices_in, is_tie, state_of
-from toolkit.importers.formats.tables.failures import FailureReader
-from toolkit.importers.formats.tables.sheets import is_by_bus
-from toolkit.importers.formats.tables.table import Record
+from toolkit.importers.formats.tables.failures import FailureReader, lists_types
+from toolkit.importers.formats.tables.sheets import Sheet, is_by_bus
+from toolkit.importers.formats.tables.table import Record, Table
 from toolkit.importers.formats.tables.vocabulary import GENERATION, OPEN, OUT
 from toolkit.importers.names import NameIndex, letters
 from toolkit.importers.tabular.cells import FLAGS
@@ -17,16 +15,19 @@ from toolkit.model.wording import unknown
 SOURCE = "\nsource"
 
 
-@define
 class CircuitBuilder:
-    circuit: Circuit
-    failures: FailureReader
-    is_by_parent: bool
-    """Then a section's id also names the bus at its far end."""
-    buses: NameIndex = field(factory=NameIndex)
-    by_id: dict[str, Branch] = field(factory=dict)
-    by_ends: dict[frozenset[str], Branch] = field(factory=dict)
-    marked_sources: list[str] = field(factory=list)
+    """`main` is the table of sections, and `sheets` are the further tables."""
+
+    def __init__(self, circuit: Circuit, main: Table, sheets: list[Sheet], by_parent: bool) -> None:
+        self.circuit, self.is_by_parent = circuit, by_parent
+        """Where rows name their parent, a section's id also names the bus at its far end."""
+        self.types = [sheet.table for sheet in sheets if lists_types(sheet.table)]
+        self.sheets = [sheet for sheet in sheets if sheet.table not in self.types]
+        self.failures = FailureReader(self.types, main, circuit.notes)
+        self.buses = NameIndex()
+        self.by_id: dict[str, Branch] = {}
+        self.by_ends: dict[frozenset[str], Branch] = {}
+        self.marked_sources: list[str] = []
 
     def add_branch(
         self, record: Record, ends: tuple[str, str], id_: str | None, usual: str | None = None

@@ -1,7 +1,7 @@
 """Reads a further table: loads, devices, ties, failure data or coordinates for the sections."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from attrs import evolve
 
@@ -250,17 +250,26 @@ class ExtraTable:
             circuit.positions[bus] = position
 
 
-def related_tables(tables: list[ExtraTable], circuit: Circuit) -> list[ExtraTable]:
-    """A sheet that was not asked for, and names nothing of this circuit, is about another."""
-    stray = [
-        t
-        for t in tables
-        if not (t.sheet.is_asked_for or t.sheet.purpose == LOADS or t.keys_found())
-    ]
-    return _without(tables, stray, "sheets that name no bus or section of this circuit", circuit)
+def read_extra_tables(
+    builder: CircuitBuilder, more: Iterable[ExtraTable] = ()
+) -> tuple[list[ExtraTable], list[Table]]:
+    """Reads the builder's sheets and `more`. Returns those of use, and those whose loads count."""
+    tables, circuit = [*(ExtraTable(s, builder) for s in builder.sheets), *more], builder.circuit
+    for table in tables:
+        table.add_branches()
+    optional = (t for t in tables if not t.sheet.is_asked_for and t.sheet.purpose != LOADS)
+    stray = [table for table in optional if not table.keys_found()]
+    tables = _without(tables, stray, "sheets that name no bus or section of this circuit", circuit)
+    giving = _giving_load(tables, circuit)
+    superseded = [t for t in tables if t not in giving and _holds_only_loads(t.sheet)]
+    reason = "sheets of loads that another sheet gives too (see --with-sheet)"
+    tables = _without(tables, superseded, reason, circuit)
+    for table in tables:
+        table.read(table in giving)
+    return tables, [table.sheet.table for table in giving]
 
 
-def tables_giving_load(tables: list[ExtraTable], circuit: Circuit) -> list[ExtraTable]:
+def _giving_load(tables: list[ExtraTable], circuit: Circuit) -> list[ExtraTable]:
     """Where sheets give one bus a load or customers, one that is named for that comes first."""
     giving = [
         t for t in tables if t.sheet.purpose != "generation" and LOAD_ROLES & t.sheet.table.roles
@@ -281,24 +290,10 @@ def tables_giving_load(tables: list[ExtraTable], circuit: Circuit) -> list[Extra
     return giving
 
 
-def tables_still_of_use(
-    tables: list[ExtraTable], giving_load: list[ExtraTable], circuit: Circuit
-) -> list[ExtraTable]:
+def _holds_only_loads(sheet: Sheet) -> bool:
     of_a_load = {"id", "bus", *LOAD_ROLES, "ccdf", "scaling", "service", "status", "type"}
-    superseded = [
-        table
-        for table in tables
-        if table.sheet.purpose is None
-        and table not in giving_load
-        and table.sheet.table.roles <= of_a_load
-        and table.sheet.table.roles & LOAD_ROLES
-    ]
-    return _without(
-        tables,
-        superseded,
-        "sheets of loads that another sheet gives too (see --with-sheet)",
-        circuit,
-    )
+    roles = sheet.table.roles
+    return sheet.purpose is None and roles <= of_a_load and bool(roles & LOAD_ROLES)
 
 
 def _without(

@@ -8,13 +8,8 @@ from attrs import evolve
 
 from toolkit.importers.circuit import ONE_NODE, Circuit
 from toolkit.importers.formats.tables.builder import SOURCE, CircuitBuilder
-from toolkit.importers.formats.tables.extra_tables import (
-    ExtraTable,
-    related_tables,
-    tables_giving_load,
-    tables_still_of_use,
-)
-from toolkit.importers.formats.tables.failures import FailureReader, check_time_units, lists_types
+from toolkit.importers.formats.tables.extra_tables import read_extra_tables
+from toolkit.importers.formats.tables.failures import check_time_units
 from toolkit.importers.formats.tables.sheets import extra_sheets, is_by_bus, section_table
 from toolkit.importers.formats.tables.table import Table, read_sheets, records
 from toolkit.importers.formats.tables.topology import read_sections, source_buses
@@ -33,21 +28,17 @@ def read_tables(path: Path, options: ImportOptions) -> Circuit:
     check_named_columns(options.columns, headers, circuit.location)
     main = section_table(own, more, options, circuit.location)
     sheets = extra_sheets(main, own, files, options, circuit)
-    types = [sheet.table for sheet in sheets if lists_types(sheet.table)]
-    builder = CircuitBuilder(
-        circuit, FailureReader(types, main, circuit.notes), not is_by_bus(main)
-    )
+    builder = CircuitBuilder(circuit, main, sheets, by_parent=not is_by_bus(main))
     read_sections(main, builder)
     raise_errors(errors)
-    extra = [ExtraTable(sheet, builder) for sheet in sheets if sheet.table not in types]
-    extra, giving_load = read_extra_tables(extra, circuit)
+    extra, giving_load = read_extra_tables(builder)
     raise_errors(errors)
     sources = source_buses(main, builder) if is_by_bus(main) else [SOURCE]
     circuit.sources = dict.fromkeys(sources, ONE_NODE)
     uses = Counter(bus for branch in circuit.branches for bus in branch.buses)
     for table in extra:
         table.check_new_buses(uses + Counter(load.bus for load in circuit.loads), sources)
-    report_tables([main, *types, *(table.sheet.table for table in extra)], builder)
+    report_tables([main, *builder.types, *(table.sheet.table for table in extra)], builder)
     note_loads([main, *giving_load], circuit)
     return circuit
 
@@ -56,20 +47,6 @@ def raise_errors(errors: list[Diagnostic]) -> None:
     if errors:
         in_order = sorted(dict.fromkeys(errors), key=lambda e: (e.location.file, e.location.line))
         raise InputError(in_order)
-
-
-def read_extra_tables(
-    tables: list[ExtraTable], circuit: Circuit
-) -> tuple[list[ExtraTable], list[Table]]:
-    """Gives those that were of use, and those whose loads count."""
-    for table in tables:
-        table.add_branches()
-    tables = related_tables(tables, circuit)
-    giving_load = tables_giving_load(tables, circuit)
-    tables = tables_still_of_use(tables, giving_load, circuit)
-    for table in tables:
-        table.read(table in giving_load)
-    return tables, [table.sheet.table for table in giving_load]
 
 
 def report_tables(used: list[Table], builder: CircuitBuilder) -> None:
