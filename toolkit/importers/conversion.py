@@ -25,7 +25,7 @@ from toolkit.model.wording import counted, listed, unknown
 
 
 def chosen_feeders(listing: FeederList, wanted: Sequence[str], place: Location) -> list[str]:
-    """The codes of those that are wanted; or else of all that have customers."""
+    """Returns the codes of the wanted feeders, or else of all that have customers."""
     if wanted:
         return list(dict.fromkeys(_code_of(listing, name.strip(), place) for name in wanted))
     if codes := [code for code in listing.names if code not in listing.empty]:
@@ -69,7 +69,7 @@ class Conversion:
 
 
 class Conversions:
-    """Of a source that lists its feeders. Each is converted when it is asked for."""
+    """The feeders of a source that lists several. Each is converted on demand."""
 
     def __init__(
         self, path: Path, listing: FeederList, defaults: Defaults, options: ImportOptions

@@ -31,7 +31,7 @@ class _Group:
 
 
 def number_events(ids: Ints, has_id: Bools, starts: Floats, places: Sequence[Ints]) -> Ints:
-    """Rows are of one event by their id or, with none, by their start and place."""
+    """Returns each row's event number. Rows share one by id, or else by start and place."""
     keys = [ids, *(np.where(has_id, 0, key) for key in places)]
     order = np.lexsort((starts, *keys))
     is_new = np.diff(starts[order]) > np.where(has_id[order][1:], _LONGEST_PAUSE, 0)

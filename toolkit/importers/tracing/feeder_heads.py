@@ -10,10 +10,8 @@ from toolkit.model.wording import listed
 
 
 def feeder_heads(roots: list[Row], inventory: Inventory, notes: Notes) -> list[Row]:
-    """What lies before the first breakers or meters is the substation. It goes unless it has load.
-
-    Where it stays, those breakers are fixed reclosers, which act alike.
-    """
+    """Returns the first row of each feeder. The substation, above the first breakers or meters, is
+    left out. If it has load it stays, and those breakers become fixed reclosers."""
     _assign_kinds(roots, notes)
     heads: list[Row] = []
     for root in roots:
@@ -70,8 +68,7 @@ def _up_to_breakers(rows: list[Row]) -> tuple[list[Row], list[Row]]:
 
 
 def _past_busbars(start: Row, inventory: Inventory) -> Iterator[Row]:
-    """A breaker that feeds nothing but other breakers is the busbar's, and they are the
-    feeders'."""
+    """Yields `start`, or the breakers below it if it feeds nothing but those."""
     is_bare = not (start.length_km or start.load or _can_fail(start))
     if is_bare and start.children and all(map(_starts_feeder, start.children)):
         _leave_out([start], inventory)

@@ -1,4 +1,4 @@
-"""Opens the inventory of a circuit, and words all that is still unused in it at the end."""
+"""Tracks which items of a circuit the feeder uses, and reports the rest as left out."""
 
 from collections import defaultdict
 from collections.abc import Container, Iterable
@@ -15,10 +15,7 @@ from toolkit.importers.notes import Item
 
 
 class Inventory:
-    """Opens with every item of a circuit. Closing it lists each that has not been used.
-
-    Giving a reason only words that entry, so an item that is forgotten is listed all the same.
-    """
+    """The items that are not used yet. One that nobody explains is still reported."""
 
     def __init__(self, items: Iterable[Item]) -> None:
         self._reasons: dict[Item, str | None] = dict.fromkeys(items)
@@ -28,7 +25,7 @@ class Inventory:
             self._reasons.pop(item, None)
 
     def explain(self, items: Iterable[Item], reason: str) -> None:
-        """Says why, for those that are still unused and have no reason yet."""
+        """Records why these items are left out, unless they are used or have a reason already."""
         for item in items:
             if item in self._reasons:
                 self._reasons[item] = self._reasons[item] or reason

@@ -10,7 +10,7 @@ _MOST_LOOPS, _MOST_MEMBERS = 3, 12
 
 
 def radial_supply(circuit: Circuit, inventory: Inventory, open_loops: bool) -> Supply:
-    """A second way to a node is harmless only within one secondary."""
+    """Returns the traced supply. A loop is opened or refused, unless it is within one secondary."""
     supply = Supply(circuit, switches_last=open_loops)
     loops = [loop for loop in supply.loops.values() if not _is_in_a_secondary(loop, supply)]
     if loops and not open_loops:
@@ -30,7 +30,7 @@ def _is_in_a_secondary(loop: Loop, supply: Supply) -> bool:
 
 
 def _open(loop: Loop, supply: Supply, circuit: Circuit, inventory: Inventory) -> None:
-    """The branch stays live from its other end, and so keeps its faults."""
+    """Opens the loop at one end of its closing branch, which stays live and keeps its faults."""
     branch, bus = loop.closing, loop.far[0]
     if branch in supply.link_of:
         place = f"one phase of {branch.label}, whose others carry load; that makes no tie"

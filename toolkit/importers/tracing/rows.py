@@ -17,7 +17,7 @@ _COVERS = {
 
 @define(eq=False)
 class Row:
-    """A section to be."""
+    """A row of the `sections` table, while it is being built."""
 
     id: str
     branch: Branch
@@ -69,7 +69,7 @@ def rows_in_series(link: Link, at_bus: list[Device], inventory: Inventory) -> li
 def _by_end(
     link: Link, at_bus: list[Device], inventory: Inventory
 ) -> tuple[list[Device], list[Device]]:
-    """The devices at each end that add something to the others there."""
+    """Returns the devices at the near and the far end, without bypassed or redundant ones."""
     near, far = list(at_bus), list[Device]()
     for branch in link.branches:
         for device in (each for each in branch.devices if each.kind != METER):

@@ -52,7 +52,7 @@ class SectionTree:
         report_unused(inventory, circuit, supply.link_of)
 
     def _loads_by_link(self) -> dict[Link | None, list[Load]]:
-        """Those at a source have no link."""
+        """Returns the loads with supply by the link that feeds them, which is None at a source."""
         loads, partly = defaultdict(list), []
         for load in self._circuit.loads:
             live = self._supply.live(load.bus, load.nodes)
@@ -113,7 +113,8 @@ class SectionTree:
         row.load += load
 
     def _folds_secondary(self, link: Link, row: Row) -> bool:
-        """Not where the secondary has devices of its own, or is the whole feeder."""
+        """Moves a secondary's loads to its transformer's row, and tells whether it did. One that
+        has devices of its own, or is the whole feeder, stays as it is."""
         if link.branch.secondary_bus != link.far_bus:
             return False
         below = link.subtree()[1:]

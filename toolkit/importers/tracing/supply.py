@@ -43,7 +43,7 @@ class Loop:
 
 
 class Supply:
-    """With `switches_last`, a loop closes at a switch wherever it has one."""
+    """The tree from the sources. With `switches_last`, a loop closes at a switch if it has one."""
 
     def __init__(self, circuit: Circuit, switches_last: bool = False) -> None:
         self.roots: list[Link] = []
@@ -137,8 +137,8 @@ class Supply:
         self.link_of[branch] = link
 
     def _is_one(self, link: Link, branch: Branch) -> bool:
-        """Branches on different phases, such as a bank of regulators, are one section. Not so
-        where one has a device of its own, unless what follows joins their phases again."""
+        """Tells whether the branch joins this link, as the phases of a regulator bank do. One with
+        its own device does not, unless their phases meet again downstream."""
         if not (branch.devices or any(other.devices for other in link.branches)):
             return True
 

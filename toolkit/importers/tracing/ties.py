@@ -18,7 +18,7 @@ _MOST_MESHED = 6
 
 
 def find_ties(circuit: Circuit, inventory: Inventory, section_at: SectionAt) -> list[Tie]:
-    """A dead stretch between open points is one tie, however many of them it has."""
+    """Returns the ties. Open points that dead lines join count as one."""
     ties: dict[tuple[str, ...], Tie] = {}
     leading_out = []
     dead_ends = {load.bus for load in circuit.loads} if circuit.has_every_source else set()

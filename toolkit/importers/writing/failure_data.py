@@ -38,7 +38,7 @@ class FailureData:
         self._report()
 
     def _shield_rows_with_no_component(self) -> None:
-        """In the language, such a row takes the file's only component, temporary rate and all."""
+        """Gives such rows a temporary rate of 0, or they would inherit the only component's."""
         declared = [*self._defaults.components.values(), *self.components.values()]
         if len(declared) == 1 and declared[0].temporary != _NO_FAULTS:
             for row, (name, own) in self.by_row.items():

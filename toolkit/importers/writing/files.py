@@ -1,4 +1,4 @@
-"""A last line by which a later import can tell that a file holds none of the user's own work."""
+"""The names of the files that an import writes, and the checksum that shows later edits."""
 
 import hashlib
 import re

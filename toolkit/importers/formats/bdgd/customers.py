@@ -1,4 +1,4 @@
-"""Adds up the customers at each transformer or bus, a part of their millions at a time."""
+"""Adds up the customers at each transformer or bus, reading their layer in parts."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -34,7 +34,7 @@ class Customers:
 
 
 def customers_by_place(parts: Iterable[Layer], column: str) -> dict[tuple[str, str], Customers]:
-    """By their feeder and their value in this column."""
+    """Returns the customers' totals, by their feeder and their value in `column`."""
     found: defaultdict[tuple[str, str], Customers] = defaultdict(Customers)
     for part in parts:
         places: dict[tuple[str, str], int] = {}
@@ -55,7 +55,7 @@ def customers_by_place(parts: Iterable[Layer], column: str) -> dict[tuple[str, s
 
 
 def _of_the_year(part: Layer, stem: str) -> Floats:
-    """NaN where no month is stated. Older files give FIC and DIC for the whole year."""
+    """Returns each row's sum over the months, or NaN. Older files state the whole year instead."""
     names = next((n for n in (monthly(stem), (stem,)) if set(n) <= part.columns.keys()), ())
     if not names:
         return np.full(len(part), np.nan)

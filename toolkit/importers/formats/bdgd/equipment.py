@@ -24,7 +24,7 @@ _DETAILS = ("TIP_INST", "TIP_UNID", "P_N_OPE", "TLCD", "CAP_ELO")
 
 @frozen(kw_only=True, eq=False)
 class Asset:
-    """One record."""
+    """One record of a line, device, regulator or transformer."""
 
     id: str
     label: str
@@ -99,7 +99,7 @@ def _bus(pac: str, otherwise: str) -> str:
 
 
 def _system(layer: Layer, options: ImportOptions, notes: Notes) -> CoordinateSystem | None:
-    """The network is whole without its places, so a layer may lack them."""
+    """Returns None for a layer with no usable coordinates, which the network does not need."""
     if layer.shapes is None or not shapely.get_num_coordinates(layer.shapes).any():
         return None
     try:

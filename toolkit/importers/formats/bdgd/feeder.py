@@ -190,7 +190,8 @@ class FeederBuilder:
         return [bus]
 
     def _bridge_inactive(self) -> None:
-        """The line beyond a device or regulator that was taken out of use is still fed."""
+        """Keeps an inactive branch as a plain connection where nothing else feeds what is
+        beyond."""
         bridged = []
         while self._inactive:
             live = Supply(self.circuit).first_nodes()

@@ -61,7 +61,7 @@ _ROWS_AT_A_TIME = 250_000
 
 
 def is_bdgd(layers: Sequence[StoredLayer]) -> bool:
-    """Two of its layers will do, so that one which lacks another is told so."""
+    """Two BDGD layers are enough, so that an incomplete one is told which layer it lacks."""
     held = {layer.name.upper() for layer in layers}
     return sum(any(name.upper() in held for name in table.names) for table in _TABLES) >= 2
 

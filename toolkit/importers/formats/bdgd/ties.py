@@ -19,7 +19,7 @@ class TieBuilder:
     _snap_km: float
 
     def add(self, point: OpenPoint) -> str | None:
-        """Gives the reason where it is left out."""
+        """Adds the open point to the circuit, or returns the reason for leaving it out."""
         device, records, kind = point.device, self._records, self._codes.kind(point.device)
         if not device.is_active or kind == NO_DEVICE:
             return "of open jumpers or open, inactive devices"

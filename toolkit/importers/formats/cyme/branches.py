@@ -31,7 +31,7 @@ _NEVER_FAILS = Failure(permanent=FaultRate(), repair_hours=0.0)
 
 
 class Branches:
-    """Adds them to the circuit. `loaded` are the sections that have a load."""
+    """Adds each section's branches to the circuit. `loaded` are the sections with a load."""
 
     def __init__(
         self,
@@ -191,7 +191,7 @@ class Branches:
         return closed
 
     def _spare_connections(self) -> None:
-        """Among real rates, a section that only holds a load lacks nothing."""
+        """Where the export has fault rates, gives lines of no length a rate of zero."""
         if any(branch.own.permanent for branch in self._circuit.branches):
             for branch in self._circuit.branches:
                 if branch.category == "line" and not branch.length_km:
@@ -217,7 +217,7 @@ def _branch(section: Section, id_: str, label: str, ends: tuple[str, str]) -> Br
 
 
 def _code(types: list[str]) -> str | None:
-    """Every kind of equipment has a DEFAULT, so that name tells none from another."""
+    """Returns the first type that is not DEFAULT, a name that every kind of equipment has."""
     return next((name for name in types if name.upper() not in ("", "DEFAULT")), None)
 
 

@@ -129,7 +129,7 @@ def conductor_names(record: Record) -> list[str]:
 
 
 def together(failures: list[Failure], share: float = 1.0) -> Failure:
-    """Of pieces of which each fails by itself, times `share`."""
+    """Adds up the rates of independent parts, times `share`, and averages their repair times."""
     permanent = [(f.permanent.per_section, f.repair_hours) for f in failures if f.permanent]
     temporary = [f.temporary.per_section for f in failures if f.temporary]
     timed = [(rate, hours) for rate, hours in permanent if rate and hours]

@@ -23,7 +23,7 @@ _HEADINGS = {
 
 
 def read_export(path: Path, options: ImportOptions, notes: Notes) -> Export:
-    """The files that the user names, and from beside the first whatever those lack."""
+    """Reads the named files. Any part that they lack is looked for in the first one's folder."""
     files: dict[Path, set[str]] = {}
     for named in (path, *options.tables):
         if not any(named.resolve() == other.resolve() for other in files):
@@ -72,7 +72,7 @@ def _exports_in(folder: Path) -> dict[Path, set[str]]:
 
 
 def _opening(file: Path) -> bytes:
-    """Empty for what is no file that we may read."""
+    """Returns the start of the file, or nothing if it cannot be read."""
     with suppress(OSError):
         if file.is_file():
             with file.open("rb") as stream:

@@ -79,7 +79,7 @@ def _add_device_failures(by_kind: Mapping[str, list[Failure]], circuit: Circuit)
 
 
 def _list_unused(export: Export, notes: Notes) -> None:
-    """What stands on a section comes first, and is never cut from a long list."""
+    """Lists the blocks that were not read, starting with the equipment on sections."""
     others = defaultdict(list)
     for records in export.unused():
         first = records[0]

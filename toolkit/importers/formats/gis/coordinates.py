@@ -28,7 +28,7 @@ Points = Floats
 
 
 class CoordinateSystem:
-    """That of one layer, or the one that the user names in its place."""
+    """A layer's coordinate system, or the one that `--crs` names in its place."""
 
     def __init__(self, layer: Layer, options: ImportOptions, notes: Notes) -> None:
         self._place, self._notes = layer.place(), notes
@@ -110,7 +110,7 @@ class CoordinateSystem:
 
 
 class Plane:
-    """One plane in metres for all the layers, true around these points of the first."""
+    """A projection in metres for all layers, centred on the given points of the first."""
 
     def __init__(self, system: CoordinateSystem, points: Points) -> None:
         self._system, self._projection = system, None
@@ -122,7 +122,7 @@ class Plane:
 
     @property
     def crs(self) -> str | None:
-        """That of `positions`."""
+        """The coordinate system that `positions` returns."""
         return LONGITUDE_AND_LATITUDE if self._projection else None
 
     def shapes_of(self, layer: Layer, system: CoordinateSystem) -> Shapes:
@@ -132,7 +132,7 @@ class Plane:
         return np.asarray(shapely.transform(layer.shapes, lambda xy: self.flat(xy, system)))
 
     def flat(self, points: Points, system: CoordinateSystem | None = None) -> Points:
-        """From the given system, or else from the first layer's."""
+        """Projects points to the plane, from `system` or else from the first layer's."""
         system = system or self._system
         if self._projection is None:
             return points * system.metres
@@ -145,7 +145,7 @@ class Plane:
         return np.round(np.column_stack(self._projection(*points.T, inverse=True)), 7)
 
     def written(self, point: Points) -> str:
-        """As the first layer has it, for a user to find in the GIS."""
+        """Returns a point as text in the first layer's coordinates, for finding it in the GIS."""
         position = self.positions(point[None])
         return self._system.written(
             self._system.off_earth(position)[0] if self._projection else position[0]

@@ -31,7 +31,7 @@ _MISREAD = re.compile(r"[!?;\t\n\ud800-\udfff]|^/vsi|^//")
 
 @contextmanager
 def open_layers(path: Path, encoding: str | None = None) -> Iterator[list[StoredLayer]]:
-    """They can be read for as long as the context lasts."""
+    """Yields the layers of a file, folder or archive. They can be read until the context ends."""
     with TemporaryDirectory() as scratch:
         suffix, place = path.suffix.lower(), Location(str(path), 0)
         folder = path if path.is_dir() and suffix != ".gdb" else None

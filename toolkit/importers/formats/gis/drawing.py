@@ -1,4 +1,4 @@
-"""All the lines of a data set on one plane, joined; and the buses that their nodes become."""
+"""Joins the lines of all layers on one plane, and names a bus for each node."""
 
 import math
 from collections import defaultdict
@@ -33,9 +33,7 @@ class Drawing:
         named: Mapping[Record, Ends],
         snap_metres: float,
     ) -> None:
-        """`rows` has a record for each feature of each layer of lines, and `named` the buses that
-        some
-        state."""
+        """`rows` has a record for each line feature, and `named` the buses that records state."""
         layers = contents.lines
         first = next(each for each in layers if shapely.count_coordinates(each.layer.shapes))
         self.plane = Plane(first.system, shapely.get_coordinates(first.layer.shapes))

@@ -63,7 +63,7 @@ class StoredLayer(Protocol):
         """Its number of features."""
 
     def read(self, columns: Collection[str] | None = None) -> Layer:
-        """With those of the named columns that it has, in any letter case; or else with all."""
+        """Returns the layer with the named columns, in any letter case, or else with all."""
 
     def read_in_parts(self, columns: Collection[str], rows: int) -> Iterator[Layer]:
-        """For a layer of millions: so many features at a time, and perhaps no shapes."""
+        """Yields a large layer `rows` features at a time, perhaps without their shapes."""

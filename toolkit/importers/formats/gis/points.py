@@ -116,7 +116,7 @@ class Points:
         return [self._drawing.bus(point.spot.node) for point in breakers]
 
     def open_lines(self, splitting: SplitLines) -> Depths:
-        """Parts the lines at the open points, and says where supply then goes.
+        """Cuts the lines at the open points, and returns the buses that then have supply.
 
         A point that is called a tie parts them only if both sides keep their supply. Otherwise it
         is a tie to a line that is not drawn.
@@ -183,7 +183,7 @@ class Points:
                 self._circuit.bus_devices += (evolve(device, bus=bus) for device in point.devices)
 
     def _line_of(self, point: _Point, splitting: SplitLines) -> Branch | None:
-        """The one that the point is drawn on, a little way from its node."""
+        """Returns the branch that the point is clearly drawn on, if there is one."""
         spot = point.spot
         on_it = [
             (segment, line)
@@ -198,7 +198,7 @@ class Points:
         return next(iter(clearly), on_it[0][1] if len(on_it) == 1 else None)
 
     def _lateral(self, point: _Point, splitting: SplitLines) -> Branch | None:
-        """At a junction, the one line that is left beside the one that runs through."""
+        """Returns the branch that leaves a junction sideways, if there is just one."""
         node, graph = point.spot.node, self._drawing.graph
         self._in_doubt.append(f"{point.label} at {self._drawing.written(node)}")
         met = splitting.at_node[node]

@@ -99,7 +99,7 @@ class _Reader:
         return branch
 
     def _read_points(self, features: Features) -> ExtraTable | None:
-        """A point that names a bus of the lines is a row of a further table. Gives that table."""
+        """Places the points by geometry. Returns those that name a bus instead, as a table."""
         table, drawing = features.table, self._drawing
         is_of_sources = purpose_of(table) == SUPPLY or "substation" in features.layer.name.lower()
         keyed, drawn = [], []
@@ -150,7 +150,7 @@ class _Reader:
         raise input_error(self._circuit.location, message)
 
     def _add_ties(self, splitting: SplitLines, depths: Depths) -> None:
-        """Those of the lines' own `tie` column, at their far ends."""
+        """Adds the ties that the lines' `tie` column states, at their far ends."""
         for record, whole in self._wholes.items():
             if record in self._named:
                 self._builder.add_tie(record, self._named[record][1])

@@ -107,7 +107,7 @@ class LineGraph:
         return [Segment(line, start, end) for start, end in pairwise(stops)]
 
     def spots(self, points: Points) -> list[SnapPoint | None]:
-        """None for a point on no line. One that is near no node cuts its line, and becomes one."""
+        """Returns where each point lies on a line, or None. One far from a node cuts its line."""
         found: list[SnapPoint | None] = [None] * len(points)
         near = sorted(self._lines_near(shapely.points(points)), key=lambda row: (row[1], row[0]))
         for point, rows in groupby(near, key=lambda row: row[1]):
@@ -122,7 +122,7 @@ class LineGraph:
         return found
 
     def heading(self, segment: Segment, node: int) -> complex:
-        """The way in which the segment leaves the node, as a number of size 1."""
+        """Returns the direction in which the segment leaves the node, as a unit complex number."""
         here, there = (
             (segment.start, segment.end)
             if segment.start[1] == node
@@ -195,9 +195,8 @@ class LineGraph:
     def _lines_near(
         self, points: Shapes, groups: np.ndarray | None = None
     ) -> Iterator[tuple[float, int, int, float]]:
-        """The distance, the point, the line and how far along it. With the `groups` of the ends,
-        not
-        the lines that end there."""
+        """Yields (distance, point, line, distance along it) for each line near a point. With
+        `groups`, the points are line ends, and lines that end at the same node are skipped."""
         which, lines = self._tree.query(points, predicate="dwithin", distance=self._snap)
         if groups is not None:
             is_new = (groups[which] != groups[2 * lines]) & (groups[which] != groups[2 * lines + 1])

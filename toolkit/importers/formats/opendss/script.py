@@ -256,7 +256,8 @@ class Script:
                 self._errors.append(f"at {place}: {message}")
 
     def _after_a_newer_property(self, message: str, text: str, place: Location) -> str | None:
-        """The rest of the line, if OpenDSS stopped at a property that is no slip for one it has."""
+        """Returns the rest of the line, if the unknown property is of a newer OpenDSS and no
+        typo."""
         unknown = _UNKNOWN_PROPERTY.match(message)
         name = unknown[1].lower() if unknown else None
         found = next((each for each in arguments(text) if each.name == name), None)

@@ -83,7 +83,7 @@ class Net:
         return _text(name) if isinstance(name, str) else ""
 
     def table(self, name: str) -> list[Element]:
-        """Which then counts as used. One that the file lacks is empty."""
+        """Returns a table's rows and marks it as used. One that the file lacks is empty."""
         if name not in self._taken:
             self._taken[name] = self._elements(name)
         return self._taken[name]
@@ -207,7 +207,7 @@ class Buses:
 
 
 def own_names(elements: list[Element]) -> dict[Element, str]:
-    """For those that have a name. One that is repeated gets the index after it."""
+    """Returns a unique name for each named element. A repeated name gets its index added."""
     uses = Counter(element.name.casefold() for element in elements)
     names = {}
     for element in (each for each in elements if each.name):

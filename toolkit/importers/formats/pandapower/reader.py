@@ -77,7 +77,7 @@ def _kw(load: Element) -> float:
 
 
 def _settle_spare_lines(spare: list[Branch], tied_buses: set[str], circuit: Circuit) -> None:
-    """A network with no switches, as MATPOWER's are, has no other way to hold an open point."""
+    """Makes each out-of-service line between `tied_buses` an open point, as MATPOWER means it."""
     for line in spare:
         line.is_open = tied_buses.issuperset(line.buses)
     if ties := [line for line in spare if line.is_open]:

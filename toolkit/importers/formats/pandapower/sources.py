@@ -61,7 +61,7 @@ def start_at(names: tuple[str, ...], buses: Buses, circuit: Circuit) -> set[str]
 def check_high_voltage(
     supply: Supply, buses: Buses, circuit: Circuit, options: ImportOptions
 ) -> None:
-    """A grid above the substations is seldom meant as a part of their feeders."""
+    """Warns of a high-voltage grid above the substations, and refuses one that is meshed."""
     high = {bus for bus in supply.first_nodes() if buses.kv(bus) >= _HIGH_KV}
     busbars = [
         f"'{branch.buses[1]}'"

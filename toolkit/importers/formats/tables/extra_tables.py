@@ -25,7 +25,7 @@ _GENERIC_ID_HEADERS = {"id", "name", "no", "nr", "num", "number", "code", ""}
 
 
 class ExtraTable:
-    """Rows for one place add up."""
+    """A table beside that of the sections. Several rows for one place add up."""
 
     def __init__(
         self, sheet: Sheet, builder: CircuitBuilder, rows: list[Record] | None = None
@@ -270,7 +270,7 @@ def read_extra_tables(
 
 
 def _giving_load(tables: list[ExtraTable], circuit: Circuit) -> list[ExtraTable]:
-    """Where sheets give one bus a load or customers, one that is named for that comes first."""
+    """Returns the tables whose loads count. Of two for one bus, one named for loads is taken."""
     giving = [
         t for t in tables if t.sheet.purpose != "generation" and LOAD_ROLES & t.sheet.table.roles
     ]

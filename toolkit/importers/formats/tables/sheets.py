@@ -63,7 +63,7 @@ def purpose_of(table: Table) -> str | None:
 def section_table(
     own: list[Table], more: list[Table], options: ImportOptions, place: Location
 ) -> Table:
-    """It has ends, and lengths or fault rates, unless one of the further files has those."""
+    """Returns the table that has the sections' ends and, unless another file does, lengths."""
     tables = (
         [_named(options.sheet, own, place)] if options.sheet is not None else _wanted(own, options)
     )
@@ -104,7 +104,7 @@ def extra_sheets(
     options: ImportOptions,
     circuit: Circuit,
 ) -> list[Sheet]:
-    """Those that add something. All the others are listed as left out."""
+    """Returns the other sheets that add something, and lists the rest as left out."""
     everything = [table for tables in (own, *files) for table in tables]
     for name in (*options.with_sheets, *options.without_sheets):
         _named(name, everything, circuit.location)

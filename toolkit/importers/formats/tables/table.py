@@ -1,4 +1,4 @@
-"""A grid with its header found. It knows which of its cells have been read."""
+"""A sheet of network data, and the names, numbers and quantities in its rows."""
 
 import re
 from collections import defaultdict
@@ -85,7 +85,7 @@ class Table(HeadedTable):
 
     @cached_property
     def decimal(self) -> str | None:
-        """A point is taken on trust, unless semicolons hint that the comma was spoken for."""
+        """The table's decimal mark, or None where that is in doubt."""
         if self.options.decimal:
             return self.options.decimal
 
@@ -187,7 +187,7 @@ def records(table: Table) -> list["Record"]:
 
 @frozen(eq=False)
 class Record:
-    """A bad value is added to the table's errors and stands in as nothing."""
+    """One row of a table. A bad cell is added to the table's errors, and reads as empty."""
 
     table: Table
     row: Row

@@ -15,7 +15,7 @@ _LIKELY_SOURCE = re.compile(r"(source|src|substation|sub|ss)(bus)?($|[\W\d_])", 
 
 
 def source_buses(table: Table, builder: CircuitBuilder) -> list[str]:
-    """As the user or a sheet says; else by name; else the one bus that all rows lead away from."""
+    """Returns the stated or marked sources; else a bus named like one; else the rows' root."""
     circuit = builder.circuit
     closed = [branch for branch in circuit.branches if not branch.is_open]
     buses = NameIndex(bus for branch in closed for bus in branch.buses)
@@ -130,7 +130,7 @@ def _by_parent(rows: list[Record], circuit: Circuit) -> dict[Record, tuple[str, 
 
 
 def _check_no_loops(ends: dict[Record, tuple[str, str]], role: str) -> None:
-    """With parents, a loop is cut off from the source, and would only be left out."""
+    """Reports parents that form a loop, which tracing would only list as cut off."""
     parent_of = {id_: parent for parent, id_ in ends.values()}
     seen = set()
     for record, (_, id_) in ends.items():
