@@ -36,11 +36,12 @@ from toolkit.model.result import (
     Step,
     Tour,
     TourResult,
+    WorkOrder,
+    WorkStep,
 )
 from toolkit.model.sensitivity import DeviceShare, Regret, Sensitivity
 from toolkit.model.simulation import Simulation
 from toolkit.model.study import Study, TourStudy
-from toolkit.model.work_order import WorkOrder, WorkStep
 from toolkit.report.diagram.drawing import Diagram
 
 __all__ = [

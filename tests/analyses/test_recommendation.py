@@ -5,7 +5,7 @@ import pytest
 import toolkit
 from support.texts import SMALL, study_of
 
-# The case that docs/model.md works by hand. Its front has 0 to 3 switches.
+# The case that docs/planning.md works by hand. Its front has 0 to 3 switches.
 SWITCHES = """\
 component line {
   permanent 0.1 /km/yr

@@ -10,7 +10,7 @@ from support.paths import MODELS
 from support.texts import SMALL, changed, feeder_of
 from toolkit.language.feeder.reader import read_feeder
 from toolkit.language.text import source
-from toolkit.reliability.damage import damage
+from toolkit.reliability.outages import damage
 
 ROW_3 = "  3   2       1           200       30"
 THAI = changed(SMALL, "Small", "สายป้อน ที่ ๑", "homes", "บ้านพัก", "existing", "ที่มีอยู่")

@@ -12,9 +12,9 @@ from support.random_cases import random_devices, random_feeder_text
 from support.texts import SMALL, changed, feeder_of
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import BREAKER_CODE, NO_DEVICE
-from toolkit.reliability.damage import damage
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.incremental import device_deltas
+from toolkit.reliability.outages import damage
 
 THESIS = json.loads((DATA / "thesis_placements.json").read_text())
 MEASURES = ("saifi", "saidi", "maifi", "ens", "investment", "interruption_cost", "cost")

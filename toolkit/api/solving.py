@@ -10,10 +10,9 @@ from toolkit.model.answer import AnyStudy, SingleAnswer, first_run
 from toolkit.model.comparison import Comparison
 from toolkit.model.diagnostic import input_error
 from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
-from toolkit.model.result import Point, Result, TourResult, Watcher
+from toolkit.model.result import Point, Result, TourResult, Watcher, WorkOrder
 from toolkit.model.sensitivity import DEFAULT_DRAWS, DEFAULT_SPREAD, Sensitivity
 from toolkit.model.study import Study, TourStudy
-from toolkit.model.work_order import WorkOrder
 
 
 class _RunOptions(TypedDict, total=False):
@@ -91,7 +90,7 @@ def sensitivity(
     `scheduler`. The seed is that of the draws: a search keeps the study's.
     """
     from toolkit.analyses.sensitivity.analysis import analyse, checked
-    from toolkit.workers.choice import workers_for
+    from toolkit.workers.local import workers_for
 
     study = checked(_loaded(study), draws, spread, seed)
     with workers_for(jobs, scheduler, draws) as workers:

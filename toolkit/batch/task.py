@@ -10,8 +10,7 @@ from toolkit.batch.timetable import Timetable
 from toolkit.model.answer import Answer, AnyStudy, first_run
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
 from toolkit.model.facts import digest
-from toolkit.model.result import Evaluation, Result, TourResult
-from toolkit.model.work_order import WorkOrder
+from toolkit.model.result import Evaluation, Result, TourResult, WorkOrder
 from toolkit.reliability.builder import FeederArrays
 from toolkit.report.content.batch_summary import Summary, summary_of
 from toolkit.report.data.json_objects import Json, answer_json

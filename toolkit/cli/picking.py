@@ -7,10 +7,9 @@ from toolkit.cli import common
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import input_error
 from toolkit.model.measures import NEED_CCDF, OBJECTIVES
-from toolkit.model.result import Result
+from toolkit.model.result import Result, WorkOrder
 from toolkit.model.study import Study
 from toolkit.model.wording import counted, unknown
-from toolkit.model.work_order import WorkOrder
 from toolkit.report.data.json_objects import Json, picked_json
 from toolkit.report.terminal.answers import show_answer
 from toolkit.report.terminal.console import make_console

@@ -27,7 +27,7 @@ from toolkit.report.content.batch_summary import summary_table
 from toolkit.report.data.json_objects import Json, answer_json, diagnostics_json
 from toolkit.report.terminal.answers import show_answer
 from toolkit.report.terminal.console import make_console, show, show_table
-from toolkit.workers.choice import workers_for
+from toolkit.workers.local import workers_for
 
 EXAMPLES = (
     "studies/pea_tri.study",

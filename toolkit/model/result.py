@@ -1,4 +1,4 @@
-"""Answers: the indices of a placement, and the front of a study."""
+"""Answers: the indices of a placement, the front of a study, and the order of its work."""
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
@@ -265,3 +265,25 @@ class TourResult(Displayed):
         columns: Columns = {name: list(values) for name, values in lengths}
         columns["tour"] = [" ".join(map(str, tour.cities)) for tour in self.front]
         return columns | marked(self.selected, len(self.front))
+
+
+@frozen(kw_only=True)
+class WorkStep:
+    """One change, or several that only work together, and the running totals once it is done."""
+
+    changes: tuple[Change, ...]
+    indices: Indices
+    capital: float | None
+    """Spent so far; None from the first item that has no purchase price."""
+    feeder: str | None = None
+    """In a portfolio, the `name` of the feeder's allotment."""
+
+
+@frozen(kw_only=True)
+class WorkOrder:
+    """Each step lowers `judged_by` the most for its investment, given the steps before it."""
+
+    judged_by: str
+    steps: tuple[WorkStep, ...]
+    is_hurried: bool = False
+    """Whether the time ran out, so that the later changes are in groups, each ranked alone."""

@@ -21,9 +21,8 @@ from toolkit.reliability.codes import (
     CODE_OF_KIND,
     NO_DEVICE,
 )
-from toolkit.reliability.damage import units_of
 from toolkit.reliability.network import Network, make_term, with_items
-from toolkit.reliability.outages import Faults, FaultType, Outage
+from toolkit.reliability.outages import Faults, FaultType, Outage, units_of
 from toolkit.reliability.stages import Stage, Term
 from toolkit.reliability.ties import Ties
 from toolkit.reliability.timeline import Durations, permanent_periods, temporary_periods

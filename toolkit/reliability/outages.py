@@ -1,5 +1,6 @@
-"""How long each stage of clearing a fault takes, and what an outage of that length amounts to."""
+"""How long each stage of clearing a fault takes, and what an outage of that length costs."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -7,6 +8,7 @@ import numpy as np
 from attrs import astuple, frozen
 
 from toolkit.model.explanation import Remedy
+from toolkit.model.feeder import Ccdf, Feeder
 from toolkit.reliability.arrays import Floats, Ints
 from toolkit.reliability.stages import Stage
 
@@ -65,3 +67,29 @@ class FaultType:
         yield self.periods[0], self.periods[0].outage
         for before, period in pairwise(self.periods):
             yield period, period.outage - before.outage
+
+
+def units_of(feeder: Feeder, ccdf: str) -> set[str]:
+    """Whether the named table charges for each kW, for each customer, or as a mix for both."""
+    table = feeder.ccdfs[ccdf]
+    if isinstance(table, Ccdf):
+        return {table.unit}
+    return {unit for part in table.shares for unit in units_of(feeder, part)}
+
+
+def damage(feeder: Feeder, ccdf: str, unit: str, hours: Floats) -> Floats:
+    """The cost of each duration under the named table, as far as it is in this unit.
+
+    A table is linear between its points, and goes on with its last slope.
+    """
+    table = feeder.ccdfs[ccdf]
+    if not isinstance(table, Ccdf):
+        parts = [share * damage(feeder, part, unit, hours) for part, share in table.shares.items()]
+        return np.array(list(map(math.fsum, np.transpose(parts).tolist())))
+    if table.unit != unit:
+        return np.zeros_like(hours)
+    times, costs = np.array(table.points).T
+    end = times.searchsorted(hours).clip(1, len(times) - 1)
+    start = end - 1
+    rise = (costs[end] - costs[start]) * (hours - times[start]) / (times[end] - times[start])
+    return np.asarray(costs[start] + rise)

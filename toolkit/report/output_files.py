@@ -9,8 +9,7 @@ from toolkit.model.answer import Answer
 from toolkit.model.comparison import Comparison
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import Evaluation, Result, TourResult
-from toolkit.model.work_order import WorkOrder
+from toolkit.model.result import Evaluation, Result, TourResult, WorkOrder
 from toolkit.report.data.csv_files import comparison_csv, curve_csv, front_csv, work_csv
 from toolkit.report.data.geojson import work_geojson
 from toolkit.report.data.json_objects import answer_json, dumps

@@ -14,7 +14,7 @@ from toolkit.model.study import SolverSettings
 from toolkit.solvers.clock import Clock, OutOfTime
 from toolkit.solvers.exact.guarantee.corners import shortfall
 from toolkit.solvers.exact.prover import Prover
-from toolkit.solvers.exact.shared.obstacles import INTERRUPTED, Obstacle, lack_of_time
+from toolkit.solvers.exact.shared.resources import INTERRUPTED, Obstacle, lack_of_time
 from toolkit.solvers.placing.problem import PlacementProblem
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.primal_search import PrimalSearch

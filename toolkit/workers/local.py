@@ -1,4 +1,4 @@
-"""Workers on this machine's cores."""
+"""Workers on this machine's cores, which a caller gets unless it names a cluster."""
 
 import multiprocessing
 import os
@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from multiprocessing.synchronize import Semaphore
 from pathlib import Path
 from typing import Any
@@ -92,3 +92,13 @@ def _follow_parent(parent: int, interruptions: Semaphore) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
+
+
+def workers_for(
+    jobs: int | None, scheduler: str | None, most_needed: int
+) -> AbstractContextManager[Workers]:
+    if scheduler is None:
+        return local_workers(jobs, most_needed)
+    from toolkit.workers.cluster import cluster_workers
+
+    return cluster_workers(scheduler)

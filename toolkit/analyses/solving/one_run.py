@@ -1,6 +1,7 @@
-"""Runs one solver on a study and turns its front into records."""
+"""Runs one solver on a study, turns its front into records, and picks the recommendation."""
 
 import time
+from collections.abc import Sequence
 
 import numpy as np
 from attrs import evolve
@@ -8,16 +9,16 @@ from attrs import evolve
 from toolkit.analyses.evaluation import breach_warnings
 from toolkit.analyses.solving.cautions import with_cautions
 from toolkit.analyses.solving.infeasibility import check_standing_devices, unmet_limits
-from toolkit.analyses.solving.recommendation import recommended_row
 from toolkit.analyses.solving.solver_choice import DEFAULT_SECONDS, search, solve_placements
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.placement import Placement
-from toolkit.model.result import Point, Result, Tour, TourResult, Watcher
-from toolkit.model.study import SolverSettings, Study, TourStudy
+from toolkit.model.result import Indices, Point, Result, Tour, TourResult, Watcher
+from toolkit.model.study import BaseStudy, SolverSettings, Study, TourStudy
+from toolkit.reliability.arrays import Floats
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from, indices_of
-from toolkit.solvers.pareto import best_of_each, maxmin
+from toolkit.solvers.pareto import best_of_each, maxmin, ranks
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.touring.distances import canonical
 from toolkit.solvers.touring.problem import TourProblem
@@ -92,3 +93,23 @@ def _baseline(study: Study, arrays: FeederArrays) -> Point:
     paid_for = {site: item for site, item in whole.items.items() if kept.items.get(site) != item}
     shared = Placement(dict(whole.devices.items() & kept.devices.items()), ties=kept.ties)
     return Point(placement=Placement(items=paid_for), indices=indices_of(arrays, whole, shared))
+
+
+def recommended_row(study: BaseStudy, indices: Sequence[Indices], objectives: Floats) -> int:
+    """Of points that the rule rates alike, the cheapest stands, and then the best balanced."""
+    if study.select == "maxmin":
+        return maxmin(objectives)
+    keys = np.array([(_burden(study, point), point.investment) for point in indices])
+    rows = np.arange(len(indices))
+    for key in ranks(keys).T:
+        rows = rows[key[rows] == key[rows].min()]
+    return int(rows[maxmin(objectives[rows])])
+
+
+def _burden(study: BaseStudy, point: Indices) -> float:
+    """The value that the `select` rule minimises."""
+    if study.select_worth is None:
+        return float(getattr(point, str(study.select_index)))
+    # The baseline is the same for all points, so the least of this sum is the largest net gain.
+    customer_minutes = point.saidi * 60 * study.customers
+    return study.select_worth * customer_minutes + point.investment

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from toolkit.analyses.solving.one_run import recommended_row
 from toolkit.analyses.solving.portfolio_members import solve_members
-from toolkit.analyses.solving.recommendation import recommended_row
 from toolkit.model.business_case import purchase_to_reach
 from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
 from toolkit.model.prices import Purchase

@@ -11,7 +11,7 @@ from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, To
 from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.result import Progress, Result, Watcher
 from toolkit.model.study import SolverSettings, Study
-from toolkit.solvers.exact.shared.obstacles import INTERRUPTED
+from toolkit.solvers.exact.shared.resources import INTERRUPTED
 from toolkit.workers.pool import Workers
 
 # The rest is for sharing the money out.

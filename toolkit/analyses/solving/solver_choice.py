@@ -13,7 +13,7 @@ from toolkit.solvers.acs import solve_acs
 from toolkit.solvers.auto import solve_auto
 from toolkit.solvers.clock import Clock, OutOfTime
 from toolkit.solvers.exact.prover import Prover
-from toolkit.solvers.exact.shared.obstacles import lack_of_time
+from toolkit.solvers.exact.shared.resources import lack_of_time
 from toolkit.solvers.macs import solve_macs
 from toolkit.solvers.placing.problem import PlacementProblem
 from toolkit.solvers.placing.space import PlacementSpace

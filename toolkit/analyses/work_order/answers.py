@@ -6,8 +6,7 @@ from contextlib import suppress
 from toolkit.analyses.work_order.plans import work_orders
 from toolkit.analyses.work_order.portfolio import portfolio_order
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import Point, Result
-from toolkit.model.work_order import WorkOrder
+from toolkit.model.result import Point, Result, WorkOrder
 from toolkit.solvers.clock import Clock, OutOfTime
 
 # A report's size grows with the steps that it holds, and its time with steps × devices.

@@ -10,9 +10,8 @@ from toolkit.analyses.work_order.states import States
 from toolkit.model.business_case import cost_of
 from toolkit.model.measures import NEED_CCDF
 from toolkit.model.placement import Change
-from toolkit.model.result import Indices, Point
+from toolkit.model.result import Indices, Point, WorkOrder, WorkStep
 from toolkit.model.study import Study
-from toolkit.model.work_order import WorkOrder, WorkStep
 from toolkit.reliability.arrays import Codes, Ints
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.indices import indices_from

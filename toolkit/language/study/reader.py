@@ -6,9 +6,8 @@ from toolkit.language.feeder.reader import read_feeder
 from toolkit.language.study.checks import check_measures
 from toolkit.language.study.file_system import FileSystem
 from toolkit.language.study.linked_files import LinkedFiles
-from toolkit.language.study.reference_front import read_front
 from toolkit.language.study.settings_reader import read_rule_of_choice, read_solver
-from toolkit.language.study.tsplib import read_tsplib
+from toolkit.language.study.tsplib import read_front, read_tsplib
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Statement
 from toolkit.language.text.reader import Fields, Reader, build

@@ -1,4 +1,4 @@
-"""Reads TSPLIB files of the edge type EUC_2D (Reinelt, 1991)."""
+"""Reads the files of a tour study: TSPLIB maps of type EUC_2D (Reinelt, 1991), and a front."""
 
 import re
 from pathlib import PurePath
@@ -7,6 +7,8 @@ from toolkit.language.text.findings import Findings
 from toolkit.language.text.source import Source
 from toolkit.model.diagnostic import Location
 from toolkit.model.study import CityMap
+from toolkit.model.units import ValueProblem, parse_number
+from toolkit.model.wording import counted
 
 # The solvers hold a distance matrix for each map.
 MAX_CITIES = 2000
@@ -82,3 +84,32 @@ def _read_cities(
             findings.error(place, f"a coordinate must be within ±{_LARGEST_COORDINATE:g}")
         cities[number] = (x, y)
     return cities
+
+
+_CELL = re.compile(r'[^\s,;"]+')
+
+
+def read_front(source: Source, objectives: int) -> tuple[tuple[float, ...], ...]:
+    """Numbers are separated by spaces or commas. A first line of words is a header."""
+    findings = Findings(source)
+    rows = [
+        (number, line, cells)
+        for number, line in enumerate(findings.lines, start=1)
+        if (cells := list(_CELL.finditer(line.partition("#")[0])))
+    ]
+    if rows and rows[0][2][0][0][0].isalpha():
+        del rows[0]
+    if not rows:
+        findings.error(findings.start, "the reference front has no points")
+    points = []
+    for number, line, cells in rows:
+        if len(cells) != objectives:
+            found = f"{counted(len(cells), 'number')} for {counted(objectives, 'objective')}"
+            findings.error(Location(source.file, number, 1, line), f"this line has {found}")
+            continue
+        try:
+            points.append(tuple(parse_number(cell[0]) for cell in cells))
+        except ValueProblem as problem:
+            findings.error(Location(source.file, number, 1, line), f"a length {problem}")
+    findings.raise_errors()
+    return tuple(points)

@@ -6,9 +6,8 @@ from toolkit.model.business_case import BusinessCase
 from toolkit.model.measures import INDICES, SPENDING, Measure
 from toolkit.model.placement import Change
 from toolkit.model.portfolio import PortfolioStudy
-from toolkit.model.result import Indices
+from toolkit.model.result import Indices, WorkOrder, WorkStep
 from toolkit.model.study import Study
-from toolkit.model.work_order import WorkOrder, WorkStep
 from toolkit.report.content import phrases
 from toolkit.report.content.tables import TextTable, narrow_headings
 

@@ -6,9 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import Result, TourResult
+from toolkit.model.result import Result, TourResult, WorkOrder
 from toolkit.model.wording import legible
-from toolkit.model.work_order import WorkOrder
 from toolkit.report.content.phrases import shown_indices
 
 _FORMULA_STARTS = ("=", "+", "-", "@")

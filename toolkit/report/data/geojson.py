@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from toolkit.model.business_case import cost_of
 from toolkit.model.devices import TIE
 from toolkit.model.placement import Change
+from toolkit.model.result import WorkOrder
 from toolkit.model.study import Study
 from toolkit.model.wording import legible
-from toolkit.model.work_order import WorkOrder
 from toolkit.report.data.json_objects import Json, dumps
 from toolkit.report.geography.places import Places
 

@@ -13,8 +13,7 @@ from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Change, sorted_ids
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import Evaluation, Point, Result, SolverRun, TourResult
-from toolkit.model.work_order import WorkOrder
+from toolkit.model.result import Evaluation, Point, Result, SolverRun, TourResult, WorkOrder
 
 Json = dict[str, Any]
 

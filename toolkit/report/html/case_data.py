@@ -7,9 +7,8 @@ from typing import Any
 from toolkit.model.business_case import BusinessCase
 from toolkit.model.measures import Measure
 from toolkit.model.placement import Change
-from toolkit.model.result import Indices, Result
+from toolkit.model.result import Indices, Result, WorkOrder
 from toolkit.model.wording import legible
-from toolkit.model.work_order import WorkOrder
 from toolkit.report.content import business_case, phrases
 
 # Decimals kept beyond those shown, so that rounding errors over hundreds of steps stay unseen.

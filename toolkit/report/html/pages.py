@@ -15,9 +15,8 @@ from toolkit.model.devices import PLACED_KINDS, TIE
 from toolkit.model.measures import INDICES
 from toolkit.model.placement import Placement, sorted_ids
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import Evaluation, Indices, Result, TourResult
+from toolkit.model.result import Evaluation, Indices, Result, TourResult, WorkOrder
 from toolkit.model.wording import legible
-from toolkit.model.work_order import WorkOrder
 from toolkit.report.content import phrases, portfolio, tables
 from toolkit.report.content.assumptions import MODEL_ASSUMPTIONS, assumptions, portfolio_assumptions
 from toolkit.report.content.business_case import order_columns, order_rule, plan_tables

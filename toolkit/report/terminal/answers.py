@@ -5,8 +5,7 @@ from rich.console import Console
 from toolkit.model.answer import Answer, wide_guarantee
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import Evaluation, Result, TourResult
-from toolkit.model.work_order import WorkOrder
+from toolkit.model.result import Evaluation, Result, TourResult, WorkOrder
 from toolkit.report.content import phrases, portfolio, tables
 from toolkit.report.content.business_case import MOST_STEPS, plan_tables
 from toolkit.report.content.comparison import overview

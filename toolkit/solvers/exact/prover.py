@@ -26,8 +26,7 @@ from toolkit.solvers.exact.labels.method import LabelMethod
 from toolkit.solvers.exact.labels.passes import UNLIMITED, LabelPass
 from toolkit.solvers.exact.labels.terms import carried_stages, relaxation
 from toolkit.solvers.exact.shared.columns import choose_columns
-from toolkit.solvers.exact.shared.obstacles import STALLED
-from toolkit.solvers.exact.shared.resources import OutOfMemoryError, Resources
+from toolkit.solvers.exact.shared.resources import STALLED, OutOfMemoryError, Resources
 from toolkit.solvers.placing.problem import PlacementProblem
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.search import Outcome, new_archive

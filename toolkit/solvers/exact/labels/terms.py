@@ -13,7 +13,7 @@ from toolkit.reliability.special_stages import REMOTE_SWITCHES
 from toolkit.reliability.stages import Role, Stage, Term
 from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.labels.tie_states import End, inner_ends, relayed_ends
-from toolkit.solvers.exact.shared.obstacles import Obstacle
+from toolkit.solvers.exact.shared.resources import Obstacle
 
 _SWITCHING_ROLES = (Role.REMOTE, Role.ISOLATING)
 
