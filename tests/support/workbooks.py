@@ -3,7 +3,7 @@
 import csv
 import io
 
-import pytest
+import openpyxl
 
 
 def _rows(sheet):
@@ -31,7 +31,7 @@ def workbook(merged=(), is_old=False, **sheets):
 
 
 def _new_book(sheets, merged):
-    book = pytest.importorskip("openpyxl", reason="needs the 'xlsx' extra").Workbook()
+    book = openpyxl.Workbook()
     book.remove(book.active)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
