@@ -63,7 +63,8 @@ def keeps_to_the_rules(study, placed):
     feeder, in_place, devices = study.feeder, study.kept.devices, devices_after(study, placed)
     if study.start is None:
         return not oracle.breaks_a_constraint(feeder, devices)
-    return oracle.breach_instances(feeder, devices) <= oracle.breach_instances(feeder, in_place)
+    breaches = oracle.breach_instances(feeder, devices)
+    return not breaches or breaches <= oracle.breach_instances(feeder, in_place)
 
 
 def meets_the_limits(study, measures):
@@ -120,10 +121,10 @@ def random_study(seed, solver="exact", sites=5, make_text=random_feeder_text):
 
 def assert_sound(result):
     """Each point is feasible, and has the indices that the oracle gives its placement."""
-    options = choices(result.study)
+    options, costs = choices(result.study), oracle.cached_costs(result.study.feeder)
     for point in result.front:
         placed = new_work(point.placement)
-        measures = judged(result.study, placed)
+        measures = judged(result.study, placed, costs)
         assert all(item in options[key] for key, item in placed.items())
         assert keeps_to_the_rules(result.study, placed)
         assert meets_the_limits(result.study, measures)

@@ -1,6 +1,7 @@
 """The model as docs/model.md states it, one pair of a fault and a load at a time."""
 
-from functools import cache
+from collections import defaultdict
+from functools import cache, lru_cache
 from itertools import combinations, pairwise
 
 import pytest
@@ -34,26 +35,44 @@ def outage_cost(feeder, name, section, hours):
     return amount * (y0 + (y1 - y0) * (hours - x0) / (x1 - x0))
 
 
+@lru_cache(maxsize=4)
+def _sides(parents):
+    """By fault and load, the sections on the path to the fault alone, and to the load alone."""
+    above, paths = dict(parents), {}
+    for id_ in above:
+        paths[id_], up = set(), id_
+        while up is not None:
+            paths[id_].add(up)
+            up = above[up]
+    return {
+        fault: [(load, ours - theirs, theirs - ours) for load, theirs in paths.items()]
+        for fault, ours in paths.items()
+    }
+
+
 def pairwise_outages(feeder, placed):
     """(faulted section, load point, rate, hours, is it sustained) for every interruption."""
     devices = all_devices(feeder, placed)
-    paths = {id_: path_to(feeder, id_) for id_ in feeder.sections}
-    with_tie_below = {id_ for tie in feeder.ties for end in tie.ends for id_ in paths[end]}
+
+    def holding(*kinds):
+        return {id_ for id_, kind in devices.items() if kind in kinds}
+
+    sides = _sides(tuple((id_, section.parent) for id_, section in feeder.sections.items()))
+    with_tie_below = {
+        id_ for tie in feeder.ties for end in tie.ends for id_ in path_to(feeder, end)
+    }
+    reclosing, clearing = holding("breaker", "recloser"), holding("breaker", "recloser", "fuse")
+    switches, transferring = holding("switch"), holding("switch", "recloser") & with_tie_below
     for fault, section in feeder.sections.items():
         component = feeder.components[section.component]
         permanent = (section.permanent or component.permanent).on(section.length_km)
         temporary = (section.temporary or component.temporary).on(section.length_km)
         repair = component.repair_hours if section.repair_hours is None else section.repair_hours
-        for load in feeder.sections:
-            fault_side = {devices.get(id_) for id_ in paths[fault] if id_ not in paths[load]}
-            load_side = [id_ for id_ in paths[load] if id_ not in paths[fault]]
-            if not fault_side & {"breaker", "recloser"}:
+        for load, fault_side, load_side in sides[fault]:
+            if not fault_side & reclosing:
                 yield fault, load, temporary, 0.0, False
-            if not fault_side & {"breaker", "recloser", "fuse"}:
-                is_switched = "switch" in fault_side or any(
-                    devices.get(id_) in ("switch", "recloser") and id_ in with_tie_below
-                    for id_ in load_side
-                )
+            if not fault_side & clearing:
+                is_switched = fault_side & switches or load_side & transferring
                 hours = min(repair, feeder.switching_hours) if is_switched else repair
                 yield fault, load, permanent, hours, True
 
@@ -71,8 +90,10 @@ def summed(feeder, placed, outages, free=(), costs=None):
     costs = costs or cached_costs(feeder)
     sums = dict.fromkeys(("saifi", "saidi", "maifi", "ens", "interruption_cost"), 0.0)
     load_points = {id_: [0.0, 0.0] for id_ in feeder.sections}
-    customers = feeder.customers
+    customers, rates = feeder.customers, defaultdict(float)
     for _, load, rate, hours, is_sustained in outages:
+        rates[load, hours, is_sustained] += rate
+    for (load, hours, is_sustained), rate in rates.items():
         section = feeder.sections[load]
         sums["saifi" if is_sustained else "maifi"] += rate * section.customers / customers
         if is_sustained:
@@ -104,7 +125,7 @@ def breaks_a_constraint(feeder, placed):
     def holding(kind, ids):
         return [id_ for id_ in ids if devices.get(id_) in (kind, f"remote_{kind}")]
 
-    paths = [path_to(feeder, id_) for id_ in feeder.sections]
+    paths = [path_to(feeder, id_) for id_ in feeder.sections if feeder.constraints]
     for constraint in feeder.constraints:
         match str(constraint).split():
             case ["no", kind, "on", "main"] if holding(kind, feeder.main):
@@ -134,11 +155,11 @@ def breach_instances(feeder, placed):
     def holding(kind, ids):
         return tuple(id_ for id_ in ids if devices.get(id_) in (kind, f"remote_{kind}"))
 
-    found = set()
+    found, paths = set(), {id_: path_to(feeder, id_) for id_ in feeder.sections}
     for rule in feeder.constraints:
-        for id_ in feeder.sections:
-            path = path_to(feeder, id_)
-            match str(rule).split():
+        words = str(rule).split()
+        for id_, path in paths.items():
+            match words:
                 case ["no", upper, "upstream", "of", lower]:
                     if holding(lower, [id_]):
                         found |= {(rule, (above, id_)) for above in holding(upper, path[:-1])}

@@ -3,9 +3,9 @@
 It shares no idea with the product beyond the rules of docs/model.md: no zones, no stages.
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from support.oracle import all_devices, path_to
+from support.oracle import all_devices
 
 RECLOSING = {"breaker", "recloser", "remote_recloser"}
 INTERRUPTING = RECLOSING | {"fuse", "sectionalizer"}
@@ -13,35 +13,58 @@ REMOTE = {"breaker", "remote_recloser", "remote_switch"}
 OPENS_FOR_A_TIE = {"recloser", "switch", "sectionalizer", "remote_recloser", "remote_switch"}
 
 
+class Wiring:
+    """A feeder's sections and how they join. It remembers its answers, as brute force asks the
+    same for thousands of placements. `opened` is a frozenset of sections whose devices are open."""
+
+    def __init__(self, rows):
+        self._parents = {id_: parent for id_, parent, _ in rows}
+        self._loads = {id_: load for id_, _, load in rows}
+        for name in ("path_to", "connected", "with_supply", "behind", "load_of"):
+            setattr(self, name, cache(getattr(self, name)))
+
+    def path_to(self, id_):
+        return () if id_ is None else (*self.path_to(self._parents[id_]), id_)
+
+    def connected(self, start, opened):
+        """The sections joined to `start`."""
+        links = [(id_, up) for id_, up in self._parents.items() if up and id_ not in opened]
+        found, size = {start}, 0
+        while size < (size := len(found)):
+            found.update(end for link in links if not found.isdisjoint(link) for end in link)
+        return frozenset(found)
+
+    def with_supply(self, opened):
+        heads = [id_ for id_, up in self._parents.items() if not up and id_ not in opened]
+        return frozenset(id_ for head in heads for id_ in self.connected(head, opened))
+
+    def behind(self, device):
+        return frozenset(self._parents) - self.with_supply(frozenset([device]))
+
+    def load_of(self, part):
+        return sum(self._loads[id_] for id_ in part)
+
+
+_wiring = lru_cache(maxsize=4)(Wiring)
+
+
+def wiring_of(feeder):
+    return _wiring(tuple((s.id, s.parent, s.load_kw) for s in feeder.sections.values()))
+
+
 def connected(feeder, start, opened):
-    """The sections joined to `start` while the devices on the `opened` sections are open."""
-    links = [
-        (id_, section.parent)
-        for id_, section in feeder.sections.items()
-        if section.parent and id_ not in opened
-    ]
-    return _reached(tuple(links), start)
-
-
-@lru_cache(maxsize=4096)
-def _reached(links, start):
-    found, size = {start}, 0
-    while size < (size := len(found)):
-        found.update(end for link in links if found.intersection(link) for end in link)
-    return frozenset(found)
+    return wiring_of(feeder).connected(start, frozenset(opened))
 
 
 def with_supply(feeder, opened):
-    heads = [i for i, section in feeder.sections.items() if not section.parent and i not in opened]
-    return {id_ for head in heads for id_ in connected(feeder, head, opened)}
+    return set(wiring_of(feeder).with_supply(frozenset(opened)))
 
 
-def restored(feeder, devices, fault, tripped, remote_only, ties):
-    """Everyone who can have supply, by any switching that never feeds the fault."""
-    usable = {id_ for id_, kind in devices.items() if kind in REMOTE or not remote_only}
-    isolator = next(id_ for id_ in path_to(feeder, fault)[::-1] if id_ in usable | {tripped})
-    opened = {isolator} if tripped in usable else {isolator, tripped}
-    supplied = with_supply(feeder, opened)
+@lru_cache(maxsize=1 << 14)
+def restored(wiring, fault, opened, cuts, ties, load_factor):
+    """Everyone who can have supply once the fault is isolated, by any switching that never feeds
+    it. A tie may take all that is joined to it, or what is left once one of the `cuts` is open."""
+    supplied = set(wiring.with_supply(opened))
     passes_on = set(supplied)
     ends = [(end, tie) for tie in ties for end in tie.ends]
     known = -1
@@ -49,27 +72,27 @@ def restored(feeder, devices, fault, tripped, remote_only, ties):
         for end, tie in ends:
             if tie.other is not None and tie.far_from(end) not in passes_on:
                 continue
-            cuts = [id_ for id_ in path_to(feeder, end) if devices.get(id_) in OPENS_FOR_A_TIE]
-            for extra in [set(), *({cut} for cut in cuts if cut in usable)]:
-                part = connected(feeder, end, opened | extra)
-                load = sum(feeder.sections[id_].load_kw for id_ in part)
-                is_own_side = not extra & set(path_to(feeder, fault))
-                peak = load / feeder.operation.load_factor
+            for extra in [set(), *({cut} for cut in wiring.path_to(end) if cut in cuts)]:
+                part = wiring.connected(end, opened | extra)
+                is_own_side = extra.isdisjoint(wiring.path_to(fault))
+                peak = wiring.load_of(part) / load_factor
                 fits = tie.capacity_kw is None or peak <= tie.capacity_kw + 1e-9
                 if fault not in part and is_own_side and fits:
                     supplied |= part
                     passes_on |= part if tie.capacity_kw is None else set()
-    return supplied
+    return frozenset(supplied)
 
 
 def value_of(feeder, section, name):
-    holders = (section, feeder.components.get(section.component), feeder)
-    return next((v for holder in holders if (v := getattr(holder, name, None)) is not None), None)
+    for holder in (section, feeder.components.get(section.component), feeder):
+        if (value := getattr(holder, name, None)) is not None:
+            return value
+    return None
 
 
 def switching_outages(feeder, placed):
     """(faulted section, load point, rate, hours, is it sustained) for every interruption."""
-    devices = all_devices(feeder, placed)
+    devices, wiring = all_devices(feeder, placed), wiring_of(feeder)
     for fault, section in feeder.sections.items():
         permanent, temporary = (
             rate.on(section.length_km) if (rate := value_of(feeder, section, name)) else 0.0
@@ -77,26 +100,27 @@ def switching_outages(feeder, placed):
         )
         repair = value_of(feeder, section, "repair_hours")
         faults = [
-            (temporary, _temporary(feeder, devices, fault)),
-            (permanent, _permanent(feeder, devices, fault, repair)),
+            (temporary, _temporary(feeder, wiring, devices, fault)),
+            (permanent, _permanent(feeder, wiring, devices, fault, repair)),
         ]
         if failure := feeder.device_failures.get(devices.get(fault)):
             others = {id_: kind for id_, kind in devices.items() if id_ != fault}
-            faults.append((failure.rate, _permanent(feeder, others, fault, failure.repair_hours)))
+            waits = _permanent(feeder, wiring, others, fault, failure.repair_hours)
+            faults.append((failure.rate, waits))
         for rate, interruptions in faults:
-            yield from ((fault, load, rate, *how) for load, *how in interruptions)
+            for load, hours, is_sustained in interruptions:
+                yield fault, load, rate, hours, is_sustained
 
 
-def _nearest(feeder, devices, fault, kinds):
-    return next(id_ for id_ in path_to(feeder, fault)[::-1] if devices.get(id_) in kinds)
+def _nearest(wiring, devices, fault, kinds):
+    for id_ in reversed(wiring.path_to(fault)):
+        if devices.get(id_) in kinds:
+            return id_
+    raise AssertionError("every path starts at a breaker")
 
 
 def _scheme(feeder, recloser):
     return feeder.operation.site_schemes.get(recloser, feeder.operation.fuse_scheme)
-
-
-def _behind(feeder, device):
-    return set(feeder.sections) - with_supply(feeder, {device})
 
 
 def _lasting(feeder, hours):
@@ -104,29 +128,42 @@ def _lasting(feeder, hours):
     return hours, threshold is None or hours > threshold
 
 
-def _temporary(feeder, devices, fault):
-    recloser = _nearest(feeder, devices, fault, RECLOSING)
-    clearing = _nearest(feeder, devices, fault, RECLOSING | {"fuse"})
+def _temporary(feeder, wiring, devices, fault):
+    recloser = _nearest(wiring, devices, fault, RECLOSING)
+    clearing = _nearest(wiring, devices, fault, RECLOSING | {"fuse"})
     if _scheme(feeder, recloser) == "blowing" and devices[clearing] == "fuse":
         wait = _lasting(feeder, feeder.operation.fuse_replacement_hours)
-        return [(load, *wait) for load in _behind(feeder, clearing)]
-    return [(load, 0.0, False) for load in _behind(feeder, recloser)]
+        return [(load, *wait) for load in wiring.behind(clearing)]
+    return [(load, 0.0, False) for load in wiring.behind(recloser)]
 
 
-def _permanent(feeder, devices, fault, repair):
-    recloser, tripped = (_nearest(feeder, devices, fault, k) for k in (RECLOSING, INTERRUPTING))
-    out, kind = _behind(feeder, tripped), devices[tripped]
+def _switching(wiring, devices, fault, tripped, remote_only):
+    """The devices that are opened to isolate the fault, and those that may open for a tie."""
+    usable = {id_ for id_, kind in devices.items() if kind in REMOTE or not remote_only}
+    isolator = next(id_ for id_ in wiring.path_to(fault)[::-1] if id_ in usable or id_ == tripped)
+    opened = {isolator} if tripped in usable else {isolator, tripped}
+    return frozenset(opened), frozenset(id_ for id_ in usable if devices[id_] in OPENS_FOR_A_TIE)
+
+
+def _permanent(feeder, wiring, devices, fault, repair):
+    recloser, tripped = (_nearest(wiring, devices, fault, k) for k in (RECLOSING, INTERRUPTING))
+    out, kind = wiring.behind(tripped), devices[tripped]
     if kind == "sectionalizer" or (kind, _scheme(feeder, recloser)) == ("fuse", "saving"):
-        yield from ((load, 0.0, False) for load in _behind(feeder, recloser) - out)
+        yield from ((load, 0.0, False) for load in wiring.behind(recloser) - out)
     by_crew = value_of(feeder, feeder.sections[fault], "switching_hours")
     remotely = feeder.operation.remote_switching_hours
     remotely = by_crew if remotely is None else min(remotely, by_crew)
-    ready = {tie: remotely if tie.is_remote else by_crew for tie in feeder.ties}
-    ready |= {tie: tie.closing_hours for tie in feeder.ties if tie.closing_hours is not None}
-    back = dict.fromkeys(out, repair)
-    for now in {by_crew, remotely, *ready.values()}:
+    ready = [
+        (tie, remotely if tie.is_remote else by_crew)
+        if tie.closing_hours is None
+        else (tie, tie.closing_hours)
+        for tie in feeder.ties
+    ]
+    back = dict.fromkeys(out, _lasting(feeder, repair))
+    for now in sorted({by_crew, remotely, *(hours for _, hours in ready)}, reverse=True):
         if remotely <= now < repair:
-            ties = [tie for tie in ready if ready[tie] <= now]
-            for load in out & restored(feeder, devices, fault, tripped, now < by_crew, ties):
-                back[load] = min(back[load], now)
-    yield from ((load, *_lasting(feeder, hours)) for load, hours in back.items())
+            ties = tuple(tie for tie, hours in ready if hours <= now)
+            opened, cuts = _switching(wiring, devices, fault, tripped, now < by_crew)
+            supplied = restored(wiring, fault, opened, cuts, ties, feeder.operation.load_factor)
+            back |= dict.fromkeys(out & supplied, _lasting(feeder, now))
+    yield from ((load, *how) for load, how in back.items())
