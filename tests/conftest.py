@@ -1,5 +1,6 @@
 import gc
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +9,18 @@ import pytest
 from toolkit.cli.main import main
 
 pytest.register_assert_rewrite("support")
+
+# The settings that `toolkit.__main__` gives the command. They must come before numpy and numba.
+gc.set_threshold(200_000, 20, 100)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("NUMBA_OPT", "1")
+# Each pass of the label method asks for hundreds of megabytes of zeros, and in a test uses a few
+# pages. With these, the workers get them from the system untouched, and do not clear them all.
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", "1000000")
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", "100000000")
+os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
+# Or each of the many processes that the tests start would compile the whole package again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def pytest_collection_finish():
