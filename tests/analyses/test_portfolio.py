@@ -201,14 +201,14 @@ def test_a_sharing_too_large_to_prove_is_feasible_and_near_its_bound(seed, monke
     assert value - largest_step <= least_possible(menus, 7) <= best <= value + 1e-12
 
 
-@pytest.fixture
-def rbts4(cli, write):
-    ran = cli("run", STUDIES / "rbts4_portfolio.study", "--out", "out", "--jobs", "2")
+def run_rbts4(cli, jobs):
+    ran = cli("run", STUDIES / "rbts4_portfolio.study", "--out", "out", "--jobs", jobs)
     assert ran.status == 0
     return ran
 
 
-def test_the_curve_and_the_work_are_in_the_terminal_and_in_csv(rbts4):
+def test_the_curve_and_the_work_are_in_the_terminal_and_in_csv(cli, write):
+    rbts4 = run_rbts4(cli, jobs=2)
     assert "proven optimal" in rbts4.out
     assert "add 3 switches at 3, 5, 7" in rbts4.out
     curve, work = (
@@ -220,8 +220,8 @@ def test_the_curve_and_the_work_are_in_the_terminal_and_in_csv(rbts4):
 
 
 @needs_browser
-@pytest.mark.usefixtures("rbts4")
-def test_the_report_shows_the_curve_and_the_work():
+def test_the_report_shows_the_curve_and_the_work(cli, write):
+    run_rbts4(cli, jobs=1)
     with opened(Path("out/rbts4_portfolio.report.html")) as page:
         assert "39,500" in page.inner_text("#picked-indices")
         page.press("#plot", "Home")

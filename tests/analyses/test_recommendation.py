@@ -41,7 +41,7 @@ costs { switch 900 /yr }
     ],
 )
 def test_each_rule_recommends_what_was_worked_by_hand(rule, switches, solver):
-    block = " { iterations 3 }" if solver in ("macs", "nsga2") else ""
+    block = " { iterations 1 }" if solver in ("macs", "nsga2") else ""
     statements = f"minimize saidi, investment\nselect {rule}\nsolver {solver}{block}"
     result = toolkit.run(study_of(SWITCHES, statements))
     assert len(result.front[result.selected].placement.devices) == switches

@@ -11,6 +11,8 @@ from support.random_cases import full_feeder_text, random_devices, utility_feede
 from support.switching_oracle import switching_outages
 from support.texts import feeder_of
 from toolkit.analyses.explanation import explain_fault, explain_feeder
+from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.fault_story import stories_of
 
 
 def random_feeder(seed):
@@ -62,9 +64,11 @@ def test_each_faults_story_is_the_oracles(seed):
 def test_every_switching_sequence_works_when_carried_out_in_order(seed):
     rng = random.Random(seed)
     feeder = feeder_of(utility_feeder_text(rng, rng.randint(4, 12)))
-    feeder = evolve(feeder, placements={"existing": toolkit.Placement(random_devices(rng, feeder))})
+    placement = toolkit.Placement(random_devices(rng, feeder))
+    feeder = evolve(feeder, placements={"existing": placement})
+    arrays = FeederArrays(feeder)
     for section in feeder.sections:
-        for story in explain_fault(feeder, None, section).stories:
+        for story in stories_of(arrays, placement, arrays.node_of[section]):
             crew = Crew(feeder, section, story.opens.section)
             switched = [found for found in story.interruptions if found.remedy == "switching"]
             for _, at_once in groupby(switched, lambda found: found.hours):

@@ -1,5 +1,6 @@
 import csv
 from collections import Counter
+from functools import cache
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from support.texts import SMALL, changed, study_of
 from toolkit.model.schedule import Schedule
 
 
+@cache
 def solved(network, objectives, more=""):
     text = (MODELS / f"{network}.feeder").read_text()
     return toolkit.run(study_of(text, f"minimize {objectives}\n{more}"))

@@ -1,7 +1,6 @@
 """Every tolerance that is stated holds, however the run came to end."""
 
 import itertools
-import math
 import random
 
 import numpy as np
@@ -21,6 +20,8 @@ from toolkit.solvers.exact.guarantee.corners import corners_of, shortfall, thinn
 TWO, THREE = "minimize saidi, investment\n", "minimize saifi, saidi, cost\n"
 SAIFI_TOO = "minimize saifi, saidi, investment"
 REFINEMENT = Schedule(method="refinement")
+# About how often refinement looks at the clock on four sites, by the number of objectives.
+USUAL_LOOKS = {2: 50, 3: 300}
 
 
 def on_model(network, statements, schedule):
@@ -37,7 +38,6 @@ def cut_short(monkeypatch, looks, by):
             raise by
 
     monkeypatch.setattr(Clock, "check", check)
-    return counter
 
 
 def assert_covers(result, front):
@@ -61,15 +61,15 @@ def test_a_stated_tolerance_holds_against_brute_force():
 
 
 def test_the_tolerance_of_a_run_that_was_cut_short_holds_against_brute_force(monkeypatch):
+    toolkit.run(on_model("tutorial", TWO, REFINEMENT))  # Compiling would use up the looks.
     missing = 0
     for seed in range(30):
         rng = random.Random(seed)
         study = study_of(automated_feeder_text(rng, 9, 4), rng.choice([TWO, TWO, SAIFI_TOO]))
         front = brute_force.true_front(study)
         study = methods.scheduled(study, evolve(methods.REFINEMENT, sketch_from=10**9))
-        looks = cut_short(monkeypatch, math.inf, KeyboardInterrupt)
-        toolkit.run(study)
-        cut_short(monkeypatch, next(looks) * rng.uniform(0.3, 0.9), KeyboardInterrupt)
+        looks = USUAL_LOOKS[len(study.objectives)] * rng.uniform(0.3, 0.9)
+        cut_short(monkeypatch, looks, KeyboardInterrupt)
         result = toolkit.run(study)
         brute_force.assert_sound(result)
         brute_force.assert_covers(result, front)

@@ -73,14 +73,14 @@ def test_the_kernel_equals_the_plain_reference(seed):
 
 @pytest.mark.parametrize("first", range(0, 60, 20))
 def test_it_equals_brute_force_with_limited_unlimited_inner_and_remote_ties_mixed(first):
-    seen = Counter()
+    seen, statements = Counter(), f"{TWO}solver auto {{ iterations 1 }}"
     for rng in map(random.Random, range(first, first + 20)):
         text = automated_feeder_text(rng, 9, 4)
-        study = study_of(text, f"{TWO}solver auto {{ iterations 1 }}")
+        study = study_of(text, statements)
         result = brute_force.assert_each_way_agrees(study)
         ties = study.feeder.ties
         assert result.solver.exact or any(tie.capacity_kw is None for tie in ties)
-        without_inner = study_of(re.sub(r"(?m)^tie \d+ to .*\n", "", text), TWO)
+        without_inner = study_of(re.sub(r"(?m)^tie \d+ to .*\n", "", text), statements)
         seen.update(
             exact=result.solver.exact,
             long=len(result.front) >= 4,
