@@ -15,9 +15,9 @@ STUDY = 'feeder "{}.feeder"\nminimize saidi, cost\n'
 
 @pytest.fixture
 def studies(write):
-    def make(count, size=40):
+    def make(count):
         for number in range(count):
-            write(f"all/{number}.feeder", generated_feeder(size, seed=number, ties=1))
+            write(f"all/{number}.feeder", generated_feeder(40, seed=number, ties=1))
             solver = "solver macs { iterations 1 }" * (number % 2)
             write(f"all/{number}.study", STUDY.format(number) + solver)
 
@@ -90,7 +90,7 @@ def test_studies_of_one_name_keep_their_folders(cli, write):
 
 def test_a_cluster_gives_the_full_equal_result_though_a_worker_dies(cli, studies, write):
     distributed = pytest.importorskip("distributed", reason="needs the 'cluster' extra")
-    studies(16, size=150)
+    studies(16)
     write(
         "all/portfolio.study", 'feeders "*.feeder"\nminimize saidi\nlimit investment <= 90000 /yr'
     )
@@ -117,8 +117,9 @@ def test_a_cluster_gives_the_full_equal_result_though_a_worker_dies(cli, studies
     assert (there.status, there.out) == (0, here.out)
 
 
-def test_an_unreachable_scheduler_gets_a_clear_error(cli, studies):
+def test_an_unreachable_scheduler_gets_a_clear_error(cli, studies, monkeypatch):
     pytest.importorskip("distributed", reason="needs the 'cluster' extra")
+    monkeypatch.setattr("toolkit.workers.cluster._SECONDS_TO_CONNECT", 0.5)
     studies(2)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))

@@ -18,6 +18,13 @@ from support.texts import SMALL
 
 ENDLESS = "solver macs { time 1 h }"
 WITHOUT_OUR_PACKAGE = "import sys; sys.modules['toolkit'] = None"
+# The command, with a short wait for Dask to restart a worker.
+IMPATIENT = [
+    sys.executable,
+    "-c",
+    "from toolkit.workers import cluster; cluster._SECONDS_TO_RESTART /= 10\n"
+    "from toolkit.__main__ import start; start()",
+]
 
 
 def until(condition):
@@ -54,13 +61,13 @@ def start(write):
         process.communicate()
 
 
-def start_run(start, *options):
-    return start(*TOOLKIT, "run", *options, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+def start_run(start, *options, command=TOOLKIT):
+    return start(*command, "run", *options, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
 
 
-def start_batch(start, *options):
+def start_batch(start, *options, command=TOOLKIT):
     """Returns once two studies are saved. The other two never end."""
-    run = start_run(start, "all", "--save", *options)
+    run = start_run(start, "all", "--save", *options, command=command)
     until(lambda: len(list(Path("all").glob("*.result"))) == 2)
     return run
 
@@ -125,7 +132,7 @@ def dask(start):
 )
 def test_a_cluster_that_dies_ends_the_batch(start, dask, victim, message):
     address, *parts = dask()
-    run = start_batch(start, "--scheduler", address)
+    run = start_batch(start, "--scheduler", address, command=IMPATIENT)
     parts[victim].kill()
     assert_ends(run, message)
 

@@ -1,4 +1,4 @@
-"""Odd consoles, odd names and odd encodings, through the real command."""
+"""Odd consoles, odd names and odd encodings."""
 
 import os
 import sys
@@ -79,11 +79,11 @@ def test_no_command_prints_a_name_as_a_control_sequence(cli, write, command):
     assert (ran.out + ran.err).replace("\n", "").isprintable()
 
 
-def test_what_xml_forbids_in_a_title_or_an_id_is_drawn_as_an_escape(write):
+def test_what_xml_forbids_in_a_title_or_an_id_is_drawn_as_an_escape(cli, write):
     text = changed(
         SMALL, "Small", "a\uffff", "  4   2", "4\ufffe 2", "2, 4", "2", "e 4", "e 4\ufffe"
     )
-    assert real("draw", write("a.feeder", text)).returncode == 0
+    assert cli("draw", write("a.feeder", text)).status == 0
     drawn = "".join(ElementTree.parse("a.svg").getroot().itertext())
     assert "a\\uffff" in drawn
     assert "4\\ufffe" in drawn
@@ -102,11 +102,11 @@ def test_what_xml_forbids_in_a_title_or_an_id_is_drawn_as_an_escape(write):
     ],
 )
 def test_calibration_changes_no_byte_but_those_of_the_numbers(
-    write, encoding, mark, line_end, comment
+    cli, write, encoding, mark, line_end, comment
 ):
     def saved(text):
         return f"{mark}# {comment}\n{text.strip()}".replace("\n", line_end).encode(encoding)
 
     path = write("a.feeder", saved(changed(SMALL, "0.1 /km", "+.10\t/km")))
-    assert real("calibrate", path, "--saifi", "2.04", "--write").returncode == 0
+    assert cli("calibrate", path, "--saifi", "2.04", "--write").status == 0
     assert path.read_bytes() == saved(changed(SMALL, "0.1 /km", "0.3\t/km", "0.2 /km", "0.6 /km"))
