@@ -8,7 +8,7 @@ import pytest
 import toolkit
 from support.paths import MODELS
 from support.texts import SMALL, changed, feeder_of
-from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.feeder.loading import read_feeder
 from toolkit.language.text import source
 from toolkit.reliability.outages import damage
 
@@ -173,7 +173,7 @@ def test_a_composite_ccdf_mixes_its_parts():
         ((" 10\n", " -\n", " 30\n", " 0\n", " 60\n", " -\n"), "20:3: no section has any customers"),
         (
             ("recloser 2, 4", "recloser 2 4"),
-            "28:14: unexpected '4'; expected ',', '..', 'except' or",
+            "28:14: unexpected '4'; expected ',', '..', 'except', 'where' or",
         ),
         (("recloser 2, 4", "recloser 2,"), "28:14: the line ends too soon; expected a name"),
         (('"Small"', '"Small'), "1:8: this quote is never closed"),

@@ -2,7 +2,7 @@
 
 from types import SimpleNamespace
 
-from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.feeder.loading import read_feeder
 from toolkit.language.study.reader import read_study
 from toolkit.language.text.source import decode
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from attrs import evolve
 
 from toolkit.analyses.evaluation import choose_placement
-from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.feeder.loading import read_feeder
 from toolkit.language.feeder.row_scaling import with_rows_scaled
 from toolkit.language.feeder.scaling import scaled_file
 from toolkit.language.text.source import decode_for_reading, read_bytes

@@ -1,11 +1,18 @@
 """Finds all that can be said about a file without solving it."""
 
+from pathlib import Path
+
 from toolkit.analyses.evaluation import (
     breach_warnings,
     choose_placement,
     placement_warnings,
 )
-from toolkit.language.loader import FilePath, load
+from toolkit.language.feeder.loading import FeederLoader, is_library
+from toolkit.language.loader import FilePath, language_of, read_source
+from toolkit.language.study.reader import read_study
+from toolkit.language.text.file_system import FileSystem
+from toolkit.language.text.parsed_file import parse_file
+from toolkit.language.text.source import Source
 from toolkit.model.answer import AnyStudy
 from toolkit.model.coordination import miscoordinations
 from toolkit.model.diagnostic import Diagnostic, InputError
@@ -14,9 +21,17 @@ from toolkit.model.feeder import Feeder
 
 def check_file(path: FilePath) -> tuple[Diagnostic, ...]:
     try:
-        return warnings_of(load(path))
+        return check_source(read_source(path), language_of(Path(path)), FileSystem())
     except InputError as error:
         return error.diagnostics
+
+
+def check_source(source: Source, language: str, files: FileSystem) -> tuple[Diagnostic, ...]:
+    """Its warnings, or an InputError."""
+    if language == "study":
+        return warnings_of(read_study(source, files))
+    parsed, loader = parse_file(source, language), FeederLoader(files)
+    return loader.check_library(parsed) if is_library(parsed) else warnings_of(loader.read(parsed))
 
 
 def warnings_of(loaded: Feeder | AnyStudy) -> tuple[Diagnostic, ...]:

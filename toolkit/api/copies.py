@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar, cast
 
-from attrs import evolve
-
 from toolkit.api.questions import as_feeder
-from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.feeder.loading import FeederLoader
 from toolkit.language.feeder.writer import placement_block
 from toolkit.language.loader import FilePath
-from toolkit.language.restating import restated, statement_words
+from toolkit.language.merged_text import merged_text
 from toolkit.language.saving import refuse_to_overwrite, write_whole
-from toolkit.language.study.file_system import FileSystem
 from toolkit.language.study.reader import read_study
+from toolkit.language.text.file_system import FileSystem
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.parsed_file import ParsedFile, parse_file
+from toolkit.language.text.restating import Stack
 from toolkit.language.text.source import Source, decode
 from toolkit.language.text.syntax import quote
 from toolkit.model.answer import AnyStudy
@@ -41,7 +42,13 @@ def changed_feeder(
         if kind not in DEVICE_KINDS:
             raise input_error(feeder.location, unknown("device", str(kind), DEVICE_KINDS))
     blocks = (placement_block(name, placement) for name, placement in placements.items())
-    return read_feeder(_changed(feeder, "feeder", [*statements, *blocks], without))
+    changes = _parsed([*statements, *blocks], "feeder")
+    loader, findings = FeederLoader(), Findings(Source(feeder.location.file, ""))
+    layers = loader.layers_of(feeder, findings)
+    for parsed in changes:
+        layers.add_beneath(parsed, Path(feeder.location.file).parent)
+    source = _changed(layers.stack(), findings, changes, without)
+    return loader.read_merged(source, layers.paths.values())
 
 
 def changed_study(
@@ -51,7 +58,10 @@ def changed_study(
     feeder: Feeder | None = None,
 ) -> _Study:
     """The same for a study. It keeps its feeder, unless it is given another."""
-    source = _changed(study, "study", statements, without)
+    own = Source(study.location.file, study.text)
+    stack = Stack("study", findings := Findings(own))
+    stack.add(parse_file(own, "study"))
+    source = _changed(stack, findings, _parsed(statements, "study"), without)
     if feeder is not None and not isinstance(study, Study):
         raise input_error(study.location, "only a study of one feeder can be given another")
     if isinstance(study, Study) and (
@@ -79,34 +89,31 @@ def write_feeder(feeder: Feeder, path: FilePath, *, overwrite: bool = False) -> 
     write_whole(Path(path), feeder.text)
 
 
+def _parsed(statements: Sequence[str], language: str) -> list[ParsedFile]:
+    """One file, or none where nothing is stated."""
+    text = "\n".join(statements)
+    return [parse_file(decode(text.encode(), "<changes>"), language)] if text.strip() else []
+
+
 def _changed(
-    record: Feeder | AnyStudy,
-    language: str,
-    statements: Sequence[str],
-    without: str | Sequence[str],
+    stack: Stack, findings: Findings, changes: Sequence[ParsedFile], without: str | Sequence[str]
 ) -> Source:
     # Its lines are no longer the file's, and a message must not send anyone there.
-    file = record.location.file.removesuffix(_CHANGED) + _CHANGED
-    text = "\n".join(statements)
-    changes = decode(text.encode(), "<changes>") if text else Source("<changes>", "")
-    gone = [without] if isinstance(without, str) else without
-    return Source(file, restated(Source(file, record.text), language, changes, gone))
+    file = findings.source.file.removesuffix(_CHANGED) + _CHANGED
+    for opening in [without] if isinstance(without, str) else without:
+        stack.take_out(opening, Location(file, 0))
+    for parsed in changes:
+        stack.add(parsed, may_repeat=True)
+    findings.raise_errors()
+    return Source(file, merged_text(stack))
 
 
-def _feeder_line(text: str) -> tuple[str, ...] | None:
-    return statement_words(Source("", text), "study", "feeder")
-
-
-class _OneFeeder(FileSystem):
-    def __init__(self, feeder: Feeder) -> None:
-        self._content = feeder.text.encode()
-
-    def read_bytes(self, path: Path) -> bytes:
-        return self._content
+def _feeder_line(text: str) -> list[str]:
+    return [node.parts[0].text for node in parse_file(Source("", text), "study").stated("feeder")]
 
 
 def study_on(feeder: Feeder, source: Source) -> Study:
-    study = read_study(source, _OneFeeder(feeder))
+    study = read_study(source, FileSystem(), feeder)
     if not isinstance(study, Study):
         raise input_error(Location(source.file), "these statements make another kind of study")
-    return evolve(study, feeder=feeder)
+    return study

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
-from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.feeder.loading import read_feeder
 from toolkit.language.loader import FilePath
 from toolkit.language.text.source import Source
 from toolkit.model.diagnostic import Diagnostic, Location, input_error

@@ -16,7 +16,7 @@ from toolkit.importers.tracing.sections import SectionTree
 from toolkit.importers.writing.defaults import Defaults, read_defaults
 from toolkit.importers.writing.feeder_text import one_line, statements
 from toolkit.importers.writing.files import with_checksum
-from toolkit.language.feeder.reader import read_feeder
+from toolkit.language.feeder.loading import read_feeder
 from toolkit.language.formatter import format_source
 from toolkit.language.text.source import MAX_SECTIONS, Source
 from toolkit.model.diagnostic import InputError, Location, input_error

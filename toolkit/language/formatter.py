@@ -6,14 +6,12 @@ from itertools import pairwise
 from attrs import evolve, frozen
 from rich.cells import cell_len
 
-from toolkit.language.feeder.reader import FeederReader
-from toolkit.language.feeder.table_reader import CELL, SOURCE, uneven_row
-from toolkit.language.study.reader import StudyReader
+from toolkit.language.feeder.table_reader import SOURCE, uneven_row
 from toolkit.language.text.findings import Findings
-from toolkit.language.text.outline import Outline, Piece, Statement, split_outline
+from toolkit.language.text.outline import Outline, Piece, Statement
+from toolkit.language.text.parsed_file import ParsedFile, parse_file
 from toolkit.language.text.source import Source
-from toolkit.language.text.syntax import ENTRY_RULES, grammar, quote, unquote
-from toolkit.model.units import POWER
+from toolkit.language.text.syntax import CELL, ENTRY_RULES, grammar, quote, unquote
 
 _INDENT = "  "
 _GAP = 2
@@ -39,23 +37,21 @@ class _Line:
 
 def format_source(source: Source, language: str) -> str:
     """Raises InputError where a line does not parse. Other errors do not stop formatting."""
-    findings = Findings(source)
-    formatter = _Formatter(language, findings)
-    outline = split_outline(findings, formatter.grammar.keywords)
-    (FeederReader if language == "feeder" else StudyReader).check_kind(findings, outline.statements)
+    parsed, findings = parse_file(source, language), Findings(source)
+    findings.errors += parsed.errors
+    formatter, outline = _Formatter(language, parsed, findings), parsed.outline
     lines = [line for statement in outline.statements for line in formatter.lines_of(statement)]
     findings.raise_errors()
     return _spaced(_with_comments(lines, outline))
 
 
 class _Formatter:
-    def __init__(self, language: str, findings: Findings) -> None:
-        self.grammar, self._findings = grammar(language), findings
+    def __init__(self, language: str, parsed: ParsedFile, findings: Findings) -> None:
+        self.grammar, self._nodes, self._findings = grammar(language), parsed.nodes, findings
 
     def lines_of(self, statement: Statement) -> Iterator[_Line]:
         head, opening, closing = statement.head, statement.opening, statement.closing
-        node = self.grammar.parse("statement", head, self._findings)
-        if node is None:
+        if (node := self._nodes.get(head)) is None:
             return
         text = self._respaced("statement", head)
         if not opening or not closing:
@@ -64,32 +60,21 @@ class _Formatter:
         if node.rule == "sections":
             texts = self._table(statement.entries)
         elif node.rule in ENTRY_RULES:
-            texts = [self._entry(ENTRY_RULES[node.rule], entry) for entry in statement.entries]
+            texts = [self._respaced(ENTRY_RULES[node.rule], entry) for entry in statement.entries]
         else:
             message = f"this '{head.first_word}' statement takes no block"
-            self._findings.error(opening.place(node.location.file), message)
+            self._findings.error(opening.place(), message)
             return
         yield _Line(f"{text} {{", head, opening.line, opens=True)
         for entry, entry_text in zip(statement.entries, texts, strict=True):
             yield _Line(entry_text, entry, entry.line, depth=1)
         yield _Line("}", closing, closing.line, closes=True)
 
-    def _entry(self, rule: str, piece: Piece) -> str:
-        return (
-            self._respaced(rule, piece) if self.grammar.parse(rule, piece, self._findings) else ""
-        )
-
     def _respaced(self, rule: str, piece: Piece) -> str:
-        text = ""
-        for kind, token in self.grammar.tokens(rule, piece.text):
-            is_tight = token in (",", "..", "[", "]") or text.endswith(("..", "[")) or not text
-            spelling = {"KEY": str.lower, "QUOTED": _straight_quotes}.get(kind, str)
-            is_unit = rule == "constraint" and token in POWER.factors
-            text += ("" if is_tight else " ") + (token if is_unit else spelling(token))
-        return text
+        return self.grammar.respaced(rule, piece.text) if piece in self._nodes else ""
 
     def _table(self, rows: list[Piece]) -> list[str]:
-        header = self._entry("header", rows[0]).split() if rows else []
+        header = self._respaced("header", rows[0]).split() if rows else []
         if not header:
             return [""] * len(rows)
         widths = [max(_STOP, len(name) + _GAP) for name in header]
@@ -97,7 +82,7 @@ class _Formatter:
         for row in rows[1:]:
             cells = CELL.findall(row.text)
             if len(cells) != len(header):
-                self._findings.error(*uneven_row(row, len(header), self._findings.source.file))
+                self._findings.error(*uneven_row(row, len(header)))
             lines.append(_aligned(list(map(self._cell, header, cells)), widths))
         return lines
 
@@ -105,11 +90,7 @@ class _Formatter:
         if column == "from" and cell.lower() == SOURCE:
             return SOURCE
         is_quoted = cell[0] in '"“' and self.grammar.quoted.fullmatch(cell)
-        return _straight_quotes(cell) if is_quoted else cell
-
-
-def _straight_quotes(quoted: str) -> str:
-    return quote(unquote(quoted))
+        return quote(unquote(cell)) if is_quoted else cell
 
 
 def _aligned(cells: list[str], widths: list[int]) -> str:

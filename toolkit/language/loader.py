@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable
 from os import PathLike
 from pathlib import Path
 
-from toolkit.language.feeder.reader import read_feeder
-from toolkit.language.study.file_system import FileSystem
+from toolkit.language.feeder.loading import read_feeder
 from toolkit.language.study.reader import read_study
+from toolkit.language.text.file_system import FileSystem
 from toolkit.language.text.source import Source, decode, decode_for_reading, read_bytes
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Location, input_error
@@ -28,7 +28,9 @@ def load(path: FilePath) -> Feeder | AnyStudy:
 def load_through(files: FileSystem, path: Path) -> Feeder | AnyStudy:
     """`load`, with the files fetched from `files`."""
     source = decode_for_reading(files.read_bytes(path), str(path))
-    return read_feeder(source) if language_of(path) == "feeder" else read_study(source, files)
+    return (
+        read_feeder(source, files) if language_of(path) == "feeder" else read_study(source, files)
+    )
 
 
 def language_of(path: Path) -> str:

@@ -6,9 +6,7 @@ from pathlib import Path
 
 from lsprotocol import types
 
-from toolkit.analyses.check import warnings_of
-from toolkit.language.feeder.reader import read_feeder
-from toolkit.language.study.reader import read_study
+from toolkit.analyses.check import check_source
 from toolkit.lsp.document import Document, canonical_path
 from toolkit.lsp.open_files import OpenFiles
 from toolkit.model.diagnostic import Diagnostic, InputError, Location
@@ -41,9 +39,7 @@ def report_on(document: Document, files: OpenFiles) -> Report:
 
 def _check(document: Document, files: OpenFiles) -> Sequence[Diagnostic]:
     try:
-        source = document.decoded()
-        is_feeder = document.language == "feeder"
-        return warnings_of(read_feeder(source) if is_feeder else read_study(source, files))
+        return check_source(document.decoded(), str(document.language), files)
     except InputError as error:
         return error.diagnostics
 

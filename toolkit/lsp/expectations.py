@@ -12,14 +12,15 @@ from attrs import define, field
 
 from toolkit.language.feeder.constraint_reader import UNITS_BEHIND
 from toolkit.language.feeder.reader import FeederReader
-from toolkit.language.feeder.table_reader import CELL, SOURCE
-from toolkit.language.study.file_system import FileSystem
+from toolkit.language.feeder.table_reader import SOURCE
 from toolkit.language.study.reader import StudyReader
+from toolkit.language.text.file_system import FileSystem
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Piece
+from toolkit.language.text.parsed_file import parse_file
 from toolkit.language.text.reader import Reader
 from toolkit.language.text.source import Source
-from toolkit.language.text.syntax import ENTRY_RULES, Node, Word, grammar
+from toolkit.language.text.syntax import CELL, ENTRY_RULES, Node, Word, grammar
 from toolkit.lsp.cursor import PLACEHOLDER, Cursor
 from toolkit.model.columns import COLUMNS
 from toolkit.model.devices import KINDS_BY_PLURAL
@@ -104,7 +105,8 @@ def _probe_reader(language: str, findings: Findings, expected: Expected) -> None
     reader = _FeederProbe(findings) if language == "feeder" else _StudyProbe(findings, FileSystem())
     reader.expected = expected
     with suppress(InputError):
-        reader.read_statements()
+        parsed = parse_file(findings.source, language)
+        reader.read_statements(parsed.outline.statements, parsed.nodes)
 
 
 class _Probe(Reader):

@@ -6,9 +6,10 @@ from functools import lru_cache
 from attrs import field, frozen
 from lsprotocol import types
 
-from toolkit.language.feeder.reader import FeederReader
+from toolkit.language.feeder.loading import FeederLoader, reader_of
 from toolkit.language.feeder.table_reader import RESERVED_IDS
 from toolkit.language.text.findings import Findings
+from toolkit.language.text.parsed_file import parse_file
 from toolkit.lsp.cursor import Cursor
 from toolkit.lsp.document import Document
 from toolkit.lsp.expectations import expected_at
@@ -28,9 +29,10 @@ class ParsedFeeder:
 
 @lru_cache(maxsize=4)
 def parse_feeder(document: Document) -> ParsedFeeder:
-    reader = FeederReader(Findings(document.clean_source))
+    findings = Findings(document.clean_source)
     try:
-        reader.read_statements()
+        layers = FeederLoader().layers(parse_file(document.clean_source, "feeder"), findings)
+        reader = reader_of(layers.stack(), findings)
     except InputError:
         return ParsedFeeder()
     feeder = reader.assemble()

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from toolkit.language.study.file_system import FileSystem, matches
 from toolkit.language.study.linked_files import LinkedFiles
+from toolkit.language.text.file_system import FileSystem, matches
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import split_outline
 from toolkit.language.text.source import exact_encoding

@@ -20,6 +20,10 @@ class Location:
     def stem(self) -> str:
         return PurePath(self.file).stem
 
+    def seen_from(self, other: "Location") -> str:
+        """This place, for a message at the other: `on line 3`, or `on line 3 of a.feeder`."""
+        return f"on line {self.line}" + f" of {self.file}" * (self.file != other.file)
+
     def __str__(self) -> str:
         return f"{self.file}:{self.line}:{self.column}" if self.line else self.file
 

@@ -187,7 +187,7 @@ def _ccdf(ccdf: Ccdf | CompositeCcdf) -> Attributes:
 def _section(section: Section) -> Attributes:
     parent = "source" if section.parent is None else _distinct(section.parent)
     position: Attributes = {"position": repr(section.position)} if section.position else {}
-    return {"from": parent, **_cells(section, _OF_SECTIONS), **position}
+    return {"from": parent, **_cells(section, _OF_SECTIONS), **position, **section.attributes}
 
 
 def _cells(holder: Component | Section, columns: Sequence[Column]) -> Attributes:

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Container, Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from attrs import evolve, field, frozen
 
@@ -109,6 +109,8 @@ class Section:
     ccdf: str | None = None
     position: tuple[float, float] | None = None
     """The x and y of the far end, for a map: in the feeder's `crs`, else in any unit."""
+    attributes: Mapping[str, str] = field(factory=dict, hash=False, repr=False)
+    """Its cells in the columns that the file declares for itself. An empty one is left out."""
     location: Location = located()
 
 
@@ -158,6 +160,17 @@ class Operation:
     """Average load over peak load."""
 
 
+@frozen
+class Origin:
+    """What a feeder was read from. The language's subclass also holds the texts."""
+
+    files: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        return ""
+
+
 @frozen(kw_only=True)
 class Feeder(Displayed):
     """One or more radial feeders. Two are equal when they mean the same, however written."""
@@ -177,6 +190,8 @@ class Feeder(Displayed):
     prices: PriceList = field(factory=PriceList, eq=PriceList.yearly, repr=False)
     sections: Mapping[str, Section] = field(repr=False)
     """By id, in the order of the file."""
+    attributes: tuple[str, ...] = field(default=(), eq=False, repr=False)
+    """The names of the table's further columns."""
     main: frozenset[str] = field(default=frozenset(), repr=False)
     ties: frozenset[Tie] = frozenset()
     candidate_ties: frozenset[Tie] = field(default=frozenset(), repr=False)
@@ -188,14 +203,23 @@ class Feeder(Displayed):
     placements: Mapping[str, Placement] = field(factory=dict, repr=False)
     notes: str = field(default="", eq=False, repr=False)
     """The comment that the file starts with, which should say where its data come from."""
-    text: str = field(default="", eq=False, repr=False)
-    """All that it was read from."""
+    origin: Origin = field(factory=Origin, eq=False, repr=False)
     location: Location = located()
     warnings: tuple[Diagnostic, ...] = field(default=(), eq=False, repr=False)
 
     @property
     def name(self) -> str:
         return self.title or self.location.stem
+
+    @property
+    def text(self) -> str:
+        """One file that states it all: its own, or its layers merged."""
+        return self.origin.text
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        """Every file that went into it, the lowest layer first."""
+        return self.origin.files
 
     @property
     def length_km(self) -> float:
@@ -259,6 +283,13 @@ class Feeder(Displayed):
             raise AssertionError("the reader lets no section lack these")
         temporary, km = section.temporary or usual.temporary, section.length_km
         return SectionFaults(permanent.on(km), temporary.on(km), repair, switching)
+
+    def value_of(self, section: Section, attribute: str) -> Any:
+        """The section's own, else its component's, else the feeder's; or None."""
+        for holder in (section, self.components.get(section.component or "", _NO_COMPONENT), self):
+            if (value := getattr(holder, attribute, None)) is not None:
+                return value
+        return None
 
     def km_from_source(self) -> dict[str, float]:
         """To the source end of each section, where its device would be."""

@@ -1,5 +1,6 @@
 """What each item of work costs: usually, and on the sections where that differs."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeVar
 
@@ -15,6 +16,16 @@ class Purchase:
     price: float
     upkeep: float = 0.0
     """A year."""
+    life_years: float = field(default=1.0, eq=False, repr=False)
+    interest: float = field(default=0.0, eq=False, repr=False)
+
+    def as_cost(self) -> "Cost":
+        """The yearly cost is the upkeep, plus the level payment that pays off the price."""
+        paid_off = -math.expm1(-self.life_years * math.log1p(self.interest))
+        annuity = (
+            self.price * self.interest / paid_off if paid_off else self.price / self.life_years
+        )
+        return Cost(annuity + self.upkeep, self)
 
 
 class Cost(NamedTuple):

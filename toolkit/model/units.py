@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from decimal import Context
 from fractions import Fraction
 
 from attrs import frozen
@@ -15,6 +16,7 @@ _DECIMAL = re.compile(r"\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 _KM_PER_MILE = Fraction("1.609344")
 _KM_PER_FOOT = Fraction("0.0003048")
 _ONE = Fraction(1)
+_WIDE = Context(30)
 
 
 class ValueProblem(Exception):  # noqa: N818 - reads as a clause: "<subject> <problem>"
@@ -75,6 +77,18 @@ def parse_number(text: str, factor: Fraction = _ONE) -> float:
     if value > LARGEST:
         raise ValueProblem(f"is too large: {text} is past the limit of {LARGEST:g}")
     return value if factor is _ONE else float(Fraction(text) * factor)
+
+
+def exact_text(value: float, factor: Fraction = _ONE) -> str:
+    """A short text that `parse_number` reads as this very value, with this factor."""
+    if factor == 1:
+        return repr(value + 0.0).removesuffix(".0")
+    exact = Fraction(value) / factor
+    for digits in (12, 17, 30):
+        text = f"{Context(digits).divide(exact.numerator, exact.denominator).normalize(_WIDE):f}"
+        if float(Fraction(text) * factor) == value:
+            break
+    return text
 
 
 def parse_signed_number(text: str) -> float:

@@ -8,7 +8,7 @@ from pathlib import Path
 from attrs import frozen
 
 from toolkit.language.loader import language_of, load_through
-from toolkit.language.study.file_system import FileSystem
+from toolkit.language.text.file_system import FileSystem
 from toolkit.model.diagnostic import InputError
 from toolkit.model.facts import Record
 from toolkit.review.repository import Repository, Revision

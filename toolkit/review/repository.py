@@ -8,7 +8,7 @@ from pathlib import Path
 
 from attrs import frozen
 
-from toolkit.language.study.file_system import FileSystem, matches
+from toolkit.language.text.file_system import FileSystem, matches
 from toolkit.language.text.source import check_size, read_bytes
 from toolkit.model.diagnostic import Location, input_error
 

@@ -9,6 +9,7 @@ from toolkit.importers.writing.files import CHECKSUM_PREFIX
 from toolkit.language.feeder.reader import FeederReader
 from toolkit.language.loader import read_source_to_rewrite
 from toolkit.language.text.findings import Findings
+from toolkit.language.text.parsed_file import parse_file
 from toolkit.model.feeder import Component
 
 
@@ -30,7 +31,9 @@ def read_defaults(path: Path) -> Defaults:
     source = read_source_to_rewrite(path)
     findings = Findings(source)
     reader = FeederReader(findings)
-    statements = reader.read_statements()
+    parsed = parse_file(source, "feeder")
+    findings.errors += parsed.errors
+    reader.read_statements(statements := parsed.outline.statements, parsed.nodes)
     findings.raise_errors()
     lines = ["" if line.startswith(CHECKSUM_PREFIX) else line for line in findings.lines]
     for statement in statements:

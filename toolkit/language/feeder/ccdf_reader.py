@@ -19,7 +19,7 @@ def read_table(reader: Reader, node: Node, statement: Statement) -> Ccdf:
     momentary = 0.0
     first_with: dict[str, Location] = {}
     points: list[tuple[float, float, Node]] = []
-    for entry in reader.entries("ccdf_entry", statement):
+    for entry in reader.entries(statement):
         cost = reader.quantity(entry.parts[-1], "an interruption cost", units.INTERRUPTION_COST)
         if (word := entry.parts[-1].parts[1]) and word.folded in _UNITS:
             first_with.setdefault(_UNITS[word.folded], word.location)

@@ -23,7 +23,7 @@ UNITS_BEHIND = (*units.POWER.factors, "customers")
 
 def read_constraints(reader: Reader, statement: Statement, block: Location) -> set[Constraint]:
     constraints = set()
-    for entry in reader.entries("constraint", statement):
+    for entry in reader.entries(statement):
         constraint = _constraint(reader, entry)
         if constraint and reader.is_first(
             f"'{_without_number(constraint)}'", entry.location, block

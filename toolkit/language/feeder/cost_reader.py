@@ -1,6 +1,5 @@
 """Reads costs, yearly or as purchases: of a kind, of some of its sites, or of a candidate tie."""
 
-import math
 from collections.abc import Iterable, Mapping
 
 from toolkit.language.feeder.device_lists import DeviceList, DeviceListResolver
@@ -13,12 +12,6 @@ from toolkit.model.devices import DEVICE_KINDS, REMOVAL, TIE
 from toolkit.model.feeder import Tie
 from toolkit.model.prices import Cost, PriceList, Purchase
 from toolkit.model.wording import counted_list
-
-
-def annuity(price: float, years: float, interest: float) -> float:
-    """The level payment at the end of each year that pays off `price`."""
-    paid_off = -math.expm1(-years * math.log1p(interest))
-    return price * interest / paid_off if paid_off else price / years
 
 
 def read_cost(reader: Reader, amount: Node, item: str) -> Cost:
@@ -37,7 +30,7 @@ def read_cost(reader: Reader, amount: Node, item: str) -> Cost:
         return Cost(0.0)
     if upkeep and upkeep.parts[1].text == "%":
         yearly *= price
-    return Cost(annuity(price, years, rate) + yearly, Purchase(price=price, upkeep=yearly))
+    return Purchase(price=price, upkeep=yearly, life_years=years, interest=rate).as_cost()
 
 
 class CostReader:
@@ -46,7 +39,7 @@ class CostReader:
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
         self._by_item: dict[str, Cost] = {}
-        self._at_sites: list[tuple[str, Cost, Node]] = []
+        self._at_sites: dict[str, list[tuple[Cost, Node]]] = {}
 
     @property
     def by_kind(self) -> dict[str, float]:
@@ -54,7 +47,7 @@ class CostReader:
 
     def read(self, statement: Statement) -> None:
         reader = self._reader
-        for entry in reader.entries("cost", statement):
+        for entry in reader.entries(statement):
             word, amount, sites = entry.parts
             if word.folded == TIE.name:
                 message = "a tie's cost stands on its own line: tie 51 candidate 4000 /yr"
@@ -62,25 +55,20 @@ class CostReader:
             elif item := reader.choice(word, "device", [*DEVICE_KINDS, REMOVAL.name]):
                 cost = read_cost(reader, amount, item)
                 if sites:
-                    self._at_sites.append((item, cost, sites))
+                    self._at_sites.setdefault(item, []).append((cost, sites))
                 elif reader.is_first(f"the cost of a {item}", word.location):
                     self._by_item[item] = cost
-        if len(self._by_item) + len(self._at_sites) < len(statement.entries):
+        if len(self._by_item) + sum(map(len, self._at_sites.values())) < len(statement.entries):
             reader.attempted.add("costs")
 
     def price_list(self, lists: ListResolver, ties: Mapping[Tie, Cost]) -> PriceList:
         """With the costs of the candidate ties."""
-        stated = [
-            (item, id_, cost)
-            for item, cost, sites in self._at_sites
-            for id_, location in lists.resolve(sites).items()
-            if self._reader.is_first(f"the cost of a {item} at {id_}", location)
-        ]
-        stated += [(TIE.name, tie.section, cost) for tie, cost in ties.items()]
-        at_sections: dict[str, dict[str, Cost]] = {}
-        for item, id_, cost in stated:
-            at_sections.setdefault(item, {})[id_] = cost
-        return PriceList(self._by_item, at_sections)
+        at_sections = {
+            item: lists.assigned(stated, f"the cost of a {item}")
+            for item, stated in self._at_sites.items()
+        }
+        at_sections[TIE.name] = {tie.section: cost for tie, cost in ties.items()}
+        return PriceList(self._by_item, {item: its for item, its in at_sections.items() if its})
 
     def check_priced(
         self, entries: Iterable[DeviceList], prices: PriceList, devices: DeviceListResolver

@@ -77,7 +77,7 @@ class FailureReader:
         self, node: Node, statement: Statement, keys: Collection[str]
     ) -> Mapping[str, Node]:
         settings = {}
-        for entry in self._reader.entries("setting", statement):
+        for entry in self._reader.entries(statement):
             word, quantity = entry.parts
             key = self._reader.choice(word, "key", keys)
             if key and self._reader.is_first(f"'{key}'", word.location, within=node.location):

@@ -75,14 +75,18 @@ class OperationReader:
                 fields["capacity_kw"] = capacity
         self._ties.append((build(Tie, fields), cost, node))
 
+    @property
+    def tie_ends(self) -> list[str]:
+        return [end for tie, *_ in self._ties for end in tie.ends]
+
     def ties(self, lists: ListResolver) -> dict[Tie, Cost | None]:
         """Each tie, and its cost if it is a candidate."""
         by_ends: dict[tuple[str, ...], tuple[Tie, Cost | None]] = {}
         for tie, cost, node in self._ties:
             known = [lists.is_known(end.text, end.location) for end in node.parts[:2] if end]
             if all(known) and (first := by_ends.setdefault(tie.ends, (tie, cost))) != (tie, cost):
-                line = first[0].location.line
-                message = f"{tie} is given twice, differently; first on line {line}"
+                earlier = first[0].location.seen_from(tie.location)
+                message = f"{tie} is given twice, differently; first {earlier}"
                 self._reader.findings.error(tie.location, message)
         return dict(by_ends.values())
 
@@ -101,13 +105,8 @@ class OperationReader:
         if switching is not None and remote_hours is not None and remote_hours > switching:
             message = "remote_switching is longer than switching, which a crew can always do"
             self._reader.findings.error(self._times["remote_switching"][1], message)
-        schemes = {
-            id_: scheme
-            for scheme, sites in self._site_schemes
-            for id_, location in lists.resolve(sites).items()
-            if self._reader.is_first(f"the fuse_scheme at {id_}", location)
-            and scheme != self._scheme
-        }
+        at_sites = lists.assigned(self._site_schemes, "the fuse_scheme")
+        schemes = {id_: scheme for id_, scheme in at_sites.items() if scheme != self._scheme}
         threshold = None if remote_hours is None else MOMENTARY_HOURS
         return build(
             Operation,

@@ -4,25 +4,29 @@ from attrs import evolve
 
 from toolkit.language.feeder import ccdf_reader
 from toolkit.language.feeder.checks import check_feeder
+from toolkit.language.feeder.conditions import MEASURED, RESERVED
 from toolkit.language.feeder.constraint_reader import read_constraints
 from toolkit.language.feeder.cost_reader import CostReader
 from toolkit.language.feeder.device_lists import DeviceList, DeviceListResolver
 from toolkit.language.feeder.failure_reader import NEEDED, FailureReader
 from toolkit.language.feeder.operation_reader import OperationReader
+from toolkit.language.feeder.scales import Scales
 from toolkit.language.feeder.section_lists import ListResolver
 from toolkit.language.feeder.table_reader import Declared, Table, TableReader
 from toolkit.language.text.findings import Findings
-from toolkit.language.text.outline import Statement, opening_comment
+from toolkit.language.text.outline import Statement
 from toolkit.language.text.reader import Reader
-from toolkit.language.text.source import Source
 from toolkit.language.text.syntax import Node
 from toolkit.model import units
+from toolkit.model.columns import COLUMNS
 from toolkit.model.constraints import Constraint
 from toolkit.model.devices import PLACED_KINDS, TIE
 from toolkit.model.diagnostic import Location
-from toolkit.model.feeder import CRS_CODE, Ccdf, CompositeCcdf, Feeder
+from toolkit.model.feeder import CRS_CODE, EXISTING, Ccdf, CompositeCcdf, Feeder
 from toolkit.model.placement import Placement
+from toolkit.model.wording import near_miss
 
+_Kinds = dict[str, str]
 _REQUIRED = {
     "component": "component line { permanent 0.1 /km/yr … repair 3 h }",
     "switching": "switching 30 min",
@@ -30,21 +34,10 @@ _REQUIRED = {
 }
 
 
-def read_feeder(source: Source, *, needs_customers: bool = True) -> Feeder:
-    """The feeder that `source` declares, or an InputError with all that is wrong."""
-    findings = Findings(source)
-    reader = FeederReader(findings)
-    reader.read_statements()
-    feeder = reader.assemble(needs_customers)
-    findings.raise_errors()
-    return evolve(feeder, text=source.text, warnings=tuple(findings.warnings))
-
-
 class FeederReader(Reader):
     """Statements come in any order, so those that name sections wait for `assemble`."""
 
     language = "feeder"
-    other_language = "study"
     needs_block = (
         "component",
         "device",
@@ -70,7 +63,9 @@ class FeederReader(Reader):
         self._operation = OperationReader(self)
         self.constraints: set[Constraint] = set()
         self._composites: list[Node] = []
-        self._table: Statement | None = None
+        self.scales = Scales(self)
+        self._attributes: dict[str, None] = {}
+        self._tables: list[Statement] = []
         self._main: list[Node] = []
         self._fixed: list[DeviceList] = []
         self._fixed_location = findings.start
@@ -135,8 +130,28 @@ class FeederReader(Reader):
             self.costs.read(statement)
 
     def read_sections(self, node: Node, statement: Statement) -> None:
-        if self.is_first("'sections'", node.location):
-            self._table = statement
+        """Each table after the first changes it, and a layer may have several such."""
+        is_lowest = not self._tables or self._tables[0].head.file == statement.head.file
+        if not is_lowest or self.is_first("'sections'", node.location):
+            self._tables.append(statement)
+
+    def read_attribute(self, node: Node, _: Statement) -> None:
+        for word in node.parts:
+            if word.folded in COLUMNS or word.folded in RESERVED:
+                message = (
+                    f"'{word.text}' is a word of the language; give the attribute another name"
+                )
+                self.findings.error(word.location, message)
+            else:
+                self._attributes[word.folded] = None
+
+    def read_scale(self, node: Node, _: Statement) -> None:
+        self.scales.read(node)
+
+    def read_use(self, node: Node, _: Statement) -> None:
+        """The layers have followed it already."""
+
+    read_without = read_library = read_use
 
     def read_fixed(self, node: Node, statement: Statement) -> None:
         if self.is_first("'fixed'", node.location):
@@ -159,11 +174,35 @@ class FeederReader(Reader):
 
     def assemble(self, needs_customers: bool = True) -> Feeder:
         """The feeder as far as it could be read; sound only if there are no errors."""
-        table = self._read_table()
+        table = self._table_reader().read(self._tables, self.nodes) if self._tables else Table()
         self._check_declarations(table)
-        feeder = Feeder(
+        feeder = self._declared(table)
+        if table.has_all_ids:
+            feeder = self._with_lists(self.scales.on_table(feeder, self._lists_of))
+            check_feeder(
+                feeder,
+                self.findings,
+                has_all_values=table.has_all_values,
+                needs_customers=needs_customers,
+            )
+        return feeder
+
+    def check_library(self) -> None:
+        """Reports what is wrong on any feeder. Ids, and what is missing, depend on the feeder."""
+        nodes = [*self.nodes.values()]
+        compared = (each.parts[0].folded for node in nodes for each in node.find("comparison"))
+        # Another layer may declare a column as an attribute, unless it is a slip for a known one.
+        known = [*COLUMNS, *MEASURED, *self._attributes]
+        self._attributes |= {name: None for name in compared if not near_miss(name, known)}
+        lists = self._lists_of(self._declared(Table()))
+        for selection in (each for node in nodes for each in node.find("selection")):
+            lists.resolve(selection)
+        if self._tables:
+            self._table_reader().check_alone(self._tables, self.nodes)
+
+    def _declared(self, table: Table) -> Feeder:
+        return Feeder(
             title=self.title,
-            notes=opening_comment(self.findings.lines),
             currency=self.currency,
             crs=self.crs,
             crs_location=self._crs_location,
@@ -172,18 +211,10 @@ class FeederReader(Reader):
             device_failures=self.failures.devices,
             ccdfs=self.ccdfs,
             sections=table.sections,
+            attributes=tuple(self._attributes),
             constraints=frozenset(self.constraints),
             location=self.findings.start,
         )
-        if table.has_all_ids:
-            feeder = self._with_lists(feeder)
-            check_feeder(
-                feeder,
-                self.findings,
-                has_all_values=table.has_all_values,
-                needs_customers=needs_customers,
-            )
-        return feeder
 
     def _check_declarations(self, table: Table) -> None:
         components = self.failures.components
@@ -194,33 +225,46 @@ class FeederReader(Reader):
         found = {
             "component": components or NEEDED.keys() <= table.columns,
             "switching": self.switching_hours is not None or has_times,
-            "sections": self._table is not None,
+            "sections": self._tables,
         }
+        advice = "" if self._tables else ". If only other files use it, start it with: library NAME"
         for keyword, example in _REQUIRED.items():
             if not found[keyword] and keyword not in self.attempted:
                 message = f"the file has no '{keyword}' statement; add one such as: {example}"
-                self.findings.error(self.findings.start, message)
+                self.findings.error(self.findings.start, message + advice)
         if "ccdf" not in self.attempted:
             for node in self._composites:
                 ccdf_reader.check_parts(self, node, self.ccdfs)
 
-    def _read_table(self) -> Table:
-        if self._table is None:
-            return Table()
+    def _table_reader(self) -> TableReader:
         in_doubt = self.attempted
         declared = Declared(
             components=None if "component" in in_doubt else self.failures.components,
             ccdfs=None if "ccdf" in in_doubt else self.ccdfs,
+            attributes=self._attributes,
             switching_hours=self.switching_hours,
             is_whole=in_doubt.isdisjoint({"component", "setting", "switching"}),
         )
-        return TableReader(self.findings, declared).read(self._table)
+        return TableReader(self.findings, declared)
 
-    def _with_lists(self, feeder: Feeder) -> Feeder:
-        lists = ListResolver(self.findings, feeder.sections)
+    def _lists_of(self, feeder: Feeder) -> ListResolver:
+        return self._standing(feeder)[0]
+
+    def _standing(self, feeder: Feeder) -> tuple[ListResolver, DeviceListResolver, _Kinds, _Kinds]:
+        """Works out what the other lists rest on: the main line, and the devices that are fixed and
+        those that are in `existing`."""
+        lists = ListResolver(self, feeder, self._operation.tie_ends)
         lists.main = frozenset(id_ for selection in self._main for id_ in lists.resolve(selection))
         devices = DeviceListResolver(self.findings, lists, feeder.sections)
-        fixed = Placement(devices.fix(self._fixed), self._fixed_location)
+        fixed = devices.fix(self._fixed)
+        existing = devices.place(
+            self.placements[EXISTING][1] if EXISTING in self.placements else ()
+        )
+        lists.held = fixed | existing
+        return lists, devices, fixed, existing
+
+    def _with_lists(self, feeder: Feeder) -> Feeder:
+        lists, devices, fixed, existing = self._standing(feeder)
         ties = self._operation.ties(lists)
         candidate_ties = {tie: cost for tie, cost in ties.items() if cost}
         tie_sites = {tie.section for tie in candidate_ties}
@@ -228,17 +272,17 @@ class FeederReader(Reader):
         placed = [entry for _, entries in self.placements.values() for entry in entries]
         self.costs.check_priced(self._candidates + placed, prices, devices)
         uses = [(entry.kind, entry.location) for entry in self._fixed + self._candidates + placed]
-        return evolve(
+        feeder = evolve(
             feeder,
             operation=self._operation.operation(lists, self.switching_hours, uses),
-            main=lists.main,
+            main=lists.main or frozenset(),
             ties=frozenset(ties.keys() - candidate_ties),
             candidate_ties=frozenset(candidate_ties),
-            fixed=fixed,
+            fixed=Placement(fixed, self._fixed_location),
             candidates=devices.sites(self._candidates),
             placements={
                 name: Placement(
-                    devices.place(entries),
+                    existing if name == EXISTING else devices.place(entries),
                     location,
                     ties=devices.built_ties(self._built_ties[name], tie_sites),
                 )
@@ -246,6 +290,7 @@ class FeederReader(Reader):
             },
             prices=prices,
         )
+        return self.scales.on_money(feeder, lists)
 
     def _lists_without_ties(self, statement: Statement, example: str) -> list[DeviceList]:
         entries = self._device_lists(statement)
@@ -256,6 +301,6 @@ class FeederReader(Reader):
     def _device_lists(self, statement: Statement) -> list[DeviceList]:
         return [
             DeviceList(kind, entry.parts[1], entry.location)
-            for entry in self.entries("devices", statement)
+            for entry in self.entries(statement)
             if (kind := self.choice(entry.parts[0], "device", PLACED_KINDS))
         ]

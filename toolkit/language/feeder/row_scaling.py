@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
-from toolkit.language.feeder.table_reader import CELL, EMPTY
+from toolkit.language.feeder.table_reader import EMPTY
 from toolkit.language.formatter import format_source
 from toolkit.language.text.editing import with_endings, with_numbers
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Piece, split_outline
 from toolkit.language.text.source import Source, decode_leniently
-from toolkit.language.text.syntax import Word, grammar
+from toolkit.language.text.syntax import CELL, Word, grammar
 from toolkit.model import units
 from toolkit.model.calibration import Factors
 from toolkit.model.diagnostic import input_error
@@ -32,7 +32,7 @@ def with_rows_scaled(content: bytes, feeder: Feeder, factors: Mapping[str, Facto
             position = [*stated].index(name)
             for row, cell in zip(rows, cells, strict=True):
                 old = [*CELL.finditer(row.text)][position]
-                changes += [(Word(old[0], row.place(file, old.start())), cell)] * (cell != EMPTY)
+                changes += [(Word(old[0], row.place(old.start())), cell)] * (cell != EMPTY)
         elif set(cells) != {EMPTY}:
             added.append([f"{name}[{unit}]", *cells])
     new = with_numbers(content, source, changes)

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from toolkit.language.feeder.table_reader import CELL, EMPTY
+from toolkit.language.feeder.table_reader import EMPTY
 from toolkit.language.text.editing import with_numbers
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Piece, split_outline
 from toolkit.language.text.source import Source, decode_leniently
-from toolkit.language.text.syntax import Word, grammar
+from toolkit.language.text.syntax import CELL, Word, grammar
 
 _DIGITS = 7
 _SCALED = {"permanent", "temporary", "repair"}
@@ -47,4 +47,4 @@ def _cells(columns: list[str], rows: list[Piece], file: str) -> Iterator[tuple[s
     for row in rows if _SCALED.intersection(columns) else ():
         for column, cell in zip(columns, CELL.finditer(row.text), strict=True):
             if column in _SCALED and cell[0] != EMPTY:
-                yield column, Word(cell[0], row.place(file, cell.start()))
+                yield column, Word(cell[0], row.place(cell.start()))

@@ -1,60 +1,48 @@
-"""Changes cells of the `sections` table, and adds rows and columns to it."""
+"""Writes tables that change one another as one table."""
 
-from toolkit.language.feeder.table_reader import CELL, EMPTY
-from toolkit.language.feeder.writer import number_text
-from toolkit.language.text.source import without_comments
-from toolkit.language.text.syntax import unquote
+from collections.abc import Mapping, Sequence
+
+from toolkit.language.feeder.table_reader import EMPTY, NEEDS_ID, text_of, uneven_row
+from toolkit.language.text.outline import Piece, Statement
+from toolkit.language.text.syntax import CELL, Node
 from toolkit.model.columns import COLUMNS
 from toolkit.model.diagnostic import Location, input_error
-from toolkit.model.units import PLAIN, ValueProblem, parse_number
+from toolkit.model.units import PLAIN, ValueProblem, exact_text, parse_number
 
 
-def with_rows(lines: list[str], changes: list[str], place: Location) -> list[str]:
-    """Both are a table's lines in the standard layout. The `changes` need only the column `id`."""
-    rows = [_cells(line) for line in lines]
-    header = next(filter(None, rows))
-    columns, *new_rows = filter(None, map(_cells, changes))
-    names = [_name(column) for column in header]
-    if "id" not in map(_name, columns):
-        raise input_error(place, "a change to the sections needs the column 'id'")
-    for column in (column for column in columns if _name(column) not in names):
-        names.append(_name(column))
-        for row in filter(None, rows):
-            row.append(column if row is header else EMPTY)
-    by_id = {_id(row[names.index("id")]): row for row in rows if row and row is not header}
-    for cells in new_rows:
-        stated = dict(zip(columns, cells, strict=True))
-        if (id_ := _id(stated["id"])) not in by_id:
-            rows.append(by_id.setdefault(id_, [EMPTY] * len(names)))
-        for column, cell in stated.items():
-            position = names.index(_name(column))
-            by_id[id_][position] = _converted(cell, column, header[position], place)
-    comments = [line[len(without_comments(line)) :] for line in lines]
-    comments += [""] * (len(rows) - len(lines))
-    return [f"{' '.join(row)} {comment}" for row, comment in zip(rows, comments, strict=True)]
+def merged_rows(
+    tables: Sequence[Statement], nodes: Mapping[Piece, Node]
+) -> list[tuple[Piece, str]]:
+    """The header and each row: where it is first stated, and its text after all the changes."""
+    units: dict[str, str | None] = {}
+    rows: dict[str, tuple[Piece, dict[str, str]]] = {}
+    for header, *entries in (table.entries for table in tables if table.entries):
+        columns = (column.parts for column in nodes[header].parts)
+        stated = {word.folded: unit and unit.text for word, unit in columns}
+        if "id" not in stated:
+            raise input_error(header.place(), NEEDS_ID)
+        units = {**units, **stated, **units}
+        for row in entries:
+            if len(found := CELL.findall(row.text)) != len(stated):
+                raise input_error(*uneven_row(row, len(stated)))
+            cells = dict(zip(stated, found, strict=True))
+            rows.setdefault(text_of(cells["id"]), (row, {}))[1].update(
+                (name, _converted(cell, name, stated[name], units[name], row.place()))
+                for name, cell in cells.items()
+            )
+    heading = " ".join(f"{name}[{unit}]" if unit else name for name, unit in units.items())
+    texts = [(row, " ".join(its.get(name, EMPTY) for name in units)) for row, its in rows.values()]
+    return [(tables[0].entries[0], heading), *texts]
 
 
-def _cells(line: str) -> list[str]:
-    return CELL.findall(without_comments(line))
-
-
-def _name(column: str) -> str:
-    return column.partition("[")[0]
-
-
-def _id(cell: str) -> str:
-    return unquote(cell) if cell.startswith('"') else cell
-
-
-def _converted(cell: str, column: str, to_column: str, place: Location) -> str:
-    if column == to_column or cell == EMPTY:
+def _converted(cell: str, name: str, unit: str | None, to_unit: str | None, place: Location) -> str:
+    if unit == to_unit or cell == EMPTY or "/" in cell:
         return cell
-    units = [each.partition("[")[2].removesuffix("]") or None for each in (column, to_column)]
-    if units.count("/yr") == 1:
-        raise input_error(place, f"the table has {to_column}, so state this change in that unit")
-    dimension = COLUMNS[name].dimension if (name := _name(column)) in COLUMNS else PLAIN
+    dimension = COLUMNS[name].dimension if name in COLUMNS else PLAIN
     try:
-        ours, theirs = map(dimension.factor, units)
-        return number_text(parse_number(cell, ours / theirs))
+        value = parse_number(cell, dimension.factor(unit))
+        if [(each or "").lower() for each in (unit, to_unit)].count("/yr") == 1:
+            return f"{cell}{unit}"
+        return exact_text(value, dimension.factor(to_unit))
     except ValueProblem as problem:
         raise input_error(place, f"{name} {problem}") from None

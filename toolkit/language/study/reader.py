@@ -2,14 +2,14 @@
 
 from functools import partial
 
-from toolkit.language.feeder.reader import read_feeder
 from toolkit.language.study.checks import check_measures
-from toolkit.language.study.file_system import FileSystem
 from toolkit.language.study.linked_files import LinkedFiles
 from toolkit.language.study.settings_reader import read_rule_of_choice, read_solver
 from toolkit.language.study.tsplib import read_front, read_tsplib
+from toolkit.language.text.file_system import FileSystem
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Statement
+from toolkit.language.text.parsed_file import parse_file
 from toolkit.language.text.reader import Fields, Reader, build
 from toolkit.language.text.source import Source, decode_leniently
 from toolkit.language.text.syntax import Node, Word
@@ -32,26 +32,29 @@ _LIMIT_UNITS = {
     "interruption_cost": units.YEARLY_COST,
     "capital": units.PLAIN,
 }
-_FEEDER_ONLY = ("feeder", "feeders", "minimize", "baseline", "keep", "start", "limit")
+_FEEDER_ONLY = ("feeder", "feeders", "use", "minimize", "baseline", "keep", "start", "limit")
 _MOST_RUNS = 1000
 
 
-def read_study(source: Source, files: FileSystem) -> AnyStudy:
-    """The study that `source` declares. The files that it names come from `files`."""
-    reader = StudyReader(Findings(source), files)
-    reader.read_statements()
+def read_study(source: Source, files: FileSystem, given: Feeder | None = None) -> AnyStudy:
+    """The study that `source` declares. The files that it names come from `files`, but for its
+    feeder where that is `given`."""
+    parsed, reader = parse_file(source, "study"), StudyReader(Findings(source), files, given)
+    reader.findings.errors += parsed.errors
+    reader.read_statements(parsed.outline.statements, parsed.nodes)
     return reader.assemble()
 
 
 class StudyReader(Reader):
     language = "study"
-    other_language = "feeder"
     may_have_block = ("solver",)
 
-    def __init__(self, findings: Findings, files: FileSystem) -> None:
+    def __init__(self, findings: Findings, files: FileSystem, given: Feeder | None = None) -> None:
         super().__init__(findings)
         self._linked = LinkedFiles(findings, files)
+        self._given = given
         self._feeders: list[Word] = []
+        self._layers: list[Word] = []
         self._common: Fields = {"location": findings.start, "text": findings.source.text}
         self._statements: dict[str, Node] = {}
         self._objectives: dict[str, Word] = {}
@@ -74,6 +77,10 @@ class StudyReader(Reader):
         """Repeated lines add up."""
         self._statements.setdefault(node.rule, node)
         self._feeders += node.parts
+
+    def read_use(self, node: Node, _: Statement) -> None:
+        self._statements.setdefault(node.rule, node)
+        self._layers += node.parts
 
     def read_minimize(self, node: Node, _: Statement) -> None:
         if not self._note(node):
@@ -142,7 +149,7 @@ class StudyReader(Reader):
         if minimize := self._statements.get("minimize"):
             self._check_solvers(len(minimize.parts), has_tours=False)
         named = self._statements.get("feeder")
-        feeder = self._linked.load(named.parts[0], read_feeder) if named else None
+        feeder = named and self._linked.load_feeder(named.parts[0], self._layers, self._given)
         if feeder:
             self._check_against([feeder])
         self.findings.raise_errors()
@@ -157,14 +164,14 @@ class StudyReader(Reader):
             objectives=tuple(self._objectives),
             limits=tuple(sorted(self._limits, key=lambda limit: limit.measure)),
             warnings=(*feeder.warnings, *self.findings.warnings),
-            files=tuple(self._linked.paths),
+            files=tuple(dict.fromkeys(self._linked.paths)),
             **self._rule_of_choice,
             **self._common,
         )
 
     def _portfolio_study(self) -> PortfolioStudy:
         self._check_portfolio_statements()
-        members = self._linked.load_feeders(self._feeders)
+        members = self._linked.load_feeders(self._feeders, self._layers)
         if members:
             self._check_against(list(members.values()))
         currencies = sorted({feeder.currency for feeder in members.values() if feeder.currency})
@@ -179,8 +186,8 @@ class StudyReader(Reader):
             objective=next(name for name in self._objectives if name not in SPENDING),
             spending=next(iter(self._spending()), "investment"),
             limit=self._limits[0] if self._limits else None,
-            warnings=(*own_warnings, *self.findings.warnings),
-            files=tuple(self._linked.paths),
+            warnings=tuple(dict.fromkeys([*own_warnings, *self.findings.warnings])),
+            files=tuple(dict.fromkeys(self._linked.paths)),
             baseline=names.get("baseline"),
             start=names.get("start"),
             keep=names.get("keep"),
@@ -269,7 +276,7 @@ class StudyReader(Reader):
         return TourStudy(
             maps=maps,
             warnings=tuple(self.findings.warnings),
-            files=tuple(self._linked.paths),
+            files=tuple(dict.fromkeys(self._linked.paths)),
             **self._common,
         )
 

@@ -32,7 +32,7 @@ def read_solver(reader: Reader, node: Node, statement: Statement) -> SolverSetti
     if name is None:
         return None
     fields: Fields = {"name": name, "location": node.location}
-    for entry in reader.entries("parameter", statement):
+    for entry in reader.entries(statement):
         word, value = entry.parts
         key = reader.choice(word, f"{name} parameter", SOLVER_PARAMETERS[name])
         if key and reader.is_first(f"'{key}'", word.location, within=node.location):

@@ -8,7 +8,7 @@ from toolkit.model.diagnostic import Diagnostic, InputError, Location
 from toolkit.model.wording import unknown
 
 # Looking for near misses is slow, and past this many errors the cause is a common one.
-_MOST_SUGGESTIONS = 50
+MOST_SUGGESTIONS = 50
 
 
 class Findings:
@@ -33,7 +33,7 @@ class Findings:
         self.warnings.append(Diagnostic(location=location, message=message, severity="warning"))
 
     def unknown(self, location: Location, noun: str, word: str, known: Collection[str]) -> None:
-        if len(self.errors) < _MOST_SUGGESTIONS:
+        if len(self.errors) < MOST_SUGGESTIONS:
             self.error(location, unknown(noun, word, known))
         else:
             self.error(location, f"unknown {noun} '{word}'")

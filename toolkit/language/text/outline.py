@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterator
-from itertools import takewhile
 from typing import NamedTuple
 
 from attrs import define, field
@@ -23,13 +22,14 @@ class Piece(NamedTuple):
     line: int
     column: int
     line_text: str
+    file: str = ""
 
     @property
     def first_word(self) -> str:
         return _WORD_END.split(self.text, maxsplit=1)[0].lower()
 
-    def place(self, file: str, offset: int = 0) -> Location:
-        return Location(file, self.line, self.column + offset, self.line_text)
+    def place(self, offset: int = 0) -> Location:
+        return Location(self.file, self.line, self.column + offset, self.line_text)
 
 
 @define
@@ -49,9 +49,9 @@ class Outline:
 def split_outline(findings: Findings, keywords: Collection[str]) -> Outline:
     """The file's outline. `keywords`, which start statements, show where a `}` was forgotten."""
     outline = Outline()
-    statements, file = outline.statements, findings.source.file
+    statements = outline.statements
     block: Statement | None = None
-    for piece in _pieces(findings.lines):
+    for piece in _pieces(findings.lines, findings.source.file):
         if piece.text[0] == "#":
             outline.comments.append(piece)
         elif piece.text == "{":
@@ -60,19 +60,19 @@ def split_outline(findings: Findings, keywords: Collection[str]) -> Outline:
             if statements and not statements[-1].opening:
                 block = statements[-1]
             else:
-                findings.error(piece.place(file), "this '{' has no statement before it")
+                findings.error(piece.place(), "this '{' has no statement before it")
                 block = Statement(piece)
             block.opening = piece
         elif piece.text == "}":
             if block:
                 block.closing, block = piece, None
             else:
-                findings.error(piece.place(file), "this '}' closes no block")
+                findings.error(piece.place(), "this '}' closes no block")
         elif block:
             block.entries.append(piece)
             if len(block.entries) > MAX_SECTIONS + 1:
                 message = f"the file holds more than the limit of {MAX_SECTIONS:,} sections"
-                findings.error(piece.place(file), message)
+                findings.error(piece.place(), message)
                 findings.raise_errors()
         else:
             statements.append(Statement(piece))
@@ -81,10 +81,10 @@ def split_outline(findings: Findings, keywords: Collection[str]) -> Outline:
     return outline
 
 
-def _pieces(lines: list[str]) -> Iterator[Piece]:
+def _pieces(lines: list[str], file: str) -> Iterator[Piece]:
     for number, line in enumerate(lines, start=1):
         for match in _PIECE.finditer(line):
-            yield Piece(match[0].rstrip(), number, match.start() + 1, line)
+            yield Piece(match[0].rstrip(), number, match.start() + 1, line, file)
 
 
 def _end_unclosed(
@@ -92,7 +92,7 @@ def _end_unclosed(
 ) -> list[Statement]:
     """Reports the missing brace, and gives back the statements that the block swallowed."""
     findings.error(
-        (block.opening or block.head).place(findings.source.file),
+        (block.opening or block.head).place(),
         "this block is never closed; add '}' after its last entry",
     )
     starts = (i for i, entry in enumerate(block.entries) if entry.first_word in keywords)
@@ -101,7 +101,7 @@ def _end_unclosed(
     return [Statement(piece) for piece in swallowed]
 
 
-def opening_comment(lines: list[str]) -> str:
+def opening_comment(text: str) -> str:
     """The comment lines at the very top of a file, as one paragraph."""
-    comments = takewhile(lambda line: line.startswith("#"), lines)
+    comments = top[0].split("\n") if (top := re.match(r"(?:#.*\n?)+", text)) else []
     return " ".join(filter(None, (line.lstrip("#").strip() for line in comments)))

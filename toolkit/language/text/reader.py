@@ -1,15 +1,15 @@
 """What the readers of both languages share: dispatch, repeated keys, and values with units."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, ClassVar, TypeVar
 
 import cattrs
 
 from toolkit.language.text.findings import Findings
-from toolkit.language.text.outline import Statement, split_outline
+from toolkit.language.text.outline import Piece, Statement
 from toolkit.language.text.syntax import Node, Word, grammar
 from toolkit.model.devices import DEVICE_KINDS
-from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.diagnostic import Location
 from toolkit.model.units import Dimension, ValueProblem, parse_number, parse_whole_number
 from toolkit.model.wording import near_miss
 
@@ -40,38 +40,36 @@ class Reader:
     """
 
     language: ClassVar[str]
-    other_language: ClassVar[str]
     needs_block: ClassVar[Collection[str]] = ()
     may_have_block: ClassVar[Collection[str]] = ()
 
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
-        self.grammar = grammar(self.language)
+        self.nodes: Mapping[Piece, Node] = {}
         self.attempted: set[str] = set()
         """Keywords of statements that did not parse. What they would declare is not missed."""
         self._seen: dict[str, Location] = {}
 
-    def read_statements(self) -> list[Statement]:
-        statements = split_outline(self.findings, self.grammar.keywords).statements
-        self.check_kind(self.findings, statements)
+    def read_statements(self, statements: Iterable[Statement], nodes: Mapping[Piece, Node]) -> None:
+        self.nodes = nodes
         for statement in statements:
-            node = self.grammar.parse("statement", statement.head, self.findings)
+            node = nodes.get(statement.head)
             if node and self._block_fits(node, statement):
                 getattr(self, f"read_{node.rule}")(node, statement)
-            elif meant := near_miss(statement.head.first_word, self.grammar.keywords):
+            elif meant := near_miss(statement.head.first_word, grammar(self.language).keywords):
                 self.attempted.add(meant)
-        return statements
 
-    def entries(self, rule: str, statement: Statement) -> Iterator[Node]:
-        for piece in statement.entries:
-            if node := self.grammar.parse(rule, piece, self.findings):
-                yield node
+    def entries(self, statement: Statement) -> Iterator[Node]:
+        """Those that parse."""
+        return (self.nodes[piece] for piece in statement.entries if piece in self.nodes)
 
     def is_first(self, what: str, location: Location, within: Location | None = None) -> bool:
         """Whether `what` is new to the file, or to the block at `within`. Reports it if not."""
         first = self._seen.setdefault(f"{within} {what}", location)
         if first != location:
-            self.findings.error(location, f"{what} is given twice; first on line {first.line}")
+            self.findings.error(
+                location, f"{what} is given twice; first {first.seen_from(location)}"
+            )
         return first == location
 
     def choice(self, word: Word, noun: str, known: Collection[str]) -> str | None:
@@ -129,27 +127,6 @@ class Reader:
             self.findings.error(node.location, f"'{keyword}' needs a block: {keyword} … {{ … }}")
             return False
         if statement.opening and node.rule not in {*self.needs_block, *self.may_have_block}:
-            place = statement.opening.place(node.location.file)
+            place = statement.opening.place()
             self.findings.error(place, f"this '{keyword}' statement takes no block")
         return True
-
-    @classmethod
-    def check_kind(cls, findings: Findings, statements: list[Statement]) -> None:
-        """One error for a file of the wrong kind, rather than one for each of its lines."""
-        if not statements:
-            raise input_error(findings.start, f"the .{cls.language} file is empty")
-        keywords = grammar(cls.language).keywords
-        words = [statement.head.first_word for statement in statements]
-        ours = sum(word in keywords for word in words)
-        if ours == len(words):
-            return
-        theirs = sum(word in grammar(cls.other_language).keywords for word in words)
-        if theirs > ours and theirs * 2 > len(words):
-            message = f"this is a .{cls.other_language} file, not a .{cls.language} file"
-        elif not ours and not any(near_miss(word, keywords) for word in words[:1]):
-            message = f"this is not a .{cls.language} file: no line starts with a keyword of one"
-        else:
-            return
-        findings.errors.clear()
-        findings.error(statements[0].head.place(findings.source.file), message)
-        findings.raise_errors()

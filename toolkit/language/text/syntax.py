@@ -14,6 +14,7 @@ from lark.lexer import PatternRE, PatternStr, TerminalDef
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Piece
 from toolkit.model.diagnostic import Location
+from toolkit.model.units import POWER
 from toolkit.model.wording import listed, near_miss
 
 _START_RULES = {
@@ -32,8 +33,10 @@ ENTRY_RULES = {
     "constraints": "constraint",
     "solver": "parameter",
 }
+# A word, or quoted text: a cell of the table.
+CELL = re.compile(r'"(?:[^"]|"")*"(?!\S)|“[^”]*”(?!\S)|\S+')
 _END = "$END"
-_SAMPLES = {"KEY": "x", "WORD": "x", "NUMBER": "1"}
+_SAMPLES = {"KEY": "x", "WORD": "x", "NUMBER": "1", "COMPARATOR": "=", "VALUE": "1"}
 _DESCRIPTIONS = {
     "WORD": "a name",
     "KEY": "a keyword",
@@ -41,6 +44,9 @@ _DESCRIPTIONS = {
     "NUMBER": "a number",
     "UNIT": "a unit",
     "COLUMN_UNIT": "a unit",
+    "COMPARATOR": "a comparison such as = or >=",
+    "VALUE": "a value",
+    "OPENING": "the first words of a statement",
     _END: "the end of the line",
 }
 # Each nests one level deeper, and Python's stack is finite.
@@ -69,6 +75,14 @@ class Node:
     parts: tuple[Any, ...]
     location: Location
 
+    def find(self, *rules: str) -> Iterator["Node"]:
+        """The nodes of these rules, at any depth."""
+        if self.rule in rules:
+            yield self
+        for part in self.parts:
+            if isinstance(part, Node):
+                yield from part.find(*rules)
+
 
 def unquote(text: str) -> str:
     return text[1:-1].replace('""', '"') if text[0] == '"' else text[1:-1]
@@ -94,25 +108,35 @@ class Grammar:
 
     def parse(self, rule: str, piece: Piece, findings: Findings) -> Node | None:
         """The piece as `rule`, or None after reporting why it is not one."""
-        file = findings.source.file
         if len(_EXCEPT.findall(piece.text)) > _MOST_EXCEPTS:
-            findings.error(piece.place(file), f"a list takes at most {_MOST_EXCEPTS} of 'except'")
+            findings.error(piece.place(), f"a list takes at most {_MOST_EXCEPTS} of 'except'")
             return None
         parser = self._lark.parse_interactive(piece.text, start=rule)
         try:
-            return _to_node(parser.resume_parse(), piece, file)
+            return _to_node(parser.resume_parse(), piece)
         except UnexpectedCharacters as error:
             offset = error.pos_in_stream or 0
         except UnexpectedToken as error:
             offset = len(piece.text) if error.token.type == _END else error.token.start_pos or 0
         message = self._explain(rule, piece.text, offset, parser.accepts())
-        findings.error(piece.place(file, offset), message)
+        findings.error(piece.place(offset), message)
         return None
 
-    def tokens(self, rule: str, text: str) -> Iterator[tuple[str, str]]:
-        """The type and text of each token of a piece that parses. Our own words are "KEY"."""
+    def respaced(self, rule: str, text: str) -> str:
+        """A piece that parses, in the standard layout: keywords in lower case, single spaces."""
+        new = ""
         for token in self._lark.parse_interactive(text, start=rule).iter_parse():
-            yield "KEY" if self._spellings.get(token.type, "").isalpha() else token.type, str(token)
+            is_keyword = token.type == "KEY" or self._spellings.get(token.type, "").isalpha()
+            is_tight = token in (",", "..", "[", "]") or new.endswith(("..", "[")) or not new
+            spelled = str(token)
+            if token.type == "QUOTED":
+                spelled = quote(unquote(token))
+            elif token.type == "OPENING":
+                spelled = " ".join(CELL.findall(token))
+            elif is_keyword and not (rule == "constraint" and token in POWER.factors):
+                spelled = token.lower()
+            new += ("" if is_tight else " ") + spelled
+        return new
 
     def keywords_after(self, rule: str, text: str) -> list[str]:
         """The words of the grammar that may follow `text`, which starts a `rule`."""
@@ -146,7 +170,7 @@ class Grammar:
 
     def _explain(self, rule: str, text: str, offset: int, accepted: set[str]) -> str:
         keywords = sorted(self._spellings[name] for name in accepted if name in self._spellings)
-        if "WORD" in accepted:
+        if accepted & {"WORD", "VALUE"}:
             accepted = accepted - {"QUOTED"}
         others = [words for name, words in _DESCRIPTIONS.items() if name in accepted]
         expected = listed([f"'{keyword}'" for keyword in keywords] + others, "or")
@@ -187,14 +211,14 @@ def _grammar_folder() -> Path:
     return package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
 
 
-def _to_node(tree: Tree[Token], piece: Piece, file: str, is_root: bool = True) -> Node:
+def _to_node(tree: Tree[Token], piece: Piece, is_root: bool = True) -> Node:
     parts: list[Word | Node | None] = []
     for child in tree.children:
         if isinstance(child, Token):
             quoted = child.type == "QUOTED"
-            place = piece.place(file, child.start_pos or 0)
+            place = piece.place(child.start_pos or 0)
             parts.append(Word(unquote(child) if quoted else str(child), place, quoted))
         else:
-            parts.append(None if child is None else _to_node(child, piece, file, is_root=False))
+            parts.append(None if child is None else _to_node(child, piece, is_root=False))
     first = None if is_root else parts[0]
-    return Node(str(tree.data), tuple(parts), first.location if first else piece.place(file))
+    return Node(str(tree.data), tuple(parts), first.location if first else piece.place())
