@@ -1,6 +1,6 @@
 """The public API, which `toolkit` hands on."""
 
-from toolkit.api.copies import changed_feeder, changed_study, new_study, write_feeder
+from toolkit.api.copies import changed_feeder, changed_study, flatten, new_study, write_feeder
 from toolkit.api.importing import import_feeder
 from toolkit.api.outputs import draw, html_report, in_a_notebook, write_outputs
 from toolkit.api.questions import (
@@ -99,6 +99,7 @@ __all__ = [
     "evaluate",
     "explain",
     "explain_fault",
+    "flatten",
     "history",
     "html_report",
     "import_feeder",

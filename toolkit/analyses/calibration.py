@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 from attrs import evolve
 
 from toolkit.analyses.evaluation import choose_placement
-from toolkit.language.feeder.loading import read_feeder
+from toolkit.language.feeder.loading import read_feeder, texts_of
 from toolkit.language.feeder.row_scaling import with_rows_scaled
+from toolkit.language.feeder.scale_lines import by_rule, with_scales
 from toolkit.language.feeder.scaling import scaled_file
 from toolkit.language.text.source import decode_for_reading, read_bytes
 from toolkit.model.calibration import Calibration, Factors
@@ -33,6 +34,8 @@ class Calibrator:
             self._content, self._file = read_bytes(feeder), str(feeder)
             feeder = read_feeder(decode_for_reading(self._content, self._file))
         self._feeder, self._arrays = feeder, FeederArrays(feeder)
+        # The numbers of such a feeder are not all in its file, or are not those that hold.
+        self._takes_scales = len(texts_of(feeder).sources) > 1 or texts_of(feeder).has_scales
         self._placement_name, self._placement = choose_placement(feeder, placement)
 
     def to_indices(self, saifi: float | None, saidi: float | None) -> Calibration:
@@ -55,6 +58,8 @@ class Calibrator:
         fit = fit_zones(self._arrays, self._placement, events)
         if len(fit.summary.zones) == 1:
             content = self._scaled(fit.factors)
+        elif self._takes_scales:
+            content = with_scales(self._content, self._file, by_rule(self._feeder, fit.by_section))
         else:
             content = with_rows_scaled(self._content, self._feeder, fit.by_section)
         place = evolve(log.location, line=0)
@@ -69,6 +74,8 @@ class Calibrator:
         )
 
     def _scaled(self, factors: Factors) -> bytes:
+        if self._takes_scales:
+            return with_scales(self._content, self._file, {"": factors})
         return scaled_file(self._content, self._file, factors.rates, factors.repair_times)
 
     def _result(self, content: bytes, factors: Factors) -> Calibration:

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import TypeVar, cast
 
 from toolkit.api.questions import as_feeder
+from toolkit.language.feeder.flattening import flat_text
 from toolkit.language.feeder.loading import FeederLoader
 from toolkit.language.feeder.writer import placement_block
-from toolkit.language.loader import FilePath
+from toolkit.language.loader import FilePath, load
 from toolkit.language.merged_text import merged_text
 from toolkit.language.saving import refuse_to_overwrite, write_whole
 from toolkit.language.study.reader import read_study
@@ -82,8 +83,16 @@ def new_study(feeder: Feeder | FilePath, *statements: str) -> Study:
     return study_on(feeder, decode(text.encode(), str(file.with_suffix(".study"))))
 
 
+def flatten(subject: Feeder | AnyStudy | FilePath) -> str:
+    """The text of a feeder, or of a study's, with its layers, rules and scales worked out."""
+    loaded = subject if isinstance(subject, Feeder | AnyStudy) else load(subject)
+    if not isinstance(loaded, Feeder | Study):
+        raise input_error(loaded.location, "only one feeder, or a study of one, can be flattened")
+    return flat_text(loaded.feeder if isinstance(loaded, Study) else loaded)
+
+
 def write_feeder(feeder: Feeder, path: FilePath, *, overwrite: bool = False) -> None:
-    """Writes the feeder's text, comments included."""
+    """Writes the feeder's text, comments included. Its layers are merged into it."""
     if not overwrite:
         refuse_to_overwrite(Path(path), "pass overwrite=True to replace it")
     write_whole(Path(path), feeder.text)

@@ -19,6 +19,7 @@ COMMANDS = {
     "evaluate": "give the indices of one placement",
     "check": "report every error in the files",
     "fmt": "rewrite files in the one standard layout",
+    "flatten": "print a feeder with its layers, rules and scales worked out",
     "diff": "say what changed in meaning between two files, or since a git revision",
     "explain": "show what causes the outages, or what one fault does",
     "draw": "draw a one-line diagram as SVG or PNG",

@@ -25,14 +25,12 @@ def read_constraints(reader: Reader, statement: Statement, block: Location) -> s
     constraints = set()
     for entry in reader.entries(statement):
         constraint = _constraint(reader, entry)
-        if constraint and reader.is_first(
-            f"'{_without_number(constraint)}'", entry.location, block
-        ):
+        if constraint and reader.is_first(f"'{without_number(constraint)}'", entry.location, block):
             constraints.add(constraint)
     return constraints
 
 
-def _without_number(constraint: Constraint) -> str:
+def without_number(constraint: Constraint) -> str:
     """The constraint with its bound set aside, to find one that is stated twice."""
     match constraint:
         case MaxInSeries(kind=kind):

@@ -1,6 +1,7 @@
 """Records to text."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby
 
@@ -10,6 +11,7 @@ from toolkit.model.columns import BASIC_COLUMNS, COLUMNS, Cell, Column
 from toolkit.model.feeder import Component, FaultRate, Section, Tie
 from toolkit.model.placement import Placement, sorted_ids
 
+Numbers = Callable[[float], str]
 _LIST_WIDTH = 80
 _LEAST_RANGE = 3
 
@@ -46,56 +48,66 @@ def number_text(value: float) -> str:
     return f"{value + 0.0:.12g}"
 
 
-def component_block(name: str, component: Component) -> str:
-    def rate(faults: FaultRate) -> str:
-        if faults.per_section:
-            return f"{number_text(faults.per_section)} /yr"
-        return f"{number_text(faults.per_km)} /km/yr"
-
+def component_block(name: str, component: Component, number: Numbers = number_text) -> str:
     rates = {"permanent": component.permanent, "temporary": component.temporary}
     times = {"repair": component.repair_hours, "switching": component.switching_hours}
-    entries = [f"{key} {rate(faults)}" for key, faults in rates.items() if faults]
-    entries += [
-        f"{key} {number_text(hours)} h" for key, hours in times.items() if hours is not None
-    ]
+    entries = [f"{key} {' '.join(_rate(its, number))}" for key, its in rates.items() if its]
+    entries += [f"{key} {number(hours)} h" for key, hours in times.items() if hours is not None]
     return block(f"component {name_text(name)}", entries)
 
 
-def sections_block(sections: Sequence[Section]) -> str:
-    """A column beyond the basic ones is there only if some section uses it."""
+def device_block(kind: str, rate: float, hours: float, number: Numbers = number_text) -> str:
+    return block(f"device {kind}", [f"permanent {number(rate)} /yr", f"repair {number(hours)} h"])
+
+
+def _rate(faults: FaultRate, number: Numbers) -> tuple[str, str]:
+    if faults.per_section:
+        return number(faults.per_section), "/yr"
+    return number(faults.per_km), "/km/yr"
+
+
+def sections_block(
+    sections: Sequence[Section], always: Collection[str] = (), number: Numbers = number_text
+) -> str:
+    """A column beyond the basic ones and `always` is there only if some section uses it."""
     columns = []
     for column in COLUMNS.values():
-        unit, cells = _cells(column, sections)
-        if column.name in BASIC_COLUMNS or set(cells) != {EMPTY}:
+        unit, cells = _cells(column, sections, number)
+        if column.name in (*BASIC_COLUMNS, *always) or set(cells) != {EMPTY}:
             columns.append([f"{column.name}[{unit}]" if unit else column.name, *cells])
+    for name in dict.fromkeys(name for section in sections for name in section.attributes):
+        texts = (section.attributes.get(name) for section in sections)
+        columns.append([name, *(EMPTY if text is None else name_text(text) for text in texts)])
     return block("sections", map(" ".join, zip(*columns, strict=True)))
 
 
-def _cells(column: Column, sections: Sequence[Section]) -> tuple[str, list[str]]:
+def _cells(column: Column, sections: Sequence[Section], number: Numbers) -> tuple[str, list[str]]:
     """The unit that the column is written in, and its cells."""
-    unit, values = column.unit, [getattr(section, column.attribute) for section in sections]
+    values = [getattr(section, column.attribute) for section in sections]
+    if column.cell is Cell.RATE:
+        rates = [rate and _rate(rate, number) for rate in values]
+        stated = Counter(rate[1] for rate in rates if rate and rate[0] != "0")
+        unit = max(stated, key=stated.__getitem__, default=column.unit)
+        return unit, [
+            rate[0] + rate[1] * (rate[1] != unit and rate[0] != "0") if rate else EMPTY
+            for rate in rates
+        ]
     if column.cell is Cell.COORDINATE:
         values = [position and position["xy".index(column.name)] for position in values]
-    elif column.cell is Cell.RATE:
-        # A column has one unit, and only `/yr` can state every rate.
-        if any(rate and rate.per_section for rate in values):
-            pairs = zip(values, sections, strict=True)
-            unit, values = "/yr", [rate and rate.on(section.length_km) for rate, section in pairs]
-        else:
-            values = [rate and rate.per_km for rate in values]
     # Faults that go by length need a number, even where it is 0.
     left_out = None if column.name == "length" else column.default
     empty = SOURCE if column.name == "from" else EMPTY
-    is_name = column.cell in (Cell.SECTION, Cell.DECLARED, Cell.TEXT)
-    return unit, [
-        empty if value in (None, left_out) else name_text(value) if is_name else number_text(value)
-        for value in values
-    ]
+    text = name_text if column.cell in (Cell.SECTION, Cell.DECLARED, Cell.TEXT) else number
+    return column.unit, [empty if value in (None, left_out) else text(value) for value in values]
 
 
-def tie_line(tie: Tie) -> str:
-    time = "" if tie.closing_hours is None else f" switching {number_text(tie.closing_hours)} h"
-    return f"tie {' to '.join(map(name_text, tie.ends))}{' remote' * tie.is_remote}{time}"
+def tie_line(tie: Tie, number: Numbers = number_text) -> str:
+    options = ["remote"] * tie.is_remote
+    if tie.capacity_kw is not None:
+        options.append(f"capacity {number(tie.capacity_kw)} kW")
+    if tie.closing_hours is not None:
+        options.append(f"switching {number(tie.closing_hours)} h")
+    return " ".join(["tie", " to ".join(map(name_text, tie.ends)), *options])
 
 
 def device_lines(placement: Placement) -> list[str]:

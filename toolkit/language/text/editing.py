@@ -41,5 +41,17 @@ def with_endings(content: bytes, endings: Iterable[tuple[Piece, str]]) -> bytes:
     return "".join(lines).encode(encoding, "surrogateescape")
 
 
+def with_lines(content: bytes, added: Iterable[str]) -> bytes:
+    """With these lines at its end, each with the file's own line ending."""
+    lines, encoding = saved_lines(content)
+    ending = lines[1] if len(lines) > 1 else "\n"
+    old = "".join(lines).rstrip("\r\n\x1a").encode(encoding, "surrogateescape")
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        encoding = "cp1252"
+    return old + "".join(line + ending for line in ("", *added)).encode(encoding, "replace")
+
+
 def _anchors_in(text: str) -> int:
     return len(_ANCHOR.findall(text))
