@@ -39,10 +39,12 @@ class Findings:
             self.error(location, f"unknown {noun} '{word}'")
 
     def raise_errors(self) -> None:
-        """Raises the errors, if any: this file's in line order, then those of files it names."""
-        if self.errors:
-            raise InputError(sorted(dict.fromkeys(self.errors), key=self._reading_order))
+        """Raises the errors, if any: this file's first, and each file's in line order."""
+        files = dict.fromkeys([self.source.file, *(error.location.file for error in self.errors)])
+        ranks = {file: rank for rank, file in enumerate(files)}
 
-    def _reading_order(self, diagnostic: Diagnostic) -> tuple[int, int, int]:
-        place = diagnostic.location
-        return (0, place.line, place.column) if place.file == self.source.file else (1, 0, 0)
+        def order(error: Diagnostic) -> tuple[int, int, int]:
+            return ranks[error.location.file], error.location.line, error.location.column
+
+        if self.errors:
+            raise InputError(sorted(dict.fromkeys(self.errors), key=order))
