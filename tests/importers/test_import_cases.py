@@ -9,7 +9,6 @@ CASES = DATA / "imports"
 RATES = f"--defaults {CASES / 'rates.feeder'}"
 
 pytest.importorskip("opendssdirect", reason="needs the 'opendss' extra")
-pytest.importorskip("openpyxl", reason="needs the 'xlsx' extra")
 
 
 @pytest.fixture

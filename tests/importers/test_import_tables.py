@@ -213,7 +213,6 @@ def test_a_formula_with_no_saved_value_is_not_read_as_nothing(cli, write):
 
 
 def test_a_workbook_is_limited_by_its_unpacked_size(cli, write):
-    pytest.importorskip("openpyxl", reason="needs the 'xlsx' extra")
     with zipfile.ZipFile(write("t.xlsx", ""), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(100_000_001))
     assert "limit of 100 MB" in cli("import", "t.xlsx", "-o", "t.feeder").err
