@@ -88,7 +88,11 @@ def random_condition(rng, ids):
             (
                 "past load",
                 lambda f, s: (
-                    s.parent and f.sections[s.parent].customers + f.sections[s.parent].load_kw > 0
+                    s.parent
+                    and any(
+                        (other.customers or other.load_kw) and other not in below(f, s)
+                        for other in below(f, f.sections[s.parent])
+                    )
                 ),
             ),
             (f"holds {kind}", lambda f, s: held(f, s).removeprefix("remote_") == kind),

@@ -12,7 +12,7 @@ from toolkit.language.text.reader import Reader
 from toolkit.language.text.syntax import Node, Word
 from toolkit.model import units
 from toolkit.model.columns import COLUMNS, Cell, Column
-from toolkit.model.feeder import Feeder
+from toolkit.model.feeder import Feeder, Section
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.model.wording import near_miss
 
@@ -96,8 +96,9 @@ class Conditions:
         return parent is not None and self._branches[parent] > 1
 
     def is_past_load(self, id_: str) -> bool:
-        above = self._sections.get(self._sections[id_].parent or "")
-        return bool(above and (above.customers or above.load_kw))
+        """Whether the section upstream also feeds other load: its own, or down another branch."""
+        parent = self._sections[id_].parent
+        return parent is not None and self._loads_behind[id_] < self._loads_behind[parent]
 
     def _named(self, name: str, comparator: Word, value: Node) -> Test:
         (word, unit), findings = value.parts, self._reader.findings
@@ -179,11 +180,20 @@ class Conditions:
     def _total(self, name: str) -> dict[str, float]:
         if name not in self._totals:
             own = operator.attrgetter(COLUMNS[name].attribute)
-            totals = self._totals[name] = {id_: own(its) for id_, its in self._sections.items()}
-            for id_, parent in reversed(self._top_down.items()):
-                if parent is not None:
-                    totals[parent] += totals[id_]
+            self._totals[name] = self._added_up(own)
         return self._totals[name]
+
+    def _added_up(self, own: Callable[[Section], float]) -> dict[str, float]:
+        totals = {id_: own(its) for id_, its in self._sections.items()}
+        for id_, parent in reversed(self._top_down.items()):
+            if parent is not None:
+                totals[parent] += totals[id_]
+        return totals
+
+    @cached_property
+    def _loads_behind(self) -> dict[str, float]:
+        """A count, as a sum of kW could lose a small load to rounding."""
+        return self._added_up(lambda its: bool(its.customers or its.load_kw))
 
     @cached_property
     def _top_down(self) -> dict[str, str | None]:
