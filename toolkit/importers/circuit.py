@@ -38,7 +38,8 @@ class Failure:
 
 
 Columns = Mapping[str, float | str]
-"""Values for further columns of the `sections` table, by the column's name and in its unit."""
+"""Values for further columns of the `sections` table, by name: in the column's unit, or the text of
+an attribute."""
 
 
 @frozen(kw_only=True, eq=False)
@@ -51,7 +52,8 @@ class Demand:
     columns: Columns = field(factory=dict)
 
     def __bool__(self) -> bool:
-        return bool(self.kw or self.customers or self.columns)
+        amounts = (value for value in self.columns.values() if not isinstance(value, str))
+        return bool(self.kw or self.customers or any(amounts))
 
     def __add__(self, other: "Demand") -> "Demand":
         """Numbers add up. Of two texts, the later one holds."""

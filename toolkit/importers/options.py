@@ -75,6 +75,9 @@ class ImportOptions:
     columns: Mapping[str, str] = _option(
         {}, "--column ROLE=HEADER", f"name a column's role: {', '.join(ROLES)}", *_COLUMNS
     )
+    attributes: Mapping[str, str] = _option(
+        {}, "--attribute NAME=HEADER", "keep a column as text, for rules to use", *_COLUMNS, BDGD
+    )
     load_unit: str | None = _unit("--load-unit", LOAD_UNITS, *_SHEETS)
     time_unit: str | None = _unit("--time-unit", HOURS.factors, *_COLUMNS, CYME)
     rate_unit: str | None = _unit("--rate-unit", FAULT_RATE.factors, *_COLUMNS, CYME)

@@ -36,6 +36,7 @@ class Asset:
     km: float
     is_active: bool
     details: dict[str, str]
+    attributes: dict[str, str]
 
     @property
     def is_open(self) -> bool:
@@ -50,6 +51,7 @@ class Asset:
             length_km=self.km,
             category=category,
             code=None if code in ("", "0") else code,
+            columns=self.attributes,
         )
 
 
@@ -60,7 +62,7 @@ class AssetLayer:
         self.ends = _ends(layer, system)
         """The longitude and latitude of each asset's first and last point, or NaN."""
         self._km = _lengths(layer, system, notes)
-        self.layer = evolve(layer, shapes=None)
+        self.layer, self._attributes = evolve(layer, shapes=None), options.attributes
         self.rows_of: defaultdict[str, list[int]] = defaultdict(list)
         for row, feeder in enumerate(self.feeders):
             self.rows_of[feeder].append(row)
@@ -72,6 +74,7 @@ class AssetLayer:
         layer = self.layer.only(np.array(rows, dtype=np.intp))
         ids, firsts, seconds = (texts(layer, name) for name in ("COD_ID", "PAC_1", "PAC_2"))
         details = {name: texts(layer, name) for name in _DETAILS if name in layer.columns}
+        further = {name: texts(layer, its.upper()) for name, its in self._attributes.items()}
         active, ends = are_active(layer), self.ends[rows].tolist()
         assets = []
         for n, row in enumerate(rows):
@@ -88,6 +91,7 @@ class AssetLayer:
                     km=float(self._km[row]),
                     is_active=active[n],
                     details={name: values[n].upper() for name, values in details.items()},
+                    attributes={name: values[n] for name, values in further.items() if values[n]},
                 )
             )
         return assets

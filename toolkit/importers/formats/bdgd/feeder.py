@@ -165,7 +165,7 @@ class FeederBuilder:
         if own_fuses:
             self._notes.assume(
                 f"Each transformer with a link in CAP_ELO has a fixed fuse: {own_fuses:,} in all. "
-                "Transformers fail only where --defaults has a component named transformer."
+                "Transformers fail only if your component named transformer has a rate /yr."
             )
 
     def _source_buses(self) -> list[str]:

@@ -49,7 +49,9 @@ class _Bdgd:
         if repeats := [code for row, code in enumerate(codes) if self._row_of[code] != row]:
             self.notes.left_out.append(f"further records in CTMT of {listed(repeats)}")
         self._equipment = {
-            table: AssetLayer(tables.read(table), noun, options, self.notes)
+            table: AssetLayer(
+                tables.read(table, options.attributes.values()), noun, options, self.notes
+            )
             for table, noun in _NOUNS.items()
             if table in tables.stored
         }

@@ -1,7 +1,7 @@
 """The layers and columns of a BDGD that we read, under their present and their older names."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from attrs import evolve, frozen
@@ -86,8 +86,8 @@ class Tables:
                 raise input_error(place, f"this BDGD lacks the layer of its {table.holds}, {names}")
         self.unread = [layer for layer in layers if layer not in self.stored.values()]
 
-    def read(self, table: Table) -> Layer:
-        return _renamed(self.stored[table].read(_columns(table)), table)
+    def read(self, table: Table, further: Iterable[str] = ()) -> Layer:
+        return _renamed(self.stored[table].read([*_columns(table), *further]), table)
 
     def in_parts(self, table: Table) -> Iterator[Layer]:
         for part in self.stored[table].read_in_parts(_columns(table), _ROWS_AT_A_TIME):

@@ -13,7 +13,7 @@ from toolkit.importers.formats.tables.table import Record, Table
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import Cell, Grid, cell_of
-from toolkit.importers.tabular.headers import check_named_columns
+from toolkit.importers.tabular.headers import check_named_columns, role_given_to
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
 from toolkit.model.wording import listed
 
@@ -60,6 +60,9 @@ class AddedColumns:
         for name, elements in self._net.used_tables().items():
             by_role = self._tables[name].columns if name in self._tables else {}
             used = {c.header: role for role in _ROLES.get(name, ()) for c in by_role.get(role, ())}
+            for header in _headers(elements) if name in self._tables else ():
+                if attribute := role_given_to(header, self._options.attributes):
+                    used.setdefault(header, f"attribute {attribute}")
             if used:
                 roles = ", ".join(f"{header} as {role}" for header, role in used.items())
                 self._notes.read.append(f"{name}: {roles}")
@@ -79,6 +82,10 @@ class AddedColumns:
         elements = self._net.table(name)
         columns = recognise(self._options.columns, _headers(elements))
         headers = [column.header for column in columns if column.role in roles]
+        attributes = self._options.attributes
+        headers += (
+            h for h in _headers(elements) if h not in headers and role_given_to(h, attributes)
+        )
         if not headers:
             return
         # Only a line's rate can go by length, and so needs --rate-unit.

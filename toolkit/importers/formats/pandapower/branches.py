@@ -151,7 +151,9 @@ class BranchReader:
         stray = [switch for switches in self._switches.values() for switch in switches]
         notes.leave_out("on no branch in service", stray, "switch")
         if any(b.category == "transformer" and not b.own.permanent for b in self._circuit.branches):
-            notes.assume("A transformer never fails, unless a column or --defaults gives its rate.")
+            notes.assume(
+                "A transformer never fails, unless a column or your component gives its rate."
+            )
         if several := [branch for branch in self._circuit.branches if branch.systems > 1]:
             notes.assume(
                 f"Parallel systems are one section with the faults of all: {labels(several)}."

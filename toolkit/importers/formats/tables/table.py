@@ -24,7 +24,13 @@ from toolkit.importers.names import letters
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import EMPTY, FLAGS, HEADER_WITHIN, NO_VALUE, Cell, Grid
-from toolkit.importers.tabular.headers import TIME_SPELLINGS, Column, HeadedTable, find_header
+from toolkit.importers.tabular.headers import (
+    TIME_SPELLINGS,
+    Column,
+    HeadedTable,
+    find_header,
+    role_given_to,
+)
 from toolkit.importers.tabular.numbers import WITH_UNIT, decimal_mark, read_number
 from toolkit.importers.tabular.text_files import read_grids
 from toolkit.language.text.source import UNKNOWN_LETTER
@@ -60,6 +66,12 @@ class Table(HeadedTable):
         self._zero_or_one: dict[str, bool] = {}
         self._read: defaultdict[int, set[int]] = defaultdict(set)
         self._left_out: defaultdict[str, list[int]] = defaultdict(list)
+        self._attributes = {
+            name: index
+            for name, wanted in options.attributes.items()
+            for index, header in enumerate(self.headers)
+            if role_given_to(header, {name: wanted})
+        }
 
     def peek(self, cells: list[Cell], role: str) -> list[Cell]:
         """A row's cells for the role, which does not count as using them."""
@@ -70,6 +82,14 @@ class Table(HeadedTable):
         for column in self.columns.get(role, ()):
             self._read[column.index].add(row[0])
         return self.peek(row[1], role)
+
+    def take_attributes(self, row: Row) -> dict[str, str]:
+        """The row's text for each `--attribute`. Such a column may have a role too."""
+        line, cells = row
+        for index in self._attributes.values():
+            self._read[index].add(line)
+        texts = {name: cells[i].text for name, i in self._attributes.items() if i < len(cells)}
+        return {name: text for name, text in texts.items() if text.casefold() not in EMPTY}
 
     def is_zero_or_one(self, role: str) -> bool:
         """Whether a 1 in this column is a yes, and no id."""
@@ -115,6 +135,7 @@ class Table(HeadedTable):
             for c in cs
             if c.index in self._read
         )
+        used += ((i, f"attribute {n}") for n, i in self._attributes.items() if i in self._read)
         notes.read.append(f"{where}: {', '.join(f'{called(i)} as {role}' for i, role in used)}")
         passed = {line for lines in self._left_out.values() for line in lines}
         unread = defaultdict(list)
@@ -268,8 +289,8 @@ class Record:
         return None
 
     def carried(self, columns: Mapping[str, schema.Column]) -> Columns:
-        """Returns the row's values for these columns of the `sections` table, in their units."""
-        values: dict[str, float | str] = {}
+        """Returns the row's attributes, and its values for these columns in their units."""
+        values: dict[str, float | str] = {**self.table.take_attributes(self.row)}
         for role in filter(self.peek, columns):
             target, stated = columns[role], self.table.columns[role][0]
             if target.cell is schema.Cell.TEXT:
