@@ -2,6 +2,7 @@
 
 import json
 import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -80,7 +81,9 @@ def signed(entries):
 def imported(write):
     def run(tables, **options):
         text = signed(frames(tables)) if isinstance(tables, dict) else tables
-        return convert(write("net.json", text), ImportOptions(**options))
+        converted = convert(write("net.json", text), ImportOptions(**options))
+        feeder = converted.as_one_file()[1]
+        return SimpleNamespace(feeder=feeder, notes=converted.notes, source_km=converted.source_km)
 
     return run
 

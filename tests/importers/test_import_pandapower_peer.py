@@ -83,7 +83,7 @@ def totals(feeder):
 def test_its_own_networks(name, ties, crs, tmp_path):
     net = getattr(networks, name)()
     path = saved(net, tmp_path)
-    feeder = convert(path, ImportOptions()).feeder
+    feeder = convert(path, ImportOptions()).as_one_file()[1]
     pp.runpp(net, numba=False)
     assert our_buses(path) == their_buses(net) == set(net.res_bus.vm_pu.dropna().index)
     km = net.line.length_km[net.line.in_service].sum()
@@ -152,5 +152,5 @@ def test_random_networks(seed, tmp_path):
         with pytest.raises(InputError, match="no customers"):
             convert(path, OPTIONS)
         return
-    feeder = convert(path, OPTIONS).feeder
+    feeder = convert(path, OPTIONS).as_one_file()[1]
     assert totals(feeder) == pytest.approx([sum(loads), len(loads), their_km(net)])

@@ -6,15 +6,18 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
+from toolkit.language.feeder.conditions import RESERVED
 from toolkit.language.feeder.loading import read_feeder
 from toolkit.language.loader import FilePath
 from toolkit.language.text.source import Source
+from toolkit.language.text.syntax import grammar
+from toolkit.model.columns import COLUMNS
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
 from toolkit.model.imported import Imported
 from toolkit.model.wording import unknown
 
 if TYPE_CHECKING:
-    from toolkit.importers.conversion import Conversion, Conversions
+    from toolkit.importers.options import ImportOptions
 
 
 class _Options(TypedDict, total=False):
@@ -23,6 +26,7 @@ class _Options(TypedDict, total=False):
     defaults: FilePath | None
     tables: Sequence[FilePath]
     columns: Mapping[str, str]
+    attributes: Mapping[str, str]
     sources: Sequence[str]
     ties: Sequence[str]
     open_loops: bool
@@ -49,13 +53,11 @@ def import_feeder(
     """Reads a table, GIS layers, a BDGD, or a network of OpenDSS, pandapower or CYME. No file is
     written. `feeder` names one of a BDGD's, and the options are the command's flags."""
     from toolkit.api.copies import study_on
-    from toolkit.importers.conversion import Conversions, described
+    from toolkit.importers.conversion import Conversions, convert, described
     from toolkit.importers.proposals.study import propose_study
 
-    found, place = (
-        converted(source, [feeder] if feeder else [], **options),
-        Location(str(source), 0),
-    )
+    found = convert(Path(source), import_options(source, [feeder] if feeder else [], **options))
+    place = Location(str(source), 0)
     if isinstance(found, Conversions):
         if len(found.chosen) > 1:
             names = described(found.listing, found.chosen)
@@ -63,7 +65,7 @@ def import_feeder(
         shared, found = found.notes, found.convert(found.chosen[0])
         found.notes.add(shared)
     name, notes, measured = Path(source).resolve().stem, found.notes, found.measured
-    made = read_feeder(Source(f"{name}.feeder", found.text))
+    made = read_feeder(Source(f"{name}.feeder", found.as_one_file()[0]))
     return Imported(
         feeder=made,
         study=study_on(made, Source(f"{name}.study", propose_study(made, f"{name}.feeder"))),
@@ -78,11 +80,10 @@ def import_feeder(
     )
 
 
-def converted(
+def import_options(
     source: FilePath, feeders: Sequence[str], **options: Unpack[_Options]
-) -> "Conversion | Conversions":
-    """What `import_feeder` and the command share: a BDGD's feeders are each converted on demand."""
-    from toolkit.importers.conversion import convert
+) -> "ImportOptions":
+    """Checks the options of `import_feeder` and of the command."""
     from toolkit.importers.options import DEFAULTS, ImportOptions
 
     if strange := options.keys() - _Options.__optional_keys__:
@@ -94,8 +95,9 @@ def converted(
         elif value and name.endswith("_unit"):
             fields[name] = str(value).lower()
     fields["defaults"] = Path(defaults) if (defaults := options.get("defaults")) else None
+    fields["attributes"] = {n.lower(): h for n, h in options.get("attributes", {}).items()}
     _check(fields, Location(str(source), 0))
-    return convert(Path(source), ImportOptions(**fields))
+    return ImportOptions(**fields)
 
 
 def _several(value: Any) -> Sequence[Any]:
@@ -106,6 +108,7 @@ def _check(options: Mapping[str, Any], place: Location) -> None:
     from toolkit.importers.formats.bdgd.codes import KINDS
     from toolkit.importers.formats.tables.columns import ROLES
     from toolkit.importers.options import OPTIONS
+    from toolkit.importers.proposals.sites import SERVICE
 
     choices: list[tuple[str, list[Any], list[str]]] = [
         *(
@@ -120,6 +123,10 @@ def _check(options: Mapping[str, Any], place: Location) -> None:
     for noun, values, known in choices:
         for value in (value for value in values if value is not None and value not in known):
             raise input_error(place, unknown(noun, str(value), known))
+    for name, header in options["attributes"].items():
+        if not grammar("feeder").word.fullmatch(name) or name in (*COLUMNS, *RESERVED, SERVICE):
+            advice = f'give it a word of your own, as in --attribute "zone={header}"'
+            raise input_error(place, f"'{name}' cannot be an attribute's name; {advice}")
     if (factor := options.get("power_factor")) is not None and not 0 < factor <= 1:
         raise input_error(place, "the power factor must be above 0, and at most 1")
     if not 0 <= options.get("snap_metres", 0) < float("inf"):

@@ -6,21 +6,23 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from toolkit.api.importing import converted
+from toolkit.api.importing import import_options
 from toolkit.cli import common
 from toolkit.cli.common import Status
-from toolkit.cli.import_output import ImportOutput
-from toolkit.importers.conversion import Conversions
+from toolkit.cli.import_output import FileOutput, ProjectOutput
+from toolkit.importers.conversion import Conversions, convert
 from toolkit.importers.formats.bdgd.codes import KINDS
 from toolkit.importers.formats.detection import CYME, TABLES
 from toolkit.importers.formats.tables.columns import ROLES
 from toolkit.importers.options import DEFAULTS, OPTIONS
+from toolkit.importers.project.folder import Project
 from toolkit.language.saving import is_same_file
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.units import LENGTH
 from toolkit.model.wording import unknown
 
 EXAMPLES = (
+    "lines.xlsx --project utility",
     "Master.dss -o north.feeder --study north.study --defaults utility.feeder",
     "lines.csv --loads loads.csv -o north.feeder --power-factor 0.9",
     'gis.xlsx -o north.feeder --column length="Span" --length-unit ft --source SUB1',
@@ -38,16 +40,17 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=Path,
         help="a table, GIS layers, BDGD, OpenDSS, pandapower or CYME",
     )
-    add(
-        "-o",
-        "--out",
-        metavar="FEEDER",
+    to = parser.add_mutually_exclusive_group(required=True).add_argument
+    to(
+        "--project",
+        metavar="DIR",
         type=Path,
-        required=True,
-        help="the file, or for a BDGD a folder, to write",
+        help="write a project, or take a new export into one and keep its edits",
     )
-    add("--study", metavar="STUDY", type=Path, help="also write a first study of the feeder")
-    add("--force", action="store_true", help="replace FEEDER even if it holds your own edits")
+    to("-o", "--out", metavar="FEEDER", type=Path, help="write one file; for a BDGD, a folder")
+    add("--name", metavar="NAME", help="the feeder's name in the project")
+    add("--study", metavar="STUDY", type=Path, help="where to write a first study")
+    add("--force", action="store_true", help="replace an import even if it has been edited")
     groups: dict[str | None, Callable[..., object]] = {None: add}
     for name, option in OPTIONS.items():
         format_ = next(iter(option.formats), None)
@@ -76,21 +79,38 @@ def _settings(name: str) -> dict[str, Any]:
 
 
 def execute(options: Namespace) -> Status:
+    given = {name: getattr(options, name) for name in OPTIONS}
+    given |= {name: dict(given[name]) for name in OPTIONS if isinstance(DEFAULTS[name], dict)}
+    given["decimal"] = common.DECIMAL_MARKS.get(options.decimal)
+    output = _project_output(options) if options.project else _file_output(options)
+    imported = convert(options.source, import_options(options.source, **given), output.library)
+    if isinstance(imported, Conversions):
+        return output.write_feeders(imported)
+    return output.write_feeder(imported)
+
+
+def _file_output(options: Namespace) -> FileOutput:
     out: Path = options.out
+    if options.name:
+        raise input_error(Location(str(out)), "--name is for --project; -o names the file itself")
     if any(is_same_file(out, source) for source in (options.source, *options.tables)):
         raise input_error(Location(str(out)), "this is the source; write the feeder elsewhere")
     if options.study and os.path.realpath(options.study) == os.path.realpath(out):
         raise input_error(Location(str(out)), "this is the feeder; write the study elsewhere")
-    output = ImportOutput(options.source, out, options.study, options.force)
+    output = FileOutput(options.source, options.study, out, options.force)
     output.check_target(out)
-    given = {name: getattr(options, name) for name in OPTIONS}
-    given |= {name: dict(given[name]) for name in OPTIONS if isinstance(DEFAULTS[name], dict)}
-    given["decimal"] = common.DECIMAL_MARKS.get(options.decimal)
-    imported = converted(options.source, **given)
-    if isinstance(imported, Conversions):
-        return output.write_feeders(imported)
-    output.write_feeder(imported)
-    return Status.DONE
+    return output
+
+
+def _project_output(options: Namespace) -> ProjectOutput:
+    folder: Path = options.project
+    if folder.exists() and not folder.is_dir():
+        raise input_error(Location(str(folder)), "this is a file; --project takes a folder")
+    project = Project(folder, options.defaults, options.force)
+    output = ProjectOutput(options.source, options.study, project, options.name)
+    if options.defaults and not project.is_new:
+        output.warn([f"--defaults is not read, as the project has its {project.library.file}"])
+    return output
 
 
 def _device_code(text: str) -> tuple[str, str]:
@@ -98,6 +118,12 @@ def _device_code(text: str) -> tuple[str, str]:
     if kind.lower() not in KINDS:
         raise ArgumentTypeError(unknown("kind", kind, KINDS))
     return code.strip().upper(), kind.lower()
+
+
+def _attribute(text: str) -> tuple[str, str]:
+    """A header alone is its own name."""
+    name, equals, header = text.partition("=")
+    return (name, header) if equals else ("_".join(text.split()), text)
 
 
 def _snap(text: str) -> float:
@@ -121,6 +147,7 @@ _PARSERS = {
     "tables": Path,
     "snap_metres": _snap,
     "device_codes": _device_code,
+    "attributes": _attribute,
     "columns": common.column(ROLES, "length=Span"),
     "power_factor": _power_factor,
     "encoding": common.encoding,

@@ -4,48 +4,104 @@ import os
 import shlex
 import subprocess
 import sys
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from attrs import evolve, frozen
+from attrs import evolve
 
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.importers.circuit import Measured
 from toolkit.importers.conversion import Conversion, Conversions, described
-from toolkit.importers.notes import Notes
+from toolkit.importers.project.folder import FEEDERS, Project, Written
 from toolkit.importers.proposals.study import propose_portfolio, propose_study
-from toolkit.importers.writing.files import file_names, is_unedited, with_checksum
-from toolkit.language.saving import refuse_to_overwrite, write_whole
+from toolkit.importers.writing.defaults import Defaults
+from toolkit.importers.writing.files import file_names, is_unedited, refuse_if_edited, with_checksum
+from toolkit.importers.writing.network import one_line
+from toolkit.language.saving import write_whole
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, Location, input_error
 from toolkit.model.feeder import EXISTING, Feeder
-from toolkit.model.wording import counted
+from toolkit.model.wording import counted, listed
 from toolkit.report.terminal.console import heading, make_console, pairs, show
-from toolkit.report.terminal.imports import show_import, show_notes
+from toolkit.report.terminal.imports import show_changes, show_import, show_notes
 
 
-@frozen
-class ImportOutput:
-    _source: Path
-    _out: Path
-    _study: Path | None
-    _force: bool
+class _Output(ABC):
+    library: Defaults | None = None
+
+    def __init__(self, source: Path, study: Path | None) -> None:
+        self._source, self._study = source, study
+
+    def warn(self, messages: Iterable[str], prefix: str = "") -> None:
+        place = Location(str(self._source), line=0)
+        common.report(
+            Diagnostic(location=place, message=prefix + message, severity="warning")
+            for message in messages
+        )
+
+    @abstractmethod
+    def _write(self, imported: Conversion, name: str) -> Feeder:
+        """Writes one of several feeders, under this file name."""
+
+    def _fill(self, feeders: Conversions, folder: Path) -> tuple[Status, tuple[int, float, int]]:
+        """A feeder that fails is reported, and stops no other. Also returns how many were written,
+        with their kW and their customers."""
+        names = file_names(feeders.listing.names)
+        failed, load_kw, customers = [], 0.0, 0
+        for code in feeders.chosen:
+            try:
+                feeder = self._write(imported := feeders.convert(code), names[code])
+            except InputError as error:
+                failed.append(code)
+                common.report(
+                    evolve(each, message=f"feeder {code}: {each.message}")
+                    for each in error.diagnostics
+                )
+                continue
+            self.warn(imported.notes.warnings, f"feeder {code}: ")
+            common.say("")
+            load_kw, customers = load_kw + feeder.load_kw, customers + feeder.customers
+        written, notes = len(feeders.chosen) - len(failed), feeders.notes
+        console = make_console(sys.stdout)
+        show(console, heading(self._source.name))
+        show_notes(console, notes.read, notes.assumed, notes.left_out)
+        totals = f"{counted(customers, 'customer')}, {load_kw:,.1f} kW"
+        common.say(f"\nWrote {counted(written, 'feeder')} into {folder}: {totals}")
+        if failed:
+            common.say(f"Not written, for the errors above: {', '.join(failed)}")
+        self.warn(notes.warnings)
+        return Status.BAD_INPUT if failed else Status.DONE, (written, load_kw, customers)
+
+
+class FileOutput(_Output):
+    """A file for each feeder, which holds all that it needs."""
+
+    def __init__(self, source: Path, study: Path | None, out: Path, force: bool) -> None:
+        super().__init__(source, study)
+        self._out, self._force = out, force
 
     def check_target(self, path: Path) -> None:
-        if not self._force and path.is_file() and not is_unedited(read_bytes(path)):
-            refuse_to_overwrite(path, "it is no untouched import, so replace it with --force only")
+        if not self._force:
+            refuse_if_edited(path, "it is no untouched import, so replace it with --force only")
 
-    def write_feeder(self, imported: Conversion) -> None:
-        _write(imported, self._out)
+    def write_feeder(self, imported: Conversion) -> Status:
+        feeder = self._write_to(imported, self._out)
         way = _way_to(self._out, self._study.parent) if self._study else self._out.name
-        self._offer(propose_study(imported.feeder, way))
-        self._warn(imported.notes)
+        self._offer(propose_study(feeder, way))
+        self.warn(imported.notes.warnings)
+        return Status.DONE
 
     def write_feeders(self, feeders: Conversions) -> Status:
         out, chosen = self._out, feeders.chosen
         if out.is_dir() or not (out.suffix or out.exists()):
-            return self._fill_folder(feeders)
+            status, totals = self._fill(feeders, out)
+            if totals[0]:
+                way = _way_to(out, self._study.parent) if self._study else "."
+                self._offer(propose_portfolio(way, *totals))
+            return status
         if len(chosen) > 1:
             message = (
                 f"there are {len(chosen):,} feeders: {described(feeders.listing, chosen)}; name "
@@ -54,41 +110,18 @@ class ImportOutput:
             raise input_error(Location(str(self._source), 0), message)
         imported = feeders.convert(chosen[0])
         imported.notes.add(feeders.notes)
-        self.write_feeder(imported)
-        return Status.DONE
+        return self.write_feeder(imported)
 
-    def _fill_folder(self, feeders: Conversions) -> Status:
-        """A feeder that fails is reported, and stops no other."""
-        names = file_names(feeders.listing.names)
-        failed, load_kw, customers = [], 0.0, 0
-        for code in feeders.chosen:
-            try:
-                self.check_target(path := self._out / names[code])
-                _write(imported := feeders.convert(code), path)
-            except InputError as error:
-                failed.append(code)
-                common.report(
-                    evolve(each, message=f"feeder {code}: {each.message}")
-                    for each in error.diagnostics
-                )
-                continue
-            self._warn(imported.notes, f"feeder {code}: ")
-            common.say("")
-            load_kw += imported.feeder.load_kw
-            customers += imported.feeder.customers
-        written, notes = len(feeders.chosen) - len(failed), feeders.notes
-        console = make_console(sys.stdout)
-        show(console, heading(self._source.name))
-        show_notes(console, notes.read, notes.assumed, notes.left_out)
-        totals = f"{counted(customers, 'customer')}, {load_kw:,.1f} kW"
-        common.say(f"\nWrote {counted(written, 'feeder')} into {self._out}: {totals}")
-        if failed:
-            common.say(f"Not written, for the errors above: {', '.join(failed)}")
-        if written:
-            way = _way_to(self._out, self._study.parent) if self._study else "."
-            self._offer(propose_portfolio(way, written, load_kw, customers))
-        self._warn(notes)
-        return Status.BAD_INPUT if failed else Status.DONE
+    def _write(self, imported: Conversion, name: str) -> Feeder:
+        self.check_target(self._out / name)
+        return self._write_to(imported, self._out / name)
+
+    def _write_to(self, imported: Conversion, path: Path) -> Feeder:
+        text, feeder = imported.as_one_file()
+        write_whole(path, text)
+        _show(imported, feeder, path)
+        common.say(f"\nWrote {path}")
+        return feeder
 
     def _offer(self, study: str) -> None:
         """Unasked, no study is written: it would join every `toolkit run` of its folder."""
@@ -100,28 +133,78 @@ class ImportOutput:
         elif path.is_file() and not is_unedited(read_bytes(path)):
             common.say(f"Left {path} as it is, since it holds your own work.")
         else:
-            write_whole(path, with_checksum(study))
-            common.say(f"Wrote {path}. Next: toolkit run {_typed(path)}")
-
-    def _warn(self, notes: Notes, prefix: str = "") -> None:
-        place = Location(str(self._source), line=0)
-        common.report(
-            Diagnostic(location=place, message=prefix + message, severity="warning")
-            for message in notes.warnings
-        )
+            _write_study(path, with_checksum(study))
 
 
-def _write(imported: Conversion, path: Path) -> None:
-    write_whole(path, imported.text)
+class ProjectOutput(_Output):
+    """The status is 1 where an edit no longer fits."""
+
+    def __init__(
+        self, source: Path, study: Path | None, project: Project, name: str | None
+    ) -> None:
+        super().__init__(source, study)
+        self._project, self._name, self.library = project, name, project.library
+        self._written: list[Written] = []
+
+    def write_feeder(self, imported: Conversion) -> Status:
+        name = self._given_name() or self._project.name_for(imported)
+        if self._name:
+            imported.network.title = one_line(self._name)
+        feeder = self._write(imported, name)
+        own = self._written[-1].own_file
+        path = self._study or self._project.folder / f"{own.stem}.study"
+        if (self._study or own in self._written[-1].files) and not path.exists():
+            _write_study(path, propose_study(feeder, _way_to(own, path.parent)))
+        self.warn(imported.notes.warnings)
+        return self._status()
+
+    def write_feeders(self, feeders: Conversions) -> Status:
+        if self._name:
+            message = "a BDGD names its own feeders; choose among them with --feeder, not --name"
+            raise input_error(Location(str(self._source), 0), message)
+        project, names = self._project, file_names(feeders.listing.names).values()
+        status, totals = self._fill(feeders, project.folder)
+        if others := [path.stem for path in project.networks() if path.name not in names]:
+            common.say(f"Not in this source, and left as they are: {listed(others)}")
+        path = self._study or project.folder / "all_feeders.study"
+        is_wanted = self._study or not any(project.folder.glob("*.study"))
+        if totals[0] and is_wanted and not path.exists():
+            way = _way_to(project.folder / FEEDERS, path.parent)
+            _write_study(path, propose_portfolio(way, *totals))
+        return max(status, self._status())
+
+    def _given_name(self) -> str | None:
+        return self._name and file_names([stem := self._name.removesuffix(".feeder")])[stem]
+
+    def _write(self, imported: Conversion, name: str) -> Feeder:
+        self._written.append(written := self._project.add(imported, name))
+        _show(imported, written.feeder, written.own_file)
+        if written.changes is not None:
+            show_changes(make_console(sys.stdout), written.changes)
+        common.say(f"\nWrote {listed(map(str, written.files))}")
+        common.report(written.misfits)
+        return written.feeder
+
+    def _status(self) -> Status:
+        files = (misfit.location.file for each in self._written for misfit in each.misfits)
+        if not (unfit := dict.fromkeys(files)):
+            return Status.DONE
+        common.say(f"The edits above no longer fit the network; mend them in {listed(unfit)}.")
+        return Status.NO
+
+
+def _write_study(path: Path, text: str) -> None:
+    write_whole(path, text)
+    common.say(f"Wrote {path}. Next: toolkit run {_typed(path)}")
+
+
+def _show(imported: Conversion, feeder: Feeder, path: Path) -> None:
     notes, console = imported.notes, make_console(sys.stdout)
-    show_import(
-        console, imported.feeder, imported.source_km, notes.read, notes.assumed, notes.left_out
-    )
+    show_import(console, feeder, imported.source_km, notes.read, notes.assumed, notes.left_out)
     if measured := imported.measured:
         indices = f"SAIFI {measured.saifi:.4g} /yr and SAIDI {measured.saidi_hours:.4g} h/yr"
         show(console, "", heading("Measured"), pairs([("-", f"{indices}: {measured.basis}.")]))
-        common.say(_calibration(imported.feeder, measured, path))
-    common.say(f"\nWrote {path}")
+        common.say(_calibration(feeder, measured, path))
 
 
 def _calibration(feeder: Feeder, measured: Measured, path: Path) -> str:

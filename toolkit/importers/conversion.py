@@ -14,11 +14,17 @@ from toolkit.importers.options import ImportOptions
 from toolkit.importers.proposals.constraints import propose_constraints
 from toolkit.importers.tracing.sections import SectionTree
 from toolkit.importers.writing.defaults import Defaults, read_defaults
-from toolkit.importers.writing.feeder_text import one_line, statements
 from toolkit.importers.writing.files import with_checksum
-from toolkit.language.feeder.loading import read_feeder
+from toolkit.importers.writing.kept_edits import kept_edits, report_hidden_devices
+from toolkit.importers.writing.network import Network, one_line
+from toolkit.language.feeder.loading import read_stacked
 from toolkit.language.formatter import format_source
+from toolkit.language.merged_text import merged_text
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.parsed_file import ParsedFile, parse_file
+from toolkit.language.text.restating import Stack
 from toolkit.language.text.source import MAX_SECTIONS, Source
+from toolkit.language.text.syntax import quote
 from toolkit.model.diagnostic import InputError, Location, input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.wording import counted, listed, unknown
@@ -56,16 +62,85 @@ def _code_of(listing: FeederList, wanted: str, place: Location) -> str:
 
 
 _MOST_ERRORS = 10
+_PROPOSED = ("main", "candidates", "constraints")
+# The names of layers that are no files.
+_GENERATED, _KEPT = "<import>", "<kept edits>"
 
 
-@frozen
+@frozen(kw_only=True)
 class Conversion:
-    text: str
-    feeder: Feeder
+    """One circuit, ready to be written as a file of its own or into a project."""
+
+    path: Path
+    network: Network
+    defaults: Defaults
+    edits: str
+    """Statements that keep the user's edits of an earlier import."""
     notes: Notes
     source_km: float
     """All that the source's closed and open branches hold."""
     measured: Measured | None
+
+    @property
+    def heading(self) -> str:
+        return f"# Imported from {one_line(self.path.name)}.\n"
+
+    def generated(self, *statements: str) -> ParsedFile:
+        return parse_file(Source(_GENERATED, "\n".join(statements)), "feeder")
+
+    def checked(self, layers: Sequence[ParsedFile]) -> Feeder:
+        """An error in the user's own files keeps its place."""
+        try:
+            return read_stacked(layers)
+        except InputError as error:
+            whole = Location(self.defaults.file) if self.defaults.file else Location(str(self.path))
+            with _few_errors():
+                raise InputError(
+                    evolve(found, location=whole)
+                    if found.location.file in (_GENERATED, _KEPT)
+                    else found
+                    for found in error.diagnostics
+                ) from None
+
+    def as_one_file(self) -> tuple[str, Feeder]:
+        """Returns its text, with the defaults merged in, and its feeder."""
+        network, stated, notes = self.network, self.defaults.keywords, self.notes
+        title = f"feeder {quote(network.title)}\n"
+        layers = [self.generated(title, *network.placeholders.statements(), *network.statements())]
+        layers += self.defaults.layers
+        if self.edits:
+            layers.append(parse_file(Source(_KEPT, self.edits), "feeder"))
+        feeder = self.checked(layers)
+        report_hidden_devices(feeder, network, self.defaults.file, notes)
+        notes.assumed += network.placeholders.assumptions()
+        if proposed := [keyword for keyword in _PROPOSED if keyword not in stated]:
+            notes.assumed.append(
+                f"The file's {listed(proposed)} lines are proposals, to be checked."
+            )
+        text = _merged(layers)
+        if "constraints" not in stated:
+            constraints = propose_constraints(feeder)
+            text += f"\n{constraints.text}"
+            feeder = evolve(feeder, constraints=constraints.constraints)
+            notes.assumed += constraints.departures
+        text = self.heading + text.removeprefix(self.heading)
+        return with_checksum(format_source(Source(str(self.path), text), "feeder")), feeder
+
+
+def _merged(layers: Sequence[ParsedFile]) -> str:
+    """The first layer is the generated one."""
+    if len(layers) == 1:
+        return layers[0].source.text
+    stack = Stack("feeder", Findings(layers[-1].source))
+    for parsed in layers:
+        stack.add(parsed)
+    # The user's statements go on top, with all their comments, and not below a long table.
+    own = [parsed for parsed in layers[1:] if parsed.source.file != _KEPT][-1:]
+    stack.files = [*own, *(parsed for parsed in layers if parsed not in own)]
+    typed = [each.head for parsed in own for each in parsed.outline.statements]
+    ranks = {head: rank for rank, head in enumerate(typed) if head.first_word != "sections"}
+    stack.statements.sort(key=lambda each: ranks.get(each.head, len(typed)))
+    return merged_text(stack)
 
 
 class Conversions:
@@ -91,9 +166,12 @@ class Conversions:
             return _converted(self._path, circuit, self._defaults, self._options)
 
 
-def convert(path: Path, options: ImportOptions) -> Conversion | Conversions:
+def convert(
+    path: Path, options: ImportOptions, library: Defaults | None = None
+) -> Conversion | Conversions:
+    """A project's `library` takes the place of the options' defaults."""
     with _few_errors():
-        defaults = read_defaults(options.defaults) if options.defaults else Defaults()
+        defaults = library or (read_defaults(options.defaults) if options.defaults else Defaults())
         source = read_circuit(path, options)
         if isinstance(source, FeederList):
             return Conversions(path, source, defaults, options)
@@ -124,27 +202,17 @@ def _converted(
     if not any(row.load.customers for row in tree.rows):
         message = "no customers are connected to the source, and SAIFI and SAIDI need some"
         raise input_error(circuit.location, message)
-    text = defaults.text + "\n".join(statements(circuit, tree, defaults))
-    feeder = _checked(text, defaults, circuit.location)
-    if "constraints" not in defaults.keywords:
-        proposed = propose_constraints(feeder)
-        text += f"\n{proposed.text}"
-        feeder = evolve(feeder, constraints=proposed.constraints)
-        circuit.notes.assumed += proposed.departures
-    heading = f"# Imported from {one_line(path.name)}.\n"
-    formatted = format_source(Source(str(path), heading + text.removeprefix(heading)), "feeder")
-    km = sum(branch.length_km for branch in circuit.branches)
-    return Conversion(with_checksum(formatted), feeder, circuit.notes, km, circuit.measured)
-
-
-def _checked(text: str, defaults: Defaults, source: Location) -> Feeder:
-    """The defaults come first, so an error in them has its own line number."""
-    try:
-        return read_feeder(Source(defaults.file or source.file, text))
-    except InputError as error:
-        own_lines = defaults.text.count("\n")
-        whole = Location(defaults.file) if defaults.file else source
-        raise InputError(
-            found if found.location.line <= own_lines else evolve(found, location=whole)
-            for found in error.diagnostics
-        ) from None
+    network = Network(circuit, tree, defaults)
+    for name, header in options.attributes.items():
+        if not any(name in section.attributes for section in network.sections.values()):
+            cause = f"no row of a line or a load has a value in a column '{header}'"
+            raise input_error(circuit.location, f"--attribute {name}: {cause}")
+    return Conversion(
+        path=path,
+        network=network,
+        defaults=defaults,
+        edits=kept_edits(defaults, network, circuit.notes),
+        notes=circuit.notes,
+        source_km=sum(branch.length_km for branch in circuit.branches),
+        measured=circuit.measured,
+    )

@@ -30,11 +30,11 @@ class _Rule:
 
 _RULES = (
     _Rule(
-        "Each must trip sooner than the one above, and the breaker's curve has room for few.",
+        "Each must trip sooner than the one above, and few curves fit.",
         [MaxInSeries(kind="recloser", count=count) for count in (3, 4, 5, 6)],
     ),
     _Rule(
-        "Close together, they see nearly the same fault current, and both trip.",
+        "Close together, they see the same fault current, and both trip.",
         [MinSpacing(kind="recloser", km=km) for km in (1, 0.5, 0.2, 0.1)],
     ),
     _Rule(
@@ -46,11 +46,11 @@ _RULES = (
         [NotUpstreamOf(kind="fuse", downstream_kind="recloser")],
     ),
     _Rule(
-        "Each link must be well above the next in size, and all below the recloser's curve.",
+        "Each link must be well above the next, and below the recloser's curve.",
         [MaxInSeries(kind="fuse", count=count) for count in (2, 3, 4)],
     ),
     _Rule(
-        "A link for more load is too slow for the device above. 1000 kW is about 50 A at 12 kV.",
+        "That is 50 A at 12 kV. A larger link is too slow for the device above.",
         [
             LoadBehind(kind="fuse", side="max", amount=kw, unit="kW")
             for kw in (1000, 1500, 2000, 3000, 5000)
@@ -79,6 +79,33 @@ def propose_constraints(feeder: Feeder) -> ProposedConstraints:
         departures += [departure] if departure else []
     text = _HEADING + writer.block("constraints", entries[:-1])
     return ProposedConstraints(text, frozenset(constraints), tuple(departures))
+
+
+def usual_constraints() -> str:
+    """For a library. Each feeder states its own departures."""
+    entries = (f"{rule.forms[0]}  # {rule.reason}" for rule in _RULES)
+    return _HEADING + writer.block("constraints", entries)
+
+
+def has_proposed_constraints(library: str) -> bool:
+    return _HEADING.strip() in library
+
+
+def own_departures(feeder: Feeder) -> tuple[str, list[str]]:
+    """Statements that loosen its library's usual constraints to fit the feeder, and why."""
+    loosened, left_out, departures = [], [], []
+    for rule in (rule for rule in _RULES if rule.forms[0] in feeder.constraints):
+        form, departure = _fitted(rule, feeder)
+        departures += [departure] if departure else []
+        if form is None:
+            left_out.append(f"without {rule.forms[0]}")
+        elif departure:
+            loosened.append(str(form))
+    text = writer.lines(left_out) + writer.block("constraints", loosened) * bool(loosened)
+    return (
+        text and f"# The usual rules that do not fit this feeder as it stands.\n{text}",
+        departures,
+    )
 
 
 def _fitted(rule: _Rule, feeder: Feeder) -> tuple[Constraint | None, str | None]:

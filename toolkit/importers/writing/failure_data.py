@@ -1,7 +1,7 @@
 """Gives each section its failure data: a component, and values of its own where it has any."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from attrs import evolve
 
@@ -19,6 +19,11 @@ _PLACEHOLDER = Failure(
 # Permanent faults a year. Real lines have about 0.01 to 0.5 for each km.
 _MOST_PLAUSIBLE_RATE = 2.0
 _NO_FAULTS = FaultRate()
+# With more types of line than this, a placeholder for each would bury the rest of a library.
+_MOST_CODES_IN_A_LIBRARY = 6
+
+_Kind = tuple[str, Failure | None]
+"""A line code or a category, and the source's usual data for it."""
 
 
 class FailureData:
@@ -28,10 +33,15 @@ class FailureData:
         self._defaults, self._notes = defaults, notes
         self._branches = [branch for row in rows for branch in row.parts]
         self._has_own_rates = any(branch.own.permanent for branch in self._branches)
-        self._source_names = _source_names([b for row in rows for b in row.parts or [row.branch]])
+        named = [branch for row in rows for branch in row.parts or [row.branch]]
+        codes = {branch.code for branch in named if branch.code and not branch.usual}
+        self._has_few_codes = len(codes) <= _MOST_CODES_IN_A_LIBRARY
+        self._source_names = _source_names(map(self._kind_of, named))
         self._known: dict[object, tuple[str | None, Component]] = {}
         self.components: dict[str, Component] = {}
         """Those that the defaults do not declare."""
+        self.guessed: set[str] = set()
+        """The names of those that are placeholders."""
         self.by_row = {row: self._of_row(row) for row in rows}
         """The component, and the section's own values."""
         self._shield_rows_with_no_component()
@@ -81,12 +91,14 @@ class FailureData:
         return self._known[key]
 
     def _find_component(self, branch: Branch) -> tuple[str | None, Component]:
-        declared, source_name = self._defaults.components, self._source_names[_kind_of(branch)]
+        declared, source_name = self._defaults.components, self._source_names[self._kind_of(branch)]
         if name := _users_own(branch, source_name, declared):
             return name, declared[name]
         if _is_complete(branch.own):
             return None, Component()
         data = branch.usual or _PLACEHOLDER
+        if data is _PLACEHOLDER:
+            self.guessed.add(source_name)
         if data is _PLACEHOLDER and self._has_own_rates:
             # A source with real rates and no temporary ones should not get invented ones.
             data = evolve(data, temporary=None)
@@ -95,6 +107,14 @@ class FailureData:
             temporary=data.temporary or _NO_FAULTS,
             repair_hours=data.repair_hours,
         )
+
+    def _kind_of(self, branch: Branch) -> _Kind:
+        is_by_code = not self._defaults.is_library or (
+            self._has_few_codes and branch.category == "line"
+        )
+        return (
+            branch.code if is_by_code and not branch.usual else None
+        ) or branch.category, branch.usual
 
     def _report(self) -> None:
         notes, defaults = self._notes, self._defaults
@@ -113,7 +133,7 @@ class FailureData:
                 f"{counted(sum(uses[name] for name in absurd), 'section')}, "
                 f"up to {rates[worst]:,.4g} {unit} (component {listed(absurd)}): "
                 "OpenDSS multiplies faultrate by the length in the line's own unit; "
-                "give real rates with --defaults"
+                f"give real rates with {defaults.home}"
             )
         taken = [b for b in self._branches if self._component_of(b)[0] in defaults.components]
         if replaced := sum(branch.usual is not None for branch in taken):
@@ -121,7 +141,10 @@ class FailureData:
             notes.assume(f"The components of {defaults.file} replace the source's data on {count}.")
         if any(branch.own != Failure() for branch in taken):
             notes.assume(f"A row's own rates and times come before those of {defaults.file}.")
-        if idle := [name for name in defaults.components if name not in uses]:
+        idle = [name for name in defaults.components if name not in uses]
+        if idle and defaults.is_library:
+            notes.assume(f"No section has the component {listed(idle)} of {defaults.file}.")
+        elif idle:
             notes.warnings.append(
                 f"no section took the component {listed(idle)} of {defaults.file}; name "
                 "a component line, transformer, switch or secondary, or after a line code or type"
@@ -154,8 +177,8 @@ class FailureData:
         ):
             if lacking:
                 self._notes.warnings.append(
-                    f"the source gives no {what} for {labels(lacking)}, so that of an "
-                    f"RBTS overhead line is taken, {value}; give your own with --defaults"
+                    f"the source gives no {what} for {labels(lacking)}, so that of an RBTS "
+                    f"overhead line is taken, {value}; give your own with {self._defaults.home}"
                 )
 
 
@@ -174,14 +197,10 @@ def _is_about(ours: float, theirs: float) -> bool:
     return abs(ours - theirs) <= 1e-9 * abs(theirs)
 
 
-def _kind_of(branch: Branch) -> tuple[str, Failure | None]:
-    return (branch.category if branch.usual else branch.code or branch.category), branch.usual
-
-
-def _source_names(branches: list[Branch]) -> dict[tuple[str, Failure | None], str]:
+def _source_names(kinds: Iterable[_Kind]) -> dict[_Kind, str]:
     """`line`, `line_2` and so on, the commonest first."""
     names, numbers = {}, Counter[str]()
-    for (stem, failure), _ in Counter(map(_kind_of, branches)).most_common():
+    for (stem, failure), _ in Counter(kinds).most_common():
         numbers[stem] += 1
         names[stem, failure] = stem if numbers[stem] == 1 else f"{stem}_{numbers[stem]}"
     return names

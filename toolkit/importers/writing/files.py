@@ -4,8 +4,11 @@ import hashlib
 import re
 import unicodedata
 from collections.abc import Iterable
+from pathlib import Path
 
 from toolkit.importers.names import unused_name
+from toolkit.language.saving import refuse_to_overwrite
+from toolkit.language.text.source import read_bytes
 
 CHECKSUM_PREFIX = "# A new import replaces this file only while this checksum holds: "
 
@@ -17,6 +20,11 @@ def with_checksum(text: str) -> str:
 def is_unedited(content: bytes) -> bool:
     text = content.decode(errors="replace").replace("\r\n", "\n")
     return not text or with_checksum(text.rpartition(f"\n{CHECKSUM_PREFIX}")[0]) == text
+
+
+def refuse_if_edited(path: Path, advice: str) -> None:
+    if path.is_file() and not is_unedited(read_bytes(path)):
+        refuse_to_overwrite(path, advice)
 
 
 _LONGEST_STEM = 80

@@ -156,6 +156,15 @@ def read_feeder(source: Source, files: FileSystem | None = None) -> Feeder:
     return FeederLoader(files).read(parse_file(source, "feeder"))
 
 
+def read_stacked(files: Sequence[ParsedFile], *, is_lenient: bool = False) -> Feeder:
+    """Of layers that are at hand, the lowest first. `is_lenient` gives as much as can be read."""
+    layers = Layers(LayerFiles(FileSystem()), findings := Findings(files[-1].source))
+    layers.parsed += files
+    if is_lenient:
+        return reader_of(layers.stack(), findings).assemble(needs_customers=False)
+    return _feeder(layers, findings, (), needs_customers=True)
+
+
 def is_library(parsed: ParsedFile) -> bool:
     return bool(parsed.stated("library"))
 

@@ -72,13 +72,29 @@ def sections_block(
     """A column beyond the basic ones and `always` is there only if some section uses it."""
     columns = []
     for column in COLUMNS.values():
-        unit, cells = _cells(column, sections, number)
-        if column.name in (*BASIC_COLUMNS, *always) or set(cells) != {EMPTY}:
-            columns.append([f"{column.name}[{unit}]" if unit else column.name, *cells])
-    for name in dict.fromkeys(name for section in sections for name in section.attributes):
-        texts = (section.attributes.get(name) for section in sections)
-        columns.append([name, *(EMPTY if text is None else name_text(text) for text in texts)])
+        cells = _column(column.name, sections, number)
+        if column.name in (*BASIC_COLUMNS, *always) or set(cells[1:]) != {EMPTY}:
+            columns.append(cells)
+    attributes = dict.fromkeys(name for section in sections for name in section.attributes)
+    return _table([*columns, *(_column(name, sections, number) for name in attributes)])
+
+
+def changes_block(sections: Sequence[Section], names: Iterable[str]) -> str:
+    """A table that changes only these columns of a lower layer's."""
+    return _table([_column(name, sections, number_text) for name in ("id", *names)])
+
+
+def _table(columns: Sequence[Sequence[str]]) -> str:
     return block("sections", map(" ".join, zip(*columns, strict=True)))
+
+
+def _column(name: str, sections: Sequence[Section], number: Numbers) -> list[str]:
+    """Its header and its cells."""
+    if name in COLUMNS:
+        unit, cells = _cells(COLUMNS[name], sections, number)
+        return [f"{name}[{unit}]" if unit else name, *cells]
+    texts = (section.attributes.get(name) for section in sections)
+    return [name, *(EMPTY if text is None else name_text(text) for text in texts)]
 
 
 def _cells(column: Column, sections: Sequence[Section], number: Numbers) -> tuple[str, list[str]]:

@@ -41,3 +41,8 @@ def show_notes(
     for title, notes in (("Read", read), ("Assumed", assumed), ("Left out", left_out)):
         if notes:
             show(console, "", heading(title), pairs([("-", note) for note in notes]))
+
+
+def show_changes(console: Console, changes: Sequence[str]) -> None:
+    lines = pairs([("-", change) for change in changes or ["nothing"]])
+    show(console, "", heading("Changed since the last import"), lines)
