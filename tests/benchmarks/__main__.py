@@ -10,6 +10,7 @@ from pathlib import Path
 
 NAMES = (
     "scale",
+    "layers",
     "exact",
     "released",
     "ties",
