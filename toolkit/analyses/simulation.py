@@ -9,7 +9,7 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.model.placement import Placement
 from toolkit.model.simulation import PERCENTILES, IndexSimulation, Simulation, Spread
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.indices import indices_of
 from toolkit.reliability.monte_carlo import faults_a_year, simulate_years

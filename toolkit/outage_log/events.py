@@ -9,9 +9,9 @@ from attrs import frozen
 from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.wording import counted, listed, unknown
+from toolkit.numeric.arrays import Bools, Floats, Ints
 from toolkit.outage_log.log import Labels, OutageLog
 from toolkit.outage_log.major_events import major_event_rows
-from toolkit.reliability.arrays import Bools, Floats, Ints
 
 NO_PLACE, UNKNOWN_PLACE = -1, -2
 _HOUR, _DAY = np.timedelta64(1, "h"), np.timedelta64(1, "D")

@@ -8,9 +8,9 @@ from toolkit.model.diagnostic import input_error
 from toolkit.model.explanation import Device
 from toolkit.model.placement import Placement
 from toolkit.model.wording import counted, listed
+from toolkit.numeric.arrays import Bools, Floats, Ints
 from toolkit.outage_log.events import Events
 from toolkit.outage_log.shrinkage import rate_factors, repair_factors
-from toolkit.reliability.arrays import Bools, Floats, Ints
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import KIND_OF_CODE
 from toolkit.reliability.evaluator import Batch

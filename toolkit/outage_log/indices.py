@@ -10,9 +10,9 @@ import numpy as np
 from toolkit.model.diagnostic import Diagnostic, input_error
 from toolkit.model.history import History, HistoryPart, HistoryYear, Observed, RowCount
 from toolkit.model.wording import counted_list, listed, unknown
+from toolkit.numeric.arrays import Bools, Floats, Ints
 from toolkit.outage_log.log import Labels, OutageLog
 from toolkit.outage_log.major_events import major_event_rows
-from toolkit.reliability.arrays import Bools, Floats, Ints
 
 
 def history_of(

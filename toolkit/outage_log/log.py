@@ -5,7 +5,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from toolkit.model.diagnostic import Location
-from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.numeric.arrays import Bools, Floats, Ints
 
 _LONGEST_MOMENTARY_HOURS = 5 / 60
 

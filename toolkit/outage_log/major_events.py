@@ -6,8 +6,8 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.model.wording import counted
+from toolkit.numeric.arrays import Bools
 from toolkit.outage_log.log import OutageLog
-from toolkit.reliability.arrays import Bools
 
 _BETAS = 2.5
 # Five years, less a quiet month at each end.

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import frozen
 from scipy.special import gammaln
 
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 
 # From zones that differ several times over, to zones that hardly differ.
 _PRIOR_EVENTS = np.geomspace(1, 32, 21)

@@ -4,7 +4,7 @@ import numpy as np
 
 from toolkit.model.explanation import Device, DeviceWorth, Share, Zone
 from toolkit.model.placement import Placement
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import BREAKER_CODE, KIND_OF_CODE, NO_DEVICE
 from toolkit.reliability.evaluator import by_fault, totals

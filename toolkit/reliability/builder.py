@@ -13,7 +13,8 @@ from toolkit.model.feeder import PER_CUSTOMER, PER_KW, FaultRate, Feeder, Sectio
 from toolkit.model.placement import Placement, Site, id_order
 from toolkit.model.prices import Cost
 from toolkit.model.study import Study
-from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.numeric.arrays import Bools, Floats, Ints
+from toolkit.numeric.tree import NO_NODE, Tree
 from toolkit.reliability.codes import (
     BREAKER_CODE,
     CODE_COUNT,
@@ -26,7 +27,6 @@ from toolkit.reliability.outages import Faults, FaultType, Outage, units_of
 from toolkit.reliability.stages import Stage, Term
 from toolkit.reliability.ties import Ties
 from toolkit.reliability.timeline import Durations, permanent_periods, temporary_periods
-from toolkit.reliability.tree import NO_NODE, Tree
 
 _KIND_COUNTED_BY = {kind.plural: kind.name for kind in PLACED_KINDS.values()}
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from toolkit.model.devices import BREAKER, DEVICE_KINDS, REMOVAL, TIE, Item
-from toolkit.reliability.arrays import Bools
+from toolkit.numeric.arrays import Bools
 
 NO_DEVICE = 0
 KIND_OF_CODE = dict(enumerate([*DEVICE_KINDS.values(), BREAKER, TIE], start=1))

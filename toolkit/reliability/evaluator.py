@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
+from toolkit.numeric.arrays import Bools, Codes, Floats, Ints
+from toolkit.numeric.tree import Tree, flat
 from toolkit.reliability.network import Network
 from toolkit.reliability.reach import CutlessReach, Reach
 from toolkit.reliability.stages import Role, Stage, Term, Trait
 from toolkit.reliability.ties import plain_transfers
 from toolkit.reliability.tracing import Tracing, trace_supply
-from toolkit.reliability.tree import Tree, flat
 
 # Placements × nodes in one batch: large enough to hide numpy's overhead, and fits the cache.
 BATCH_CELLS = 1 << 16

@@ -8,14 +8,14 @@ from attrs import evolve, frozen
 
 from toolkit.model.explanation import Device, FaultStory, Interruption, SwitchingStep
 from toolkit.model.placement import Placement, sorted_ids
-from toolkit.reliability.arrays import Bools, Codes
+from toolkit.numeric.arrays import Bools, Codes
+from toolkit.numeric.tree import NO_NODE
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import KIND_OF_CODE, NO_DEVICE
 from toolkit.reliability.evaluator import Batch
 from toolkit.reliability.outages import FaultType, Period
 from toolkit.reliability.stages import Role
 from toolkit.reliability.switching import Feed, Switchboard
-from toolkit.reliability.tree import NO_NODE
 
 
 def stories_of(arrays: FeederArrays, placement: Placement, node: int) -> Iterator[FaultStory]:

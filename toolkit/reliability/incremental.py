@@ -8,13 +8,13 @@ tree price every kind of device on every node.
 import numpy as np
 from attrs import evolve
 
-from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
+from toolkit.numeric.arrays import Bools, Codes, Floats, Ints
+from toolkit.numeric.tree import Tree, flat, sum_by
 from toolkit.reliability.codes import NO_DEVICE, TIE_CODE
 from toolkit.reliability.evaluator import Batch, batches, totals
 from toolkit.reliability.network import Network
 from toolkit.reliability.special_stages import BlownFuse
 from toolkit.reliability.stages import Stage, Term
-from toolkit.reliability.tree import Tree, flat, sum_by
 
 
 def values_after_changes(

@@ -7,7 +7,7 @@ import numpy as np
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement
 from toolkit.model.result import Indices, LoadPoint
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import by_load, totals
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from toolkit.model.placement import Placement
-from toolkit.reliability.arrays import Codes, Floats, Ints
+from toolkit.numeric.arrays import Codes, Floats, Ints
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import Batch
 from toolkit.reliability.network import make_term

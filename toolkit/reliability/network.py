@@ -4,11 +4,11 @@ import numpy as np
 from attrs import evolve, frozen
 
 from toolkit.model.placement import Placement, Site
-from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
+from toolkit.numeric.arrays import Bools, Codes, Floats, Ints
+from toolkit.numeric.tree import NO_NODE, Tree
 from toolkit.reliability.codes import CODE_OF_ITEM, ITEM_OF_CODE, NO_DEVICE
 from toolkit.reliability.stages import Stage, Term
 from toolkit.reliability.ties import Ties
-from toolkit.reliability.tree import NO_NODE, Tree
 
 
 @frozen(eq=False)

@@ -9,7 +9,7 @@ from attrs import astuple, frozen
 
 from toolkit.model.explanation import Remedy
 from toolkit.model.feeder import Ccdf, Feeder
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.reliability.stages import Stage
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 from attrs import evolve, frozen
 
-from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.numeric.arrays import Bools, Floats, Ints
+from toolkit.numeric.tree import NO_NODE, Tree, flat, sum_by
 from toolkit.reliability.stages import Term
 from toolkit.reliability.ties import Transfers
-from toolkit.reliability.tree import NO_NODE, Tree, flat, sum_by
 
 # What is left of a subtraction, relative to its terms, below which it is rounding error.
 _ROUNDING = 1e-13

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from attrs import evolve, frozen
 
-from toolkit.reliability.arrays import Bools, Ints
+from toolkit.numeric.arrays import Bools, Ints
+from toolkit.numeric.tree import NO_NODE
 from toolkit.reliability.codes import codes_where
 from toolkit.reliability.stages import Context, Role, Stage, Trait
-from toolkit.reliability.tree import NO_NODE
 
 REMOTE_SWITCHES = Role.REMOTE.codes & ~Role.PROTECTING.codes
 """The codes that can isolate a fault from the control room, and do not trip on it."""

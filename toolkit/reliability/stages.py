@@ -12,7 +12,7 @@ from typing import Protocol, Self
 import numpy as np
 from attrs import evolve, frozen
 
-from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
+from toolkit.numeric.arrays import Bools, Codes, Floats, Ints
 from toolkit.reliability.codes import CODE_COUNT, codes_where
 from toolkit.reliability.ties import Ties
 

@@ -7,8 +7,8 @@ from attrs import frozen
 
 from toolkit.model.explanation import Device, SwitchingStep
 from toolkit.model.feeder import Tie
-from toolkit.reliability.arrays import Bools, Ints
-from toolkit.reliability.tree import NO_NODE, Tree
+from toolkit.numeric.arrays import Bools, Ints
+from toolkit.numeric.tree import NO_NODE, Tree
 
 
 @frozen(eq=False)

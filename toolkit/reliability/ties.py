@@ -6,9 +6,9 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
+from toolkit.numeric.arrays import Bools, Codes, Floats, Ints
+from toolkit.numeric.tree import NO_NODE, Tree, flat
 from toolkit.reliability.codes import TIE_CODE
-from toolkit.reliability.tree import NO_NODE, Tree, flat
 
 
 @frozen(eq=False)

@@ -12,7 +12,7 @@ from attrs import frozen
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.feeder import Feeder, Tie
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.reliability.arrays import Bools, Floats
+from toolkit.numeric.arrays import Bools, Floats
 from toolkit.reliability.outages import Outage, Period, damage
 from toolkit.reliability.special_stages import (
     AfterRemoteSwitching,

@@ -7,9 +7,9 @@ The arrays have a row for each faulted zone and a column for each tie end.
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Bools, Codes, Ints, any_in_row
+from toolkit.numeric.arrays import Bools, Codes, Ints, any_in_row
+from toolkit.numeric.tree import NO_NODE
 from toolkit.reliability.ties import Ties, Transfers, fits
-from toolkit.reliability.tree import NO_NODE
 
 
 @frozen(eq=False)

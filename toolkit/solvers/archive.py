@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.solvers.goal import Goal
 from toolkit.solvers.staircase import Staircase
 

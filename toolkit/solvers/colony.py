@@ -3,7 +3,7 @@
 import numpy as np
 
 from toolkit.model.study import SolverSettings
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.search import Problem, new_archive
 from toolkit.solvers.weights import spread_weights

@@ -12,7 +12,7 @@ from pymoo.operators.crossover.ox import OrderCrossover
 from pymoo.operators.crossover.ux import UniformCrossover
 
 from toolkit.model.study import SolverSettings
-from toolkit.reliability.arrays import Ints
+from toolkit.numeric.arrays import Ints
 from toolkit.solvers.placing.problem import PlacementProblem
 from toolkit.solvers.search import Problem
 from toolkit.solvers.touring.distances import canonical

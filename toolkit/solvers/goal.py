@@ -4,7 +4,7 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.solvers.pareto import front_rows
 
 

@@ -4,7 +4,7 @@ import moocore
 import numpy as np
 from scipy.spatial import KDTree
 
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 from toolkit.solvers.pareto import ranks, undominated
 
 _REFERENCE_POINT = 1.1

@@ -4,7 +4,7 @@ import moocore
 import numpy as np
 
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.numeric.arrays import Bools, Floats, Ints
 
 
 def ranks(values: Floats) -> Ints:

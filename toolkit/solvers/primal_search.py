@@ -9,7 +9,7 @@ from concurrent.futures import Future
 import numpy as np
 
 from toolkit.model.study import SolverSettings
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 from toolkit.solvers.acs import iterate_acs
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import Clock, OutOfTime

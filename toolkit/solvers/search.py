@@ -9,7 +9,7 @@ from attrs import frozen
 
 from toolkit.model.result import StopReason
 from toolkit.model.study import SolverSettings
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.solvers.archive import Archive, Solutions
 from toolkit.solvers.clock import Clock, OutOfTime
 from toolkit.solvers.goal import Goal

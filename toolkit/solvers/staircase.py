@@ -4,7 +4,7 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.reliability.arrays import Bools, Floats
+from toolkit.numeric.arrays import Bools, Floats
 
 _CELLS = 1 << 16
 

@@ -5,7 +5,7 @@ from math import comb
 
 import numpy as np
 
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 
 
 def lattice(objectives: int, most: int) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from toolkit.analyses.sensitivity.regret import BestInHindsight, RegretProblem
 from toolkit.model.measures import EQUAL_WITHIN, SPENDING
 from toolkit.model.result import Result
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 
 _MOST_ROUNDS = 20
 

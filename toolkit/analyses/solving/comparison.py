@@ -12,7 +12,7 @@ from toolkit.model.comparison import Comparison, Front, Trial
 from toolkit.model.diagnostic import InfeasibleError, InputError
 from toolkit.model.result import Progress, Result, SolverRun, TourResult, Watcher
 from toolkit.model.study import SOLVER_PARAMETERS, SolverSettings, Study, TourStudy
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 from toolkit.solvers import metrics
 from toolkit.solvers.pareto import front_rows
 from toolkit.workers.pool import Workers

@@ -14,7 +14,7 @@ from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.placement import Placement
 from toolkit.model.result import Indices, Point, Result, Tour, TourResult, Watcher
 from toolkit.model.study import BaseStudy, SolverSettings, Study, TourStudy
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from, indices_of

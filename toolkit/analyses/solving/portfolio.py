@@ -12,7 +12,7 @@ from toolkit.model.business_case import purchase_to_reach
 from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
 from toolkit.model.prices import Purchase
 from toolkit.model.result import Indices, Point, Result, Watcher
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from
 from toolkit.solvers.knapsack import Menu, least_possible, share_budget
 from toolkit.workers.pool import Workers

@@ -3,7 +3,7 @@
 import numpy as np
 
 from toolkit.analyses.work_order.states import States
-from toolkit.reliability.arrays import Bools, Codes, Floats
+from toolkit.numeric.arrays import Bools, Codes, Floats
 from toolkit.reliability.codes import CODE_COUNT, NO_DEVICE
 from toolkit.solvers.placing.rules import Rules
 

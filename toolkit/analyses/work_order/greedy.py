@@ -5,7 +5,7 @@ import numpy as np
 from toolkit.analyses.work_order.constraints import InterimConstraints
 from toolkit.analyses.work_order.states import States
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.numeric.arrays import Bools, Floats, Ints
 from toolkit.reliability.codes import TIE_CODE, codes_where
 from toolkit.reliability.evaluator import batches, totals
 from toolkit.reliability.incremental import device_deltas

@@ -12,7 +12,7 @@ from toolkit.model.measures import NEED_CCDF
 from toolkit.model.placement import Change
 from toolkit.model.result import Indices, Point, WorkOrder, WorkStep
 from toolkit.model.study import Study
-from toolkit.reliability.arrays import Codes, Ints
+from toolkit.numeric.arrays import Codes, Ints
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.indices import indices_from
 from toolkit.solvers.clock import Clock, OutOfTime

@@ -11,7 +11,7 @@ from toolkit.analyses.work_order.greedy import ranking_keys
 from toolkit.analyses.work_order.plans import judges_of, work_orders
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import WorkOrder, WorkStep
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from
 from toolkit.solvers.clock import Clock
 

@@ -7,7 +7,7 @@ from attrs import evolve
 
 from toolkit.model.placement import Change, Placement, Site
 from toolkit.model.study import Study
-from toolkit.reliability.arrays import Codes
+from toolkit.numeric.arrays import Codes
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import KIND_OF_CODE, NO_DEVICE
 from toolkit.reliability.indices import INDEX_MEASURES

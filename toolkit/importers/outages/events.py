@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import define, frozen
 
-from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.numeric.arrays import Bools, Floats, Ints
 
 # After this many seconds, an id is being used again, as where numbers start anew each year.
 _LONGEST_PAUSE = 14 * 86_400

@@ -14,8 +14,8 @@ from toolkit.importers.outages.values import read_counts, read_labels, read_plan
 from toolkit.model.diagnostic import input_error
 from toolkit.model.history import RowCount
 from toolkit.model.wording import counted, counted_list
+from toolkit.numeric.arrays import Bools, Floats, Ints
 from toolkit.outage_log.log import Labels, OutageLog
-from toolkit.reliability.arrays import Bools, Floats, Ints
 
 __all__ = ["LogOptions", "Reading", "read_log", "read_log_rows"]
 

@@ -21,8 +21,8 @@ from toolkit.importers.tabular.workbooks import is_workbook, read_workbook
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import listed, unknown
+from toolkit.numeric.arrays import Ints
 from toolkit.outage_log.log import Labels
-from toolkit.reliability.arrays import Ints
 
 NO_ID = -1
 _MOST_BYTES = 500_000_000

@@ -25,8 +25,8 @@ from toolkit.language.text.source import UNKNOWN_LETTER
 from toolkit.model.diagnostic import input_error
 from toolkit.model.units import ValueProblem
 from toolkit.model.wording import unknown
+from toolkit.numeric.arrays import Bools, Floats
 from toolkit.outage_log.log import Labels
-from toolkit.reliability.arrays import Bools, Floats
 
 # Excel gives a span of a day or more with its days, or as a date in January 1900.
 _ON_A_CLOCK = re.compile(r"(?:(?:1900-01-)?(\d+)(?: days?,?)? )?(\d+):([0-5]\d)(?::(\d\d\.?\d*))?")

@@ -12,7 +12,7 @@ import numpy as np
 
 from toolkit.model.result import StopReason
 from toolkit.model.study import SolverSettings
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import MOST_FOR_THE_FRONT, Clock
 from toolkit.solvers.exact.contexts.method import ContextMethod

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toolkit.reliability.arrays import Codes, Floats
+from toolkit.numeric.arrays import Codes, Floats
 from toolkit.reliability.incremental import device_deltas
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.weights import typical_spans

@@ -6,7 +6,7 @@ and only those that would enter the archive are built and evaluated in full.
 
 import numpy as np
 
-from toolkit.reliability.arrays import Codes, Ints
+from toolkit.numeric.arrays import Codes, Ints
 from toolkit.reliability.evaluator import BATCH_CELLS, batches
 from toolkit.reliability.incremental import changed, values_after_changes
 from toolkit.solvers.archive import Archive

@@ -3,7 +3,7 @@
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.reliability.codes import TIE_CODE
 from toolkit.solvers.archive import Archive, Solutions
 from toolkit.solvers.clock import Clock

@@ -10,10 +10,10 @@ from toolkit.model.breaches import barred_sections
 from toolkit.model.constraints import LoadBehind, MaxInSeries, MinSpacing, NotOnMain, NotUpstreamOf
 from toolkit.model.devices import ITEMS, REMOVAL, Slot
 from toolkit.model.feeder import Feeder
-from toolkit.reliability.arrays import Bools, Codes, Floats, Ints, any_in_row
+from toolkit.numeric.arrays import Bools, Codes, Floats, Ints, any_in_row
+from toolkit.numeric.tree import Tree
 from toolkit.reliability.codes import CODE_COUNT, CODE_OF_KIND, NO_DEVICE, codes_counted_as
 from toolkit.reliability.network import Network
-from toolkit.reliability.tree import Tree
 from toolkit.solvers.placing.spacing import Spacing
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from toolkit.model.study import Study
-from toolkit.reliability.arrays import Bools, Codes, Floats, any_in_row
+from toolkit.numeric.arrays import Bools, Codes, Floats, any_in_row
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.evaluator import totals

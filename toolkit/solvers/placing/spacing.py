@@ -7,10 +7,10 @@ from attrs import frozen
 
 from toolkit.model.constraints import MinSpacing
 from toolkit.model.feeder import Feeder
-from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.numeric.arrays import Bools, Floats, Ints
+from toolkit.numeric.tree import NO_NODE, Tree
 from toolkit.reliability.codes import codes_counted_as
 from toolkit.reliability.network import Network
-from toolkit.reliability.tree import NO_NODE, Tree
 
 
 @frozen(eq=False)

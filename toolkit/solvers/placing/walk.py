@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
+from toolkit.numeric.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.evaluator import batches
 from toolkit.reliability.incremental import device_deltas
 from toolkit.solvers.archive import Archive

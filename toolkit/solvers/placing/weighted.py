@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from attrs import evolve
 
-from toolkit.reliability.arrays import Codes
+from toolkit.numeric.arrays import Codes
 from toolkit.reliability.stages import Stage, Term
 from toolkit.solvers.goal import Goal
 from toolkit.solvers.placing.space import PlacementSpace

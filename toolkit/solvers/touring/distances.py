@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from toolkit.model.study import CityMap
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 
 
 def distance_matrices(maps: Sequence[CityMap]) -> Floats:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from toolkit.model.study import CityMap
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.solvers.archive import Archive, Solutions
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.goal import Goal

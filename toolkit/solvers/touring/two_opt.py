@@ -5,7 +5,7 @@ A move (i, j) takes out the edges that leave positions i and j, and reverses wha
 
 import numpy as np
 
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.solvers.touring.distances import nearest_cities
 
 _NEIGHBOURS = 8

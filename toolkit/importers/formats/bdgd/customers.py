@@ -8,7 +8,7 @@ from attrs import define
 
 from toolkit.importers.formats.bdgd.schema import are_active, monthly, numbers, texts
 from toolkit.importers.formats.gis.layer import Layer
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 
 HOURS_A_YEAR = 8760
 

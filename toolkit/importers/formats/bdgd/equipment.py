@@ -16,7 +16,7 @@ from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import InputError, Location
 from toolkit.model.wording import counted
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 
 Point = tuple[float, float]
 _DETAILS = ("TIP_INST", "TIP_UNID", "P_N_OPE", "TLCD", "CAP_ELO")

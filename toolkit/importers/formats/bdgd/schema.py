@@ -10,7 +10,7 @@ from toolkit.importers.formats.gis.layer import Column, Layer, StoredLayer
 from toolkit.importers.tabular.cells import text_of
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import counted_list, listed
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 
 
 def monthly(stem: str) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import input_error
 from toolkit.model.units import LENGTH
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 
 LONGITUDE_AND_LATITUDE = "EPSG:4326"
 _CODE = re.compile(

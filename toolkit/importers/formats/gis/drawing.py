@@ -19,7 +19,7 @@ from toolkit.importers.formats.tables.sheets import purpose_of
 from toolkit.importers.formats.tables.table import Record, records
 from toolkit.importers.formats.tables.vocabulary import CLOSED, TIE
 from toolkit.importers.names import NameIndex
-from toolkit.reliability.arrays import Bools
+from toolkit.numeric.arrays import Bools
 
 Ends = tuple[str, str]
 _SAYING_OPEN = {*STATE_ROLES, "device", "device_type"}

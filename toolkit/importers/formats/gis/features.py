@@ -19,7 +19,7 @@ from toolkit.importers.tabular.cells import Cell, Grid, cell_of, tidy
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.units import LENGTH
 from toolkit.model.wording import counted_list
-from toolkit.reliability.arrays import Bools, Floats
+from toolkit.numeric.arrays import Bools, Floats
 
 _MEASURED = "Shape length (km)"
 # What a GIS works out itself, in the units of its grid or in degrees.

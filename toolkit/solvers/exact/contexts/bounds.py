@@ -9,7 +9,7 @@ threshold for every w can be dropped.
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
+from toolkit.numeric.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.evaluator import batches
 from toolkit.solvers.exact.contexts.recurrence import Join, Leaf, Recurrence
 from toolkit.solvers.exact.shared.resources import Resources

@@ -6,7 +6,7 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.model.schedule import Schedule
-from toolkit.reliability.arrays import Codes, Floats, Ints
+from toolkit.numeric.arrays import Codes, Floats, Ints
 from toolkit.solvers.exact.contexts.bounds import Screen
 from toolkit.solvers.exact.contexts.recurrence import Join, Leaf, Recurrence, pair_count
 from toolkit.solvers.exact.shared.dominance import Dominance

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from toolkit.reliability.arrays import Codes, Floats
+from toolkit.numeric.arrays import Codes, Floats
 from toolkit.solvers.exact.contexts.bounds import BYTES_A_GROUP_AND_WEIGHT, Bounds, Screen
 from toolkit.solvers.exact.contexts.fronts import Allowance, FrontPass, TooManyPointsError
 from toolkit.solvers.exact.contexts.recurrence import (

@@ -7,8 +7,8 @@ Evaluated over weighted sums, the steps give bounds; over fronts, they give the 
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Bools, Floats, Ints
-from toolkit.reliability.tree import NO_NODE
+from toolkit.numeric.arrays import Bools, Floats, Ints
+from toolkit.numeric.tree import NO_NODE
 from toolkit.solvers.exact.shared.contexts import Choices, distinct
 from toolkit.solvers.placing.space import PlacementSpace
 

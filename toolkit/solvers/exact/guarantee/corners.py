@@ -3,7 +3,7 @@
 import moocore
 import numpy as np
 
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.solvers.pareto import undominated
 
 UNBOUNDED = 1e150

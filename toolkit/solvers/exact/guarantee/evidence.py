@@ -10,7 +10,7 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.reliability.arrays import Bools, Codes, Floats, Ints
+from toolkit.numeric.arrays import Bools, Codes, Floats, Ints
 from toolkit.reliability.evaluator import batches
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import Clock

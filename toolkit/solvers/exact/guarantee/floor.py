@@ -3,13 +3,13 @@
 import numpy as np
 from attrs import evolve
 
-from toolkit.reliability.arrays import Floats, any_in_row
+from toolkit.numeric.arrays import Floats, any_in_row
+from toolkit.numeric.tree import NO_NODE
 from toolkit.reliability.codes import CODE_OF_KIND
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.special_stages import BlownFuse, TemporaryBlink
 from toolkit.reliability.stages import Role, Stage
 from toolkit.reliability.ties import Ties
-from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.placing.space import PlacementSpace
 
 _DOES_EVERYTHING = CODE_OF_KIND["remote_recloser"]

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 from toolkit.solvers.exact.guarantee.corners import UNBOUNDED
 from toolkit.solvers.pareto import undominated
 

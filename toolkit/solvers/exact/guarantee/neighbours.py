@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 from toolkit.reliability.evaluator import batches
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.exact.guarantee.corners import UNBOUNDED, thinned

@@ -10,7 +10,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.reliability.arrays import Codes, Floats
+from toolkit.numeric.arrays import Codes, Floats
 from toolkit.solvers.exact.guarantee.corners import UNBOUNDED, shortfall
 from toolkit.solvers.exact.guarantee.evidence import Bound, Evidence, depths, is_open
 from toolkit.solvers.exact.guarantee.hull import Hull

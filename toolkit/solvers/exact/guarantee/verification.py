@@ -4,7 +4,7 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.reliability.arrays import Codes, Floats, any_in_row
+from toolkit.numeric.arrays import Codes, Floats, any_in_row
 from toolkit.solvers.exact.contexts.method import BYTES_A_POINT_AND_NODE
 from toolkit.solvers.exact.guarantee.evidence import Evidence
 from toolkit.solvers.exact.labels.method import LabelMethod

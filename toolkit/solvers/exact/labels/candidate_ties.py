@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from toolkit.reliability.arrays import Bools, any_in_row
+from toolkit.numeric.arrays import Bools, any_in_row
+from toolkit.numeric.tree import NO_NODE
 from toolkit.reliability.stages import Stage
 from toolkit.reliability.ties import Ties
-from toolkit.reliability.tree import NO_NODE
 
 Reaches = tuple[int, ...]
 """One for each set of candidates. Up a path the nodes' numbers fall."""

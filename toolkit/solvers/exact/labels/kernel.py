@@ -10,7 +10,7 @@ from typing import cast
 
 import numpy as np
 
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 from toolkit.reliability.codes import CODE_COUNT, NO_DEVICE
 from toolkit.solvers.exact.labels import tables
 from toolkit.solvers.exact.labels.compiling import entry_point, inlined

@@ -11,10 +11,10 @@ import numpy as np
 from attrs import evolve
 
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.reliability.arrays import Codes, Floats, Ints
+from toolkit.numeric.arrays import Codes, Floats, Ints
+from toolkit.numeric.tree import NO_NODE
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.stages import Stage
-from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.labels import tables
 from toolkit.solvers.exact.labels.node_contexts import NodeContexts
 from toolkit.solvers.exact.labels.passes import LabelPass

@@ -3,10 +3,10 @@
 import numpy as np
 from attrs import evolve, frozen
 
-from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.numeric.arrays import Bools, Floats, Ints
+from toolkit.numeric.tree import NO_NODE
 from toolkit.reliability.network import Network
 from toolkit.reliability.stages import Role, Trait
-from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.labels.terms import Terms, carried_stages
 from toolkit.solvers.exact.shared.contexts import Choices, ContextPass, Fields
 from toolkit.solvers.exact.shared.resources import Resources

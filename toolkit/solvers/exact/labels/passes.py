@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.reliability.codes import CODE_COUNT
 from toolkit.solvers.exact.labels import tables
 from toolkit.solvers.exact.labels.kernel_thread import call_kernel

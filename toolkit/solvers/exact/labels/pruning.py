@@ -3,7 +3,7 @@
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Floats
+from toolkit.numeric.arrays import Floats
 from toolkit.solvers.exact.labels.passes import BUCKETS, UNLIMITED
 from toolkit.solvers.exact.labels.tables import (
     NOTHING,

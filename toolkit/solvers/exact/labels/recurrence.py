@@ -7,8 +7,8 @@ from itertools import accumulate, chain
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Floats, Ints
-from toolkit.reliability.tree import NO_NODE
+from toolkit.numeric.arrays import Floats, Ints
+from toolkit.numeric.tree import NO_NODE
 from toolkit.solvers.exact.labels import tables
 from toolkit.solvers.exact.labels.node_contexts import NodeContexts
 from toolkit.solvers.exact.labels.tables import NOTHING, Recurrence, Step, Table, Term, table

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar, cast, get_type_hints
 import numpy as np
 from numpy.typing import NDArray
 
-from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.numeric.arrays import Bools, Floats, Ints
 
 Row = TypeVar("Row", covariant=True)
 

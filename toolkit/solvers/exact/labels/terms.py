@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve, frozen
 
-from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
+from toolkit.numeric.arrays import Bools, Floats, Ints, any_in_row
+from toolkit.numeric.tree import NO_NODE
 from toolkit.reliability.codes import CODE_COUNT
 from toolkit.reliability.network import Network
 from toolkit.reliability.special_stages import REMOTE_SWITCHES
 from toolkit.reliability.stages import Role, Stage, Term
-from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.labels.tie_states import End, inner_ends, relayed_ends
 from toolkit.solvers.exact.shared.resources import Obstacle
 

@@ -18,9 +18,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolkit.reliability.arrays import Bools, Ints, any_in_row
+from toolkit.numeric.arrays import Bools, Ints, any_in_row
+from toolkit.numeric.tree import NO_NODE, Tree
 from toolkit.reliability.ties import Ties, fits
-from toolkit.reliability.tree import NO_NODE, Tree
 from toolkit.solvers.exact.labels.tables import ALL_FED, ALL_OUT, PARTLY_FED
 
 End = tuple[int, int]

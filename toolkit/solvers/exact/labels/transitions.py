@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Bools, Ints, any_in_row
+from toolkit.numeric.arrays import Bools, Ints, any_in_row
 from toolkit.reliability.codes import NO_DEVICE, TIE_CODE
 from toolkit.reliability.special_stages import REMOTE_SWITCHES
 from toolkit.reliability.stages import Role

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toolkit.reliability.arrays import Bools, any_in_row
+from toolkit.numeric.arrays import Bools, any_in_row
 from toolkit.reliability.codes import CODE_OF_KIND, NO_DEVICE, codes_where
 from toolkit.reliability.network import Network
 from toolkit.solvers.placing.rules import Rules

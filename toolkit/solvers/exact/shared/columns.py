@@ -3,7 +3,7 @@
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Bools, Floats
+from toolkit.numeric.arrays import Bools, Floats
 from toolkit.solvers.exact.shared.dominance import Dominance
 from toolkit.solvers.knapsack import price_step
 from toolkit.solvers.placing.space import PlacementSpace

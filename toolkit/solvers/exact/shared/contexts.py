@@ -11,12 +11,12 @@ from itertools import count
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
+from toolkit.numeric.arrays import Bools, Floats, Ints, any_in_row
+from toolkit.numeric.tree import NO_NODE
 from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.network import Network
 from toolkit.reliability.reach import without_rounding_error
 from toolkit.reliability.stages import Role, Term, Trait
-from toolkit.reliability.tree import NO_NODE
 from toolkit.solvers.exact.shared.cuts import Cuts
 from toolkit.solvers.exact.shared.resources import Resources
 from toolkit.solvers.placing.rules import Rules

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from toolkit.reliability.arrays import Bools, Floats, Ints, any_in_row
+from toolkit.numeric.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.reliability.stages import Stage
 from toolkit.reliability.tracing import supplied
 from toolkit.solvers.exact.shared.resources import Resources

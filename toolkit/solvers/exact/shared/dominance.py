@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.solvers.pareto import undominated
 
 # The bits of a positive float rise with it, so dropping the last few gives cells of a relative

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from attrs import frozen
 
-from toolkit.reliability.arrays import Bools, Floats, Ints
+from toolkit.numeric.arrays import Bools, Floats, Ints
 
 NO_NODE = -1
 
