@@ -47,6 +47,9 @@ async def _measure(folder):
         rows.append(beside(f"  {what} straight after one", f"{time.perf_counter() - start:.3f} s"))
     await editor.check(study, 'feeder "a.feeder"\nminimize saidi\n')
     await edits("  with its study open", large, 1)
+    editor.close(study)
+    (folder / "network.feeder").write_text(large)
+    await edits("an edit to a layer over 10,000 sections", 'use "network.feeder"\n', 1)
     await editor.shutdown_session()
     await editor.stop()
     return rows

@@ -11,7 +11,6 @@ from toolkit.language.feeder.loading import FeederLoader, is_library
 from toolkit.language.loader import FilePath, language_of, read_source
 from toolkit.language.study.reader import read_study
 from toolkit.language.text.file_system import FileSystem
-from toolkit.language.text.parsed_file import parse_file
 from toolkit.language.text.source import Source
 from toolkit.model.answer import AnyStudy
 from toolkit.model.coordination import miscoordinations
@@ -30,7 +29,7 @@ def check_source(source: Source, language: str, files: FileSystem) -> tuple[Diag
     """Its warnings, or an InputError."""
     if language == "study":
         return warnings_of(read_study(source, files))
-    parsed, loader = parse_file(source, language), FeederLoader(files)
+    parsed, loader = files.parse(source, language), FeederLoader(files)
     return loader.check_library(parsed) if is_library(parsed) else warnings_of(loader.read(parsed))
 
 

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable, Iterable
+from itertools import filterfalse
 
 from lsprotocol import types
 
@@ -35,27 +36,34 @@ class Checker:
         self._task: asyncio.Task[None] | None = None
 
     def edited(self, document: Document) -> None:
+        self._forget_what_others_found(document.uri)
         key = canonical_path(document.file)
-        # A study that is being checked just now may turn out to read this file.
-        readers = [uri for uri in self._studies() if key in self._files_read.get(uri, [key])]
+        # A document that is being checked just now may turn out to read this file.
+        readers = [uri for uri in self._documents if key in self._files_read.get(uri, [key])]
         self._check_next([document.uri, *readers])
 
     def opened(self, document: Document) -> None:
         """Checks the studies too, since a new file may match one of their patterns."""
-        self._check_next([document.uri, *self._studies()])
+        self._check_next(self._studies())
+        self.edited(document)
 
     def files_changed(self) -> None:
-        """Checks every open study, after a file was created, changed or deleted on disk."""
-        self._check_next(self._studies())
+        """Checks all that reads other files, after one was created, changed or deleted on disk."""
+        readers = [uri for uri in self._documents if self._files_read.get(uri, True)]
+        self._check_next([*readers, *self._studies()])
 
     def closed(self, uri: str) -> None:
         self._files_read.pop(uri, None)
         withdrawn = self._reports.pop(uri, {})
-        # What a study found in the closed text may never have been saved.
-        for report in self._reports.values():
-            report.pop(uri, None)
-        self._show(other for other in withdrawn | {uri: []} if not self._checks_itself(other))
+        self._forget_what_others_found(uri)
+        self._show(withdrawn | {uri: []})
         self.files_changed()
+
+    def _forget_what_others_found(self, uri: str) -> None:
+        """It was found in a text that is no more."""
+        for finder, report in self._reports.items():
+            if finder != uri:
+                report.pop(uri, None)
 
     def _studies(self) -> list[str]:
         return [uri for uri, document in self._documents.items() if document.language == "study"]
@@ -86,19 +94,20 @@ class Checker:
             return
         before = self._reports.get(uri, {})
         self._reports[uri], self._files_read[uri] = report, files.asked_for
-        self._show([*(other for other in before | report if not self._checks_itself(other)), uri])
+        changed = (other for other in before | report if before.get(other) != report.get(other))
+        self._show([*(other for other in changed if other != uri), uri])
 
-    def _checks_itself(self, uri: str) -> bool:
-        return uri in self._documents and self._documents[uri].language is not None
+    def _awaits_check(self, uri: str) -> bool:
+        checks_itself = uri in self._documents and self._documents[uri].language is not None
+        return checks_itself and (uri in self._waiting or uri not in self._files_read)
 
     def _show(self, uris: Iterable[str]) -> None:
-        for uri in uris:
-            reports = [self._reports[uri]] if uri in self._reports else self._reports.values()
-            # Several studies may name one feeder.
-            distinct = {
-                (found.range.start.line, found.range.start.character, found.message): found
-                for report in reports
-                for found in report.get(uri, ())
-            }
+        """A file shows its own findings, and those of each open document that it goes into."""
+        for uri in filterfalse(self._awaits_check, uris):
+            distinct: dict[tuple[int, int, str], types.Diagnostic] = {}
+            for report in (self._reports.get(uri, {}), *self._reports.values()):
+                for found in report.get(uri, ()):
+                    start = found.range.start
+                    distinct.setdefault((start.line, start.character, found.message), found)
             version = self._documents[uri].version if uri in self._documents else None
             self._publish(types.PublishDiagnosticsParams(uri, list(distinct.values()), version))

@@ -20,20 +20,23 @@ _SOURCE = "toolkit"
 
 
 def report_on(document: Document, files: OpenFiles) -> Report:
-    """The errors and warnings of a document, and of the files that it names."""
+    """The errors and warnings of a document, and of the files that go into it."""
     by_file: defaultdict[str, list[Diagnostic]] = defaultdict(list)
     for found in dict.fromkeys(_check(document, files)):
         by_file[found.location.file].append(found)
     own = [_as_lsp(document, found) for found in by_file.pop(document.file, [])]
     report = {}
-    named = files.named_by(document) if by_file else ()
-    naming = {canonical_path(file): word.location for word, file in named}
+    ways = files.ways_from(document) if by_file else {}
     for file, its in by_file.items():
-        other = files.document(file)
-        report[other.uri] = [_as_lsp(other, found) for found in its]
+        other, way = files.document(file), ways.get(canonical_path(file))
+        path = document.range_of(way.location if way else Location(document.file))
+        # What is wrong in a shared layer may be so for this document alone.
+        user = types.DiagnosticRelatedInformation(
+            types.Location(document.uri, path), legible(f"as {Path(document.file).name} uses it")
+        )
+        report[other.uri] = [_as_lsp(other, found, [user]) for found in its]
         if errors := [found for found in its if found.severity == "error"]:
-            place = naming.get(canonical_path(file), Location(document.file))
-            own.append(_error_at_path(document.range_of(place), other, errors))
+            own.append(_error_at_path(path, other, errors))
     return report | {document.uri: own}
 
 
@@ -44,19 +47,24 @@ def _check(document: Document, files: OpenFiles) -> Sequence[Diagnostic]:
         return error.diagnostics
 
 
-def _as_lsp(document: Document, found: Diagnostic) -> types.Diagnostic:
+def _as_lsp(
+    document: Document,
+    found: Diagnostic,
+    related: list[types.DiagnosticRelatedInformation] | None = None,
+) -> types.Diagnostic:
     return types.Diagnostic(
         range=document.range_of(found.location),
         message=legible(found.message),
         severity=_SEVERITIES[found.severity],
         source=_SOURCE,
+        related_information=related,
     )
 
 
 def _error_at_path(
     path: types.Range, other: Document, errors: list[Diagnostic]
 ) -> types.Diagnostic:
-    """An error on a path in a study, which points to the first error in the file that it names."""
+    """An error on a path, which points to the first error in a file that it leads to."""
     first = errors[0]
     there = types.Location(other.uri, other.range_of(first.location))
     tally = f"{Path(other.file).name} has {counted(len(errors), 'error')}"

@@ -82,7 +82,7 @@ server = Server()
 
 @server.feature(types.INITIALIZED)
 def _watch_the_disk(_: types.InitializedParams) -> None:
-    """A feeder that is not open may change under a study, as on `git checkout`."""
+    """A file that is not open may change under a feeder or a study, as on `git checkout`."""
     workspace = server.client_capabilities.workspace
     watching = workspace and workspace.did_change_watched_files
     if watching and watching.dynamic_registration:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from toolkit.language.text.file_system import FileSystem, read_named, spellings
 from toolkit.language.text.findings import Findings
-from toolkit.language.text.parsed_file import ParsedFile, parse_file
+from toolkit.language.text.parsed_file import ParsedFile
 from toolkit.language.text.restating import Stack
 from toolkit.language.text.source import decode_for_reading
 from toolkit.language.text.syntax import Word
@@ -28,7 +28,7 @@ class LayerFiles:
             if known := self._by_path.get(os.path.realpath(spelling)):
                 return known
         file, content = read_named(self.files, folder, path)
-        parsed = parse_file(decode_for_reading(content, str(file)), "feeder")
+        parsed = self.files.parse(decode_for_reading(content, str(file)), "feeder")
         return self._by_path.setdefault(os.path.realpath(file), parsed)
 
 

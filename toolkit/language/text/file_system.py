@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from toolkit.language.text.source import read_bytes
+from toolkit.language.text.parsed_file import ParsedFile, parse_file
+from toolkit.language.text.source import Source, read_bytes
 from toolkit.language.text.syntax import Word
 from toolkit.model.diagnostic import InputError, input_error
 
@@ -16,6 +17,10 @@ from toolkit.model.diagnostic import InputError, input_error
 class FileSystem:
     def read_bytes(self, path: Path) -> bytes:
         return read_bytes(path)
+
+    def parse(self, source: Source, language: str) -> ParsedFile:
+        """An editor, which reads the same files at every keystroke, remembers the outcome."""
+        return parse_file(source, language)
 
     def matching(self, folder: Path, pattern: str) -> list[str]:
         """Paths from `folder`. In the pattern, `**` stands for any depth of folders."""
