@@ -1,18 +1,16 @@
 """Drives one real server through each feature."""
 
 import os
-import random
 
 import pytest
-import pytest_asyncio
-import pytest_lsp
 from lsprotocol import types
 
-from support.editor import CURSOR, SERVER, Editor, text_in
+from support.editor import CURSOR, SERVER, labels, line_of, messages, text_in, try_mutations
 from support.generated import generated_feeder
 from support.paths import MODELS, STUDIES
 from toolkit.analyses.check import check_file
 from toolkit.language.text.syntax import grammar
+from toolkit.model.columns import COLUMNS
 from toolkit.model.devices import DEVICE_KINDS, KINDS_BY_PLURAL
 from toolkit.model.measures import OBJECTIVES
 from toolkit.model.study import SOLVER_PARAMETERS
@@ -25,46 +23,8 @@ STUDY = 'feeder "a.feeder"\nminimize saidi, cost\nbaseline existing\n'
 PORTFOLIO = 'feeders "*.feeder"\nminimize saidi\nlimit investment <= 9000 /yr\n'
 IDS = [str(number) for number in range(1, 11)]
 GROUPS = ["all", "laterals", "main"]
+CONDITIONS = ["at", "behind", "holds", "off", "past", "toward"]
 TIMES = ["s", "min", "h"]
-
-
-@pytest_lsp.fixture(scope="module", config=SERVER)
-async def running(client: Editor):
-    await client.begin()
-    yield
-    await client.shutdown_session()
-
-
-@pytest_asyncio.fixture(loop_scope="module")
-async def editor(running):
-    yield running
-    for uri in list(running.open_uris):
-        running.close(uri)
-    assert not running.messages
-
-
-@pytest.fixture
-def folder(tmp_path):
-    (path := tmp_path / "ไฟ 100% a%20b;c").mkdir()
-    return path
-
-
-@pytest.fixture
-def feeder(folder):
-    return (folder / "a.feeder").as_uri()
-
-
-@pytest.fixture
-def study(folder):
-    return (folder / "a.study").as_uri()
-
-
-def messages(diagnostics):
-    return [each.message for each in diagnostics]
-
-
-def line_of(text, start):
-    return next(n for n, line in enumerate(text.split("\n")) if line.strip().startswith(start))
 
 
 @pytest.mark.parametrize(
@@ -209,6 +169,22 @@ FEEDER_OFFERS = {
     "switching 30 ‸": TIMES,
     "switching 30 m‸ # note": TIMES,
     "tie ‸": IDS,
+    "scale ‸": ["customers", "load", "permanent", "temporary", "repair", "costs", "ccdf"],
+    "scale load 120 ‸": ["%"],
+    "scale load 120 % ‸": ["at"],
+    "scale load 120 % at ‸": [*GROUPS, *IDS],
+    "main all ‸": ["except", "where"],
+    "attribute pole\nmain all where ‸": [*CONDITIONS, *COLUMNS, "distance", "pole", "not"],
+    "costs { fuse 1 /yr at all where at tap and not ‸ }": [*CONDITIONS, *COLUMNS, "distance"],
+    "main all where at ‸": ["tap"],
+    "main all where at tap ‸": ["and", "except"],
+    "main all where behind ‸": IDS,
+    "main all where load ‸": ["behind"],
+    "main all where load behind>=5 ‸": ["kW", "MW"],
+    "main all where component != ‸": ["overhead"],
+    "main all where from = ‸": [*IDS, "source"],
+    "placement next {\n fuse all where holds ‸\n}": [*DEVICE_KINDS, "device"],
+    "without ‸": [],
     "tie 5 ‸": ["candidate", "capacity", "remote", "switching", "to"],
     "tie 5 capacity 3 ‸": ["kW", "MW"],
     "main 1..‸": IDS,
@@ -241,10 +217,6 @@ STUDY_OFFERS = {
     "solver exact { memory 2 ‸ }": ["MB", "GB"],
     "keep ‸": ["existing"],
 }
-
-
-async def labels(editor, uri, marked):
-    return sorted(item.label for item in (await editor.complete(uri, marked)).items)
 
 
 @pytest.mark.parametrize("typed", FEEDER_OFFERS)
@@ -324,13 +296,16 @@ async def test_hover_gives_customers_and_the_share_that_explain_gives(editor, fe
         "500 customers downstream, with its own, of 1,000",
         f"Its faults add {hours:.4g} h to a SAIDI of {total:.4g} h ({100 * hours / total:.3g} %), "
         "with placement existing",
+        "from 2, length 2 km, load 0 kW, customers 0, component overhead, permanent 0.1 /km/yr, "
+        "temporary 0.2 /km/yr, repair 4 h, switching 1 h, ccdf mixed",
+        f"Stated on line {line_of(FEEDER, '3 ') + 1} of a.feeder",
     ]
     assert await editor.hover(feeder, FEEDER.replace("repair 4", "repair ‸4")) is None
 
 
 async def test_hover_gives_no_saidi_of_a_feeder_with_a_loop(editor, feeder):
     text = FEEDER.replace("\n  8       3", "\n  8       ‸9")
-    assert (await editor.hover(feeder, text)).contents.value.split("\n")[1:] == [
+    assert (await editor.hover(feeder, text)).contents.value.split("\n")[1:3] == [
         "200 customers downstream, with its own, as far as the file can be read",
         "No SAIDI while it has errors",
     ]
@@ -342,33 +317,8 @@ async def test_a_name_in_a_hover_stays_text(editor, feeder):
     assert (shown.kind, shown.value.split("\n")[0]) == ("plaintext", f"Section {name}")
 
 
-def mutated(text, rng):
-    signs = [
-        *'{}"“#[],.-=% \n\r\0\u2028\u200b\u0301\ufffc😀',
-        "..",
-        " except ",
-        "1e999",
-        "sections {",
-    ]
-    text = text[: rng.randrange(len(text))] if rng.random() < 0.3 else text
-    for _ in range(rng.randrange(4)):
-        at = rng.randint(0, len(text))
-        text = text[:at] + rng.choice(signs) + text[at + rng.choice([0, 1, 9]) :]
-    return text
-
-
 @pytest.mark.parametrize(
     "path", [MODELS / "tutorial.feeder", STUDIES / "pea_tri.study", STUDIES / "kroAB100.study"]
 )
 async def test_truncated_and_mutated_files_get_an_answer_to_everything(editor, path):
-    rng, uri = random.Random(1), path.as_uri()
-    for _ in range(40):
-        text = mutated(path.read_text(), rng)
-        for found in await editor.check(uri, text):
-            text_in(text, found.range)
-        at = rng.randint(0, len(text))
-        # The client raises on an error in the server.
-        for request in (editor.complete, editor.define, editor.hover):
-            await request(uri, text[:at] + CURSOR + text[at:])
-        for edit in await editor.format(uri, text):
-            assert not await editor.format(uri, edit.new_text)
+    await try_mutations(editor, path.as_uri(), path.read_text())

@@ -1,6 +1,7 @@
 """Plays an editor to the real `toolkit lsp`, through pytest-lsp's client."""
 
 import asyncio
+import random
 import re
 from collections import defaultdict
 from itertools import count
@@ -106,6 +107,48 @@ def text_in(text, span):
     assert span.start.line == span.end.line
     assert span.start.character <= span.end.character <= len(line) // 2
     return line[2 * span.start.character : 2 * span.end.character].decode("utf-16-le")
+
+
+def messages(diagnostics):
+    return [each.message for each in diagnostics]
+
+
+def line_of(text, start):
+    return next(n for n, line in enumerate(text.split("\n")) if line.strip().startswith(start))
+
+
+async def labels(editor, uri, marked):
+    return sorted(item.label for item in (await editor.complete(uri, marked)).items)
+
+
+def _mutated(text, rng):
+    signs = [
+        *'{}"“#[],.-=% \n\r\0\u2028\u200b\u0301\ufffc😀',
+        "..",
+        " except ",
+        "1e999",
+        "sections {",
+    ]
+    text = text[: rng.randrange(len(text))] if rng.random() < 0.3 else text
+    for _ in range(rng.randrange(4)):
+        at = rng.randint(0, len(text))
+        text = text[:at] + rng.choice(signs) + text[at + rng.choice([0, 1, 9]) :]
+    return text
+
+
+async def try_mutations(editor, uri, whole):
+    """Asks for everything in 40 broken forms of a text."""
+    rng = random.Random(1)
+    for _ in range(40):
+        text = _mutated(whole, rng)
+        for found in await editor.check(uri, text):
+            text_in(text, found.range)
+        at = rng.randint(0, len(text))
+        # The client raises on an error in the server.
+        for request in (editor.complete, editor.define, editor.hover):
+            await request(uri, text[:at] + CURSOR + text[at:])
+        for edit in await editor.format(uri, text):
+            assert not await editor.format(uri, edit.new_text)
 
 
 def _lines(text):

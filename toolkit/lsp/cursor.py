@@ -20,6 +20,8 @@ class Cursor:
     start: Location
     before: str
     """The statement or entry, up to the token."""
+    after: str
+    """The rest of it, past the token."""
     block: Statement | None
     """The statement whose entry this is."""
     is_first_entry: bool
@@ -60,6 +62,7 @@ def cursor_at(document: Document, place: Location) -> Cursor | None:
                     token=line[start:end],
                     start=Location(place.file, place.line, start + 1, line),
                     before=line[piece.column - 1 : start],
+                    after=line[end : piece.column - 1 + len(piece.text) - (start == end)],
                     block=statement if index else None,
                     is_first_entry=index == 1,
                 )

@@ -19,7 +19,7 @@ from toolkit.language.text.source import UNKNOWN_LETTER, Source, clean, decode, 
 from toolkit.model.diagnostic import InputError, Location
 
 # Looser than the grammar's tokens, as it may be half typed: a comment, quoted text, or a word.
-TOKEN = re.compile(r'#.*|"(?:[^"]|"")*"?|“[^”]*”?|(?:[^\s,{}\[\]#"“=+<.]|(?<!\.)\.(?!\.))+')
+TOKEN = re.compile(r'#.*|"(?:[^"]|"")*"?|“[^”]*”?|(?:[^\s,{}\[\]#"“=+<>!.]|(?<!\.)\.(?!\.))+')
 _EDITOR_LINE_END = re.compile(r"\r\n?|\n")
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}

@@ -22,7 +22,7 @@ from toolkit.language.text.reader import Reader
 from toolkit.language.text.source import Source
 from toolkit.language.text.syntax import CELL, ENTRY_RULES, Node, Word, grammar
 from toolkit.lsp.cursor import PLACEHOLDER, Cursor
-from toolkit.model.columns import COLUMNS
+from toolkit.model.columns import COLUMNS, Cell
 from toolkit.model.devices import KINDS_BY_PLURAL
 from toolkit.model.diagnostic import InputError
 from toolkit.model.units import Dimension
@@ -32,8 +32,8 @@ _REFERENTS = {
     **dict.fromkeys(("ids", "range", "tie"), "section"),
     **dict.fromkeys(("baseline", "keep", "start"), "placement"),
     "share": "ccdf",
+    "comparison": "attribute",
 }
-_COLUMN_REFERENTS = {"from": "section", "component": "component", "ccdf": "ccdf"}
 # Looser than the grammar, so that one slip in the header does not hide every column.
 _COLUMN = re.compile(r"([^\s\[\]]+)(?:\s*\[[^\]]*\]?)?")
 
@@ -44,6 +44,14 @@ class Expected:
     units: list[str] = field(factory=list)
     referent: str | None = None
     """The kind of thing that a name here refers to."""
+    is_from_below: bool = False
+    """Whether it is worth naming only if a lower layer has it."""
+    taken: Collection[str] = ()
+    """Names that cannot stand here a second time."""
+    values_of: str | None = None
+    """The column of text whose values fit here."""
+    opening: str | None = None
+    """In a `without`, the words so far."""
 
 
 def expected_at(cursor: Cursor) -> Expected:
@@ -63,7 +71,8 @@ def expected_at(cursor: Cursor) -> Expected:
 def _in_header(before: str) -> Expected:
     columns = _COLUMN.findall(before.lower())
     if not before.rstrip().endswith("["):
-        return Expected([name for name in COLUMNS if name not in columns])
+        others = [name for name in COLUMNS if name not in columns]
+        return Expected(others, referent="attribute", taken=columns)
     dimension = COLUMNS[columns[-1]].dimension if columns and columns[-1] in COLUMNS else None
     return Expected(units=list(filter(None, dimension.factors)) if dimension else [])
 
@@ -71,7 +80,17 @@ def _in_header(before: str) -> Expected:
 def _in_row(header: str, before: str) -> Expected:
     columns = dict(enumerate(_COLUMN.findall(header.lower())))
     column = columns.get(len(CELL.findall(before + PLACEHOLDER)) - 1, "")
-    return Expected([SOURCE] * (column == "from"), referent=_COLUMN_REFERENTS.get(column))
+    expected = Expected(is_from_below=column == "id")
+    _expect_cell(column, expected)
+    return expected
+
+
+def _expect_cell(column: str, expected: Expected) -> None:
+    """A column that the language does not have is an attribute, which holds text."""
+    cell = COLUMNS[column].cell if column in COLUMNS else Cell.TEXT
+    expected.keywords += [SOURCE] * (column == "from")
+    expected.referent = {Cell.SECTION: "section", Cell.DECLARED: column}.get(cell)
+    expected.values_of = column if cell is Cell.TEXT else None
 
 
 def _in_rule(rule: str, cursor: Cursor) -> Expected:
@@ -81,7 +100,14 @@ def _in_rule(rule: str, cursor: Cursor) -> Expected:
         text = f"{cursor.block.head.text} {{\n{line}\n}}" if cursor.block else line
         findings = Findings(Source("", text))
         node = parser.parse(rule, Piece(line, 1, 1, line), findings)
-        for parent, position in _placeholder_rules(node) if node else ():
+        if not node:
+            continue
+        if node.rule == "without":
+            expected.opening = node.parts[0].text.removesuffix(PLACEHOLDER)
+        for word, _, value in (each.parts for each in node.find("comparison")):
+            if value.parts[0].text == PLACEHOLDER:
+                _expect_cell(word.folded, expected)
+        for parent, position in _placeholder_rules(node):
             expected.referent = expected.referent or _REFERENTS.get(parent)
             if (parent, position) in (("max_behind", 1), ("min_behind", 1)):
                 expected.units += UNITS_BEHIND
@@ -107,6 +133,9 @@ def _probe_reader(language: str, findings: Findings, expected: Expected) -> None
     with suppress(InputError):
         parsed = parse_file(findings.source, language)
         reader.read_statements(parsed.outline.statements, parsed.nodes)
+        if isinstance(reader, FeederReader):
+            # This works out the lists, which otherwise wait for a table.
+            reader.check_library()
 
 
 class _Probe(Reader):
@@ -114,7 +143,7 @@ class _Probe(Reader):
 
     def choice(self, word: Word, noun: str, known: Collection[str]) -> str | None:
         if word.text == PLACEHOLDER:
-            self.expected.keywords += known
+            self.expected.keywords += (each for each in known if each != PLACEHOLDER)
         return super().choice(word, noun, known)
 
     def quantity(self, node: Node, subject: str, dimension: Dimension) -> float:

@@ -45,6 +45,7 @@ class ListResolver:
             chosen = {id_: place for id_, place in chosen.items() if test(id_)}
         for id_ in self.resolve(excepted) if excepted else ():
             chosen.pop(id_, None)
+        self._reader.list_sizes[selection.location] = len(chosen)
         return chosen
 
     def assigned(self, stated: Iterable[tuple[_Value, Node]], what: str) -> dict[str, _Value]:

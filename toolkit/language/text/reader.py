@@ -48,6 +48,8 @@ class Reader:
         self.nodes: Mapping[Piece, Node] = {}
         self.attempted: set[str] = set()
         """Keywords of statements that did not parse. What they would declare is not missed."""
+        self.list_sizes: dict[Location, int] = {}
+        """How many sections each list gave, by where it starts. An editor shows it."""
         self._seen: dict[str, Location] = {}
 
     def read_statements(self, statements: Iterable[Statement], nodes: Mapping[Piece, Node]) -> None:

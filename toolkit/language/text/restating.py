@@ -53,23 +53,7 @@ class Stack:
 
     def take_out(self, opening: str, place: Location) -> None:
         """Removes the statements and the constraints that start with these words."""
-        words = _words(opening)
-        folded = tuple(word.lower() for word in words)
-        is_tie = folded[:1] + folded[2:3] == ("tie", "to")
-        tests: list[Callable[[Words], bool]] = [
-            lambda its: its[: len(words)] == words,
-            lambda its: tuple(word.lower() for word in its[: len(words)]) == folded,
-            lambda its: is_tie and _subject(its) == _subject(("tie", words[1], "to", *words[3:])),
-        ]
-        pieces = [(each.head, "statement") for each in self.statements]
-        blocks = (each for each in self.statements if self._rule(each) == "constraints")
-        pieces += [(entry, "constraint") for block in blocks for entry in block.entries]
-        stated = {
-            piece: self._words(piece, rule)
-            for piece, rule in pieces
-            if (piece.first_word,) == folded[:1] and piece in self.nodes
-        }
-        gone = next(filter(None, ({p for p, its in stated.items() if t(its)} for t in tests)), ())
+        gone = self.starting_with(opening)
         if not gone and not self._is_open_below:
             where = " of a lower layer" * bool(place.line)
             self._findings.error(
@@ -82,6 +66,30 @@ class Stack:
             for each in self.statements
             if each.head not in gone
         ]
+
+    def starting_with(self, opening: str) -> dict[Piece, Words]:
+        """What `take_out` would remove, and all the words of each."""
+        words = _words(opening)
+        folded = tuple(word.lower() for word in words)
+        is_tie = folded[:1] + folded[2:3] == ("tie", "to")
+        tests: list[Callable[[Words], bool]] = [
+            lambda its: its[: len(words)] == words,
+            lambda its: tuple(word.lower() for word in its[: len(words)]) == folded,
+            lambda its: is_tie and _subject(its) == _subject(("tie", words[1], "to", *words[3:])),
+        ]
+        stated = {
+            piece: self._words(piece, rule)
+            for piece, rule in self.removable()
+            if (piece.first_word,) == folded[:1]
+        }
+        return next(filter(None, ({p: w for p, w in stated.items() if t(w)} for t in tests)), {})
+
+    def removable(self) -> list[tuple[Piece, str]]:
+        """The statements and the constraints that parse, each with its grammar rule."""
+        pieces = [(each.head, "statement") for each in self.statements]
+        blocks = (each for each in self.statements if self._rule(each) == "constraints")
+        pieces += [(entry, "constraint") for block in blocks for entry in block.entries]
+        return [(piece, rule) for piece, rule in pieces if piece in self.nodes]
 
     def _restated(self, changes: Iterable[Statement], may_repeat: bool) -> list[Statement]:
         # A slot holds one statement, or none once that is replaced.
