@@ -26,6 +26,14 @@ FEEDER_CASES = {
     "feeder “tie”": "control:feeder|string:“tie”",
     "main 4, 10..13": "control:main|number:4|number:10|operator:..|number:13",
     "main main-1, tie.2, s12, 5a, ถนน1, éall": "control:main",
+    'use "a.feeder"': 'control:use|string:"a.feeder"',
+    "without tie 5": "control:without|control:tie|number:5",
+    "scale repair 120 %": "control:scale|number:120|unit:%",
+    "fixed { fuse all where customers behind >= 2 and not at tap }": (
+        "control:fixed|key:fuse|control:all|control:where|control:behind|operator:>=|number:2|"
+        "control:and|control:not|control:at|control:tap"
+    ),
+    "main a where pole!=b": "control:main|control:where|operator:!=",
     "tie 10 to 14": "control:tie|number:10|control:to|number:14",
     "switching 1.5e1MIN": "control:switching|number:1.5e1|unit:MIN",
     "component a {\n  permanent 0.1 /km/yr\n}\nother": (
