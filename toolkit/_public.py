@@ -6,6 +6,7 @@ from toolkit.api.outputs import draw, html_report, in_a_notebook, write_outputs
 from toolkit.api.questions import (
     calibrate,
     evaluate,
+    evaluate_utility,
     explain,
     explain_fault,
     history,
@@ -42,6 +43,7 @@ from toolkit.model.result import (
 from toolkit.model.sensitivity import DeviceShare, Regret, Sensitivity
 from toolkit.model.simulation import Simulation
 from toolkit.model.study import Study, TourStudy
+from toolkit.model.utility import UtilityEvaluation
 from toolkit.report.diagram.drawing import Diagram
 
 __all__ = [
@@ -88,6 +90,7 @@ __all__ = [
     "TourResult",
     "TourStudy",
     "Trial",
+    "UtilityEvaluation",
     "WorkOrder",
     "WorkStep",
     "ZoneFit",
@@ -97,6 +100,7 @@ __all__ = [
     "compare",
     "draw",
     "evaluate",
+    "evaluate_utility",
     "explain",
     "explain_fault",
     "flatten",

@@ -1,11 +1,12 @@
-"""Questions about one feeder, and about a log of its outages."""
+"""Questions about feeders as they stand, and about a log of outages."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from os import PathLike
 from pathlib import Path
 from typing import TypedDict, Unpack
 
 from toolkit.analyses.evaluation import choose_placement, evaluate_feeder
-from toolkit.language.loader import FilePath, load, load_feeder
+from toolkit.language.loader import FilePath, files_in, load, load_feeder
 from toolkit.model.answer import AnyStudy
 from toolkit.model.calibration import Calibration
 from toolkit.model.diagnostic import input_error
@@ -16,6 +17,7 @@ from toolkit.model.placement import Placement
 from toolkit.model.result import Evaluation, Result, Watcher
 from toolkit.model.simulation import Simulation
 from toolkit.model.study import Study
+from toolkit.model.utility import UtilityEvaluation
 
 Chosen = str | Placement | None
 """A name from the file, or a Placement. By default `existing`, else the fixed devices alone."""
@@ -42,6 +44,26 @@ def evaluate(feeder: Feeder | FilePath, placement: Chosen = None) -> Evaluation:
     feeder has one, else the fixed devices alone.
     """
     return evaluate_feeder(as_feeder(feeder), placement)
+
+
+def evaluate_utility(
+    feeders: Iterable[Feeder | FilePath] | FilePath, placement: str | None = None
+) -> UtilityEvaluation:
+    """The indices of each feeder, and of all together. A path may be a folder or a pattern.
+
+    Libraries, and files that are a layer of another of these files, are passed over. A feeder that
+    lacks the named placement counts with its default.
+    """
+    from toolkit.analyses.utility import evaluate_together
+
+    if isinstance(placement, Placement):
+        raise TypeError("a Placement belongs to one feeder; give the name of one in the files")
+    given: list[Feeder | Path] = []
+    for each in [feeders] if isinstance(feeders, str | PathLike) else feeders:
+        given += [each] if isinstance(each, Feeder) else files_in([each], (".feeder",))
+    if not given:
+        raise ValueError("evaluate_utility needs at least one feeder")
+    return evaluate_together(given, placement)
 
 
 def explain(feeder: Feeder | FilePath, placement: Chosen = None) -> Explanation:

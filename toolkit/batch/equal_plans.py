@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import evolve
 
-from toolkit.analyses.solving.portfolio import utility_parts
 from toolkit.model.answer import SingleAnswer
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.model.placement import Placement
@@ -17,7 +16,7 @@ from toolkit.model.result import Point, Result
 from toolkit.model.study import Study
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import totals
-from toolkit.reliability.indices import INDEX_MEASURES, indices_from
+from toolkit.reliability.indices import INDEX_MEASURES, indices_from, utility_parts
 from toolkit.report.data.result_file import feeder_label, point_labels, saved_work
 from toolkit.solvers.placing.space import PlacementSpace
 

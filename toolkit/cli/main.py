@@ -16,7 +16,7 @@ from toolkit.model.wording import unknown
 
 COMMANDS = {
     "run": "solve studies: the Pareto front and a recommended placement",
-    "evaluate": "give the indices of one placement",
+    "evaluate": "give the indices of one placement, on one feeder or on many",
     "check": "report every error in the files",
     "fmt": "rewrite files in the one standard layout",
     "flatten": "print a feeder with its layers, rules and scales worked out",

@@ -18,7 +18,7 @@ from toolkit.batch.timetable import Timetable
 from toolkit.cli import common, picking
 from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
-from toolkit.language.loader import files_in
+from toolkit.language.loader import files_in, is_one_file
 from toolkit.language.saving import common_folder
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.result import Progress, Result
@@ -70,7 +70,7 @@ def execute(options: Namespace) -> Status:
         check=options.check,
         wants_json=options.json,
     )
-    if len(options.studies) == 1 and not options.studies[0].is_dir():
+    if is_one_file(options.studies):
         return _run_one(batch, paths[0], options)
     if options.pick is not None:
         raise input_error(Location(str(options.studies[0])), "--pick takes a single study")

@@ -1,12 +1,12 @@
 """Files to records."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
 from toolkit.language.feeder.loading import read_feeder
 from toolkit.language.study.reader import read_study
-from toolkit.language.text.file_system import FileSystem
+from toolkit.language.text.file_system import FileSystem, is_pattern
 from toolkit.language.text.source import Source, decode, decode_for_reading, read_bytes
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Location, input_error
@@ -40,23 +40,35 @@ def language_of(path: Path) -> str:
 
 
 def files_in(paths: Iterable[FilePath], suffixes: Collection[str]) -> list[Path]:
-    """Each path once, with a folder standing for its files of these kinds, at any depth."""
+    """Each path once, with a folder standing for its files of these kinds, at any depth, and a
+    pattern for those that it matches."""
     files = []
     for path in map(Path, paths):
-        if not path.is_dir():
+        if is_one_file([path]):
             files.append(path)
             continue
-        found = [
-            file
-            for file in path.rglob("*")
-            if file.suffix.lower() in suffixes
-            and not any(part.startswith(".") for part in file.relative_to(path).parts)
-        ]
+        found = [file for file in _files_for(path) if file.suffix.lower() in suffixes]
         if not found:
-            kinds = listed(suffixes, "or")
-            raise input_error(Location(str(path)), f"this folder holds no {kinds} file")
+            what = "this folder holds" if path.is_dir() else "this pattern matches"
+            raise input_error(Location(str(path)), f"{what} no {listed(suffixes, 'or')} file")
         files += map(Path, sorted_ids(map(str, found)))
     return list(dict.fromkeys(files))
+
+
+def is_one_file(paths: Sequence[FilePath]) -> bool:
+    """Whether they name a single file: not a folder or a pattern, however few files that has."""
+    path = Path(paths[0])
+    return len(paths) == 1 and not path.is_dir() and (path.exists() or not is_pattern(str(path)))
+
+
+def _files_for(path: Path) -> Iterable[Path]:
+    if not path.is_dir():
+        return map(Path, FileSystem().matching(Path(), str(path)))
+    return (
+        file
+        for file in path.rglob("*")
+        if not any(part.startswith(".") for part in file.relative_to(path).parts)
+    )
 
 
 def load_feeder(path: FilePath) -> Feeder:

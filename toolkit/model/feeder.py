@@ -308,3 +308,21 @@ class Feeder(Displayed):
         for section in ordered:
             ordered.extend(children.get(section.id, ()))
         return ordered
+
+
+class OfFeeders:
+    """A record that is about some feeders, or none."""
+
+    __slots__ = ()
+
+    @property
+    def feeders(self) -> tuple[Feeder, ...]:
+        return ()
+
+    @property
+    def customers(self) -> int:
+        return sum(feeder.customers for feeder in self.feeders)
+
+    @property
+    def currency(self) -> str | None:
+        return next((feeder.currency for feeder in self.feeders if feeder.currency), None)

@@ -3,7 +3,7 @@
 from attrs import field, frozen
 
 from toolkit.model.diagnostic import Diagnostic, Location, located
-from toolkit.model.feeder import Feeder
+from toolkit.model.feeder import Feeder, OfFeeders
 from toolkit.model.measures import MEASURES
 from toolkit.model.placement import Placement
 from toolkit.model.schedule import Schedule
@@ -92,7 +92,7 @@ class Limit:
 
 
 @frozen(kw_only=True)
-class BaseStudy:
+class BaseStudy(OfFeeders):
     """What every kind of study states."""
 
     title: str | None = None
@@ -116,18 +116,6 @@ class BaseStudy:
     @property
     def is_comparison(self) -> bool:
         return len(self.solvers) > 1 or self.runs > 1
-
-    @property
-    def feeders(self) -> tuple[Feeder, ...]:
-        return ()
-
-    @property
-    def customers(self) -> int:
-        return sum(feeder.customers for feeder in self.feeders)
-
-    @property
-    def currency(self) -> str | None:
-        return next((feeder.currency for feeder in self.feeders if feeder.currency), None)
 
 
 @frozen(kw_only=True)

@@ -14,6 +14,7 @@ from toolkit.reliability.evaluator import by_load, totals
 HOURS_A_YEAR = 8760
 # The measures that a network must compute, in this order, for `indices_from`.
 INDEX_MEASURES = ("saifi", "saidi", "maifi", "ens", "investment", "interruption_cost", "capital")
+_MEANS_OVER_CUSTOMERS = ("saifi", "saidi", "maifi")
 
 
 def indices_from(values: Floats, *feeders: Feeder) -> list[Indices]:
@@ -35,6 +36,23 @@ def indices_from(values: Floats, *feeders: Feeder) -> list[Indices]:
         )
         for saifi, saidi, maifi, ens, investment, outage_cost, capital in values.tolist()
     ]
+
+
+def utility_parts(of_feeder: Sequence[Indices], share: float) -> Floats:
+    """What each adds to the utility's measures, for a feeder with this share of the customers."""
+
+    def part(indices: Indices, name: str) -> float:
+        return (getattr(indices, name) or 0.0) * (share if name in _MEANS_OVER_CUSTOMERS else 1.0)
+
+    return np.array([[part(indices, name) for name in INDEX_MEASURES] for indices in of_feeder])
+
+
+def utility_indices(each: Sequence[Indices], feeders: Sequence[Feeder]) -> Indices:
+    """Those of these feeders together, from each one's own."""
+    customers = sum(feeder.customers for feeder in feeders)
+    pairs = zip(each, feeders, strict=True)
+    sums = sum(utility_parts([its], feeder.customers / customers) for its, feeder in pairs)
+    return indices_from(np.asarray(sums), *feeders)[0]
 
 
 def indices_of(

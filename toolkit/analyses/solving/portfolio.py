@@ -11,13 +11,11 @@ from toolkit.analyses.solving.portfolio_members import solve_members
 from toolkit.model.business_case import purchase_to_reach
 from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
 from toolkit.model.prices import Purchase
-from toolkit.model.result import Indices, Point, Result, Watcher
+from toolkit.model.result import Point, Result, Watcher
 from toolkit.numeric.arrays import Floats, Ints
-from toolkit.reliability.indices import INDEX_MEASURES, indices_from
+from toolkit.reliability.indices import INDEX_MEASURES, indices_from, utility_indices, utility_parts
 from toolkit.solvers.knapsack import Menu, least_possible, share_budget
 from toolkit.workers.pool import Workers
-
-_MEANS_OVER_CUSTOMERS = ("saifi", "saidi", "maifi")
 
 
 def solve_portfolio(
@@ -38,14 +36,13 @@ def solve_portfolio(
     selected = (
         0 if study.select == "maxmin" else recommended_row(study, curve, sums[:, [column, spent]])
     )
-    baseline = sum(_parts(result, [result.baseline], customers) for result in results)
     exact = sharing.is_exact and all(result.solver.exact for result in results)
     reached = float(sums[0, column])
     bound = reached if exact else least_possible(list(map(_at_best, menus, results)), budget)
     folder = posixpath.commonpath([posixpath.dirname(f"./{file}") for file in study.members])
     return PortfolioResult(
         study=study,
-        baseline=indices_from(np.asarray(baseline), *study.feeders)[0],
+        baseline=utility_indices([result.baseline.indices for result in results], study.feeders),
         curve=curve,
         selected=selected,
         purchases=_purchases(results, points, sharing.choices),
@@ -64,15 +61,6 @@ def solve_portfolio(
 def _parts(result: Result, points: Sequence[Point], all_customers: int) -> Floats:
     share = result.study.feeder.customers / all_customers
     return utility_parts([point.indices for point in points], share)
-
-
-def utility_parts(of_feeder: Sequence[Indices], share: float) -> Floats:
-    """What each adds to the utility's measures, for a feeder with this share of the customers."""
-
-    def part(indices: Indices, name: str) -> float:
-        return (getattr(indices, name) or 0.0) * (share if name in _MEANS_OVER_CUSTOMERS else 1.0)
-
-    return np.array([[part(indices, name) for name in INDEX_MEASURES] for indices in of_feeder])
 
 
 def _purchases(

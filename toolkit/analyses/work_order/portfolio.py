@@ -6,13 +6,12 @@ from operator import itemgetter
 import numpy as np
 from attrs import evolve
 
-from toolkit.analyses.solving.portfolio import utility_parts
 from toolkit.analyses.work_order.greedy import ranking_keys
 from toolkit.analyses.work_order.plans import judges_of, work_orders
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import WorkOrder, WorkStep
 from toolkit.numeric.arrays import Floats
-from toolkit.reliability.indices import INDEX_MEASURES, indices_from
+from toolkit.reliability.indices import INDEX_MEASURES, indices_from, utility_parts
 from toolkit.solvers.clock import Clock
 
 

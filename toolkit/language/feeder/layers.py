@@ -27,7 +27,14 @@ class LayerFiles:
         for spelling in spellings(folder, path.text):
             if known := self._by_path.get(os.path.realpath(spelling)):
                 return known
-        file, content = read_named(self.files, folder, path)
+        return self._parsed(*read_named(self.files, folder, path))
+
+    def at(self, file: Path) -> ParsedFile:
+        """For a path that no file states, such as one from the command line."""
+        known = self._by_path.get(os.path.realpath(file))
+        return known or self._parsed(file, self.files.read_bytes(file))
+
+    def _parsed(self, file: Path, content: bytes) -> ParsedFile:
         parsed = self.files.parse(decode_for_reading(content, str(file)), "feeder")
         return self._by_path.setdefault(os.path.realpath(file), parsed)
 

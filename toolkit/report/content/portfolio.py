@@ -5,7 +5,7 @@ from bisect import bisect_left
 from toolkit.model.measures import INDICES
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.wording import counted
-from toolkit.report.content import phrases, tables
+from toolkit.report.content import phrases, tables, utility
 from toolkit.report.content.tables import TextTable
 
 _CURVE_STEPS = 10
@@ -13,11 +13,7 @@ _CURVE_STEPS = 10
 
 def lead(result: PortfolioResult) -> list[str]:
     study, measure = result.study, INDICES[result.study.objective]
-    km = sum(feeder.length_km for feeder in study.feeders)
-    size = (
-        f"{counted(len(study.members), 'feeder')}, {km:,.1f} km, "
-        f"{counted(study.customers, 'customer')}"
-    )
+    size = utility.size(study.feeders)
     curve = f"{counted(len(result.curve), 'point')} on the curve"
     curve += ", CUT SHORT by Ctrl-C" * (result.stopped == "interrupted")
     if result.exact:

@@ -6,6 +6,7 @@ from attrs import frozen
 
 from toolkit.model.measures import INDICES, Measure
 from toolkit.model.result import Evaluation, Indices, Point, Result, TourResult
+from toolkit.model.utility import UtilityEvaluation
 from toolkit.report.content import phrases
 
 _MOST_STEPS = 15
@@ -91,13 +92,12 @@ def tour_table(result: TourResult) -> TextTable:
     return TextTable("", ["Length on", *(f"Best\n{name}" for name in names), "Recommended"], rows)
 
 
-def index_table(evaluation: Evaluation) -> TextTable:
-    indices, currency = evaluation.indices, evaluation.feeder.currency
+def index_table(indices: Indices, currency: str | None, title: str = "") -> TextTable:
     rows = [[m.heading(currency), *cells([m], indices)] for m in phrases.shown_indices(indices)]
-    return TextTable("", ["Index", "Value"], rows)
+    return TextTable(title, ["Index", "Value"], rows)
 
 
-def cemi_table(columns: Sequence[tuple[str, Evaluation]]) -> TextTable:
+def cemi_table(columns: Sequence[tuple[str, Evaluation | UtilityEvaluation]]) -> TextTable:
     counts = columns[0][1].cemi
     rows = [[label, *(f"{100 * each.cemi[n]:.2f} %" for n in counts)] for label, each in columns]
     title = "Customers with so many sustained interruptions a year, or more"

@@ -1,6 +1,7 @@
 """Results as the JSON objects of docs/commands.md. Keys are only ever added."""
 
 import json
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,6 +15,7 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Change, sorted_ids
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Evaluation, Point, Result, SolverRun, TourResult, WorkOrder
+from toolkit.model.utility import UtilityEvaluation
 
 Json = dict[str, Any]
 
@@ -33,6 +35,24 @@ def evaluation_json(evaluation: Evaluation) -> Json:
             {"section": point.section, "frequency": point.frequency, "hours": point.hours}
             for point in evaluation.load_points
         ],
+    }
+
+
+def utility_json(utility: UtilityEvaluation) -> Json:
+    feeders = utility.feeders
+    return {
+        "feeders": [
+            {"file": file, **evaluation_json(each)} for file, each in utility.evaluations.items()
+        ],
+        "total": {
+            "sections": sum(len(feeder.sections) for feeder in feeders),
+            "length_km": math.fsum(feeder.length_km for feeder in feeders),
+            "customers": utility.customers,
+            "load_kw": math.fsum(feeder.load_kw for feeder in feeders),
+            "currency": utility.currency,
+            "indices": utility.indices.by_name(),
+            "cemi": {str(count): share for count, share in utility.cemi.items()},
+        },
     }
 
 

@@ -15,7 +15,8 @@ from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Evaluation, Result, TourResult
 from toolkit.model.sensitivity import Sensitivity
 from toolkit.model.simulation import Simulation
-from toolkit.report.content import phrases, portfolio, tables
+from toolkit.model.utility import UtilityEvaluation
+from toolkit.report.content import phrases, portfolio, tables, utility
 from toolkit.report.content.business_case import case_table
 from toolkit.report.content.comparison import comparison_summary, comparison_tables
 from toolkit.report.content.tables import TextTable
@@ -40,8 +41,11 @@ def notebook_html(record: object) -> str:
             return _shown(lead, [_section_table(record)], record, placement)
         case Evaluation():
             lead = [phrases.feeder_summary(record.feeder)]
-            shown = [tables.index_table(record), tables.load_point_table(record, _MOST_ROWS)]
+            indices = tables.index_table(record.indices, record.feeder.currency)
+            shown = [indices, tables.load_point_table(record, _MOST_ROWS)]
             return _shown(lead, shown, record.feeder, record.placement)
+        case UtilityEvaluation():
+            return _shown(utility.lead(record), utility.utility_tables(record))
         case Result():
             lead = [record.study.name, *phrases.lead(record), *(w.message for w in record.warnings)]
             plan = record.devices_of(record.recommended)

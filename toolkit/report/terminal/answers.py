@@ -6,7 +6,8 @@ from toolkit.model.answer import Answer, wide_guarantee
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Evaluation, Result, TourResult, WorkOrder
-from toolkit.report.content import phrases, portfolio, tables
+from toolkit.model.utility import UtilityEvaluation
+from toolkit.report.content import phrases, portfolio, tables, utility
 from toolkit.report.content.business_case import MOST_STEPS, plan_tables
 from toolkit.report.content.comparison import overview
 from toolkit.report.content.tables import TextTable
@@ -19,9 +20,15 @@ def show_evaluation(console: Console, evaluation: Evaluation) -> None:
     show_placement_heading(console, evaluation)
     if evaluation.placement.items:
         show(console, section_lists(phrases.device_lines(evaluation.placement)))
-    show_table(console, tables.index_table(evaluation))
+    show_table(console, tables.index_table(evaluation.indices, evaluation.feeder.currency))
     show_table(console, tables.cemi_table([("CEMI", evaluation)]))
     show_table(console, tables.load_point_table(evaluation, _WORST_LOAD_POINTS))
+
+
+def show_utility(console: Console, evaluation: UtilityEvaluation) -> None:
+    title, *lead = utility.lead(evaluation)
+    show(console, heading(title), *lead)
+    show_table(console, *utility.utility_tables(evaluation))
 
 
 def show_placement_heading(console: Console, evaluation: Evaluation) -> None:
