@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 from support.commands import TOOLKIT
+from support.project import write_project
 from support.texts import SMALL
 
 ENDLESS = "solver macs { time 1 h }"
@@ -146,6 +147,17 @@ def test_a_part_of_the_cluster_that_lacks_our_package_is_named(start, dask, part
         f"{address}: {'the scheduler cannot load' if part == 'scheduler' else 'worker'}",
         saved=None,
     )
+
+
+def test_a_worker_needs_none_of_the_layers(cli, write, dask):
+    write_project(lambda name, text: write(f"p/{name}", text))
+    address, *_ = dask()
+    # The worker stays in the folder above, where none of the studies' paths leads anywhere.
+    os.chdir("p")
+    there = cli("run", ".", "--json", "--out", "there", "--scheduler", address)
+    here = cli("run", ".", "--json", "--jobs", 1)
+    assert (there.status, there.out) == (0, here.out)
+    assert "utility.report.html" in {path.name for path in Path("there").iterdir()}
 
 
 def test_a_cluster_stops_solving_for_a_command_that_has_ended(start, dask):

@@ -29,5 +29,5 @@ def write_project(write, names=("north", "south")):
     for number, name in enumerate(names):
         write(f"network/{name}.feeder", network(number))
         write(f"feeders/{name}.feeder", own_edits(name))
-    write("utility.study", 'feeders "feeders/*.feeder"\n' + PLAN.format(2800 * len(names)))
-    write("north.study", 'feeder "feeders/north.feeder"\n' + PLAN.format(2800))
+    write("utility.study", 'feeders "feeders/*.feeder"\n' + PLAN.format(1700 * len(names)))
+    write("north.study", 'feeder "feeders/north.feeder"\n' + PLAN.format(1700))

@@ -11,7 +11,7 @@ from typing import Any
 from attrs import asdict
 
 from toolkit.batch.task import Products
-from toolkit.language.saving import common_folder, is_same_file, make_folder, write_whole
+from toolkit.language.saving import common_folder, is_among, make_folder, write_whole
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import input_error
 from toolkit.model.facts import digest
@@ -29,7 +29,7 @@ class OutputFolder:
         """Without a stamp, a later batch solves the study again."""
         files = {self._path(study, ending): data for ending, data in (products.files or {}).items()}
         for path in files:
-            if any(is_same_file(path, Path(file)) for file in study.files):
+            if is_among(path, study.files):
                 raise input_error(study.location, f"--out would overwrite {path}, an input")
         # Void first and true last, so that the stamp never vouches for a mix of two runs.
         stamp = self._stamp_path(study)

@@ -4,7 +4,7 @@ from functools import cached_property
 from pathlib import Path
 
 from toolkit.language.loader import read_source
-from toolkit.language.saving import is_same_file, write_whole
+from toolkit.language.saving import is_among, write_whole
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Diagnostic, input_error
 from toolkit.model.facts import digest
@@ -17,7 +17,7 @@ class SavedResult:
         self.path = Path(study.location.file).with_suffix(".result")
 
     def save(self, text: str) -> None:
-        if any(is_same_file(self.path, Path(file)) for file in self._study.files):
+        if is_among(self.path, self._study.files):
             raise input_error(self._study.location, f"--save would overwrite {self.path}, an input")
         write_whole(self.path, text)
 

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from toolkit.analyses.check import check_file
+from toolkit.analyses.check import check_file, each_once
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.language.loader import files_in
@@ -22,8 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> Status:
     files = files_in(options.files, common.BOTH_LANGUAGES)
-    # A feeder that several studies name is reported once.
-    found = list(dict.fromkeys(item for file in files for item in check_file(file)))
+    found = each_once({str(file): check_file(file) for file in files})
     errors = sum(item.severity == "error" for item in found)
     common.report(found)
     if options.json:

@@ -8,7 +8,7 @@ from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
 from toolkit.language.loader import load
-from toolkit.language.saving import make_folder, write_whole
+from toolkit.language.saving import is_among, make_folder, write_whole
 from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.sensitivity import DEFAULT_DRAWS, DEFAULT_SPREAD, Sensitivity
@@ -78,6 +78,10 @@ def _write(found: Sensitivity, folder: Path, name: str) -> list[Path]:
     from toolkit.report.plots.sensitivity import sensitivity_plot
 
     plot, data = folder / f"{name}.sensitivity.png", folder / f"{name}.sensitivity.json"
+    study = found.result.study
+    for path in (plot, data):
+        if is_among(path, study.files):
+            raise input_error(study.location, f"--out would overwrite {path}, an input")
     write_whole(plot, sensitivity_plot(found))
     write_whole(data, dumps(sensitivity_json(found)))
     return [plot, data]

@@ -51,5 +51,9 @@ def is_same_file(path: Path, other: Path) -> bool:
     return path.exists() and other.exists() and path.samefile(other)
 
 
+def is_among(path: Path, files: Iterable[str]) -> bool:
+    return any(is_same_file(path, Path(file)) for file in files)
+
+
 def common_folder(paths: Iterable[Path]) -> str:
     return os.path.commonpath([os.path.normpath(path.absolute().parent) for path in paths])
