@@ -1,17 +1,13 @@
 """`diff --rev` and the diff driver, under real git."""
 
-import os
-import shlex
-import subprocess
 from pathlib import Path
-from subprocess import PIPE, STDOUT
 
 import pytest
 
-from support.commands import TOOLKIT, real
+from support.commands import real
+from support.git import COMMAND, run_git, start_repository
 from support.texts import SMALL, changed
 
-COMMAND = shlex.join(TOOLKIT)
 LONGER = changed(SMALL, "  3   2       1 ", "  3   2       1.4 ")
 STUDY = 'feeder "../models/a.feeder"\nminimize saidi, cost\n'
 LIMITED, ITS_CHANGE = STUDY + "limit saifi <= 2\n", "limits: saifi none → 2\n"
@@ -19,24 +15,11 @@ LIMITED, ITS_CHANGE = STUDY + "limit saifi <= 2\n", "limits: saifi none → 2\n"
 
 @pytest.fixture
 def git(write):
-    def run(*arguments):
-        who = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-        environment = os.environ | {"GIT_CONFIG_GLOBAL": os.devnull}
-        ran = subprocess.run(
-            ["git", *who, *arguments], stdout=PIPE, stderr=STDOUT, text=True, env=environment
-        )
-        assert ran.returncode == 0, ran.stdout
-        return ran.stdout
-
     write("models/a.feeder", SMALL)
     write("studies/a.study", STUDY)
-    write(".gitattributes", "*.feeder diff=toolkit\n*.study diff=toolkit\n")
-    run("init")
-    run("config", "diff.toolkit.command", f"{COMMAND} diff --git-driver")
-    run("add", ".")
-    run("commit", "-m", "First")
+    start_repository(write)
     write("models/a.feeder", LONGER)
-    return run
+    return run_git
 
 
 @pytest.mark.usefixtures("git")

@@ -11,6 +11,7 @@ from subprocess import PIPE, STDOUT
 import pytest
 
 from support.paths import ROOT
+from support.project import LIBRARY, PLAN, write_project
 from support.texts import SMALL, changed
 
 STUDY = 'feeder "../models/a.feeder"\nminimize saidi, cost\n'
@@ -71,6 +72,13 @@ def test_the_hooks_run_under_pre_commit(write, monkeypatch, tmp_path_factory):
     assert list(home.glob("*/py_env-*/*/toolkit*"))
     assert re.search(r"toolkit fmt\.+Passed\ntoolkit check\.+Passed", commit())
 
+    write("library.feeder", 'library "L"\n')
+    write("top.feeder", 'use "models/a.feeder"\nuse "library.feeder"\n')
+    run(*GIT, "add", "--all")
+    run(*GIT, "commit", "--no-verify", "-m", "Layers")
+    write("library.feeder", 'library "L"\ntie 9\n')
+    assert "library.feeder:2:5: for top.feeder: unknown section '9'" in commit(status=1)
+
     Path("models/a.feeder").unlink()
     assert "my plan.study:1" in commit(status=1)
 
@@ -98,3 +106,18 @@ def test_the_ci_script_checks_results_and_writes_the_review(cli, write, monkeypa
 
     cli("run", "studies/my plan.study", "--save")
     assert "my plan.study: up to date" in run("bash", "review.sh", "main")
+
+
+def test_the_ci_script_gives_a_changed_price_once(write, monkeypatch):
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
+    write("review.sh", shown("bash"))
+    Path("studies/my plan.study").unlink()
+    write_project(write)
+    Path("north.study").rename("north_1.study")
+    commit()
+    write("library.feeder", changed(LIBRARY, "switch 800", "switch 1200"))
+    write("utility.study", 'feeders "feeders/*.feeder"\n' + PLAN.format(0))
+    run("bash", "review.sh", "main")
+    review = Path("review.md").read_text()
+    assert re.findall(r"(?m)^### (\S+)", review) == ["library.feeder", "utility.study"]
+    assert "- north\\_1.study: remove 1 switch at 3\n" in review

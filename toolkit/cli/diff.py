@@ -3,33 +3,32 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from contextlib import nullcontext
 from itertools import takewhile
 from pathlib import Path
 
-from attrs import evolve
-
+from toolkit.analyses.check import each_once
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.progress import progress_bar
-from toolkit.language.loader import language_of, load, load_through
-from toolkit.model.diagnostic import InputError, Location, input_error
-from toolkit.model.differences import Effect, differences
-from toolkit.model.facts import Record
-from toolkit.report.data.json_analyses import changes_json
-from toolkit.report.data.markdown import changes_markdown
+from toolkit.model.diagnostic import InputError
+from toolkit.model.differences import Review
+from toolkit.report.data.json_analyses import review_json
+from toolkit.report.data.markdown import review_markdown
 from toolkit.report.terminal.console import make_console
-from toolkit.report.terminal.diff import show_changes
-from toolkit.review.effects import effects_of_change
+from toolkit.report.terminal.diff import show_review
+from toolkit.review.comparing import Reviewer
 from toolkit.review.git_driver import Side
-from toolkit.review.repository import Revision
 
 EXAMPLES = (
     "old.feeder new.feeder",
+    "base.study what_if.study --solve",
+    "--rev HEAD library.feeder --solve",
     "--rev HEAD~1 studies/pea_tri.study --solve",
     "--rev main studies/pea_tri.study --markdown",
 )
 _NO_FILE = "/dev/null"
-_DRIVER_FLAGS = ("--git-driver", "--solve", "--markdown", "--json", "--help", "-h")
+_DRIVER_FLAGS = ("--git-driver", "--solve", "--all", "--markdown", "--json", "--help", "-h")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -42,6 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--solve", action="store_true", help="add the indices and devices that change"
     )
+    parser.add_argument("--all", action="store_true", help="do not sum up runs of like changes")
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--markdown", action="store_true", help="write for a pull request")
     common.add_json_flag(form)
@@ -63,49 +63,23 @@ def execute(options: Namespace) -> Status:
         options.usage_error("give two files, OLD and NEW, or one file with --rev")
     old, new = paths[0], paths[-1]
     if options.rev is not None:
-        revision = Revision(options.rev, new)
-        title = f"{new} since {options.rev}"
-        return _compare(title, lambda: _at_revision(new, revision), lambda: load(new), options)
-    if language_of(old) != language_of(new):
-        raise input_error(Location(str(new)), "a feeder cannot be compared with a study")
-    return _compare(f"{old} → {new}", lambda: load(old), lambda: load(new), options)
+        return _report(f"{new} since {options.rev}", lambda r: r.since(options.rev, new), options)
+    return _report(f"{old} → {new}", lambda r: r.two_files(old, new), options)
 
 
-def _compare(
-    title: str, load_old: Callable[[], Record], load_new: Callable[[], Record], options: Namespace
-) -> Status:
-    records, errors = [], []
-    for load_one in (load_old, load_new):
-        try:
-            records.append(load_one())
-        except InputError as error:
-            errors.append(error)
-    if errors:
-        raise InputError(found for error in errors for found in error.diagnostics)
-    old, new = records
-    found = differences(old, new)
-    effects: list[Effect] = []
-    if options.solve:
-        with progress_bar() as watcher:
-            effects = effects_of_change(old, new, watcher)
+def _report(title: str, compare: Callable[[Reviewer], Review], options: Namespace) -> Status:
+    with progress_bar() if options.solve else nullcontext() as watcher:
+        review = compare(Reviewer(options.solve, watcher))
     if options.json:
-        common.print_json(changes_json(found, effects))
+        common.print_json(review_json(review))
     elif options.markdown:
-        common.say(changes_markdown(title, found, effects, new.currency), end="")
+        common.say(review_markdown(title, review, options.all), end="")
     else:
-        show_changes(make_console(sys.stdout), found, effects, new.currency)
-    return Status.NO if found else Status.DONE
-
-
-def _at_revision(path: Path, revision: Revision) -> Record:
-    """Loads the file as it was at a revision. Errors are located as `REVISION:file`."""
-    try:
-        return load_through(revision, path)
-    except InputError as error:
-        raise InputError(
-            evolve(d, location=evolve(d.location, file=f"{revision.name}:{d.location.file}"))
-            for d in error.diagnostics
-        ) from None
+        show_review(make_console(sys.stdout), review, options.all)
+    if not review.has_changes:
+        return Status.DONE
+    common.report(each_once({user.file: user.errors for user in review.users}))
+    return Status.NO
 
 
 def _drive_git(options: Namespace) -> Status:
@@ -122,7 +96,7 @@ def _drive_git(options: Namespace) -> Status:
     old, new = Side(old_path, old_file, old_blob), Side(new_path, new_file, new_blob)
     common.say(f"{new_path}:")
     try:
-        if _compare(new_path, lambda: old.load(new), lambda: new.load(old), options) == 0:
+        if _report(new_path, lambda r: r.for_git(old, new), options) == 0:
             common.say("no change in meaning")
     except InputError as error:
         common.report(error.diagnostics)

@@ -1,64 +1,156 @@
 """What a change to a feeder or a study does to its answer."""
 
+from collections.abc import Mapping
+
+from attrs import evolve, field, frozen
+
+from toolkit.analyses.evaluation import choose_placement
 from toolkit.api.questions import evaluate
 from toolkit.api.solving import run
-from toolkit.model.diagnostic import InfeasibleError
-from toolkit.model.differences import Effect
+from toolkit.model.devices import REMOVAL
+from toolkit.model.diagnostic import InfeasibleError, InputError
+from toolkit.model.differences import Effect, Figures
 from toolkit.model.facts import WITHIN, Record
 from toolkit.model.feeder import Feeder
+from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.model.placement import Placement, changes_between
-from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import TourResult, Watcher
+from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
+from toolkit.model.result import Indices, TourResult, Watcher
+from toolkit.model.study import Study
+from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.indices import indices_of, utility_indices
 
-_Figures = dict[str, tuple[dict[str, float | None], Placement | None]]
-"""By subject: the figures, and the placement where there is one."""
+_BASELINE, _RECOMMENDATION = "Baseline", "Recommendation"
+
+
+@frozen
+class _Outcome:
+    """One version's baseline or recommendation."""
+
+    figures: Figures = field(factory=dict)
+    devices: Placement | None = None
+    work: Placement | None = None
+    """What the recommendation of one feeder adds to the devices that are kept."""
+    members: Mapping[str, "_Outcome"] = field(factory=dict)
+    name: str = ""
+    is_exact: bool = True
 
 
 def effects_of_change(old: Record, new: Record, watcher: Watcher | None) -> list[Effect]:
-    before = _figures(old, watcher)
-    after = before if old == new else _figures(new, watcher)
+    before = _outcomes(old, watcher)
+    after = before if old == new else _outcomes(new, watcher)
     effects = []
     for subject in after | before:
-        (old_figures, was), (new_figures, now) = (
-            side.get(subject, ({}, None)) for side in (before, after)
-        )
-        moves = changes_between(was, now) if was and now else ()
-        effects.append(Effect(subject=subject, before=old_figures, after=new_figures, moves=moves))
+        was, now = (side.get(subject, _Outcome()) for side in (before, after))
+        effect = _effect(subject, was, now)
+        if subject == _RECOMMENDATION and isinstance(new, Study | PortfolioStudy):
+            effect = evolve(effect, objectives=new.objectives)
+            if effect.moves or not now.figures:
+                effect = _with_old_plan(effect, was, new)
+        effects.append(effect)
     return effects
 
 
-def _figures(record: Record, watcher: Watcher | None) -> _Figures:
+def _effect(subject: str, was: _Outcome, now: _Outcome) -> Effect:
+    # A feeder that only one of two portfolios has gets no work in the other.
+    files = {**now.members, **was.members} if was.members and now.members else {}
+    absent = _Outcome(devices=Placement())
+    pairs = ((was.members.get(file), now.members.get(file)) for file in files)
+    return Effect(
+        subject=subject,
+        before=was.figures,
+        after=now.figures,
+        moves=changes_between(was.devices, now.devices) if was.devices and now.devices else (),
+        members=tuple(
+            _effect(new.name, old, new)
+            if old and new
+            else _effect(one.name, *(_work_alone(each) if each else absent for each in (old, new)))
+            for old, new in pairs
+            if (one := new or old)
+        ),
+        is_exact=was.is_exact and now.is_exact,
+    )
+
+
+def _work_alone(outcome: _Outcome) -> _Outcome:
+    return evolve(outcome, devices=Placement().with_work(outcome.work or Placement()))
+
+
+def _outcomes(record: Record, watcher: Watcher | None) -> dict[str, _Outcome]:
     if isinstance(record, Feeder):
+        if not record.customers:
+            return {_BASELINE: _Outcome()}
         evaluation = evaluate(record)
-        return {"Baseline": (evaluation.indices.by_name(), evaluation.placement)}
+        return {_BASELINE: _Outcome(evaluation.indices.by_name(), evaluation.placement)}
     try:
         result = run(record, on_progress=watcher)
     except InfeasibleError:
-        return {"Recommendation": ({}, None)}
+        return {_RECOMMENDATION: _Outcome()}
     if result.stopped == "interrupted":
         raise KeyboardInterrupt
     if isinstance(result, PortfolioResult):
-        return {
-            "Baseline": (result.baseline.by_name(), None),
-            "Recommendation": (result.recommended.by_name(), _work_of(result)),
-        }
+        return {_BASELINE: _Outcome(result.baseline.by_name()), _RECOMMENDATION: _sharing(result)}
+    is_exact = result.solver.exact
     if isinstance(result, TourResult):
         lengths = zip(result.study.objectives, result.recommended.lengths, strict=True)
-        return {"Recommendation": (dict(lengths), None)}
+        return {_RECOMMENDATION: _Outcome(dict(lengths), is_exact=is_exact)}
+    best = result.recommended
     return {
-        "Baseline": (result.baseline.indices.by_name(), result.study.baseline_devices),
-        "Recommendation": (
-            result.recommended.indices.by_name(),
-            result.devices_of(result.recommended),
+        _BASELINE: _Outcome(result.baseline.indices.by_name(), result.study.baseline_devices),
+        _RECOMMENDATION: _Outcome(
+            best.indices.by_name(), result.devices_of(best), best.placement, is_exact=is_exact
         ),
     }
 
 
-def _work_of(result: PortfolioResult) -> Placement:
-    """A portfolio's new work as one placement, with the feeder's name before each id."""
+def _sharing(result: PortfolioResult) -> _Outcome:
+    """Its devices are the new work as one placement, with the feeder's name before each id."""
     items = {
         site._replace(section=f"{allotment.name}{WITHIN}{site.section}"): item
         for allotment in result.allotments
         for site, item in allotment.chosen.placement.items.items()
     }
-    return Placement().with_work(Placement(items=items))
+    members = {
+        each.file: _Outcome(
+            each.chosen.indices.by_name(),
+            result.study.study_of(each.file).kept.with_work(each.chosen.placement),
+            each.chosen.placement,
+            name=each.name,
+        )
+        for each in result.allotments
+    }
+    devices = Placement().with_work(Placement(items=items))
+    return _Outcome(result.recommended.by_name(), devices, members=members, is_exact=result.exact)
+
+
+def _with_old_plan(effect: Effect, was: _Outcome, new: Study | PortfolioStudy) -> Effect:
+    """Tells what it would mean not to plan again, if the old work can still be done."""
+    if isinstance(new, Study):
+        indices, limits = _after_work(new, was.work), new.limits
+    else:
+        each = [
+            _after_work(new.study_of(file), was.members.get(file, _Outcome()).work)
+            for file in new.members
+        ]
+        known = [its for its in each if its]
+        is_whole = len(known) == len(new.members) == len(was.members)
+        indices = utility_indices(known, new.feeders) if is_whole else None
+        limits = (new.limit,) if new.limit else ()
+    figures = indices.by_name() if indices else {}
+    broken = (
+        its for its in limits if (figures.get(its.measure) or 0) > its.bound * (1 + EQUAL_WITHIN)
+    )
+    return evolve(effect, old_plan=figures, old_plan_breaks=tuple(map(str, broken)))
+
+
+def _after_work(study: Study, work: Placement | None) -> Indices | None:
+    if work is None or not work.removed <= study.kept.devices.keys():
+        return None
+    if any(study.feeder.device_cost(REMOVAL.name, id_) is None for id_ in work.removed):
+        return None
+    try:
+        choose_placement(study.feeder, work)
+    except InputError:
+        return None
+    placement = Placement(items={**study.kept.items, **work.items})
+    return indices_of(FeederArrays(study.feeder), placement, study.kept)

@@ -7,11 +7,10 @@ from pathlib import Path
 
 from attrs import frozen
 
-from toolkit.language.loader import language_of, load_through
-from toolkit.language.text.file_system import FileSystem
+from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import InputError
-from toolkit.model.facts import Record
 from toolkit.review.repository import Repository, Revision
+from toolkit.review.versions import Replaced, Version
 
 
 @frozen
@@ -24,24 +23,18 @@ class Side:
     """Where the content is: a temporary file, or the working file by its path from the top."""
     blob: str
 
-    def load(self, other: "Side") -> Record:
-        """A study is read with today's files. Where those do not fit it, as after a folder has
-        been renamed, it is read with the files of the last revision that held it."""
-        if language_of(Path(self.name)) == "feeder":
-            return self._load_at(Path(self.name))
-        path = self._path(other)
-        try:
-            return self._load_at(path)
-        except InputError:
+    def version(self, path: Path, standing_at: Path | None = None) -> Version:
+        """Today's files, with this content at its path. Where those do not fit it, as after a
+        folder has been renamed, the files of the last revision that held it."""
+
+        def as_committed() -> Version | None:
             revision = next((name for name, held in self._revisions() if held == path), None)
-            if revision is None:
-                raise
-        return load_through(Revision(revision, path), path)
+            return Version(Revision(revision, path)) if revision else None
 
-    def _load_at(self, path: Path) -> Record:
-        return load_through(_WithReplacedFile(path, Path(self.copy)), path)
+        content = read_bytes(Path(self.copy))
+        return Version(Replaced({standing_at or path: content}), otherwise=as_committed)
 
-    def _path(self, other: "Side") -> Path:
+    def path(self, other: "Side") -> Path:
         """The whole path from the top. Git does not say whether it has cut the name short."""
         if folder := self._omitted_folder() or other._omitted_folder():
             return folder / self.name
@@ -67,14 +60,3 @@ class Side:
             for revision, path in Repository.holding(Path("any")).revisions_holding(self.blob):
                 if f"/{path}".endswith(f"/{self.name}"):
                     yield revision, Path(path)
-
-
-@frozen
-class _WithReplacedFile(FileSystem):
-    """The working tree, with one file read from elsewhere."""
-
-    _path: Path
-    _copy: Path
-
-    def read_bytes(self, path: Path) -> bytes:
-        return super().read_bytes(self._copy if path == self._path else path)

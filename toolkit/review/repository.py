@@ -46,6 +46,12 @@ class Repository:
         place = {"GIT_DIR": str(self._git_folder), "GIT_WORK_TREE": str(self.top)}
         return _git(list(arguments), self.top, _own_environment() | place, given)
 
+    def files(self) -> list[Path]:
+        """Those of the work tree that git does not ignore, tracked or not."""
+        listing = self.run("ls-files", "-z", "--cached", "--others", "--exclude-standard") or b""
+        names = dict.fromkeys(filter(None, listing.split(b"\0")))
+        return [self.top / os.fsdecode(name) for name in names]
+
     def revisions_holding(self, blob: str) -> Iterator[tuple[str, str]]:
         """Revisions that hold a file with this hash, and its path in each; the newest first."""
         for entry in (self.run("ls-tree", "-rz", "HEAD") or b"").split(b"\0"):

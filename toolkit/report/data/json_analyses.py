@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from attrs import asdict
 
 from toolkit.model.calibration import HistoryFit
-from toolkit.model.differences import Difference, Effect
+from toolkit.model.differences import Difference, Effect, Review
 from toolkit.model.explanation import (
     Device,
     Explanation,
@@ -16,7 +16,13 @@ from toolkit.model.explanation import (
 from toolkit.model.history import History
 from toolkit.model.sensitivity import Sensitivity
 from toolkit.model.simulation import Simulation
-from toolkit.report.data.json_objects import Json, change_json, evaluation_json, feeder_json
+from toolkit.report.data.json_objects import (
+    Json,
+    change_json,
+    diagnostics_json,
+    evaluation_json,
+    feeder_json,
+)
 
 
 def explanation_json(explanation: Explanation) -> Json:
@@ -115,12 +121,32 @@ def history_fit_json(fit: HistoryFit) -> Json:
 
 def changes_json(found: Sequence[Difference], effects: Sequence[Effect]) -> Json:
     return {
-        "differences": [asdict(difference) for difference in found],
-        "effects": [
-            {**asdict(effect), "moves": [change_json(move) for move in effect.moves]}
-            for effect in effects
-        ],
+        "differences": [{"subject": each.whole_subject, "change": each.change} for each in found],
+        "effects": [_effect_json(effect) for effect in effects],
     }
+
+
+def _effect_json(effect: Effect) -> Json:
+    old_plan = {"indices": effect.old_plan, "breaks": effect.old_plan_breaks}
+    return {
+        "subject": effect.subject,
+        "before": effect.before,
+        "after": effect.after,
+        "moves": [change_json(move) for move in effect.moves],
+        **({"feeders": [*map(_effect_json, effect.members)]} if effect.members else {}),
+        **({"old_plan": old_plan} if effect.old_plan else {}),
+        **({} if effect.is_exact else {"exact": False}),
+    }
+
+
+def review_json(review: Review) -> Json:
+    users = [
+        {"file": user.file, "state": user.state}
+        | changes_json(user.differences, user.effects)
+        | {"diagnostics": diagnostics_json(user.errors)}
+        for user in review.users
+    ]
+    return changes_json(review.differences, review.effects) | ({"users": users} if users else {})
 
 
 def history_json(history: History) -> Json:

@@ -1,38 +1,43 @@
 """`toolkit diff` for a pull request."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 
-from toolkit.model.differences import Difference, Effect
-from toolkit.report.content import phrases
-from toolkit.report.content.diff import SAME_FIGURES, effect_table, moved, unmoved_lines
+from toolkit.model.differences import Review
+from toolkit.report.content.diff import Block, Lines, Work, review_blocks
 from toolkit.report.content.tables import TextTable
 
 # What Markdown, HTML, and GitHub's mentions, references, emoji and mathematics give a meaning.
 _MARKUP = re.compile(r"[\\`*_\[\]<>|&~#@$!]|:(?=\S)|(?<=www)\.")
 
 
-def changes_markdown(
-    title: str, found: Sequence[Difference], effects: Sequence[Effect], currency: str | None
-) -> str:
-    lines = [f"### {_escaped(title)}", ""]
-    lines += [f"- {_escaped(str(difference))}" for difference in found] or ["No change in meaning."]
-    for effect in moved(effects):
-        table = effect_table(effect, currency)
-        lines += ["", f"**{table.title}**", ""]
-        lines += _table_lines(table) if table.rows else [SAME_FIGURES]
-        if effect.moves:
-            lines += ["", "Devices that move:", ""]
-            work = phrases.work_lines(effect.moves)
-            lines += [f"- {phrase} at {_escaped(', '.join(ids))}" for phrase, ids in work]
-    for line in unmoved_lines(effects):
-        lines += ["", line]
-    return "\n".join(lines) + "\n"
+def review_markdown(title: str, review: Review, is_whole: bool) -> str:
+    paragraphs = [f"### {_escaped(title)}"] + ["No change in meaning."] * (not review.has_changes)
+    for block in review_blocks(review, is_whole):
+        paragraphs += _paragraphs(block)
+    return "\n\n".join(paragraphs) + "\n"
 
 
-def _table_lines(table: TextTable) -> list[str]:
-    rows = [table.headings, ["---", "---:", "---:", "---:"], *table.rows]
-    return [f"| {' | '.join(map(_escaped, row))} |" for row in rows]
+def _paragraphs(block: Block) -> list[str]:
+    match block:
+        case Lines(title, lines):
+            return [f"**{title}**"] * bool(title) + [_list(lines)]
+        case Work(title, work):
+            return [f"{title}:", _list(f"{phrase} at {', '.join(ids)}" for phrase, ids in work)]
+        case TextTable():
+            return [f"**{block.title}**", _table(block)]
+    return [_escaped(block)]
+
+
+def _list(lines: Iterable[str]) -> str:
+    return "\n".join(f"- {_escaped(line)}" for line in lines)
+
+
+def _table(table: TextTable) -> str:
+    headings = [heading.replace("\n", " ") for heading in table.headings]
+    rule = ["---" if column < table.labels else "---:" for column in range(len(headings))]
+    rows = [headings, rule, *table.rows]
+    return "\n".join(f"| {' | '.join(map(_escaped, row))} |" for row in rows)
 
 
 def _escaped(text: str) -> str:

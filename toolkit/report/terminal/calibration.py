@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from rich.console import Console
 
 from toolkit.model.calibration import Calibration, HistoryFit
-from toolkit.model.differences import Difference, Effect
+from toolkit.model.differences import Difference, Effect, Review
 from toolkit.model.measures import INDICES
 from toolkit.model.wording import counted
 from toolkit.report.content.diff import effect_table
 from toolkit.report.content.tables import TextTable
 from toolkit.report.terminal.console import show, show_table
-from toolkit.report.terminal.diff import show_changes
+from toolkit.report.terminal.diff import show_review
 
 _MOST_ROWS, _MOST_ZONES = 20, 25
 
@@ -35,7 +35,7 @@ def show_calibration(
         how = "by zone" if fit else "alike"
         found.append(Difference("sections", f"{len(rows):,} values of their own, scaled {how}"))
     show(console, "")
-    show_changes(console, found, [], None)
+    show_review(console, Review(differences=tuple(found)), is_whole=True)
     if not fit:
         # Every row, as an index that already met its target is part of the answer.
         show_table(console, effect_table(effect, calibration.feeder.currency))
