@@ -122,7 +122,7 @@ def test_limits_that_nothing_meets_exit_1(cli, write):
         (["evalute"], "did you mean 'evaluate'?"),
         (["evaluate", MODELS / "pea.feeder", "--placement", "exist"], "did you mean 'existing'?"),
         (["evaluate", STUDIES / "tutorial.study"], "this is a .study file"),
-        (["evaluate", MODELS], "this is a folder"),
+        (["explain", MODELS], "this is a folder"),
         (["run", MODELS / "pea.feeder"], "this is a .feeder file"),
         (["run", STUDIES / "tutorial.study", "--solver", "nsga"], "did you mean 'nsga2'?"),
         (["run", STUDIES / "tutorial.study", "--solver", "acs"], "acs takes one objective"),
