@@ -114,7 +114,7 @@ def _changed(
     for parsed in changes:
         stack.add(parsed, may_repeat=True)
     findings.raise_errors()
-    return Source(file, merged_text(stack))
+    return Source(file, merged_text(stack, Path(file).parent))
 
 
 def _feeder_line(text: str) -> list[str]:

@@ -20,7 +20,7 @@ from toolkit.importers.proposals.study import propose_portfolio, propose_study
 from toolkit.importers.writing.defaults import Defaults
 from toolkit.importers.writing.files import file_names, is_unedited, refuse_if_edited, with_checksum
 from toolkit.importers.writing.network import one_line
-from toolkit.language.saving import write_whole
+from toolkit.language.saving import way_to, write_whole
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, Location, input_error
 from toolkit.model.feeder import EXISTING, Feeder
@@ -89,7 +89,7 @@ class FileOutput(_Output):
 
     def write_feeder(self, imported: Conversion) -> Status:
         feeder = self._write_to(imported, self._out)
-        way = _way_to(self._out, self._study.parent) if self._study else self._out.name
+        way = way_to(self._out, self._study.parent) if self._study else self._out.name
         self._offer(propose_study(feeder, way))
         self.warn(imported.notes.warnings)
         return Status.DONE
@@ -99,7 +99,7 @@ class FileOutput(_Output):
         if out.is_dir() or not (out.suffix or out.exists()):
             status, totals = self._fill(feeders, out)
             if totals[0]:
-                way = _way_to(out, self._study.parent) if self._study else "."
+                way = way_to(out, self._study.parent) if self._study else "."
                 self._offer(propose_portfolio(way, *totals))
             return status
         if len(chosen) > 1:
@@ -154,7 +154,7 @@ class ProjectOutput(_Output):
         own = self._written[-1].own_file
         path = self._study or self._project.folder / f"{own.stem}.study"
         if (self._study or own in self._written[-1].files) and not path.exists():
-            _write_study(path, propose_study(feeder, _way_to(own, path.parent)))
+            _write_study(path, propose_study(feeder, way_to(own, path.parent)))
         self.warn(imported.notes.warnings)
         return self._status()
 
@@ -169,7 +169,7 @@ class ProjectOutput(_Output):
         path = self._study or project.folder / "all_feeders.study"
         is_wanted = self._study or not any(project.folder.glob("*.study"))
         if totals[0] and is_wanted and not path.exists():
-            way = _way_to(project.folder / FEEDERS, path.parent)
+            way = way_to(project.folder / FEEDERS, path.parent)
             _write_study(path, propose_portfolio(way, *totals))
         return max(status, self._status())
 
@@ -225,11 +225,3 @@ def _typed(path: Path) -> str:
     """As one argument of a command."""
     text = f".{os.sep}{path}" if str(path).startswith("-") else str(path)
     return subprocess.list2cmdline([text]) if os.name == "nt" else shlex.quote(text)
-
-
-def _way_to(file: Path, folder: Path) -> str:
-    target = file.parent.resolve() / file.name
-    # On Windows, no relative path leads to another drive.
-    with suppress(ValueError):
-        target = Path(os.path.relpath(target, folder.resolve()))
-    return target.as_posix()

@@ -3,17 +3,21 @@ scales stay as they are stated."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from toolkit.language.feeder.table_changes import merged_rows
 from toolkit.language.formatter import format_source
+from toolkit.language.saving import way_to
+from toolkit.language.text.file_system import spellings
 from toolkit.language.text.outline import Piece, Statement
 from toolkit.language.text.parsed_file import ParsedFile
 from toolkit.language.text.restating import Stack
 from toolkit.language.text.source import Source
+from toolkit.language.text.syntax import CELL, quote
 
 
-def merged_text(stack: Stack) -> str:
-    """Every statement and entry of the stack must parse."""
+def merged_text(stack: Stack, folder: Path | None = None) -> str:
+    """Every statement and entry of the stack must parse. Paths are written as from `folder`."""
     comments = _Comments(stack.files)
     tables = [each for each in stack.statements if each.head.first_word == "sections"]
     statements = [each for each in stack.statements if all(each is not t for t in tables[1:])]
@@ -26,13 +30,25 @@ def merged_text(stack: Stack) -> str:
         lines.append(f"{text} {comments.after(piece)}")
 
     for statement in statements:
-        write(statement.head, statement.head.text + " {" * bool(statement.opening))
+        head = _with_path_from(folder, statement.head, stack) if folder else statement.head.text
+        write(statement.head, head + " {" * bool(statement.opening))
         for entry, text in _entries(statement, tables, stack):
             write(entry, text)
         if statement.closing:
             write(statement.closing, "}")
     text = "\n".join([*lines, *comments.last(), ""])
     return format_source(Source(stack.files[-1].source.file, text), stack.language)
+
+
+def _with_path_from(folder: Path, piece: Piece, stack: Stack) -> str:
+    """A tie may name a file, by a path from the layer that states the tie."""
+    path = next((node.parts[1] for node in stack.nodes[piece].find("far_end")), None)
+    # Statements that come from no file are for the folder already.
+    if not path or piece.file.startswith("<") or Path(piece.file).parent == folder:
+        return piece.text
+    start = path.location.column - piece.column
+    written = quote(way_to(spellings(Path(piece.file).parent, path.text)[0], folder))
+    return piece.text[:start] + CELL.sub(lambda _: written, piece.text[start:], count=1)
 
 
 def _entries(

@@ -57,3 +57,12 @@ def is_among(path: Path, files: Iterable[str]) -> bool:
 
 def common_folder(paths: Iterable[Path]) -> str:
     return os.path.commonpath([os.path.normpath(path.absolute().parent) for path in paths])
+
+
+def way_to(file: Path, folder: Path) -> str:
+    """The path as a file in that folder would write it."""
+    target = file.parent.resolve() / file.name
+    # On Windows, no relative path leads to another drive.
+    with suppress(ValueError):
+        target = Path(os.path.relpath(target, folder.resolve()))
+    return target.as_posix()

@@ -44,11 +44,11 @@ def barred_sections(feeder: Feeder, constraint: NotOnMain | LoadBehind) -> froze
     """Where the constraint's kind may not stand, whatever other devices there are."""
     if isinstance(constraint, NotOnMain):
         return feeder.main
-    behind = dict.fromkeys(feeder.sections, 0.0)
-    for section in reversed(feeder.top_down()):
-        behind[section.id] += section.load_kw if constraint.unit == "kW" else section.customers
-        if section.parent is not None:
-            behind[section.parent] += behind[section.id]
+    behind = feeder.totals_behind("load_kw" if constraint.unit == "kW" else "customers")
+    if constraint.unit == "kW":
+        # The device carries the one at a time when there is little of the other.
+        generated = feeder.totals_behind("generation_kw")
+        behind = {id_: max(kw, generated[id_]) for id_, kw in behind.items()}
     return frozenset(id_ for id_, amount in behind.items() if not constraint.admits(amount))
 
 

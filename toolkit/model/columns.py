@@ -17,10 +17,16 @@ class Cell(Enum):
     SECTION = "a section's id"
     DECLARED = "the name of a block of the same keyword"
     TEXT = "any name"
+    PHASES = "some of the letters A, B and C"
     NUMBER = "a number, 0 or more"
+    SIGNED = "a number of either sign"
     COUNT = "a whole number"
     RATE = "a fault rate, by length or for the section"
-    COORDINATE = "a number of either sign"
+    COORDINATE = "one half of a position"
+
+
+NAMES = (Cell.SECTION, Cell.DECLARED, Cell.TEXT, Cell.PHASES)
+"""The cells that hold no number."""
 
 
 @frozen
@@ -105,6 +111,51 @@ COLUMNS = {
             is_inherited=True,
         ),
         Column("ccdf", "ccdf", Cell.DECLARED, "The table of what an interruption costs its load."),
+        Column("phases", "phases", Cell.PHASES, "The phases that it carries."),
+        Column("load_phases", "load_phases", Cell.PHASES, "The phases that its load is on."),
+        Column("conductor", "conductor", Cell.DECLARED, "The conductor that it is built with."),
+        Column(
+            "resistance",
+            "resistance_ohm",
+            Cell.NUMBER,
+            "Its own resistance, over its whole length.",
+            dimension=units.IMPEDANCE,
+        ),
+        Column(
+            "reactance",
+            "reactance_ohm",
+            Cell.NUMBER,
+            "Its own reactance, over its whole length.",
+            dimension=units.IMPEDANCE,
+        ),
+        Column(
+            "ampacity",
+            "ampacity",
+            Cell.NUMBER,
+            "Its own limit of current, such as that of a fuse link.",
+            dimension=units.CURRENT,
+        ),
+        Column(
+            "reactive",
+            "reactive_kvar",
+            Cell.SIGNED,
+            "The average reactive power of its load.",
+            dimension=units.REACTIVE_POWER,
+        ),
+        Column(
+            "capacitor",
+            "capacitor_kvar",
+            Cell.NUMBER,
+            "The capacitors at its far end that are on at the peak.",
+            dimension=units.REACTIVE_POWER,
+        ),
+        Column(
+            "generation",
+            "generation_kw",
+            Cell.NUMBER,
+            "The generation at its far end.",
+            dimension=units.POWER,
+        ),
         Column("x", "position", Cell.COORDINATE, "With y, where its far end lies on a map."),
         Column("y", "position", Cell.COORDINATE, "With x, where its far end lies on a map."),
     )

@@ -13,7 +13,8 @@ from toolkit.model.study import SolverSettings
 
 _FULL_PRECISION = 17
 _DEFAULTS = dict.fromkeys(("permanent", "temporary", "repair", "switching"), "default")
-_DEFAULTS["load_factor"] = "100 %"
+_DEFAULTS |= dict.fromkeys(("load_factor", "setpoint", "max_loading", "ratio"), "100 %")
+_DEFAULTS |= {"phases": "ABC", "min_voltage": "90 %", "power_factor": "0.95", "range": "10 %"}
 ADDED, REMOVED = "added", "removed"
 
 Figures = dict[str, float | None]

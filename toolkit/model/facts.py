@@ -10,6 +10,7 @@ from attrs import frozen
 
 from toolkit.model.answer import AnyStudy
 from toolkit.model.columns import BASIC_COLUMNS, COLUMNS, Cell, Column
+from toolkit.model.electrical import ALL_PHASES, Block, Regulator, stated_settings
 from toolkit.model.feeder import (
     Ccdf,
     Component,
@@ -53,6 +54,11 @@ WITHIN = ": "
 
 Record = Feeder | AnyStudy
 _OF_SECTIONS = [c for c in COLUMNS.values() if c.cell not in (Cell.SECTION, Cell.COORDINATE)]
+_OF_A_FLOW = [
+    column
+    for column in _OF_SECTIONS
+    if not column.is_inherited and column.name not in ("customers", "component", "ccdf")
+]
 _OF_COMPONENTS = [column for column in COLUMNS.values() if column.is_inherited]
 
 
@@ -84,12 +90,24 @@ def _studied_facts(study: Study | PortfolioStudy, feeder: Feeder) -> Facts:
 
 def digest(record: Record) -> str:
     """Changes exactly when the meaning does."""
+    return f"sha256:{_hashed(facts_of(record))}"
 
+
+def electrical_digest(feeder: Feeder) -> str:
+    """Changes with all that bears on a load flow, and with no rate, price or device."""
+    facts = dict(_electrical_facts(feeder))
+    facts["feeder"] = {"load_factor": Amount(feeder.operation.load_factor)}
+    for id_, section in feeder.sections.items():
+        facts[f"section {id_}"] = {"from": section.parent or "", **_cells(section, _OF_A_FLOW)}
+    return _hashed(facts)[:12]
+
+
+def _hashed(facts: Facts) -> str:
     def plain(value: Amount | frozenset[str]) -> object:
         return [float(value.value), value.unit] if isinstance(value, Amount) else sorted(value)
 
-    text = json.dumps(facts_of(record), sort_keys=True, default=plain)
-    return f"sha256:{hashlib.sha256(text.encode()).hexdigest()}"
+    text = json.dumps(facts, sort_keys=True, default=plain)
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _stated(attributes: dict[str, Value | None]) -> Attributes:
@@ -116,6 +134,7 @@ def _feeder_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
         yield f"device {kind}", {"permanent": Amount(failure.rate, "/yr"), "repair": repair}
     for name, ccdf in feeder.ccdfs.items():
         yield f"ccdf {name}", _ccdf(ccdf)
+    yield from _electrical_facts(feeder)
     yield "costs", {kind: Amount(cost, "/yr") for kind, cost in feeder.costs.items()}
     for kind, costs in feeder.prices.yearly()[1].items():
         yield (
@@ -125,15 +144,34 @@ def _feeder_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
     for id_ in sorted_ids(feeder.sections):
         yield f"section {id_}", _section(feeder.sections[id_])
     yield "main", {"sections": feeder.main} if feeder.main else {}
-    for tie in sorted(feeder.ties | feeder.candidate_ties, key=lambda tie: tie.ends):
+    for tie in sorted(feeder.ties | feeder.candidate_ties, key=lambda tie: tie.order):
         state: Attributes = {"state": "candidate"} if tie in feeder.candidate_ties else {}
-        yield f"tie {' to '.join(map(_distinct, tie.ends))}", state | _tie(tie)
+        far = f" to {_distinct(tie.link.section)} in {tie.link.name}" if tie.link else ""
+        yield f"tie {' to '.join(map(_distinct, tie.ends))}{far}", state | _tie(tie)
     yield "fixed", _devices(feeder.fixed)
     yield "candidates", dict(feeder.candidates)
     for constraint in sorted(map(str, feeder.constraints)):
         yield f"constraint '{constraint}'", {}
     for name, placement in feeder.placements.items():
         yield f"placement {name}", _devices(placement)
+
+
+def _electrical_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
+    for name, conductor in feeder.conductors.items():
+        yield f"conductor {name}", _settings(conductor)
+    if electrical := feeder.electrical:
+        yield "electrical", _settings(electrical)
+        for keyword, blocks in electrical.blocks.items():
+            for id_, block in blocks.items():
+                yield f"{keyword} {id_}", _settings(block)
+
+
+def _settings(block: Block) -> Attributes:
+    facts: Attributes = {
+        setting.key: Amount(value / setting.dimension.factor(setting.unit), setting.unit)
+        for setting, value in stated_settings(block)
+    }
+    return facts | {"reverse": block.reverse} if isinstance(block, Regulator) else facts
 
 
 def _operation(operation: Operation) -> dict[str, Value | None]:
@@ -158,7 +196,13 @@ def _tie(tie: Tie) -> Attributes:
     capacity = None if tie.capacity_kw is None else Amount(tie.capacity_kw, "kW")
     control = "remote" if tie.is_remote else None
     return _stated(
-        {"capacity": capacity, "control": control, "switching": _hours(tie.closing_hours)}
+        {
+            "capacity": capacity,
+            "control": control,
+            "switching": _hours(tie.closing_hours),
+            "phases": None if tie.phases == ALL_PHASES else tie.phases,
+            "data of the other feeder": tie.link.digest if tie.link else None,
+        }
     )
 
 

@@ -13,6 +13,7 @@ from toolkit.model.constraints import Constraint
 from toolkit.model.devices import DEVICE_KINDS, TIE
 from toolkit.model.diagnostic import Diagnostic, Location, located
 from toolkit.model.display import Displayed
+from toolkit.model.electrical import ALL_PHASES, Conductor, Electrical, common_phases
 from toolkit.model.placement import Placement
 from toolkit.model.prices import PriceList, Purchase
 from toolkit.model.wording import duration
@@ -107,11 +108,36 @@ class Section:
     repair_hours: float | None = None
     switching_hours: float | None = None
     ccdf: str | None = None
+    phases: str = ALL_PHASES
+    load_phases: str | None = None
+    conductor: str | None = None
+    resistance_ohm: float | None = None
+    """Like the next two, the section's own value; None where it has its conductor's."""
+    reactance_ohm: float | None = None
+    ampacity: float | None = None
+    reactive_kvar: float | None = None
+    """None where the feeder's power factor gives it."""
+    capacitor_kvar: float = 0.0
+    generation_kw: float = 0.0
     position: tuple[float, float] | None = None
     """The x and y of the far end, for a map: in the feeder's `crs`, else in any unit."""
     attributes: Mapping[str, str] = field(factory=dict, hash=False, repr=False)
     """Its cells in the columns that the file declares for itself. An empty one is left out."""
     location: Location = located()
+
+
+@frozen(kw_only=True)
+class Link:
+    """The far end of a tie, where that is in another file."""
+
+    section: str
+    name: str
+    """Of that file, without its folder."""
+    path: str = field(eq=False, repr=False)
+    feeder: "Feeder | None" = field(default=None, eq=False, repr=False)
+    """None while links are not followed. Its own links never are."""
+    digest: str = field(default="", repr=False)
+    """Of all in that feeder that bears on a load flow."""
 
 
 @frozen(kw_only=True)
@@ -124,6 +150,9 @@ class Tie:
     is_remote: bool = False
     closing_hours: float | None = None
     """None where it closes in the switching time, remote or manual, of the fault at hand."""
+    phases: str = field(default=ALL_PHASES, repr=False)
+    link: Link | None = field(default=None, repr=False)
+    """To the indices such a tie leads to another supply. Only the load flow sees its far end."""
     location: Location = located()
 
     @property
@@ -138,10 +167,17 @@ class Tie:
     def details(self) -> list[str]:
         capacity = [] if self.capacity_kw is None else [f"{self.capacity_kw:,.10g} kW"]
         time = [] if self.closing_hours is None else [f"closes in {duration(self.closing_hours)}"]
-        return capacity + ["remote"] * self.is_remote + time
+        phases = [f"phases {self.phases}"] * (self.phases != ALL_PHASES)
+        return capacity + ["remote"] * self.is_remote + time + phases
+
+    @property
+    def order(self) -> tuple[str, ...]:
+        """Tells it from a feeder's other ties, and sorts them."""
+        return (*self.ends, *(("", self.link.name, self.link.section) if self.link else ()))
 
     def __str__(self) -> str:
-        return f"tie {' to '.join(self.ends)}"
+        far = f" to {self.link.section} in {self.link.name}" if self.link else ""
+        return f"tie {' to '.join(self.ends)}{far}"
 
 
 @frozen(kw_only=True)
@@ -187,6 +223,9 @@ class Feeder(Displayed):
     """By kind. Other kinds never fail."""
     operation: Operation = field(factory=Operation)
     ccdfs: Mapping[str, Ccdf | CompositeCcdf] = field(factory=dict)
+    electrical: Electrical | None = field(default=None, repr=False)
+    """None where no load flow limits the transfers."""
+    conductors: Mapping[str, Conductor] = field(factory=dict, repr=False)
     prices: PriceList = field(factory=PriceList, eq=PriceList.yearly, repr=False)
     sections: Mapping[str, Section] = field(repr=False)
     """By id, in the order of the file."""
@@ -218,8 +257,15 @@ class Feeder(Displayed):
 
     @property
     def files(self) -> tuple[str, ...]:
-        """Every file that went into it, the lowest layer first."""
-        return self.origin.files
+        """Every file that went into it: its layers from the lowest, then those of its links."""
+        linked = (file for each in self.neighbours.values() for file in each.origin.files)
+        return tuple(dict.fromkeys([*self.origin.files, *linked]))
+
+    @property
+    def neighbours(self) -> dict[str, "Feeder"]:
+        """The feeders that its ties lead to in other files, by path."""
+        links = (tie.link for tie in sorted(self.ties, key=lambda tie: tie.order) if tie.link)
+        return {link.path: link.feeder for link in links if link.feeder}
 
     @property
     def length_km(self) -> float:
@@ -290,6 +336,45 @@ class Feeder(Displayed):
             if (value := getattr(holder, attribute, None)) is not None:
                 return value
         return None
+
+    def conductor_of(self, section: Section) -> Conductor | None:
+        """A line that names none has the only one that is declared."""
+        if section.conductor is None and section.length_km and len(self.conductors) == 1:
+            return next(iter(self.conductors.values()))
+        return self.conductors.get(section.conductor or "")
+
+    def ampacity_of(self, section: Section) -> float | None:
+        conductor = self.conductor_of(section)
+        return section.ampacity or (conductor.ampacity if conductor else None)
+
+    def impedances_of(self, section: Section) -> tuple[complex, complex] | None:
+        """In ohms, of the positive and the zero sequence. None where no conductor gives them."""
+        conductor, km = self.conductor_of(section), section.length_km
+        positive, zero = (km * z for z in conductor.impedances) if conductor else (0j, 0j)
+        resistance, reactance = section.resistance_ohm, section.reactance_ohm
+        if resistance is None and reactance is None:
+            return (positive, zero) if conductor or not km else None
+        own = complex(
+            positive.real if resistance is None else resistance,
+            positive.imag if reactance is None else reactance,
+        )
+        return own, zero + own - positive
+
+    def totals_behind(self, attribute: str) -> dict[str, float]:
+        """Of each section and all below it."""
+        totals = dict.fromkeys(self.sections, 0.0)
+        for section in reversed(self.top_down()):
+            totals[section.id] += getattr(section, attribute)
+            if section.parent is not None:
+                totals[section.parent] += totals[section.id]
+        return totals
+
+    def live_phases(self) -> dict[str, str]:
+        """Of each section, those of its phases that reach it from the source."""
+        live: dict[str | None, str] = {None: ALL_PHASES}
+        for section in self.top_down():
+            live[section.id] = common_phases(live[section.parent], section.phases)
+        return {id_: phases for id_, phases in live.items() if id_ is not None}
 
     def km_from_source(self) -> dict[str, float]:
         """To the source end of each section, where its device would be."""

@@ -64,6 +64,15 @@ WORTH = Dimension({"/customer-min": _ONE, "/customer-h": Fraction(1, 60)})
 FREQUENCY = Dimension({"": _ONE, "/yr": _ONE})
 PERCENT = Dimension({"%": Fraction(1, 100)})
 MEGABYTES = Dimension({"MB": _ONE, "GB": Fraction(1000)})
+VOLTAGE = Dimension({"V": Fraction(1, 1000), "kV": _ONE})
+CURRENT = Dimension({"A": _ONE, "kA": Fraction(1000)})
+REACTIVE_POWER = Dimension({"kvar": _ONE, "Mvar": Fraction(1000)})
+APPARENT_POWER = Dimension({"kVA": Fraction(1, 1000), "MVA": _ONE})
+IMPEDANCE = Dimension({"ohm": _ONE})
+_BY_LENGTH = {unit: 1 / LENGTH.factors[unit] for unit in ("km", "mi", "kft")}
+LINE_IMPEDANCE = Dimension({f"ohm/{unit}": factor for unit, factor in _BY_LENGTH.items()})
+LINE_SUSCEPTANCE = Dimension({f"uS/{unit}": factor for unit, factor in _BY_LENGTH.items()})
+FRACTION = Dimension({"": _ONE, **PERCENT.factors})
 PLAIN = Dimension({"": _ONE})
 
 
@@ -91,10 +100,10 @@ def exact_text(value: float, factor: Fraction = _ONE) -> str:
     return text
 
 
-def parse_signed_number(text: str) -> float:
+def parse_signed_number(text: str, factor: Fraction = _ONE) -> float:
     if len(text) > 1 and text[0] in "-−":
-        return 0.0 - parse_number(text[1:])
-    return parse_number(text)
+        return 0.0 - parse_number(text[1:], factor)
+    return parse_number(text, factor)
 
 
 def parse_whole_number(text: str) -> int:

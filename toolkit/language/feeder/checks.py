@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from toolkit.language.feeder.electrical_reader import check_conductors, check_phases
 from toolkit.language.text.findings import Findings
 from toolkit.model.feeder import PER_CUSTOMER, Ccdf, Feeder
 from toolkit.model.placement import sorted_ids
@@ -61,4 +62,4 @@ def _loads_have_a_ccdf(feeder: Feeder, findings: Findings) -> None:
 
 
 _STRUCTURE_CHECKS: tuple[Check, ...] = (_no_loops, _ties_join_two_places)
-_VALUE_CHECKS: tuple[Check, ...] = (_loads_have_a_ccdf,)
+_VALUE_CHECKS: tuple[Check, ...] = (_loads_have_a_ccdf, check_phases, check_conductors)

@@ -7,11 +7,13 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
+from toolkit.electrical.faults import fault_currents
 from toolkit.language.feeder.table_reader import EMPTY, SOURCE
 from toolkit.language.text.reader import Reader
 from toolkit.language.text.syntax import Node, Word
 from toolkit.model import units
-from toolkit.model.columns import COLUMNS, Cell, Column
+from toolkit.model.columns import COLUMNS, NAMES, Cell, Column
+from toolkit.model.electrical import phases_of
 from toolkit.model.feeder import Feeder, Section
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.model.wording import near_miss
@@ -19,8 +21,8 @@ from toolkit.model.wording import near_miss
 Test = Callable[[str], bool]
 """Whether a condition holds for the section with this id."""
 
-TOTALS = ("customers", "load", "length")
-MEASURED = {"distance": units.LENGTH}
+TOTALS = ("customers", "load", "length", "generation")
+MEASURED = {"distance": units.LENGTH, "fault_current": units.CURRENT}
 """What a condition can compare, besides the table's columns."""
 # An attribute of such a name could not be told from the start of another condition, or a fact.
 RESERVED = frozenset(
@@ -35,7 +37,6 @@ _COMPARISONS = {
     ">=": operator.ge,
 }
 _NUMBER_AND_UNIT = re.compile(r"([-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?)(.*)")
-_NAMES = (Cell.SECTION, Cell.DECLARED, Cell.TEXT)
 
 
 def never(_: str) -> bool:
@@ -56,7 +57,12 @@ class Conditions:
             return never
         if name == "distance":
             return self._compared(self._distances, name, units.LENGTH, comparator, value)
-        if name not in COLUMNS or COLUMNS[name].cell in _NAMES:
+        if name == "fault_current":
+            if self._sections and not self._fault_currents and not self._reader.findings.errors:
+                message = "there are no fault currents without 'short_circuit' in 'electrical'"
+                self._reader.findings.error(word.location, message)
+            return self._compared(self._fault_currents, name, units.CURRENT, comparator, value)
+        if name not in COLUMNS or COLUMNS[name].cell in NAMES:
             return self._named(name, comparator, value)
         column = COLUMNS[name]
         values = self._numbers(column, _unit_of(value))
@@ -109,7 +115,13 @@ class Conditions:
             findings.error(unit.location, "a value with a space goes in double quotes")
             return never
         sections = self._sections.items()
-        if name in COLUMNS:
+        if name in COLUMNS and COLUMNS[name].cell is Cell.PHASES:
+            return self._on_phases(name, comparator, word)
+        cells: dict[str, str | None]
+        if name == "conductor" and len(self._feeder.conductors) == 1:
+            (only,) = self._feeder.conductors
+            cells = {i: only if self._feeder.conductor_of(each) else None for i, each in sections}
+        elif name in COLUMNS:
             cells = {id_: getattr(each, COLUMNS[name].attribute) for id_, each in sections}
         else:
             cells = {id_: each.attributes.get(name) for id_, each in sections}
@@ -119,9 +131,24 @@ class Conditions:
         wanted, is_equal = None if is_empty else word.text, comparator.text == "="
         return lambda id_: (cells[id_] == wanted) == is_equal
 
+    def _on_phases(self, name: str, comparator: Word, word: Word) -> Test:
+        if not (wanted := phases_of(word.text)):
+            message = f"{name} must be {Cell.PHASES.value}, not '{word.text}'"
+            self._reader.findings.error(word.location, message)
+        live, is_equal = self._feeder.live_phases(), comparator.text == "="
+        if name == "load_phases":
+            live = {id_: self._sections[id_].load_phases or its for id_, its in live.items()}
+        return lambda id_: (live.get(id_) == wanted) == is_equal
+
     def _warn_of_a_slip(self, name: str, word: Word, present: Collection[str]) -> None:
         """A shared rule may well name what one feeder lacks, so that alone is no error."""
-        declared = {"component": self._feeder.components, "ccdf": self._feeder.ccdfs}.get(name)
+        feeder = self._feeder
+        blocks = {
+            "component": feeder.components,
+            "ccdf": feeder.ccdfs,
+            "conductor": feeder.conductors,
+        }
+        declared = blocks.get(name)
         if not self._sections or word.text in present or word.text in (declared or ()):
             return
         meant = near_miss(word.text, declared or present)
@@ -141,6 +168,8 @@ class Conditions:
         values: dict[str, Any] = {
             id_: feeder.value_of(its, column.attribute) for id_, its in sections
         }
+        if column.name == "ampacity":
+            return {id_: feeder.ampacity_of(its) for id_, its in sections}
         if column.cell is not Cell.RATE:
             return values
         rates = ((its, rate) for id_, its in sections if (rate := values[id_]))
@@ -163,7 +192,7 @@ class Conditions:
         """A section that has no such value meets only `!=`."""
         word, compare = value.parts[0], _COMPARISONS[comparator.text]
         number = split[1] if (split := _NUMBER_AND_UNIT.fullmatch(word.text)) else word.text
-        is_negative = subject in ("x", "y") and number[:1] in "-−"
+        is_negative = subject in ("x", "y", "reactive") and number[:1] in "-−"
         unit = _unit_of(value)
         parts = Word(number[is_negative:], word.location), unit and Word(unit, word.location)
         bound = self._reader.quantity(Node("quantity", parts, word.location), subject, dimension)
@@ -199,6 +228,10 @@ class Conditions:
     def _top_down(self) -> dict[str, str | None]:
         """Each section's parent, after that parent's own."""
         return {section.id: section.parent for section in self._feeder.top_down()}
+
+    @cached_property
+    def _fault_currents(self) -> dict[str, float]:
+        return fault_currents(self._feeder)
 
     @cached_property
     def _distances(self) -> dict[str, float]:

@@ -4,6 +4,7 @@ as the very same feeder."""
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import zip_longest
+from pathlib import Path
 from typing import TypeVar
 
 from toolkit.language.feeder import writer
@@ -13,7 +14,7 @@ from toolkit.language.formatter import format_source
 from toolkit.language.text.source import Source
 from toolkit.language.text.syntax import quote
 from toolkit.model.devices import TIE
-from toolkit.model.feeder import Ccdf, CompositeCcdf, Feeder
+from toolkit.model.feeder import Ccdf, CompositeCcdf, Feeder, Tie
 from toolkit.model.prices import Cost
 from toolkit.model.units import HOURS, PERCENT, exact_text
 
@@ -39,11 +40,16 @@ def _paragraphs(feeder: Feeder) -> Iterator[str]:
     for kind, failure in feeder.device_failures.items():
         yield writer.device_block(kind, failure.rate, failure.repair_hours, exact_text)
     yield lines(_operation(feeder))
+    if feeder.electrical:
+        yield from writer.electrical_blocks(feeder.electrical, exact_text)
+    for name, conductor in feeder.conductors.items():
+        yield writer.settings_block(f"conductor {name_text(name)}", conductor, exact_text)
     yield from (_ccdf(name, table) for name, table in feeder.ccdfs.items())
     yield _block_if_any("costs", [*_costs(feeder)])
     yield writer.sections_block([*feeder.sections.values()], _needed_columns(feeder), exact_text)
     yield lines(list_lines("main", feeder.main))
-    yield lines(_ties(feeder))
+    ties = sorted(feeder.ties | feeder.candidate_ties, key=lambda tie: tie.order)
+    yield lines(tie_statement(feeder, tie) for tie in ties)
     yield _block_if_any("fixed", writer.device_lines(feeder.fixed))
     sites = [line for kind, ids in feeder.candidates.items() for line in list_lines(kind, ids)]
     yield _block_if_any("candidates", sites)
@@ -90,10 +96,10 @@ def _costs(feeder: Feeder) -> Iterator[str]:
                 yield from list_lines(f"{item} {_cost(cost)} at", ids)
 
 
-def _ties(feeder: Feeder) -> Iterator[str]:
-    for tie in sorted(feeder.ties | feeder.candidate_ties, key=lambda tie: tie.ends):
-        cost = feeder.prices.of(TIE.name, tie.section) if tie in feeder.candidate_ties else None
-        yield writer.tie_line(tie, exact_text) + (f" candidate {_cost(cost)}" if cost else "")
+def tie_statement(feeder: Feeder, tie: Tie) -> str:
+    cost = feeder.prices.of(TIE.name, tie.section) if tie in feeder.candidate_ties else None
+    line = writer.tie_line(tie, exact_text, Path(feeder.location.file).parent)
+    return line + (f" candidate {_cost(cost)}" if cost else "")
 
 
 def _constraints(feeder: Feeder) -> Iterator[str]:

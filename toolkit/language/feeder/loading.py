@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 
 from attrs import evolve, field, frozen
 
 from toolkit.language.feeder.layers import LayerFiles, Layers
+from toolkit.language.feeder.links import with_links_followed
 from toolkit.language.feeder.reader import FeederReader
 from toolkit.language.merged_text import merged_text
 from toolkit.language.text.file_system import FileSystem
@@ -17,6 +19,7 @@ from toolkit.language.text.restating import Stack
 from toolkit.language.text.source import Source
 from toolkit.language.text.syntax import Word
 from toolkit.model.diagnostic import Diagnostic, InputError, input_error
+from toolkit.model.facts import electrical_digest
 from toolkit.model.feeder import Feeder, Origin
 from toolkit.model.wording import listed
 
@@ -38,7 +41,7 @@ class Texts(Origin):
         stack = Stack("feeder", Findings(self.sources[-1]))
         for source in self.sources:
             stack.add(parse_file(source, "feeder"))
-        return merged_text(stack)
+        return merged_text(stack, Path(self.sources[self.own - 1].file).parent)
 
 
 def texts_of(feeder: Feeder) -> Texts:
@@ -51,17 +54,39 @@ class FeederLoader:
 
     def __init__(self, files: FileSystem | None = None) -> None:
         self.layer_files = LayerFiles(files or FileSystem())
+        self._neighbours: dict[tuple[ParsedFile, bool], tuple[Feeder, str]] = {}
 
     def read(
         self, parsed: ParsedFile, *, on_top: Sequence[Word] = (), needs_customers: bool = True
     ) -> Feeder:
         """The feeder that a file declares, or an InputError with all that is wrong. `on_top` has
         the paths that a study uses."""
+        return self._linked(self.read_unlinked(parsed, on_top, needs_customers))
+
+    def read_unlinked(
+        self, parsed: ParsedFile, on_top: Sequence[Word] = (), needs_customers: bool = True
+    ) -> Feeder:
+        """Without the files that its ties lead to."""
         if library := next(iter(parsed.stated("library")), None):
             message = "a library cannot be evaluated alone; name a feeder that uses it"
             raise input_error(library.location, message)
         findings = Findings(parsed.source)
         return _feeder(self.layers(parsed, findings), findings, on_top, needs_customers)
+
+    def _linked(self, feeder: Feeder, on_top: Sequence[Word] = ()) -> Feeder:
+        """With the feeders that its ties lead to, which get the layers `on_top`."""
+
+        def neighbour(path: str) -> tuple[Feeder, str]:
+            key = self.layer_files.at(Path(path)), bool(on_top)
+            if key not in self._neighbours:
+                found = self.read_unlinked(key[0], on_top, needs_customers=False)
+                self._neighbours[key] = (
+                    evolve(found, origin=Origin(found.origin.files)),
+                    electrical_digest(found),
+                )
+            return self._neighbours[key]
+
+        return with_links_followed(feeder, neighbour)
 
     def read_all(
         self, files: Mapping[str, ParsedFile], *, on_top: Sequence[Word] = ()
@@ -73,7 +98,8 @@ class FeederLoader:
         users: Counter[str] = Counter()
         for name, parsed in files.items():
             try:
-                feeders[name] = self.read(parsed, on_top=on_top, needs_customers=False)
+                # What a portfolio lays over each feeder, it lays over their neighbours too.
+                feeders[name] = self._linked(self.read_unlinked(parsed, on_top, False), on_top)
             except InputError as error:
                 for found in error.diagnostics:
                     errors.setdefault(found, []).append(name)
@@ -121,14 +147,14 @@ class FeederLoader:
             return feeder
         findings = Findings(texts.sources[texts.own - 1])
         layers = self.layers_of(feeder, findings, len(texts.sources) - texts.own)
-        return _feeder(layers, findings, on_top, needs_customers=True)
+        return self._linked(_feeder(layers, findings, on_top, needs_customers=True))
 
     def read_merged(self, source: Source, files: Iterable[str]) -> Feeder:
         """Reads a text that these files went into, so that none of them is laid on it again."""
         layers = Layers(self.layer_files, findings := Findings(source))
         layers.count_in(files)
         layers.add(parse_file(source, "feeder"))
-        return _feeder(layers, findings, (), needs_customers=True)
+        return self._linked(_feeder(layers, findings, (), needs_customers=True))
 
     def layers_of(self, feeder: Feeder, findings: Findings, left_out: int = 0) -> Layers:
         """As they were when it was read, but for so many of the highest."""

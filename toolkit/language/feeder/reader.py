@@ -8,6 +8,7 @@ from toolkit.language.feeder.conditions import MEASURED, RESERVED
 from toolkit.language.feeder.constraint_reader import read_constraints
 from toolkit.language.feeder.cost_reader import CostReader
 from toolkit.language.feeder.device_lists import DeviceList, DeviceListResolver
+from toolkit.language.feeder.electrical_reader import BLOCKS, ElectricalReader
 from toolkit.language.feeder.failure_reader import NEEDED, FailureReader
 from toolkit.language.feeder.operation_reader import OperationReader
 from toolkit.language.feeder.scales import Scales
@@ -48,6 +49,7 @@ class FeederReader(Reader):
         "candidates",
         "constraints",
         "placement",
+        *BLOCKS,
     )
 
     def __init__(self, findings: Findings) -> None:
@@ -60,6 +62,7 @@ class FeederReader(Reader):
         self.failures = FailureReader(self)
         self.ccdfs: dict[str, Ccdf | CompositeCcdf] = {}
         self.costs = CostReader(self)
+        self.electrical = ElectricalReader(self)
         self._operation = OperationReader(self)
         self.constraints: set[Constraint] = set()
         self._composites: list[Node] = []
@@ -113,6 +116,11 @@ class FeederReader(Reader):
 
     def read_device(self, node: Node, statement: Statement) -> None:
         self.failures.read_device(node, statement)
+
+    def read_electrical(self, node: Node, statement: Statement) -> None:
+        self.electrical.read(node, statement)
+
+    read_conductor = read_source = read_transformer = read_regulator = read_electrical
 
     def read_ccdf(self, node: Node, statement: Statement) -> None:
         table = ccdf_reader.read_table(self, node, statement)
@@ -178,11 +186,12 @@ class FeederReader(Reader):
         self._check_declarations(table)
         feeder = self._declared(table)
         if table.has_all_ids:
+            feeder = self.electrical.added_to(feeder)
             feeder = self._with_lists(self.scales.on_table(feeder, self._lists_of))
             check_feeder(
                 feeder,
                 self.findings,
-                has_all_values=table.has_all_values,
+                has_all_values=table.has_all_values and "conductor" not in self.attempted,
                 needs_customers=needs_customers,
             )
         return feeder
@@ -241,6 +250,7 @@ class FeederReader(Reader):
         declared = Declared(
             components=None if "component" in in_doubt else self.failures.components,
             ccdfs=None if "ccdf" in in_doubt else self.ccdfs,
+            conductors=None if "conductor" in in_doubt else self.electrical.conductor_names,
             attributes=self._attributes,
             switching_hours=self.switching_hours,
             is_whole=in_doubt.isdisjoint({"component", "setting", "switching"}),

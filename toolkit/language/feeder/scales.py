@@ -129,6 +129,9 @@ def _with_table_scaled(feeder: Feeder, factors: Mapping[str, _Factors]) -> Feede
             # As in a row, a value that the section would have anyway is not its own.
             is_usual = column.is_inherited and value == getattr(component, name, None)
             changes[id_][name] = None if is_usual else value
+        for id_ in ids if quantity == "load" else ():
+            if kvar := feeder.sections[id_].reactive_kvar:
+                changes[id_]["reactive_kvar"] = times(kvar, at_sections.get(id_, its.everywhere))
     new = {id_: evolve(feeder.sections[id_], **its) for id_, its in changes.items()}
     return evolve(scaled, sections={**feeder.sections, **new})
 

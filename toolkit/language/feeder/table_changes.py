@@ -7,7 +7,7 @@ from toolkit.language.text.outline import Piece, Statement
 from toolkit.language.text.syntax import CELL, Node
 from toolkit.model.columns import COLUMNS
 from toolkit.model.diagnostic import Location, input_error
-from toolkit.model.units import PLAIN, ValueProblem, exact_text, parse_number
+from toolkit.model.units import PLAIN, ValueProblem, exact_text, parse_number, parse_signed_number
 
 
 def merged_rows(
@@ -40,7 +40,8 @@ def _converted(cell: str, name: str, unit: str | None, to_unit: str | None, plac
         return cell
     dimension = COLUMNS[name].dimension if name in COLUMNS else PLAIN
     try:
-        value = parse_number(cell, dimension.factor(unit))
+        parse = parse_signed_number if name == "reactive" else parse_number
+        value = parse(cell, dimension.factor(unit))
         if [(each or "").lower() for each in (unit, to_unit)].count("/yr") == 1:
             return f"{cell}{unit}"
         return exact_text(value, dimension.factor(to_unit))

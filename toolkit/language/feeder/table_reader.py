@@ -17,6 +17,7 @@ from toolkit.language.text.syntax import CELL, Node, grammar, unquote
 from toolkit.model import units
 from toolkit.model.columns import COLUMNS, Cell, Column
 from toolkit.model.diagnostic import Location
+from toolkit.model.electrical import ALL_PHASES, phases_of
 from toolkit.model.feeder import Component, Section
 from toolkit.model.wording import counted, listed, near_miss, unknown
 
@@ -28,7 +29,7 @@ UNREAD = ""
 RESERVED_IDS = frozenset({EMPTY, SOURCE, "all", "main", "laterals", "except"})
 NEEDS_ID = "a change to the sections needs the column 'id'"
 
-_VALUES = (Cell.TEXT, Cell.NUMBER, Cell.COUNT, Cell.RATE)
+_VALUES = (Cell.TEXT, Cell.PHASES, Cell.NUMBER, Cell.SIGNED, Cell.COUNT, Cell.RATE)
 _NO_COMPONENT = Component()
 # A column of rates has one unit, and a cell may state the other kind for itself.
 _OWN_UNIT = re.compile(r"([^/]+)(/.*)")
@@ -40,6 +41,7 @@ class Declared:
 
     components: Mapping[str, Component] | None
     ccdfs: Collection[str] | None
+    conductors: Collection[str] | None
     attributes: Collection[str]
     switching_hours: float | None
     is_whole: bool
@@ -81,7 +83,11 @@ class TableReader:
         self._findings = findings
         self._grammar = grammar("feeder")
         self._given = declared
-        self._declared = {"component": declared.components or None, "ccdf": declared.ccdfs}
+        self._declared = {
+            "component": declared.components or None,
+            "ccdf": declared.ccdfs,
+            "conductor": declared.conductors,
+        }
         self._known = [*COLUMNS, *declared.attributes]
         self._columns: set[str] = set()
         """Of all the tables."""
@@ -194,6 +200,8 @@ class TableReader:
             self._declared["component"] = self._given.components
         for name, declared in self._declared.items():
             is_needed = name not in columns and not (name == "component" and says_it_all)
+            # Only a load flow needs conductors, and it has a check of its own.
+            is_needed &= name != "conductor"
             if declared and len(declared) > 1 and is_needed:
                 error(f"the table needs a '{name}' column to choose {listed(declared, 'or')}")
         return "id" in first.positions and "from" in first.positions
@@ -241,6 +249,7 @@ class TableReader:
             parent=self._parent(),
             component=name,
             ccdf=self._reference("ccdf"),
+            conductor=self._reference("conductor") if "conductor" in self._columns else None,
             position=self._position(),
             location=lowest.piece.place(),
             **self._values(component),
@@ -273,6 +282,10 @@ class TableReader:
         name, header = column.name, self._row_with(column.name).header
         if column.cell is Cell.TEXT:
             return self._name(name, cell)
+        if column.cell is Cell.PHASES:
+            if not (phases := phases_of(cell)):
+                self._error(name, f"{name} must be {column.cell.value}, not '{cell}'")
+            return phases or ALL_PHASES
         number, unit = 0.0, header.units.get(name)
         try:
             if column.cell is Cell.COUNT:
@@ -280,7 +293,14 @@ class TableReader:
             if column.cell is Cell.RATE and (own := _OWN_UNIT.fullmatch(cell)):
                 number, unit = units.parse_number(own[1], column.dimension.factor(own[2])), own[2]
             elif name in header.factors:
-                number = units.parse_number(cell, header.factors[name])
+                parse = (
+                    units.parse_signed_number if column.cell is Cell.SIGNED else units.parse_number
+                )
+                number = parse(cell, header.factors[name])
+                if name == "ampacity" and not number:
+                    raise units.ValueProblem(
+                        f"must be above 0; write {EMPTY} for no limit of its own"
+                    )
         except units.ValueProblem as problem:
             self._error(name, f"{name} {problem}")
         return fault_rate(number, unit) if column.cell is Cell.RATE else number

@@ -4,12 +4,24 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby
+from pathlib import Path
 
 from toolkit.language.feeder.table_reader import EMPTY, RESERVED_IDS, SOURCE
+from toolkit.language.saving import way_to
 from toolkit.language.text.syntax import grammar, quote
-from toolkit.model.columns import BASIC_COLUMNS, COLUMNS, Cell, Column
+from toolkit.model.columns import BASIC_COLUMNS, COLUMNS, NAMES, Cell, Column
+from toolkit.model.electrical import (
+    ALL_PHASES,
+    Block,
+    Electrical,
+    Regulator,
+    Setting,
+    Supply,
+    stated_settings,
+)
 from toolkit.model.feeder import Component, FaultRate, Section, Tie
 from toolkit.model.placement import Placement, sorted_ids
+from toolkit.model.units import exact_text
 
 Numbers = Callable[[float], str]
 _LIST_WIDTH = 80
@@ -113,12 +125,42 @@ def _cells(column: Column, sections: Sequence[Section], number: Numbers) -> tupl
     # Faults that go by length need a number, even where it is 0.
     left_out = None if column.name == "length" else column.default
     empty = SOURCE if column.name == "from" else EMPTY
-    text = name_text if column.cell in (Cell.SECTION, Cell.DECLARED, Cell.TEXT) else number
+    text = name_text if column.cell in NAMES else number
     return column.unit, [empty if value in (None, left_out) else text(value) for value in values]
 
 
-def tie_line(tie: Tie, number: Numbers = number_text) -> str:
+def electrical_blocks(electrical: Electrical, number: Numbers = number_text) -> Iterator[str]:
+    yield settings_block("electrical", electrical, number)
+    for keyword, blocks in electrical.blocks.items():
+        for id_, its in blocks.items():
+            over = electrical if keyword == "source" else None
+            yield settings_block(f"{keyword} {name_text(id_)}", its, number, over)
+
+
+def settings_block(
+    head: str, record: Block, number: Numbers = number_text, over: Supply | None = None
+) -> str:
+    stated = stated_settings(record, over)
+    entries = [f"{its.key} {setting_text(its, value, number)}" for its, value in stated]
+    if isinstance(record, Regulator) and record.reverse != "neutral":
+        entries.append(f"reverse {record.reverse}")
+    return block(head, entries)
+
+
+def setting_text(setting: Setting, value: float, number: Numbers = number_text) -> str:
+    factor = setting.dimension.factor(setting.unit)
+    text = exact_text(value, factor) if number is exact_text else number(value / factor)
+    return f"{text} {setting.unit}".rstrip()
+
+
+def tie_line(tie: Tie, number: Numbers = number_text, folder: Path | None = None) -> str:
+    """With `folder`, a link's path is written as a file in that folder would state it."""
     options = ["remote"] * tie.is_remote
+    if link := tie.link:
+        path = link.path if folder is None else way_to(Path(link.path), folder)
+        options.insert(0, f"to {name_text(link.section)} in {quote(path)}")
+    if tie.phases != ALL_PHASES:
+        options.append(f"phases {tie.phases}")
     if tie.capacity_kw is not None:
         options.append(f"capacity {number(tie.capacity_kw)} kW")
     if tie.closing_hours is not None:

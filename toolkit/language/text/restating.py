@@ -5,6 +5,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from pathlib import PureWindowsPath
 
 from attrs import evolve
 
@@ -17,10 +18,11 @@ from toolkit.model.diagnostic import Location
 
 Words = tuple[str, ...]
 
+_EQUIPMENT = ("conductor", "source", "transformer", "regulator")
 # A file may have several of these, told apart by their second word.
-_NAMED = ("component", "device", "ccdf", "placement", "limit")
+_NAMED = ("component", "device", "ccdf", "placement", "limit", *_EQUIPMENT)
 # In these blocks, the entries that are not restated stay.
-_MERGED = ("component", "device", "costs", "constraints", "solver")
+_MERGED = ("component", "device", "costs", "constraints", "solver", "electrical", *_EQUIPMENT)
 # These replace nothing. The table's reader lays each table over the one before.
 _ADDED_UP = ("sections", "scale", "attribute", "use")
 # These say how a feeder's layers go together, and are no part of the outcome.
@@ -184,6 +186,9 @@ def _words(text: str) -> Words:
 
 
 def _subject(words: Words) -> Words:
+    if words[0] == "tie" and words[2:5:2] == ("to", "in"):
+        # Each layer writes the path from its own folder.
+        return (*words[:5], *(PureWindowsPath(path).name for path in words[5:6]))
     if words[0] == "tie":
         return ("tie", *sorted(words[1:4:2] if words[2:3] == ("to",) else words[1:2]))
     return (words[0], *_sites(words)) if words[0] == "fuse_scheme" else words[:2]

@@ -18,13 +18,24 @@ from toolkit.model.units import POWER
 from toolkit.model.wording import listed, near_miss
 
 _START_RULES = {
-    "feeder": ["statement", "setting", "cost", "ccdf_entry", "devices", "constraint", "header"],
+    "feeder": [
+        "statement",
+        "setting",
+        "regulator_entry",
+        "cost",
+        "ccdf_entry",
+        "devices",
+        "constraint",
+        "header",
+    ],
     "study": ["statement", "parameter"],
 }
 # The rule for the entries of each block but the table.
 ENTRY_RULES = {
     "component": "setting",
     "device": "setting",
+    **dict.fromkeys(("electrical", "conductor", "source", "transformer"), "setting"),
+    "regulator": "regulator_entry",
     "costs": "cost",
     "ccdf": "ccdf_entry",
     "fixed": "devices",

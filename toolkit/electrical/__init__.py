@@ -1,0 +1,1 @@
+"""Load flow and fault currents, and how far each tie can reach within their limits."""

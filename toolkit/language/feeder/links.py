@@ -1,0 +1,53 @@
+"""Follows the ties whose far end is in another file."""
+
+import os
+from collections.abc import Callable
+
+from attrs import evolve
+
+from toolkit.language.text.findings import Findings
+from toolkit.language.text.source import Source
+from toolkit.model.diagnostic import InputError
+from toolkit.model.feeder import Feeder, Link, Tie
+from toolkit.model.wording import unknown
+
+Neighbour = Callable[[str], tuple[Feeder, str]]
+"""Takes a path, and returns that file's feeder with its electrical digest."""
+
+
+def with_links_followed(feeder: Feeder, neighbour: Neighbour) -> Feeder:
+    """Raises InputError with all that is wrong, in this file or in those."""
+    if not any(tie.link for tie in feeder.ties):
+        return feeder
+    findings = Findings(Source(feeder.location.file, ""))
+    ties = frozenset(
+        evolve(tie, link=_followed(feeder, tie, tie.link, neighbour, findings)) if tie.link else tie
+        for tie in sorted(feeder.ties, key=lambda tie: tie.order)
+    )
+    findings.raise_errors()
+    return evolve(feeder, ties=ties, warnings=(*feeder.warnings, *findings.warnings))
+
+
+def _followed(
+    feeder: Feeder, tie: Tie, link: Link, neighbour: Neighbour, findings: Findings
+) -> Link:
+    if os.path.realpath(link.path) in map(os.path.realpath, feeder.origin.files):
+        findings.error(tie.location, "this tie leads into its own feeder, so leave out its 'in'")
+        return link
+    try:
+        other, digest = neighbour(link.path)
+    except InputError as error:
+        for found in error.diagnostics:
+            if found.location.line_text:
+                findings.errors.append(found)
+            else:
+                findings.error(tie.location, f"{found.location.file}: {found.message}")
+        return link
+    if link.section not in other.sections:
+        findings.error(
+            tie.location, f"{link.name}: {unknown('section', link.section, other.sections)}"
+        )
+    elif feeder.electrical and not other.electrical:
+        message = f"{link.name} has no 'electrical' block, so it counts as a supply with no limit"
+        findings.warn(tie.location, message)
+    return evolve(link, feeder=other, digest=digest)
