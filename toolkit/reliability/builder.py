@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 from attrs import evolve
 
+from toolkit.electrical.reach import limits_its_ties, reaches_of
 from toolkit.model.devices import ITEMS, PLACED_KINDS, TIE, Item
 from toolkit.model.feeder import PER_CUSTOMER, PER_KW, FaultRate, Feeder, Section, Tie
 from toolkit.model.placement import Placement, Site, id_order
@@ -100,7 +101,7 @@ class FeederArrays:
         built = copy(self)
         built.feeder = self.feeder.with_ties_built(sections)
         built._built_ties = self._built_ties | sections
-        for name in ("fault_types", "tie_ends", "_ties"):
+        for name in ("fault_types", "tie_ends", "ties"):
             vars(built).pop(name, None)
         return built
 
@@ -140,7 +141,7 @@ class FeederArrays:
             self.feeder, times.real * self._repair_factor, times.imag, self._costs
         )
         ends = [tie for _, tie in self.tie_ends]
-        lasting = permanent_periods(durations, self._has_scheme("saving"), self._ties, ends)
+        lasting = permanent_periods(durations, self._has_scheme("saving"), self.ties, ends)
         passing = temporary_periods(durations, self._has_scheme("blowing"))
         return (
             FaultType("permanent", Faults(permanent, own_rows), tuple(lasting), devices),
@@ -210,16 +211,16 @@ class FeederArrays:
 
     @cached_property
     def tie_ends(self) -> list[tuple[str, Tie]]:
-        """Each end of each tie, in the order of the arrays of `_ties`."""
+        """Each end of each tie, in the order of the arrays of `ties`."""
         ties = self.feeder.ties | (self.feeder.candidate_ties if self._tie_nodes else set())
         ends = [(end, tie) for tie in ties for end in tie.ends]
-        return sorted(ends, key=lambda pair: (self._node_of_end(*pair), pair[1].ends))
+        return sorted(ends, key=lambda pair: (self._node_of_end(*pair), pair[1].order))
 
     def _node_of_end(self, end: str, tie: Tie) -> int:
         return (self.node_of if tie in self.feeder.ties else self._tie_nodes)[end]
 
     @cached_property
-    def _ties(self) -> Ties | None:
+    def ties(self) -> Ties | None:
         nodes = [self._node_of_end(*pair) for pair in self.tie_ends]
         if not nodes:
             return None
@@ -228,15 +229,35 @@ class FeederArrays:
         head = self.tree.nearest(self.tree.parent == NO_NODE)
         far_ends = [tie.far_from(end) for end, tie in self.tie_ends]
         far = np.array([NO_NODE if end is None else self.node_of[end] for end in far_ends])
+        load_below = self.tree.sum_below(self.load_kw)
+        depth = self.tree.sum_above(np.ones(len(self.tree))) - 1
+        capacity = np.array([np.inf if kw is None else kw * load_factor for kw in capacities])
+        reach = np.zeros(len(nodes))
+        for end, top in self._reaches():
+            # With a finite capacity it passes no supply on, which no load flow has checked.
+            most = 0.0 if top == NO_NODE else load_below[top]
+            capacity[end] = min(capacity[end], most)
+            reach[end] = np.inf if top == NO_NODE else depth[top]
         return Ties(
             self.tree,
-            load_below=self.tree.sum_below(self.load_kw),
+            load_below=load_below,
+            depth=depth,
             node=np.array(nodes),
             other=np.where(head[far] == head[nodes], far, NO_NODE),
-            capacity=np.array([np.inf if kw is None else kw * load_factor for kw in capacities]),
+            capacity=capacity,
+            reach=reach,
             number=np.arange(len(nodes)),
             is_candidate=np.array([tie not in self.feeder.ties for _, tie in self.tie_ends]),
         )
+
+    def _reaches(self) -> Iterator[tuple[int, int]]:
+        """Each end that phases or a load flow limit, with the node of its reach."""
+        if not limits_its_ties(self.feeder):
+            return
+        reaches = reaches_of(self.feeder).by_end
+        for end, found in enumerate(map(reaches.__getitem__, self.tie_ends)):
+            if self.feeder.electrical or found.limited_by:
+                yield end, NO_NODE if found.reach is None else self.node_of[found.reach]
 
     def _prices(self, measure: str) -> Floats:
         """By node and code, what a device adds to the measure. Having none is a removal."""

@@ -1,7 +1,9 @@
 """Follows one fault through the stages that the indices are added up from."""
 
 from collections.abc import Iterator
-from itertools import zip_longest
+from functools import cache
+from itertools import pairwise, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve, frozen
@@ -9,7 +11,7 @@ from attrs import evolve, frozen
 from toolkit.model.explanation import Device, FaultStory, Interruption, SwitchingStep
 from toolkit.model.placement import Placement, sorted_ids
 from toolkit.numeric.arrays import Bools, Codes
-from toolkit.numeric.tree import NO_NODE
+from toolkit.numeric.tree import NO_NODE, Tree
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import KIND_OF_CODE, NO_DEVICE
 from toolkit.reliability.evaluator import Batch
@@ -23,14 +25,53 @@ def stories_of(arrays: FeederArrays, placement: Placement, node: int) -> Iterato
     codes = arrays.network(("saifi",)).encode(placement)
     for fault_type in arrays.fault_types:
         rate, row = fault_type.faults.rates[node], fault_type.faults.rows[node]
-        yield _FaultTracer(arrays, codes, node, row).story(fault_type, rate)
+        yield _FaultTracer(arrays, _TracedOnce(arrays.tree, codes), node, row).story(
+            fault_type, rate
+        )
     permanent, code = arrays.fault_types[0], codes[0, node]
     if (devices := permanent.device_failures) and devices.rates[node, code]:
         codes[0, node] = NO_DEVICE
-        tracer = _FaultTracer(arrays, codes, node, devices.rows[node, code])
+        tracer = _FaultTracer(
+            arrays, _TracedOnce(arrays.tree, codes), node, devices.rows[node, code]
+        )
         story = tracer.story(permanent, devices.rates[node, code])
         failing = Device(arrays.ids[node], KIND_OF_CODE[code].name)
         yield evolve(story, fault_type="device", failing=failing)
+
+
+class _TracedOnce(Batch):
+    """One placement, in which many faults are followed."""
+
+    def __init__(self, tree: Tree, codes: Codes) -> None:
+        super().__init__(tree, codes)
+        self.traced = cache(self.tracing)
+
+
+class Switching(NamedTuple):
+    """One state of the network while a fault is being cleared."""
+
+    dead: Bools
+    feeds: list[Feed]
+    """Those through ties."""
+
+
+def transfers_by_zone(
+    arrays: FeederArrays, placement: Placement
+) -> Iterator[tuple[int, list[Switching]]]:
+    """The head of each zone whose faults call on a tie, and each state in which one is closed.
+    They are the states of `stories_of`, for the zone's section with the longest wait for repair."""
+    if not (ties := arrays.ties):
+        return
+    batch = _TracedOnce(arrays.tree, arrays.network(("saifi",)).encode(placement))
+    permanent, heads = arrays.fault_types[0], batch.nearest(Role.ISOLATING)[0]
+    rows, (*_, before, last) = permanent.faults.rows, permanent.periods
+    waits = (last.outage.hours - before.outage.hours)[rows]
+    by_wait = np.argsort(waits, kind="stable")
+    slowest = dict(zip(heads[by_wait].tolist(), by_wait.tolist(), strict=True))
+    for head, node in sorted(slowest.items()):
+        if ties.count_below[batch.nearest(Role.PROTECTING)[0, node]]:
+            states = [*_FaultTracer(arrays, batch, node, int(rows[node])).switchings(permanent)]
+            yield from [(head, states)] * bool(states)
 
 
 @frozen(eq=False)
@@ -48,10 +89,10 @@ class _Moment:
 class _FaultTracer:
     """Tells, for a fault on one node, who is out, for how long, and what brings them back."""
 
-    def __init__(self, arrays: FeederArrays, codes: Codes, node: int, row: int) -> None:
+    def __init__(self, arrays: FeederArrays, batch: "_TracedOnce", node: int, row: int) -> None:
         """`row` is the fault's in each Outage."""
         self._arrays, self._node, self._row = arrays, node, row
-        self._batch = Batch(arrays.tree, codes)
+        self._batch = batch
         self._tripped = int(self._batch.nearest(Role.PROTECTING)[0, node])
         self._board = Switchboard(arrays.tree, self._tripped, self._device)
         self._has_load = (arrays.customers > 0) | (arrays.load_kw > 0)
@@ -79,6 +120,17 @@ class _FaultTracer:
             ),
         )
 
+    def switchings(self, fault_type: FaultType) -> Iterator[Switching]:
+        for moment, after in pairwise(map(self._moment, fault_type.periods)):
+            if moment.period.remedy == "switching" and after.hours > moment.hours:
+                feeds = self._board.chosen(after.offers)
+                self._board.carry_out(feeds, moment.is_out & self._has_load)
+                used = [f for f in feeds if f.tie and (f.region & self._has_load).any()]
+                dead = self._below(after.top)
+                for feed in used:
+                    dead &= ~feed.region
+                yield from [Switching(dead, used)] * bool(used)
+
     def _moment(self, period: Period) -> _Moment:
         top = int(period.stage.top_without_ties(self._batch)[0, self._node])
         offers = [Feed(top, self._below(self._tripped) & ~self._below(top))]
@@ -93,7 +145,7 @@ class _FaultTracer:
         ties = period.stage.ties
         if ties is None:
             return
-        tracing = self._batch.tracing(period.stage)
+        tracing = self._batch.traced(period.stage)
         head = int(self._batch.nearest(period.stage.role)[0, self._node])
         for zone in np.flatnonzero(tracing.zones == head):
             regions = [(head, self._below(top) & ~self._below(head), tracing.feeds_above[zone])]
@@ -102,7 +154,13 @@ class _FaultTracer:
             for device, region, can_carry in regions:
                 for end in np.flatnonzero(can_carry):
                     tie = self._arrays.tie_ends[ties.number[end]][1]
-                    yield Feed(device, region, tie, int(ties.node[end]), int(ties.other[end]))
+                    entry, far_end, most = (
+                        int(ties.node[end]),
+                        int(ties.other[end]),
+                        ties.capacity[end],
+                    )
+                    reach_kw = float(most) if self._arrays.feeder.electrical else 0.0
+                    yield Feed(device, region, tie, entry, far_end, bool(most == np.inf), reach_kw)
 
     def _restored(self, moment: _Moment, after: _Moment | None) -> Iterator[Interruption]:
         """Those who come back as this period ends, grouped by what brings them back."""

@@ -86,8 +86,9 @@ class Network:
             if not len(ties.node):
                 return None
             node, other = merged_into[ties.node], merged_into[ties.other]
+            load_below, depth = ties.load_below[nodes], ties.depth[nodes]
             return evolve(
-                ties, tree=tree, load_below=ties.load_below[nodes], node=node, other=other
+                ties, tree=tree, load_below=load_below, depth=depth, node=node, other=other
             )
 
         stages = tuple(

@@ -157,7 +157,7 @@ class Stage:
                 alike &= (term.failures[upper] == term.failures[lower]).all(axis=1)
         if ties := self.ties:
             alike &= ~np.isin(upper, ties.node)
-            alike &= (ties.load_below[upper] == ties.load_below[lower]) | (not ties.has_limits)
+            alike &= ~ties.part_ways(upper, lower)
         return alike
 
     def with_only(self, codes: Bools) -> "Stage":

@@ -24,10 +24,10 @@ class Feed:
     """The tie's end in the region."""
     far_end: int = NO_NODE
     """Its other end, where the same fault may have left that dead."""
-
-    @property
-    def passes_on(self) -> bool:
-        return self.tie is None or self.tie.capacity_kw is None
+    passes_on: bool = True
+    """Whether another tie can draw on the region."""
+    reach_kw: float = 0.0
+    """The most that a load flow lets the tie pick up; 0 where none has been run."""
 
 
 class Switchboard:
@@ -37,19 +37,20 @@ class Switchboard:
         self._tree, self._device_at = tree, device_at
         self._is_open = np.arange(len(tree)) == tripped
         self._tripped = tripped
-        self._closed: dict[Tie, int] = {}
-        """Each with the node that it feeds."""
+        self._closed: dict[Tie, Feed] = {}
 
     def chosen(self, offers: Sequence[Feed]) -> list[Feed]:
         """One of the offers for each region, in an order in which each finds supply.
 
         A tie that passes supply on comes before one with a capacity, and one that is closed
-        already before one that is not.
+        already before one that is not. After that, the one that has the most to spare.
         """
         has_supply = ~self._tree.holds(self._tripped, np.arange(len(self._tree)))
         feeds: list[Feed] = []
         while ready := [f for f in offers if f.far_end == NO_NODE or has_supply[f.far_end]]:
-            feeds.append(min(ready, key=lambda f: (not f.passes_on, not self._is_in_use(f))))
+            feeds.append(
+                min(ready, key=lambda f: (not f.passes_on, not self._is_in_use(f), -f.reach_kw))
+            )
             offers = [offer for offer in offers if offer.device != feeds[-1].device]
             has_supply |= feeds[-1].region & feeds[-1].passes_on
         return feeds
@@ -73,7 +74,7 @@ class Switchboard:
             earlier = self._ties_into(islands == islands[feed.entry], feed)
             if feed.tie not in self._closed:
                 yield SwitchingStep("close", feed.tie)
-            self._closed[feed.tie] = feed.entry
+            self._closed[feed.tie] = feed
             yield from self._opened(earlier)
         for node, joined in self._in_the_way(feed, wanted):
             self._is_open[node] = False
@@ -94,7 +95,7 @@ class Switchboard:
         return upwards[::-1] + downwards
 
     def _ties_into(self, island: Bools, feed: Feed) -> list[Tie]:
-        return [tie for tie, node in self._closed.items() if island[node] and tie != feed.tie]
+        return [tie for tie, its in self._closed.items() if island[its.entry] and tie != feed.tie]
 
     def _opened(self, ties: Collection[Tie]) -> Iterator[SwitchingStep]:
         for tie in ties:
@@ -102,7 +103,9 @@ class Switchboard:
             yield SwitchingStep("open", tie)
 
     def _is_in_use(self, feed: Feed) -> bool:
-        return feed.tie is None or self._closed.get(feed.tie) == feed.entry
+        if feed.tie is None:
+            return True
+        return feed.tie in self._closed and self._closed[feed.tie].entry == feed.entry
 
     def _islands(self) -> Ints:
         return self._tree.nearest(self._is_open | (self._tree.parent == NO_NODE))
@@ -110,5 +113,5 @@ class Switchboard:
     def _can_feed(self) -> Bools:
         """The nodes that have supply from the source, or through a tie with no capacity."""
         islands = self._islands()
-        fed = [islands[node] for tie, node in self._closed.items() if tie.capacity_kw is None]
+        fed = [islands[feed.entry] for feed in self._closed.values() if feed.passes_on]
         return np.asarray(~self._is_open[islands] | np.isin(islands, fed))

@@ -3,12 +3,15 @@
 from functools import cached_property
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.numeric.arrays import Bools, Codes, Floats, Ints
 from toolkit.numeric.tree import NO_NODE, Tree, flat
 from toolkit.reliability.codes import TIE_CODE
+
+_ALL = slice(None)
+_OF_EACH_END = ("node", "other", "capacity", "reach", "number", "is_candidate")
 
 
 @frozen(eq=False)
@@ -18,11 +21,15 @@ class Ties:
     tree: Tree
     load_below: Floats
     """The kW in each node's subtree."""
+    depth: Floats
+    """How many sections lie above each node."""
     node: Ints
     other: Ints
     """The far end where it is in the same feeder and so may be dead too, else NO_NODE."""
     capacity: Floats
-    """In kW of average load; infinite where there is no limit."""
+    """In kW of average load. Where it is infinite, the tie also passes supply on."""
+    reach: Floats
+    """The depth of the highest part that it can pick up: 0 for any, and infinite for none."""
     number: Ints
     """The end's place among all the feeder's tie ends."""
 
@@ -30,8 +37,16 @@ class Ties:
     """Whether the end is there only in the placements that hold a tie on its node."""
 
     def only(self, chosen: Bools) -> "Ties":
-        ends = self.node[chosen], self.other[chosen], self.capacity[chosen], self.number[chosen]
-        return Ties(self.tree, self.load_below, *ends, self.is_candidate[chosen])
+        return evolve(self, **{name: getattr(self, name)[chosen] for name in _OF_EACH_END})
+
+    def carries(
+        self, top: Ints | int, ends: Ints | slice | int = _ALL, less: Floats | float = 0.0
+    ) -> Bools:
+        """Whether those ends could carry the subtree of `top`, with `less` kW taken out of it. Of a
+        reach, only whole subtrees are known to hold, so `less` does not extend that."""
+        most = self.capacity[ends] * (1 + EQUAL_WITHIN)
+        is_light = self.load_below[top] - less <= most
+        return np.asarray(is_light & (self.depth[top] >= self.reach[ends]))
 
     @cached_property
     def has_candidates(self) -> bool:
@@ -64,9 +79,10 @@ class Ties:
     def can_feed(self) -> Bools:
         """Whether a tie at or below each node could carry the node's whole subtree."""
         feeds = np.zeros(len(self.tree), dtype=np.bool_)
-        for capacity in set(self.capacity.tolist()):
-            has_tie = self.only(self.capacity == capacity).count_below > 0
-            feeds |= has_tie & fits(self.load_below, capacity)
+        limits = zip(self.capacity.tolist(), self.reach.tolist(), strict=True)
+        for (capacity, reach), end in {its: end for end, its in enumerate(limits)}.items():
+            alike = self.only((self.capacity == capacity) & (self.reach == reach))
+            feeds |= (alike.count_below > 0) & self.carries(np.arange(len(self.tree)), end)
         return feeds
 
     def can_feed_in(self, placements: Codes) -> Bools:
@@ -79,12 +95,16 @@ class Ties:
     @cached_property
     def candidates_feed(self) -> Bools:
         """`can_feed` for each candidate alone."""
-        node, capacity = self.node[self.is_candidate, None], self.capacity[self.is_candidate, None]
-        return self.tree.holds(np.arange(len(self.tree)), node) & fits(self.load_below, capacity)
+        nodes, ends = np.arange(len(self.tree)), np.flatnonzero(self.is_candidate)[:, None]
+        return self.tree.holds(nodes, self.node[ends]) & self.carries(nodes, ends)
 
-
-def fits(load: Floats, capacity: Floats | float) -> Bools:
-    return load <= capacity * (1 + EQUAL_WITHIN)
+    def part_ways(self, upper: Ints, lower: Ints) -> Bools:
+        """Whether a tie may reach each `lower` node and not its parent, `upper`."""
+        differ = (self.load_below[upper] != self.load_below[lower]) & self.has_limits
+        for end in np.flatnonzero(self.reach > 0):
+            is_last = (self.depth[upper] < self.reach[end]) & (self.depth[lower] >= self.reach[end])
+            differ |= is_last & self.tree.holds(lower, self.node[end])
+        return np.asarray(differ)
 
 
 @frozen(eq=False)

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from toolkit.numeric.arrays import Bools, Codes, Ints, any_in_row
 from toolkit.numeric.tree import NO_NODE
-from toolkit.reliability.ties import Ties, Transfers, fits
+from toolkit.reliability.ties import Ties, Transfers
 
 
 @frozen(eq=False)
@@ -71,10 +71,8 @@ def supplied(
     the ends that are there. Gives the parts that are picked up, and `Tracing.feeds_above`.
     """
     tree, head, top = ties.tree, heads[:, None], tops[:, None]
-    load_above = ties.load_below[top] - ties.load_below[head]
-    can_feed_above = (
-        tree.holds(top, ties.node) & ~tree.holds(head, ties.node) & fits(load_above, ties.capacity)
-    )
+    can_feed_above = tree.holds(top, ties.node) & ~tree.holds(head, ties.node)
+    can_feed_above &= ties.carries(top, less=ties.load_below[head])
     is_live = ~tree.holds(top, ties.other)
     if built is not None:
         is_live &= built
@@ -117,10 +115,10 @@ def _spread_supply(
 
 def _largest_part(ties: Ties, end: int, can_open: Bools, rows: Ints, faulted: Ints) -> Ints:
     """The top of the largest subtree that the tie end can pick up: the topmost device on the end's
-    path that is not on the fault's path, and whose load is within the tie's capacity."""
+    path that is not on the fault's path, and that is within the tie's capacity and reach."""
     tree = ties.tree
     path = tree.path_to(ties.node[end])
-    path = path[fits(ties.load_below[path], ties.capacity[end])]
+    path = path[ties.carries(path, end)]
     next_open = np.full((len(can_open), len(path) + 1), len(tree))
     next_open[:, :-1] = np.where(can_open[:, path], path, len(tree))
     next_open = np.minimum.accumulate(next_open[:, ::-1], axis=1)[:, ::-1]

@@ -14,13 +14,14 @@ Each stage has its own ties, and so its own groups and states: a layer.
 import sys
 from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from toolkit.numeric.arrays import Bools, Ints, any_in_row
 from toolkit.numeric.tree import NO_NODE, Tree
-from toolkit.reliability.ties import Ties, fits
+from toolkit.reliability.ties import Ties
 from toolkit.solvers.exact.labels.tables import ALL_FED, ALL_OUT, PARTLY_FED
 
 End = tuple[int, int]
@@ -142,8 +143,8 @@ class Layer:
     ) -> tuple[Supply, TieState]:
         """For a device that makes the node's subtree one part: its supply, and its state."""
         ends = [end for end in leaving if end in self._capacity]
-        load = self._ties.load_below[node]
-        carrying = (self._own(end) for end in ends if fits(load, self._capacity[end]))
+        able = set(compress(self._ends, self._ties.carries(node).tolist()))
+        carrying = (self._own(end) for end in ends if end in able)
         supply = ALWAYS if new_tie_feeds or self._is_fed[node] else either(*carrying)
         passing = (self._own(end) for end in ends if self._capacity[end] == np.inf)
         passed_on = ALWAYS if new_tie_passes_on or self._passes_on[node] else either(*passing)
@@ -158,10 +159,10 @@ class Layer:
         from_below = [self._level_of(passed_on.get(far(end), NEVER)) for end in self._ends]
         is_live = np.minimum(self._levels, from_below) < tripped
         is_live &= tree.holds(tripped, ties.node) & ~tree.holds(node, ties.node)
-        load = ties.load_below[tripped] - ties.load_below[node]
+        can_carry = ties.carries(tripped, less=ties.load_below[node])
         has_part = (self._lowest_cuts != NO_NODE) & ~tree.holds(self._lowest_cuts, node)
         outcome = np.select(
-            [any_in_row(is_live & fits(load, ties.capacity)), any_in_row(is_live & has_part)],
+            [any_in_row(is_live & can_carry), any_in_row(is_live & has_part)],
             [ALL_FED, PARTLY_FED],
             ALL_OUT,
         )
@@ -189,4 +190,4 @@ class Layer:
     def _lowest_cuts(self) -> Ints:
         """For each end, the smallest part that it could pick up; or NO_NODE."""
         ties, nodes = self._ties, self._tree.nearest(self._may_cut)[self._ties.node]
-        return np.where(fits(ties.load_below[nodes], ties.capacity), nodes, NO_NODE)
+        return np.where(ties.carries(nodes), nodes, NO_NODE)
