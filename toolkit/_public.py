@@ -9,6 +9,7 @@ from toolkit.api.questions import (
     evaluate_utility,
     explain,
     explain_fault,
+    flow,
     history,
     simulate,
 )
@@ -21,6 +22,7 @@ from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, Lo
 from toolkit.model.display import display_with
 from toolkit.model.explanation import Explanation, FaultExplanation
 from toolkit.model.feeder import Feeder
+from toolkit.model.flow import Flow
 from toolkit.model.history import History, HistoryPart, HistoryYear, Observed, RowCount
 from toolkit.model.imported import Imported
 from toolkit.model.placement import Change, Placement
@@ -60,6 +62,7 @@ __all__ = [
     "Factors",
     "FaultExplanation",
     "Feeder",
+    "Flow",
     "History",
     "HistoryFit",
     "HistoryPart",
@@ -104,6 +107,7 @@ __all__ = [
     "explain",
     "explain_fault",
     "flatten",
+    "flow",
     "history",
     "html_report",
     "import_feeder",

@@ -11,6 +11,7 @@ from toolkit.analyses.evaluation import (
     choose_placement,
     placement_warnings,
 )
+from toolkit.analyses.transfers.warnings import normal_warnings, overloads_by_ties
 from toolkit.language.feeder.loading import FeederLoader, is_library
 from toolkit.language.loader import FilePath, language_of, read_source
 from toolkit.language.study.reader import read_study
@@ -74,9 +75,10 @@ def warnings_of(loaded: Feeder | AnyStudy) -> tuple[Diagnostic, ...]:
 
 def _device_warnings(feeder: Feeder) -> tuple[Diagnostic, ...]:
     names: list[str | None] = [*feeder.placements] or [None]
-    found: list[Diagnostic] = []
+    found = [*normal_warnings(feeder)]
     for name, placement in (choose_placement(feeder, name) for name in names):
         found += breach_warnings(feeder, name, placement)
-        problems = (f"has {problem}" for problem in miscoordinations(feeder, placement))
+        problems = [f"has {problem}" for problem in miscoordinations(feeder, placement)]
+        problems += overloads_by_ties(feeder, placement)
         found += placement_warnings(name, placement, problems)
     return tuple(found)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from toolkit.analyses.transfers.warnings import normal_warnings
 from toolkit.model.breaches import find_breaches
 from toolkit.model.devices import DEVICE_KINDS, TIE
 from toolkit.model.diagnostic import Diagnostic, InputError, input_error
@@ -28,7 +29,7 @@ def evaluation_of(arrays: FeederArrays, chosen: str | Placement | None) -> Evalu
         indices=indices_of(arrays, placement),
         load_points=points,
         cemi=cemi_of(feeder, points),
-        warnings=breach_warnings(feeder, name, placement),
+        warnings=normal_warnings(feeder) + breach_warnings(feeder, name, placement),
     )
 
 

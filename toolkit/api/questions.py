@@ -12,6 +12,7 @@ from toolkit.model.calibration import Calibration
 from toolkit.model.diagnostic import input_error
 from toolkit.model.explanation import Explanation, FaultExplanation
 from toolkit.model.feeder import Feeder
+from toolkit.model.flow import Flow
 from toolkit.model.history import History
 from toolkit.model.placement import Placement
 from toolkit.model.result import Evaluation, Result, Watcher
@@ -80,6 +81,17 @@ def explain_fault(
     from toolkit.analyses import explanation
 
     return explanation.explain_fault(as_feeder(feeder), placement, str(section))
+
+
+def flow(feeder: Feeder | FilePath, placement: Chosen = None) -> Flow:
+    """The load flow at the peak, each tie's reach, and whether the placement's transfers hold."""
+    feeder = as_feeder(feeder)
+    if not feeder.electrical:
+        message = "a load flow needs electrical data; start with: electrical { voltage 20 kV }"
+        raise input_error(feeder.location, message)
+    from toolkit.analyses.transfers.flow import flow_of
+
+    return flow_of(feeder, placement)
 
 
 def simulate(

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from attrs import evolve
 
+from toolkit.analyses.transfers.warnings import overloads_by_ties
 from toolkit.model.answer import wide_guarantee
 from toolkit.model.breaches import find_breaches
 from toolkit.model.constraints import MaxInSeries
@@ -49,6 +50,7 @@ def _cautions(result: Result | PortfolioResult) -> Iterator[Diagnostic]:
         *_worse_indices(result, baseline, front),
         *_removals(plans),
         *_crowded_reclosers(plans),
+        *_overloads(plans),
     )
     for problem in problems:
         message = f"the recommendation {problem}"
@@ -103,6 +105,12 @@ def _crowded_reclosers(plans: Sequence[_Recommended]) -> Iterator[str]:
             f"has more than {_USUAL_SERIES.count} reclosers in series{where}, which are hard to "
             f"coordinate; to avoid that, state in the feeder's constraints: {_USUAL_SERIES}"
         )
+
+
+def _overloads(plans: Sequence[_Recommended]) -> Iterator[str]:
+    for study, point, name in plans:
+        problems = overloads_by_ties(study.feeder, study.kept.with_work(point.placement))
+        yield from (f"for {name} {problem}" if name else problem for problem in problems)
 
 
 def _is_crowded(plan: _Recommended) -> bool:

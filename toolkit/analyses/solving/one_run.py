@@ -10,6 +10,7 @@ from toolkit.analyses.evaluation import breach_warnings
 from toolkit.analyses.solving.cautions import with_cautions
 from toolkit.analyses.solving.infeasibility import check_standing_devices, unmet_limits
 from toolkit.analyses.solving.solver_choice import DEFAULT_SECONDS, search, solve_placements
+from toolkit.analyses.transfers.warnings import normal_warnings
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.placement import Placement
 from toolkit.model.result import Indices, Point, Result, Tour, TourResult, Watcher
@@ -76,7 +77,7 @@ def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None
         ),
         selected=recommended_row(study, indices, objectives),
         best=best_of_each(objectives),
-        warnings=_breach_warnings(study),
+        warnings=normal_warnings(study.feeder) + _breach_warnings(study),
     )
 
 

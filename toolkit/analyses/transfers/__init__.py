@@ -1,0 +1,1 @@
+"""Holds the transfers that a placement counts on against the load flow."""
