@@ -1,9 +1,9 @@
 """Tests are written in the languages themselves."""
 
-from types import SimpleNamespace
 
 from toolkit.language.feeder.loading import read_feeder
 from toolkit.language.study.reader import read_study
+from toolkit.language.text.file_system import FileSystem
 from toolkit.language.text.source import decode
 
 SMALL = """\
@@ -58,4 +58,6 @@ def feeder_of(text):
 
 def study_of(feeder_text, statements):
     source = decode(f'feeder "test.feeder"\n{statements}\n'.encode(), "test.study")
-    return read_study(source, SimpleNamespace(read_bytes=lambda _: feeder_text.encode()))
+    files = FileSystem()
+    files.read_bytes = lambda _: feeder_text.encode()
+    return read_study(source, files)
