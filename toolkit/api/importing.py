@@ -29,6 +29,7 @@ class _Options(TypedDict, total=False):
     attributes: Mapping[str, str]
     sources: Sequence[str]
     ties: Sequence[str]
+    voltage_kv: float | None
     open_loops: bool
     length_unit: str | None
     load_unit: str | None
@@ -129,6 +130,8 @@ def _check(options: Mapping[str, Any], place: Location) -> None:
             raise input_error(place, f"'{name}' cannot be an attribute's name; {advice}")
     if (factor := options.get("power_factor")) is not None and not 0 < factor <= 1:
         raise input_error(place, "the power factor must be above 0, and at most 1")
+    if (kv := options.get("voltage_kv")) is not None and not 0.1 <= kv <= 1000:
+        raise input_error(place, "the voltage must be from 0.1 kV to 1000 kV")
     if not 0 <= options.get("snap_metres", 0) < float("inf"):
         raise input_error(place, "snap_metres cannot be negative")
     try:

@@ -7,6 +7,7 @@ from attrs import asdict, define, field, fields, frozen
 
 from toolkit.importers.notes import Notes
 from toolkit.model.diagnostic import Location
+from toolkit.model.electrical import Conductor, Regulator, Supply
 from toolkit.model.feeder import Component, FaultRate
 from toolkit.model.wording import counted
 
@@ -44,7 +45,8 @@ an attribute."""
 
 @frozen(kw_only=True, eq=False)
 class Demand:
-    """What is connected at one place. It is false where nothing is."""
+    """What is connected at one place. It is false where there is no load and no customer, so a
+    generator or a capacitor is one with only its `columns`."""
 
     kw: float = 0.0
     customers: int = 0
@@ -52,8 +54,7 @@ class Demand:
     columns: Columns = field(factory=dict)
 
     def __bool__(self) -> bool:
-        amounts = (value for value in self.columns.values() if not isinstance(value, str))
-        return bool(self.kw or self.customers or any(amounts))
+        return bool(self.kw or self.customers)
 
     def __add__(self, other: "Demand") -> "Demand":
         """Numbers add up. Of two texts, the later one holds."""
@@ -79,6 +80,21 @@ class Device:
     is_remote: bool = False
     is_fixed: bool = False
     """No plan may change it, as with a transformer's own fuse."""
+    amperes: float | None = None
+    """What it can carry for as long as a repair takes."""
+
+
+@frozen(kw_only=True)
+class Windings:
+    """A transformer's electrical data. Impedances are per unit of its own rating."""
+
+    kv: tuple[float, float]
+    """The nominal voltage of the network at each of its branch's buses, line to line."""
+    mva: float
+    impedance: float
+    resistance: float = 0.0
+    ratio: float = 1.0
+    """The voltage at the second bus over that at the first at no load, each per unit."""
 
 
 @define(kw_only=True, eq=False)
@@ -112,7 +128,10 @@ class Branch:
     secondary_bus: str | None = None
     """For a service transformer, its low-voltage side."""
     columns: Columns = field(factory=dict)
-    """Of the line itself. Each section that is made of the branch has them."""
+    """Of the line itself, such as its `phases` and its `conductor`."""
+    windings: Windings | None = None
+    regulator: Regulator | None = None
+    """It regulates the side that is further from the source."""
     load: Demand = field(factory=Demand)
     is_loaded_along: bool = False
     """Its own load lies before the devices at its far end, and not beyond them."""
@@ -171,6 +190,11 @@ class Circuit:
     positions: dict[str, tuple[float, float]] = field(factory=dict)
     crs: str | None = None
     """The coordinate system of `positions`, such as EPSG:4326 for longitude and latitude."""
+    supplies: dict[str, Supply] = field(factory=dict)
+    """The electrical data of the `sources`, by bus."""
+    conductors: dict[str, Conductor] = field(factory=dict)
+    load_factor: float | None = None
+    """Where the loads are averages, and the source tells their peak."""
     measured: Measured | None = None
     notes: Notes = field(factory=Notes)
 

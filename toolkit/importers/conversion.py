@@ -26,6 +26,7 @@ from toolkit.language.text.restating import Stack
 from toolkit.language.text.source import MAX_SECTIONS, Source
 from toolkit.language.text.syntax import quote
 from toolkit.model.diagnostic import InputError, Location, input_error
+from toolkit.model.electrical import Supply
 from toolkit.model.feeder import Feeder
 from toolkit.model.wording import counted, listed, unknown
 
@@ -198,6 +199,9 @@ def _converted(
     if len(circuit.branches) > MAX_SECTIONS:
         message = f"the source holds more than the limit of {MAX_SECTIONS:,} sections"
         raise input_error(circuit.location, message)
+    if options.voltage_kv:
+        stated = dict.fromkeys(circuit.sources, Supply(kv=options.voltage_kv))
+        circuit.supplies = stated | circuit.supplies
     tree = SectionTree(circuit, options.open_loops)
     if not any(row.load.customers for row in tree.rows):
         message = "no customers are connected to the source, and SAIFI and SAIDI need some"

@@ -48,6 +48,9 @@ class ImportOptions:
         None, "--defaults FILE", "your components, CCDF, costs and the like"
     )
     length_unit: str | None = _unit("--length-unit", LENGTH.factors)
+    voltage_kv: float | None = _option(
+        None, "--voltage VOLTAGE", "line to line, such as 22kV, where the source states none"
+    )
     open_loops: bool = _option(False, "--open-loops", "open each true loop, and make that a tie")
     ties: tuple[str, ...] = _option((), "--tie BUS", "a tie to another supply")
     join_split_phase: bool = _option(

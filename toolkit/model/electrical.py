@@ -24,6 +24,10 @@ def common_phases(one: str, other: str) -> str:
     return one if other == ALL_PHASES else "".join(phase for phase in other if phase in one)
 
 
+def all_phases(one: str, other: str) -> str:
+    return "".join(phase for phase in ALL_PHASES if phase in one or phase in other)
+
+
 class Setting(NamedTuple):
     key: str
     dimension: units.Dimension

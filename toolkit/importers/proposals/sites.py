@@ -7,7 +7,7 @@ from toolkit.language.feeder import writer
 from toolkit.model.devices import DEVICE_KINDS
 
 SERVICE = "service"
-"""The attribute that marks service transformers and their secondaries."""
+"""The attribute that marks service transformers, their secondaries, and high voltage."""
 # Of a feeder's customers.
 _MAIN_SHARE = 0.2
 
@@ -47,7 +47,10 @@ def main_line(rows: list[Row]) -> list[str]:
             is_trunk = behind[row] > total[row] / 2
         else:
             is_trunk = row is heaviest[parent] or behind[row] >= _MAIN_SHARE * total[row]
-        if parent in main and is_trunk and behind[row] and not row.is_service:
+        # No fuse is proposed on the main line.
+        if row.is_above_level or (
+            parent in main and is_trunk and behind[row] and not row.is_service
+        ):
             main[row] = None
     return [row.id for row in main]
 

@@ -8,10 +8,14 @@ from toolkit.importers.tracing.inventory import Inventory
 from toolkit.importers.tracing.rows import Row
 from toolkit.model.wording import listed
 
+# The top of the medium voltages of IEC 62271.
+_MOST_MEDIUM_KV = 52
+
 
 def feeder_heads(roots: list[Row], inventory: Inventory, notes: Notes) -> list[Row]:
     """Returns the first row of each feeder. The substation, above the first breakers or meters, is
     left out. If it has load it stays, and those breakers become fixed reclosers."""
+    roots = _at_their_own_level(roots, inventory, notes)
     _assign_kinds(roots, notes)
     heads: list[Row] = []
     for root in roots:
@@ -37,6 +41,44 @@ def feeder_heads(roots: list[Row], inventory: Inventory, notes: Notes) -> list[R
         elif head.device:
             inventory.use(head.device)
     return heads
+
+
+def _at_their_own_level(roots: list[Row], inventory: Inventory, notes: Notes) -> list[Row]:
+    """Moves each root down to the transformers that feed the loads' own voltage level.
+
+    A level with no load only supplies the next, and is left out. One with load is a feeder, unless
+    it is of high voltage: then it is kept apart from the feeders below it.
+    """
+    found, pending = [], roots[::-1]
+    while pending:
+        level, steps = [root := pending.pop()], list[Row]()
+        for row in level:
+            for child in row.children:
+                (steps if _steps_down(child) else level).append(child)
+        has_load = any(row.load for row in level)
+        kv = next((step.windings.kv[0] for step in steps if step.windings), 0)
+        if not steps or (has_load and kv <= _MOST_MEDIUM_KV):
+            found.append(root)
+            continue
+        for step in steps:
+            assert step.parent, "it was found among the children"
+            step.parent.children.remove(step)
+            step.parent = None
+        pending += reversed(steps)
+        if has_load:
+            notes.assume(f"The {kv:g} kV network has load, so it stays; nothing is proposed on it.")
+            found.append(root)
+            for row in level:
+                row.is_above_level = True
+        else:
+            _leave_out(level, inventory, "above the feeders' voltage level")
+    return found
+
+
+def _steps_down(row: Row) -> bool:
+    windings = None if row.is_service else row.windings
+    is_down = windings is not None and windings.kv[1] < 0.9 * windings.kv[0]
+    return is_down and any(below.load for below in row.subtree())
 
 
 def _assign_kinds(roots: list[Row], notes: Notes) -> None:
@@ -88,7 +130,9 @@ def _can_fail(row: Row) -> bool:
     return any(rate and rate.per_section for rate in rates)
 
 
-def _leave_out(rows: list[Row], inventory: Inventory) -> None:
+def _leave_out(
+    rows: list[Row], inventory: Inventory, why: str = "before the feeder's breaker or meter"
+) -> None:
     for row in rows:
         items: list[Item] = [*row.parts, *row.meters, *([row.device] if row.device else [])]
-        inventory.explain(items, "before the feeder's breaker or meter")
+        inventory.explain(items, why)

@@ -1,8 +1,17 @@
 """The sections that an import is about to write, and how one link becomes several of them."""
 
-from attrs import define, field
+from attrs import define, evolve, field
 
-from toolkit.importers.circuit import BREAKER, METER, PROTECTION, Branch, Demand, Device, bus_name
+from toolkit.importers.circuit import (
+    BREAKER,
+    METER,
+    PROTECTION,
+    Branch,
+    Demand,
+    Device,
+    Windings,
+    bus_name,
+)
 from toolkit.importers.tracing.inventory import Inventory
 from toolkit.importers.tracing.supply import Link
 
@@ -31,10 +40,27 @@ class Row:
     """The kind that the feeder gets here."""
     is_fixed: bool = False
     is_service: bool = False
+    is_above_level: bool = False
+    """Whether it is of the network that supplies the feeders, and kept only for a load on it."""
+    buses: tuple[str, str] = ("", "")
+    """The near and the far bus of its link."""
     load: Demand = field(factory=Demand)
     position: tuple[float, float] | None = None
     parent: "Row | None" = None
     children: list["Row"] = field(factory=list)
+    upstream: "Row | None" = None
+    """Its parent in the circuit, also where it starts a feeder."""
+
+    @property
+    def windings(self) -> Windings | None:
+        """Of its transformers together, from its near bus to its far one."""
+        found = [part for part in self.parts if part.windings and set(part.buses) == {*self.buses}]
+        if not found or not (first := found[0].windings):
+            return None
+        together = evolve(first, mva=sum(p.systems * p.windings.mva for p in found if p.windings))
+        if found[0].buses == self.buses:
+            return together
+        return evolve(together, kv=first.kv[::-1], ratio=1 / first.ratio)
 
     def subtree(self) -> list["Row"]:
         """Depth first, so that each lateral reads as one piece."""
@@ -63,6 +89,8 @@ def rows_in_series(link: Link, at_bus: list[Device], inventory: Inventory) -> li
             rows.append(Row(f"{id_}-transformer", transformer, [transformer], is_service=True))
     end = f"{id_}-end" if id_ == bus else f"{id_}-end-at-{bus}"
     rows += (Row(end, branch, device=device) for device in far)
+    for row in rows:
+        row.buses = link.near_bus, link.far_bus
     return rows
 
 

@@ -41,7 +41,10 @@ class SectionTree:
         self._secondaries = 0
         self._loaded_links = sum(map(self._is_loaded, set(supply.link_of.values())))
         roots = [self._tree_of(link) for link in supply.roots]
-        heads = feeder_heads(roots, inventory, self._notes) + self._busbars()
+        busbars = self._busbars()
+        self.whole = [row for root in roots + busbars for row in root.subtree()]
+        """With the substations that `rows` leaves out."""
+        heads = feeder_heads(roots, inventory, self._notes) + busbars
         self.rows = [row for head in heads for row in head.subtree()]
         """Each after its parent."""
         self._finish_rows()
@@ -81,7 +84,7 @@ class SectionTree:
         return devices
 
     def _is_loaded(self, link: Link) -> bool:
-        return link in self._loads or any(b.load for b in link.branches)
+        return any(map(_is_load, self._loads.get(link, ()))) or any(b.load for b in link.branches)
 
     def _tree_of(self, root: Link) -> Row:
         top = Row("", root.branch)
@@ -96,7 +99,7 @@ class SectionTree:
             self._take_loads(link, above, own=next(row for row in rows if row.parts))
             if not self._folds_secondary(link, above):
                 pending += ((child, above) for child in reversed(link.children))
-        top.children[0].parent = None
+        top.children[0].parent = top.children[0].upstream = None
         return top.children[0]
 
     def _take_loads(self, link: Link, row: Row, own: Row) -> None:
@@ -138,11 +141,11 @@ class SectionTree:
 
     def _busbars(self) -> list[Row]:
         rows: dict[str, Row] = {}
-        for load in self._loads.get(None, ()):
+        for load in filter(_is_load, self._loads.get(None, ())):
             self._notes.assume(f"Load on the source bus {load.bus} is never out.")
             ends, place = (load.bus, load.bus), self._circuit.location
             busbar = Branch(id=None, label=load.bus, buses=ends, location=place)
-            row = rows.setdefault(load.bus, Row(bus_name(load.bus), busbar))
+            row = rows.setdefault(load.bus, Row(bus_name(load.bus), busbar, buses=ends))
             row.position = self._circuit.positions.get(load.bus)
             self._add_load(row, load)
         return list(rows.values())
@@ -195,7 +198,12 @@ class SectionTree:
             )
 
 
+def _is_load(load: Load) -> bool:
+    """And not only a generator or a capacitor."""
+    return bool(load) or load.columns.keys().isdisjoint(("generation", "capacitor"))
+
+
 def _attach(row: Row, parent: Row) -> Row:
-    row.parent = parent
+    row.parent = row.upstream = parent
     parent.children.append(row)
     return row

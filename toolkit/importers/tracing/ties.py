@@ -2,10 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import reduce
 from itertools import combinations
+
+from attrs import evolve
 
 from toolkit.importers.circuit import Branch, Circuit
 from toolkit.importers.tracing.inventory import Inventory
+from toolkit.model.electrical import ALL_PHASES, all_phases, common_phases
 from toolkit.model.feeder import Tie
 from toolkit.model.placement import sorted_ids
 from toolkit.model.wording import listed
@@ -43,8 +47,16 @@ def find_ties(circuit: Circuit, inventory: Inventory, section_at: SectionAt) -> 
         times = [b.own.switching_hours for b in opened if b.own.switching_hours is not None]
         hours = max(times, default=None)
         is_remote = all(any(device.is_remote for device in b.devices) for b in opened)
+        stated = (str(b.columns.get("phases", ALL_PHASES)) for b in opened)
+        # Single-phase switches side by side are one tie, and those in a row must all have a phase.
+        is_bank = len({frozenset(b.buses) for b in opened}) == 1
+        phases = reduce(all_phases if is_bank else common_phases, stated) or ALL_PHASES
         for here, there in pairs:
-            tie = Tie(section=here, other=there, closing_hours=hours, is_remote=is_remote)
+            tie = Tie(
+                section=here, other=there, closing_hours=hours, is_remote=is_remote, phases=phases
+            )
+            if (twin := ties.get(tie.ends)) and twin.phases != phases:
+                tie = ties[tie.ends] = evolve(twin, phases=all_phases(twin.phases, phases))
             if tie.ends not in ties or not ties[tie.ends].is_remote:
                 ties[tie.ends] = tie
         leading_out += sections * (len(touched) == 1)

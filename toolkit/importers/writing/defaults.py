@@ -16,9 +16,11 @@ from toolkit.language.text.outline import Statement
 from toolkit.language.text.parsed_file import ParsedFile, parse_file
 from toolkit.language.text.source import Source
 from toolkit.model.diagnostic import InputError
+from toolkit.model.electrical import Conductor
 from toolkit.model.feeder import EXISTING, Component, Feeder
 
 _OWN_COMMENTS = (CHECKSUM_PREFIX, "# Imported from ", *MAIN_COMMENT.splitlines())
+_OF_ONE_FEEDER = ("feeder", "sections", "tie", "source", "transformer", "regulator")
 
 
 @frozen(kw_only=True)
@@ -34,6 +36,8 @@ class Defaults:
     """Whether it has a network that could not be read."""
     keywords: frozenset[str] = frozenset()
     components: Mapping[str, Component] = field(factory=dict)
+    kv: float | None = None
+    conductors: Mapping[str, Conductor] = field(factory=dict)
     ccdfs: tuple[str, ...] = ()
     priced_kinds: frozenset[str] = frozenset()
     failing_kinds: frozenset[str] = frozenset()
@@ -77,6 +81,8 @@ def read_defaults(path: Path) -> Defaults:
         has_lost_table=has_network and not earlier,
         keywords=_keywords(layers),
         components=reader.failures.components,
+        kv=reader.electrical.kv,
+        conductors=reader.electrical.whole_conductors,
         ccdfs=tuple(reader.ccdfs),
         priced_kinds=frozenset(reader.costs.by_kind),
         failing_kinds=frozenset(reader.failures.devices),
@@ -132,7 +138,7 @@ def _is_restated(statement: Statement, parsed: ParsedFile) -> bool:
 
 def _is_of_one_feeder(statement: Statement, parsed: ParsedFile) -> bool:
     keyword = statement.head.first_word
-    return keyword in ("feeder", "sections", "tie") or _holds(statement, parsed, "ids")
+    return keyword in _OF_ONE_FEEDER or _holds(statement, parsed, "ids")
 
 
 def _holds(statement: Statement, parsed: ParsedFile, *rules: str) -> bool:

@@ -1,22 +1,25 @@
 """What a source says of its network, as records and as statements."""
 
 from collections.abc import Iterator, Mapping
+from functools import reduce
 from typing import Any
 
-from attrs import asdict
+from attrs import asdict, evolve
 
 from toolkit.importers.circuit import Circuit
 from toolkit.importers.proposals.sites import MAIN_COMMENT, SERVICE, main_line
 from toolkit.importers.tracing.rows import Row
 from toolkit.importers.tracing.sections import SectionTree
 from toolkit.importers.writing.defaults import Defaults
+from toolkit.importers.writing.electrical_data import ELECTRICAL_COLUMNS, ElectricalData
 from toolkit.importers.writing.failure_data import FailureData
 from toolkit.importers.writing.placeholders import Placeholders
 from toolkit.language.feeder import writer
 from toolkit.language.text.syntax import quote
 from toolkit.model.columns import COLUMNS
 from toolkit.model.devices import DEVICE_KINDS
-from toolkit.model.feeder import EXISTING, Section
+from toolkit.model.electrical import ALL_PHASES, common_phases
+from toolkit.model.feeder import EXISTING, Section, Tie
 from toolkit.model.placement import Placement
 from toolkit.model.wording import legible, listed
 
@@ -26,10 +29,12 @@ class Network:
 
     def __init__(self, circuit: Circuit, tree: SectionTree, defaults: Defaults) -> None:
         self._circuit, self._defaults, rows = circuit, defaults, tree.rows
-        self.title, self.ties, self.main = one_line(circuit.name), tree.ties, main_line(rows)
+        self.title, self.main = one_line(circuit.name), main_line(rows)
         self.rows = {row.id: row for row in rows}
         self._data = data = FailureData(rows, defaults, circuit.notes)
+        self.electrical_data = ElectricalData(circuit, tree, defaults)
         self.sections = {section.id: section for section in self._sections(rows)}
+        self.ties = [self._without_needless_phases(tie) for tie in tree.ties]
         kinds = {row.id: row.kind for row in rows if row.kind}
         # A file has one `fixed` block, and the user's own comes first.
         may_fix = "fixed" not in defaults.keywords
@@ -45,7 +50,7 @@ class Network:
             needs_switching=timed < len(rows),
             has_own_times=bool(timed),
             has_remote=any(remote + [tie.is_remote for tie in tree.ties]),
-            has_services=any(row.is_service for row in rows),
+            has_services=any(row.is_service or row.is_above_level for row in rows),
         )
 
     def statements(self) -> Iterator[str]:
@@ -56,6 +61,7 @@ class Network:
             if name not in self._data.guessed:
                 yield writer.component_block(name, component)
         yield from self._device_blocks
+        yield from self.electrical_data.statements()
         if attributes := dict.fromkeys(name for each in sections for name in each.attributes):
             yield f"attribute {', '.join(attributes)}\n"
         yield writer.sections_block(sections)
@@ -69,6 +75,11 @@ class Network:
             lines = writer.device_lines(Placement(self.fixed))
             yield f"# The {listed(sorted(owners))}.\n" + writer.block("fixed", lines)
         yield writer.placement_block(EXISTING, Placement(self.existing))
+
+    def _without_needless_phases(self, tie: Tie) -> Tie:
+        """A tie has only the phases that both its ends have, so it need not state those."""
+        there = reduce(common_phases, (self.sections[end].phases for end in tie.ends))
+        return evolve(tie, phases=ALL_PHASES) if common_phases(there, tie.phases) == there else tie
 
     def _failing_devices(self) -> Iterator[str]:
         defaults, notes = self._defaults, self._circuit.notes
@@ -100,6 +111,7 @@ class Network:
                 **asdict(by_row[row][1], recurse=False),
                 ccdf=(own[row] or usual) if usual and row.load else None,
                 position=row.position,
+                **self.electrical_data.cells[row],
                 **_further_cells(row),
             )
             for row in rows
@@ -112,7 +124,8 @@ def one_line(name: str) -> str:
 
 def _further_cells(row: Row) -> Mapping[str, Any]:
     values = {**row.branch.columns, **row.load.columns}
-    if row.is_service:
+    values = {name: value for name, value in values.items() if name not in ELECTRICAL_COLUMNS}
+    if row.is_service or row.is_above_level:
         values[SERVICE] = "yes"
     cells = {COLUMNS[name].attribute: value for name, value in values.items() if name in COLUMNS}
     texts = {name: one_line(str(text)) for name, text in values.items() if name not in COLUMNS}

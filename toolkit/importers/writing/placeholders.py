@@ -59,6 +59,11 @@ class Placeholders:
             yield f"Switching takes 1 h{' where the source states no time' * self.has_own_times}."
         if self._assumes_remote_switching:
             yield "Remote switching takes 2 min."
+        if self._lacks("fuse_scheme"):
+            yield (
+                "Fuses are saved: the recloser or breaker clears a temporary fault before a fuse "
+                "blows. State 'fuse_scheme blowing' if yours do not."
+            )
         if self._lacks("costs"):
             yield f"Devices have placeholder costs: {listed(self._costs)}."
 

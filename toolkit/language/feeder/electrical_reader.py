@@ -65,6 +65,14 @@ class ElectricalReader:
         return [*self._stated["conductor"]]
 
     @property
+    def whole_conductors(self) -> dict[str, Conductor]:
+        """Those that need nothing from another layer."""
+        stated = ((name, values) for name, (_, values) in self._stated["conductor"].items())
+        return {
+            n: Conductor(**its) for n, its in stated if {"resistance", "reactance"} <= its.keys()
+        }
+
+    @property
     def kv(self) -> float | None:
         return next((values.get("kv") for _, values in self._stated["electrical"].values()), None)
 

@@ -85,7 +85,7 @@ _TIMES = {
 }
 # Any other plain column of the `sections` table is carried through as it stands, from a header of
 # its own name. These are the ones that belong to a load, and not to a line.
-_OF_A_LOAD: tuple[str, ...] = ()
+_OF_A_LOAD = ("capacitor", "generation")
 _CARRIED = {
     name: column
     for name, column in schema.COLUMNS.items()
