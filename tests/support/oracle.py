@@ -183,4 +183,5 @@ def assert_evaluator_agrees(feeder, placed, outages):
         assert getattr(evaluation.indices, name) == pytest.approx(expected, rel=1e-10), name
     for point in evaluation.load_points:
         assert [point.frequency, point.hours] == pytest.approx(load_points[point.section])
-    assert bool(evaluation.warnings) == breaks_a_constraint(feeder, placed)
+    breaches = [each for each in evaluation.warnings if "placement" in each.message]
+    assert bool(breaches) == breaks_a_constraint(feeder, placed)

@@ -208,3 +208,28 @@ def automated_feeder_text(rng, size, sites):
     return text + "".join(
         block(f"device {k}", ["permanent 0.02 /yr", "repair 3 h"]) for k in failing
     )
+
+
+def electrical_feeder_text(rng, size, sites):
+    """An automated feeder with some laterals of one phase, and most often with a load flow that
+    binds. Some sections have customers and no load, so that no capacity could stand for a reach."""
+    text = automated_feeder_text(rng, size, sites)
+    phases = {"source": "ABC"}
+
+    def with_cells(row):
+        id_, parent, km, kw, customers = row[0].split()
+        is_tap = phases[parent] == "ABC" and parent != "source" and rng.random() < 0.2
+        phases[id_] = rng.choice("AAB") if is_tap else phases[parent]
+        amperes = rng.choice(["-", "-", "-", 25])
+        return (
+            f"  {id_} {parent} {km} {rng.choice([kw, kw, 0])} {customers} {phases[id_]} {amperes}"
+        )
+
+    text = re.sub(r"(?m)^  \d+ \w+ [\d.]+ \d+ \d+$", with_cells, text)
+    text = text.replace("customers\n", "customers phases ampacity[A]\n")
+    text = re.sub(r" capacity \d+ kW", lambda found: found[0] * (rng.random() < 0.3), text)
+    if rng.random() < 0.3:
+        return text
+    limits = ["voltage 11 kV", f"min_voltage {rng.choice([90, 96, 98])} %"]
+    wire = ["resistance 0.9 ohm/km", "reactance 0.4 ohm/km"]
+    return text + block("electrical", limits) + block("conductor wire", wire)

@@ -6,6 +6,7 @@ It shares no idea with the product beyond the rules of docs/model.md: no zones, 
 from functools import cache, lru_cache
 
 from support.oracle import all_devices
+from toolkit.electrical.reach import limits_its_ties, reaches_of
 
 RECLOSING = {"breaker", "recloser", "remote_recloser"}
 INTERRUPTING = RECLOSING | {"fuse", "sectionalizer"}
@@ -61,9 +62,11 @@ def with_supply(feeder, opened):
 
 
 @lru_cache(maxsize=1 << 14)
-def restored(wiring, fault, opened, cuts, ties, load_factor):
+def restored(wiring, fault, opened, cuts, ties, load_factor, reaches):
     """Everyone who can have supply once the fault is isolated, by any switching that never feeds
-    it. A tie may take all that is joined to it, or what is left once one of the `cuts` is open."""
+    it. A tie may take all that is joined to it, or what is left once one of the `cuts` is open.
+    An end that is among the `reaches` takes no section but those, and passes no supply on."""
+    reaches = dict(reaches)
     supplied = set(wiring.with_supply(opened))
     passes_on = set(supplied)
     ends = [(end, tie) for tie in ties for end in tie.ends]
@@ -77,10 +80,32 @@ def restored(wiring, fault, opened, cuts, ties, load_factor):
                 is_own_side = extra.isdisjoint(wiring.path_to(fault))
                 peak = wiring.load_of(part) / load_factor
                 fits = tie.capacity_kw is None or peak <= tie.capacity_kw + 1e-9
+                fits &= part <= reaches.get((end, tie), part)
                 if fault not in part and is_own_side and fits:
                     supplied |= part
-                    passes_on |= part if tie.capacity_kw is None else set()
+                    passes_on |= (
+                        part if tie.capacity_kw is None and (end, tie) not in reaches else set()
+                    )
     return frozenset(supplied)
+
+
+def _reaches(feeder, wiring):
+    """Phases are worked out here. What a load flow allows is the product's word, which the tests
+    against pandapower check."""
+    if feeder.electrical:
+        for (end, tie), found in reaches_of(feeder).by_end.items():
+            yield (end, tie), wiring.behind(found.reach) if found.reach else frozenset()
+    elif limits_its_ties(feeder):
+        for end, tie in [(end, its) for its in feeder.ties for end in its.ends]:
+            path = wiring.path_to(end)
+            there = set(tie.phases).intersection(*(_phases(feeder, wiring, e) for e in tie.ends))
+            tops = [top for top in path if _phases(feeder, wiring, top) <= there]
+            if tops != [*path]:
+                yield (end, tie), wiring.behind(tops[0]) if tops else frozenset()
+
+
+def _phases(feeder, wiring, id_):
+    return set("ABC").intersection(*(feeder.sections[up].phases for up in wiring.path_to(id_)))
 
 
 def value_of(feeder, section, name):
@@ -159,11 +184,14 @@ def _permanent(feeder, wiring, devices, fault, repair):
         else (tie, tie.closing_hours)
         for tie in feeder.ties
     ]
+    reaches = tuple(_reaches(feeder, wiring))
     back = dict.fromkeys(out, _lasting(feeder, repair))
     for now in sorted({by_crew, remotely, *(hours for _, hours in ready)}, reverse=True):
         if remotely <= now < repair:
             ties = tuple(tie for tie, hours in ready if hours <= now)
             opened, cuts = _switching(wiring, devices, fault, tripped, now < by_crew)
-            supplied = restored(wiring, fault, opened, cuts, ties, feeder.operation.load_factor)
+            supplied = restored(
+                wiring, fault, opened, cuts, ties, feeder.operation.load_factor, reaches
+            )
             back |= dict.fromkeys(out & supplied, _lasting(feeder, now))
     yield from ((load, *how) for load, how in back.items())

@@ -1,6 +1,5 @@
 """Tests are written in the languages themselves."""
 
-
 from toolkit.language.feeder.loading import read_feeder
 from toolkit.language.study.reader import read_study
 from toolkit.language.text.file_system import FileSystem
