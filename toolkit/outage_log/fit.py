@@ -43,7 +43,7 @@ class _Zones:
         periods = arrays.fault_types[0].periods
         first = next(period for period in periods if period.remedy == "switching")
         is_sustained, awaits_repair = (
-            batch.reach(p.stage).load_hit(customers)[0] > 0.5 for p in (first, periods[-1])
+            batch.extent(p.stage).load_hit(customers)[0] > 0.5 for p in (first, periods[-1])
         )
         self.rates, self.logged_rates = self._sums(rates), self._sums(rates * is_sustained)
         self.repair_hours = _ratio(self._sums(rates * repairs), self.rates)

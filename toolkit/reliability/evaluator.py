@@ -6,8 +6,8 @@ import numpy as np
 
 from toolkit.numeric.arrays import Bools, Codes, Floats, Ints
 from toolkit.numeric.tree import Tree, flat
+from toolkit.reliability.extent import CutlessExtent, Extent
 from toolkit.reliability.network import Network
-from toolkit.reliability.reach import CutlessReach, Reach
 from toolkit.reliability.stages import Role, Stage, Term, Trait
 from toolkit.reliability.ties import plain_transfers
 from toolkit.reliability.tracing import Tracing, trace_supply
@@ -23,7 +23,7 @@ class Batch:
         self.tree = tree
         self.codes = codes
         self._nearest: dict[Role, Ints] = {}
-        self._last_reach: tuple[Stage, Reach] | None = None
+        self._last_extent: tuple[Stage, Extent] | None = None
 
     def nearest(self, role: Role) -> Ints:
         if role not in self._nearest:
@@ -33,41 +33,41 @@ class Batch:
     def protector_is(self, trait: Trait) -> Bools:
         return np.take_along_axis(trait.codes[self.codes], self.nearest(Role.PROTECTING), axis=1)
 
-    def reach(self, stage: Stage) -> Reach:
+    def extent(self, stage: Stage) -> Extent:
         """Whom a fault on each node puts out in this stage, by placement."""
-        if self._last_reach is None or self._last_reach[0] is not stage:
-            self._last_reach = stage, self._find_reach(stage)
-        return self._last_reach[1]
+        if self._last_extent is None or self._last_extent[0] is not stage:
+            self._last_extent = stage, self._find_extent(stage)
+        return self._last_extent[1]
 
-    def _find_reach(self, stage: Stage) -> Reach:
+    def _find_extent(self, stage: Stage) -> Extent:
         if stage.ties is None:
-            return Reach(self.tree, stage.top(self))
+            return Extent(self.tree, stage.top(self))
         heads = self.nearest(stage.role)
         if stage.needs_tracing:
             tracing = self.tracing(stage)
             top = stage.top_without_ties(self).copy()
             top.ravel()[tracing.zones] = tracing.tops
-            return Reach(self.tree, top.ravel()[flat(heads)], flat(heads), tracing.transfers())
+            return Extent(self.tree, top.ravel()[flat(heads)], flat(heads), tracing.transfers())
         can_cut = stage.cutting_codes[self.codes] & stage.ties.can_feed_in(self.codes)
         transfers = plain_transfers(self.tree, heads, can_cut)
-        return Reach(self.tree, stage.top(self), flat(heads), transfers)
+        return Extent(self.tree, stage.top(self), flat(heads), transfers)
 
-    def failure_reach(self, stage: Stage, failing: Bools) -> Reach | CutlessReach:
+    def failure_extent(self, stage: Stage, failing: Bools) -> Extent | CutlessExtent:
         """Whom the failure of each node's device puts out, where its code is marked as `failing`.
 
         With the device absent, its section is part of the zone above.
         """
         above = np.maximum(self.tree.parent, 0)
         if stage.ties is None:
-            return Reach(self.tree, self.reach(stage).top[:, above])
+            return Extent(self.tree, self.extent(stage).top[:, above])
         cutting = stage.cutting_codes[self.codes]
         if not stage.needs_tracing:
             can_cut = cutting & stage.ties.can_feed_in(self.codes)
-            return CutlessReach(self.reach(stage), above, can_cut)
+            return CutlessExtent(self.extent(stage), above, can_cut)
         heads, top = self.nearest(stage.role)[:, above], stage.top_without_ties(self)[:, above]
         tracing = trace_supply(stage.ties, self.codes, heads, top, cutting, failing[self.codes])
         np.put(top, tracing.zones, tracing.tops)
-        return Reach(self.tree, top, np.arange(top.size).reshape(top.shape), tracing.transfers())
+        return Extent(self.tree, top, np.arange(top.size).reshape(top.shape), tracing.transfers())
 
     def tracing(self, stage: Stage) -> Tracing:
         assert stage.ties is not None, "only a stage with ties is traced"
@@ -77,12 +77,12 @@ class Batch:
 
 def exposures(
     batch: Batch, stages: Iterable[Stage]
-) -> Iterator[tuple[Term, Floats, Reach | CutlessReach]]:
+) -> Iterator[tuple[Term, Floats, Extent | CutlessExtent]]:
     """For each term: the fault weights of the sections and whom they put out, and the same for the
     failures of the devices."""
     for stage in stages:
-        of_sections, failing = batch.reach(stage), stage.failing_codes
-        of_devices = batch.failure_reach(stage, failing) if failing.any() else None
+        of_sections, failing = batch.extent(stage), stage.failing_codes
+        of_devices = batch.failure_extent(stage, failing) if failing.any() else None
         for term in stage.terms:
             yield term, term.faults, of_sections
             if of_devices and term.failures is not None:
@@ -100,9 +100,9 @@ def totals(network: Network, placements: Codes, check: Callable[[], None] | None
             check()
         batch = Batch(network.tree, placements[rows])
         sums = _device_prices(network, batch.codes)
-        for term, faults, reach in exposures(batch, network.stages):
+        for term, faults, extent in exposures(batch, network.stages):
             summed = "pn,n->p" if faults.ndim == 1 else "pn,pn->p"
-            sums[term.measure] += np.einsum(summed, reach.load_hit(term), faults)
+            sums[term.measure] += np.einsum(summed, extent.load_hit(term), faults)
         values[rows] = np.maximum(sums.T, 0.0)
     return values
 
@@ -110,8 +110,8 @@ def totals(network: Network, placements: Codes, check: Callable[[], None] | None
 def by_fault(network: Network, placement: Codes) -> Floats:
     """What faults of each section and its device add to each measure, for a batch of one."""
     parts = np.zeros((len(network.measures), len(network.tree)))
-    for term, faults, reach in exposures(Batch(network.tree, placement), network.stages):
-        parts[term.measure] += (reach.load_hit(term) * faults)[0]
+    for term, faults, extent in exposures(Batch(network.tree, placement), network.stages):
+        parts[term.measure] += (extent.load_hit(term) * faults)[0]
     return np.maximum(parts, 0.0)
 
 
@@ -121,8 +121,8 @@ def by_load(network: Network, placement: Codes) -> Floats:
     For SAIFI that is the node's interruptions a year, and for SAIDI its hours.
     """
     felt = np.zeros((len(network.measures), len(network.tree)))
-    for term, faults, reach in exposures(Batch(network.tree, placement), network.stages):
-        felt[term.measure] += reach.faults_felt(faults)[0]
+    for term, faults, extent in exposures(Batch(network.tree, placement), network.stages):
+        felt[term.measure] += extent.faults_felt(faults)[0]
     return np.maximum(felt, 0.0)
 
 

@@ -63,13 +63,13 @@ def _faults_under(arrays: FeederArrays, codes: Codes, row: int) -> tuple[Floats,
     customers = make_term(arrays.tree, 0, np.ones_like(shares), shares)
     rates, harms = [], []
     for fault_type in arrays.fault_types:
-        hits = [batch.reach(period.stage).load_hit(customers) for period in fault_type.periods]
+        hits = [batch.extent(period.stage).load_hit(customers) for period in fault_type.periods]
         rates.append(fault_type.faults.rates)
         harms.append(_harm(fault_type, hits, fault_type.faults.rows))
         if devices := fault_type.device_failures:
             failing = np.asarray(devices.rates.any(axis=0))
-            reaches = (batch.failure_reach(period.stage, failing) for period in fault_type.periods)
-            hits = [reach.load_hit(customers) for reach in reaches]
+            extents = (batch.failure_extent(period.stage, failing) for period in fault_type.periods)
+            hits = [extent.load_hit(customers) for extent in extents]
             for code in np.flatnonzero(failing):
                 nodes = np.flatnonzero((codes == code).any(axis=0))
                 harm = _harm(fault_type, hits, devices.rows[:, code]) * (batch.codes == code)

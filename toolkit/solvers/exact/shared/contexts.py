@@ -14,8 +14,8 @@ from attrs import frozen
 from toolkit.numeric.arrays import Bools, Floats, Ints, any_in_row
 from toolkit.numeric.tree import NO_NODE
 from toolkit.reliability.codes import NO_DEVICE
+from toolkit.reliability.extent import without_rounding_error
 from toolkit.reliability.network import Network
-from toolkit.reliability.reach import without_rounding_error
 from toolkit.reliability.stages import Role, Term, Trait
 from toolkit.solvers.exact.shared.cuts import Cuts
 from toolkit.solvers.exact.shared.resources import Resources

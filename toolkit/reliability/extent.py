@@ -13,7 +13,7 @@ _ROUNDING = 1e-13
 
 
 @frozen(eq=False)
-class Reach:
+class Extent:
     """Whom a fault on each node hits in one stage: the subtree of `top`, less the transfers."""
 
     tree: Tree
@@ -48,11 +48,11 @@ class Reach:
 
 
 @frozen(eq=False)
-class CutlessReach:
+class CutlessExtent:
     """Whom the failure of a device puts out, where every tie has supply. Those are the loads that a
     fault just above it puts out, plus those that only this device could have handed to a tie."""
 
-    _of_sections: Reach
+    _of_sections: Extent
     _above: Ints
     _is_cut: Bools
 
@@ -65,7 +65,7 @@ class CutlessReach:
         stranded = self._own_zones().faults_felt(faults * self._is_cut)
         return self._of_sections.faults_felt(moved_up) + stranded
 
-    def _own_zones(self) -> Reach:
+    def _own_zones(self) -> Extent:
         nodes = np.broadcast_to(np.arange(len(self._above)), self._is_cut.shape)
         return evolve(self._of_sections, top=nodes)
 
