@@ -163,6 +163,7 @@ async def test_formatting_leaves_a_tidy_or_a_broken_file_alone(editor, feeder, t
     assert not await editor.format(feeder, text)
 
 
+MEASURED = ["distance", "fault_current"]
 FEEDER_OFFERS = {
     "‸": grammar("feeder").keywords,
     "swi‸": grammar("feeder").keywords,
@@ -174,8 +175,8 @@ FEEDER_OFFERS = {
     "scale load 120 % ‸": ["at"],
     "scale load 120 % at ‸": [*GROUPS, *IDS],
     "main all ‸": ["except", "where"],
-    "attribute pole\nmain all where ‸": [*CONDITIONS, *COLUMNS, "distance", "pole", "not"],
-    "costs { fuse 1 /yr at all where at tap and not ‸ }": [*CONDITIONS, *COLUMNS, "distance"],
+    "attribute pole\nmain all where ‸": [*CONDITIONS, *COLUMNS, *MEASURED, "pole", "not"],
+    "costs { fuse 1 /yr at all where at tap and not ‸ }": [*CONDITIONS, *COLUMNS, *MEASURED],
     "main all where at ‸": ["tap"],
     "main all where at tap ‸": ["and", "except"],
     "main all where behind ‸": IDS,
@@ -185,7 +186,14 @@ FEEDER_OFFERS = {
     "main all where from = ‸": [*IDS, "source"],
     "placement next {\n fuse all where holds ‸\n}": [*DEVICE_KINDS, "device"],
     "without ‸": [],
-    "tie 5 ‸": ["candidate", "capacity", "remote", "switching", "to"],
+    "tie 5 ‸": ["candidate", "capacity", "phases", "remote", "switching", "to"],
+    "tie 5 to ‸": IDS,
+    "tie 5 phases ‸": ["A", "B", "C", "AB", "AC", "BC", "ABC"],
+    "regulator ‸": IDS,
+    "regulator 5 {\n ‸\n}": ["setpoint", "range", "reverse"],
+    "regulator 5 {\n reverse ‸\n}": ["neutral", "regulates", "barred"],
+    "electrical {\n voltage 20 ‸\n}": ["V", "kV"],
+    "conductor thin { resistance 1 ohm/km }\nmain all where conductor = ‸": ["thin"],
     "tie 5 capacity 3 ‸": ["kW", "MW"],
     "main 1..‸": IDS,
     "fuse_scheme ‸": ["saving", "blowing"],

@@ -25,11 +25,13 @@ from toolkit.lsp.cursor import PLACEHOLDER, Cursor
 from toolkit.model.columns import COLUMNS, Cell
 from toolkit.model.devices import KINDS_BY_PLURAL
 from toolkit.model.diagnostic import InputError
+from toolkit.model.electrical import PHASE_SETS
 from toolkit.model.units import Dimension
 
 # What a name refers to, by the rule or the column that it stands in.
 _REFERENTS = {
-    **dict.fromkeys(("ids", "range", "tie"), "section"),
+    **dict.fromkeys(("ids", "range", "tie", "far_end"), "section"),
+    **dict.fromkeys(("source", "transformer", "regulator"), "section"),
     **dict.fromkeys(("baseline", "keep", "start"), "placement"),
     "share": "ccdf",
     "comparison": "attribute",
@@ -89,6 +91,7 @@ def _expect_cell(column: str, expected: Expected) -> None:
     """A column that the language does not have is an attribute, which holds text."""
     cell = COLUMNS[column].cell if column in COLUMNS else Cell.TEXT
     expected.keywords += [SOURCE] * (column == "from")
+    expected.keywords += PHASE_SETS * (cell is Cell.PHASES)
     expected.referent = {Cell.SECTION: "section", Cell.DECLARED: column}.get(cell)
     expected.values_of = column if cell is Cell.TEXT else None
 
@@ -111,6 +114,8 @@ def _in_rule(rule: str, cursor: Cursor) -> Expected:
             expected.referent = expected.referent or _REFERENTS.get(parent)
             if (parent, position) in (("max_behind", 1), ("min_behind", 1)):
                 expected.units += UNITS_BEHIND
+            elif parent == "phases":
+                expected.keywords += PHASE_SETS
             elif (parent, position) in (("max_in_series", 1), ("min_between", 2)):
                 expected.keywords += KINDS_BY_PLURAL
             else:

@@ -16,6 +16,7 @@ from toolkit.model.diagnostic import Location
 # The grammar's rules that declare each kind of thing, but for sections.
 _DECLARED_BY = {
     "component": ("component",),
+    "conductor": ("conductor",),
     "ccdf": ("ccdf", "composite_ccdf"),
     "placement": ("placement",),
     "attribute": ("attribute",),

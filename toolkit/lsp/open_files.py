@@ -15,7 +15,7 @@ from toolkit.language.text.syntax import Word
 from toolkit.lsp.document import Document, canonical_path
 from toolkit.model.diagnostic import InputError, Location, input_error
 
-_NAME_FILES = ("use", "feeder", "feeders", "tsp", "reference")
+_NAME_FILES = ("use", "feeder", "feeders", "tsp", "reference", "tie")
 _MOST_REMEMBERED = 512
 
 
@@ -78,7 +78,9 @@ class OpenFiles(FileSystem):
         """Each path or pattern in a document that may have errors, with each of its files."""
         parsed, linked = self.parsed(document), LinkedFiles(Findings(document.clean_source), self)
         for node in parsed.stated(*rules) if parsed else ():
-            yield from ((word, str(path)) for word in node.parts for path in linked.find(word))
+            far_ends = (each.parts[1] for each in node.find("far_end"))
+            words = filter(None, far_ends) if node.rule == "tie" else node.parts
+            yield from ((word, str(path)) for word in words for path in linked.find(word))
 
     def ways_from(self, document: Document) -> dict[str, Word]:
         """By the canonical path of each file that goes into a document, the path in it that names

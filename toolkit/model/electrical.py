@@ -11,13 +11,14 @@ from toolkit.model import units
 from toolkit.model.diagnostic import Location, located
 
 ALL_PHASES = "ABC"
+PHASE_SETS = ("A", "B", "C", "AB", "AC", "BC", ALL_PHASES)
 Reverse = Literal["neutral", "regulates", "barred"]
 
 
 def phases_of(text: str) -> str | None:
     """In capitals and in order, or None if these are not phases."""
     letters = "".join(sorted(text.upper()))
-    return letters if letters in ("A", "B", "C", "AB", "AC", "BC", ALL_PHASES) else None
+    return letters if letters in PHASE_SETS else None
 
 
 def common_phases(one: str, other: str) -> str:
