@@ -227,3 +227,41 @@ def test_the_planner_of_two_real_feeders_owns_under_100_lines(cli, write):
     feeders = toolkit.load("p/all_feeders.study").members.values()
     assert [feeder.costs["recloser"] for feeder in feeders] == [7800, 7800]
     assert all("conj" in feeder.attributes for feeder in feeders)
+
+
+def test_devices_that_were_fixed_or_deleted_by_hand_are_not_lost_in_silence(cli, write):
+    cli("import", YEAR[1], "-o", "1.feeder")
+    replace("1.feeder", "  switch b\n  fuse d\n}", "}\nfixed { switch b }")
+    ran = cli("import", YEAR[1], "-o", "2.feeder", "--defaults", "1.feeder")
+    assert "the source has a fuse at d, which 1.feeder does not" in ran.err
+    assert toolkit.load("2.feeder").fixed.devices == {"b": "switch"}
+
+
+def test_candidates_that_are_listed_by_id_outlast_a_section_that_is_gone(cli, write):
+    cli("import", YEAR[1], "-o", "1.feeder")
+    write("listed.feeder", toolkit.flatten("1.feeder"))
+    ran = cli("import", YEAR[3], "-o", "3.feeder", "--defaults", "listed.feeder")
+    assert (ran.status, "listed by id" in ran.err) == (0, True)
+    assert toolkit.load("3.feeder").candidates == {"recloser": {"b", "c"}, "switch": {"b", "c"}}
+
+
+def test_only_the_prices_of_single_sites_leave_a_new_library(cli, write):
+    write("u.feeder", "costs {\n  switch 7 /yr\n  fuse 1 /yr\n  switch 9 /yr at c\n}\n")
+    assert cli("import", YEAR[1], "--project", "p", "--defaults", "u.feeder").status == 0
+    assert "costs {\n  switch 7 /yr\n  fuse 1 /yr\n" in LIBRARY.read_text()
+    assert toolkit.load(OWN).device_cost("switch", "c") == 9
+
+
+def test_a_sources_own_rates_come_before_placeholders_and_a_hidden_change_is_told(
+    cli, write, project
+):
+    pytest.importorskip("opendssdirect", reason="needs the 'opendss' extra")
+    script = "New Circuit.s bus1=a\nNew Line.l bus1=a bus2=b length=2 units=km repair=9 pctperm=100"
+    script += " faultrate={}\nNew Load.m bus1=b kw=5\n"
+    cli("import", write("s.dss", script.format(0.5)), "--project", "p")
+    assert toolkit.evaluate("p/feeders/s.feeder").indices.saidi == pytest.approx(9)
+    replace(LIBRARY, "permanent 0.065", "permanent 0.1")
+    cli("import", "s.dss", "--project", "p")
+    assert toolkit.evaluate("p/feeders/s.feeder").indices.saidi == pytest.approx(1)
+    ran = cli("import", write("s.dss", script.format(2)), "--project", "p")
+    assert "the source has changed 'permanent' of component line" in ran.err

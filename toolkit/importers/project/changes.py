@@ -9,6 +9,15 @@ from toolkit.model.placement import Placement, changes_between, sorted_ids
 from toolkit.model.wording import counted_list, listed
 
 _SECTION = "section "
+_BLOCKS = (
+    "component ",
+    "device ",
+    "electrical",
+    "conductor ",
+    "source ",
+    "transformer ",
+    "regulator ",
+)
 _DONE = {"add": "added", "remove": "removed", "replace": "changed"}
 
 
@@ -44,7 +53,7 @@ def network_changes(old: Feeder, new: Feeder) -> Iterator[str]:
         if subject.startswith(_SECTION) and was and now:
             for key in (key for key in now | was if was.get(key) != now.get(key)):
                 cells[key].append(subject.removeprefix(_SECTION))
-        elif subject.startswith(("tie ", "component ", "device ")) or subject == "main":
+        elif subject.startswith(("tie ", *_BLOCKS)) or subject == "main":
             verb = "added" if was is None else "removed" if now is None else "changed"
             others.append(f"{verb} {'the proposed main line' if subject == 'main' else subject}")
     yield from (f"changed '{key}' of {counted_list('section', ids)}" for key, ids in cells.items())
@@ -62,7 +71,7 @@ def hidden_changes(networks: tuple[Feeder, Feeder], feeders: tuple[Feeder, Feede
     old_network, new_network, old, new = map(facts_of, (*networks, *feeders))
     hidden = []
     for subject, now in new_network.items():
-        if not subject.startswith((_SECTION, "tie ", "placement ", "fixed")):
+        if not subject.startswith((_SECTION, "tie ", "placement ", "fixed", *_BLOCKS)):
             continue
         was, shown, showed = (facts.get(subject, {}) for facts in (old_network, new, old))
         for key in now | was if subject in old_network else ():

@@ -147,7 +147,7 @@ class Project:
             changes = tuple(network_changes(*networks))
             if before and not misfits and (hidden := hidden_changes(networks, (before, feeder))):
                 notes.warnings.append(
-                    f"the source has changed {listed(hidden)}, but your edits in {own} hold"
+                    f"the source has changed {listed(hidden)}, but your own files say otherwise"
                 )
         return Written(
             feeder=feeder, own_file=own, files=tuple(texts), changes=changes, misfits=misfits

@@ -8,6 +8,7 @@ from attrs import evolve, field, frozen
 
 from toolkit.importers.proposals.sites import MAIN_COMMENT
 from toolkit.importers.writing.files import CHECKSUM_PREFIX
+from toolkit.language.feeder import writer
 from toolkit.language.feeder.loading import FeederLoader, reader_of
 from toolkit.language.loader import read_source_to_rewrite
 from toolkit.language.merged_text import merged_text
@@ -46,15 +47,6 @@ class Defaults:
     def home(self) -> str:
         """Where the user's own data go, for advice."""
         return "the library" if self.is_library else "--defaults"
-
-    @property
-    def lists_candidates(self) -> bool:
-        """Whether every candidate is named by its id."""
-        return any(
-            each.head.first_word == "candidates" and not _holds(each, parsed, "group", "rule")
-            for parsed in self.layers
-            for each in parsed.outline.statements
-        )
 
 
 def read_defaults(path: Path) -> Defaults:
@@ -96,9 +88,16 @@ def split_for_a_project(defaults: Defaults) -> tuple[Defaults, str]:
         return defaults, ""
     parsed = defaults.layers[-1]
     own = [each for each in parsed.outline.statements if _is_of_one_feeder(each, parsed)]
-    lines = parsed.source.text.split("\n")
-    text = "\n".join("\n".join(lines[_lines_of(each)]) + "\n" for each in own)
-    layers = defaults.layers[:-1] + _without(parsed, own)
+    lines, texts = parsed.source.text.split("\n"), []
+    for each in [*own]:
+        sited = [Statement(e) for e in each.entries if _holds(Statement(e), parsed, "ids")]
+        if each.head.first_word == "costs" and len(sited) < len(each.entries):
+            # The usual prices stay in the library.
+            own = [*(other for other in own if other is not each), *sited]
+            texts.append(writer.block("costs", (entry.head.text for entry in sited)))
+        else:
+            texts.append(writer.lines(lines[_lines_of(each)]))
+    layers, text = defaults.layers[:-1] + _without(parsed, own), "\n".join(texts)
     # The network must still leave the title and the fixed devices to the user.
     keywords = _keywords(layers) | (defaults.keywords & {"feeder", "fixed"})
     return evolve(defaults, layers=layers, keywords=keywords), text
@@ -107,11 +106,10 @@ def split_for_a_project(defaults: Defaults) -> tuple[Defaults, str]:
 def _without(parsed: ParsedFile, statements: Iterable[Statement]) -> tuple[ParsedFile, ...]:
     """Blanks their lines, so that an error keeps its line number. Empty if nothing is left."""
     lines = ["" if its.startswith(_OWN_COMMENTS) else its for its in parsed.source.text.split("\n")]
-    count = len(parsed.outline.statements)
     for span in map(_lines_of, statements):
-        lines[span], count = [""] * len(lines[span]), count - 1
-    source = evolve(parsed.source, text="\n".join(lines))
-    return (parse_file(source, "feeder"),) if count else ()
+        lines[span] = [""] * len(lines[span])
+    is_empty = all(line.lstrip()[:1] in ("", "#") for line in lines)
+    return () if is_empty else (parse_file(evolve(parsed.source, text="\n".join(lines)), "feeder"),)
 
 
 def _keywords(layers: Iterable[ParsedFile]) -> frozenset[str]:
@@ -132,7 +130,7 @@ def _is_restated(statement: Statement, parsed: ParsedFile) -> bool:
     """Whether `kept_edits` states it anew, for the new network."""
     keyword, node = statement.head.first_word, parsed.nodes[statement.head]
     is_existing = keyword == "placement" and node.parts[0].text == EXISTING
-    is_listed = keyword in ("main", "fixed") or is_existing
+    is_listed = keyword in ("main", "fixed", "candidates") or is_existing
     return keyword == "tie" or (is_listed and not _holds(statement, parsed, "rule", "group"))
 
 

@@ -1,7 +1,7 @@
 """Gives each section its failure data: a component, and values of its own where it has any."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from attrs import evolve
 
@@ -33,15 +33,18 @@ class FailureData:
         self._defaults, self._notes = defaults, notes
         self._branches = [branch for row in rows for branch in row.parts]
         self._has_own_rates = any(branch.own.permanent for branch in self._branches)
+        self._placeholders = {n for n, its in defaults.components.items() if _is_placeholder(its)}
         named = [branch for row in rows for branch in row.parts or [row.branch]]
         codes = {branch.code for branch in named if branch.code and not branch.usual}
         self._has_few_codes = len(codes) <= _MOST_CODES_IN_A_LIBRARY
-        self._source_names = _source_names(map(self._kind_of, named))
+        self._source_names = _source_names(map(self._kind_of, named), self._placeholders)
         self._known: dict[object, tuple[str | None, Component]] = {}
         self.components: dict[str, Component] = {}
         """Those that the defaults do not declare."""
         self.guessed: set[str] = set()
         """The names of those that are placeholders."""
+        self.replaced: dict[str, Component] = {}
+        """The source's own data, where the user's component of the same name takes their place."""
         self.by_row = {row: self._of_row(row) for row in rows}
         """The component, and the section's own values."""
         self._shield_rows_with_no_component()
@@ -92,7 +95,14 @@ class FailureData:
 
     def _find_component(self, branch: Branch) -> tuple[str | None, Component]:
         declared, source_name = self._defaults.components, self._source_names[self._kind_of(branch)]
+        if branch.usual:
+            # Real data come before a placeholder that no one has replaced yet.
+            declared = {n: its for n, its in declared.items() if n not in self._placeholders}
         if name := _users_own(branch, source_name, declared):
+            if (usual := branch.usual) and name == source_name:
+                self.replaced[name] = Component(
+                    permanent=usual.permanent, repair_hours=usual.repair_hours
+                )
             return name, declared[name]
         if _is_complete(branch.own):
             return None, Component()
@@ -139,6 +149,15 @@ class FailureData:
         if replaced := sum(branch.usual is not None for branch in taken):
             count = counted(replaced, "branch", "branches")
             notes.assume(f"The components of {defaults.file} replace the source's data on {count}.")
+        if defaults.earlier and (
+            stale := [
+                n for n, its in self.replaced.items() if _differs(its, defaults.components[n])
+            ]
+        ):
+            notes.warnings.append(
+                f"the source has other failure data for the component {listed(stale)} than "
+                f"{defaults.file}, whose own are kept; take that block out to have the source's"
+            )
         if any(branch.own != Failure() for branch in taken):
             notes.assume(f"A row's own rates and times come before those of {defaults.file}.")
         idle = [name for name in defaults.components if name not in uses]
@@ -182,6 +201,16 @@ class FailureData:
                 )
 
 
+def _is_placeholder(component: Component) -> bool:
+    stated = component.permanent, component.repair_hours
+    is_usual = component.temporary in (_PLACEHOLDER.temporary, _NO_FAULTS)
+    return is_usual and stated == (_PLACEHOLDER.permanent, _PLACEHOLDER.repair_hours)
+
+
+def _differs(source: Component, own: Component) -> bool:
+    return (source.permanent, source.repair_hours) != (own.permanent, own.repair_hours)
+
+
 def _is_complete(own: Failure) -> bool:
     return own.permanent is not None and own.repair_hours is not None
 
@@ -197,11 +226,11 @@ def _is_about(ours: float, theirs: float) -> bool:
     return abs(ours - theirs) <= 1e-9 * abs(theirs)
 
 
-def _source_names(kinds: Iterable[_Kind]) -> dict[_Kind, str]:
-    """`line`, `line_2` and so on, the commonest first."""
+def _source_names(kinds: Iterable[_Kind], placeholders: Container[str]) -> dict[_Kind, str]:
+    """`line`, `line_2` and so on, the commonest first. Real data take no placeholder's name."""
     names, numbers = {}, Counter[str]()
     for (stem, failure), _ in Counter(kinds).most_common():
-        numbers[stem] += 1
+        numbers[stem] += 1 + bool(failure and not numbers[stem] and stem in placeholders)
         names[stem, failure] = stem if numbers[stem] == 1 else f"{stem}_{numbers[stem]}"
     return names
 

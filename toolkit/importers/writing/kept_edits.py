@@ -4,7 +4,7 @@ What the source states comes first, and each difference is reported.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from math import isclose
 
 from toolkit.importers.notes import Notes
@@ -50,7 +50,6 @@ def report_hidden_devices(feeder: Feeder, network: Network, file: str, notes: No
 class _Comparison:
     def __init__(self, defaults: Defaults, old: Feeder, new: Network, notes: Notes) -> None:
         self._file, self._keywords = defaults.file, defaults.keywords
-        self._lists_candidates = defaults.lists_candidates
         self._old, self._new, self._notes = old, new, notes
 
     def statements(self) -> Iterator[str]:
@@ -60,12 +59,41 @@ class _Comparison:
         yield self._main()
         yield self._ties()
         fixed = self._devices_kept(old.fixed.devices, "fixed")
+        # The user has fixed these, which the source has only as devices in place.
+        fixed |= dict(old.fixed.devices.items() & new.existing.items())
         if fixed and "fixed" not in self._keywords:
             yield writer.block("fixed", writer.device_lines(Placement(new.fixed | fixed)))
         stated = old.placements.get(EXISTING, Placement())
         devices = self._devices_kept(stated.devices, "in place")
-        if (ties := stated.ties & new.sections.keys()) or devices:
-            yield writer.placement_block(EXISTING, Placement(new.existing | devices, ties=ties))
+        if (ties := stated.ties & new.sections.keys()) or devices or fixed:
+            held = {id_: kind for id_, kind in new.existing.items() if id_ not in fixed}
+            yield writer.placement_block(EXISTING, Placement(held | devices, ties=ties))
+        self._report_devices({**old.fixed.devices, **stated.devices})
+        if "candidates" not in self._keywords and old.candidates:
+            yield self._candidates({*new.fixed, *fixed})
+
+    def _report_devices(self, old: Mapping[str, str]) -> None:
+        new = self._new.fixed | self._new.existing
+        known = self._old.sections
+        if changed := {
+            id_: kind for id_, kind in new.items() if id_ in known and old.get(id_) != kind
+        }:
+            self._warn(
+                f"the source has a {_devices(changed)}, which {self._file} does not; it is taken"
+            )
+
+    def _candidates(self, fixed: Container[str]) -> str:
+        """Those that are listed by id, on the sections that can still take one."""
+        free = {id_ for id_, each in self._new.sections.items() if each.parent and id_ not in fixed}
+        self._warn(
+            f"the candidates of {self._file} are listed by id, so no new section can be one; take "
+            "out that block to have rules in its place"
+        )
+        sites = self._old.candidates.items()
+        return writer.block(
+            "candidates",
+            (line for kind, ids in sites for line in writer.list_lines(kind, ids & free)),
+        )
 
     def _report_sections(self) -> None:
         old, new, file = self._old.sections, self._new.sections, self._file
@@ -75,11 +103,6 @@ class _Comparison:
             self._warn(f"the source no longer has {counted_list('section', gone)} of {file}{lost}")
         if added := sorted_ids(new.keys() - old.keys()):
             self._notes.read.append(f"New since {file}: {counted_list('section', added)}.")
-            if self._lists_candidates:
-                self._warn(
-                    f"the candidates of {file} are listed by id, so no new section is one; "
-                    "take out that block to have rules proposed"
-                )
         for name in BASIC_COLUMNS[1:]:
             attribute = COLUMNS[name].attribute
             if ids := [
@@ -155,8 +178,6 @@ class _Comparison:
         """Those on sections where the source has none. They may be the user's own."""
         new = self._new.fixed | self._new.existing
         sections = self._new.sections
-        if changed := {id_: new[id_] for id_ in old if new.get(id_, old[id_]) != old[id_]}:
-            self._notes.read.append(f"Changed since {self._file}: now {_devices(changed)}.")
         kept = {i: old[i] for i in old if i not in new and i in sections and sections[i].parent}
         if kept:
             self._warn(

@@ -60,6 +60,9 @@ class Network:
         for name, component in self._data.components.items():
             if name not in self._data.guessed:
                 yield writer.component_block(name, component)
+        # So that the next import can tell if they have changed.
+        for name, component in self._data.replaced.items() if self._defaults.is_library else ():
+            yield writer.component_block(name, component)
         yield from self._device_blocks
         yield from self.electrical_data.statements()
         if attributes := dict.fromkeys(name for each in sections for name in each.attributes):
