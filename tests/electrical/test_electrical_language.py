@@ -191,3 +191,21 @@ def test_a_neighbour_without_the_section_or_without_data(linked, cli):
         "network/north.feeder:8:1: south.feeder: unknown section 'n'"
         in cli("check", "north.feeder").err
     )
+
+
+def test_a_neighbours_phases_count_without_its_other_data(linked):
+    table = TABLE.format("n source 8 100 1 A").replace("customers", "customers phases")
+    Path("south.feeder").write_text(f'use "library.feeder"\nwithout electrical\n{table}')
+    assert toolkit.flow("north.feeder").ties[0].limited_by.cause == "phases"
+
+
+def test_the_way_to_a_linked_end_needs_its_conductor(linked, write):
+    other = "conductor other {\nresistance 1 ohm/km\nreactance 1 ohm/km\n}\n"
+    write("south.feeder", f'use "library.feeder"\n{other}{TABLE.format("n source 8 - 1")}')
+    with pytest.raises(toolkit.InputError, match=r"'conductor' for section n of south\.feeder"):
+        toolkit.load("north.feeder")
+
+
+def test_a_feeder_that_is_written_elsewhere_keeps_its_links(linked):
+    toolkit.write_feeder(south := toolkit.load("south.feeder"), "deep/down/copy.feeder")
+    assert toolkit.load("deep/down/copy.feeder") == south

@@ -314,3 +314,27 @@ def test_phases_need_no_electrical_block_and_load_no_engine(write):
     code += "print(saidi, 'power_grid_model' in sys.modules)"
     saidi, is_loaded = subprocess.check_output([sys.executable, "-c", code]).split()
     assert (float(saidi), is_loaded) == (pytest.approx(0.4), b"False")
+
+
+def test_the_transfers_after_a_device_fails_are_replayed_too():
+    """A fault on a moves all of x to another supply. If the switch at x fails, b goes to n too."""
+    rows = "x a 0 - -\ny x 0 - -\nb x 0 1000 10\nc a 0 1000 10"
+    text = changed(
+        TWO, "b   a       0           1000      10\n  c   b       0           1000      10", rows
+    )
+    feeder = two(
+        "tie y",
+        "tie b to n",
+        "electrical { min_voltage 95 % }",
+        "placement existing { switch x, b, c }",
+        text=text,
+    )
+    assert all(each.holds for each in toolkit.flow(feeder).transfers)
+    failing = toolkit.changed_feeder(feeder, "device switch {\npermanent 0.01 /yr\nrepair 4 h\n}")
+    assert [each.zone for each in toolkit.flow(failing).transfers if not each.holds] == ["x"]
+
+
+def test_a_part_may_be_nothing_but_a_transformer():
+    block = "transformer c {\nvoltage 5 kV\nrating 4 MVA\nimpedance 5 %\n}"
+    text = changed(TWO, "tie c to n", "tie c capacity 1 MW")
+    assert reach_of(two(block, text=text)) == ("c", "capacity", "b")

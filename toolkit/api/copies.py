@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 from toolkit.api.questions import as_feeder
 from toolkit.language.feeder.flattening import flat_text
-from toolkit.language.feeder.loading import FeederLoader
+from toolkit.language.feeder.loading import FeederLoader, texts_of
 from toolkit.language.feeder.writer import placement_block
 from toolkit.language.loader import FilePath, load
 from toolkit.language.merged_text import merged_text
@@ -95,7 +95,9 @@ def write_feeder(feeder: Feeder, path: FilePath, *, overwrite: bool = False) -> 
     """Writes the feeder's text, comments included. Its layers are merged into it."""
     if not overwrite:
         refuse_to_overwrite(Path(path), "pass overwrite=True to replace it")
-    write_whole(Path(path), feeder.text)
+    has_paths = any(tie.link for tie in feeder.ties)
+    text = texts_of(feeder).text_in(Path(path).parent) if has_paths else feeder.text
+    write_whole(Path(path), text)
 
 
 def _parsed(statements: Sequence[str], language: str) -> list[ParsedFile]:

@@ -38,7 +38,7 @@ class Grid:
         linked = {
             path: other
             for path, other in feeder.neighbours.items()
-            if other.electrical or not feeder.electrical
+            if other.electrical and feeder.electrical
         }
         rows = [
             Node(path, its, section)
@@ -62,6 +62,14 @@ class Grid:
         if link := tie.link:
             return self._numbers.get((link.path, link.section), NO_NODE)
         return NO_NODE if (far := tie.far_from(end)) is None else self.node_of(far)
+
+    def far_phases(self, end: str, tie: Tie) -> Bools:
+        """Those of the tie's other end, also in a linked file that has no other electrical data."""
+        if (far := self.far_node(end, tie)) != NO_NODE:
+            return np.asarray(self.phases[far])
+        link = tie.link
+        phases = link.feeder.live_phases()[link.section] if link and link.feeder else ALL_PHASES
+        return np.asarray(letters([phases])[0])
 
     def name_of(self, node: int) -> str:
         path, feeder, section = self.nodes[node]

@@ -232,6 +232,7 @@ class _Islands:
 
     def _settled(self, model: PowerGridModel, arrays: _Arrays) -> _Arrays | None:
         """The engine's output, once every regulator's two sides agree."""
+        # The regulators come first among the sources and among the loads.
         count, nodes = len(self._inputs), self._nodes[self._regulating]
         sources = initialize_array(DatasetType.update, ComponentType.source, count)
         loads = initialize_array(DatasetType.update, self._load_kind, count)
@@ -286,9 +287,10 @@ class _Islands:
         grid, nodes, is_line = self._grid, self._nodes, ~is_transformer
         voltages = output[ComponentType.node]["u_pu"][: len(nodes)]
         currents, watts = np.empty_like(voltages), np.zeros_like(voltages)
-        lines = {name: its[: is_line.sum()] for name, its in output[ComponentType.line].items()}
-        currents[is_line] = np.maximum(lines["i_from"], lines["i_to"])
-        watts[is_line] = lines["p_from"] + lines["p_to"]
+        if is_line.any():
+            lines = {name: its[: is_line.sum()] for name, its in output[ComponentType.line].items()}
+            currents[is_line] = np.maximum(lines["i_from"], lines["i_to"])
+            watts[is_line] = lines["p_from"] + lines["p_to"]
         if is_transformer.any():
             currents[is_transformer] = output[ComponentType.transformer]["i_to"]
         current = self._worst(currents, nodes, np.max) * _BASE_KV / grid.kv[nodes]

@@ -136,11 +136,7 @@ class Reaches:
         """Each with the number of the first part that it bars."""
         grid = self.grid
         node, far = grid.node_of(end), grid.far_node(end, tie)
-        offered = (
-            letters([tie.phases])[0]
-            & grid.phases[node]
-            & grid.phases[node if far == NO_NODE else far]
-        )
+        offered = letters([tie.phases])[0] & grid.phases[node] & grid.far_phases(end, tie)
         for part in np.flatnonzero((grid.phases[parts] & ~offered).any(axis=1))[:1]:
             yield int(part), Violation(cause="phases", section=grid.name_of(parts[part]))
         if not self.feeder.electrical or not len(parts):

@@ -57,21 +57,27 @@ class Switching(NamedTuple):
 
 def transfers_by_zone(
     arrays: FeederArrays, placement: Placement
-) -> Iterator[tuple[int, list[Switching]]]:
-    """The head of each zone whose faults call on a tie, and each state in which one is closed.
-    They are the states of `stories_of`, for the zone's section with the longest wait for repair."""
+) -> Iterator[tuple[int, Switching]]:
+    """Each state of `stories_of` in which a tie is closed, with the head of the faulted zone. They
+    are those of the zone's section with the longest wait for a repair, and of its device."""
     if not (ties := arrays.ties):
         return
-    batch = _TracedOnce(arrays.tree, arrays.network(("saifi",)).encode(placement))
-    permanent, heads = arrays.fault_types[0], batch.nearest(Role.ISOLATING)[0]
+    codes = arrays.network(("saifi",)).encode(placement)
+    batch, permanent = _TracedOnce(arrays.tree, codes), arrays.fault_types[0]
+    heads, tripped = (batch.nearest(role)[0] for role in (Role.ISOLATING, Role.PROTECTING))
     rows, (*_, before, last) = permanent.faults.rows, permanent.periods
-    waits = (last.outage.hours - before.outage.hours)[rows]
-    by_wait = np.argsort(waits, kind="stable")
+    by_wait = np.argsort((last.outage.hours - before.outage.hours)[rows], kind="stable")
     slowest = dict(zip(heads[by_wait].tolist(), by_wait.tolist(), strict=True))
     for head, node in sorted(slowest.items()):
-        if ties.count_below[batch.nearest(Role.PROTECTING)[0, node]]:
-            states = [*_FaultTracer(arrays, batch, node, int(rows[node])).switchings(permanent)]
-            yield from [(head, states)] * bool(states)
+        tracers = []
+        if ties.count_below[tripped[node]]:
+            tracers.append(_FaultTracer(arrays, batch, node, int(rows[node])))
+        # With no tie below it, a device that fails leaves the transfers of the zone above.
+        devices, code = permanent.device_failures, codes[0, head]
+        if devices and devices.rates[head, code] and ties.count_below[head]:
+            absent = _TracedOnce(arrays.tree, codes * (np.arange(len(heads)) != head))
+            tracers.append(_FaultTracer(arrays, absent, head, devices.rows[head, code]))
+        yield from ((head, state) for each in tracers for state in each.switchings(permanent))
 
 
 @frozen(eq=False)

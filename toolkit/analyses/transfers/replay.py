@@ -45,8 +45,7 @@ class Replay:
         self._nodes = np.array([self._grid.node_of(id_) for id_ in arrays.ids])
         cases = [
             self._case(arrays.ids[head], state)
-            for head, states in transfers_by_zone(arrays, placement)
-            for state in states
+            for head, state in transfers_by_zone(arrays, placement)
         ]
         states = [self._limits.state_with([*case.moves.values()], case.dead) for case in cases]
         self._tried = [

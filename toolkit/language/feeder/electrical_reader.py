@@ -179,14 +179,16 @@ def check_conductors(feeder: Feeder, findings: Findings) -> None:
         )
 
 
-def bare_lines(feeder: Feeder) -> list[str]:
-    """The sections that can carry current and have no impedance."""
+def bare_lines(feeder: Feeder, *linked: str) -> list[str]:
+    """The sections that can carry current and have no impedance. Ties of other files end on the
+    `linked` ones."""
     bare = [id_ for id_, each in feeder.sections.items() if feeder.impedances_of(each) is None]
     if not bare:
         return []
     carrying: set[str | None] = {
         end for tie in feeder.ties | feeder.candidate_ties for end in tie.ends
     }
+    carrying.update(linked)
     for each in reversed(feeder.top_down()):
         if each.id in carrying or each.load_kw or each.reactive_kvar or each.capacitor_kvar:
             carrying |= {each.id, each.parent}

@@ -5,11 +5,12 @@ from collections.abc import Callable
 
 from attrs import evolve
 
+from toolkit.language.feeder.electrical_reader import bare_lines
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.source import Source
 from toolkit.model.diagnostic import InputError
 from toolkit.model.feeder import Feeder, Link, Tie
-from toolkit.model.wording import unknown
+from toolkit.model.wording import counted_list, unknown
 
 Neighbour = Callable[[str], tuple[Feeder, str]]
 """Takes a path, and returns that file's feeder with its electrical digest."""
@@ -48,6 +49,9 @@ def _followed(
             tie.location, f"{link.name}: {unknown('section', link.section, other.sections)}"
         )
     elif feeder.electrical and not other.electrical:
-        message = f"{link.name} has no 'electrical' block, so it counts as a supply with no limit"
+        message = f"{link.name} has no 'electrical' block, so only its phases limit this tie"
         findings.warn(tie.location, message)
+    elif feeder.electrical and (bare := bare_lines(other, link.section)):
+        where = f"{counted_list('section', bare)} of {link.name}"
+        findings.error(tie.location, f"the load flow needs a 'conductor' for {where}")
     return evolve(link, feeder=other, digest=digest)

@@ -38,10 +38,14 @@ class Texts(Origin):
     def text(self) -> str:
         if len(self.sources) == 1:
             return self.sources[0].text
+        return self.text_in(Path(self.sources[self.own - 1].file).parent)
+
+    def text_in(self, folder: Path) -> str:
+        """Merged, with its paths as a file in that folder would state them."""
         stack = Stack("feeder", Findings(self.sources[-1]))
         for source in self.sources:
             stack.add(parse_file(source, "feeder"))
-        return merged_text(stack, Path(self.sources[self.own - 1].file).parent)
+        return merged_text(stack, folder)
 
 
 def texts_of(feeder: Feeder) -> Texts:
