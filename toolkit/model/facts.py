@@ -158,15 +158,15 @@ def _feeder_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
 
 def _electrical_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
     for name, conductor in feeder.conductors.items():
-        yield f"conductor {name}", _settings(conductor)
+        yield f"conductor {name}", block_facts(conductor)
     if electrical := feeder.electrical:
-        yield "electrical", _settings(electrical)
+        yield "electrical", block_facts(electrical)
         for keyword, blocks in electrical.blocks.items():
             for id_, block in blocks.items():
-                yield f"{keyword} {id_}", _settings(block)
+                yield f"{keyword} {id_}", block_facts(block)
 
 
-def _settings(block: Block) -> Attributes:
+def block_facts(block: Block) -> Attributes:
     facts: Attributes = {
         setting.key: Amount(value / setting.dimension.factor(setting.unit), setting.unit)
         for setting, value in stated_settings(block)

@@ -139,6 +139,9 @@ class Link:
     digest: str = field(default="", repr=False)
     """Of all in that feeder that bears on a load flow."""
 
+    def __str__(self) -> str:
+        return f"{self.section} in {self.name}"
+
 
 @frozen(kw_only=True)
 class Tie:
@@ -176,7 +179,7 @@ class Tie:
         return (*self.ends, *(("", self.link.name, self.link.section) if self.link else ()))
 
     def __str__(self) -> str:
-        far = f" to {self.link.section} in {self.link.name}" if self.link else ""
+        far = f" to {self.link}" if self.link else ""
         return f"tie {' to '.join(self.ends)}{far}"
 
 

@@ -110,14 +110,24 @@ class Flow(Displayed):
     """For each zone of the placement whose faults call on a tie."""
     warnings: tuple[Diagnostic, ...] = ()
 
+    @property
+    def unsolved(self) -> list[str]:
+        """The first section of each feeder whose normal state does not converge."""
+        dark = (self.feeder.sections[s.section] for s in self.sections if s.voltage is None)
+        return [section.id for section in dark if section.parent is None]
+
+    @property
+    def converges(self) -> bool:
+        return not self.unsolved
+
 
 @frozen(kw_only=True)
 class PlanCheck:
     """How far the transfers that one feeder's plan counts on can be trusted."""
 
     feeder: Feeder = field(repr=False)
-    transfers: tuple[ZoneTransfers, ...] = ()
-    """Empty where the feeder has no electrical data."""
+    flow: Flow | None = field(default=None, repr=False)
+    """With the plan as its placement. None where the feeder has no electrical data."""
     indices_without: Indices | None = None
     """Where some fail: the plan's indices if no tie is closed for a fault in those zones."""
     remedy: tuple[str, ...] = ()
@@ -127,6 +137,15 @@ class PlanCheck:
     unchecked_saidi: float | None = None
     """Where the plan counts on transfers and there are no electrical data: the hours of its gain in
     SAIDI that it would not have without ties."""
+
+    @property
+    def transfers(self) -> tuple[ZoneTransfers, ...]:
+        return self.flow.transfers if self.flow else ()
+
+    @property
+    def holds(self) -> bool | None:
+        """None where the plan's transfers are unchecked."""
+        return not self.failing if self.unchecked_saidi is None else None
 
     @property
     def failing(self) -> tuple[ZoneTransfers, ...]:

@@ -17,6 +17,11 @@ from toolkit.reliability.builder import FeederArrays
 
 def flow_of(feeder: Feeder, chosen: str | Placement | None) -> Flow:
     name, placement = choose_placement(feeder, chosen)
+    return flow_with(feeder, Replay(FeederArrays(feeder), placement), name)
+
+
+def flow_with(feeder: Feeder, replay: Replay, name: str | None = None) -> Flow:
+    """`name` is that of the placement that was replayed."""
     reaches, faults = reaches_of(feeder), fault_currents(feeder)
     grid, limits = reaches.grid, reaches.limits
     loading = np.where(np.isfinite(grid.ampacity), limits.loading, np.nan)
@@ -42,6 +47,6 @@ def flow_of(feeder: Feeder, chosen: str | Placement | None) -> Flow:
         losses_kw=math.fsum(found.losses_kw for found in own) if own else None,
         sections=tuple(sections),
         ties=tuple(reaches.by_end.values()),
-        transfers=Replay(FeederArrays(feeder), placement).by_zone(),
+        transfers=replay.by_zone(),
         warnings=normal_warnings(feeder),
     )

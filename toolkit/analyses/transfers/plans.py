@@ -21,6 +21,7 @@ from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import Batch, by_fault, totals
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from
 from toolkit.reliability.network import Network
+from toolkit.reliability.shared_arrays import arrays_of
 from toolkit.reliability.stages import Role
 
 if TYPE_CHECKING:
@@ -46,12 +47,15 @@ def check_plan(study: Study, point: Point) -> PlanCheck:
         hours = _gain_by_ties(feeder, study.baseline_devices, placement) if has_ties else None
         duties = _duties(study, placement, None) if has_phases(feeder) else ()
         return PlanCheck(feeder=feeder, unchecked_saidi=hours, duties=tuple(duties))
+    from toolkit.analyses.transfers.flow import flow_with
     from toolkit.analyses.transfers.replay import Replay
 
-    arrays = FeederArrays(feeder).with_ties_built(placement.ties)
+    arrays = arrays_of(feeder).with_ties_built(placement.ties)
     replay = Replay(arrays, placement)
     check = PlanCheck(
-        feeder=feeder, transfers=replay.by_zone(), duties=tuple(_duties(study, placement, replay))
+        feeder=feeder,
+        flow=flow_with(feeder, replay),
+        duties=tuple(_duties(study, placement, replay)),
     )
     if not check.failing:
         return check
@@ -69,7 +73,7 @@ def _without_ties(network: Network) -> Network:
 
 def _gain_by_ties(feeder: Feeder, baseline: Placement, plan: Placement) -> float | None:
     """In hours of SAIDI; None where the plan makes no transfer."""
-    arrays, saved = FeederArrays(feeder), []
+    arrays, saved = arrays_of(feeder), []
     for placement in (baseline, plan):
         network = arrays.with_ties_built(placement.ties).network(("saidi",))
         codes = network.encode(placement)
@@ -109,9 +113,11 @@ def _remedy(feeder: Feeder, placement: Placement, replay: "Replay") -> tuple[str
 def _duties(study: Study, placement: Placement, replay: "Replay | None") -> Iterator[DeviceDuty]:
     """With no `replay`, only the phases are known."""
     feeder, phases = study.feeder, study.feeder.live_phases()
-    at_device, weakest = {}, {}
+    # In amperes times kV, so that a fault beyond a transformer counts as the device sees it.
+    at_device, weakest, kv = {}, {}, {}
     for id_, near, far in thevenins(feeder):
-        at_device[id_], weakest[id_] = (each.fault_current(phases[id_]) for each in (near, far))
+        at_device[id_], kv[id_] = near.fault_current(phases[id_]), near.kv
+        weakest[id_] = far.fault_current(phases[id_]) * far.kv
     held = {**feeder.fixed.devices, **placement.devices}
     for id_ in reversed(weakest):
         is_protected = id_ in held and DEVICE_KINDS[held[id_]].interrupts
@@ -121,11 +127,11 @@ def _duties(study: Study, placement: Placement, replay: "Replay | None") -> Iter
     for change in changes_between(study.baseline_devices, placement):
         if change.new in DEVICE_KINDS:
             id_, node = change.section, reaches.grid.node_of(change.section)
-            currents = (
-                (math.nan,) * 2
-                if back_fed is None
-                else (reaches.limits.current[node], back_fed[node])
-            )
+            currents = np.full(2, np.nan)
+            if back_fed is not None:
+                # A transformer's current is that of its far side, and its device is on the near.
+                turns = reaches.grid.kv[node] / reaches.grid.kv[reaches.grid.tree.parent[node]]
+                currents = turns * np.array([reaches.limits.current[node], back_fed[node]])
             normal, most = (None if math.isnan(each) else float(each) for each in currents)
             yield DeviceDuty(
                 section=id_,
@@ -134,5 +140,5 @@ def _duties(study: Study, placement: Placement, replay: "Replay | None") -> Iter
                 current=normal,
                 back_fed_current=most,
                 max_fault_current=at_device.get(id_),
-                min_fault_current=weakest.get(id_),
+                min_fault_current=weakest[id_] / kv[id_] if id_ in weakest else None,
             )

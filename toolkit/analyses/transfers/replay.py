@@ -80,11 +80,12 @@ class Replay:
                 others = self._nodes[~np.isin(grid.head[self._nodes], grid.head[found.nodes])]
                 voltages += [found.voltage.min(), *limits.voltage[others]]
                 loadings += [found.loading.max(), *limits.loading[others]]
+        is_rated = np.isfinite(grid.ampacity).any()
         return ZoneTransfers(
             zone=zone,
             ties=tuple(dict.fromkeys(tie for each in tried for _, tie in each.case.moves)),
             min_voltage=float(np.nanmin(voltages)) if voltages else None,
-            max_loading=float(np.nanmax(loadings)) if loadings else None,
+            max_loading=float(np.nanmax(loadings)) if loadings and is_rated else None,
             violation=next(filter(None, (each.verdict.violation for each in tried)), None),
         )
 

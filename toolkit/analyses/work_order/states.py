@@ -8,10 +8,10 @@ from attrs import evolve
 from toolkit.model.placement import Change, Placement, Site
 from toolkit.model.study import Study
 from toolkit.numeric.arrays import Codes
-from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.codes import KIND_OF_CODE, NO_DEVICE
 from toolkit.reliability.indices import INDEX_MEASURES
 from toolkit.reliability.network import Network
+from toolkit.reliability.shared_arrays import arrays_of
 
 
 class States:
@@ -19,7 +19,7 @@ class States:
 
     def __init__(self, study: Study, targets: Sequence[Placement]) -> None:
         self.feeder, held = study.feeder, (study.baseline_devices, *targets)
-        arrays, kept = FeederArrays(study.feeder, has_tie_nodes=True), study.kept
+        arrays, kept = arrays_of(study.feeder, has_tie_nodes=True), study.kept
         network = arrays.network(INDEX_MEASURES, kept)
         # Only a device that is in place and in the baseline is taken out at a price.
         in_place = {Site(id_) for id_ in kept.devices.keys() & study.baseline_devices.devices}
