@@ -6,6 +6,7 @@ from attrs import field, frozen
 
 from toolkit.model.display import Displayed
 from toolkit.model.feeder import Feeder, Tie
+from toolkit.model.flow import TieReach, ZoneTransfers
 from toolkit.model.result import Evaluation, Indices
 
 Remedy = Literal["reclosing", "switching", "fuse replacement", "repair"]
@@ -109,3 +110,7 @@ class FaultExplanation(Displayed):
     section: str
     stories: tuple[FaultStory, ...]
     share: Share
+    limited_ties: tuple[TieReach, ...] = ()
+    """The ends below the fault's zone that phases or a load flow keep from some part."""
+    transfers: ZoneTransfers | None = None
+    """Those for a fault in this zone, where there are any and the feeder has electrical data."""
