@@ -118,6 +118,10 @@ def weighted_sum(weights: Mapping[str, float]) -> str:
     return " + ".join(f"{weight:.3g} × {label}" for label, weight in labels.items())
 
 
+def phases_label(phases: str) -> str:
+    return f"{'phase' if len(phases) == 1 else 'phases'} {phases}"
+
+
 def item_at(kind: str, section: str) -> str:
     return f"{kind.replace('_', ' ')} at {section}"
 

@@ -1,1 +1,1 @@
-"""One-line diagrams: fold the tree, lay it out, and draw it as SVG or PNG."""
+"""One-line diagrams, maps and voltage profiles, each drawn as SVG or PNG."""

@@ -1,4 +1,4 @@
-"""`Diagram`, which `toolkit.draw` returns."""
+"""`Diagram`, which `toolkit.draw` and `toolkit.draw_profile` return."""
 
 from attrs import field, frozen
 
@@ -11,7 +11,7 @@ from toolkit.report.diagram.svg import scene_svg
 class Diagram:
     _scene: Scene = field(repr=False)
     warnings: tuple[Diagnostic, ...] = ()
-    """What is wrong with a map's coordinates."""
+    """What is wrong with a map's coordinates, or with the load flow of a profile."""
 
     def svg(self) -> str:
         return scene_svg(self._scene)

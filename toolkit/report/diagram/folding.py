@@ -27,6 +27,8 @@ class Span:
     customers: int = 0
     has_load: bool = False
     folded_sites: list[str] = field(factory=list)
+    equipment: set[str] = field(factory=set)
+    """`regulator` and `transformer`, where it has any."""
     branches: list["Span | OpenEnd"] = field(factory=list)
 
 
@@ -66,6 +68,10 @@ def fold(feeder: Feeder, sites: Sites) -> list[Span]:
         span.sections += 1
         span.customers += section.customers
         span.has_load |= bool(section.customers or section.load_kw)
+    if electrical := feeder.electrical:
+        for keyword in ("regulator", "transformer"):
+            for id_ in electrical.blocks[keyword]:
+                spans[id_].equipment.add(keyword)
     heads: list[Span] = []
     for id_ in sorted_ids(spans):
         span, parent = spans[id_], feeder.sections[id_].parent

@@ -44,11 +44,12 @@ def add_legend(
     *,
     is_folded: bool = False,
     has_loads: bool = True,
+    has_fewer_phases: bool = False,
 ) -> None:
     """Ends the scene with a legend of what it holds."""
     scene.shapes.append(Path(((MARGIN, y), (scene.width - MARGIN, y)), "#d9dee4", width=1))
     x, y = float(MARGIN), y + 22
-    for text, kind, sample in _entries(feeder, kinds, is_folded, has_loads):
+    for text, kind, sample in _entries(feeder, kinds, is_folded, has_loads, has_fewer_phases):
         width = _SAMPLE_WIDTH + 8 + shapes.text_width(text)
         if x + width > scene.width - MARGIN:
             x, y = MARGIN, y + 26
@@ -61,11 +62,11 @@ def add_legend(
 
 
 def _entries(
-    feeder: Feeder, kinds: Collection[str], is_folded: bool, has_loads: bool
+    feeder: Feeder, kinds: Collection[str], is_folded: bool, has_loads: bool, has_fewer_phases: bool
 ) -> Iterator[tuple[str, str | None, _Sample]]:
     def line(at: Position, colour: str = shapes.INK, width: float = 1.4) -> list[Shape]:
         ends = ((at[0] - _SAMPLE_WIDTH / 2, at[1]), (at[0] + _SAMPLE_WIDTH / 2, at[1]))
-        return [Path(ends, colour, width, is_dashed=colour != shapes.INK)]
+        return [Path(ends, colour, width, is_dashed=colour in (TIE_COLOUR, shapes.UNBUILT_COLOUR))]
 
     for kind in (BREAKER, *(kind for kind in DEVICE_KINDS.values() if kind.name in kinds)):
         yield kind.label, kind.name, line
@@ -80,6 +81,8 @@ def _entries(
         yield "candidate tie, built", TIE.name, lambda at: line(at, shapes.UNBUILT_COLOUR)
     if feeder.main:
         yield "main line", None, lambda at: line(at, width=3)
+    if has_fewer_phases:
+        yield "one or two phases", None, lambda at: line(at, shapes.FEWER_PHASES_COLOUR)
     if has_loads:
         yield "load", None, lambda at: [*line(at), shapes.load_mark((at[0] + 12, at[1]), (1, 0))]
     if is_folded:

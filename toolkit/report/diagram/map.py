@@ -7,11 +7,13 @@ import numpy as np
 
 from toolkit.model.devices import BREAKER, DEVICE_KINDS
 from toolkit.model.diagnostic import input_error
+from toolkit.model.electrical import ALL_PHASES
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement
 from toolkit.report.diagram import scene as shapes
 from toolkit.report.diagram.legend import MARGIN, add_heading, add_legend
 from toolkit.report.diagram.scene import (
+    FEWER_PHASES_COLOUR,
     GREY,
     INK,
     TIE_COLOUR,
@@ -34,18 +36,20 @@ def map_diagram(feeder: Feeder, placement: Placement, caption: str, places: Plac
     xs, ys = zip(*plane.values(), strict=True)
     scale = _SIDE / (max(max(xs) - min(xs), max(ys) - min(ys)) or 1.0)
     left, top = min(xs), max(ys)
-    scene = Scene(feeder.name, width=(max(xs) - left) * scale + 2 * _PADDING)
+    scene = Scene(f"Map of {feeder.name}", width=(max(xs) - left) * scale + 2 * _PADDING)
     y = add_heading(scene, feeder, caption) + MARGIN
     at = {
         i: (_PADDING + (px - left) * scale, y + (top - py) * scale) for i, (px, py) in plane.items()
     }
 
     devices = {**feeder.fixed.devices, **placement.devices}
+    fewer = {id_ for id_, phases in feeder.live_phases().items() if phases != ALL_PHASES}
     for id_, section in feeder.sections.items():
         start, end = at[section.parent or id_], at[id_]
         is_main = id_ in feeder.main
         if start != end:
-            scene.shapes.append(Path((start, end), INK if is_main else GREY, 3 if is_main else 1))
+            colour = FEWER_PHASES_COLOUR if id_ in fewer else INK if is_main else GREY
+            scene.shapes.append(Path((start, end), colour, 3 if is_main else 1))
         if kind := BREAKER.name if section.parent is None else devices.get(id_):
             scene.sites.append(_site(start, end, kind, id_))
     for tie in sorted(feeder.ties | feeder.candidate_ties, key=str):
@@ -56,10 +60,14 @@ def map_diagram(feeder: Feeder, placement: Placement, caption: str, places: Plac
         scene.shapes.append(Path((start, end), colour, is_dashed=True))
         if not is_candidate or tie.section in placement.ties:
             scene.shapes += shapes.blade(False, TIE_COLOUR, -9, _between(start, end, 0.5))
+        if tie.link:
+            scene.shapes.append(_link_label(start, str(tie.link), scene.width))
     scene.sites.sort(key=lambda site: DEVICE_KINDS.get(site.kind or "", BREAKER).recloses)
     _name_sites(scene)
     bottom = y + max((top - min(ys)) * scale, _LEAST_HEIGHT) + MARGIN + 10
-    add_legend(scene, bottom, feeder, set(devices.values()), has_loads=False)
+    add_legend(
+        scene, bottom, feeder, set(devices.values()), has_loads=False, has_fewer_phases=bool(fewer)
+    )
     return scene
 
 
@@ -79,6 +87,13 @@ def _site(start: Position, end: Position, kind: str, section: str) -> Site:
     is_vertical = abs(end[1] - start[1]) > abs(end[0] - start[0])
     share = min(0.5, 14 / (math.dist(start, end) or 1.0))
     return Site(_between(start, end, share), is_vertical, kind, section)
+
+
+def _link_label(start: Position, far_end: str, page_width: float) -> Text:
+    """Below the stub of a tie into another file, and within the page."""
+    text = shapes.shortened(f"to {far_end}", 200)
+    x = min(start[0] + 4, page_width - shapes.text_width(text, _LABEL_SIZE) - 2)
+    return Text((x, start[1] + 15), text, TIE_COLOUR, size=_LABEL_SIZE, hover=far_end)
 
 
 def _name_sites(scene: Scene) -> None:

@@ -5,14 +5,17 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from toolkit.model.devices import BREAKER, TIE
+from toolkit.model.electrical import ALL_PHASES
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement
 from toolkit.model.wording import counted
+from toolkit.report.content.phrases import phases_label
 from toolkit.report.diagram import scene as shapes
 from toolkit.report.diagram.folding import OpenEnd, Sites, Span, fold
 from toolkit.report.diagram.layout import Band, Cell, Part, lay_out
 from toolkit.report.diagram.legend import MARGIN, add_heading, add_legend
 from toolkit.report.diagram.scene import (
+    FEWER_PHASES_COLOUR,
     GREY,
     TIE_COLOUR,
     UNBUILT_COLOUR,
@@ -25,7 +28,6 @@ from toolkit.report.diagram.scene import (
 )
 
 _PAGE_WIDTH = 1040
-_MOST_LABEL_WIDTH = 130
 _LINE = 13
 # From a lateral to its labels, and from there to the next lateral's symbols.
 _LABEL_OFFSET, _LABEL_CLEARANCE = 15, 15
@@ -51,7 +53,8 @@ class _Drawing:
     ) -> None:
         self._devices = {**feeder.fixed.devices, **placement.devices}
         self._sites, self._candidates, self._built = sites, feeder.candidate_ties, placement.ties
-        self.scene = Scene(feeder.name)
+        self.scene = Scene(f"One-line diagram of {feeder.name}")
+        self._phases = feeder.live_phases()
         heads = fold(feeder, sites)
         parts = [cell.part for band in lay_out(heads, 1) for cell in band.cells]
         self._labels = {part: self._labels_of(part) for part in parts}
@@ -77,10 +80,16 @@ class _Drawing:
         if isinstance(part, OpenEnd):
             other = part.tie.far_from(part.section)
             lines = ["tie" if other is None else f"tie to {other}", *part.tie.details]
+            if link := part.tie.link:
+                lines[:1] = [f"tie to {link.section}", f"in {link.name}"]
             lines[1:1] = ["candidate"] * (part.tie in self._candidates)
-            return [Text((0, 0), _shortened(line), TIE_COLOUR, hover=line) for line in lines]
+            return [Text((0, 0), shapes.shortened(line), TIE_COLOUR, hover=line) for line in lines]
         id_ = part.first.id
-        labels = [Text((0, 0), _shortened(id_), hover=f"section {id_}")]
+        labels = [Text((0, 0), shapes.shortened(id_), hover=f"section {id_}")]
+        # Only where they change, as a whole lateral most often has the same.
+        if (phases := self._phases[id_]) != self._phases.get(part.first.parent or "", ALL_PHASES):
+            labels.append(Text((0, 0), phases_label(phases), FEWER_PHASES_COLOUR))
+        labels += (Text((0, 0), keyword) for keyword in sorted(part.equipment))
         if part.customers:
             labels.append(Text((0, 0), f"{part.customers:,} cust.", GREY))
         if part.sections > 1:
@@ -183,13 +192,3 @@ def _folded_devices(count: int) -> str:
 
 def _widest(label: Text) -> float:
     return shapes.text_width(_folded_devices(len(label.counts_devices_at)) or label.text)
-
-
-def _shortened(text: str) -> str:
-    """Cuts the middle out of a label that is too wide, since long ids mostly differ at the end."""
-    head, tail = text[:5], text[5:][-40:]
-    if shapes.text_width(text) <= _MOST_LABEL_WIDTH:
-        return text
-    while shapes.text_width(f"{head}…{tail}") > _MOST_LABEL_WIDTH:
-        tail = tail[1:]
-    return f"{head}…{tail}"

@@ -13,8 +13,10 @@ Position = tuple[float, float]
 INK, GREY, PAPER = "#1f2933", "#616e7c", "#ffffff"
 TIE_COLOUR = "#7b3fa0"
 UNBUILT_COLOUR = "#9aa5b1"
+FEWER_PHASES_COLOUR = "#c77700"
 _RECLOSING, _SWITCHING, _MELTING, _COUNTING = "#c0392b", "#1565c0", "#a86400", "#00796b"
 FONT_SIZE = 11
+_MOST_LABEL_WIDTH = 130
 
 
 @frozen
@@ -87,6 +89,16 @@ def text_width(text: str, size: float = FONT_SIZE) -> float:
         return 0.64 if letter.isascii() and (letter.islower() or letter.isdigit()) else 0.84
 
     return size * sum(map(ems, legible(text)))
+
+
+def shortened(text: str, width: float = _MOST_LABEL_WIDTH) -> str:
+    """Cuts the middle out of a label that is too wide, since long ids mostly differ at the end."""
+    head, tail = text[:5], text[5:][-40:]
+    if text_width(text) <= width:
+        return text
+    while text_width(f"{head}…{tail}") > width:
+        tail = tail[1:]
+    return f"{head}…{tail}"
 
 
 def symbol(kind_name: str, is_vertical: bool) -> list[Shape]:

@@ -24,8 +24,9 @@ def scene_svg(scene: Scene) -> str:
             "stroke-linejoin": "round",
         },
     )
-    SubElement(root, "title").text = f"One-line diagram of {scene.title}"
-    root.append(_symbols("", (False, True)))
+    SubElement(root, "title").text = scene.title
+    if scene.sites:
+        root.append(_symbols("", (False, True)))
     SubElement(root, "rect", width="100%", height="100%", fill=PAPER)
     root.extend(map(_element, scene.shapes))
     root.extend(map(_site, scene.sites))

@@ -7,11 +7,13 @@ from typing import Any
 from attrs import field, frozen
 
 from toolkit.model.devices import BREAKER, TIE
+from toolkit.model.electrical import ALL_PHASES
 from toolkit.model.feeder import Feeder, Section
 from toolkit.model.placement import Placement
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Result
 from toolkit.model.wording import counted, legible
+from toolkit.report.content.phrases import phases_label
 from toolkit.report.geography import coordinates
 from toolkit.report.geography.places import Places
 from toolkit.report.geography.positions import Positions
@@ -120,11 +122,16 @@ def _marks(layer: _Layer, numbers: Mapping[str, int]) -> Iterator[list[object]]:
     """A row for each device or tie: its name, its section's number, the kinds before and after the
     plan, and its site's number. A tie adds its other section's number."""
     feeder, fixed = layer.feeder, layer.feeder.fixed.devices
+    live = feeder.live_phases()
+
+    def name(text: str, phases: str) -> str:
+        return legible(layer.prefix + text + f" ({phases_label(phases)})" * (phases != ALL_PHASES))
+
     for id_, number in numbers.items():
         stays = BREAKER.name if feeder.sections[id_].parent is None else fixed.get(id_)
         was, now = layer.baseline.devices.get(id_, stays), layer.plan.devices.get(id_, stays)
         if was or now or id_ in layer.device_sites:
-            yield [legible(layer.prefix + id_), number, was, now, layer.device_sites.get(id_)]
+            yield [name(id_, live[id_]), number, was, now, layer.device_sites.get(id_)]
     for tie in sorted(feeder.ties | feeder.candidate_ties, key=str):
         if ends := [numbers[end] for end in tie.ends if end in numbers]:
             stands = tie in feeder.ties
@@ -133,7 +140,14 @@ def _marks(layer: _Layer, numbers: Mapping[str, int]) -> Iterator[list[object]]:
                 for placement in (layer.baseline, layer.plan)
             )
             site = None if stands else layer.tie_sites.get(tie.section)
-            yield [legible(layer.prefix + " to ".join(tie.ends)), ends[0], was, now, site, ends[-1]]
+            yield [
+                name(str(tie).removeprefix("tie "), tie.phases),
+                ends[0],
+                was,
+                now,
+                site,
+                ends[-1],
+            ]
 
 
 def _notes(layers: Sequence[_Layer], left_out: int) -> Iterator[str]:
