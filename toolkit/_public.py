@@ -2,7 +2,7 @@
 
 from toolkit.api.copies import changed_feeder, changed_study, flatten, new_study, write_feeder
 from toolkit.api.importing import import_feeder
-from toolkit.api.outputs import draw, html_report, in_a_notebook, write_outputs
+from toolkit.api.outputs import draw, draw_profile, html_report, in_a_notebook, write_outputs
 from toolkit.api.questions import (
     calibrate,
     evaluate,
@@ -13,7 +13,7 @@ from toolkit.api.questions import (
     history,
     simulate,
 )
-from toolkit.api.solving import compare, order_work, run, sensitivity
+from toolkit.api.solving import check_transfers, compare, order_work, run, sensitivity
 from toolkit.language.loader import load, load_feeder, load_study
 from toolkit.model.business_case import BusinessCase
 from toolkit.model.calibration import Calibration, Factors, HistoryFit, ZoneFit
@@ -22,7 +22,15 @@ from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, Lo
 from toolkit.model.display import display_with
 from toolkit.model.explanation import Explanation, FaultExplanation
 from toolkit.model.feeder import Feeder
-from toolkit.model.flow import Flow
+from toolkit.model.flow import (
+    DeviceDuty,
+    Flow,
+    PlanCheck,
+    SectionFlow,
+    TieReach,
+    Violation,
+    ZoneTransfers,
+)
 from toolkit.model.history import History, HistoryPart, HistoryYear, Observed, RowCount
 from toolkit.model.imported import Imported
 from toolkit.model.placement import Change, Placement
@@ -45,6 +53,7 @@ from toolkit.model.result import (
 from toolkit.model.sensitivity import DeviceShare, Regret, Sensitivity
 from toolkit.model.simulation import Simulation
 from toolkit.model.study import Study, TourStudy
+from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.utility import UtilityEvaluation
 from toolkit.report.diagram.drawing import Diagram
 
@@ -54,6 +63,7 @@ __all__ = [
     "Calibration",
     "Change",
     "Comparison",
+    "DeviceDuty",
     "DeviceShare",
     "Diagnostic",
     "Diagram",
@@ -75,6 +85,7 @@ __all__ = [
     "Location",
     "Observed",
     "Placement",
+    "PlanCheck",
     "Point",
     "PortfolioResult",
     "PortfolioStudy",
@@ -83,25 +94,32 @@ __all__ = [
     "Regret",
     "Result",
     "RowCount",
+    "SectionFlow",
     "Sensitivity",
     "Simulation",
     "SolverRun",
     "Step",
     "Study",
+    "TieReach",
     "ToolkitError",
     "Tour",
     "TourResult",
     "TourStudy",
+    "TransferCheck",
     "Trial",
     "UtilityEvaluation",
+    "Violation",
     "WorkOrder",
     "WorkStep",
     "ZoneFit",
+    "ZoneTransfers",
     "calibrate",
     "changed_feeder",
     "changed_study",
+    "check_transfers",
     "compare",
     "draw",
+    "draw_profile",
     "evaluate",
     "evaluate_utility",
     "explain",

@@ -3,13 +3,15 @@
 from pathlib import Path
 
 from toolkit.analyses.evaluation import choose_placement
-from toolkit.api.questions import Chosen, as_feeder
+from toolkit.api.questions import Chosen, as_feeder, flow
 from toolkit.language.loader import FilePath
 from toolkit.model.answer import Answer, first_run
 from toolkit.model.feeder import Feeder
+from toolkit.model.flow import Flow
 from toolkit.report.content.phrases import placement_label
 from toolkit.report.diagram.drawing import Diagram
 from toolkit.report.diagram.one_line import one_line_diagram
+from toolkit.report.diagram.profile import profile_diagram
 
 
 def draw(feeder: Feeder | FilePath, placement: Chosen = None, *, as_map: bool = False) -> Diagram:
@@ -24,6 +26,13 @@ def draw(feeder: Feeder | FilePath, placement: Chosen = None, *, as_map: bool = 
 
     places = places_of(feeder)
     return Diagram(map_diagram(feeder, devices, caption, places), places.warnings)
+
+
+def draw_profile(subject: Flow | Feeder | FilePath) -> Diagram:
+    """The voltage against the distance from the source, in normal operation at the peak."""
+    found = subject if isinstance(subject, Flow) else flow(subject)
+    caption = "Voltage profile in normal operation, at the peak"
+    return Diagram(profile_diagram(found, caption), found.warnings)
 
 
 def html_report(result: Answer) -> str:

@@ -13,6 +13,7 @@ from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
 from toolkit.model.result import Point, Result, TourResult, Watcher, WorkOrder
 from toolkit.model.sensitivity import DEFAULT_DRAWS, DEFAULT_SPREAD, Sensitivity
 from toolkit.model.study import Study, TourStudy
+from toolkit.model.transfer_check import TransferCheck
 
 
 class _RunOptions(TypedDict, total=False):
@@ -105,6 +106,17 @@ def order_work(result: Result | PortfolioResult, point: Point | None = None) -> 
     from toolkit.analyses.work_order.answers import order_of
 
     return order_of(result, point)
+
+
+def check_transfers(result: Result | PortfolioResult, point: Point | None = None) -> TransferCheck:
+    """Whether the transfers that a point counts on hold in the load flow, with all those for one
+    fault made at once; and the currents that its new devices would see.
+
+    The default is the recommendation. A portfolio takes no point.
+    """
+    from toolkit.analyses.transfers.answers import transfer_check_of
+
+    return transfer_check_of(result, point)
 
 
 def _loaded(study: AnyStudy | FilePath) -> AnyStudy:

@@ -53,6 +53,7 @@ class Batch:
             study=study,
             wants_files=self.out is not None,
             wants_json=self.wants_json,
+            wants_summary=not self.check,
             wants_result_text=self.save or self.check,
             saved_facts=tuple(saved.facts)
             if self.check and saved.is_proof_of_these_inputs()

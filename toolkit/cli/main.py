@@ -22,6 +22,7 @@ COMMANDS = {
     "flatten": "print a feeder with its layers, rules and scales worked out",
     "diff": "say what changed in meaning between two files, or since a git revision",
     "explain": "show what causes the outages, or what one fault does",
+    "flow": "give the load flow, what each tie can pick up, and which transfers hold",
     "draw": "draw a one-line diagram as SVG or PNG",
     "import": "convert a table, GIS layers or another program's network into a feeder",
     "history": "give the indices and major event days of a log of outages",

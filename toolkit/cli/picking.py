@@ -9,6 +9,7 @@ from toolkit.model.diagnostic import input_error
 from toolkit.model.measures import NEED_CCDF, OBJECTIVES
 from toolkit.model.result import Result, WorkOrder
 from toolkit.model.study import Study
+from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.wording import counted, unknown
 from toolkit.report.data.json_objects import Json, picked_json
 from toolkit.report.terminal.answers import show_answer
@@ -33,12 +34,14 @@ def check_can_pick(study: AnyStudy, name: int | str) -> None:
         raise input_error(study.location, "--pick capital needs a feeder with purchase prices")
 
 
-def show_picked(result: Result, row: int, order: WorkOrder, content: Json | None) -> None:
+def show_picked(
+    result: Result, row: int, order: WorkOrder, check: TransferCheck | None, content: Json | None
+) -> None:
     """Prints the picked point: as the key `picked` of the JSON `content`, or else as text."""
     if content is None:
-        show_answer(make_console(sys.stdout), result, order, row)
+        show_answer(make_console(sys.stdout), result, order, check, row)
     else:
-        common.print_json(content | {"picked": picked_json(result, row, order)})
+        common.print_json(content | {"picked": picked_json(result, row, order, check)})
 
 
 def row_of(result: Result, name: int | str) -> int:

@@ -9,11 +9,14 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
+from attrs import evolve
+
 from toolkit.analyses.solving.dispatch import answer_of, parallel_parts
+from toolkit.analyses.transfers.answers import transfer_check_of
 from toolkit.analyses.work_order.answers import order_of
 from toolkit.batch.output_folder import OutputFolder
 from toolkit.batch.studies import Batch, Job, StudyOutcome
-from toolkit.batch.task import products_of, recommended_order
+from toolkit.batch.task import products_of, recommended_check, recommended_order
 from toolkit.batch.timetable import Timetable
 from toolkit.cli import common, picking
 from toolkit.cli.common import Status
@@ -23,7 +26,8 @@ from toolkit.language.saving import common_folder
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.result import Progress, Result
 from toolkit.model.wording import counted, legible
-from toolkit.report.content.batch_summary import summary_table
+from toolkit.reliability.shared_arrays import sharing_arrays
+from toolkit.report.content.batch_summary import summary_table, transfer_notes
 from toolkit.report.data.json_objects import Json, answer_json, diagnostics_json
 from toolkit.report.terminal.answers import show_answer
 from toolkit.report.terminal.console import make_console, show, show_table
@@ -79,6 +83,8 @@ def execute(options: Namespace) -> Status:
 
 def _run_one(batch: Batch, path: Path, options: Namespace) -> Status:
     job = batch.job_for(path)
+    # A single study has no summary, and shows its own check.
+    job = evolve(job, task=evolve(job.task, wants_summary=False, has_pick=options.pick is not None))
     task = job.task
     common.report(task.study.warnings)
     if options.pick is not None:
@@ -94,6 +100,7 @@ def _run_one(batch: Batch, path: Path, options: Namespace) -> Status:
     return _STATUSES.get(outcome.status, Status.DONE)
 
 
+@sharing_arrays()
 def _solve_one(batch: Batch, job: Job, options: Namespace) -> StudyOutcome:
     task, timetable = job.task, job.task.timetable(options.started)
     with (
@@ -102,26 +109,34 @@ def _solve_one(batch: Batch, job: Job, options: Namespace) -> StudyOutcome:
     ):
         answer = answer_of(timetable.study_to_solve(), workers, watcher)
     is_shown = not options.check and options.pick is None
-    work = content = None
+    work = check = content = None
     # The files come first, as a reader such as `less` can hold up the output for good. Whatever
     # becomes of them, Ctrl-C included, the answer is shown.
     try:
         if is_shown or task.wants_json or task.wants_files:
             work = _in_order(partial(recommended_order, answer), timetable)
-        products = products_of(task, answer, timetable, work)
+            check = recommended_check(answer)
+        products = products_of(task, answer, timetable, work, check)
         content = products.json
         return batch.deliver(job, products)
     finally:
         if options.json and content is None:
-            content = answer_json(answer, work)
+            content = answer_json(answer, work, check)
         if options.pick is not None and isinstance(answer, Result):
-            row = picking.row_of(answer, options.pick)
-            picked = _in_order(partial(order_of, answer, answer.front[row]), timetable)
-            picking.show_picked(answer, row, picked, content)
+            _show_picked(answer, picking.row_of(answer, options.pick), timetable, content)
         elif content is not None:
             common.print_json(content)
         elif is_shown:
-            show_answer(make_console(sys.stdout), answer, work)
+            show_answer(make_console(sys.stdout), answer, work, check)
+
+
+def _show_picked(result: Result, row: int, timetable: Timetable, content: Json | None) -> None:
+    point, check = result.front[row], None
+    order = _in_order(partial(order_of, result, point), timetable)
+    try:
+        check = transfer_check_of(result, point)
+    finally:
+        picking.show_picked(result, row, order, check, content)
 
 
 def _in_order(ordering: Callable[[float | None], _Work], timetable: Timetable) -> _Work:
@@ -166,6 +181,8 @@ def _summarise(outcomes: list[StudyOutcome], asked: int, options: Namespace) -> 
     names = (os.path.relpath(outcome.path, folder).removesuffix(".study") for outcome in outcomes)
     rows = [(name, e.status, e.products.summary) for name, e in zip(names, outcomes, strict=True)]
     show_table(console, summary_table(rows))
+    for note in transfer_notes(rows):
+        show(console, "", note)
     tally = Counter(outcome.status for outcome in outcomes) + Counter(
         {"not run": asked - len(rows)}
     )

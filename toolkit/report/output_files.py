@@ -10,6 +10,7 @@ from toolkit.model.comparison import Comparison
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Evaluation, Result, TourResult, WorkOrder
+from toolkit.model.transfer_check import TransferCheck
 from toolkit.report.data.csv_files import comparison_csv, curve_csv, front_csv, work_csv
 from toolkit.report.data.geojson import work_geojson
 from toolkit.report.data.json_objects import answer_json, dumps
@@ -28,22 +29,24 @@ class OutputFiles:
 def output_files(
     answer: Answer,
     order: WorkOrder | None,
+    check: TransferCheck | None,
     evaluations: Sequence[Evaluation] = (),
     orders: Mapping[int, WorkOrder] | None = None,
 ) -> OutputFiles:
-    """Makes the content of each file. `order` is the recommendation's order of work. A study of one
+    """Makes the content of each file. `order` and `check` are the recommendation's. A study of one
     feeder also needs `evaluations` of its baseline and recommendation, and `orders` by row of its
     front."""
-    files = {"result.json": dumps(answer_json(answer, order)).encode()}
+    files = {"result.json": dumps(answer_json(answer, order, check)).encode()}
     if isinstance(answer, Comparison | TourResult):
         return OutputFiles(files | _figure_files(answer))
     assert order, "only tours have no work"
+    assert check, "only tours have no transfers"
     if isinstance(answer, PortfolioResult):
         by_file = {file: places_of(feeder) for file, feeder in answer.study.members.items()}
         files |= {
             "curve.csv": curve_csv(answer),
             "work.csv": work_csv(answer, order),
-            "report.html": portfolio_html(answer, order, by_file).encode(),
+            "report.html": portfolio_html(answer, order, check, by_file).encode(),
         }
         if any(places.is_in_degrees for places in by_file.values()):
             study_of = answer.study.study_of
@@ -54,7 +57,7 @@ def output_files(
     block = placement_block("recommended", answer.devices_of(answer.recommended))
     files |= _front_files(answer) | {
         "placement.txt": block.encode(),
-        "report.html": placement_report(answer, evaluations, orders or {}, places).encode(),
+        "report.html": placement_report(answer, evaluations, orders or {}, check, places).encode(),
     }
     if places.is_in_degrees:
         files["work.geojson"] = work_geojson(order, {"": (answer.study, places)})

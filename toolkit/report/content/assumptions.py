@@ -1,6 +1,6 @@
 """What a study's answer rests on, in words for a report."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from toolkit.model.devices import BREAKER, DEVICE_KINDS
 from toolkit.model.differences import described
@@ -10,16 +10,28 @@ from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.study import Study
 from toolkit.model.wording import counted, duration, listed
 from toolkit.report.content import phrases
+from toolkit.report.content.electrical_data import electrical_rows
 
-MODEL_ASSUMPTIONS = (
-    "Faults come one at a time, and protective devices coordinate perfectly.",
-    "A device sits at the source end of its section; load sits at the far end.",
-    "A tie can carry any load, unless it states a capacity.",
-    "All figures are expected values for an average year.",
+_WITH_A_FLOW = (
+    "a tie picks up a part only if it has the part's phases and the load flow keeps within the "
+    "limits. Loads draw constant power at their peak, sources hold their setpoint, and generation "
+    "never counts as supply."
 )
+_WITHOUT_A_FLOW = "a tie can carry any load whose phases it has, unless it states a capacity."
 _MOST_NOTES = 5
 # Subjects whose facts are short enough to print as they are.
 _PRINTED = ("component", "device", "ccdf", "costs", "prices", "limits")
+
+
+def model_assumptions(feeders: Sequence[Feeder]) -> list[str]:
+    with_data = [bool(feeder.electrical) for feeder in feeders]
+    return [
+        "Faults come one at a time, and protective devices coordinate perfectly.",
+        "A device sits at the source end of its section; load sits at the far end.",
+        *[f"With electrical data, {_WITH_A_FLOW}"] * any(with_data),
+        *[f"With no electrical data, {_WITHOUT_A_FLOW}"] * (not all(with_data)),
+        "All figures are expected values for an average year.",
+    ]
 
 
 def assumptions(study: Study) -> list[tuple[str, str]]:
@@ -37,6 +49,7 @@ def assumptions(study: Study) -> list[tuple[str, str]]:
     ]
     rows.append(("Sections' own data", "; ".join(_own_values(feeder))))
     rows.append(("Never failing", listed(_unfailing_kinds(feeder))))
+    rows += electrical_rows(feeder)
     sites = (
         f"{DEVICE_KINDS[kind].label}: {counted(len(ids), 'site')}"
         for kind, ids in sorted(feeder.candidates.items())
@@ -101,5 +114,18 @@ def portfolio_assumptions(study: PortfolioStudy) -> list[tuple[str, str]]:
         ("Each feeder", "has the failure data, costs, candidates and constraints of its own file"),
         ("Budget", str(study.limit or "no limit")),
         (_in_place_label(study), kept),
-        ("Ties", "A tie to another file's feeder always finds supply there."),
+        ("Electrical data", _with_electrical_data(study)),
+        ("Ties", "A tie to another file's feeder always finds supply there." + _of_links(study)),
     ]
+
+
+def _with_electrical_data(study: PortfolioStudy) -> str:
+    names = [name for name, feeder in study.members.items() if feeder.electrical]
+    if len(names) == len(study.members):
+        return "in every feeder's file"
+    return f"only in {listed(names)}" if names else "none"
+
+
+def _of_links(study: PortfolioStudy) -> str:
+    is_linked = any(feeder.electrical and feeder.neighbours for feeder in study.feeders)
+    return " Where it names that file, the load flow takes in that feeder too." * is_linked

@@ -1,14 +1,15 @@
 """One line for each study of a batch."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from toolkit.model.answer import Answer, first_run
 from toolkit.model.measures import INDICES
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Indices, TourResult
-from toolkit.model.wording import percent
+from toolkit.model.transfer_check import TransferCheck
+from toolkit.model.wording import counted, listed, percent
 from toolkit.report.content import phrases
 from toolkit.report.content.tables import TextTable
 
@@ -18,9 +19,19 @@ class Summary:
     solver: str = ""
     points: str = ""
     recommendation: str = ""
+    transfers_fail: bool = False
+    unchecked_share: float | None = None
 
 
-def summary_of(answer: Answer) -> Summary:
+def summary_of(answer: Answer, check: TransferCheck | None) -> Summary:
+    summary = _of_the_front(answer)
+    if check is None:
+        return summary
+    fail, share = check.holds is False, check.unchecked_share
+    return evolve(summary, transfers_fail=fail, unchecked_share=share)
+
+
+def _of_the_front(answer: Answer) -> Summary:
     result = first_run(answer)
     if isinstance(result, PortfolioResult):
         figures = _changes(result.study.objectives, result.baseline, result.recommended)
@@ -48,7 +59,29 @@ def _changes(objectives: Sequence[str], before: Indices, after: Indices) -> str:
 def summary_table(rows: Sequence[tuple[str, str, Summary]]) -> TextTable:
     """Each row is a study's name, how it ended, and its summary."""
     cells = [
-        [name, f"{status}\n{summary.solver}".strip(), summary.recommendation, summary.points]
+        [name, _status_cell(status, summary), summary.recommendation, summary.points]
         for name, status, summary in rows
     ]
     return TextTable("", ["Study", "Status", "Recommendation", "Points"], cells, labels=3)
+
+
+def _status_cell(status: str, summary: Summary) -> str:
+    return "\n".join(
+        filter(None, [status, summary.solver, "transfers fail" * summary.transfers_fail])
+    )
+
+
+def transfer_notes(rows: Sequence[tuple[str, str, Summary]]) -> Iterator[str]:
+    """A sentence or two for the whole batch, from the rows of its table."""
+    if failing := [name for name, _, summary in rows if summary.transfers_fail]:
+        yield (
+            f"Transfers of the recommendation fail in {listed(failing)}. For which and why, see "
+            "the report, or run the study alone."
+        )
+    if shares := [each.unchecked_share for *_, each in rows if each.unchecked_share is not None]:
+        studies = counted(len(shares), "study", "studies")
+        most = f"Up to {100 * max(shares):.0f} %" if round(max(shares), 9) else "None"
+        yield (
+            f"With no electrical data, the transfers of {studies} are unchecked. "
+            f"{most} of a study's gain in SAIDI hangs on them."
+        )

@@ -11,7 +11,7 @@ from toolkit.report.content import phrases
 
 _MOST_STEPS = 15
 # CAIDI and ASAI follow from SAIFI and SAIDI; `evaluate` and the JSON give them.
-_DERIVED = ("caidi", "asai")
+DERIVED = ("caidi", "asai")
 
 
 @frozen
@@ -49,7 +49,7 @@ def against_baseline(
     labels, (baseline, *others) = zip(*columns, strict=True)
     shown = [measure.name for measure in phrases.shown_indices(baseline)]
     rows = []
-    for name in dict.fromkeys([*objectives, *(name for name in shown if name not in _DERIVED)]):
+    for name in dict.fromkeys([*objectives, *(name for name in shown if name not in DERIVED)]):
         measure, old = INDICES[name], getattr(baseline, name)
         values = (getattr(indices, name) for indices in others)
         changed = (f"{measure.format(new)}\n{phrases.percent_change(old, new)}" for new in values)

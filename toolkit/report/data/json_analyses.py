@@ -13,9 +13,11 @@ from toolkit.model.explanation import (
     FaultStory,
     SwitchingStep,
 )
+from toolkit.model.feeder import Tie
 from toolkit.model.history import History
 from toolkit.model.sensitivity import Sensitivity
 from toolkit.model.simulation import Simulation
+from toolkit.report.data.json_flow import reach_json, zone_json
 from toolkit.report.data.json_objects import (
     Json,
     change_json,
@@ -47,13 +49,22 @@ def fault_json(explanation: FaultExplanation) -> Json:
         "section": explanation.section,
         "share": asdict(explanation.share),
         **{story.fault_type: _story_json(story) for story in explanation.stories},
+        "limited_ties": [reach_json(explanation.feeder, end) for end in explanation.limited_ties],
+        "transfers": explanation.transfers and zone_json(explanation.transfers),
     }
+
+
+def _tie_keys(tie: Tie | None) -> Json:
+    """`link` is there only for a tie into another file."""
+    if not (tie and tie.link):
+        return {"tie": tie and tie.ends}
+    return {"tie": tie.ends, "link": {"to": tie.link.section, "file": tie.link.name}}
 
 
 def _step_json(step: SwitchingStep) -> Json:
     if isinstance(step.subject, Device):
         return {"action": step.action, "device": asdict(step.subject), "tie": None}
-    return {"action": step.action, "device": None, "tie": step.subject.ends}
+    return {"action": step.action, "device": None, **_tie_keys(step.subject)}
 
 
 def _story_json(story: FaultStory) -> Json:
@@ -69,7 +80,7 @@ def _story_json(story: FaultStory) -> Json:
                 "sustained": found.is_sustained,
                 "remedy": found.remedy,
                 "opened": found.opened and asdict(found.opened),
-                "tie": found.tie and found.tie.ends,
+                **_tie_keys(found.tie),
                 "steps": list(map(_step_json, found.steps)),
             }
             for found in story.interruptions

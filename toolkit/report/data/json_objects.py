@@ -15,7 +15,9 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Change, sorted_ids
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Evaluation, Point, Result, SolverRun, TourResult, WorkOrder
+from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.utility import UtilityEvaluation
+from toolkit.report.data.json_flow import plan_check_json, totals_json
 
 Json = dict[str, Any]
 
@@ -162,12 +164,13 @@ def plan_json(case: BusinessCase, order: WorkOrder) -> Json:
     }
 
 
-def picked_json(result: Result, row: int, order: WorkOrder) -> Json:
+def picked_json(result: Result, row: int, order: WorkOrder, check: TransferCheck | None) -> Json:
     point = result.front[row]
     return {
         "point": row,
         "work": [change_json(change) for change in result.work_for(point)],
         **plan_json(result.business_case_for(point), order),
+        "transfer_check": check and plan_check_json(*check.feeders.values()),
     }
 
 
@@ -210,11 +213,18 @@ def portfolio_json(result: PortfolioResult) -> Json:
     }
 
 
-def answer_json(answer: Answer, order: WorkOrder | None) -> Json:
-    """A comparison is its first run, with one key more. Only tours have no `order`."""
+def answer_json(answer: Answer, order: WorkOrder | None, check: TransferCheck | None) -> Json:
+    """A comparison is its first run, with one key more. Only tours have no `order`. Others lack
+    `check` only where Ctrl-C came first."""
     if isinstance(answer, Comparison):
-        return answer_json(answer.result, order) | {"comparison": comparison_json(answer)}
+        return answer_json(answer.result, order, check) | {"comparison": comparison_json(answer)}
     if isinstance(answer, TourResult):
         return tours_json(answer)
-    content = result_json(answer) if isinstance(answer, Result) else portfolio_json(answer)
-    return content | (plan_json(answer.business_case, order) if order else {})
+    if isinstance(answer, Result):
+        content, checked = result_json(answer), check and plan_check_json(*check.feeders.values())
+    else:
+        content, checked = portfolio_json(answer), check and totals_json(check)
+        for entry, allotment in zip(content["feeders"], answer.allotments, strict=True):
+            entry["transfer_check"] = check and plan_check_json(check.feeders[allotment.name])
+    plan = plan_json(answer.business_case, order) if order else {}
+    return content | plan | {"transfer_check": checked}

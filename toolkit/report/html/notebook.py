@@ -9,23 +9,27 @@ from toolkit.model.calibration import Calibration
 from toolkit.model.comparison import Comparison
 from toolkit.model.explanation import Explanation, FaultExplanation
 from toolkit.model.feeder import Feeder
+from toolkit.model.flow import Flow
 from toolkit.model.history import History
 from toolkit.model.placement import Placement
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Evaluation, Result, TourResult
 from toolkit.model.sensitivity import Sensitivity
 from toolkit.model.simulation import Simulation
+from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.utility import UtilityEvaluation
 from toolkit.report.content import phrases, portfolio, tables, utility
 from toolkit.report.content.business_case import case_table
 from toolkit.report.content.comparison import comparison_summary, comparison_tables
 from toolkit.report.content.tables import TextTable
 from toolkit.report.diagram.one_line import one_line_diagram
+from toolkit.report.diagram.profile import profile_diagram
 from toolkit.report.diagram.svg import scene_svg
 from toolkit.report.html.pages import render
 from toolkit.report.terminal.calibration import show_fit
 from toolkit.report.terminal.console import make_console
 from toolkit.report.terminal.explanation import show_explanation, show_fault
+from toolkit.report.terminal.flow import show_check, show_flow
 from toolkit.report.terminal.history import show_history
 from toolkit.report.terminal.sensitivity import show_sensitivity
 from toolkit.report.terminal.simulation import show_simulation
@@ -58,7 +62,8 @@ def notebook_html(record: object) -> str:
         case Comparison():
             lead = [record.result.study.name, comparison_summary(record)]
             return _shown(lead, comparison_tables(record))
-    return render("notebook.html", lead=[], tables=[], diagram=None, text=_as_printed(record))
+    profile = Markup(scene_svg(profile_diagram(record, None))) if isinstance(record, Flow) else None
+    return render("notebook.html", lead=[], tables=[], diagram=profile, text=_as_printed(record))
 
 
 def _shown(
@@ -105,4 +110,9 @@ def _as_printed(record: object) -> str:
             show_history(console, record)
         case Sensitivity():
             show_sensitivity(console, record)
+        case Flow():
+            show_flow(console, record)
+        case TransferCheck():
+            show_check(console, record, "the plan")
+            return text.getvalue().lstrip() or "The plan makes no transfer."
     return text.getvalue()

@@ -12,19 +12,22 @@ from markupsafe import Markup
 from toolkit.language.feeder.writer import name_text
 from toolkit.model.comparison import Comparison
 from toolkit.model.devices import PLACED_KINDS, TIE
+from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.measures import INDICES
 from toolkit.model.placement import Placement, sorted_ids
-from toolkit.model.portfolio import PortfolioResult
+from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
 from toolkit.model.result import Evaluation, Indices, Result, TourResult, WorkOrder
+from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.wording import legible
 from toolkit.report.content import phrases, portfolio, tables
-from toolkit.report.content.assumptions import MODEL_ASSUMPTIONS, assumptions, portfolio_assumptions
+from toolkit.report.content.assumptions import assumptions, model_assumptions, portfolio_assumptions
 from toolkit.report.content.business_case import order_columns, order_rule, plan_tables
 from toolkit.report.content.comparison import overview
 from toolkit.report.diagram.one_line import one_line_diagram
 from toolkit.report.diagram.svg import map_symbols, scene_svg
 from toolkit.report.geography.places import Places
 from toolkit.report.html.case_data import add_cases, add_orders
+from toolkit.report.html.check_data import check_data
 from toolkit.report.html.map_data import plan_map, portfolio_map
 
 # More would not show on a plot, and the CSV has them all.
@@ -39,6 +42,7 @@ def placement_report(
     result: Result,
     evaluations: Sequence[Evaluation],
     orders: Mapping[int, WorkOrder],
+    check: TransferCheck,
     places: Places,
 ) -> str:
     """`evaluations` are those of the baseline and of the recommendation. `orders` are by row of
@@ -70,7 +74,8 @@ def placement_report(
         diagram=Markup(scene_svg(diagram)),
         map_symbols=Markup(map_symbols()),
         assumptions=assumptions(study),
-        model=MODEL_ASSUMPTIONS,
+        model=model_assumptions(study.feeders),
+        check=check_data(check),
         plan=plan_tables(study, result.baseline.indices, result.business_case, order),
         order_rule=order_rule(order),
         order_headings=[measure.heading(study.currency) for measure in columns],
@@ -80,7 +85,9 @@ def placement_report(
     )
 
 
-def portfolio_html(result: PortfolioResult, order: WorkOrder, places: Mapping[str, Places]) -> str:
+def portfolio_html(
+    result: PortfolioResult, order: WorkOrder, check: TransferCheck, places: Mapping[str, Places]
+) -> str:
     study, baseline = result.study, result.baseline
     stride = len(result.curve) // _MOST_CURVE_POINTS + 1
     rows = sorted({*range(0, len(result.curve), stride), result.selected, len(result.curve) - 1})
@@ -97,7 +104,7 @@ def portfolio_html(result: PortfolioResult, order: WorkOrder, places: Mapping[st
         "portfolio.html",
         title=study.name,
         lead=portfolio.lead(result),
-        warnings=[_split_remedy(warning.message) for warning in result.warnings],
+        warnings=[_split_remedy(_with_its_file(warning, study)) for warning in result.warnings],
         label=portfolio.label(result),
         choice=portfolio.choice(result),
         headline=_headline(study.objectives, baseline, result.recommended, study.currency),
@@ -106,7 +113,8 @@ def portfolio_html(result: PortfolioResult, order: WorkOrder, places: Mapping[st
         work=portfolio.work_table(result),
         map_symbols=Markup(map_symbols()),
         assumptions=portfolio_assumptions(study),
-        model=MODEL_ASSUMPTIONS,
+        model=model_assumptions(study.feeders),
+        check=check_data(check),
         plan=plan_tables(study, baseline, result.business_case, order),
         data=data,
     )
@@ -117,6 +125,13 @@ def figures_report(answer: TourResult | Comparison, figures: Sequence[tuple[str,
     title, lead, shown = overview(answer)
     encoded = [(caption, base64.b64encode(png).decode()) for caption, png in figures]
     return render("figures.html", title=title, lead=lead, tables=shown, figures=encoded)
+
+
+def _with_its_file(warning: Diagnostic, study: PortfolioStudy) -> str:
+    """Section ids alone do not say which feeder of a portfolio is meant."""
+    if warning.location.file == study.location.file:
+        return warning.message
+    return f"{warning.location.stem}: {warning.message}"
 
 
 def _split_remedy(warning: str) -> tuple[str, str]:

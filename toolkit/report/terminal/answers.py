@@ -6,12 +6,14 @@ from toolkit.model.answer import Answer, wide_guarantee
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Evaluation, Result, TourResult, WorkOrder
+from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.utility import UtilityEvaluation
 from toolkit.report.content import phrases, portfolio, tables, utility
 from toolkit.report.content.business_case import MOST_STEPS, plan_tables
 from toolkit.report.content.comparison import overview
 from toolkit.report.content.tables import TextTable
 from toolkit.report.terminal.console import heading, section_lists, show, show_table
+from toolkit.report.terminal.flow import show_check
 
 _WORST_LOAD_POINTS = 5
 
@@ -55,11 +57,15 @@ def _show_placements(console: Console, result: Result, order: WorkOrder, pick: i
     if steps := tables.step_table(result):
         show_table(console, steps)
     origin = phrases.placement_label(study.baseline)
-    goal = "the recommendation" if pick is None else f"placement {pick + 1:,} of the front"
+    goal = _plan_name(pick)
     show(console, "", heading(f"Work to do, from the baseline ({origin}) to {goal}"))
     work = phrases.work_lines(result.work_for(point))
     show(console, section_lists(work) if work else f"  nothing: the baseline is {goal}")
     _show_plan(console, plan_tables(study, baseline, result.business_case_for(point), order), order)
+
+
+def _plan_name(pick: int | None) -> str:
+    return "the recommendation" if pick is None else f"placement {pick + 1:,} of the front"
 
 
 def _show_portfolio(console: Console, result: PortfolioResult, order: WorkOrder) -> None:
@@ -83,13 +89,23 @@ def _show_plan(console: Console, plan: list[TextTable], order: WorkOrder) -> Non
 
 
 def show_answer(
-    console: Console, answer: Answer, order: WorkOrder | None, pick: int | None = None
+    console: Console,
+    answer: Answer,
+    order: WorkOrder | None,
+    check: TransferCheck | None,
+    pick: int | None = None,
 ) -> None:
-    """Prints any answer. `order` may be None only for tours and comparisons."""
+    """Prints any answer. `order` may be None only for tours and comparisons. Others lack `check`
+    only where Ctrl-C came first."""
     match answer:
         case TourResult() | Comparison():
             _show_overview(console, answer)
+            return
         case Result() if order:
             _show_placements(console, answer, order, pick)
         case PortfolioResult() if order:
             _show_portfolio(console, answer, order)
+    if check:
+        show_check(console, check, _plan_name(pick))
+    else:
+        show(console, "", heading("The run was cut short before any transfers were checked."))

@@ -15,9 +15,11 @@ from toolkit.model.explanation import (
 from toolkit.model.measures import INDICES, Measure
 from toolkit.model.wording import counted, counted_list, duration
 from toolkit.report.content import phrases
+from toolkit.report.content.flow import zone_verdict
 from toolkit.report.content.tables import TextTable, load_point_table
 from toolkit.report.terminal.answers import show_placement_heading
 from toolkit.report.terminal.console import heading, show, show_table
+from toolkit.report.terminal.flow import show_reaches
 
 _REMEDIES = {
     "reclosing": "back on reclosing",
@@ -95,6 +97,10 @@ def show_fault(console: Console, explanation: FaultExplanation) -> None:
     for story in explanation.stories:
         if story.rate or story is explanation.stories[0]:
             show_table(console, _story_table(story))
+    if explanation.limited_ties:
+        show_reaches(console, feeder, explanation.limited_ties)
+    if explanation.transfers:
+        show(console, "", zone_verdict(explanation.transfers))
     parts = (
         f"{INDICES[name].label} {getattr(share, name):.4f}" for name in ("saifi", "saidi", "maifi")
     )

@@ -49,6 +49,11 @@ function writeBlock(devices) {
   byId("picked-block").textContent = `placement picked {\n${lines.join("")}}`;
 }
 
+function warnIfNotChecked(index) {
+  byId("not-checked")?.toggleAttribute("hidden", index === data.selected);
+  byId("check-number")?.replaceChildren(index + 1);
+}
+
 let pickedRow;
 const pickRow = startExplorer((index) => {
   pickedRow = index;
@@ -56,5 +61,6 @@ const pickRow = startExplorer((index) => {
   map?.show(data.front[index].devices);
   showCase(index);
   showOrder(index);
+  warnIfNotChecked(index);
 });
 byId("nearest-order").addEventListener("click", () => pickRow(nearestWithOrder(pickedRow)));
