@@ -16,6 +16,7 @@ NAMES = (
     "ties",
     "automation",
     "clock",
+    "checks",
     "data",
     "planning",
     "sensitivity",
