@@ -4,15 +4,14 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from attrs import frozen
-from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
-from lark.lexer import PatternRE, PatternStr, TerminalDef
+from lark import Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Piece
+from toolkit.language.text.parsers import fixed_spellings, lark_parser
 from toolkit.model.diagnostic import Location
 from toolkit.model.units import POWER
 from toolkit.model.wording import listed, near_miss
@@ -105,13 +104,8 @@ def quote(text: str) -> str:
 
 class Grammar:
     def __init__(self, language: str) -> None:
-        self._spellings: dict[str, str] = {}
-        self._lark = Lark.open(
-            str(_grammar_folder() / f"{language}.lark"),
-            parser="lalr",
-            start=_START_RULES[language],
-            edit_terminals=self._note_fixed_spelling,
-        )
+        self._lark = lark_parser(language, _START_RULES[language])
+        self._spellings = fixed_spellings(self._lark)
         self.word = re.compile(self._lark.get_terminal("WORD").pattern.to_regexp())
         self.quoted = re.compile(self._lark.get_terminal("QUOTED").pattern.to_regexp())
         starters = self._lark.parse_interactive(start="statement").choices()
@@ -201,25 +195,10 @@ class Grammar:
             return f"{problem}; a name with other signs than _ - . goes in double quotes"
         return f"{problem}; expected {expected}"
 
-    def _note_fixed_spelling(self, terminal: TerminalDef) -> None:
-        if not isinstance(terminal.pattern, PatternStr):
-            return
-        spelling = self._spellings[terminal.name] = terminal.pattern.value
-        if spelling.isalpha():
-            # A whole word only, and ahead of names: `mainly` is an id and `main` is not.
-            terminal.pattern = PatternRE(rf"{spelling}(?![\w.\-])", flags=("i",))
-            terminal.priority = 1
-
 
 @cache
 def grammar(language: str) -> Grammar:
     return Grammar(language)
-
-
-def _grammar_folder() -> Path:
-    """Inside the package in a wheel, and beside it in a checkout."""
-    package = Path(__file__).parents[2]
-    return package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
 
 
 def _to_node(tree: Tree[Token], piece: Piece, is_root: bool = True) -> Node:
