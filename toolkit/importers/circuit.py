@@ -7,7 +7,7 @@ from attrs import asdict, define, field, fields, frozen
 
 from toolkit.importers.notes import Notes
 from toolkit.model.diagnostic import Location
-from toolkit.model.electrical import Conductor, Regulator, Supply
+from toolkit.model.electrical import ALL_PHASES, Conductor, Regulator, Supply, all_phases
 from toolkit.model.feeder import Component, FaultRate
 from toolkit.model.wording import counted
 
@@ -56,11 +56,19 @@ class Demand:
     def __bool__(self) -> bool:
         return bool(self.kw or self.customers)
 
+    @property
+    def is_equipment(self) -> bool:
+        """Whether it is only a generator or a capacitor."""
+        return not self and not self.columns.keys().isdisjoint(("generation", "capacitor"))
+
     def __add__(self, other: "Demand") -> "Demand":
-        """Numbers add up. Of two texts, the later one holds."""
+        """Numbers add up. Of two texts, the later one holds, but phases add up too."""
         columns = {**self.columns}
         for name, value in other.columns.items():
             columns[name] = value if isinstance(value, str) else value + float(columns.get(name, 0))
+        if "load_phases" in columns and self.kw and other.kw:
+            on = (str(each.columns.get("load_phases", ALL_PHASES)) for each in (self, other))
+            columns["load_phases"] = all_phases(*on)
         kw, customers = self.kw + other.kw, self.customers + other.customers
         return Demand(kw=kw, customers=customers, ccdf=other.ccdf or self.ccdf, columns=columns)
 
@@ -195,6 +203,10 @@ class Circuit:
     conductors: dict[str, Conductor] = field(factory=dict)
     load_factor: float | None = None
     """Where the loads are averages, and the source tells their peak."""
+    power_factor: float | None = None
+    """Of the loads with no reactive power of their own."""
+    electrical_faults: list[str] = field(factory=list)
+    """What is wrong with the electrical data. Any entry leaves the limits off."""
     measured: Measured | None = None
     notes: Notes = field(factory=Notes)
 

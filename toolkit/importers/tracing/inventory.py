@@ -55,7 +55,9 @@ def report_unused(inventory: Inventory, circuit: Circuit, supplied: Container[Br
         lost += (item for item in items if isinstance(item, Load))
         leave_out_branches(notes, reason, [item for item in items if isinstance(item, Branch)])
         notes.leave_out(reason, [item for item in items if isinstance(item, Device)], "device")
-    if lost:
+    equipment = [load for load in lost if load.is_equipment]
+    notes.leave_out("generators and capacitors that no source reaches", equipment)
+    if lost := [load for load in lost if not load.is_equipment]:
         what = f"{describe_loads(lost)} that no source reaches"
         notes.leave_out(what, lost)
         notes.warnings.append(f"{what} were left out")

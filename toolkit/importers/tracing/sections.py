@@ -200,7 +200,7 @@ class SectionTree:
 
 def _is_load(load: Load) -> bool:
     """And not only a generator or a capacitor."""
-    return bool(load) or load.columns.keys().isdisjoint(("generation", "capacitor"))
+    return not load.is_equipment
 
 
 def _attach(row: Row, parent: Row) -> Row:

@@ -112,8 +112,14 @@ class ElectricalData:
     def _has_enough(self) -> bool:
         """Gives a few lines with no impedance the commonest conductor, and says so."""
         rows, notes = self._tree.rows, self._notes
-        has_lines = any(self.cells[row].keys() & {"conductor", "resistance_ohm"} for row in rows)
-        if not has_lines and not (self._defaults.kv and self._defaults.conductors):
+        if faults := self._circuit.electrical_faults:
+            notes.warnings += (f"{fault}, {_NO_LIMITS}" for fault in dict.fromkeys(faults))
+            return False
+        has_ohms = any("resistance_ohm" in self.cells[row] for row in rows)
+        has_lines = has_ohms or any("conductor" in self.cells[row] for row in rows)
+        if not (has_ohms or any(row.length_km for row in rows)) or (
+            not has_lines and not (self._defaults.kv and self._defaults.conductors)
+        ):
             notes.assume(f"The source gives no impedances, {_NO_LIMITS}.")
             return False
         if not all(map(self._supply_of, (row for row in self._tree.whole if not row.upstream))):
@@ -124,7 +130,13 @@ class ElectricalData:
         kept = {row.id: row for row in rows}
         ids = {row: row.id for row in rows}
         feeder = evolve(self._feeder(ids, "parent"), ties=frozenset(self._tree.ties))
-        if not (bare := [kept[id_] for id_ in bare_lines(feeder)]):
+        # In a feeder file a line that names no conductor has the only one. Here that is a guess.
+        unnamed = (kept[id_] for id_ in bare_lines(evolve(feeder, conductors={})))
+        if not (bare := [row for row in unnamed if "conductor" not in self.cells[row]]):
+            return True
+        if len(feeder.conductors) == len(self._defaults.conductors) == 1:
+            only = min(feeder.conductors)
+            notes.assume(f"{only} is the only conductor, so {listed(r.id for r in bare)} have it.")
             return True
         km, known = sum(row.length_km for row in bare), defaultdict[str, float](float)
         for row in rows:
@@ -213,6 +225,9 @@ class ElectricalData:
             )
         self.electrical = self._block(heads, {row: row.id for row in self._tree.rows})
         if "electrical" not in self._defaults.keywords:
+            if any(r.load.kw and "reactive" not in r.load.columns for r in self._tree.rows):
+                factor = self.electrical.power_factor
+                self._notes.assume(f"A load with no reactive power has a power factor of {factor}.")
             self._notes.assume(
                 f"A transfer must keep {100 * self.electrical.min_voltage:g} % of the voltage, and "
                 f"stay within each ampacity; 'electrical' in {self._defaults.home} can change that."
@@ -221,11 +236,14 @@ class ElectricalData:
     def _block(self, supplies: dict[Row, Supply], ids: dict[Row, str]) -> Electrical:
         # A feeder's own block can add a short-circuit power to the usual one, and not take it away.
         usual = min(supplies.values(), key=lambda each: each.short_circuit_mva is not None)
-        return Electrical(
+        block = Electrical(
             **asdict(usual, recurse=False),
             sources={ids[row]: its for row, its in supplies.items() if its != usual},
             transformers={ids[row]: its for row, its in self._transformers.items() if row in ids},
             regulators={ids[row]: its for row, its in self._regulators.items() if row in ids},
+        )
+        return evolve(
+            block, power_factor=max(self._circuit.power_factor or block.power_factor, 0.1)
         )
 
 
