@@ -204,7 +204,7 @@ def test_further_files_and_the_names_of_layers(imported, write):
     write("more.csv", "section,load (kW),customers\nlateral,300,30")
     feeder, said = imported("net.gpkg", "--loads", "loads.shp", "--loads", "more.csv")
     assert (feeder.load_kw, feeder.placements["existing"].devices) == (400, {"lateral": "fuse"})
-    assert "--with-sheet): solar" in said
+    assert feeder.sections["trunk-2"].generation_kw == 999
     assert "points with no load, device or source in net.gpkg[poles]: feature 1" in said
     assert (
         imported("net.gpkg", "--loads", "loads.shp", "--without-sheet", "cables")[0].length_km < 2.1

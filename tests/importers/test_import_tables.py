@@ -295,14 +295,14 @@ def test_generation_is_never_load(imported, write):
     loads = "Bus,kW,Type\nB,50,homes\nC,20,PV\nD,-30,shop"
     ran = imported(LINES_ONLY, "--loads", write("l.csv", loads))
     assert ran.feeder.load_kw == 50
-    assert "generation, which is no load, in l.csv: lines 3 and 4" in ran.words
+    assert [each.generation_kw for each in ran.feeder.sections.values()] == [0, 0, 20, 30]
 
 
 def test_pandapowers_workbook_is_read_by_what_its_sheets_are(imported):
     ran = imported(workbook(**PANDAPOWER), name="t.xlsx")
     assert (ran.feeder.load_kw, ran.feeder.length_km, len(ran.feeder.ties)) == (400, 7, 1)
     assert ran.feeder.placements["existing"].devices == {"1": "switch"}
-    for said in ("t.xlsx[load]: bus as bus, p_mw as load", "(see --with-sheet): sgen", "res_bus"):
+    for said in ("t.xlsx[load]: bus as bus, p_mw as load", "p_mw as generation", "res_bus"):
         assert said in ran.words
 
 

@@ -35,6 +35,8 @@ class _Options(TypedDict, total=False):
     load_unit: str | None
     time_unit: str | None
     rate_unit: str | None
+    impedance_unit: str | None
+    base_mva: float | None
     power_factor: float | None
     decimal: str | None
     encoding: str | None
@@ -132,6 +134,8 @@ def _check(options: Mapping[str, Any], place: Location) -> None:
         raise input_error(place, "the power factor must be above 0, and at most 1")
     if (kv := options.get("voltage_kv")) is not None and not 0.1 <= kv <= 1000:
         raise input_error(place, "the voltage must be from 0.1 kV to 1000 kV")
+    if (mva := options.get("base_mva")) is not None and not 0 < mva < float("inf"):
+        raise input_error(place, "the base power must be above 0")
     if not 0 <= options.get("snap_metres", 0) < float("inf"):
         raise input_error(place, "snap_metres cannot be negative")
     try:

@@ -18,7 +18,7 @@ from toolkit.importers.options import DEFAULTS, OPTIONS
 from toolkit.importers.project.folder import Project
 from toolkit.language.saving import is_same_file
 from toolkit.model.diagnostic import Location, input_error
-from toolkit.model.units import LENGTH, VOLTAGE
+from toolkit.model.units import APPARENT_POWER, LENGTH, VOLTAGE
 from toolkit.model.wording import unknown
 
 EXAMPLES = (
@@ -147,6 +147,7 @@ _PARSERS = {
     "tables": Path,
     "snap_metres": _snap,
     "voltage_kv": common.amount(VOLTAGE),
+    "base_mva": common.amount(APPARENT_POWER),
     "device_codes": _device_code,
     "attributes": _attribute,
     "columns": common.column(ROLES, "length=Span"),

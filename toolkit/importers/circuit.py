@@ -58,8 +58,8 @@ class Demand:
 
     @property
     def is_equipment(self) -> bool:
-        """Whether it is only a generator or a capacitor."""
-        return not self and not self.columns.keys().isdisjoint(("generation", "capacitor"))
+        """Whether it is only a generator, a capacitor or a reactor."""
+        return not self and bool(self.columns.keys() & {"generation", "capacitor", "reactive"})
 
     def __add__(self, other: "Demand") -> "Demand":
         """Numbers add up. Of two texts, the later one holds, but phases add up too."""
@@ -222,6 +222,11 @@ class FeederList:
     circuit_of: Callable[[str], Circuit]
     notes: Notes
     """What concerns no one feeder."""
+
+
+def rounded(value: float) -> float:
+    """To six digits, for electrical data."""
+    return float(f"{value:.6g}")
 
 
 def bus_name(bus: str) -> str:

@@ -13,6 +13,7 @@ from attrs import evolve, field, fields, frozen
 from toolkit.importers.formats.bdgd.codes import KINDS
 from toolkit.importers.formats.detection import BDGD, CYME, GIS, OPENDSS, PANDAPOWER, TABLES
 from toolkit.importers.formats.tables.columns import LOAD_UNITS, ROLES
+from toolkit.importers.formats.tables.electrical_columns import IMPEDANCE_UNITS
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.units import FAULT_RATE, HOURS, LENGTH
 
@@ -84,6 +85,10 @@ class ImportOptions:
     load_unit: str | None = _unit("--load-unit", LOAD_UNITS, *_SHEETS)
     time_unit: str | None = _unit("--time-unit", HOURS.factors, *_COLUMNS, CYME)
     rate_unit: str | None = _unit("--rate-unit", FAULT_RATE.factors, *_COLUMNS, CYME)
+    impedance_unit: str | None = _unit("--impedance-unit", IMPEDANCE_UNITS, *_SHEETS)
+    base_mva: float | None = _option(
+        None, "--base-power POWER", "of impedances per unit, such as 10MVA", *_SHEETS
+    )
     power_factor: float | None = _option(None, "--power-factor PF", "kW for each kVA", *_SHEETS)
     sources: tuple[str, ...] = _option(
         (), "--source BUS", "a source bus, or in a GIS an X,Y", *_COLUMNS, CYME, BDGD

@@ -9,7 +9,8 @@ from toolkit.importers.formats.detection import is_gis
 from toolkit.importers.formats.gis.datasets import open_layers
 from toolkit.importers.formats.gis.features import FeatureReader, Features
 from toolkit.importers.formats.gis.layer import StoredLayer
-from toolkit.importers.formats.tables.sheets import NEVER_READ, Sheet, extra_sheets, purpose_of
+from toolkit.importers.formats.tables.electrical_loads import EQUIPMENT
+from toolkit.importers.formats.tables.sheets import NEVER_LOAD, Sheet, extra_sheets, purpose_of
 from toolkit.importers.formats.tables.table import read_sheets
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import too_many_rows
@@ -25,6 +26,8 @@ class ChosenLayers:
     points: list[Features]
     sheets: list[Sheet]
     """Tables with no geometry."""
+    equipment: list[Features]
+    """Points of generators and capacitors, of which only the electrical data are read."""
 
 
 def choose_layers(
@@ -69,9 +72,13 @@ def choose_layers(
             circuit.location, f"no layer{' of that name' * bool(options.sheet)} holds lines; {held}"
         )
     points = [each for each in reader.points if _is_wanted(each, lines, options)]
-    passed = [
-        each.layer.name for each in (*reader.lines, *reader.points) if each not in (*lines, *points)
+    equipment = [
+        each
+        for each in reader.points
+        if each not in points and not options.with_sheets and purpose_of(each.table) in EQUIPMENT
     ]
+    used = (*lines, *points, *equipment)
+    passed = [each.layer.name for each in (*reader.lines, *reader.points) if each not in used]
     if passed := passed + [name for name in names if name.casefold() in unwanted]:
         circuit.notes.left_out.append(f"layers (see --sheet and --with-sheet): {', '.join(passed)}")
     of_tables = evolve(
@@ -79,9 +86,8 @@ def choose_layers(
         with_sheets=tuple(_among(options.with_sheets, sheets)),
         without_sheets=tuple(_among(options.without_sheets, sheets)),
     )
-    return ChosenLayers(
-        lines, points, extra_sheets(lines[0].table, plain, files, of_tables, circuit)
-    )
+    further = extra_sheets(lines[0].table, plain, files, of_tables, circuit)
+    return ChosenLayers(lines, points, further, equipment)
 
 
 def _check_names(known: list[str], options: ImportOptions, circuit: Circuit) -> None:
@@ -95,7 +101,7 @@ def _is_wanted(points: Features, lines: list[Features], options: ImportOptions) 
         return True
     if options.with_sheets:
         return _is_named(points, options.with_sheets)
-    return purpose_of(points.table) not in NEVER_READ
+    return purpose_of(points.table) not in NEVER_LOAD
 
 
 def _is_named(features: Features, names: Sequence[str]) -> bool:

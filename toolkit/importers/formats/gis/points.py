@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 from attrs import evolve
 
@@ -15,10 +16,12 @@ from toolkit.importers.formats.gis.snapping import TOUCHING, SnapPoint
 from toolkit.importers.formats.gis.splitting import Depths, SplitLines, depths_from
 from toolkit.importers.formats.tables.builder import CircuitBuilder, load_in
 from toolkit.importers.formats.tables.devices import devices_in, is_tie, state_of
-from toolkit.importers.formats.tables.sheets import purpose_of
-from toolkit.importers.formats.tables.table import Record
+from toolkit.importers.formats.tables.sheets import Sheet, purpose_of
+from toolkit.importers.formats.tables.table import Record, records
 from toolkit.importers.formats.tables.vocabulary import CLOSED, DEVICES, OPEN, OUT
+from toolkit.model.diagnostic import InputError
 from toolkit.model.wording import counted, listed
+from toolkit.numeric.arrays import Floats
 
 
 class _Attributes(NamedTuple):
@@ -33,20 +36,23 @@ class _Attributes(NamedTuple):
     load: Load
 
     @classmethod
-    def of(cls, record: Record, layer: str, usual: str | None, is_source: bool) -> "_Attributes":
+    def of(
+        cls, record: Record, builder: CircuitBuilder, layer: str, usual: str | None, is_source: bool
+    ) -> "_Attributes":
         label = record.name("id") or f"{layer} {record.row[0]}"
-        found = devices_in(record, label, ("", ""), usual=usual)
+        found = builder.lines.rated(devices_in(record, label, ("", ""), usual=usual), record)
         devices = [evolve(device, label=f"the {device.kind} {label}") for device in found]
-        load = load_in(record).at("", label)
+        load = builder.electrical_load(load_in(record), record).at("", label)
         is_source |= bool(record.flag("source"))
         return cls(record, label, state_of(record), is_source, is_tie(record, usual), devices, load)
 
     @property
     def why_unused(self) -> str | None:
         is_device = bool(self.devices or self.is_tie)
+        has_load = self.load or self.load.is_equipment
         if self.state == OUT or (self.state == OPEN and self.load and not is_device):
             return "points that are out of service"
-        says = is_device or self.is_source or self.load or self.state == OPEN
+        says = is_device or self.is_source or has_load or self.state == OPEN
         return None if says or self.record.peek("tie") else "points with no load, device or source"
 
 
@@ -79,13 +85,14 @@ class Points:
         placed = {}
         for index, record in rows:
             is_source = bool(features.is_source[index]) or are_sources
-            attributes = _Attributes.of(record, features.layer.name, usual, is_source)
+            attributes = _Attributes.of(
+                record, self._builder, features.layer.name, usual, is_source
+            )
             if reason := attributes.why_unused:
                 record.table.leave_out(record.row, reason)
             else:
                 placed[index] = attributes
-        shapes = self._drawing.plane.shapes_of(features.layer, features.system)[[*placed]]
-        places = shapely.bounds(shapely.centroid(shapes))[:, :2]
+        places = self._places(features, [*placed])
         spots = self._drawing.graph.spots(places)
         for attributes, place, spot in zip(placed.values(), places, spots, strict=True):
             if spot:
@@ -95,11 +102,29 @@ class Points:
             self._strays.append(evolve(attributes.load, label=where))
             self.stray_sources += [where] * attributes.is_source
 
+    def equipment(self, features: Features) -> Sheet:
+        """A layer of generators or capacitors, with the bus of each point that names none."""
+        table, drawing = features.table, self._drawing
+        sheet = Sheet(table, purpose_of(table), is_asked_for=False, is_electrical=True)
+        try:
+            rows = [i for i, r in enumerate(records(table)) if not drawing.is_stated(r.peek("bus"))]
+        except InputError:
+            # Reading the sheet meets it again, and makes it a warning.
+            return sheet
+        spots = zip(rows, drawing.graph.spots(self._places(features, rows)), strict=True)
+        buses = {table.rows[row][0]: drawing.bus(spot.node) for row, spot in spots if spot}
+        return evolve(sheet, drawn_at=buses)
+
+    def _places(self, features: Features, rows: list[int]) -> Floats:
+        shapes = self._drawing.plane.shapes_of(features.layer, features.system)[rows]
+        return np.asarray(shapely.bounds(shapely.centroid(shapes))[:, :2])
+
     def _place(self, attributes: _Attributes, spot: SnapPoint) -> None:
         bus = self._drawing.bus(spot.node)
-        if attributes.load:
+        if attributes.load or attributes.load.is_equipment:
             self._circuit.loads.append(evolve(attributes.load, bus=bus))
         if attributes.is_source and attributes.state == CLOSED:
+            self._builder.lines.read_bus(bus, attributes.record)
             self._builder.marked_sources.append(bus)
         point = _Point(attributes.record, attributes.label, spot, attributes.devices)
         if attributes.is_tie:
@@ -136,7 +161,7 @@ class Points:
             line.buses = (bus, line.buses[1]) if line.buses[0] == loose else (line.buses[0], bus)
         if mended:
             depths = depths_from(circuit.sources, circuit.branches)
-        if any(load.bus not in depths for load in circuit.loads):
+        if any(load and load.bus not in depths for load in circuit.loads):
             self._last_with_supply = [
                 f"{point.label} at {self._drawing.written(point.spot.node)}"
                 for point, found in opened
@@ -161,7 +186,7 @@ class Points:
 
     def fit_devices(self, splitting: SplitLines, depths: Depths) -> None:
         """A device is at the source end of what it protects."""
-        loaded = {load.bus for load in self._circuit.loads}
+        loaded = {load.bus for load in self._circuit.loads if load}
         for point in self._devices:
             bus = self._drawing.bus(point.spot.node)
             lines = [line for _, line in splitting.at_node[point.spot.node] if bus in line.buses]

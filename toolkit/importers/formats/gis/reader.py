@@ -66,7 +66,8 @@ class _Reader:
 
     def read(self) -> None:
         circuit, builder, contents = self._circuit, self._builder, self._contents
-        keyed = filter(None, map(self._read_points, contents.points))
+        keyed = [*filter(None, map(self._read_points, contents.points))]
+        builder.electrical_sheets += map(self._points.equipment, contents.equipment)
         extra, giving_load = read_extra_tables(builder, keyed)
         raise_errors(self._tables[0].errors)
         circuit.sources = dict.fromkeys(self._sources(), ONE_NODE)
@@ -75,6 +76,7 @@ class _Reader:
         splitting.distribute(depths, {branch.id for branch in circuit.branches if branch.id})
         self._points.fit_devices(splitting, depths)
         self._add_ties(splitting, depths)
+        builder.finish_electrical_data()
         circuit.positions, circuit.crs = self._drawing.positions(), self._drawing.plane.crs
 
         circuit.notes.read.append(f"coordinates in {contents.lines[0].system.name}")

@@ -6,7 +6,7 @@ from itertools import count
 
 from attrs import evolve
 
-from toolkit.importers.circuit import Branch, Circuit, Failure, bus_name
+from toolkit.importers.circuit import Branch, Circuit, Columns, Failure, bus_name, rounded
 from toolkit.importers.formats.gis.drawing import Drawing
 from toolkit.importers.formats.gis.snapping import Segment
 from toolkit.importers.formats.tables.table import Record
@@ -67,12 +67,17 @@ class SplitLines:
                     location=whole.location,
                     length_km=whole.length_km * share,
                     code=whole.code,
-                    columns=whole.columns,
+                    columns=_shared_ohms(whole.columns, share),
                     own=_shared(whole.own, share),
                     is_open=whole.is_open,
                 )
             )
         return parts
+
+
+def _shared_ohms(columns: Columns, share: float) -> Columns:
+    ohms = columns.keys() & {"resistance", "reactance"}
+    return {**columns, **{name: rounded(float(columns[name]) * share) for name in ohms}}
 
 
 def _shared(failure: Failure, share: float) -> Failure:

@@ -3,10 +3,14 @@
 from toolkit.importers.circuit import Branch, Circuit, Demand, open_point
 from toolkit.importers.formats.tables.columns import LINE_COLUMNS, LOAD_COLUMNS, LOAD_ROLES
 from toolkit.importers.formats.tables.devices import devices_in, is_tie, state_of
+from toolkit.importers.formats.tables.electrical_cells import ElectricalCells
+from toolkit.importers.formats.tables.electrical_lines import LineData
+from toolkit.importers.formats.tables.electrical_loads import is_generation, with_electrical_load
 from toolkit.importers.formats.tables.failures import FailureReader, lists_types
+from toolkit.importers.formats.tables.phases import name_counted_phases
 from toolkit.importers.formats.tables.sheets import Sheet, is_by_bus
 from toolkit.importers.formats.tables.table import Record, Table
-from toolkit.importers.formats.tables.vocabulary import GENERATION, OPEN, OUT
+from toolkit.importers.formats.tables.vocabulary import OPEN, OUT
 from toolkit.importers.names import NameIndex, letters
 from toolkit.importers.tabular.cells import FLAGS
 from toolkit.model.wording import unknown
@@ -21,6 +25,11 @@ class CircuitBuilder:
     def __init__(self, circuit: Circuit, main: Table, sheets: list[Sheet], by_parent: bool) -> None:
         self.circuit, self.is_by_parent = circuit, by_parent
         """Where rows name their parent, a section's id also names the bus at its far end."""
+        self.electrical_sheets = [sheet for sheet in sheets if sheet.is_electrical]
+        sheets = [sheet for sheet in sheets if not sheet.is_electrical]
+        self._cells = ElectricalCells(circuit)
+        self.lines = LineData(circuit, self._cells, main.options)
+        circuit.power_factor = main.options.power_factor
         self.types = [sheet.table for sheet in sheets if lists_types(sheet.table)]
         self.sheets = [sheet for sheet in sheets if sheet.table not in self.types]
         self.failures = FailureReader(self.types, main, circuit.notes)
@@ -43,12 +52,29 @@ class CircuitBuilder:
             columns=record.carried(LINE_COLUMNS),
             is_open=state in (OPEN, OUT) or (is_tie(record, usual) and is_by_bus(record.table)),
         )
-        branch.devices += devices_in(record, branch.label, ends, usual=usual)
+        devices = devices_in(record, branch.label, ends, usual=usual)
+        branch.devices += self.lines.rated(devices, record)
+        self.lines.read(branch, record)
         (self.circuit.disabled if state == OUT else self.circuit.branches).append(branch)
         self.by_ends.setdefault(frozenset(ends), branch)
         if id_:
             self.by_id.setdefault(id_, branch)
         return branch
+
+    def electrical_load(
+        self, load: Demand, record: Record, holds: str | None = None, is_a_line: bool = False
+    ) -> Demand:
+        return with_electrical_load(load, record, self._cells, holds, is_a_line)
+
+    def add_load(self, load: Demand, bus: str) -> None:
+        if load or load.is_equipment:
+            self.circuit.loads.append(load.at(bus, label=bus))
+
+    def finish_electrical_data(self) -> None:
+        """Once the circuit has its sources and all its branches."""
+        name_counted_phases(self.circuit)
+        self.circuit.supplies = self.lines.supplies()
+        self._cells.report()
 
     def add_tie(self, record: Record, bus: str, is_one: bool = False) -> None:
         """The open point at `bus` that the record asks for, if it does."""
@@ -67,17 +93,10 @@ class CircuitBuilder:
 
 
 def load_in(record: Record) -> Demand:
-    """Returns the row's load. A row of generation has none, and is listed as left out."""
-    if record.table.roles.isdisjoint((*LOAD_ROLES, "ccdf")):
+    """Returns the row's load. A row of generation has none."""
+    if record.table.roles.isdisjoint((*LOAD_ROLES, "ccdf")) or is_generation(record):
         return Demand()
-    is_generation = any(
-        GENERATION.fullmatch(letters(record.peek(role))) for role in ("type", "ccdf")
-    )
-    kw = 0.0 if is_generation else record.load_kw()
-    if (is_generation and record.peek("load")) or kw < 0:
-        record.table.leave_out(record.row, "generation, which is no load,")
-    if is_generation:
-        return Demand()
+    kw = record.load_kw()
     customers, ccdf = record.count("customers") or 0, record.name("ccdf") or None
     columns = record.carried(LOAD_COLUMNS)
     return Demand(kw=max(kw, 0.0), customers=customers, ccdf=ccdf, columns=columns)

@@ -5,6 +5,10 @@ from collections.abc import Iterable, Mapping
 
 from attrs import evolve
 
+from toolkit.importers.formats.tables.electrical_columns import (
+    ELECTRICAL_ROLES,
+    with_electrical_columns,
+)
 from toolkit.importers.formats.tables.vocabulary import DEVICES, SIDES, STATES
 from toolkit.importers.names import by_spelling, letters
 from toolkit.importers.tabular.cells import EMPTY, FLAGS, Cell
@@ -85,15 +89,16 @@ _TIMES = {
 }
 # Any other plain column of the `sections` table is carried through as it stands, from a header of
 # its own name. These are the ones that belong to a load, and not to a line.
-_OF_A_LOAD = ("capacitor", "generation")
+_OF_A_LOAD: tuple[str, ...] = ()
 _CARRIED = {
     name: column
     for name, column in schema.COLUMNS.items()
-    if column.cell in (schema.Cell.TEXT, schema.Cell.NUMBER) and name not in _PATTERNS | _TIMES
+    if column.cell in (schema.Cell.TEXT, schema.Cell.NUMBER)
+    and name not in (*_PATTERNS, *_TIMES, *ELECTRICAL_ROLES)
 }
 LINE_COLUMNS = {name: column for name, column in _CARRIED.items() if name not in _OF_A_LOAD}
 LOAD_COLUMNS = {name: column for name, column in _CARRIED.items() if name in _OF_A_LOAD}
-ROLES = (*_PATTERNS, *_RATES, *_TIMES, *_CARRIED)
+ROLES = (*_PATTERNS, *_RATES, *_TIMES, *ELECTRICAL_ROLES, *_CARRIED)
 LOAD_ROLES = {"load", "customers", *LOAD_COLUMNS}
 RATE_ROLES, TIME_ROLES = tuple(_RATES), tuple(_TIMES)
 KIND_ROLES = ("breaker", "fuse_or_breaker", "recloser", "sectionalizer", "switch", "fuse")
@@ -251,7 +256,7 @@ def columns_with_a_role(
     known = [column for column in found if column.is_named_by_the_user or fits(column)]
     if known and not headers[0] and words(0):
         known.append(Column(0, "", "id", None, BLANK_RANK))
-    return known
+    return with_electrical_columns(headers, known, named)
 
 
 def _mostly(words: set[str], known: set[str]) -> bool:

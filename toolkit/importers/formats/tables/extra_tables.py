@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from attrs import evolve
 
-from toolkit.importers.circuit import Branch, Circuit
+from toolkit.importers.circuit import Branch, Circuit, Demand, Device
 from toolkit.importers.formats.tables.builder import CircuitBuilder, load_in
 from toolkit.importers.formats.tables.columns import (
     BLANK_RANK,
@@ -14,6 +14,8 @@ from toolkit.importers.formats.tables.columns import (
     LOAD_ROLES,
 )
 from toolkit.importers.formats.tables.devices import devices_in, is_tie, names_a_device, state_of
+from toolkit.importers.formats.tables.electrical_columns import ELECTRICAL_ROLES
+from toolkit.importers.formats.tables.electrical_tables import read_electrical_tables
 from toolkit.importers.formats.tables.sheets import LOADS, SUPPLY, TRANSFORMERS, Sheet, is_by_bus
 from toolkit.importers.formats.tables.table import Record, Table, records
 from toolkit.importers.formats.tables.vocabulary import CLOSED, DEVICES, OPEN, OUT, TIE
@@ -159,6 +161,7 @@ class ExtraTable:
         is_source = record.flag("source") if "source" in self._table.roles else True
         if is_source and state_of(record) == CLOSED and (bus := self._bus(record)):
             self._builder.marked_sources.append(bus)
+            self._builder.lines.read_bus(bus, record)
 
     def _on_the_branch_between(
         self, record: Record, ends: tuple[str, str], gives_load: bool
@@ -194,12 +197,17 @@ class ExtraTable:
         builder, state = self._builder, state_of(record)
         has_load = bool(LOAD_ROLES & self._table.roles)
         devices = devices_in(record, branch.label, ends, at, self._usual)
+        devices = builder.lines.rated(devices, record)
         is_a_tie = is_tie(record, self._usual)
         if state == OUT and (devices or has_load):
             self._table.leave_out(record.row, "rows that are out of service")
             return
-        if gives_load and has_load:
-            branch.load += load_in(record)
+        is_a_line = not has_load or not self._table.roles.isdisjoint(("length", "resistance"))
+        if gives_load or not has_load:
+            load = load_in(record) if has_load else Demand()
+            branch.load += builder.electrical_load(load, record, is_a_line=is_a_line)
+        if is_a_line:
+            builder.lines.read(branch, record)
         branch.columns = {**branch.columns, **record.carried(LINE_COLUMNS)}
         if (km := record.length_km()) is not None:
             branch.length_km = km
@@ -216,11 +224,11 @@ class ExtraTable:
                     "names an end."
                 )
         else:
-            self._open(branch, devices[0].bus if devices else None, state)
+            self._open(branch, devices[0] if devices else None, state)
 
-    def _open(self, branch: Branch, bus: str | None, state: str) -> None:
+    def _open(self, branch: Branch, device: Device | None, state: str) -> None:
         """A line that is open at one end is still live from the other, and still has its faults."""
-        circuit = self._builder.circuit
+        circuit, bus = self._builder.circuit, device.bus if device else None
         if state == OUT and branch in circuit.branches:
             circuit.branches.remove(branch)
             circuit.disabled.append(branch)
@@ -229,11 +237,12 @@ class ExtraTable:
             and (branch.length_km or branch.own.permanent)
             and not branch.is_open
         ):
-            circuit.branches.append(branch.disconnect_at(bus))
-            return
+            circuit.branches.append(branch := branch.disconnect_at(bus))
         elif bus and bus not in branch.buses:
             return
         branch.is_open = True
+        if device and device.amperes:
+            branch.columns = {**branch.columns, "ampacity": device.amperes}
 
     def _at_bus(self, record: Record, bus: str, gives_load: bool) -> None:
         circuit, state = self._builder.circuit, state_of(record)
@@ -241,9 +250,13 @@ class ExtraTable:
         if state == OUT or (state == OPEN and not devices and not is_tie(record, self._usual)):
             self._table.leave_out(record.row, "rows that are out of service")
             return
-        if gives_load and (load := load_in(record)):
-            circuit.loads.append(load.at(bus, label=bus))
+        builder = self._builder
+        builder.lines.read_bus(bus, record)
+        if gives_load or self._table.roles.isdisjoint(LOAD_ROLES):
+            load = load_in(record) if gives_load else Demand()
+            builder.add_load(builder.electrical_load(load, record), bus)
         if state == CLOSED:
+            devices = builder.lines.rated(devices, record)
             circuit.bus_devices += (evolve(device, bus=bus) for device in devices)
         self._builder.add_tie(record, bus, self._usual == TIE or (state == OPEN and bool(devices)))
         if position := record.position():
@@ -266,6 +279,8 @@ def read_extra_tables(
     tables = _without(tables, superseded, reason, circuit)
     for table in tables:
         table.read(table in giving)
+    read_electrical_tables(builder)
+    builder.lines.finish()
     return tables, [table.sheet.table for table in giving]
 
 
@@ -292,7 +307,7 @@ def _giving_load(tables: list[ExtraTable], circuit: Circuit) -> list[ExtraTable]
 
 def _holds_only_loads(sheet: Sheet) -> bool:
     of_a_load = {"id", "bus", *LOAD_ROLES, "ccdf", "scaling", "service", "status", "type"}
-    roles = sheet.table.roles
+    roles = sheet.table.roles.difference(ELECTRICAL_ROLES)
     return sheet.purpose is None and roles <= of_a_load and bool(roles & LOAD_ROLES)
 
 

@@ -35,9 +35,11 @@ def read_tables(path: Path, options: ImportOptions) -> Circuit:
     raise_errors(errors)
     sources = source_buses(main, builder) if is_by_bus(main) else [SOURCE]
     circuit.sources = dict.fromkeys(sources, ONE_NODE)
+    builder.finish_electrical_data()
     uses = Counter(bus for branch in circuit.branches for bus in branch.buses)
+    uses += Counter(load.bus for load in circuit.loads)
     for table in extra:
-        table.check_new_buses(uses + Counter(load.bus for load in circuit.loads), sources)
+        table.check_new_buses(uses, sources)
     report_tables([main, *builder.types, *(table.sheet.table for table in extra)], builder)
     note_loads([main, *giving_load], circuit)
     return circuit

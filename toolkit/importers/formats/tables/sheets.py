@@ -1,9 +1,9 @@
 """Chooses the table of sections, and tells what each of the other sheets is for."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from attrs import frozen
+from attrs import evolve, field, frozen
 
 from toolkit.importers.circuit import BREAKER, Circuit
 from toolkit.importers.formats.tables.columns import (
@@ -14,6 +14,8 @@ from toolkit.importers.formats.tables.columns import (
     STATE_ROLES,
     TIME_ROLES,
 )
+from toolkit.importers.formats.tables.electrical_columns import ELECTRICAL_ROLES
+from toolkit.importers.formats.tables.electrical_loads import CAPACITORS, EQUIPMENT, GENERATORS
 from toolkit.importers.formats.tables.failures import lists_types
 from toolkit.importers.formats.tables.table import Table
 from toolkit.importers.formats.tables.vocabulary import GENERATION, TIE
@@ -26,8 +28,9 @@ LOADS, SUPPLY, TRANSFORMERS = "loads", "supply", "transformers"
 _PURPOSES = {
     "results": r"^res |\bresults?\b",
     SUPPLY: r"\b(ext grid|external grids?|sources?)\b",
-    "generation": rf"\b({GENERATION.pattern})\b",
-    "compensation": r"\b(shunts?|capacitors?|x?ward)\b",
+    GENERATORS: rf"\b({GENERATION.pattern})\b",
+    CAPACITORS: r"\bcapacitors?\b",
+    "compensation": r"\b(shunts?|x?ward)\b",
     TIE: r"\b(ties?|backup|open points?|nops?)\b",
     LOADS: r"\b(loads?|demands?|customers?|consumers?)\b",
     TRANSFORMERS: r"\b(transformers?|trafos?)\b",
@@ -37,7 +40,7 @@ _PURPOSES = {
     "sectionalizer": r"\bsectionali[sz]ers?\b",
     BREAKER: r"\bbreakers?\b",
 }
-NEVER_READ = ("results", "generation", "compensation")
+NEVER_LOAD = ("results", *EQUIPMENT, "compensation")
 _ADDING = {"device", "device_type", "tie", "x", "length", *LOAD_ROLES, *LINE_COLUMNS}
 _ADDING |= {*STATE_ROLES, *KIND_ROLES, *RATE_ROLES, *TIME_ROLES}
 
@@ -49,6 +52,10 @@ class Sheet:
     """What its name says that it holds."""
     is_asked_for: bool
     """The user has named it, or its file holds nothing else."""
+    is_electrical: bool = False
+    """Only its electrical data are read."""
+    drawn_at: Mapping[int, str] = field(factory=dict)
+    """For a layer of points, the bus where each feature lies."""
 
 
 def is_by_bus(table: Table) -> bool:
@@ -112,10 +119,13 @@ def extra_sheets(
     wanted, sheets, left_out = _wanted(everything, options), [], {}
     for table in (table for table in everything if table is not main and table.grid.rows):
         is_named = _is_among(table, options.with_sheets)
-        purpose = None if is_named and purpose_of(table) in NEVER_READ else purpose_of(table)
+        purpose = None if is_named and purpose_of(table) in NEVER_LOAD else purpose_of(table)
         sheet = Sheet(table, purpose, is_named or table in alone)
         is_wanted = table in wanted and (sheet.is_asked_for or not options.with_sheets)
-        if reason := _why_not(sheet) if is_wanted else "sheets that you left out":
+        reason = _why_not(sheet) if is_wanted else "sheets that you left out"
+        if reason and is_wanted and _adds_electrical_data(sheet):
+            sheets.append(evolve(sheet, is_electrical=True))
+        elif reason:
             left_out[table] = reason
         else:
             sheets.append(sheet)
@@ -133,7 +143,7 @@ def _why_not(sheet: Sheet) -> str | None:
     table, purpose = sheet.table, sheet.purpose
     if purpose == SUPPLY or "source" in table.roles:
         return None if {"id", "bus"} & table.roles else "sheets that name no bus"
-    if purpose in NEVER_READ:
+    if purpose in NEVER_LOAD:
         return f"sheets of {purpose}, not of load (see --with-sheet)"
     if _has_ends(table) and "length" in table.roles and not sheet.is_asked_for and purpose is None:
         return "other sheets of sections"
@@ -142,6 +152,16 @@ def _why_not(sheet: Sheet) -> str | None:
     if lists_types(table) or (is_keyed and table.rows and (_ADDING & table.roles or holds_things)):
         return None
     return "sheets with no loads or devices to add"
+
+
+def _adds_electrical_data(sheet: Sheet) -> bool:
+    roles = sheet.table.roles
+    if roles.isdisjoint(("id", "bus", "from", "component", "conductor", "type")):
+        return False
+    if sheet.purpose in EQUIPMENT:
+        return not roles.isdisjoint(("load", "generation", "capacitor", "reactive"))
+    is_other_lines = _has_ends(sheet.table) and "length" in roles
+    return sheet.purpose is None and not is_other_lines and not roles.isdisjoint(ELECTRICAL_ROLES)
 
 
 def _has_ends(table: Table) -> bool:

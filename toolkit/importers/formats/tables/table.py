@@ -20,6 +20,7 @@ from toolkit.importers.formats.tables.columns import (
     columns_with_a_role,
     recognise,
 )
+from toolkit.importers.formats.tables.electrical_columns import ELECTRICAL_ROLES, is_a_unit
 from toolkit.importers.names import letters
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
@@ -50,7 +51,7 @@ Row = tuple[int, list[Cell]]
 class Table(HeadedTable):
     """A sheet of network data. It tracks which cells are read, so that it can list the rest."""
 
-    may_repeat = ("type", "device_type")
+    may_repeat = ("type", "device_type", *ELECTRICAL_ROLES)
 
     def __init__(self, grid: Grid, options: ImportOptions, errors: list[Diagnostic]) -> None:
         self.options, self.errors = options, errors
@@ -149,11 +150,11 @@ class Table(HeadedTable):
                 f"columns of {where} with no role (see --column): {', '.join(whole)}"
             )
         for index in sorted(unread.keys() & self._read.keys()):
-            notes.left_out.append(f"'{called(index)}' of {where}, on {self._lines(unread[index])}")
+            notes.left_out.append(f"'{called(index)}' of {where}, on {self.lines(unread[index])}")
         for reason, lines in {"titles, totals and remarks": self.remarks, **self._left_out}.items():
-            notes.left_out += [f"{reason} in {where}: {self._lines(lines)}"] * bool(lines)
+            notes.left_out += [f"{reason} in {where}: {self.lines(lines)}"] * bool(lines)
 
-    def _lines(self, lines: list[int]) -> str:
+    def lines(self, lines: list[int]) -> str:
         return counted_list("feature" if self.grid.is_of_features else "line", [*map(str, lines)])
 
     def _is_record(self, row: Row) -> bool:
@@ -187,7 +188,9 @@ def _with_units_row_joined(grid: Grid, header: int) -> Grid:
     (line, names), (_, below) = grid.rows[header : header + 2]
     units = ["" if cell.is_repeat else cell.text.strip("()[]") for cell in below]
     units = ["" if unit.casefold() in EMPTY else unit for unit in units]
-    if not all(not u or u.casefold() in UNIT_SPELLINGS or _UNIT.fullmatch(u) for u in units):
+    others = [u for u in units if u and not (u.casefold() in UNIT_SPELLINGS or _UNIT.fullmatch(u))]
+    # A row of single letters is more likely of buses than of amperes and volts.
+    if others and not (all(map(is_a_unit, others)) and max(map(len, units)) > 1):
         return grid
     joined = [
         Cell(f"{name.text} ({unit})") if unit else name

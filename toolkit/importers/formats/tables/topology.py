@@ -72,7 +72,7 @@ def named_ends(rows: list[Record], builder: CircuitBuilder) -> dict[Record, tupl
 
 def add_section(record: Record, buses: tuple[str, str], builder: CircuitBuilder) -> Branch:
     branch = builder.add_branch(record, buses, record.name("id") or None)
-    branch.load = load_in(record)
+    branch.load = builder.electrical_load(load_in(record), record, is_a_line=True)
     builder.failures.read_into(branch, record)
     return branch
 

@@ -36,6 +36,7 @@ SIDES = by_spelling(
         (SOURCE_END, LOAD_END): "b both bothends ud",
     }
 )
+CAPACITOR = re.compile(r"(shunt)?(capacitors?|caps?)(banks?)?")
 GENERATION = re.compile(
     r"s?gens?|generat(or|ion|ing)\w*|pvs?|solar|wind|hydro|chp|ders?|dgs?|production|renewables?"
     r"|storages?|batter(y|ies)"
