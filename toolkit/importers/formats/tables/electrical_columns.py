@@ -145,6 +145,7 @@ def _parted(header: str, role: str) -> tuple[str, str | None]:
     """Returns the header without the role's unit, and that unit."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header.replace("#", " no ")).casefold()
     text = re.sub(r"\bp\.u\b|per[ _]unit", " pu", re.sub(r"1,?000 ?f(ee)?t", " kft", text))
+    text = re.sub(r"\b([km])[ _](w|va?r?|a|m|ft)\b", r"\1\2", text)
     words = re.findall(r"[^\W_]+", re.sub(r"^([rx][01]?)(?=pu$|ohm)", r"\1 ", text))
     units = UNITS[role]
     parts = {part for unit in units for part in unit.split("/")}
