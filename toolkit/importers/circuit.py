@@ -187,6 +187,9 @@ class Circuit:
     """Then load that none of them reaches is dead, and not of a feeder that was left out."""
     dead_ends: set[str] = field(factory=set)
     """An open point that leads out of the model to one of these buses finds no supply."""
+    borders: dict[Branch, str] = field(factory=dict)
+    """The open branches that lead to another feeder of a `FeederList`, with its code. That one's
+    circuit has a branch of the same `location`."""
     branches: list[Branch] = field(factory=list)
     disabled: list[Branch] = field(factory=list)
     """Lines that are out of service. One may lead from an open switch to its far side."""

@@ -1,7 +1,7 @@
 """From a source file to the text of a feeder that is known to load."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from attrs import evolve, frozen
@@ -13,6 +13,7 @@ from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.proposals.constraints import propose_constraints
 from toolkit.importers.tracing.sections import SectionTree
+from toolkit.importers.tracing.ties import LinkTo
 from toolkit.importers.writing.defaults import Defaults, read_defaults
 from toolkit.importers.writing.files import with_checksum
 from toolkit.importers.writing.kept_edits import kept_edits, report_hidden_devices
@@ -27,7 +28,7 @@ from toolkit.language.text.source import MAX_SECTIONS, Source
 from toolkit.language.text.syntax import quote
 from toolkit.model.diagnostic import InputError, Location, input_error
 from toolkit.model.electrical import Supply
-from toolkit.model.feeder import Feeder
+from toolkit.model.feeder import Feeder, Link
 from toolkit.model.wording import counted, listed, unknown
 
 
@@ -154,6 +155,7 @@ class Conversions:
         self.listing, self.notes = listing, listing.notes
         self.chosen = chosen_feeders(listing, options.feeders, Location(str(path), 0))
         """Their codes."""
+        self._borders: dict[str, dict[Location, str]] = {}
         if len(self.chosen) > 1 and (options.ties or options.sources):
             message = "--tie and --source are for one feeder; name it with --feeder"
             raise input_error(Location(str(path), 0), message)
@@ -161,10 +163,29 @@ class Conversions:
             why = "not asked for" if options.feeders else "with no active customers"
             self.notes.left_out.append(f"{counted(len(others), 'feeder')} {why}: {listed(others)}")
 
-    def convert(self, code: str) -> Conversion:
+    def convert(
+        self, code: str, link: Callable[[str, str], Link | None] | None = None
+    ) -> Conversion:
+        """`link` takes another feeder's code and a section of it, and gives a tie's far end there.
+        Without one, that tie leads to a supply outside the model."""
+
+        def link_to(other: str, border: Location) -> Link | None:
+            section = link and self._sections_at_borders(other).get(border)
+            return link(other, section) if link and section else None
+
         with _few_errors():
             circuit = self.listing.circuit_of(code)
-            return _converted(self._path, circuit, self._defaults, self._options)
+            return _converted(self._path, circuit, self._defaults, self._options, link_to)
+
+    def _sections_at_borders(self, code: str) -> dict[Location, str]:
+        """Only these are kept, as all the feeders of a utility would not fit in memory."""
+        if code not in self._borders and code in self.listing.names:
+            self._borders[code] = {}
+            with suppress(InputError):
+                # Its loops may have been opened when it was imported, if that was earlier.
+                tree = SectionTree(self.listing.circuit_of(code), open_loops=True)
+                self._borders[code] = tree.open_points.at_borders
+        return self._borders.get(code, {})
 
 
 def convert(
@@ -191,7 +212,11 @@ def _few_errors() -> Iterator[None]:
 
 
 def _converted(
-    path: Path, circuit: Circuit, defaults: Defaults, options: ImportOptions
+    path: Path,
+    circuit: Circuit,
+    defaults: Defaults,
+    options: ImportOptions,
+    link_to: LinkTo | None = None,
 ) -> Conversion:
     buses = (bus for branch in circuit.branches for bus in branch.buses)
     for bus in stated_buses(options.ties, buses, circuit.location, prefix="--tie: "):
@@ -202,7 +227,7 @@ def _converted(
     if options.voltage_kv:
         stated = dict.fromkeys(circuit.sources, Supply(kv=options.voltage_kv))
         circuit.supplies = stated | circuit.supplies
-    tree = SectionTree(circuit, options.open_loops)
+    tree = SectionTree(circuit, options.open_loops, link_to)
     if not any(row.load.customers for row in tree.rows):
         message = "no customers are connected to the source, and SAIFI and SAIDI need some"
         raise input_error(circuit.location, message)

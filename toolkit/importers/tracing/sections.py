@@ -21,7 +21,7 @@ from toolkit.importers.tracing.inventory import inventory_of, report_unused
 from toolkit.importers.tracing.loops import radial_supply
 from toolkit.importers.tracing.rows import Row, rows_in_series
 from toolkit.importers.tracing.supply import Link, Node
-from toolkit.importers.tracing.ties import find_ties
+from toolkit.importers.tracing.ties import LinkTo, find_ties
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.diagnostic import input_error
 from toolkit.model.wording import counted, listed
@@ -30,7 +30,9 @@ from toolkit.model.wording import counted, listed
 class SectionTree:
     """Every branch, device and load ends up in `rows` or `ties`, or in the circuit's notes."""
 
-    def __init__(self, circuit: Circuit, open_loops: bool = False) -> None:
+    def __init__(
+        self, circuit: Circuit, open_loops: bool = False, link_to: LinkTo | None = None
+    ) -> None:
         self._circuit, self._notes = circuit, circuit.notes
         self._inventory = inventory = inventory_of(circuit)
         self._supply = supply = radial_supply(circuit, inventory, open_loops)
@@ -50,7 +52,8 @@ class SectionTree:
         self._finish_rows()
         kept = set(self.rows)
         self._row_of = {link: row for link, row in self._row_of.items() if row in kept}
-        self.ties = find_ties(circuit, inventory, self._id_at)
+        self.open_points = find_ties(circuit, inventory, self._id_at, link_to)
+        self.ties = [*self.open_points.ties.values()]
         self._note_assumptions()
         report_unused(inventory, circuit, supply.link_of)
 

@@ -1,29 +1,46 @@
 """Turns a circuit's open points into ties."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import reduce
 from itertools import combinations
 
-from attrs import evolve
+from attrs import define, evolve, field
 
 from toolkit.importers.circuit import Branch, Circuit
 from toolkit.importers.tracing.inventory import Inventory
+from toolkit.model.diagnostic import Location
 from toolkit.model.electrical import ALL_PHASES, all_phases, common_phases
-from toolkit.model.feeder import Tie
+from toolkit.model.feeder import Link, Tie
 from toolkit.model.placement import sorted_ids
 from toolkit.model.wording import listed
 
 SectionAt = Callable[[Branch, int], str | None]
 """The section at one end of a branch: "" for a substation, and None where that end is dead."""
+LinkTo = Callable[[str, Location], Link | None]
+"""Takes another feeder's code and the place of an open point, and gives the tie's far end there."""
 _SUBSTATION = ""
 # Where more feeders than this meet at one dead line, each is tied to the first alone.
 _MOST_MESHED = 6
 
 
-def find_ties(circuit: Circuit, inventory: Inventory, section_at: SectionAt) -> list[Tie]:
-    """Returns the ties. Open points that dead lines join count as one."""
-    ties: dict[tuple[str, ...], Tie] = {}
+@define
+class FoundTies:
+    ties: dict[tuple[str, ...], Tie] = field(factory=dict)
+    """By their `order`, as is the next."""
+    amperes: dict[tuple[str, ...], float] = field(factory=dict)
+    """What their open points can carry; infinite where those have no rating."""
+    at_borders: dict[Location, str] = field(factory=dict)
+    """The section at each of the circuit's `borders`."""
+
+
+def find_ties(
+    circuit: Circuit, inventory: Inventory, section_at: SectionAt, link_to: LinkTo | None
+) -> FoundTies:
+    """Open points that dead lines join count as one."""
+    found = FoundTies()
+    ties = found.ties
     leading_out = []
     dead_ends = {load.bus for load in circuit.loads} if circuit.has_every_source else set()
     for stretch in _dead_stretches(circuit, section_at):
@@ -51,15 +68,22 @@ def find_ties(circuit: Circuit, inventory: Inventory, section_at: SectionAt) -> 
         # Single-phase switches side by side are one tie, and those in a row must all have a phase.
         is_bank = len({frozenset(b.buses) for b in opened}) == 1
         phases = reduce(all_phases if is_bank else common_phases, stated) or ALL_PHASES
+        borders = [b for b in opened if b in circuit.borders and len(touched) == 1]
+        found.at_borders |= {border.location: sections[0] for border in borders}
+        links = (link_to(circuit.borders[b], b.location) for b in borders if link_to)
+        link = next(filter(None, links), None)
+        amperes = min(_amperes(branch, circuit) for branch in opened)
         for here, there in pairs:
             tie = Tie(
                 section=here, other=there, closing_hours=hours, is_remote=is_remote, phases=phases
             )
-            if (twin := ties.get(tie.ends)) and twin.phases != phases:
-                tie = ties[tie.ends] = evolve(twin, phases=all_phases(twin.phases, phases))
-            if tie.ends not in ties or not ties[tie.ends].is_remote:
-                ties[tie.ends] = tie
-        leading_out += sections * (len(touched) == 1)
+            key = (tie := evolve(tie, link=link)).order
+            if (twin := ties.get(key)) and twin.phases != phases:
+                tie = ties[key] = evolve(twin, phases=all_phases(twin.phases, phases))
+            if key not in ties or not ties[key].is_remote:
+                ties[key] = tie
+            found.amperes[key] = max(amperes, found.amperes.get(key, 0.0))
+        leading_out += sections * (len(touched) == 1 and not link)
         inventory.use(
             *(b for b in opened if not b.length_km), *(f for b in opened for f in b.devices)
         )
@@ -68,7 +92,15 @@ def find_ties(circuit: Circuit, inventory: Inventory, section_at: SectionAt) -> 
         circuit.notes.assume(
             f"An open point that leads out of the model finds supply: at {listed(leading_out)}."
         )
-    return list(ties.values())
+    return found
+
+
+def _amperes(branch: Branch, circuit: Circuit) -> float:
+    conductor = circuit.conductors.get(str(branch.columns.get("conductor")))
+    own = branch.columns.get("ampacity") or (conductor and conductor.ampacity) or math.inf
+    return min(
+        float(own) * branch.systems, *(d.amperes or math.inf for d in branch.devices), math.inf
+    )
 
 
 def _pairs(sections: list[str]) -> list[tuple[str, str | None]]:

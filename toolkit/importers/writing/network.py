@@ -1,5 +1,6 @@
 """What a source says of its network, as records and as statements."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import reduce
 from typing import Any
@@ -34,7 +35,10 @@ class Network:
         self._data = data = FailureData(rows, defaults, circuit.notes)
         self.electrical_data = ElectricalData(circuit, tree, defaults)
         self.sections = {section.id: section for section in self._sections(rows)}
-        self.ties = [self._without_needless_phases(tie) for tie in tree.ties]
+        self.ties = [
+            self._without_needless_phases(self._rated(tie, tree.open_points.amperes[tie.order]))
+            for tie in tree.ties
+        ]
         kinds = {row.id: row.kind for row in rows if row.kind}
         # A file has one `fixed` block, and the user's own comes first.
         may_fix = "fixed" not in defaults.keywords
@@ -78,6 +82,23 @@ class Network:
             lines = writer.device_lines(Placement(self.fixed))
             yield f"# The {listed(sorted(owners))}.\n" + writer.block("fixed", lines)
         yield writer.placement_block(EXISTING, Placement(self.existing))
+
+    def _rated(self, tie: Tie, amperes: float) -> Tie:
+        """A tie has no section to hold an ampacity, so its rating is a capacity."""
+        electrical = self.electrical_data.electrical
+        if not electrical or math.isinf(amperes):
+            return tie
+        near = self.sections[tie.section]
+        phases, top = common_phases(near.phases, tie.phases) or near.phases, near
+        while top.parent and top.id not in electrical.transformers:
+            top = self.sections[top.parent]
+        kv = (electrical.transformers.get(top.id) or electrical.supply_of(top.id)).kv
+        kw = len(phases) * kv / math.sqrt(3) * amperes * electrical.power_factor
+        self._circuit.notes.assume(
+            "A tie's capacity is its open point's rating, at the nominal voltage and a power "
+            f"factor of {electrical.power_factor:g}."
+        )
+        return evolve(tie, capacity_kw=float(f"{kw:.4g}"))
 
     def _without_needless_phases(self, tie: Tie) -> Tie:
         """A tie has only the phases that both its ends have, so it need not state those."""
