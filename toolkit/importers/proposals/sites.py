@@ -22,6 +22,9 @@ _SITES_COMMENT = """\
 _ON_A_TRUNK = "{kind} all where {place} except laterals where customers behind < 5 %"
 # A fuse on the way to a tie would have to carry the load that the tie picks up.
 _FUSES = "fuse laterals where off main and customers behind > 0 and not toward tie"
+# A plant would feed a fault through the fuse, and go on feeding it on the other phases. The
+# constraint on power does not settle this, as a plant's own fuse may have loosened it.
+_NO_PLANT = " and generation behind < 1000 kW"
 _REMOTE = ("remote_recloser", "remote_switch")
 
 
@@ -55,7 +58,7 @@ def main_line(rows: list[Row]) -> list[str]:
     return [row.id for row in main]
 
 
-def candidates_block(priced: Collection[str], has_services: bool) -> str:
+def candidates_block(priced: Collection[str], has_services: bool, has_generation: bool) -> str:
     """Rules for the kinds that have a price."""
     primary = f" and {SERVICE} != yes" * has_services
     # Along a run with no load, the top is the best place: it has the most faults behind it.
@@ -66,6 +69,6 @@ def candidates_block(priced: Collection[str], has_services: bool) -> str:
         for kind in kinds
         if kind in priced
     ]
-    rules += [_FUSES] * ("fuse" in priced)
+    rules += [_FUSES + _NO_PLANT * has_generation] * ("fuse" in priced)
     rules += (f"{kind} all where holds {kind}" for kind in DEVICE_KINDS if kind in priced)
     return _SITES_COMMENT + writer.block("candidates", rules)

@@ -55,6 +55,7 @@ class Network:
             has_own_times=bool(timed),
             has_remote=any(remote + [tie.is_remote for tie in tree.ties]),
             has_services=any(row.is_service or row.is_above_level for row in rows),
+            has_generation=any(each.generation_kw for each in self.sections.values()),
         )
 
     def statements(self) -> Iterator[str]:

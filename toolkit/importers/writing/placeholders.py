@@ -29,6 +29,7 @@ class Placeholders:
     has_remote: bool = False
     """Whether a device or a tie of the source is remote."""
     has_services: bool = False
+    has_generation: bool = False
 
     def __or__(self, other: "Placeholders") -> "Placeholders":
         return Placeholders(
@@ -39,6 +40,7 @@ class Placeholders:
             has_own_times=self.has_own_times or other.has_own_times,
             has_remote=self.has_remote or other.has_remote,
             has_services=self.has_services or other.has_services,
+            has_generation=self.has_generation or other.has_generation,
         )
 
     def statements(self) -> Iterator[str]:
@@ -52,7 +54,7 @@ class Placeholders:
             yield "# Placeholders.\n" + writer.block("costs", self._costs)
         if self._lacks("candidates"):
             yield from [f"attribute {SERVICE}\n"] * self.has_services
-            yield candidates_block(self._priced, self.has_services)
+            yield candidates_block(self._priced, self.has_services, self.has_generation)
 
     def assumptions(self) -> Iterator[str]:
         if self._assumes_switching:
