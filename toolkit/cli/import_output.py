@@ -15,12 +15,16 @@ from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.importers.circuit import Measured
 from toolkit.importers.conversion import Conversion, Conversions, described
+from toolkit.importers.neighbours import Neighbours
 from toolkit.importers.project.folder import FEEDERS, Project, Written
 from toolkit.importers.proposals.study import propose_portfolio, propose_study
 from toolkit.importers.writing.defaults import Defaults
 from toolkit.importers.writing.files import file_names, is_unedited, refuse_if_edited, with_checksum
 from toolkit.importers.writing.network import one_line
+from toolkit.language.feeder.loading import FeederLoader
+from toolkit.language.loader import read_source
 from toolkit.language.saving import way_to, write_whole
+from toolkit.language.text.parsed_file import parse_file
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, Location, input_error
 from toolkit.model.feeder import EXISTING, Feeder
@@ -31,6 +35,7 @@ from toolkit.report.terminal.imports import show_changes, show_import, show_note
 
 class _Output(ABC):
     library: Defaults | None = None
+    _way_to_neighbours = ""
 
     def __init__(self, source: Path, study: Path | None) -> None:
         self._source, self._study = source, study
@@ -46,14 +51,21 @@ class _Output(ABC):
     def _write(self, imported: Conversion, name: str) -> Feeder:
         """Writes one of several feeders, under this file name."""
 
+    @abstractmethod
+    def _earlier(self, name: str) -> Feeder:
+        """The feeder that this file holds, without its links followed."""
+
     def _fill(self, feeders: Conversions, folder: Path) -> tuple[Status, tuple[int, float, int]]:
         """A feeder that fails is reported, and stops no other. Also returns how many were written,
         with their kW and their customers."""
         names = file_names(feeders.listing.names)
-        failed, load_kw, customers = [], 0.0, 0
-        for code in feeders.chosen:
+        neighbours = Neighbours(names, feeders.chosen, self._way_to_neighbours, self._earlier)
+        failed, sizes = [], {}
+        for code in neighbours.in_turn():
             try:
-                feeder = self._write(imported := feeders.convert(code), names[code])
+                feeder = self._write(
+                    imported := feeders.convert(code, neighbours.link), names[code]
+                )
             except InputError as error:
                 failed.append(code)
                 common.report(
@@ -63,8 +75,11 @@ class _Output(ABC):
                 continue
             self.warn(imported.notes.warnings, f"feeder {code}: ")
             common.say("")
-            load_kw, customers = load_kw + feeder.load_kw, customers + feeder.customers
-        written, notes = len(feeders.chosen) - len(failed), feeders.notes
+            neighbours.add(code, imported.network)
+            sizes[code] = feeder.load_kw, feeder.customers
+        written, notes = len(sizes), feeders.notes
+        load_kw, customers = sum(kw for kw, _ in sizes.values()), sum(n for _, n in sizes.values())
+        notes.warnings += neighbours.warnings()
         console = make_console(sys.stdout)
         show(console, heading(self._source.name))
         show_notes(console, notes.read, notes.assumed, notes.left_out)
@@ -116,6 +131,9 @@ class FileOutput(_Output):
         self.check_target(self._out / name)
         return self._write_to(imported, self._out / name)
 
+    def _earlier(self, name: str) -> Feeder:
+        return FeederLoader().read_unlinked(parse_file(read_source(self._out / name), "feeder"))
+
     def _write_to(self, imported: Conversion, path: Path) -> Feeder:
         text, feeder = imported.as_one_file()
         write_whole(path, text)
@@ -138,6 +156,9 @@ class FileOutput(_Output):
 
 class ProjectOutput(_Output):
     """The status is 1 where an edit no longer fits."""
+
+    # To its own file, so that a neighbour has its edits and the library.
+    _way_to_neighbours = f"../{FEEDERS}/"
 
     def __init__(
         self, source: Path, study: Path | None, project: Project, name: str | None
@@ -184,6 +205,9 @@ class ProjectOutput(_Output):
         common.say(f"\nWrote {listed(map(str, written.files))}")
         common.report(written.misfits)
         return written.feeder
+
+    def _earlier(self, name: str) -> Feeder:
+        return self._project.network_in(name)
 
     def _status(self) -> Status:
         files = (misfit.location.file for each in self._written for misfit in each.misfits)

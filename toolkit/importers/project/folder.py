@@ -16,10 +16,10 @@ from toolkit.importers.writing.defaults import Defaults, read_defaults, split_fo
 from toolkit.importers.writing.files import file_names, refuse_if_edited, with_checksum
 from toolkit.importers.writing.kept_edits import report_hidden_devices
 from toolkit.importers.writing.placeholders import Placeholders
-from toolkit.language.feeder.loading import read_stacked
+from toolkit.language.feeder.loading import FeederLoader, read_stacked
 from toolkit.language.feeder.writer import name_text
 from toolkit.language.formatter import format_source
-from toolkit.language.loader import load_feeder, read_source
+from toolkit.language.loader import read_source
 from toolkit.language.merged_text import merged_text
 from toolkit.language.saving import write_whole
 from toolkit.language.text.findings import Findings
@@ -76,6 +76,11 @@ class Project:
     def networks(self) -> list[Path]:
         return sorted((self.folder / NETWORKS).glob("*.feeder"))
 
+    def network_in(self, name: str) -> Feeder:
+        """As it was last imported, without any edit. Raises InputError if either file is gone."""
+        read_source(self.folder / FEEDERS / name)
+        return self._network_alone(_parsed(self.folder / NETWORKS / name))
+
     def name_for(self, imported: Conversion) -> str:
         """The file that holds an earlier export of this feeder, or else a new one."""
         title, files = imported.network.title, {path.name: path for path in self.networks()}
@@ -125,7 +130,7 @@ class Project:
         earlier = self._network_alone(_parsed(path)) if path.is_file() else None
         before = None
         with suppress(InputError):
-            before = load_feeder(own) if earlier else None
+            before = _edited(own) if earlier else None
         texts = {path: with_checksum(_formatted(generated.source.text))}
         if library and not (
             self._shared and self._new_library(self._shared).source == library.source
@@ -137,10 +142,18 @@ class Project:
             write_whole(file, text)
         misfits: tuple[Diagnostic, ...] = ()
         try:
-            feeder = load_feeder(own)
+            feeder = _edited(own)
         except InputError as error:
             misfits = tuple(error.diagnostics)
         report_hidden_devices(feeder, network, str(own), notes)
+        linked = {tie.section for tie in network.ties if tie.link}
+        plain = {tie.ends for tie in feeder.ties if not tie.link}
+        plain -= {tie.ends for tie in network.ties if not tie.link}
+        if twice := sorted(id_ for id_ in linked if (id_,) in plain):
+            notes.warnings.append(
+                f"the tie at {listed(twice)} leads to another feeder, so the one in {own} is a "
+                f"second tie there, to an outside supply; write it as {path} does"
+            )
         changes = None
         if earlier:
             networks = earlier, self._network_alone(generated)
@@ -187,6 +200,11 @@ class Project:
     def _network_alone(self, network: ParsedFile) -> Feeder:
         """The library lies beneath it, only to declare the names that it uses."""
         return read_stacked([*self.library.layers, network], is_lenient=True)
+
+
+def _edited(own: Path) -> Feeder:
+    """Without its neighbours, which this import may not have written yet."""
+    return FeederLoader().read_unlinked(_parsed(own))
 
 
 def _parsed(path: Path) -> ParsedFile:
