@@ -1,4 +1,4 @@
-"""A real feeder of a BDGD, from its zip to a report with a guarantee."""
+"""Real feeders of a BDGD, from their zip to a report: one alone, and two with electrical data."""
 
 import json
 
@@ -22,3 +22,12 @@ def measure(folder, options):
     tolerance = result["tolerance"]
     guarantee = "none" if tolerance is None else f"within {100 * tolerance:.2g} %"
     yield "  guarantee", "exact" if result["exact"] else guarantee, "any", tolerance is not None
+    source, project = PUBLIC / "bdgd/two_feeders.gdb.zip", folder / "mux"
+    # Once, as a second import into the project would be an update.
+    importing = cost_of("import", source, "--project", project, repeats=1)
+    running = cost_of("run", project / "all_feeders.study", "--out", folder / "out")
+    yield beside("two linked feeders: import", importing)
+    yield beside("two linked feeders: run, with the report", running)
+    most = max(importing.megabytes, running.megabytes)
+    whole = Cost(importing.seconds + running.seconds, most)
+    yield within("two linked feeders: from the zip to the report", whole, 30)

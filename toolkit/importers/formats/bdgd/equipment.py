@@ -19,7 +19,8 @@ from toolkit.model.wording import counted
 from toolkit.numeric.arrays import Floats
 
 Point = tuple[float, float]
-_DETAILS = ("TIP_INST", "TIP_UNID", "P_N_OPE", "TLCD", "CAP_ELO")
+_DETAILS: tuple[str, ...] = ("TIP_INST", "TIP_UNID", "P_N_OPE", "TLCD", "CAP_ELO")
+_DETAILS += ("FAS_CON", "FAS_CON_P", "TIP_CND", "COR_NOM")
 
 
 @frozen(kw_only=True, eq=False)

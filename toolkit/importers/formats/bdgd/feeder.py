@@ -9,6 +9,8 @@ from attrs import field, frozen
 from toolkit.importers.circuit import BREAKER, ONE_NODE, Branch, Circuit, Device, Load, Measured
 from toolkit.importers.formats.bdgd.customers import HOURS_A_YEAR, Customers
 from toolkit.importers.formats.bdgd.devices import DeviceCodes
+from toolkit.importers.formats.bdgd.electrical import FeederElectrical
+from toolkit.importers.formats.bdgd.electrical_layers import ElectricalLayers
 from toolkit.importers.formats.bdgd.equipment import Asset, bus_positions, misplaced_lines
 from toolkit.importers.formats.bdgd.records import FeederRecords
 from toolkit.importers.formats.bdgd.ties import TieBuilder
@@ -83,12 +85,15 @@ _FUSE_LINK = re.compile(r"\d[\d.,]* ?[A-Z]+")
 
 
 class FeederBuilder:
-    def __init__(self, records: FeederRecords, options: ImportOptions) -> None:
+    def __init__(
+        self, records: FeederRecords, layers: ElectricalLayers, options: ImportOptions
+    ) -> None:
         self._records, self._options = records, options
         self._codes, self._secondaries = DeviceCodes(options.device_codes), Secondaries()
         self._closed, self._degree = records.closed_switches, records.degree
         self.circuit = Circuit(name=records.name, location=records.location, has_every_source=True)
         self._notes = self.circuit.notes
+        self._electrical = FeederElectrical(self.circuit, records, layers)
         self._left_out: defaultdict[str, list[Asset]] = defaultdict(list)
         self._inactive: list[Branch] = []
         self._codes.report(records.switches, self._notes)
@@ -97,11 +102,13 @@ class FeederBuilder:
         self._add_transformers()
         self.circuit.sources = dict.fromkeys(self._source_buses(), ONE_NODE)
         self._bridge_inactive()
-        ties = TieBuilder(self.circuit, records, self._codes, options.snap_km)
+        ties = TieBuilder(self.circuit, records, self._codes, self._electrical, options.snap_km)
         for point in records.open_points:
             if reason := ties.add(point):
                 self._left_out[reason].append(point.device)
         add_customers(self.circuit, records, self._secondaries)
+        behind = self._secondaries
+        self._electrical.finish(behind.by_id, behind.by_pac, options.voltage_kv)
         for reason, assets in self._left_out.items():
             self._notes.leave_out(reason, assets, "record")
 
@@ -123,14 +130,16 @@ class FeederBuilder:
                 raise input_error(
                     line.location, f"{line.label} has no length in COMP, and no shape"
                 )
-            self._add(line, line.branch("line", line.details.get("TIP_INST")))
+            branch = line.branch("line", line.details.get("TIP_INST"))
+            self._add(line, self._electrical.line(line, branch))
         for switch in self._closed:
             if (state := switch.details["P_N_OPE"]) != "F":
                 message = f"P_N_OPE of {switch.label} is '{state}'; expected A (open) or F (closed)"
                 raise input_error(switch.location, message)
-            self._add(switch, self._codes.branch(switch))
+            self._add(switch, self._electrical.switch(switch, self._codes.branch(switch)))
         for regulator in self._records.regulators:
-            self._add(regulator, regulator.branch("transformer", "regulator"))
+            branch = regulator.branch("transformer", "regulator")
+            self._add(regulator, self._electrical.regulator(regulator, branch))
 
     def _add(self, asset: Asset, branch: Branch) -> None:
         if asset.buses[0] == asset.buses[1]:
@@ -161,6 +170,7 @@ class FeederBuilder:
                 fuse = Device(kind="fuse", label=label, location=asset.location, is_fixed=True)
                 branch.devices += [fuse] * asset.is_active
                 own_fuses += asset.is_active
+            self._electrical.transformer(asset, branch)
             (self.circuit.branches if asset.is_active else self.circuit.disabled).append(branch)
         if own_fuses:
             self._notes.assume(

@@ -7,6 +7,7 @@ from pathlib import Path
 from toolkit.importers.circuit import Circuit, FeederList
 from toolkit.importers.formats.bdgd import schema
 from toolkit.importers.formats.bdgd.customers import Customers, customers_by_place
+from toolkit.importers.formats.bdgd.electrical_layers import ElectricalLayers
 from toolkit.importers.formats.bdgd.equipment import AssetLayer
 from toolkit.importers.formats.bdgd.feeder import FeederBuilder
 from toolkit.importers.formats.bdgd.records import FeederRecords, open_points_by_feeder
@@ -57,6 +58,7 @@ class _Bdgd:
         }
         lines, switches, *others = self._equipment.values()
         self._open_points = open_points_by_feeder(lines, switches, others[:-1], options.snap_km)
+        self._electrical = ElectricalLayers(tables, self._feeders, self.notes)
         self._at_transformers = self._low_voltage_customers(tables)
         self._at_buses = self._medium_voltage_customers(tables)
         # An extract has no record of the distributor, or else no second feeder.
@@ -80,7 +82,7 @@ class _Bdgd:
             at_buses=self._at_buses[code],
             has_all_neighbours=self._is_whole,
         )
-        return FeederBuilder(records, self._options).circuit
+        return FeederBuilder(records, self._electrical, self._options).circuit
 
     def empty(self) -> frozenset[str]:
         return frozenset(code for code in self.names if not self._customers_of(code).active)
@@ -103,7 +105,8 @@ class _Bdgd:
             feeders_of[id_].append(feeder)
         found: _ByFeeder = defaultdict(lambda: defaultdict(Customers))
         moved = 0
-        places = customers_by_place(tables.in_parts(schema.LOW_VOLTAGE), "UNI_TR_MT")
+        parts = self._electrical.energy.tallied(tables.in_parts(schema.LOW_VOLTAGE))
+        places = customers_by_place(parts, "UNI_TR_MT")
         for (feeder, id_), customers in places.items():
             feeders = feeders_of.get(id_, [feeder])
             moved += customers.active * (feeder not in feeders)
@@ -122,7 +125,8 @@ class _Bdgd:
                 "there is no layer UCMT_tab or UCMT, so medium-voltage customers are missing"
             )
             return found
-        places = customers_by_place(tables.in_parts(schema.MEDIUM_VOLTAGE), "PAC")
+        parts = self._electrical.energy.tallied(tables.in_parts(schema.MEDIUM_VOLTAGE))
+        places = customers_by_place(parts, "PAC")
         for (feeder, bus), customers in places.items():
             found[feeder][bus] = customers
         return found

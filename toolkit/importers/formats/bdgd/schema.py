@@ -1,6 +1,5 @@
 """The layers and columns of a BDGD that we read, under their present and their older names."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -27,16 +26,21 @@ class Table:
 
 
 _BRANCH = ("COD_ID", "CTMT", "PAC_1", "PAC_2")
-_RECORD = ("SIT_ATIV", "FIC", "DIC", *monthly("FIC"), *monthly("DIC"))
-FEEDERS = Table("feeders", ("CTMT",), ("COD_ID",), ("NOME", "PAC_INI"))
-LINES = Table("medium-voltage lines", ("SSDMT",), (*_BRANCH, "COMP"), ("TIP_INST",))
+_RECORD = ("SIT_ATIV", "TIP_CC", "FIC", "DIC", *monthly("FIC"), *monthly("DIC"))
+FEEDERS = Table("feeders", ("CTMT",), ("COD_ID",), ("NOME", "PAC_INI", "TEN_NOM", "TEN_OPE"))
+LINES = Table(
+    "medium-voltage lines", ("SSDMT",), (*_BRANCH, "COMP"), ("TIP_INST", "FAS_CON", "TIP_CND")
+)
 SWITCHES = Table(
-    "devices", ("UNSEMT",), (*_BRANCH, "TIP_UNID", "P_N_OPE"), ("SIT_ATIV", "TLCD", "CAP_ELO")
+    "devices",
+    ("UNSEMT",),
+    (*_BRANCH, "TIP_UNID", "P_N_OPE"),
+    ("SIT_ATIV", "TLCD", "CAP_ELO", "FAS_CON", "COR_NOM"),
 )
 TRANSFORMERS = Table(
-    "transformers", ("UNTRMT", "UNTRD"), _BRANCH[:3], ("PAC_2", "SIT_ATIV", "CAP_ELO")
+    "transformers", ("UNTRMT", "UNTRD"), _BRANCH[:3], ("PAC_2", "SIT_ATIV", "CAP_ELO", "FAS_CON_P")
 )
-REGULATORS = Table("regulators", ("UNREMT",), _BRANCH, ("SIT_ATIV",), is_needed=False)
+REGULATORS = Table("regulators", ("UNREMT",), _BRANCH, ("SIT_ATIV", "FAS_CON"), is_needed=False)
 LOW_VOLTAGE = Table(
     "low-voltage customers", ("UCBT_tab", "UCBT"), ("CTMT", "UNI_TR_MT", *monthly("ENE")), _RECORD
 )
@@ -48,14 +52,25 @@ MEDIUM_VOLTAGE = Table(
     is_needed=False,
 )
 _TABLES = (FEEDERS, LINES, SWITCHES, TRANSFORMERS, REGULATORS, LOW_VOLTAGE, MEDIUM_VOLTAGE)
+# These hold only electrical data, and are read if they are there.
+CURVE_POINTS = tuple(f"POT_{quarter:02}" for quarter in range(1, 97))
+CONDUCTORS = Table("conductors", ("SEGCON",), ("COD_ID", "R1", "X1"), ("CMAX", "CNOM"))
+REGULATOR_UNITS = Table("regulators' units", ("EQRE",), ("UN_RE",), ("TEN_REG", "COR_NOM"))
+CAPACITORS = Table(
+    "capacitors", ("UNCRMT",), ("COD_ID", "CTMT", "PAC_1", "POT_NOM"), ("PAC_2", "SIT_ATIV")
+)
+CURVES = Table("load curves", ("CRVCRG",), ("COD_ID", "TIP_DIA", *CURVE_POINTS))
+LOW_GENERATION = Table(
+    "generation", ("UGBT_tab", "UGBT"), ("CTMT", "UNI_TR_MT", "POT_INST"), ("SIT_ATIV",)
+)
+MEDIUM_GENERATION = Table(
+    "generation", ("UGMT_tab", "UGMT"), ("CTMT", "PAC", "POT_INST"), ("SIT_ATIV",)
+)
 _OLDER_COLUMNS = {"UNI_TR_MT": "UNI_TR_D", "PAC_INI": "PAC"}
 _UNREAD = {
     "PIP": "street lighting",
     "SSDBT": "low-voltage lines",
     "RAMLIG": "service drops",
-    "UNCRMT": "capacitors",
-    "UGBT": "generation",
-    "UGMT": "generation",
 }
 _ROWS_AT_A_TIME = 250_000
 
@@ -70,21 +85,29 @@ class Tables:
     """Gives each layer with its columns under their present names."""
 
     def __init__(self, layers: Sequence[StoredLayer], place: Location) -> None:
-        by_name = defaultdict(list)
-        for layer in layers:
-            by_name[layer.name.upper()].append(layer)
+        self._layers, self._place = layers, place
         self.stored: dict[Table, StoredLayer] = {}
         for table in _TABLES:
-            found = next((by_name[n.upper()] for n in table.names if n.upper() in by_name), [])
-            if len(found) > 1:
-                message = f"there are several layers {found[0].name}; import one BDGD at a time"
-                raise input_error(place, message)
-            if found:
-                self.stored[table] = found[0]
-            elif table.is_needed:
+            if not self.take(table) and table.is_needed:
                 names = listed(table.names, "or")
                 raise input_error(place, f"this BDGD lacks the layer of its {table.holds}, {names}")
-        self.unread = [layer for layer in layers if layer not in self.stored.values()]
+
+    @property
+    def unread(self) -> list[StoredLayer]:
+        return [layer for layer in self._layers if layer not in self.stored.values()]
+
+    def take(self, table: Table) -> bool:
+        """Adds the table to `stored`, and tells whether the file has it."""
+        by_name = (
+            [its for its in self._layers if its.name.upper() == n.upper()] for n in table.names
+        )
+        found = next(filter(None, by_name), [])
+        if len(found) > 1:
+            message = f"there are several layers {found[0].name}; import one BDGD at a time"
+            raise input_error(self._place, message)
+        if found:
+            self.stored[table] = found[0]
+        return bool(found)
 
     def read(self, table: Table, further: Iterable[str] = ()) -> Layer:
         return _renamed(self.stored[table].read([*_columns(table), *further]), table)

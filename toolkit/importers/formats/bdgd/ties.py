@@ -7,6 +7,7 @@ from attrs import frozen
 from toolkit.importers.circuit import Circuit
 from toolkit.importers.formats.bdgd.codes import NO_DEVICE
 from toolkit.importers.formats.bdgd.devices import DeviceCodes
+from toolkit.importers.formats.bdgd.electrical import FeederElectrical
 from toolkit.importers.formats.bdgd.equipment import Asset
 from toolkit.importers.formats.bdgd.records import KM_A_DEGREE, FeederRecords, OpenPoint
 
@@ -16,6 +17,7 @@ class TieBuilder:
     _circuit: Circuit
     _records: FeederRecords
     _codes: DeviceCodes
+    _electrical: FeederElectrical
     _snap_km: float
 
     def add(self, point: OpenPoint) -> str | None:
@@ -36,9 +38,11 @@ class TieBuilder:
         is_ours_alone = device.feeder == records.code and not meets_another
         free = [bus for bus in device.buses if is_ours_alone and bus not in ours]
         near, far, *_ = *ours, *free, f"\nbeyond {device.label}"
-        branch = self._codes.branch(device)
+        branch = self._electrical.switch(device, self._codes.branch(device))
         branch.buses, branch.is_open = (near, far), True
         self._circuit.branches.append(branch)
+        if len(others := point.feeders - {records.code}) == 1 and far not in ours:
+            self._circuit.borders[branch] = min(others)
         if far not in ours and not meets_another and (records.has_all_neighbours or not kind):
             self._circuit.dead_ends.add(far)
         if device.feeder != records.code:
