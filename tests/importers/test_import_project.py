@@ -265,3 +265,18 @@ def test_a_sources_own_rates_come_before_placeholders_and_a_hidden_change_is_tol
     assert toolkit.evaluate("p/feeders/s.feeder").indices.saidi == pytest.approx(1)
     ran = cli("import", write("s.dss", script.format(2)), "--project", "p")
     assert "the source has changed 'permanent' of component line" in ran.err
+
+
+WIRED = "Section,Parent,km,Load (kW),Customers,Device,Device rating (A),R (ohm),X (ohm),Tie\n"
+WIRED += "a,,1,,,,,1,1,\nb,a,1,100,9,switch,,1,1,yes\nspur,a,1,500,1,fuse,10,1,1,\n"
+
+
+def test_limits_in_the_library_hold_for_the_sources_that_have_the_data(cli, write):
+    write("u.feeder", "electrical { min_voltage 95 % }\n")
+    assert cli("import", YEAR[1], "-o", "one.feeder", "--defaults", "u.feeder").status == 0
+    assert cli("import", YEAR[1], "--project", "p", "--defaults", "u.feeder").status == 0
+    ran = cli("import", write("w.csv", WIRED), "--project", "p", "--name", "w", "--voltage", "11kV")
+    assert toolkit.load(OWN).electrical is toolkit.load("one.feeder").electrical is None
+    assert toolkit.load("p/feeders/w.feeder").electrical.min_voltage == 0.95
+    assert "is above the rating of the device at spur" in ran.err
+    assert not toolkit.flow("p/feeders/w.feeder").warnings

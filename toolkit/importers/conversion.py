@@ -77,7 +77,7 @@ class Conversion:
     network: Network
     defaults: Defaults
     edits: str
-    """Statements that keep the user's edits of an earlier import."""
+    """Statements to go over the defaults, such as the user's edits of an earlier import."""
     notes: Notes
     source_km: float
     """All that the source's closed and open branches hold."""
@@ -86,6 +86,10 @@ class Conversion:
     @property
     def heading(self) -> str:
         return f"# Imported from {one_line(self.path.name)}.\n"
+
+    @property
+    def top_layers(self) -> list[ParsedFile]:
+        return [parse_file(Source(_KEPT, self.edits), "feeder")] if self.edits else []
 
     def generated(self, *statements: str) -> ParsedFile:
         return parse_file(Source(_GENERATED, "\n".join(statements)), "feeder")
@@ -109,9 +113,7 @@ class Conversion:
         network, stated, notes = self.network, self.defaults.keywords, self.notes
         title = f"feeder {quote(network.title)}\n"
         layers = [self.generated(title, *network.placeholders.statements(), *network.statements())]
-        layers += self.defaults.layers
-        if self.edits:
-            layers.append(parse_file(Source(_KEPT, self.edits), "feeder"))
+        layers += [*self.defaults.layers, *self.top_layers]
         feeder = self.checked(layers)
         report_hidden_devices(feeder, network, self.defaults.file, notes)
         notes.assumed += network.placeholders.assumptions()
@@ -236,11 +238,14 @@ def _converted(
         if not any(name in section.attributes for section in network.sections.values()):
             cause = f"no row of a line or a load has a value in a column '{header}'"
             raise input_error(circuit.location, f"--attribute {name}: {cause}")
+    edits = kept_edits(defaults, network, circuit.notes)
+    if "electrical" in defaults.keywords and not network.electrical_data.electrical:
+        edits += "\n# The source lacks the data for a load flow.\nwithout electrical\n"
     return Conversion(
         path=path,
         network=network,
         defaults=defaults,
-        edits=kept_edits(defaults, network, circuit.notes),
+        edits=edits,
         notes=circuit.notes,
         source_km=sum(branch.length_km for branch in circuit.branches),
         measured=circuit.measured,

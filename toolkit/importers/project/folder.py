@@ -125,7 +125,9 @@ class Project:
             *(() if library else placeholders.statements()),
             *network.statements(),
         )
-        feeder = evolve(imported.checked([generated, *layers]), title=network.title)
+        feeder = evolve(
+            imported.checked([generated, *layers, *imported.top_layers]), title=network.title
+        )
         notes.assumed += placeholders.assumptions()
         earlier = self._network_alone(_parsed(path)) if path.is_file() else None
         before = None
@@ -146,6 +148,8 @@ class Project:
         except InputError as error:
             misfits = tuple(error.diagnostics)
         report_hidden_devices(feeder, network, str(own), notes)
+        if network.electrical_data.electrical and not feeder.electrical:
+            notes.warnings.append(f"the source has the data for a load flow, which {own} turns off")
         linked = {tie.section for tie in network.ties if tie.link}
         plain = {tie.ends for tie in feeder.ties if not tie.link}
         plain -= {tie.ends for tie in network.ties if not tie.link}

@@ -33,6 +33,7 @@ _OF_A_LOAD = ("load_phases", "reactive", "capacitor", "generation")
 ELECTRICAL_COLUMNS = ("phases", *_OF_A_LINE, *_OF_A_LOAD)
 # With more of the lines' length than this unknown, a load flow would be a guess.
 _MOST_UNKNOWN = 0.05
+_ROOM_FOR_A_SAG = 0.05
 _NO_LIMITS = "so transfers are not checked by a load flow"
 
 
@@ -196,6 +197,7 @@ class ElectricalData:
                 f"the load flow of the normal state does not converge, {_NO_LIMITS}"
             )
             return
+        self._rerate({row: limits.current[grid.node_of(id_)] for row, id_ in ids.items()})
         voltages = {
             grid.name_of(node): voltage
             for found in filter(None, limits.normal.values())
@@ -231,6 +233,26 @@ class ElectricalData:
             self._notes.assume(
                 f"A transfer must keep {100 * self.electrical.min_voltage:g} % of the voltage, and "
                 f"stay within each ampacity; 'electrical' in {self._defaults.home} can change that."
+            )
+
+    def _rerate(self, currents: dict[Row, float]) -> None:
+        """A device that its own load overloads would bar every transfer that lowers its voltage at
+        all. It carries that load today, so its rating or the peak is in doubt."""
+        ratings = {row: self.cells[row].get("ampacity", math.inf) for row in self._tree.rows}
+        doubted = [
+            row
+            for row, rating in ratings.items()
+            if row.device
+            and currents[row] > rating
+            and (rating == row.device.amperes or not row.length_km)
+        ]
+        for row in doubted:
+            self.cells[row]["ampacity"] = _rounded(currents[row] * (1 + _ROOM_FOR_A_SAG))
+        if doubted:
+            self._notes.warnings.append(
+                "the normal peak is above the rating of the device at "
+                f"{listed(row.id for row in doubted)}, so its ampacity is taken as that peak and "
+                f"{100 * _ROOM_FOR_A_SAG:g} % more; check it"
             )
 
     def _block(self, supplies: dict[Row, Supply], ids: dict[Row, str]) -> Electrical:
