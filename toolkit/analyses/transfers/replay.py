@@ -125,7 +125,7 @@ class Replay:
             state = self._limits.state_with([*moves.values()], dead)
             return [verdict.violation for verdict in self._limits.verdicts([state])]
 
-        count, _ = run_together({None: self._reaches.search(parts)}, tried)[None]
+        count, _ = run_together({None: self._reaches.search(parts, move.far)}, tried)[None]
         fails = kw[parts[count] if count < len(parts) else move.top]
         holds = kw[parts[count - 1]] if count else 0.0
         return float(
