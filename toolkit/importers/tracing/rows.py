@@ -57,10 +57,16 @@ class Row:
         found = [part for part in self.parts if part.windings and set(part.buses) == {*self.buses}]
         if not found or not (first := found[0].windings):
             return None
-        together = evolve(first, mva=sum(p.systems * p.windings.mva for p in found if p.windings))
-        if found[0].buses == self.buses:
-            return together
-        return evolve(together, kv=first.kv[::-1], ratio=1 / first.ratio)
+        units = [evolve(w, mva=p.systems * w.mva) for p in found if (w := p.windings)]
+        mva = sum(unit.mva for unit in units)
+        # Their admittances add up.
+        scale = mva / sum(u.mva * (first.impedance or 1) / (u.impedance or 1) for u in units)
+        if found[0].buses != self.buses:
+            # An impedance is that on the second bus's side of the taps.
+            scale /= first.ratio**2
+            first = evolve(first, kv=first.kv[::-1], ratio=1 / first.ratio)
+        impedance, resistance = (round(scale * z, 8) for z in (first.impedance, first.resistance))
+        return evolve(first, mva=mva, impedance=impedance, resistance=resistance)
 
     def subtree(self) -> list["Row"]:
         """Depth first, so that each lateral reads as one piece."""
