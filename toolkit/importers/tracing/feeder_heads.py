@@ -49,7 +49,7 @@ def _at_their_own_level(roots: list[Row], inventory: Inventory, notes: Notes) ->
     A level with no load only supplies the next, and is left out. One with load is a feeder, unless
     it is of high voltage: then it is kept apart from the feeders below it.
     """
-    found, pending = [], roots[::-1]
+    found, pending = [], _without_spare_busbars(roots, inventory)[::-1]
     while pending:
         level, steps = [root := pending.pop()], list[Row]()
         for row in level:
@@ -73,6 +73,16 @@ def _at_their_own_level(roots: list[Row], inventory: Inventory, notes: Notes) ->
         else:
             _leave_out(level, inventory, "above the feeders' voltage level")
     return found
+
+
+def _without_spare_busbars(roots: list[Row], inventory: Inventory) -> list[Row]:
+    """Switches beside a substation's transformer that lead to nothing start no feeder."""
+    spare = [r for r in roots if not any(row.load or row.length_km for row in r.subtree())]
+    above = {root.buses[0] for root in roots if spare and _steps_down(root)}
+    spare = [root for root in spare if root.buses[0] in above]
+    for root in spare:
+        _leave_out(root.subtree(), inventory, "above the feeders' voltage level")
+    return [root for root in roots if root not in spare]
 
 
 def _steps_down(row: Row) -> bool:
