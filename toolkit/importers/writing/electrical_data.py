@@ -213,6 +213,7 @@ class ElectricalData:
                 continue
             node, fault = grid.node_of(ids[start]), seen.get(ids[start])
             if start is head:
+                self._regulators.pop(head, None)
                 self.cells[head]["ampacity"] = _rounded(grid.ampacity[node])
             heads[head] = Supply(
                 kv=float(grid.kv[node]),
