@@ -6,75 +6,11 @@ from types import SimpleNamespace
 
 import pytest
 
+from support.pandapower_files import bus, frames, laid_out, line, load, ring, signed, switch
 from toolkit.importers.conversion import convert
 from toolkit.importers.formats.registry import read_circuit
 from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import InputError
-
-
-def bus(name, kv=20.0, **more):
-    return {"name": name, "vn_kv": kv, "in_service": True, **more}
-
-
-def line(name, one, other, km=1.0, **more):
-    ends = {"from_bus": one, "to_bus": other}
-    return {"name": name, **ends, "length_km": km, "parallel": 1, "in_service": True, **more}
-
-
-def switch(at, element, et="l", kind="LBS", closed=True):
-    return {"bus": at, "element": element, "et": et, "type": kind, "closed": closed}
-
-
-def load(at, mw, **more):
-    return {"bus": at, "p_mw": mw, "scaling": 1.0, "in_service": True, **more}
-
-
-def ring():
-    """Two feeders from one busbar, with the line between their ends open at `b`."""
-    return {
-        "bus": [bus("grid", 110.0), bus("bar"), bus("a"), bus("b"), bus("c")],
-        "ext_grid": [{"bus": 0, "in_service": True}],
-        "trafo": [{"name": "T", "hv_bus": 0, "lv_bus": 1, "in_service": True}],
-        "line": [
-            line("A", 1, 2, 2.0),
-            line("B", 3, 2, 3.0),
-            line("C", 1, 4, 4.0),
-            line("link", 3, 4, 0.5),
-        ],
-        "switch": [
-            switch(1, 0, kind="CB"),
-            switch(1, 2, kind="CB"),
-            switch(2, 1),
-            switch(3, 3, closed=False),
-        ],
-        "load": [load(2, 0.1), load(3, 0.4, scaling=0.5), load(4, 0.3)],
-    }
-
-
-def laid_out(rows, orient):
-    columns = list(dict.fromkeys(column for row in rows for column in row))
-    full = [{column: row.get(column) for column in columns} for row in rows]
-    index = list(range(len(rows)))
-    return {
-        "split": {"columns": columns, "index": index, "data": [[*row.values()] for row in full]},
-        "columns": {column: {i: full[i][column] for i in index} for column in columns},
-        "index": dict(enumerate(full)),
-        "records": full,
-        "table": {
-            "schema": {"primaryKey": ["index"]},
-            "data": [{"index": i, **full[i]} for i in index],
-        },
-    }[orient]
-
-
-def frames(tables, orient="split", nest=json.dumps):
-    frame = {"_module": "pandas.core.frame", "_class": "DataFrame", "orient": orient}
-    return {k: {**frame, "_object": nest(laid_out(rows, orient))} for k, rows in tables.items()}
-
-
-def signed(entries):
-    net = {"_module": "pandapower.auxiliary", "_class": "pandapowerNet", "_object": entries}
-    return json.dumps(net, indent=2, ensure_ascii=False)
 
 
 @pytest.fixture
@@ -208,10 +144,11 @@ def test_several_grids_and_a_slack_generator(imported):
     net = ring() | {"trafo": [], "switch": ring()["switch"][2:]}
     net["line"][2]["from_bus"] = 0
     net["ext_grid"].append({"bus": 2, "in_service": False})
-    net["gen"] = [{"bus": 1, "slack": True}, {"bus": 3, "slack": False}]
+    net["gen"] = [{"bus": 1, "slack": True}, {"bus": 3, "slack": False, "p_mw": 0.2}]
     found = imported(net)
     assert rows(found) == RING
-    assert "no slack in service: ext_grid 1 and gen 1" in left_out(found)
+    assert "no slack in service: ext_grid 1" in left_out(found)
+    assert found.feeder.sections["B"].generation_kw == 200
 
 
 def test_each_winding_of_three_has_its_own_switch(imported):
@@ -236,7 +173,7 @@ def test_loads_behind_a_service_transformer_sit_on_it(imported):
     assert (found["kiosk"], found["kiosk-lv"]) == (("C", 0, 5, 1), ("kiosk", 0.25, 0, 0))
 
 
-def test_loads_of_each_kind_count_and_generation_does_not(imported):
+def test_loads_of_each_kind_count_and_generation_is_no_load(imported):
     net = ring()
     net["load"].append(load(2, -0.7))
     net["asymmetric_load"] = [{"bus": 2, "p_a_mw": 0.01, "p_b_mw": 0.02, "p_c_mw": 0, "scaling": 2}]
@@ -244,8 +181,9 @@ def test_loads_of_each_kind_count_and_generation_does_not(imported):
     net["sgen"] = net["storage"] = net["mine"] = [load(2, 5.0)]
     found = imported(net)
     assert rows(found)["A"] == (None, 2, 100 + 60 + 50, 3)
-    assert "sgen (1), storage (1), mine (1)" in left_out(found)
-    assert "generation: load 3" in left_out(found)
+    assert found.feeder.sections["A"].generation_kw == 5700
+    assert "storage (1), mine (1)" in left_out(found)
+    assert "A load below zero is generation: load 3." in found.notes.assumed
 
 
 def test_parallel_systems_have_the_faults_of_all_and_the_length_of_one(imported):

@@ -27,6 +27,8 @@ _ROLES = {
 _PANDAPOWERS_OWN = re.compile(
     r"name|(std_)?type|zone|geo|coords|x|y|in_service|(\w+_)?bus|element|et|closed|length_km"
     r"|parallel|scaling|df|controllable|oltc|vector_group|slack(_weight)?|rx|cos_phi(_n)?|alpha"
+    r"|current_source|generator_type|k|kappa|(max_)?step|step_dependency_table|voltage_ratio"
+    r"|angle_deg|object|order|level|initial_run|recycle"
     r"|(tap2?|const|min|max|leakage|mag0|si0|id|curve|reactive)_\w+|\w+_(max|min)"
     r"|\w+_(kv|ka|[km]w|[km]va|[km]var|ohm|pu|percent|degree|celsius|(ohm|nf|us)_per_km)"
 )

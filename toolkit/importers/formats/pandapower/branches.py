@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+from attrs import evolve
+
 from toolkit.importers.circuit import (
     BREAKER,
     MOST_SECONDARY_KV,
@@ -37,6 +39,7 @@ class BranchReader:
         self._left_out: defaultdict[str, list[Branch]] = defaultdict(list)
         self.spare: list[Branch] = []
         """Lines that are out of service, between buses that are not."""
+        self.origins: dict[Branch | Device, Element] = {}
 
     def read(self) -> None:
         couplers = self._sort_switches()
@@ -49,6 +52,37 @@ class BranchReader:
         for switch in couplers:
             self._add_coupler(switch, names.get(switch))
         self._report()
+
+    def pair_transformers(self) -> None:
+        """Puts transformers side by side that run in parallel through closed bus couplers."""
+        joined: dict[str, str] = {}
+
+        def busbar(bus: str) -> str:
+            while bus in joined:
+                bus = joined[bus]
+            return bus
+
+        closed = [branch for branch in self._circuit.branches if not branch.is_open]
+        for coupler in (branch for branch in closed if branch.category == "switch"):
+            one, other = map(busbar, coupler.buses)
+            if one != other:
+                joined[other] = one
+        firsts: dict[tuple[str, ...], Branch] = {}
+        for trafo in (branch for branch in closed if self.origins[branch].table == "trafo"):
+            first = firsts.setdefault(tuple(map(busbar, trafo.buses)), trafo)
+            if first.buses != trafo.buses:
+                self._move(trafo, first)
+
+    def _move(self, trafo: Branch, first: Branch) -> None:
+        moved = dict(zip(trafo.buses, first.buses, strict=True))
+        trafo.buses, trafo.secondary_bus = first.buses, first.secondary_bus
+        for number, device in enumerate(trafo.devices):
+            trafo.devices[number] = evolve(device, bus=moved.get(device.bus or ""))
+            self.origins[trafo.devices[number]] = self.origins[device]
+        self._circuit.notes.assume(
+            f"Closed couplers put {trafo.label} in parallel with {first.label}, so it is taken "
+            "to be at the same buses."
+        )
 
     def _sort_switches(self) -> list[Element]:
         """Gives those between two buses, and files the others under their branch."""
@@ -102,7 +136,9 @@ class BranchReader:
         self, element: Element, id_: str | None, ends: tuple[str, str], category: Category
     ) -> Branch:
         label, location = element.label, element.location
-        return Branch(id=id_, label=label, buses=ends, location=location, category=category)
+        branch = Branch(id=id_, label=label, buses=ends, location=location, category=category)
+        self.origins[branch] = element
+        return branch
 
     def _is_usable(self, branch: Branch, is_on: bool) -> bool:
         if not self._buses.out_of_service.isdisjoint(branch.buses):
@@ -142,7 +178,9 @@ class BranchReader:
         if kind is None and stated:
             self._odd_types[f"'{stated}'"] = None
         kind = "switch" if kind is None or kind == TIE else kind
-        return Device(kind=kind, label=switch.label, location=switch.location, bus=bus)
+        device = Device(kind=kind, label=switch.label, location=switch.location, bus=bus)
+        self.origins[device] = switch
+        return device
 
     def _report(self) -> None:
         notes = self._circuit.notes

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from attrs import define, field, frozen
+from attrs import define, evolve, field, frozen
 
 from toolkit.importers.notes import Notes
 from toolkit.importers.tabular.cells import text_of
@@ -16,6 +16,8 @@ from toolkit.model.diagnostic import InputError, Location, input_error
 from toolkit.model.wording import legible
 
 _FLAGS = {"true": True, "1": True, "false": False, "0": False}
+# No electrical value comes near it, and sums of such values stay finite.
+_LARGEST = 1e15
 
 
 @frozen(eq=False)
@@ -58,6 +60,20 @@ class Element:
             raise self._misfit(column, "0 or more")
         return value
 
+    def positive(self, column: str, usual: float | None = None) -> float:
+        if (value := self.number(column, usual)) <= 0:
+            raise self._misfit(column, "above 0")
+        return value
+
+    def within(self, column: str, least: float, most: float, usual: float | None = None) -> float:
+        if not least <= (value := self.number(column, usual)) <= most:
+            raise self._misfit(column, f"from {least:g} to {most:g}")
+        return value
+
+    def is_set(self, column: str) -> bool:
+        """For a flag that is off where its cell is empty."""
+        return bool(self.text(column)) and self.flag(column)
+
     def flag(self, column: str, usual: bool = True) -> bool:
         """`usual` is for a table with no such column. An empty cell could mean either."""
         if column not in self.cells:
@@ -87,6 +103,21 @@ class Net:
         if name not in self._taken:
             self._taken[name] = self._elements(name)
         return self._taken[name]
+
+    def scalar(self, name: str) -> Any:
+        return plain(self.entries.get(name))
+
+    def at_its_step(self, element: Element, kind: str, flag: str, step: str) -> Element:
+        """With the values that a table of characteristics has for it, if it follows one."""
+        if not element.is_set(flag):
+            return element
+        name = f"{kind}_characteristic_table"
+        wanted = element.number("id_characteristic_table"), element.number(step)
+        for row in self.table(name):
+            if (row.number("id_characteristic"), row.number("step")) == wanted:
+                stated = {column: row.cells[column] for column in row.cells if row.text(column)}
+                return evolve(element, cells=element.cells | stated)
+        raise element.error(f"{name} has no row for its {step}")
 
     def used_tables(self) -> dict[str, list[Element]]:
         return {name: elements for name, elements in self._taken.items() if elements}
@@ -141,6 +172,22 @@ def finite(value: Any) -> float | None:
     except (ValueError, TypeError, OverflowError):
         return None
     return number if math.isfinite(number) else None
+
+
+def rounded(value: float) -> float:
+    if not abs(value) < _LARGEST:
+        raise OverflowError
+    return float(f"{value:.6g}")
+
+
+def plain(value: Any) -> Any:
+    """What was saved of an object, such as a number of numpy or a controller."""
+    if not (isinstance(value, dict) and "_object" in value):
+        return value
+    try:
+        return _parsed(value["_object"])
+    except (ValueError, RecursionError):
+        return None
 
 
 def _parsed(value: Any) -> Any:
@@ -199,6 +246,9 @@ class Buses:
     def kv(self, bus: str) -> float:
         """0 where it is not stated."""
         return self.elements[bus].number("vn_kv", 0.0) if bus in self.elements else 0.0
+
+    def stated_kv(self, bus: str) -> float:
+        return self.elements[bus].within("vn_kv", 0.1, 1000)
 
     def serve(self, element: Element, *columns: str) -> bool:
         """Whether the element is in service, and its buses too."""

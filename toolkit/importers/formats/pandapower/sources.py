@@ -1,12 +1,16 @@
 """Where supply comes from: the network's own slack buses, or the busbars that the user names."""
 
+from collections.abc import Mapping
+
 from attrs import evolve
 
 from toolkit.importers.circuit import ONE_NODE, Circuit, leave_out_branches
-from toolkit.importers.formats.pandapower.network import Buses, Element, Net
+from toolkit.importers.formats.pandapower.network import Buses, Element, Net, finite, rounded
 from toolkit.importers.names import stated_buses
+from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tracing.supply import Supply
+from toolkit.model import electrical
 from toolkit.model.diagnostic import input_error
 from toolkit.model.wording import counted, listed
 
@@ -15,18 +19,65 @@ _HIGH_KV = 60.0
 
 def read_sources(net: Net, buses: Buses, circuit: Circuit) -> None:
     idle = []
-    for element in (*net.table("ext_grid"), *net.table("gen"), *net.table("vsc")):
-        if _is_slack(element) and buses.serve(element, "bus"):
+    for element in _possible_slacks(net):
+        if is_slack(element) and buses.serve(element, "bus"):
             circuit.sources[buses.of(element)] = ONE_NODE
-        else:
+        elif element.table != "gen" or is_slack(element):
             idle.append(element)
     circuit.notes.leave_out("sources that are no slack in service", idle)
 
 
-def _is_slack(element: Element) -> bool:
+def _possible_slacks(net: Net) -> list[Element]:
+    return [*net.table("ext_grid"), *net.table("gen"), *net.table("vsc")]
+
+
+def is_slack(element: Element) -> bool:
     if element.table == "gen":
-        return bool(element.text("slack")) and element.flag("slack")
+        return element.is_set("slack")
     return element.table == "ext_grid" or element.text("control_mode_ac") == "slack"
+
+
+def supplies_of(
+    net: Net, buses: Buses, circuit: Circuit, held: Mapping[str, float], notes: Notes
+) -> dict[str, electrical.Supply]:
+    """Of each source that states its voltage. `held` has the setpoints of tap controllers."""
+    slacks = [each for each in _possible_slacks(net) if is_slack(each) and buses.serve(each, "bus")]
+    supplies = {}
+    for bus in filter(buses.kv, circuit.sources):
+        if own := [slack for slack in slacks if buses.of(slack) == bus]:
+            supplies[bus] = _of_slacks(own, buses.stated_kv(bus))
+        else:
+            setpoint, why = _at_a_busbar(net, buses.elements[bus], held.get(bus))
+            supplies[bus] = electrical.Supply(kv=buses.stated_kv(bus), setpoint=setpoint)
+            notes.assume(f"The source {bus} holds {100 * setpoint:g} % of its voltage, {why}.")
+    if unknown := [bus for bus, its in supplies.items() if its.short_circuit_mva is None]:
+        notes.assume(
+            f"No s_sc_max_mva is stated at {listed(unknown)}, so there are no fault currents."
+        )
+    return supplies
+
+
+def _of_slacks(slacks: list[Element], kv: float) -> electrical.Supply:
+    first = slacks[0]
+    setpoint = first.within("control_value_ac" if first.table == "vsc" else "vm_pu", 0.5, 1.5, 1)
+    mva = sum(slack.size("s_sc_max_mva", 0) for slack in slacks)
+    rx = first.within("rx_max", 0, 1000, 0.1) if mva else 0.1
+    return electrical.Supply(
+        kv=kv,
+        setpoint=rounded(setpoint),
+        short_circuit_mva=rounded(mva) if mva > 1e-6 else None,
+        xr_ratio=rounded(1 / max(rx, 0.01)),
+    )
+
+
+def _at_a_busbar(net: Net, bus: Element, held: float | None) -> tuple[float, str]:
+    """The voltage of a bus that --source names, and where that comes from."""
+    if held:
+        return rounded(held), "as its tap controller does"
+    saved = next((row for row in net.table("res_bus") if row.index == bus.index), None)
+    if saved and 0.5 <= (voltage := finite(saved.text("vm_pu")) or 0) <= 1.5:
+        return round(voltage, 4), "as in the saved load flow"
+    return 1.0, "as no load flow is saved with the network"
 
 
 def start_at(names: tuple[str, ...], buses: Buses, circuit: Circuit) -> set[str]:
