@@ -26,6 +26,7 @@ NAMES = (
     "searches",
     "reports",
     "imports",
+    "pandapower_flow",
     "gis",
     "fit",
     "bdgd",
