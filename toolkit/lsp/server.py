@@ -17,6 +17,7 @@ from toolkit.lsp.document import Document
 from toolkit.lsp.hover import hover
 from toolkit.lsp.names import definitions
 from toolkit.lsp.open_files import OpenFiles
+from toolkit.lsp.protocol import OrderedProtocol
 from toolkit.model.diagnostic import InputError
 
 Answer = TypeVar("Answer")
@@ -27,7 +28,10 @@ class Server(LanguageServer):
     def __init__(self) -> None:
         # Whole texts: pygls would misplace a partial edit after a form feed or U+2028.
         super().__init__(
-            "feeder-toolkit", version("feeder-toolkit"), types.TextDocumentSyncKind.Full
+            "feeder-toolkit",
+            version("feeder-toolkit"),
+            types.TextDocumentSyncKind.Full,
+            protocol_cls=OrderedProtocol,
         )
         self.documents: dict[str, Document] = {}
         self.checker = Checker(self.documents, self.files, self.text_document_publish_diagnostics)
