@@ -330,3 +330,20 @@ async def test_a_name_in_a_hover_stays_text(editor, feeder):
 )
 async def test_truncated_and_mutated_files_get_an_answer_to_everything(editor, path):
     await try_mutations(editor, path.as_uri(), path.read_text())
+
+
+@pytest.mark.parametrize(
+    "uri", ["git:/repo/a.{}?%7B%22ref%22%3A%22~%22%7D", "vscode-vfs://host/a.{}", "untitled:a.{}"]
+)
+async def test_a_document_with_no_folder_misses_no_file(editor, uri):
+    study, feeder = uri.format("study"), uri.format("feeder")
+    assert await editor.check(study, STUDY) == []
+    assert await editor.check(study, PORTFOLIO) == []
+    assert await editor.check(feeder, f'use "../library.feeder"\n{FEEDER}') == []
+    assert await editor.check(feeder, f'{FEEDER}\ntie 1 to 2 in "south.feeder"') == []
+    (found,) = await editor.check(study, f"{STUDY}\nminimise saidi")
+    assert "minimise" in found.message
+    (found,) = await editor.check(
+        study, STUDY.replace("a.feeder", f"{MODELS.as_posix()}/no.feeder")
+    )
+    assert "no such file" in found.message

@@ -1,5 +1,6 @@
 """What `toolkit check` says of a document, in the editor's terms."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,6 +18,7 @@ Report = dict[str, list[types.Diagnostic]]
 
 _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.DiagnosticSeverity.Warning}
 _SOURCE = "toolkit"
+_MISSING = re.compile(r"(.+): no such file|no file matches '(.+)'")
 
 
 def report_on(document: Document, files: OpenFiles) -> Report:
@@ -44,7 +46,15 @@ def _check(document: Document, files: OpenFiles) -> Sequence[Diagnostic]:
     try:
         return check_source(document.decoded(), str(document.language), files)
     except InputError as error:
-        return error.diagnostics
+        return [
+            found for found in error.diagnostics if not _is_for_want_of_a_folder(document, found)
+        ]
+
+
+def _is_for_want_of_a_folder(document: Document, found: Diagnostic) -> bool:
+    """A document that is not on disk has no folder in which a relative path could be missing."""
+    missing = None if document.is_on_disk else _MISSING.search(found.message)
+    return missing is not None and not Path(missing[1] or missing[2]).is_absolute()
 
 
 def _as_lsp(

@@ -49,10 +49,15 @@ class Document:
         # pygls would cut the path at a semicolon.
         return to_fs_path(self.uri.replace(";", "%3B")) or self.uri
 
+    @property
+    def is_on_disk(self) -> bool:
+        """False for an untitled text, a version from git, and the like."""
+        return self.file != self.uri
+
     @cached_property
     def language(self) -> str | None:
         try:
-            return language_of(Path(self.file))
+            return language_of(Path(self.file if self.is_on_disk else self.uri.partition("?")[0]))
         except InputError:
             return self.language_id if self.language_id in ("feeder", "study") else None
 

@@ -52,7 +52,7 @@ class OpenFiles(FileSystem):
             # Windows has no path from one drive to another.
             with suppress(ValueError):
                 path = Path(os.path.relpath(document.file, folder))
-                if document.file != document.uri and matches(path.parts, Path(pattern).parts):
+                if document.is_on_disk and matches(path.parts, Path(pattern).parts):
                     found.append(path.as_posix())
         return list(dict.fromkeys(found))
 
