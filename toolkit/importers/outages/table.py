@@ -15,8 +15,9 @@ from toolkit.importers.outages import dates
 from toolkit.importers.outages.columns import END_ROLES, START_ROLES, recognise
 from toolkit.importers.outages.options import LogOptions
 from toolkit.importers.tabular.cells import EMPTY, HEADER_WITHIN, Grid, TextRow, tidy
-from toolkit.importers.tabular.headers import TOTAL, HeadedTable, find_header
+from toolkit.importers.tabular.headers import HeadedTable, find_header
 from toolkit.importers.tabular.text_files import decode_source, stream_rows
+from toolkit.importers.tabular.totals import BARE_TOTAL, LIKE_A_TOTAL
 from toolkit.importers.tabular.workbooks import is_workbook, read_workbook
 from toolkit.language.text.source import read_bytes
 from toolkit.model.diagnostic import Location, input_error
@@ -110,11 +111,13 @@ class LogTable(HeadedTable):
     def _is_note(self, text: str) -> bool:
         return not text[0].isdigit()
 
-    def _has_keys(self, cells: list[str]) -> bool:
+    def _is_total(self, line: int, cells: list[str]) -> bool:
         at = [c.index for role in START_ROLES for c in self.columns.get(role, ())]
-        has_start = any(i < len(cells) and cells[i] and not TOTAL.match(cells[i]) for i in at)
+        has_start = any(
+            i < len(cells) and cells[i] and not LIKE_A_TOTAL.match(cells[i]) for i in at
+        )
         # A row that is labelled just Total may give the dates that the log spans.
-        return has_start and not TOTAL.fullmatch(cells[0])
+        return not has_start or bool(BARE_TOTAL.fullmatch(cells[0]))
 
 
 def read_table(path: Path, options: LogOptions, notes: Notes) -> LogTable:

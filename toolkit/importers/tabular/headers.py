@@ -1,6 +1,5 @@
 """Finds a table's header, gives its columns their roles, and tells data from totals and remarks."""
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
@@ -9,10 +8,10 @@ from attrs import frozen
 
 from toolkit.importers.names import by_spelling
 from toolkit.importers.tabular.cells import Grid, TextRow, tidy
+from toolkit.importers.tabular.totals import LIKE_A_TOTAL
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import unknown
 
-TOTAL = re.compile(r"\s*(grand |sub ?)?(totals?|sum)\b\W*", re.IGNORECASE)
 TIME_SPELLINGS = by_spelling(
     {"h": "h hr hrs hour hours", "min": "min mins minute minutes", "s": "seconds"}
 )
@@ -94,7 +93,7 @@ class HeadedTable(ABC):
         `filled` are the cells with text of their own. A row that is too long raises `InputError`.
         """
         is_note = len(filled) == 1 and self._is_note(filled[0])
-        is_total = filled and TOTAL.match(filled[0]) and not self._has_keys(cells)
+        is_total = filled and LIKE_A_TOTAL.match(filled[0]) and self._is_total(line, cells)
         if is_note or is_total or cells == self._header:
             self.remarks.append(line)
             return False
@@ -110,5 +109,5 @@ class HeadedTable(ABC):
         """Tells whether the only text in a row is a note, and not a value."""
 
     @abstractmethod
-    def _has_keys(self, cells: list[str]) -> bool:
-        """Tells whether a row is a record, although it starts with a word such as Total."""
+    def _is_total(self, line: int, cells: list[str]) -> bool:
+        """Tells whether a row's numbers or its shape bear out a label such as Total."""

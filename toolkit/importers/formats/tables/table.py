@@ -34,6 +34,7 @@ from toolkit.importers.tabular.headers import (
 )
 from toolkit.importers.tabular.numbers import WITH_UNIT, decimal_mark, read_number
 from toolkit.importers.tabular.text_files import read_grids
+from toolkit.importers.tabular.totals import Totals, find_totals
 from toolkit.language.text.source import UNKNOWN_LETTER
 from toolkit.model import columns as schema
 from toolkit.model.diagnostic import Diagnostic, InputError, Location, input_error
@@ -153,6 +154,11 @@ class Table(HeadedTable):
             notes.left_out.append(f"'{called(index)}' of {where}, on {self.lines(unread[index])}")
         for reason, lines in {"titles, totals and remarks": self.remarks, **self._left_out}.items():
             notes.left_out += [f"{reason} in {where}: {self.lines(lines)}"] * bool(lines)
+        for line, index, added in self._totals.wrong if self.remarks else ():
+            notes.warnings.append(
+                f"the total of '{called(index)}' on line {line} of {where} is not the sum of its "
+                f"rows, {added:,.10g}; see whether rows are missing"
+            )
 
     def lines(self, lines: list[int]) -> str:
         return counted_list("feature" if self.grid.is_of_features else "line", [*map(str, lines)])
@@ -169,9 +175,17 @@ class Table(HeadedTable):
     def _is_note(self, text: str) -> bool:
         return " " in text or text[0] in "#*"
 
-    def _has_keys(self, cells: list[str]) -> bool:
-        keys = (c.index for role in _KEY_ROLES for c in self.columns.get(role, ()))
-        return sum(i < len(cells) and cells[i].casefold() not in EMPTY for i in keys) > 1
+    def _is_total(self, line: int, cells: list[str]) -> bool:
+        return line in self._totals.lines
+
+    @cached_property
+    def _totals(self) -> Totals:
+        keys, amounts = (
+            [column.index for role in roles for column in self.columns.get(role, ())]
+            for roles in (_KEY_ROLES, ("length", *_ADDING_UP))
+        )
+        rows = [(line, ["" if c.is_repeat else c.text for c in row]) for line, row in self._body]
+        return find_totals(rows, keys, amounts)
 
 
 def read_sheets(
