@@ -3,6 +3,7 @@
 import pytest
 
 import toolkit
+from support.workbooks import workbook
 
 LINES = "From bus,To bus,Length (km)\nsource,A,1\nA,B,1\nA,{},2\n"
 LOADS = "Bus,Load (kW),Customers\nA,100,10\nB,50,5\n"
@@ -39,3 +40,22 @@ def test_a_first_section_may_have_such_a_name_and_a_wrong_total_is_named(importe
     )
     assert feeder.length_km == 3
     assert "the total of 'Length (km)' on line 4 of t.xls is not the sum of its rows, 3" in said
+
+
+@pytest.mark.parametrize("is_old", [False, True])
+def test_a_hidden_sheet_is_listed_and_read_only_if_named(imported, is_old):
+    sheets = {"Draft": "From,To,Length (km)\nsource,A,12", "Branches": LINES.format("C")}
+    book = workbook(is_old=is_old, hidden=["Draft"], **sheets, Loads=LOADS.replace("B,50,5", ""))
+    feeder, said = imported(book)
+    assert (feeder.length_km, "only if named (see --sheet): Draft" in said) == (4, True)
+    assert imported(book, "--sheet", "draft", "--force")[0].length_km == 12
+
+
+def test_a_web_page_is_read_as_a_spreadsheet_would_show_it(imported):
+    feeder, _ = imported(
+        "<html><style>td {}</style><table><tr><td colspan=4>Lines &amp; loads"
+        "<tr><th>From<th>To<th>Length<br>(km)<th>kW"
+        "<tr><td>source<td><b>A</b><td>1<td>&nbsp;"
+        "<tr><td rowspan=2>A</td><td>B</td><td>2</td><td>5</td></tr><tr><td>C<td>4<td>6</table>"
+    )
+    assert (feeder.length_km, feeder.load_kw) == (7, 11)

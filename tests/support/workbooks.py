@@ -23,18 +23,19 @@ def _format(cell):
     )
 
 
-def workbook(merged=(), is_old=False, **sheets):
+def workbook(merged=(), is_old=False, hidden=(), **sheets):
     """`merged` has (sheet, first row, last row, column), counted from 0."""
     content = io.BytesIO()
-    (_old_book if is_old else _new_book)(sheets, merged).save(content)
+    (_old_book if is_old else _new_book)(sheets, merged, hidden).save(content)
     return content.getvalue()
 
 
-def _new_book(sheets, merged):
+def _new_book(sheets, merged, hidden):
     book = openpyxl.Workbook()
     book.remove(book.active)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
+        sheet.sheet_state = "hidden" if title in hidden else "visible"
         for line, row in enumerate(_rows(rows), start=1):
             for column, cell in enumerate(row, start=1):
                 sheet.cell(line, column, _value(cell)).number_format = _format(cell)
@@ -43,12 +44,13 @@ def _new_book(sheets, merged):
     return book
 
 
-def _old_book(sheets, merged):
+def _old_book(sheets, merged, hidden):
     import xlwt
 
     book = xlwt.Workbook()
     for title, rows in sheets.items():
         sheet = book.add_sheet(title, cell_overwrite_ok=True)
+        sheet.visibility = int(title in hidden)
         for line, row in enumerate(_rows(rows)):
             for column, cell in enumerate(row):
                 sheet.write(line, column, _value(cell), xlwt.easyxf(num_format_str=_format(cell)))

@@ -37,6 +37,7 @@ class Grid:
     separator: str | None = None
     is_of_features: bool = False
     """From a GIS: the first row is the header, and every other one is data."""
+    is_hidden: bool = False
 
     def place(self, line: int = 1, column: int = 0) -> Location:
         """The column is counted in cells."""

@@ -1,4 +1,4 @@
-"""Reads a text table or a workbook as grids of cells."""
+"""Reads a text table, a workbook or a web page as grids of cells."""
 
 import csv
 import re
@@ -19,6 +19,7 @@ from toolkit.importers.tabular.cells import (
     too_many_rows,
 )
 from toolkit.importers.tabular.headers import Recogniser
+from toolkit.importers.tabular.web_pages import is_web_page, read_web_page
 from toolkit.importers.tabular.workbooks import is_workbook, read_workbook
 from toolkit.language.text import source
 from toolkit.language.text.source import Source, decode_leniently
@@ -46,7 +47,9 @@ def read_grids(path: Path, encoding: str | None, recognise: Recogniser, notes: N
     content = source.read_bytes(path)
     if is_workbook(content):
         return read_workbook(content, str(path))
-    grid, rows = stream_rows(decode_source(content, path, encoding, notes), recognise)
+    if is_web_page(text := decode_source(content, path, encoding, notes)):
+        return read_web_page(text)
+    grid, rows = stream_rows(text, recognise)
     if len(held := list(islice(rows, MOST_ROWS + 1))) > MOST_ROWS:
         raise too_many_rows(grid.file)
     return [evolve(grid, rows=[(line, [Cell(tidy(text)) for text in row]) for line, row in held])]

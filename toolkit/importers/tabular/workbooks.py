@@ -11,6 +11,7 @@ from typing import Any
 
 from attrs import evolve
 
+from toolkit.importers.notes import Notes
 from toolkit.importers.tabular.cells import (
     MOST_ROWS,
     NO_VALUE,
@@ -22,6 +23,7 @@ from toolkit.importers.tabular.cells import (
 )
 from toolkit.language.text import source
 from toolkit.model.diagnostic import InputError, Location, input_error
+from toolkit.model.wording import listed
 
 _NEW, _OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_COLUMNS = 500
@@ -30,6 +32,8 @@ _MERGED = re.compile(rb"<(?:\w+:)?mergeCell [^>]*?ref=[\"']([A-Z]+\d+:[A-Z]+\d+)
 _Rows = dict[int, list[Cell]]
 _Merge = tuple[int, int, int]
 """The first and last row of a merged range, and the index of its first column."""
+_Sheet = tuple[str, _Rows, list[_Merge], bool]
+"""Its name, rows and merged ranges, and whether it is hidden."""
 
 
 def is_workbook(content: bytes) -> bool:
@@ -52,9 +56,26 @@ def read_workbook(content: bytes, file: str) -> list[Grid]:
         )
         message = f"this is {what} ({type(error).__name__}); save it again as .xlsx or .csv"
         raise input_error(Location(file), message) from None
-    if any(len(rows) > MOST_ROWS for _, rows, _ in sheets):
+    if any(len(rows) > MOST_ROWS for _, rows, _, _ in sheets):
         raise too_many_rows(file)
-    return [Grid(file, _unmerged(rows, merges), sheet=name) for name, rows, merges in sheets]
+    return [
+        Grid(file, _unmerged(rows, merges), sheet=name, is_hidden=is_hidden)
+        for name, rows, merges, is_hidden in sheets
+    ]
+
+
+def sheets_to_read(grids: list[Grid], named: Iterable[str | None], notes: Notes) -> list[Grid]:
+    """The visible sheets, and the hidden ones that the user names. The others are listed."""
+    wanted = {name.casefold() for name in named if name}
+    hidden = [g for g in grids if g.is_hidden and (g.sheet or "").casefold() not in wanted]
+    shown = [grid for grid in grids if not any(grid is other for other in hidden)]
+    if names := [grid.sheet or "" for grid in hidden if grid.rows]:
+        if not any(grid.rows for grid in shown):
+            message = f"only hidden sheets hold anything: {listed(names)}; name one with --sheet"
+            raise input_error(Location(grids[0].file), message)
+        reason = f"hidden sheets of {grids[0].file}, which are read only if named (see --sheet)"
+        notes.leave_out(reason, names)
+    return shown or grids
 
 
 def _unmerged(rows: _Rows, merges: Iterable[_Merge]) -> list[tuple[int, list[Cell]]]:
@@ -73,7 +94,7 @@ def _not_blank(rows: Iterable[list[Cell]]) -> _Rows:
     return {line: cells for line, cells in enumerate(rows, 1) if any(cell.text for cell in cells)}
 
 
-def _new_sheets(content: bytes, file: str) -> Iterator[tuple[str, _Rows, list[_Merge]]]:
+def _new_sheets(content: bytes, file: str) -> Iterator[_Sheet]:
     import openpyxl
     from openpyxl.utils import range_boundaries
 
@@ -98,7 +119,7 @@ def _new_sheets(content: bytes, file: str) -> Iterator[tuple[str, _Rows, list[_M
                 ranges = _MERGED.findall(archive.read(sheet._worksheet_path))
                 corners = (range_boundaries(found.decode()) for found in ranges)
                 merges = [(top, bottom, left - 1) for left, top, _, bottom in corners]
-                yield sheet.title, _not_blank(cells), merges
+                yield sheet.title, _not_blank(cells), merges, sheet.sheet_state != "visible"
 
 
 def _new_cell(cell: Any, written: object) -> Cell:
@@ -108,7 +129,7 @@ def _new_cell(cell: Any, written: object) -> Cell:
     return _cell(cell.value, cell.number_format or "")
 
 
-def _old_sheets(content: bytes) -> Iterator[tuple[str, _Rows, list[_Merge]]]:
+def _old_sheets(content: bytes) -> Iterator[_Sheet]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=io.StringIO())
@@ -126,7 +147,8 @@ def _old_sheets(content: bytes) -> Iterator[tuple[str, _Rows, list[_Merge]]]:
 
     for sheet in book.sheets():
         rows = _not_blank(list(map(old_cell, row)) for row in sheet.get_rows())
-        yield sheet.name, rows, [(top + 1, stop, left) for top, stop, left, _ in sheet.merged_cells]
+        merges = [(top + 1, stop, left) for top, stop, left, _ in sheet.merged_cells]
+        yield sheet.name, rows, merges, bool(sheet.visibility)
 
 
 def _cell(value: object, number_format: str) -> Cell:

@@ -35,6 +35,7 @@ from toolkit.importers.tabular.headers import (
 from toolkit.importers.tabular.numbers import WITH_UNIT, decimal_mark, read_number
 from toolkit.importers.tabular.text_files import read_grids
 from toolkit.importers.tabular.totals import Totals, find_totals
+from toolkit.importers.tabular.workbooks import sheets_to_read
 from toolkit.language.text.source import UNKNOWN_LETTER
 from toolkit.model import columns as schema
 from toolkit.model.diagnostic import Diagnostic, InputError, Location, input_error
@@ -192,7 +193,8 @@ def read_sheets(
     path: Path, options: ImportOptions, notes: Notes, errors: list[Diagnostic]
 ) -> list[Table]:
     grids = read_grids(path, options.encoding, partial(recognise, options.columns), notes)
-    return [Table(grid, options, errors) for grid in grids]
+    named = options.sheet, *options.with_sheets, *options.without_sheets
+    return [Table(grid, options, errors) for grid in sheets_to_read(grids, named, notes)]
 
 
 def _with_units_row_joined(grid: Grid, header: int) -> Grid:
