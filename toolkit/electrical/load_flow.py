@@ -30,7 +30,9 @@ _BASE_KV = 10.0
 # The engine takes no line without impedance, and no source without. These drop 1e-8 pu a MW.
 _LEAST_OHMS, _SOURCE_VA = 1e-6, 1e14
 _HERTZ = 50.0
-_TOLERANCE, _MOST_ITERATIONS = 1e-8, 30
+# On thousands of unbalanced nodes, rounding alone moves a voltage by 3e-8 pu in each iteration.
+# Newton's method doubles its digits, so the error after a step this small is far smaller.
+_TOLERANCE, _MOST_ITERATIONS = 1e-6, 30
 _SETTLED, _MOST_TURNS = 1e-7, 30
 # Small states go to the engine together, as each call to it takes as long as 200 nodes do.
 _NODES_IN_A_CALL = 2000
