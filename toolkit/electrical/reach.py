@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from toolkit.electrical.grid import Grid, letters
+from toolkit.electrical.harder_parts import HarderParts
 from toolkit.model.electrical import ALL_PHASES
 from toolkit.model.feeder import Feeder, Tie
 from toolkit.model.flow import TieReach, Violation
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.numeric.arrays import Bools, Floats, Ints
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.numeric.tree import NO_NODE
 
 if TYPE_CHECKING:
@@ -29,10 +30,6 @@ _Key = TypeVar("_Key")
 
 # Nominal voltages this close are one level.
 _SAME_LEVEL = 0.02
-# About the least R/X of a line: by so much does a kW count beside a kvar in the voltage drop.
-_KVAR_A_KW = 0.25
-# More load can end an overload only where leading current is at least this share of it.
-_LEAST_LEADING = 0.25
 
 
 class Reaches:
@@ -40,6 +37,7 @@ class Reaches:
 
     def __init__(self, feeder: Feeder) -> None:
         self.feeder, self.grid = feeder, Grid(feeder)
+        self._harder = HarderParts(self.grid)
 
     @cached_property
     def limits(self) -> "Limits":
@@ -86,8 +84,8 @@ class Reaches:
         return path[~tree.holds(path, far)]
 
     def search(self, parts: Ints, far: int) -> Search:
-        """Bisects, since a larger part most often breaks all that a smaller one does. A capacitor
-        can undo that, so each smaller part that strains the network more is tried too."""
+        """Bisects, since a larger part most often breaks all that a smaller one does. A capacitor,
+        or load on another phase, can undo that. So smaller parts that strain more are tried too."""
         holding, failing, violation = 0, len(parts) + 1, None
         while True:
             while failing - holding > 1:
@@ -96,47 +94,12 @@ class Reaches:
                     failing, violation = size, broken
                 else:
                     holding = size
-            held = parts[:holding]
-            for part in sorted({*self._lagging_parts(held), *self._leading_parts(held, far)}):
+            for part in self._harder.among(parts[:holding], far):
                 if broken := (yield part):
                     holding, failing, violation = 0, part + 1, broken
                     break
             else:
                 return holding, violation
-
-    def _lagging_parts(self, parts: Ints) -> list[int]:
-        """Those that pull the voltage down more than every larger one."""
-        strain = self._kvar_below[parts] + _KVAR_A_KW * self.kw_below[parts]
-        return [*map(int, np.flatnonzero(_above_the_rest(strain)))]
-
-    def _leading_parts(self, parts: Ints, far: int) -> list[int]:
-        """Those whose capacitors may overload a line until more load takes up their current.
-
-        From one capacitor to the next the current falls and then rises, so only the first part
-        after each is tried.
-        """
-        if len(parts) < 2:
-            return []
-        kvar, supply = self._kvar_below[parts], self.grid.tree.path_to(far)
-        # The way to the tie carries the part too, and the way up from it all but what is below.
-        beside = np.minimum(self._kvar_below[supply].min(initial=0), -np.maximum.accumulate(kvar))
-        weakest = self._most_kva[np.append(supply, parts)].min()
-        is_large = -(kvar + beside) > _LEAST_LEADING * weakest
-        is_first = np.diff(kvar, prepend=np.inf) < 0
-        return [*map(int, np.flatnonzero(_above_the_rest(-kvar) & (is_large & is_first)[:-1]))]
-
-    @cached_property
-    def _kvar_below(self) -> Floats:
-        grid = self.grid
-        return grid.tree.sum_below(
-            grid.peak_kvar - grid.capacitor_kvar - 1000 * grid.siemens * grid.kv**2
-        )
-
-    @cached_property
-    def _most_kva(self) -> Floats:
-        grid = self.grid
-        each_phase = grid.max_loading * grid.ampacity * grid.kv / np.sqrt(3)
-        return np.asarray(each_phase * grid.phases.sum(axis=1))
 
     def _trial(
         self, paths: Mapping[End, Ints]
@@ -177,12 +140,6 @@ class Reaches:
         for part, top in enumerate(parts[:-1].tolist() if grid.regulators else ()):
             if top in grid.regulators and grid.regulators[top].reverse == "barred":
                 yield part + 1, Violation(cause="regulator", section=grid.name_of(top))
-
-
-def _above_the_rest(values: Floats) -> Bools:
-    """For all but the last, whether it is clearly above every later one."""
-    beyond = np.maximum.accumulate(values[::-1])[::-1][1:]
-    return values[:-1] > beyond + 1e-3 * np.abs(beyond) + 1
 
 
 def run_together(
