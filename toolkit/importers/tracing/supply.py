@@ -72,6 +72,10 @@ class Supply:
         """For each bus that has any supply, the node that had it first."""
         return {node[0]: node for node in reversed(self._fed_by)}
 
+    def feeds(self) -> Iterator[tuple[Node, Branch, Node]]:
+        """Each node past the sources, with the branch and the node that feed it, after that one."""
+        return ((node, *feed) for node, feed in self._fed_by.items() if feed)
+
     def path_to(self, node: Node) -> list[Branch]:
         """From the node up to its source."""
         path = []
