@@ -1,5 +1,7 @@
 """The sections that an import is about to write, and how one link becomes several of them."""
 
+from statistics import fmean
+
 from attrs import define, evolve, field
 
 from toolkit.importers.circuit import (
@@ -61,6 +63,10 @@ class Row:
         mva = sum(unit.mva for unit in units)
         # Their admittances add up.
         scale = mva / sum(u.mva * (first.impedance or 1) / (u.impedance or 1) for u in units)
+        ratios = (
+            w.ratio ** (1 if p.buses == found[0].buses else -1) for p in found if (w := p.windings)
+        )
+        first = evolve(first, ratio=fmean(ratios))
         if found[0].buses != self.buses:
             # An impedance is that on the second bus's side of the taps.
             scale /= first.ratio**2

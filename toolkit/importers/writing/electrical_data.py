@@ -19,6 +19,7 @@ from toolkit.language.feeder.electrical_reader import bare_lines
 from toolkit.model.columns import COLUMNS
 from toolkit.model.electrical import (
     ALL_PHASES,
+    Conductor,
     Electrical,
     Regulator,
     Supply,
@@ -76,7 +77,8 @@ class ElectricalData:
         own: dict[str, Any] = dict(row.branch.columns) if is_a_line else {}
         values = {name: own[name] for name in _OF_A_LINE if name in own}
         values |= {name: row.load.columns[name] for name in _OF_A_LOAD if name in row.load.columns}
-        if name := self._by_folded.get(str(values.get("conductor") or row.branch.code).casefold()):
+        names = (str(each).casefold() for each in (row.branch.code, values.get("conductor")))
+        if name := next(filter(None, map(self._by_folded.get, names)), None):
             values |= {"conductor": name} if is_a_line else {}
         elif values.get("conductor") not in self._conductors:
             values.pop("conductor", None)
@@ -84,8 +86,13 @@ class ElectricalData:
             values |= self._in_parallel(values, count)
         conductor = self._conductors.get(values.get("conductor", ""))
         most = values.get("ampacity") or (conductor and conductor.ampacity) or math.inf
-        if row.device and row.device.amperes and row.device.amperes < most:
-            values["ampacity"] = row.device.amperes
+        amperes = (row.device and row.device.amperes) or math.inf
+        if amperes < math.inf and row.windings and (step := _transformer(row)):
+            # The device is before the transformer, whose current and rating count below it.
+            amperes = _rounded(amperes * row.windings.kv[0] / step.kv)
+            most = min(most, 1000 * step.mva / len(phases) / (step.kv / math.sqrt(3)))
+        if amperes < most:
+            values["ampacity"] = amperes
         on = common_phases(phases, values.pop("load_phases", ALL_PHASES))
         if on and on != phases and not row.is_service:
             values["load_phases"] = on
