@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from attrs import evolve
 
 from toolkit.importers.circuit import MOST_SECONDARY_KV, Load, Nodes
+from toolkit.importers.formats.line_constants import rounded
 from toolkit.importers.notes import Notes
 from toolkit.model.wording import counted, listed
 
@@ -56,7 +57,8 @@ def read_loads(
         nodes = tuple(n for n in live_nodes(terminal, phases) if (terminal.bus, n) not in earthed)
         if element.IsOpen(1, 0):
             nodes = tuple(n for n in nodes if not element.IsOpen(1, terminal.nodes.index(n) + 1))
-        kw = loads.kW() * growth * (multiplier if loads.Status() == _VARIABLE else 1.0)
+        scale = growth * (multiplier if loads.Status() == _VARIABLE else 1.0)
+        kw, kvar = loads.kW() * scale, loads.kvar() * scale
         negative += [label] * (kw < 0)
         shaped += [label] * bool(solution.Year() and loads.Growth())
         is_between_phases = len(nodes) > 1 and (phases == 1 or loads.IsDelta())
@@ -67,6 +69,7 @@ def read_loads(
             customers=loads.NumCust(),
             nodes=nodes,
             needs=2 if is_between_phases else 1,
+            columns={"generation": rounded(-kw)} if kw < 0 else {"reactive": rounded(kvar)},
         )
         if len(nodes) == 1 and loads.kV() < MOST_SECONDARY_KV:
             at_service[terminal.bus, nodes[0]].append(len(found))
@@ -76,7 +79,7 @@ def read_loads(
             f"Loads are scaled as the script sets: LoadMult {multiplier:g}, growth {growth:g}."
         )
     if negative:
-        notes.left_out.append(f"the negative kW of {listed(negative)}")
+        notes.assume(f"A negative load is generation: {listed(negative)}.")
     if shaped:
         notes.left_out.append(f"the growth shapes of {listed(shaped)}")
     return _with_halves_joined(found, at_service, notes, joins_halves)

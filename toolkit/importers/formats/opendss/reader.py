@@ -7,6 +7,7 @@ from typing import Any
 
 from toolkit.importers.circuit import BREAKER, METER, Branch, Circuit, Device
 from toolkit.importers.formats.opendss.branches import BranchReader
+from toolkit.importers.formats.opendss.electrical import ElectricalReader
 from toolkit.importers.formats.opendss.loads import LAST_PHASE, Terminal, read_loads, terminals
 from toolkit.importers.formats.opendss.script import Script, built_circuit
 from toolkit.importers.options import ImportOptions
@@ -22,6 +23,8 @@ _CONTROLS = {
     "Relays": ("Relay", BREAKER),
     "Meters": ("EnergyMeter", METER),
 }
+# The current above which each opens in time. OpenDSS's default, 1 A, is no rating.
+_RATINGS = {"Fuses": "ratedcurrent", "Reclosers": "phasetrip", "Relays": "phasetrip"}
 
 
 def read_opendss(path: Path, options: ImportOptions) -> Circuit:
@@ -47,6 +50,7 @@ class _Elements:
         circuit.name = engine.Circuit.Name()
         earthed = self._earthed_nodes()
         reader = BranchReader(engine, self._script.stated, self._options.length_unit)
+        elements: dict[Branch, str] = {}
         for key, label in list(self._unused.items()):
             kind = key.partition(".")[0]
             ends = self._ends(label) if kind in (*_BRANCH_CLASSES, "vsource") else []
@@ -56,6 +60,7 @@ class _Elements:
                 is_in_use = is_enabled or branch.category == "switch"
                 (self._branches if is_in_use else self._disabled)[key] = branch
                 circuit.branches += windings
+                elements |= dict.fromkeys([branch, *windings], key)
                 del self._unused[key]
             elif kind == "vsource" and engine.CktElement.Enabled():
                 bus, nodes = ends[0]
@@ -69,7 +74,16 @@ class _Elements:
         circuit.disabled += self._disabled.values()
         _open_on_spare_nodes(circuit)
         circuit.positions.update(self._positions())
-        self._report()
+        electrical = ElectricalReader(self._script, circuit, elements)
+        states = {key: self._is_enabled(label) for key, label in self._unused.items()}
+        electrical.read()
+        held = dict.fromkeys(self._script.held_back.properties, True)
+        used = set(electrical.used)
+        self._report({key: is_on for key, is_on in (held | states).items() if key not in used})
+
+    def _is_enabled(self, label: str) -> bool:
+        self._engine.Circuit.SetActiveElement(label)
+        return bool(self._engine.CktElement.Enabled())
 
     def _ends(self, label: str) -> list[Terminal]:
         self._engine.Circuit.SetActiveElement(label)
@@ -101,10 +115,19 @@ class _Elements:
                     if kind != METER:
                         # A line that is marked as a switch only stands for the control on it.
                         branch.devices = [f for f in branch.devices if f.label != branch.label]
+                    amperes, place = self._rating(collection), self._place(label)
                     branch.devices.append(
-                        Device(kind=kind, label=label, location=self._place(label))
+                        Device(kind=kind, label=label, location=place, amperes=amperes)
                     )
                     del self._unused[label.lower()]
+
+    def _rating(self, collection: str) -> float | None:
+        """Of the active control."""
+        name = _RATINGS.get(collection)
+        amperes = float(self._engine.Properties.Value(name)) if name else 0.0
+        if amperes > 1 and name == "phasetrip":
+            self._circuit.notes.assume("A recloser or a relay can carry up to its PhaseTrip.")
+        return amperes if amperes > 1 else None
 
     def _positions(self) -> Iterator[tuple[str, tuple[float, float]]]:
         engine = self._engine
@@ -113,23 +136,23 @@ class _Elements:
             if engine.Bus.Coorddefined():
                 yield name.lower(), (engine.Bus.X(), engine.Bus.Y())
 
-    def _report(self) -> None:
+    def _report(self, unused: dict[str, bool]) -> None:
+        """`unused` tells of each element whether it is enabled."""
         notes, stray = self._circuit.notes, []
-        kinds = Counter(self._script.skipped_objects)
+        kinds = Counter[str]()
         controls = {name.lower() for name, _ in _CONTROLS.values()}
-        for key, label in self._unused.items():
-            self._engine.Circuit.SetActiveElement(label)
+        for key, is_enabled in unused.items():
             kind = key.partition(".")[0]
-            if not self._engine.CktElement.Enabled():
+            if not is_enabled:
                 kinds[f"disabled {kind}"] += 1
             elif kind in controls:
-                stray.append(label)
+                stray.append(self._unused[key])
             else:
                 kinds[kind] += 1
         notes.leave_out("devices that are on no branch in service", stray)
         if +kinds:
             tally = ", ".join(f"{kind} ({count:,})" for kind, count in (+kinds).items())
-            notes.left_out.append(f"elements that play no part in reliability: {tally}")
+            notes.left_out.append(f"elements that play no part: {tally}")
         if bare := [b.label for b in self._branches.values() if b.lacks_unit and not b.is_open]:
             notes.warnings.append(
                 f"no length unit on {counted(len(bare), 'line')}, so each counts as 0 km and keeps "

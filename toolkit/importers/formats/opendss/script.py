@@ -14,6 +14,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from toolkit.importers.formats.opendss.held_back import CAN_RUN_CODE, HeldBack
 from toolkit.importers.formats.opendss.statements import Argument, Statements, arguments, in_full
 from toolkit.importers.notes import Notes
 from toolkit.language.text.source import MAX_BYTES, decode_leniently, read_bytes
@@ -40,8 +41,9 @@ _CLIMBING_NAME = re.compile(r"\S*\.\.[/\\]")
 _UNKNOWN_PROPERTY = re.compile(r'Unknown parameter "([^"]+)"')
 # The only options of `Set` that change what we read. Others can make OpenDSS write files.
 _LOAD_OPTIONS = {"allocationfactors", "cfactors", "loadmult", "year", "%growth"}
-# These classes can load a library of the script's choosing, and hold nothing that we read.
-_CAN_RUN_CODE = {"generator", "pvsystem", "storage", "capcontrol", "indmach012"}
+_LINE_OPTIONS = {"defaultbasefrequency", "basefrequency", "earthmodel"}
+# The engine keeps these from one circuit to the next.
+_AS_INSTALLED = "new circuit.none\nset defaultbasefrequency=60 earthmodel=deri\nclear"
 # A word this close to a known one is a slip, and one further off is of a newer OpenDSS.
 _A_SLIP = 0.8
 _OPEN = 1
@@ -57,30 +59,32 @@ def built_circuit(path: Path, notes: Notes) -> Iterator["Script"]:
     with tempfile.TemporaryDirectory() as scratch, chdir(Path.cwd()):
         for switch in ("AllowDOScmd", "AllowEditor", "AllowForms"):
             getattr(engine.Basic, switch)(False)
-        script = Script(engine, Path.cwd())
+        script = Script(engine, Path.cwd(), notes)
         # Whatever OpenDSS writes by itself goes here, wherever it reads from.
         engine.Basic.AllowChangeDir(True)
         engine.Basic.ClearAll()
         engine.Basic.DataPath(scratch)
+        engine.Text.Commands(_AS_INSTALLED)
         try:
             script.run(path)
             script.let_switches_act()
-            script.report(notes)
+            script.report()
             yield script
         finally:
+            engine.Basic.ClearAll()
+            engine.Text.Commands(_AS_INSTALLED)
             engine.Basic.ClearAll()
 
 
 class Script:
-    def __init__(self, engine: Any, home: Path) -> None:
-        self.engine, self._home = engine, home
+    def __init__(self, engine: Any, home: Path, notes: Notes) -> None:
+        self.engine, self._home, self._notes = engine, home, notes
         self.stated = Statements()
-        self.skipped_objects = Counter[str]()
-        """Those that the engine does not hold, by class."""
+        self.held_back = HeldBack()
         executive = engine.Executive
         self._commands = [executive.Command(n + 1).lower() for n in range(executive.NumCommands())]
         self._options = [executive.Option(n + 1).lower() for n in range(executive.NumOptions())]
-        self._controls_act = True
+        self._controls_act, self._solved_with_controls = True, False
         self._newer: dict[str, Location] = {}
         self._running: list[Path] = []
         self._folder = Path()
@@ -115,7 +119,8 @@ class Script:
             in_comment = in_comment and "*/" not in text
         self._running.pop()
 
-    def report(self, notes: Notes) -> None:
+    def report(self) -> None:
+        notes = self._notes
         notes.leave_out("commands that do not build the circuit", self._skipped)
         if self._newer:
             notes.warnings.append(
@@ -137,6 +142,42 @@ class Script:
             ]
             for name, state in waiting:
                 self.engine.Text.Command(f'edit "swtcontrol.{name}" state={state}')
+
+    @property
+    def controls_have_acted(self) -> bool:
+        """Scripts often solve once, and then turn the controls off to keep the taps there."""
+        return self._controls_act or self._solved_with_controls
+
+    def give_harmless_properties(self) -> None:
+        """To the generators and their like. The script has ended, so they change no load."""
+        for subject in self.held_back.properties:
+            if not subject.startswith("capcontrol."):
+                self._restate(subject)
+
+    def add_capacitor_controls(self) -> list[str]:
+        """Returns those that answer to the flow. A clock or a signal says nothing of the peak."""
+        added = []
+        elements = {label.lower() for label in self.engine.Circuit.AllElementNames()}
+        for subject, stated in self.held_back.properties.items():
+            named = (stated.get("element", ""), f"capacitor.{stated.get('capacitor')}")
+            is_whole = elements.issuperset(map(str.lower, named))
+            if is_whole and not stated.get("type", "").lower().startswith(("t", "f")):
+                added += [subject] * self._restate(subject)
+        return added
+
+    def _restate(self, subject: str) -> bool:
+        """Tells whether the object is now in service. One that the engine refuses is not."""
+        engine = self.engine
+        try:
+            engine.Text.Command(self.held_back.command_for(subject))
+        except engine.DSSException as error:
+            message = " ".join(str(error.args[-1]).split())
+            self._notes.warnings.append(f"{subject} is left out, as OpenDSS says: {message}")
+            if engine.Circuit.SetActiveElement(subject) >= 0:
+                engine.CktElement.Enabled(False)
+            return False
+        engine.Circuit.SetActiveElement(subject)
+        return bool(engine.CktElement.Enabled())
 
     def _run_line(self, text: str, place: Location) -> None:
         words = arguments(text)
@@ -177,9 +218,11 @@ class Script:
             self._send(text, place, is_needed=command in _SWITCHING and is_held)
             if command.startswith("clear"):
                 self.stated.forget()
+                self.held_back.properties.clear()
         elif command in ("set", "solve"):
             self._set(words, place)
         if command == "solve":
+            self._solved_with_controls |= self._controls_act
             self.let_switches_act()
         if command and command not in _RUN:
             self._skipped[command] += 1
@@ -197,6 +240,10 @@ class Script:
                 self._send(
                     f"set {name}={f'({value})' if ' ' in value else value}", place, is_needed=True
                 )
+            elif name in _LINE_OPTIONS and re.fullmatch(r"[\w.]+", value):
+                self._send(f"set {name}={value}", place, is_needed=False)
+            elif name == "voltagebases":
+                self.stated.voltage_bases = [*map(float, re.findall(r"\d*\.?\d+", value))]
             elif name == "datapath":
                 self._enter_if_there(option, place)
             elif name == "controlmode":
@@ -221,14 +268,14 @@ class Script:
         subject = f"{self._class}.{self._name}"
         if command == "new":
             self.stated.defined_at[subject] = place
-        if self._class not in _CAN_RUN_CODE:
+        if self._class not in CAN_RUN_CODE:
             self.stated.note(subject, text, is_pattern=command == "batchedit")
             self._send(text, place, is_needed=self._class in _NEEDED_CLASSES)
-        elif command == "new" and self._class != "capcontrol":
+            return
+        self.held_back.note(command, subject, text)
+        if command == "new" and self._class != "capcontrol":
             # With no properties it runs nothing, and a fuse or a monitor can still name it.
             self._send(f'new "{subject}"', place, is_needed=False)
-        else:
-            self.skipped_objects[self._class] += command == "new"
 
     def _command_for(self, word: str, place: Location) -> str | None:
         if command := in_full(word, self._commands):

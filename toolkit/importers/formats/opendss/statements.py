@@ -1,8 +1,10 @@
 """Remembers what a script states of its objects and the engine does not keep."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from typing import NamedTuple
 
 from toolkit.model.diagnostic import Location
@@ -42,6 +44,20 @@ def in_full(word: str, known: Sequence[str]) -> str | None:
 
 _OF_A_LINE = re.compile(r"\b(u|un|uni|units?|like?)\s*=", re.IGNORECASE)
 _CUSTOMERS = re.compile(r"\bnumc\w*\s*=", re.IGNORECASE)
+_NAME = re.compile(r"([\w%]+)\s*=")
+_AMPERES = re.compile(r"\bnorma\w*\s*=\s*(\d+\.?\d*)(?![^\s,])")
+_OF_WIRES = re.compile(r"\b(?:wi|cnc|tsc|cond)\w*\s*=")
+_TAKEN_OVER = re.compile(
+    r"""\b(like|linec\w*|xfmrc\w*|geo\w*|(?:wire|cncable|tscable)s?)\s*=\s*["'(\[]?\s*([^\s,"')\]]+)"""
+)
+_CLASS_OF = {"line": "linecode", "xfmr": "xfmrcode", "wire": "wiredata"}
+_CLASS_OF |= {"cnca": "cndata", "tsca": "tsdata"}
+
+
+@cache
+def _spellings(name: str) -> list[str]:
+    """It may be cut short, but `kv` and `kva` are not `kvar`."""
+    return [name[:size] for size in range(min(len(name), 5), len(name) + 1)]
 
 
 class Statements:
@@ -52,19 +68,53 @@ class Statements:
         self.length_units: dict[str, str] = {}
         """OpenDSS forgets a line's unit at a later impedance, and does not copy it with `like`."""
         self.counts_customers = False
+        self.amperes: dict[str, float] = {}
+        """OpenDSS replaces a line's own NormAmps with that of wires that are named after it."""
+        self.wires = Counter[str]()
+        """How many wires and cables are named for each line."""
+        self.voltage_bases: list[float] = []
+        self._properties: dict[str, set[str]] = {}
+
+    def has(self, subject: str, *properties: str) -> bool:
+        """Whether any of these is stated by name, for the object or for one that it takes after.
+        The engine gives the same answer for a default as for a value that someone chose."""
+        stated = self._properties.get(subject, ())
+        return any(word in stated for name in properties for word in _spellings(name))
 
     def forget(self) -> None:
+        self._properties.clear()
+        self.amperes.clear()
+        self.wires.clear()
+        self.voltage_bases = []
         self.length_units.clear()
         self.counts_customers = False
 
     def note(self, subject: str, text: str, is_pattern: bool) -> None:
         """`is_pattern` where the name is a regular expression, as for BatchEdit."""
+        stated = re.split("!|//", text.lower(), maxsplit=1)[0]
+        named = self._properties_in(subject.partition(".")[0], stated)
+        wires = sum(
+            len(next(arguments(stated[found.start() :])).value.replace(",", " ").split())
+            for found in _OF_WIRES.finditer(stated)
+        )
+        for each in self._matching(subject) if is_pattern else [subject]:
+            self.wires[each] += wires
+            self._properties.setdefault(each, set()).update(named)
+            for value in _AMPERES.findall(stated):
+                self.amperes[each] = float(value)
         if subject.startswith("load."):
             self.counts_customers |= bool(_CUSTOMERS.search(text))
         elif subject.startswith("line.") and (unit := self._unit_in(text)) is not None:
             self.length_units |= dict.fromkeys(
                 self._matching(subject) if is_pattern else [subject], unit
             )
+
+    def _properties_in(self, kind: str, text: str) -> set[str]:
+        names = set(_NAME.findall(text))
+        for word, name in _TAKEN_OVER.findall(text):
+            owner = kind if word == "like" else _CLASS_OF.get(word[:4], "linegeometry")
+            names |= self._properties.get(f"{owner}.{name}", set())
+        return names
 
     def _unit_in(self, text: str) -> str | None:
         first, comment, unit = _OF_A_LINE.search(text), re.search("!|//", text), None
@@ -77,8 +127,9 @@ class Statements:
         return unit
 
     def _matching(self, pattern: str) -> list[str]:
-        lines = [name for name in self.defined_at if name.startswith("line.")]
+        kind, _, pattern = pattern.partition(".")
+        names = [name for name in self.defined_at if name.startswith(f"{kind}.")]
         with suppress(re.error):
-            wanted = re.compile(pattern.removeprefix("line."))
-            return [name for name in lines if wanted.search(name.removeprefix("line."))]
+            wanted = re.compile(pattern)
+            return [name for name in names if wanted.search(name.partition(".")[2])]
         return []
