@@ -257,9 +257,9 @@ def test_a_block_may_have_several_formats(imported):
 
 
 def test_other_blocks_and_stray_loads_are_listed(imported):
-    more = block("SHUNT CAPACITOR SETTING", "SectionID", "b") + block("NEW THING", "X", "1")
+    more = block("SHUNT REACTOR SETTING", "SectionID", "b") + block("NEW THING", "X", "1")
     ran = imported(net=network(more), loads=LOADS + "z,0,A,5,0,1\n")
-    for note in ("[SHUNT CAPACITOR SETTING] on section b", "[NEW THING]", "network: load z"):
+    for note in ("[SHUNT REACTOR SETTING] on section b", "[NEW THING]", "network: load z"):
         assert note in ran.words
 
 

@@ -20,6 +20,7 @@ from toolkit.importers.formats.cyme.sections import (
     Section,
     Sections,
 )
+from toolkit.importers.formats.cyme.transformers import InSeries
 from toolkit.importers.options import ImportOptions
 from toolkit.model.feeder import FaultRate
 from toolkit.model.units import LENGTH
@@ -47,6 +48,8 @@ class Branches:
         """The branch that has a section's name."""
         self.secondary_kv: dict[Branch, float | None] = {}
         """For each transformer that changes the voltage."""
+        self.in_series: dict[Branch, InSeries] = {}
+        self.device_types: dict[Device, Record | None] = {}
         self.device_failures: defaultdict[str, list[Failure]] = defaultdict(list)
         self._found, self._open = Counter[str](), Counter[str]()
         self._assumed: defaultdict[str, list[str]] = defaultdict(list)
@@ -82,7 +85,7 @@ class Branches:
     def _in_use(self, settings: list[tuple[str, Record]]) -> list[tuple[str, Record]]:
         bypassed = [s for _, s in settings if s.choice("ConnectionStatus", STATUSES) == BYPASSED]
         for setting in bypassed:
-            self._left_out["what is bypassed"].append(_label(setting))
+            self._left_out["what is bypassed"].append(label_of(setting))
         return [each for each in settings if each[1] not in bypassed]
 
     def _line(self, section: Section) -> Branch:
@@ -110,21 +113,24 @@ class Branches:
         branch = chain[0]
         if branch.length_km or branch.category != "line":
             end = TO if setting.choice("Location", DEVICE_LOCATIONS) == TO else FROM
-            branch = self._inserted(section, chain, end, f"{section.id}-{noun}", _label(setting))
+            branch = self._inserted(section, chain, end, f"{section.id}-{noun}", label_of(setting))
         names = [name for name in map(setting.text, _TYPE_COLUMNS) if name]
         types = [self._equipment.find(name, block.removesuffix("BYPHASE")) for name in names]
         branch.category, branch.code = "transformer", _code(names)
         branch.own = together([self._equipment.of_piece(each) for each in types])
+        is_reversed = setting.text("FromNodeID").casefold() == section.nodes[TO].casefold()
+        unit = InSeries(block, setting, [*filter(None, types)], TO if is_reversed else FROM)
+        self.in_series[branch] = unit
         if noun == "transformer":
             kv = next((each.number("KVLLsec") for each in types if each), None)
             self.secondary_kv[branch] = kv
-            is_reversed = setting.text("FromNodeID").casefold() == section.nodes[TO].casefold()
             if kv and kv < MOST_SECONDARY_KV:
                 branch.secondary_bus = branch.buses[FROM if is_reversed else TO]
         if tertiary := setting.text("TertiaryNodeID"):
             ends = branch.buses[TO], self._sections.node(tertiary)
-            chain.append(_branch(section, f"{section.id}-tertiary", _label(setting), ends))
+            chain.append(_branch(section, f"{section.id}-tertiary", label_of(setting), ends))
             self.secondary_kv[chain[-1]] = None
+            self.in_series[chain[-1]] = unit._replace(primary=FROM, is_tertiary=True)
 
     def _inserted(
         self, section: Section, chain: list[Branch], end: int, id_: str, label: str
@@ -149,11 +155,12 @@ class Branches:
         setting: Record,
         open_at: defaultdict[int, list[Device]],
     ) -> None:
-        kind, label = DEVICE_KINDS[block], _label(setting)
+        kind, label = DEVICE_KINDS[block], label_of(setting)
         end = setting.choice("Location", DEVICE_LOCATIONS)
         bus = None if end == MIDDLE else section.nodes[end]
         device = Device(kind=kind, label=label, location=setting.location, bus=bus)
-        failure = self._equipment.of_piece(self._equipment.find(setting.text("EqID"), block))
+        self.device_types[device] = self._equipment.find(setting.text("EqID"), block)
+        failure = self._equipment.of_piece(self.device_types[device])
         closed = self._closed_phases(section, setting)
         self._found[kind] += 1
         if end == MIDDLE and chain[0].length_km:
@@ -186,7 +193,7 @@ class Branches:
         is_normally_open = setting.choice("NStatus", FLAGS)
         if closed and is_normally_open:
             remark = "A device that is closed now but normally open is open"
-            self._assumed[remark].append(_label(setting))
+            self._assumed[remark].append(label_of(setting))
             return ()
         return closed
 
@@ -225,6 +232,6 @@ def _at(end: int, section: Section, chain: list[Branch]) -> Branch:
     return next(branch for branch in chain if branch.buses[end] == section.nodes[end])
 
 
-def _label(setting: Record) -> str:
+def label_of(setting: Record) -> str:
     noun = setting.heading.lower().rpartition("setting")[0].strip()
     return f"{noun} {setting.text('DeviceNumber', 'EqNumber') or setting.text('SectionID')}"

@@ -1,4 +1,4 @@
-"""The failure data that the equipment file gives each type of line and device."""
+"""Finds each type of line and device in the equipment file, and reads its failure data."""
 
 from collections import defaultdict
 
@@ -42,10 +42,13 @@ class Equipment:
             self._unknown[name] = None
         return None
 
+    def line_type(self, block: str, setting: Record) -> Record | None:
+        usual = _CABLES if setting.text("Overhead") == "0" else ("LINE", "LINEUNBALANCED", *_CABLES)
+        return self.find(setting.text("LineCableID"), *_LINE_TYPES.get(block, usual))
+
     def of_line(self, block: str, setting: Record) -> Failure:
         """A cable has its own data. An overhead line has those of its worst phase conductor."""
-        usual = _CABLES if setting.text("Overhead") == "0" else ("LINE", "LINEUNBALANCED", *_CABLES)
-        line = self.find(setting.text("LineCableID"), *_LINE_TYPES.get(block, usual))
+        line = self.line_type(block, setting)
         if (own := self._failure(line, is_line=True)).permanent:
             return own
         conductors = (self.find(name, "CONDUCTOR") for name in conductor_names(line or setting))

@@ -1,10 +1,10 @@
 """Reads the customers of one load model, and puts them on their sections."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from math import sqrt
+from collections.abc import Iterator, Mapping
+from math import acos, copysign, sqrt, tan
 
-from toolkit.importers.circuit import Branch, Circuit, Load
+from toolkit.importers.circuit import Branch, Circuit, Columns, Load, Nodes
 from toolkit.importers.formats.cyme.blocks import Export, Record
 from toolkit.importers.formats.cyme.sections import (
     CONNECTED,
@@ -15,9 +15,11 @@ from toolkit.importers.formats.cyme.sections import (
     TO,
     Section,
     Sections,
+    letters,
 )
 from toolkit.importers.formats.cyme.sources import Voltages
-from toolkit.model.diagnostic import input_error
+from toolkit.importers.formats.line_constants import nearest_even_spread, rounded
+from toolkit.model.diagnostic import InputError, input_error
 from toolkit.model.wording import counted, listed, unknown
 
 _UNITS = {"0": "kW", "1": "kVA", "2": "kW", "3": "A"}
@@ -54,6 +56,8 @@ class Loads:
                 self._rows[_key(row)].append(row)
         self._section_of = {key: sections.by_id[key[0]] for key in self._rows}
         self.loaded = set(self._section_of.values())
+        self._kva: defaultdict[Section, dict[str, complex]] = defaultdict(dict)
+        self._unreadable: InputError | None = None
 
     def place(self, body: Mapping[Section, Branch], voltages: Voltages) -> None:
         rows = [row for each in self._rows.values() for row in each]
@@ -61,7 +65,8 @@ class Loads:
         uncounted = []
         for key, own in self._rows.items():
             section = self._section_of[key]
-            kw = sum(max(self._kw(row, section, body[section], voltages), 0.0) for row in own)
+            each = {row: self._kw(row, section, body[section], voltages) for row in own}
+            kw = sum(max(value, 0.0) for value in each.values())
             customers = len({row.text("CustomerNumber") for row in own})
             if has_counts:
                 # A customer on three phases may be a third on each.
@@ -74,6 +79,7 @@ class Loads:
                 kw=kw,
                 customers=customers,
                 ccdf=own[-1].text("CustomerType") or None,
+                columns=self._columns(each, section),
             )
             self._put(load, self._settings.get(key), section, body[section])
         self._notes.read.append(counted(len(self._rows), "load"))
@@ -82,9 +88,37 @@ class Loads:
         if uncounted:
             self._notes.warnings.append(f"there is load but no customer at {listed(uncounted)}")
         values = {row: row.number("Value1", is_signed=True) or 0.0 for row in rows}
-        self._leave_out([row for row in rows if values[row] < 0], "for what they generate")
+        if negative := dict.fromkeys(_label(row) for row in rows if values[row] < 0):
+            self._notes.assume(f"A negative load is generation: {listed(negative)}.")
         if not any(values.values()):
             self._notes.warnings.append("every load is 0 kW; allocate the loads in CYME first")
+
+    def drawn(self) -> Iterator[tuple[Section, str, complex]]:
+        """The kVA of each section's loads on each phase. Raises what only a load flow minds."""
+        if self._unreadable:
+            raise self._unreadable
+        return ((at, *each) for at, by_phase in self._kva.items() for each in by_phase.items())
+
+    def _columns(self, kw: Mapping[Record, float], section: Section) -> Columns:
+        """The phases are those of all the section's loads so far, as the last one's hold."""
+        columns: dict[str, float | str] = {}
+        if generation := -sum(min(value, 0.0) for value in kw.values()):
+            columns["generation"] = rounded(generation)
+        by_phase, reactive = self._kva[section], []
+        try:
+            for row in (row for row, value in kw.items() if value >= 0):
+                reactive.append(_kvar(row, kw[row]))
+                phases = letters(_phases_of(row, section) or section.phases)
+                for phase in phases:
+                    share = complex(kw[row], reactive[-1] or 0.0) / len(phases)
+                    by_phase[phase] = by_phase.get(phase, 0j) + share
+        except InputError as error:
+            self._unreadable = self._unreadable or error
+            return columns
+        if any(each is not None for each in reactive):
+            columns["reactive"] = rounded(sum(filter(None, reactive)))
+        sizes = {phase: abs(kva) for phase, kva in by_phase.items()}
+        return columns | {"load_phases": nearest_even_spread(sizes)}
 
     def _put(self, load: Load, setting: Record | None, section: Section, branch: Branch) -> None:
         if section.devices:
@@ -124,8 +158,7 @@ class Loads:
         if kv is None:
             raise row.error("the load is in amps, at a voltage that is not stated; export it in kW")
         self._notes.assume("A load in amps draws them on each of its phases, at nominal voltage.")
-        phases = row.choice("LoadPhase" if row.has("LoadPhase") else "Phase", PHASES)
-        return kw * kv / sqrt(3) * len(set(phases) & set(section.phases))
+        return kw * kv / sqrt(3) * len(_phases_of(row, section))
 
     def _of_model(
         self, rows: list[Record], named: list[Record], wanted: str | None
@@ -156,6 +189,22 @@ class Loads:
 
     def _leave_out(self, rows: list[Record], reason: str) -> None:
         self._notes.leave_out(reason, dict.fromkeys(map(_label, rows)), "load")
+
+
+def _phases_of(row: Record, section: Section) -> Nodes:
+    stated = row.choice("LoadPhase" if row.has("LoadPhase") else "Phase", PHASES)
+    return tuple(phase for phase in stated if phase in section.phases)
+
+
+def _kvar(row: Record, kw: float) -> float | None:
+    """None where the row does not say. A negative power factor leads."""
+    value = row.number("Value2", is_signed=True)
+    if value is None or row.text("ValueType").upper() in ("0", "KW_KVAR"):
+        return value
+    factor = abs(value) if abs(value) <= 1 else abs(value) / 100
+    if factor > 1:
+        raise row.error(f"Value2 must be a power factor in per cent, not {value:g}")
+    return copysign(kw * tan(acos(factor)), value) if factor else None
 
 
 def _key(row: Record) -> tuple[str, str]:

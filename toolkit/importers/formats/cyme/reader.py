@@ -8,6 +8,7 @@ from statistics import fmean
 from toolkit.importers.circuit import BREAKER, Circuit, Failure
 from toolkit.importers.formats.cyme.blocks import Export
 from toolkit.importers.formats.cyme.branches import Branches
+from toolkit.importers.formats.cyme.electrical import ElectricalReader
 from toolkit.importers.formats.cyme.equipment import Equipment, together
 from toolkit.importers.formats.cyme.files import read_export
 from toolkit.importers.formats.cyme.loads import Loads
@@ -36,6 +37,7 @@ def read_cyme(path: Path, options: ImportOptions) -> Circuit:
     branches = Branches(sections, loads.loaded, equipment, circuit, options)
     add_sources(export, sections, circuit, options)
     loads.place(branches.body, Voltages(export, circuit, branches.secondary_kv))
+    ElectricalReader(export, sections, equipment, circuit).read(branches, loads)
     _add_device_failures(branches.device_failures, circuit)
     equipment.report()
     _list_unused(export, notes)

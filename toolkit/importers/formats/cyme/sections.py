@@ -17,6 +17,11 @@ PHASES: dict[str, Nodes] = {
     **{str(code): nodes for code, nodes in enumerate(_BY_NAME.values())},
 }
 
+
+def letters(phases: Nodes) -> str:
+    return "".join("ABC"[number - 1] for number in phases)
+
+
 FROM, TO, MIDDLE = 0, 1, 2
 """Where on its section something is. An end is also an index into the section's two nodes."""
 _ENDS = {"": MIDDLE, "S": FROM, "L": TO, "M": MIDDLE}
