@@ -27,6 +27,7 @@ NAMES = (
     "reports",
     "imports",
     "pandapower_flow",
+    "opendss_flow",
     "gis",
     "fit",
     "bdgd",

@@ -19,7 +19,6 @@ from toolkit.language.feeder.electrical_reader import bare_lines
 from toolkit.model.columns import COLUMNS
 from toolkit.model.electrical import (
     ALL_PHASES,
-    Conductor,
     Electrical,
     Regulator,
     Supply,
