@@ -338,3 +338,12 @@ def test_a_part_may_be_nothing_but_a_transformer():
     block = "transformer c {\nvoltage 5 kV\nrating 4 MVA\nimpedance 5 %\n}"
     text = changed(TWO, "tie c to n", "tie c capacity 1 MW")
     assert reach_of(two(block, text=text)) == ("c", "capacity", "b")
+
+
+def test_a_voltage_that_the_fault_itself_lowers_is_not_held_against_the_transfer():
+    """With the capacitor at b cut off, the 3 Mvar at a leave 0.98 pu, whatever the tie does."""
+    lines = "conductor wire {\nresistance 0 ohm/km\nreactance 0.5 ohm/km\n}"
+    rows = cells("length[km] reactive[Mvar] capacitor[Mvar]", "a 1 3 -", "b 0.1 - 3", "n 0 - -")
+    flow = toolkit.flow(two(lines, rows, "electrical { min_voltage 99 % }"))
+    after = next(each for each in flow.transfers if each.zone == "b")
+    assert (after.holds, after.min_voltage) == (True, pytest.approx(volts(0.5, 3)))

@@ -54,18 +54,39 @@ class Limits:
             for state, found in zip(states, solve(self.grid, states), strict=True)
         ]
 
-    def _violation(self, state: State, found: Solution | None) -> Violation | None:
+    def verdicts_after_a_fault(self, states: Sequence[State]) -> list[Verdict]:
+        """A fault can itself lower a voltage, by cutting off a capacitor or one phase's load. The
+        transfers answer only for what is worse than without them."""
+        verdicts, tree = self.verdicts(states), self.grid.tree
+        for number, (state, (found, violation)) in enumerate(zip(states, verdicts, strict=True)):
+            tops = np.array([move.top for move in state.moves])[:, None]
+            if (
+                found
+                and violation
+                and len(rest := state.nodes[~tree.holds(tops, state.nodes).any(axis=0)])
+            ):
+                (without,) = solve(self.grid, [State(rest)])
+                verdicts[number] = Verdict(found, self._violation(state, found, without))
+        return verdicts
+
+    def _violation(
+        self, state: State, found: Solution | None, anyway: Solution | None = None
+    ) -> Violation | None:
         """An overload comes first, as it often causes the low voltage too."""
         name_of = self.grid.name_of
         if found is None:
             return Violation(cause="convergence", section=name_of(state.moves[0].top))
-        nodes = found.nodes
-        if (is_over := found.loading > self._most[nodes]).any():
+        nodes, least, most = found.nodes, self._least[found.nodes], self._most[found.nodes]
+        if anyway:
+            rows = nodes.searchsorted(anyway.nodes)
+            least[rows] = np.minimum(least[rows], anyway.voltage - _NOISE)
+            most[rows] = np.maximum(most[rows], anyway.loading + _NOISE)
+        if (is_over := found.loading > most).any():
             at = int(np.argmax(np.round(found.loading * is_over, 6)))
             return Violation(
                 cause="loading", section=name_of(nodes[at]), value=float(found.loading[at])
             )
-        if (is_under := found.voltage < self._least[nodes]).any():
+        if (is_under := found.voltage < least).any():
             at = int(np.argmin(np.where(is_under, np.round(found.voltage, 6), np.inf)))
             return Violation(
                 cause="voltage", section=name_of(nodes[at]), value=float(found.voltage[at])

@@ -50,7 +50,9 @@ class Replay:
         states = [self._limits.state_with([*case.moves.values()], case.dead) for case in cases]
         self._tried = [
             _Tried(case=case, verdict=verdict)
-            for case, verdict in zip(cases, self._limits.verdicts(states), strict=True)
+            for case, verdict in zip(
+                cases, self._limits.verdicts_after_a_fault(states), strict=True
+            )
         ]
 
     def _case(self, zone: str, switching: Switching) -> _Case:
@@ -123,7 +125,7 @@ class Replay:
             dead[move.top : top] = dead[tree.end[top] : tree.end[move.top]] = True
             moves = {**case.moves, end: move._replace(top=top)}
             state = self._limits.state_with([*moves.values()], dead)
-            return [verdict.violation for verdict in self._limits.verdicts([state])]
+            return [verdict.violation for verdict in self._limits.verdicts_after_a_fault([state])]
 
         count, _ = run_together({None: self._reaches.search(parts, move.far)}, tried)[None]
         fails = kw[parts[count] if count < len(parts) else move.top]
