@@ -103,3 +103,24 @@ def test_a_device_fails_only_in_the_placement_that_holds_it():
     placements = [("bare", toolkit.Placement()), ("fused", feeder.placements["existing"])]
     bare, fused = simulate(feeder, placements, 20_000, 1, {}).indices["saifi"].spreads
     assert [bare.mean, fused.mean] == pytest.approx([0.8, 2.68], abs=0.04)
+
+
+def test_a_share_of_the_measured_indices_may_come_from_outside(cli, write):
+    flags = write("a.feeder", SMALL), "--saifi", 2, "--saidi", "8h", "--outside-share", "25%"
+    found = cli("calibrate", *flags, "--json").json
+    assert found["outside"] == {"saifi": 0.5, "saidi": 2, "caidi": 4}
+    ran = cli("calibrate", *flags, "--outside-saidi-share", 0.1, "--write")
+    assert "low-voltage side: SAIFI 0.5 /yr and SAIDI 0.8 h/yr" in ran.out
+    after = toolkit.evaluate("a.feeder").indices
+    assert (after.saifi, after.saidi) == pytest.approx((1.5, 7.2), rel=1e-5)
+    assert cli("calibrate", *flags[:-1], 25).status == 2
+    assert cli("calibrate", flags[0], "--history", "log.csv", *flags[-2:]).status == 2
+
+
+def test_repairs_below_the_switching_time_give_a_warning_with_ways_out(cli, write):
+    flags = "calibrate", write("a.feeder", SMALL), "--saifi", 4
+    assert "switches and ties are worthless" in cli(*flags, "--saidi", "1h").err
+    assert cli(*flags).err == ""
+    shares = "--outside-share", "90%", "--outside-saidi-share", "10%"
+    assert cli(*flags, "--saidi", "1h", *shares).err == ""
+    assert "see the unit of --saidi" in cli(*flags, "--saidi", "540h").err

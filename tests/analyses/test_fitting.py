@@ -157,3 +157,23 @@ def test_the_fit_beats_one_factor_and_raw_counts_on_simulated_years(tmp_path):
     """The `fit` benchmark shows the same over many seeds, and the plans' regret."""
     errors = compare_ways(range(6), tmp_path)[..., 0].mean(axis=0)
     assert errors[2] < errors[:2].min()
+
+
+@pytest.mark.parametrize("hours", [4000, 660_000])
+def test_a_row_that_lasts_months_is_named_and_sets_no_repair_time(fitted, hours):
+    fit, said = fitted(log(*[("4", 4)] * 4, ("1", 4), ("4", hours)))
+    assert [zone["fitted_repair_hours"] for zone in fit["zones"].values()] == pytest.approx([4, 4])
+    assert "line 7" in said
+
+
+def test_repairs_that_are_absurd_or_quicker_than_switching_give_a_warning(fitted):
+    assert "fitted repair time is up to 240 h" in fitted(log(*[("4", 240), ("1", 240)] * 6))[1]
+    assert "ties are worthless" in fitted(log(*[("4", 0.2), ("1", 0.2)] * 6))[1]
+    assert "repair" not in fitted(log(*[("4", 6), ("1", 3)] * 6))[1]
+
+
+def test_the_log_is_read_with_the_options_of_history(fitted):
+    text = log(*[("4", 4)] * 8, *[("4", 0.06)] * 4, ("4", 30))
+    fit, _ = fitted(text, "--momentary-threshold", "3min", "--max-duration", "24h")
+    assert fit["events"] == 12
+    assert [*fitted(text, "--ignore-column", "device")[0]["zones"]] == ["1"]

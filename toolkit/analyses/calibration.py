@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING
 from attrs import evolve
 
 from toolkit.analyses.evaluation import choose_placement
+from toolkit.analyses.repair_cautions import repair_cautions
 from toolkit.language.feeder.loading import read_feeder, texts_of
 from toolkit.language.feeder.row_scaling import with_rows_scaled
 from toolkit.language.feeder.scale_lines import by_rule, with_scales
 from toolkit.language.feeder.scaling import scaled_file
 from toolkit.language.text.source import decode_for_reading, read_bytes
 from toolkit.model.calibration import Calibration, Factors
-from toolkit.model.diagnostic import Diagnostic, InfeasibleError, Location
+from toolkit.model.diagnostic import Diagnostic, InfeasibleError, Location, input_error
 from toolkit.model.feeder import Feeder
+from toolkit.model.history import Observed
 from toolkit.model.placement import Placement
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.indices import indices_of
@@ -38,9 +40,19 @@ class Calibrator:
         self._takes_scales = len(texts_of(feeder).sources) > 1 or texts_of(feeder).has_scales
         self._placement_name, self._placement = choose_placement(feeder, placement)
 
-    def to_indices(self, saifi: float | None, saidi: float | None) -> Calibration:
-        factors = factors_for(self._feeder, self._placement, saifi, saidi)
-        return self._result(self._scaled(factors), factors)
+    def to_indices(
+        self, saifi: float | None, saidi: float | None, outside: tuple[float, float] = (0, 0)
+    ) -> Calibration:
+        """`outside` has the shares of the two that do not come from the feeder's own faults."""
+        if not all(0 <= share < 1 for share in outside):
+            message = "an outside share must be from 0 to under 100 %, such as 30% or 0.3"
+            raise input_error(evolve(self._feeder.location, line=0), message)
+        count, hours = (saifi or 0) * outside[0], (saidi or 0) * outside[1]
+        own = saifi and saifi - count, saidi and saidi - hours
+        factors = factors_for(self._feeder, self._placement, *own)
+        result = self._result(self._scaled(factors), factors, is_from_a_log=False)
+        rest = Observed(count, hours, hours / count if count and hours else None)
+        return evolve(result, outside=rest if count or hours else None)
 
     def to_log(
         self, path: Path, options: "LogOptions", name: str | None, years: float | None
@@ -52,7 +64,7 @@ class Calibrator:
         from toolkit.outage_log.events import events_of
         from toolkit.outage_log.fit import fit_zones
 
-        check_log_options(options, Location(str(path), 0))
+        check_log_options(options, years, Location(str(path), 0))
         log, notes = read_log(path, options)
         events = events_of(log, self._feeder, self._arrays.ids, name, years)
         fit = fit_zones(self._arrays, self._placement, events)
@@ -64,13 +76,15 @@ class Calibrator:
             content = with_rows_scaled(self._content, self._feeder, fit.by_section)
         place = evolve(log.location, line=0)
         left_out = (f"Left out: {entry}." for entry in notes.left_out)
+        result = self._result(content, fit.factors, is_from_a_log=True)
         return evolve(
-            self._result(content, fit.factors),
+            result,
             history=evolve(fit.summary, notes=(*notes.assumed, *left_out, *fit.summary.notes)),
             warnings=tuple(
                 Diagnostic(location=place, message=message, severity="warning")
                 for message in (*notes.warnings, *fit.warnings)
-            ),
+            )
+            + result.warnings,
         )
 
     def _scaled(self, factors: Factors) -> bytes:
@@ -78,7 +92,7 @@ class Calibrator:
             return with_scales(self._content, self._file, {"": factors})
         return scaled_file(self._content, self._file, factors.rates, factors.repair_times)
 
-    def _result(self, content: bytes, factors: Factors) -> Calibration:
+    def _result(self, content: bytes, factors: Factors, is_from_a_log: bool) -> Calibration:
         feeder = read_feeder(decode_for_reading(content, self._file))
         return Calibration(
             original=self._feeder,
@@ -88,6 +102,10 @@ class Calibrator:
             factors=factors,
             before=indices_of(self._arrays, self._placement),
             after=indices_of(FeederArrays(feeder), self._placement),
+            warnings=tuple(
+                Diagnostic(location=Location(self._file, 0), message=message, severity="warning")
+                for message in repair_cautions(self._feeder, feeder, is_from_a_log)
+            ),
         )
 
 

@@ -26,12 +26,18 @@ Chosen = str | Placement | None
 
 class _LogOptions(TypedDict, total=False):
     columns: Mapping[str, str]
+    ignore_columns: Iterable[str]
     date_order: str | None
+    date_format: str | None
+    time_zone: str | None
     time_unit: str | None
     decimal: str | None
     encoding: str | None
     sheet: str | None
     keep_repeats: bool
+    steps: str | None
+    momentary_hours: float | None
+    max_duration_hours: float | None
 
 
 def as_feeder(feeder: Feeder | FilePath) -> Feeder:
@@ -141,17 +147,27 @@ def calibrate(
     placement: Chosen = None,
     log_feeder: str | None = None,
     years: float | None = None,
+    outside_share: float | None = None,
+    outside_saidi_share: float | None = None,
     **reading: Unpack[_LogOptions],
 ) -> Calibration:
     """Fits the rates and repair times to a measured SAIFI, SAIDI (in hours) or both; or else, zone
-    by zone, to the log of outages at `history`. No file is changed."""
+    by zone, to the log of outages at `history`. No file is changed.
+
+    `outside_share` is the fraction of the measured indices that comes from the supply and the
+    low-voltage side, and is not fitted. `outside_saidi_share` is SAIDI's, if that differs.
+    """
     from toolkit.analyses.calibration import Calibrator
 
     if (saifi is None and saidi is None) == (history is None):
         raise TypeError("calibrate takes saifi, saidi or both; or else history")
+    if history is not None and (outside_share or outside_saidi_share):
+        raise TypeError("an outside share is one of saifi and saidi, and not of a history")
     calibrator = Calibrator(feeder if isinstance(feeder, Feeder) else Path(feeder), placement)
     if history is None:
-        return calibrator.to_indices(saifi, saidi)
+        share = outside_share or 0.0
+        shares = share, share if outside_saidi_share is None else outside_saidi_share
+        return calibrator.to_indices(saifi, saidi, shares)
     from toolkit.importers.outages.options import LogOptions
 
     return calibrator.to_log(Path(history), LogOptions(**reading), log_feeder, years)
@@ -163,11 +179,17 @@ def history(
     *,
     feeder_customers: Mapping[str, int] | None = None,
     include_planned: bool = False,
+    years: float | None = None,
     **reading: Unpack[_LogOptions],
 ) -> History:
-    """The IEEE 1366 indices of a log of outages, for a system that serves `customers`."""
+    """The IEEE 1366 indices of a log of outages, for a system that serves `customers`.
+
+    `years` is the time that the log covers, if its dates do not show it.
+    """
     from toolkit.analyses.history import read_history
     from toolkit.importers.outages.options import LogOptions
 
     options = LogOptions(**reading)
-    return read_history(Path(log), customers, feeder_customers or {}, include_planned, options)
+    return read_history(
+        Path(log), customers, feeder_customers or {}, include_planned, options, years
+    )

@@ -1,7 +1,7 @@
 """`toolkit calibrate`"""
 
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from attrs import asdict
@@ -10,8 +10,10 @@ from toolkit.api.questions import calibrate
 from toolkit.cli import common
 from toolkit.cli.common import Status
 from toolkit.cli.log_flags import add_log_flags, log_options
+from toolkit.importers.outages.options import LogOptions
 from toolkit.language.saving import write_whole
 from toolkit.model import units
+from toolkit.model.diagnostic import Diagnostic, Location
 from toolkit.model.differences import Effect, differences
 from toolkit.report.content.phrases import placement_line
 from toolkit.report.data.json_analyses import changes_json, history_fit_json
@@ -20,7 +22,7 @@ from toolkit.report.terminal.console import make_console, show
 
 EXAMPLES = (
     "models/pea.feeder --saifi 7.5 --saidi 9h",
-    "north.feeder --saifi 1.8 --saidi 210min --write",
+    "north.feeder --saifi 1.8 --saidi 210min --outside-share 0.3 --write",
     "north.feeder --history outages.csv --write",
 )
 
@@ -30,11 +32,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("feeder", metavar="FEEDER", type=Path, help="a .feeder file")
     add("--saifi", metavar="N", type=common.amount(units.FREQUENCY), help="as measured, a year")
     add("--saidi", metavar="TIME", type=common.amount(units.HOURS), help="such as 9h or 540min")
+    share = common.amount(units.FRACTION)
+    add(
+        "--outside-share",
+        metavar="SHARE",
+        type=share,
+        help="of both that comes from the supply and the low-voltage side, such as 30%%",
+    )
+    add("--outside-saidi-share", metavar="SHARE", type=share, help="that of SAIDI, if it differs")
     add("--history", metavar="LOG", type=Path, help="in their place: fit each zone to this log")
     add("--log-feeder", metavar="NAME", help="what the log calls this feeder")
-    add(
-        "--years", metavar="N", type=_years, help="that the log covers, if its dates do not show it"
-    )
     common.add_placement_flag(parser)
     add("--write", action="store_true", help="make the change in the file")
     common.add_json_flag(parser)
@@ -44,6 +51,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> Status:
     if (options.saifi is None and options.saidi is None) == (options.history is None):
         options.usage_error("give --saifi, --saidi or both; or else --history")
+    if options.history and (options.outside_share or options.outside_saidi_share):
+        options.usage_error(
+            "an outside share is one of --saifi and --saidi; of a log, leave out those rows"
+        )
+    if options.saidi is None and options.outside_saidi_share is not None:
+        options.usage_error("--outside-saidi-share needs --saidi")
+    is_for_a_log = log_options(options) != LogOptions() or options.log_feeder or options.years
+    if is_for_a_log and not options.history:
+        message = "the options for reading a log are not used without --history"
+        place = Location(str(options.feeder), 0)
+        common.report([Diagnostic(location=place, message=message, severity="warning")])
     calibration = calibrate(
         options.feeder,
         saifi=options.saifi,
@@ -52,6 +70,8 @@ def execute(options: Namespace) -> Status:
         placement=options.placement,
         log_feeder=options.log_feeder,
         years=options.years,
+        outside_share=options.outside_share,
+        outside_saidi_share=options.outside_saidi_share,
         **asdict(log_options(options)),
     )
     common.report(calibration.original.warnings)
@@ -65,8 +85,14 @@ def execute(options: Namespace) -> Status:
         write_whole(options.feeder, calibration.content)
     if options.json:
         fit = {"history": history_fit_json(calibration.history)} if calibration.history else {}
+        outside = {"outside": asdict(calibration.outside)} if calibration.outside else {}
+        warnings = {"warnings": [warning.message for warning in calibration.warnings]}
         common.print_json(
-            {"factors": asdict(calibration.factors)} | changes_json(found, [effect]) | fit
+            {"factors": asdict(calibration.factors)}
+            | changes_json(found, [effect])
+            | fit
+            | outside
+            | warnings
         )
     else:
         console = make_console(sys.stdout)
@@ -75,10 +101,3 @@ def execute(options: Namespace) -> Status:
         show(console, "", done)
     common.report(calibration.warnings)
     return Status.DONE
-
-
-def _years(text: str) -> float:
-    years = common.amount(units.PLAIN)(text)
-    if not years:
-        raise ArgumentTypeError("expected more than 0 years")
-    return years

@@ -20,7 +20,7 @@ EXAMPLES = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("log", metavar="LOG", type=Path, help="a log of outages, in CSV or XLSX")
+    add("log", metavar="LOG", type=Path, help="a log of outages, in CSV, Excel or HTML")
     add("--customers", metavar="N", type=common.positive, required=True, help="served in all")
     add(
         "--feeder-customers",
@@ -41,6 +41,7 @@ def execute(options: Namespace) -> Status:
         options.customers,
         feeder_customers=dict(options.feeder_customers),
         include_planned=options.include_planned,
+        years=options.years,
         **asdict(log_options(options)),
     )
     common.report(found.warnings)

@@ -6,6 +6,7 @@ from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.display import Displayed
 from toolkit.model.explanation import Device
 from toolkit.model.feeder import Feeder
+from toolkit.model.history import Observed
 from toolkit.model.result import Indices
 
 
@@ -59,4 +60,6 @@ class Calibration(Displayed):
     before: Indices
     after: Indices
     history: HistoryFit | None = None
+    outside: Observed | None = None
+    """What of the measured indices was put down to the supply and the low-voltage side."""
     warnings: tuple[Diagnostic, ...] = ()

@@ -8,6 +8,9 @@ from attrs import frozen
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.display import Displayed
 
+MOMENTARY_HOURS = 5 / 60
+"""The longest interruption that IEEE 1366 counts as momentary."""
+
 
 @frozen
 class RowCount:
@@ -55,6 +58,9 @@ class HistoryYear(_Outages):
     is_partial: bool
     feeders: tuple[HistoryPart, ...]
     causes: tuple[HistoryPart, ...]
+    major_event_threshold: float | None = None
+    threshold_years: tuple[int, int] | None = None
+    """The first and the last year that the threshold is from."""
 
 
 @frozen(kw_only=True)
@@ -65,11 +71,14 @@ class History(Displayed):
     last_day: date
     years: tuple[HistoryYear, ...]
     major_event_threshold: float | None
+    """That of the last year."""
     major_event_days: tuple[date, ...]
     feeders: tuple[HistoryPart, ...]
-    """As `causes`, the mean of the years that have rows."""
+    """As `causes`, for a mean year of `years_covered`."""
     causes: tuple[HistoryPart, ...]
     rows: RowCount
+    years_covered: float = 1.0
+    momentary_hours: float = MOMENTARY_HOURS
     read: tuple[str, ...] = ()
     assumed: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()

@@ -2,23 +2,21 @@
 
 import re
 from collections.abc import Collection, Sequence
+from math import isclose
 
 import numpy as np
 from attrs import frozen
 
 from toolkit.model.diagnostic import input_error
 from toolkit.model.feeder import Feeder
-from toolkit.model.wording import counted, listed, unknown
+from toolkit.model.wording import counted, counted_list, duration, listed, unknown
 from toolkit.numeric.arrays import Bools, Floats, Ints
 from toolkit.outage_log.log import Labels, OutageLog
 from toolkit.outage_log.major_events import major_event_rows
+from toolkit.outage_log.period import DAYS_A_YEAR, period_of
 
 NO_PLACE, UNKNOWN_PLACE = -1, -2
-_HOUR, _DAY = np.timedelta64(1, "h"), np.timedelta64(1, "D")
-_DAYS_A_YEAR = 365.25
-# By chance alone, 2 % of logs go this many mean gaps without an event.
-_USUAL_GAPS = 4
-_ENOUGH_TO_SHOW_A_PERIOD = 30
+_HOUR = np.timedelta64(1, "h")
 _KIND = re.compile(
     r"(remote.)?(recloser|switch|fuse|sectionali[sz]er|breaker|section)[\s:_-]*(at |on )?"
 )
@@ -46,14 +44,20 @@ def events_of(
 ) -> Events:
     """`ids` are the feeder's sections by node, and `name` is what the log calls the feeder."""
     major, is_counted = major_event_rows(log, feeder.customers), _rows_of(log, feeder, name)
-    notes, warnings = [], list(major.warnings)
-    if years is None:
-        years = _years_covered(log)
-        notes.append(f"The log is taken to cover {years:.3g} years; see --years.")
-    years -= len(major.days) / _DAYS_A_YEAR
+    period = period_of(log, years)
+    notes, warnings = [*period.notes, *major.notes], [*major.warnings, *period.warnings]
+    years = period.years - len(major.days) / DAYS_A_YEAR
+    own, minutes = feeder.operation.momentary_hours, round(60 * log.momentary_hours, 6)
+    if own is not None and not isclose(own, log.momentary_hours):
+        notes.append(
+            f"The feeder's momentary threshold is {duration(own)}; see --momentary-threshold."
+        )
     for is_out, what in (
         (log.is_planned, "of planned work"),
-        (~log.is_sustained, "of 5 minutes or less"),
+        (
+            ~log.is_sustained,
+            f"of {minutes:g} minute{'s' * (minutes != 1)} or less",
+        ),
         (major.is_major, "on major event days"),
     ):
         if left_out := int((is_counted & is_out).sum()):
@@ -73,19 +77,25 @@ def events_of(
         else:
             warnings.append(f"no place in the log is a section of the feeder: {names}")
     if not is_counted.any() or years <= 0:
-        raise input_error(
-            log.location, "the log holds no sustained, unplanned outage of this feeder"
-        )
+        message = "the log holds no sustained, unplanned outage of this feeder"
+        reasons = " ".join(note for note in notes if note.startswith("Left out"))
+        raise input_error(log.location, f"{message}. {reasons}" if reasons else message)
     _, numbers = np.unique(log.events[is_counted], return_inverse=True)
     starts, hours = (log.starts[is_counted] - log.starts.min()) / _HOUR, log.hours[is_counted]
-    customers = log.customers[is_counted] / feeder.customers / years
+    is_doubtful = log.is_doubtful[is_counted]
+    if is_doubtful.any() and not is_doubtful.all():
+        hours = np.where(is_doubtful, np.median(hours[~is_doubtful]), hours)
+        lines = counted_list("line", [*map(str, np.unique(log.lines[is_counted][is_doubtful]))])
+        warnings.append(
+            f"for the repair times, the median duration is used in place of that of {lines}"
+        )
     return Events(
         years=years,
         hours=_max_by_event(numbers, starts + hours) + _max_by_event(numbers, -starts),
         device_nodes=_of_longest_row(numbers, hours, devices[is_counted]),
         section_nodes=_of_longest_row(numbers, hours, sections[is_counted]),
-        saifi=float(customers.sum()),
-        saidi=float(customers @ hours),
+        saifi=float(log.customers[is_counted].sum() / feeder.customers / years),
+        saidi=float(log.customer_hours[is_counted].sum() / feeder.customers / years),
         notes=notes,
         warnings=warnings,
     )
@@ -94,8 +104,9 @@ def events_of(
 def _rows_of(log: OutageLog, feeder: Feeder, name: str | None) -> Bools:
     labels = log.feeders
     names = labels.names if labels else ()
+    present = np.unique(labels.codes).tolist() if labels else []
     known = {each.casefold(): code for code, each in enumerate(names) if each}
-    if labels is None or (name is None and len(known) < 2):
+    if labels is None or (name is None and sum(bool(names[code]) for code in present) < 2):
         return np.ones(len(log), dtype=np.bool_)
     # An import of a BDGD calls its feeder "NAME (CODE)".
     own = [feeder.location.stem, feeder.name, *re.split(r" \(|\)", feeder.name)]
@@ -103,24 +114,18 @@ def _rows_of(log: OutageLog, feeder: Feeder, name: str | None) -> Bools:
         if wanted.casefold() in known:
             return np.asarray(labels.codes == known[wanted.casefold()])
     names = tuple(filter(None, names))
+    # A code that several substations use comes after the substation's name.
+    if name and (
+        shared := [each for each in names if each.casefold().endswith(f"/{name.casefold()}")]
+    ):
+        message = (
+            f"several substations have a feeder '{name}'; give --log-feeder {listed(shared, 'or')}"
+        )
+        raise input_error(log.location, message)
     if name is not None:
         raise input_error(log.location, unknown("feeder", name, names))
     message = f"the log has the feeders {listed(names)}; say which is this one with --log-feeder"
     raise input_error(log.location, message)
-
-
-def _years_covered(log: OutageLog) -> float:
-    """Estimates the years that a log spans. Each end is extended to New Year if that is within a
-    few mean gaps between events, and else by one gap."""
-    first, last = log.starts.min(), log.starts.max()
-    days, count = float((last - first) / _DAY), len(np.unique(log.events))
-    if days < _DAYS_A_YEAR and count < _ENOUGH_TO_SHOW_A_PERIOD:
-        return 1.0
-    gap = max(days / max(count - 1, 1), 1.0)
-    before = float((first - first.astype("datetime64[Y]")) / _DAY)
-    after = float(((last.astype("datetime64[Y]") + 1).astype(last.dtype) - last) / _DAY)
-    margins = sum(wait if wait <= _USUAL_GAPS * gap else gap for wait in (before, after))
-    return (days + margins) / _DAYS_A_YEAR
 
 
 def _nodes(labels: Labels | None, feeder: Feeder, ids: Sequence[str], rows: int) -> Ints:

@@ -13,6 +13,7 @@ from toolkit.model.wording import counted_list, listed, unknown
 from toolkit.numeric.arrays import Bools, Floats, Ints
 from toolkit.outage_log.log import Labels, OutageLog
 from toolkit.outage_log.major_events import major_event_rows
+from toolkit.outage_log.period import period_of
 
 
 def history_of(
@@ -21,7 +22,9 @@ def history_of(
     customers: int,
     feeder_customers: Mapping[str, int],
     include_planned: bool,
+    stated_years: float | None = None,
 ) -> History:
+    period = period_of(log, stated_years)
     major = major_event_rows(log, customers, include_planned)
     counts = include_planned | ~log.is_planned
     contributions = _Contributions(log, customers, counts, major.is_major)
@@ -32,6 +35,7 @@ def history_of(
     def year_record(year: int) -> HistoryYear:
         its = np.flatnonzero(year_of_row == year)
         indices = _indices(contributions.sums[:, its].sum(axis=1))
+        threshold = major.thresholds.get(year)
         return HistoryYear(
             year=year,
             asai=1 - indices["saidi"] / (24 * (365 + isleap(year))),
@@ -39,23 +43,28 @@ def history_of(
             is_partial=first > date(year, 1, 31) or last < date(year, 12, 1),
             feeders=contributions.parts(log.feeders, its, served),
             causes=contributions.parts(log.causes, its, {}),
+            major_event_threshold=threshold.hours if threshold else None,
+            threshold_years=threshold.years if threshold else None,
             **indices,
         )
 
     years = tuple(map(year_record, range(first.year, last.year + 1)))
     with_rows, every = set(np.unique(year_of_row).tolist()), np.arange(len(log))
-    warnings = (*major.warnings, *_warnings(log, customers, years, with_rows))
+    warnings = (*major.warnings, *period.warnings, *_warnings(log, customers, years, with_rows))
     return History(
         customers=customers,
         includes_planned=include_planned,
         first_day=first,
         last_day=last,
         years=years,
-        major_event_threshold=major.threshold,
+        major_event_threshold=years[-1].major_event_threshold,
         major_event_days=major.days,
-        feeders=contributions.parts(log.feeders, every, served, len(with_rows)),
-        causes=contributions.parts(log.causes, every, {}, len(with_rows)),
+        feeders=contributions.parts(log.feeders, every, served, period.years),
+        causes=contributions.parts(log.causes, every, {}, period.years),
         rows=rows,
+        years_covered=period.years,
+        momentary_hours=log.momentary_hours,
+        assumed=(*period.notes, *major.notes),
         warnings=tuple(
             Diagnostic(location=log.location, message=text, severity="warning") for text in warnings
         ),
@@ -69,11 +78,12 @@ class _Contributions:
         self._customers = customers
         share, lasts = log.customers / customers, log.is_sustained
         kinds = (lasts & counts, lasts & counts & ~is_major, lasts & log.is_planned)
-        sustained = [share * kind * weight for kind in kinds for weight in (1, log.hours)]
+        weights = share, log.customer_hours / customers
+        sustained = [kind * weight for kind in kinds for weight in weights]
         self.sums = np.array([*sustained, share * (counts & ~lasts)])
 
     def parts(
-        self, labels: Labels | None, rows: Ints, served: Mapping[str, float], years: int = 1
+        self, labels: Labels | None, rows: Ints, served: Mapping[str, float], years: float = 1
     ) -> tuple[HistoryPart, ...]:
         """The indices of `rows` for each feeder or cause in `labels`, the largest SAIDI first."""
         if labels is None:
@@ -116,7 +126,8 @@ def _served(log: OutageLog, stated: Mapping[str, int]) -> dict[str, float]:
     by_folded = {name.casefold(): name for name in names}
     for name, count in stated.items():
         if name.casefold() not in by_folded:
-            raise input_error(log.location, unknown("feeder", name, names))
+            shared = [each for each in names if each.casefold().endswith(f"/{name.casefold()}")]
+            raise input_error(log.location, unknown("feeder", name, shared or names))
         served[by_folded[name.casefold()]] = count
     return served
 
@@ -125,8 +136,13 @@ def _warnings(
     log: OutageLog, customers: int, years: tuple[HistoryYear, ...], with_rows: set[int]
 ) -> Iterator[str]:
     if partial := [str(year.year) for year in years if year.is_partial]:
-        yield f"the rows cover only part of {listed(partial)}; the indices are not scaled up"
+        yield f"the rows cover only part of {listed(partial)}; its indices are not scaled up"
     if empty := [str(year.year) for year in years if year.year not in with_rows]:
         yield f"the log has no rows in {listed(empty)}; the indices there are 0"
+    if len(log) > 2 and (log.customers == customers).all():
+        yield (
+            f"every row has all {customers:,} customers out; if that column holds those served, "
+            "name the right one with --column customers=HEADER"
+        )
     if lines := [*map(str, np.unique(log.lines[log.customers > customers]))]:
         yield f"more customers are out than the {customers:,} served: {counted_list('line', lines)}"

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from toolkit.model.diagnostic import Location
 from toolkit.numeric.arrays import Bools, Floats, Ints
 
-_LONGEST_MOMENTARY_HOURS = 5 / 60
+# Three minutes, however they were worked out, are no more than three minutes.
+_ROUNDING = 1e-9
 
 
 @frozen(eq=False)
@@ -35,7 +36,13 @@ class OutageLog:
     """Where each row stands in the file."""
     starts: NDArray[np.datetime64]
     hours: Floats
+    """Until the last customer was back."""
     customers: Floats
+    customer_hours: Floats
+    momentary_hours: float
+    """The longest interruption that is momentary."""
+    is_doubtful: Bools
+    """The row lasts so much longer than the others that it may be a slip."""
     events: Ints
     """Rows of one event share a number."""
     is_planned: Bools
@@ -53,7 +60,7 @@ class OutageLog:
 
     @property
     def is_sustained(self) -> Bools:
-        return self.hours > _LONGEST_MOMENTARY_HOURS
+        return self.hours > self.momentary_hours + _ROUNDING
 
     @property
     def days(self) -> NDArray[np.datetime64]:

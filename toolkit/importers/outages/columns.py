@@ -1,4 +1,4 @@
-"""Tells from a header what a column of a log holds, in English, Portuguese or Spanish."""
+"""Tells from a header what a column of a log holds, in English and the usual European words."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -8,68 +8,120 @@ from toolkit.importers.tabular.cells import tidy
 from toolkit.importers.tabular.headers import TIME_SPELLINGS, Column, role_given_to
 
 UNITS = TIME_SPELLINGS | {
-    **dict.fromkeys(("s", "sec", "secs", "second"), "s"),
-    **dict.fromkeys(("m", "minutos"), "min"),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seg", "segundos", "sek", "sekunden"), "s"),
+    **dict.fromkeys(("m", "minutos", "minuten", "minuti", "minutter", "minuter"), "min"),
     **dict.fromkeys(("d", "day", "days"), "d"),
-    "horas": "h",
+    **dict.fromkeys(("horas", "heures", "stunden", "std", "timer"), "h"),
 }
-_FILLER = re.compile(r"of|the|in|at|de|da|do|del|dsc|local|utc|gmt|hh?|mm|ss|dd|yy(yy)?|hhmm")
-_OUTAGE = "(outage|interruption|event|incident|fault|interrupcao|interrupcion|ocorrencia|evento)"
-_NAMED = "(id|name|no|nr|num|number|code|ref|reference)"
-_DATE, _TIME = "(date|data|dat|fecha)", "(time|datetime|dateandtime|timestamp|dt|(data)?hora)"
-_START = "(start(ed)?|beg[ia]n|from|off|out|interrupted|occurred|trip(ped)?|inicio)"
+_CLOCK_UNITS = {
+    r"\bdd?\W+hh?:mm?(?![:m])": "dd:hh:mm",
+    r"\bhh?:mm?": "hh:mm",
+    r"\bmm?:ss?": "mm:ss",
+}
+_CUSTOMER_TIMES = {
+    **dict.fromkeys(("cmi", "cml", "cmo", "kundenminuten"), "min"),
+    **dict.fromkeys(("chi", "chl", "cho"), "h"),
+}
+_SECOND = re.compile(r" \(\d\)$")
+_FILLER = re.compile(
+    r"of|the|in|at|by|de|da|do|del|di|du|et|y|dsc|local|utc|gmt|hh?|mm|ss|dd|yy(yy)?|hhmm"
+)
+_OUTAGE = (
+    "(outage|interruption|event|incident|fault|interrupcao|interrupcion|ocorrencia|evento"
+    "|incidencia|coupure|interruzione|storungs?|storing)"
+)
+_NAMED = "(id|name|no|nr|num|number|code|ref|reference|nummer)"
+_DATE = "(date|data|dat|fecha|datum|dato)"
+_TIME = (
+    "(time|datetime|dateandtime|timestamp|dt|(data|fecha)?hora|(date)?heure|(uhr)?zeit|tijd|tid)"
+)
+_START = (
+    "(start(ed)?|beg[ia]n|from|off|out|interrupted|occurred"
+    "|trip(ped|ping)?|startet|inicio|beginn|debut|inizio)"
+)
+_REPORTED = "(reported|received|logged|detected|notified|firstcall)"
 _END = (
-    "(end(ed)?|finish(ed)?|stop|to|until|on|back(on)?|restored?|restoration|cleared"
-    "|fim|fin|termino)"
+    "(final|last|fully?|actual)?(end(ed)?|finish(ed)?|stop|to|until|on|back(on)?|restored?"
+    "|restoration|cleared|(re)?energi[sz]ed|fim|fin|termino|reposicion|ende|fine|einde?|slutt?"
+    "|avsluttet|closing)"
 )
-_CUSTOMERS = "(customers?|custs?|consumers?|meters|clientes|consumidores|unidades?consumidoras?)"
-_COUNT, _OUT = (
-    "(no|nr|num|number|n|total|qtd)?",
-    "(out|off|affected|interrupted|impacted|afec?tados)",
+_CUSTOMERS = (
+    "(customers?|custs?|consumers?|meters|clientes|consumidores|unidades?consumidoras?|usuarios"
+    "|clients|clienti|utenti|kunden|kunder|klanten|icps?|sluttbrukere|letztverbraucher)"
 )
-_FEEDER = "(feeder|circuit|alimentador(subestacao)?|circuito)"
+_COUNT = (
+    "(original|initial)?(no|nr|num|number|n|total|qtde?|nb|nombre|numero|anzahl|aantal|antall?)?"
+)
+_OUT = (
+    "(out|off|affected|interrupted|impacted|afec?tad[ao]s|atingid[ao]s|coupes|betroffener?"
+    "|disalimentati|getroffen|berorte|berorda|unterbrochener?)"
+)
+_FEEDER = "(feeder|circuit|alimentador(subestacao)?|circuito|abgang|depart)"
+_SUBSTATION = "((primary|zone)?(sub)?station|subestacao(distribuicao)?|subestacion|umspannwerk)"
+UNPLANNED_HEADER = re.compile(r"(is\W?)?(un\W?planned|un\W?scheduled|forced)\b", re.IGNORECASE)
 # For each role, the surest first. Matched against a header without its unit, spaces and signs.
 _PATTERNS = {
     "start_date": (
         rf"{_OUTAGE}?({_START}{_DATE}|{_DATE}{_START}){_OUTAGE}?",
         rf"{_OUTAGE}?{_DATE}{_OUTAGE}?",
+        rf"{_REPORTED}{_DATE}|{_DATE}{_REPORTED}",
     ),
-    "start": (rf"{_OUTAGE}?{_TIME}?{_START}{_TIME}?{_OUTAGE}?", rf"{_OUTAGE}?{_TIME}{_OUTAGE}?"),
+    "start": (
+        rf"{_OUTAGE}?{_TIME}?{_START}{_TIME}?{_OUTAGE}?",
+        rf"{_OUTAGE}?{_TIME}{_OUTAGE}?",
+        rf"{_OUTAGE}?{_TIME}?{_REPORTED}{_TIME}?",
+    ),
     "end_date": (rf"{_OUTAGE}?({_END}{_DATE}|{_DATE}{_END}){_OUTAGE}?",),
     "end": (rf"{_OUTAGE}?{_TIME}?{_END}{_TIME}?{_OUTAGE}?",),
-    "duration": (rf"({_OUTAGE}|total)?(duration|dur|duracao|duracion|length|downtime|elapsed)",),
-    "customers": (
-        rf"{_COUNT}({_CUSTOMERS}{_OUT}|{_OUT}{_CUSTOMERS})(count)?|{_CUSTOMERS}(interruptions|withoutpower)|ci",
-        rf"{_COUNT}{_CUSTOMERS}(count|restored)?|affected",
+    "duration": (
+        rf"({_OUTAGE}|total)?(duration|dur|duracao|duracion|length|downtime|elapsed|dauer|duree"
+        r"|durata|duur|varighet)",
+        rf"(average)?duration(sustained)?{_CUSTOMERS}?{_OUTAGE}?",
     ),
+    "customers": (
+        rf"{_COUNT}({_CUSTOMERS}{_OUT}|{_OUT}{_CUSTOMERS})(count|{_OUTAGE})?"
+        rf"|{_CUSTOMERS}(interruptions|withoutpower)|ci",
+        rf"{_COUNT}{_CUSTOMERS}(count|restored)?|(no|number)?affected",
+    ),
+    "customer_minutes": (rf"(total)?{_CUSTOMERS}({_OUT}|lost|{_OUTAGE})?(cm[ilo]|ch[ilo])?",),
     "served": (rf"{_FEEDER}{_CUSTOMERS}(served)?|{_CUSTOMERS}(served|(on)?{_FEEDER})",),
     "event": (
-        rf"{_OUTAGE}{_NAMED}|(num|id)(ordem)?{_OUTAGE}",
+        rf"{_OUTAGE}{_NAMED}|(num|id|cod|codigo)(ordem)?{_OUTAGE}",
         rf"{_OUTAGE}|(ticket|job){_NAMED}?",
         "id",
     ),
-    "feeder": (rf"{_FEEDER}({_NAMED})", _FEEDER),
+    "reinterruption": ("(is)?reinterrupt(ion|ed)(stage|flag)?",),
+    "feeder": (rf"{_FEEDER}({_NAMED})", _FEEDER, rf"(cod|codigo|nom|nome|name){_FEEDER}"),
+    "substation": (rf"(cod|codigo|nom|nome|name)?{_SUBSTATION}{_NAMED}?",),
     "device": (
         rf"(protective|protection|operated|operating|interrupting|tripped|clearing|isolating)device{_NAMED}?",
         rf"device({_NAMED}|operated|opened)?|dispositivo",
     ),
     "section": (rf"(fault(ed)?|failed|line)?(section|segment){_NAMED}?|trecho|tramo",),
     "cause": (
-        rf"({_OUTAGE}|primary|root)?(cause|reason|causa|fatogerador){_OUTAGE}?",
+        rf"({_OUTAGE}|primary|root)?(cause|reason|causa|fatogerador(causa)?|ursache|oorzaak)"
+        rf"(for)?{_OUTAGE}?",
         rf"{_OUTAGE}?cause(description|desc|category)",
         rf"{_OUTAGE}?causecode",
     ),
     "planned": (
-        rf"(is)?(planned|scheduled|programad[ao])({_OUTAGE}|work|flag|yn|yesno|unplanned)?",
+        rf"(is)?(planned|scheduled|programad[ao]|geplant)({_OUTAGE}|work|flag|yn|yesno|unplanned)?",
+        rf"(is)?(unplanned|unscheduled|forced)({_OUTAGE}|flag|yn|yesno)?",
     ),
     "type": (
-        rf"{_OUTAGE}(type|kind|class|category)|tipo{_OUTAGE}",
+        rf"{_OUTAGE}(type|kind|class|category)|(tipo|type){_OUTAGE}|fatogeradortipo",
         "type|kind|tipo",
         "category|class",
     ),
 }
 ROLES = tuple(_PATTERNS)
 START_ROLES, END_ROLES = ("start_date", "start"), ("end_date", "end")
+NEEDS = {
+    "start": START_ROLES,
+    "end": (*END_ROLES, "duration", "customer_minutes"),
+    "customers": ("customers",),
+}
+"""A log has one role of each."""
 
 
 def recognise(named: Mapping[str, str], headers: Iterable[str]) -> list[Column]:
@@ -78,19 +130,28 @@ def recognise(named: Mapping[str, str], headers: Iterable[str]) -> list[Column]:
 
 
 def _column(index: int, header: str, named: Mapping[str, str]) -> Column | None:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header.replace("#", " no "))
-    words = re.findall(r"[^\W_]+", plain(spaced))
+    spaced = plain(
+        re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _SECOND.sub("", header).replace("#", " no "))
+    )
+    # `Time in` is the other half of `Time out`. A `D'` is French, and no day.
+    spaced = re.sub(r"\b(time|date)[\W_]*in\W*$", r"\1 on", re.sub(r"\b[dl]['’]", "", spaced))
+    words = re.findall(r"[^\W_]+", spaced)
     # A `Day` or an `Hour` says when, and not how long.
     units = [] if words in (["day"], ["hour"]) else [word for word in words if word in UNITS]
-    unit = UNITS[units[0]] if units else None
-    if role := role_given_to(header, named):
-        return Column(index, header, role, unit, rank=-1)
     name = "".join(word for word in words if word not in units and not _FILLER.fullmatch(word))
-    # `Minutes out` is a duration, and `Customer minutes` is no count of customers.
-    if unit and re.fullmatch(rf"{_OUTAGE}?(time)?(out|off)?", name):
-        return Column(index, header, "duration", unit, rank=1)
+    unit = UNITS[units[0]] if units else _CUSTOMER_TIMES.get(name)
+    form = next((its for text, its in _CLOCK_UNITS.items() if re.search(text, spaced)), unit)
+    if role := role_given_to(header, named):
+        return Column(index, header, role, form, rank=-1)
+    if name.removeprefix("total") in _CUSTOMER_TIMES:
+        unit = unit or _CUSTOMER_TIMES[name.removeprefix("total")]
+        return Column(index, header, "customer_minutes", unit, rank=0)
+    # `Minutes out` is a duration.
+    if unit and re.fullmatch(rf"{_OUTAGE}?(time)?(out|off)?|restorationtime|timetorestore", name):
+        return Column(index, header, "duration", form, rank=1)
     for role, patterns in _PATTERNS.items():
         for rank, pattern in enumerate(patterns):
-            if re.fullmatch(pattern, name) and (role == "duration" or not unit):
-                return Column(index, header, role, unit, rank)
+            fits_unit = role == "duration" or bool(unit) == (role == "customer_minutes")
+            if fits_unit and re.fullmatch(pattern, name):
+                return Column(index, header, role, form, rank)
     return None

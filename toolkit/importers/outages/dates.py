@@ -1,8 +1,9 @@
 """Dates and clock times, as people and spreadsheets write them."""
 
 import re
-from collections.abc import Collection
-from datetime import date
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from datetime import UTC, date, datetime
 from functools import lru_cache
 from math import nan
 
@@ -14,13 +15,37 @@ DAY = 86_400
 _EPOCH = date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal() - _EPOCH
 _BUDDHIST_ERA = 543
-_MONTHS = "jan|ene feb|fev mar apr|abr may|mai jun jul aug|ago sep|set oct|out|okt nov dec|dez|dic"
-_WORDS = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(at|de|of)\b")
+_MONTHS = (
+    "jan|ene|gen feb|fev mar|mrz|mrt apr|abr|avr may|mai|maj|mag|mei jun|juin|giu jul|juil|lug "
+    "aug|ago|aou sep|set oct|out|okt|ott nov dec|dez|dic|des"
+)
+_THAI_MONTHS = (
+    "มกราคม|ม.ค กุมภาพันธ์|ก.พ มีนาคม|มี.ค เมษายน|เม.ย พฤษภาคม|พ.ค มิถุนายน|มิ.ย "
+    "กรกฎาคม|ก.ค สิงหาคม|ส.ค กันยายน|ก.ย ตุลาคม|ต.ค พฤศจิกายน|พ.ย ธันวาคม|ธ.ค"
+)
+_THAI_DATE = re.compile(r"\D*(\d\d?)[ /-]*(\D+?)[ ./-]*(?:พ\.ศ\. ?)?(\d{4}|\d\d)\D*")
+_HOURS_AHEAD = {
+    **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "mez": 1},
+    **{"mesz": 2, "eet": 2, "eest": 3, "ict": 7, "jst": 9, "aest": 10, "aedt": 11, "nzst": 12},
+    **{"nzdt": 13, "brt": -3, "edt": -4, "est": -5, "cdt": -5, "cst": -6, "mdt": -6, "mst": -7},
+    **{"pdt": -7, "pst": -8},
+}
+_WORDS = re.compile(
+    r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th|er)\b"
+    r"|\b(at|de|of|on|um|a|as|kl)\b"
+)
 _USUAL = re.compile(r"([-0-9./]+)[ T]([0-9]+:[0-9:]+(?: [AP]M|Z)?)")
-_CLOCK_START = re.compile(r"(?:^|[ T_])(?=\d\d?(?:[:h]\d\d| ?[apAP]\.?[mM]|\.\d\d$))")
+_CLOCK_START = re.compile(
+    r"(?:^|[ T_])(?=\d\d?(?:[:h]\d\d| ?[apAP]\.?[mM]"
+    r"|\.\d\d$|\.\d\d น|\.\d\d\.\d\d(?:[.,]\d+)? [AP]M$))"
+)
+_CLOCK_FIRST = re.compile(
+    r"(\d\d?:\d\d(?::\d\d)?(?: ?[ap]\.?m\.?)?),? (.*\d\W.*\d\d)", re.IGNORECASE
+)
+_UNIX = re.compile(r"(1\d{9})(?:\d{3}|[.,]\d+)?")
 _CLOCK = re.compile(
-    r"(\d\d?)(?:[:h.]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.? ?m\.?|h|hrs)?"
-    r" ?(z|utc|gmt)? ?(?:([-+])(\d\d?):?(\d\d)?)?"
+    r"(\d\d?)(?:[:h.]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.? ?m\.?|h|hrs|uhr|น\.?)?"
+    rf" ?({'|'.join(_HOURS_AHEAD)})? ?(?:([-+])(\d\d?):?(\d\d)?)?"
 )
 _OTHER_CLOCK = re.compile(r"(\d+[-/.]\w+[-/.]\d+|\d\d[A-Za-z]{3}\d+)[ :](\d{4}|\d\d:.*)")
 _COMPACT = re.compile(r"((?:19|20)\d{6})[T ]?(\d{4}.*)?")
@@ -33,6 +58,10 @@ def split(text: str) -> tuple[str, str]:
     if found := _USUAL.fullmatch(text):
         return found[1], found[2]
     text = tidy(text)
+    if found := _UNIX.fullmatch(text):
+        return _parts(datetime.fromtimestamp(int(found[1]), UTC))
+    if found := _CLOCK_FIRST.fullmatch(text):
+        return found[2], found[1]
     if found := _CLOCK_START.search(text):
         day, clock = text[: found.start()], text[found.end() :]
         # As in `Fri Mar 15 18:00:00 2024`.
@@ -61,7 +90,9 @@ def read_clock(text: str) -> tuple[float, float]:
     if total > DAY or int(minute or 0) > 59 or seconds > 60:
         return nan, nan
     offset = 3600 * int(zone_hours or 0) + 60 * int(zone_minutes or 0)
-    return total, (-offset if sign == "-" else offset) if zone or sign else nan
+    if sign:
+        return total, -offset if sign == "-" else offset
+    return total, 3600 * _HOURS_AHEAD.get(zone, nan)
 
 
 def read_day(text: str, order: str) -> float:
@@ -70,6 +101,8 @@ def read_day(text: str, order: str) -> float:
         return int(text) + _EXCEL_EPOCH
     if re.fullmatch(r"\d{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    if not text.isascii():
+        text = _from_thai(text)
     parts = re.findall(r"\d+|[a-z]+", _WORDS.sub(" ", plain(text)))
     if len(parts) != 3:
         return nan
@@ -89,6 +122,58 @@ def read_day(text: str, order: str) -> float:
         return nan
     # Earlier and later years are slips, or stand for "not yet".
     return found.toordinal() - _EPOCH if 1950 < full < 2100 else nan
+
+
+def _from_thai(text: str) -> str:
+    """With the name of a Thai month, even a year of two digits is of the Buddhist era."""
+    if found := _THAI_DATE.fullmatch(text):
+        for month, names in enumerate(_THAI_MONTHS.replace(".", "").split(), 1):
+            if re.fullmatch(names, re.sub("[. ]", "", found[2])):
+                return f"{int(found[3]) + 2500 * (len(found[3]) == 2)}-{month}-{found[1]}"
+    return text
+
+
+def splitter(date_format: str | None) -> Callable[[str], tuple[str, str]]:
+    """`split`, which first tries the user's format: on the whole cell, and then on its date."""
+    if date_format is None:
+        return split
+    has_clock = re.search("%[HI]", date_format)
+
+    @lru_cache(maxsize=4096)
+    def by_format(text: str) -> tuple[str, str] | None:
+        with suppress(ValueError):
+            day, clock = _parts(datetime.strptime(text.strip(" ,"), date_format))
+            return day, clock if has_clock else ""
+        return None
+
+    def split_by_format(text: str) -> tuple[str, str]:
+        if found := by_format(tidy(text)):
+            return found
+        day, clock = split(text)
+        return found[0] if (found := by_format(day)) else day, clock
+
+    return split_by_format
+
+
+def check_format(date_format: str) -> None:
+    """It must give back the day that it writes."""
+    moment = datetime(2024, 3, 15, 18, tzinfo=UTC)
+    with suppress(ValueError, re.error):
+        if datetime.strptime(moment.strftime(date_format), date_format).date() == moment.date():
+            return
+    example = '"%d/%m/%Y %H:%M" for 15/03/2024 18:00'
+    raise ValueProblem(f"the date format '{date_format}' gives no date; write it as {example}")
+
+
+def order_of(date_format: str | None) -> str | None:
+    """The order of day, month and year in a format, for the cells that are not quite in it."""
+    letters = "".join(re.findall("%([dmbBYy])", date_format or "")).lower().replace("b", "m")
+    return letters if sorted(letters) == [*"dmy"] else None
+
+
+def _parts(moment: datetime) -> tuple[str, str]:
+    day, _, clock = moment.isoformat(timespec="seconds").partition("T")
+    return day, clock
 
 
 class OrderInDoubt(ValueProblem):

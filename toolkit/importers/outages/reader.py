@@ -6,15 +6,20 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.importers.notes import Notes
-from toolkit.importers.outages.columns import END_ROLES, START_ROLES
-from toolkit.importers.outages.events import Spans, join_steps, number_events
+from toolkit.importers.outages.advice import lines_named
+from toolkit.importers.outages.checks import doubtful_durations, rows_of_totals
+from toolkit.importers.outages.defects import REPEAT, roles_named, usable_rows
+from toolkit.importers.outages.durations import read_durations
+from toolkit.importers.outages.events import Spans
+from toolkit.importers.outages.grouping import events_of_rows, with_steps_joined
 from toolkit.importers.outages.options import LogOptions
-from toolkit.importers.outages.table import NO_ID, LogTable, read_table
-from toolkit.importers.outages.values import read_counts, read_labels, read_planned, read_times
-from toolkit.model.diagnostic import input_error
-from toolkit.model.history import RowCount
-from toolkit.model.wording import counted, counted_list
-from toolkit.numeric.arrays import Bools, Floats, Ints
+from toolkit.importers.outages.planned import read_planned
+from toolkit.importers.outages.table import LogTable, read_table
+from toolkit.importers.outages.times import read_times
+from toolkit.importers.outages.values import read_counts, read_feeders, read_labels
+from toolkit.model.history import MOMENTARY_HOURS, RowCount
+from toolkit.model.wording import counted
+from toolkit.numeric.arrays import Floats, Ints
 from toolkit.outage_log.log import Labels, OutageLog
 
 __all__ = ["LogOptions", "Reading", "read_log", "read_log_rows"]
@@ -36,89 +41,53 @@ def read_log_rows(path: Path, options: LogOptions) -> Reading:
     """`read_log`, with the line of every row that does not count."""
     notes = Notes()
     table = read_table(Path(path), options, notes)
+    times, customers = read_times(table, options, notes), read_counts(table, "customers", options)
+    is_record = ~rows_of_totals(table, times.starts, customers, options, notes)
     _note_columns(table, notes)
-    starts, seconds = read_times(table, options, notes)
-    customers = read_counts(table, "customers", options)
-    defects = _defects(table, starts, seconds, customers)
-    if not options.keep_repeats:
-        defects["a repeat of an earlier row"] = table.is_repeat
-    rows, left_out = _usable_rows(table, defects, notes)
-    if (repeats := table.lines[rows][table.is_repeat[rows]]).size:
-        notes.assume(f"Rows that repeat an earlier one count too: {_lines(repeats)}.")
-    elif "a repeat of an earlier row" in left_out:
-        notes.assume("Rows that are the same in every cell count once; see --keep-repeats.")
-    spans = Spans(rows, starts[rows], seconds[rows], customers[rows])
-    log = _log(table, spans, options, notes)
-    notes.read.append(
-        f"{len(rows):,} of {counted(len(table.lines), 'row')}, "
-        f"in {counted(int(log.events.max()) + 1, 'event')}"
+    durations = read_durations(table, times, customers, is_record, options, notes)
+    rows, left_out = usable_rows(
+        table, is_record, times.starts, durations.seconds, customers, options, notes
     )
-    return Reading(log, notes, RowCount(len(table.lines), len(rows), left_out))
+    if (repeats := table.lines[rows][table.is_repeat[rows]]).size:
+        notes.assume(f"Rows that repeat an earlier one count too: {lines_named(repeats)}.")
+    elif REPEAT in left_out:
+        notes.assume("Rows that are the same in every cell count once; see --keep-repeats.")
+    spans = Spans(rows, times.starts[rows], durations.seconds[rows], customers[rows])
+    log, total = _log(table, spans, durations.shares, options, notes), int(is_record.sum())
+    events = counted(int(log.events.max()) + 1, "event")
+    notes.read.append(f"{len(rows):,} of {counted(total, 'row')}, in {events}")
+    return Reading(log, notes, RowCount(total, len(rows), left_out))
 
 
-def _defects(
-    table: LogTable, starts: Floats, seconds: Floats, customers: Floats
-) -> dict[str, Bools]:
-    def states(*roles: str) -> Bools:
-        stated = [
-            its[role].is_stated
-            for its in (table.texts, table.clocks)
-            for role in roles
-            if role in its
-        ]
-        return np.asarray(np.any(stated, axis=0))
-
-    return {
-        "no start": ~states(*START_ROLES),
-        "a start that cannot be read": np.isnan(starts),
-        "no end": ~states(*END_ROLES, "duration"),
-        "an end or duration that cannot be read, or no time of day": np.isnan(seconds),
-        "an end before the start": seconds < 0,
-        "no count of customers": ~states("customers"),
-        "a count of customers that cannot be read": np.isnan(customers),
-    }
-
-
-def _usable_rows(
-    table: LogTable, defects: dict[str, Bools], notes: Notes
-) -> tuple[Ints, dict[str, tuple[int, ...]]]:
-    """The rows that count, and the lines of the others by their first fault."""
-    counts, left_out = np.ones(len(table.lines), dtype=bool), {}
-    for reason, has_defect in defects.items():
-        if (lines := table.lines[counts & has_defect]).size:
-            left_out[reason] = tuple(lines.tolist())
-            notes.left_out.append(f"{counted(len(lines), 'row')} with {reason}: {_lines(lines)}")
-        counts &= ~has_defect
-    if not counts.any():
-        reason, (line, *_) = next(iter(left_out.items()))
-        message = f"no row of the log can be used: this one has {reason}"
-        raise input_error(table.grid.place(line), f"{message}; the columns are {_roles(table)}")
-    if left_out:
-        notes.warnings.append(f"{(~counts).sum():,} of {len(counts):,} rows are left out")
-    return np.flatnonzero(counts), left_out
-
-
-def _log(table: LogTable, spans: Spans, options: LogOptions, notes: Notes) -> OutageLog:
-    rows, nothing = spans.rows, Labels(("",), np.zeros(len(table.lines), dtype=np.int64))
-    labels = {role: read_labels(table, role) for role in ("feeder", "device", "section", "cause")}
-    ids = table.ids[rows]
+def _log(
+    table: LogTable, spans: Spans, shares: Floats, options: LogOptions, notes: Notes
+) -> OutageLog:
+    rows, size = spans.rows, len(table.lines)
+    momentary = MOMENTARY_HOURS if options.momentary_hours is None else options.momentary_hours
+    labels = {role: read_labels(table, role) for role in ("device", "section", "cause")}
+    labels["feeder"] = read_feeders(table, notes)
+    nothing = Labels(("",), np.zeros(size, dtype=np.int64))
     places = [(labels[role] or nothing).codes[rows] for role in ("feeder", "device", "section")]
-    events = np.zeros(len(table.lines), dtype=np.int64)
-    events[rows] = number_events(ids, ids != NO_ID, spans.starts, places)
-    spans, carrying_on = join_steps(spans, events[rows] * len(table.lines) + places[0])
-    if carrying_on.size:
-        notes.assume(
-            "A step that starts as another of its event ends holds customers who are still out, "
-            f"and they count once: {_lines(table.lines[carrying_on])}."
-        )
-    rows = spans.rows
+    events, scopes, is_doubtful = np.zeros((3, size), dtype=np.int64)
+    is_doubtful[rows] = doubtful_durations(
+        table, rows, spans.seconds, 3600 * momentary, options, notes
+    )
+    events[rows] = events_of_rows(table, spans, places, notes)
+    scopes[rows] = events[rows] * size + places[0]
+    joined = with_steps_joined(table, spans, scopes[rows], options, notes)
+    if "customer_minutes" in table.texts:
+        shares = _shares_after_joining(spans, joined, shares, scopes)
+    rows = joined.rows
     kept = {role: its and Labels(its.names, its.codes[rows]) for role, its in labels.items()}
     return OutageLog(
         location=table.place,
         lines=table.lines[rows],
-        starts=spans.starts.astype(np.int64).astype("datetime64[s]"),
-        hours=spans.seconds / 3600,
-        customers=spans.customers,
+        starts=joined.starts.astype(np.int64).astype("datetime64[s]"),
+        hours=joined.seconds / 3600,
+        customers=joined.customers,
+        customer_hours=joined.customers * joined.seconds / 3600 * shares[rows],
+        momentary_hours=momentary,
+        is_doubtful=is_doubtful[rows] > 0,
         events=events[rows],
         is_planned=read_planned(table, notes)[rows],
         feeders=kept["feeder"],
@@ -129,19 +98,25 @@ def _log(table: LogTable, spans: Spans, options: LogOptions, notes: Notes) -> Ou
     )
 
 
+def _shares_after_joining(spans: Spans, joined: Spans, shares: Floats, scopes: Ints) -> Floats:
+    """Joining moves customers between the steps of a scope, which then pool their shares."""
+    rows, most = spans.rows, spans.customers * spans.seconds
+    is_moved = (
+        np.bincount(joined.rows, joined.customers * joined.seconds, len(shares))[rows] != most
+    )
+    _, which = np.unique(scopes[rows], return_inverse=True)
+    stated, whole, moved = (
+        np.bincount(which, its) for its in (most * shares[rows], most, is_moved)
+    )
+    pooled = shares.copy()
+    pooled[rows] = np.where(moved[which], (stated / np.maximum(whole, 1))[which], shares[rows])
+    return pooled
+
+
 def _note_columns(table: LogTable, notes: Notes) -> None:
-    notes.read.append(f"{table.place.file}: {_roles(table)}")
-    used = {column.index for (column,) in table.columns.values()}
-    if idle := [header for i, header in enumerate(table.headers) if header and i not in used]:
+    notes.read.append(f"{table.place.file}: {roles_named(table)}")
+    if idle := [table.headers[index] for index in table.idle]:
         notes.left_out.append(f"columns with no role (see --column): {', '.join(idle)}")
+    notes.leave_out("columns that you ignore", (h for h in table.headers if table.ignores(h)))
     if table.remarks:
-        notes.left_out.append(f"titles, totals and remarks: {_lines(np.array(table.remarks))}")
-
-
-def _roles(table: LogTable) -> str:
-    columns = sorted((its[0] for its in table.columns.values()), key=lambda column: column.index)
-    return ", ".join(f"{column.header} as {column.role}" for column in columns)
-
-
-def _lines(lines: Ints) -> str:
-    return counted_list("line", [*map(str, lines.tolist())])
+        notes.left_out.append(f"titles, totals and remarks: {lines_named(np.array(table.remarks))}")

@@ -7,7 +7,7 @@ from rich.console import Console
 from toolkit.model.calibration import Calibration, HistoryFit
 from toolkit.model.differences import Difference, Effect, Review
 from toolkit.model.measures import INDICES
-from toolkit.model.wording import counted
+from toolkit.model.wording import counted, listed
 from toolkit.report.content.diff import effect_table
 from toolkit.report.content.tables import TextTable
 from toolkit.report.terminal.console import show, show_table
@@ -19,6 +19,14 @@ _MOST_ROWS, _MOST_ZONES = 20, 25
 def show_fit(console: Console, calibration: Calibration) -> None:
     factors, fit = calibration.factors, calibration.history
     show(console, f"Fault rates × {factors.rates:.6g}, repair times × {factors.repair_times:.6g}")
+    if outside := calibration.outside:
+        parts = [f"SAIFI {outside.saifi:.4g} /yr"] * bool(outside.saifi)
+        parts += [f"SAIDI {outside.saidi:.4g} h/yr"] * bool(outside.saidi)
+        show(
+            console,
+            f"From the supply and the low-voltage side: {listed(parts)}.",
+            "The feeder's indices leave that out, so take it off a target too.",
+        )
     if fit:
         show(console, _lead(fit), *fit.notes)
         show_table(console, _zone_table(fit), _index_table(calibration, fit))

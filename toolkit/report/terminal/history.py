@@ -1,10 +1,11 @@
 """`toolkit history`"""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from rich.console import Console
 
-from toolkit.model.history import History, HistoryPart, HistoryYear, Observed
+from toolkit.model.history import MOMENTARY_HOURS, History, HistoryPart, HistoryYear, Observed
 from toolkit.model.wording import counted, duration, listed
 from toolkit.report.content.tables import TextTable
 from toolkit.report.terminal.console import heading, show, show_table
@@ -18,17 +19,27 @@ def show_history(console: Console, history: History) -> None:
     show(console, heading(f"{counted(history.customers, 'customer')}, {span}"))
     planned = "included" if history.includes_planned else "apart"
     show(console, f"Planned work is {planned}. Normal is without major event days.")
+    if history.momentary_hours != MOMENTARY_HOURS:
+        show(console, f"Interruptions of up to {duration(history.momentary_hours)} are momentary.")
     show_table(console, _years(history.years, any(year.planned.saifi for year in history.years)))
     if history.major_event_threshold is not None:
-        days = listed(map(str, history.major_event_days)) or "none"
-        threshold = duration(history.major_event_threshold)
-        show(console, "", f"Major event days, with a SAIDI above {threshold}: {days}")
+        show(console, "", *_major_event_days(history))
     for noun, parts in (("Feeder", history.feeders), ("Cause", history.causes)):
         if parts:
             show_table(console, _parts(noun, parts))
         if len(parts) > _MOST_PARTS:
             show(console, f"and {len(parts) - _MOST_PARTS:,} more, which --json gives")
     show_notes(console, history.read, history.assumed, history.left_out)
+
+
+def _major_event_days(history: History) -> Iterator[str]:
+    """A line for each threshold."""
+    for threshold, its in groupby(history.years, lambda year: year.major_event_threshold):
+        years = [year.year for year in its]
+        days = listed(str(day) for day in history.major_event_days if day.year in years) or "none"
+        span = " to ".join(map(str, dict.fromkeys((years[0], years[-1]))))
+        when = f" of {span}" if len(years) < len(history.years) else ""
+        yield f"Major event days{when}, with a SAIDI above {duration(threshold or 0)}: {days}"
 
 
 def _years(years: Sequence[HistoryYear], has_planned: bool) -> TextTable:
