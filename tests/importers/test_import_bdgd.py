@@ -63,7 +63,8 @@ def test_a_feeder_gives_the_values_worked_by_hand(cli, layers):
 
 
 @pytest.mark.parametrize(
-    ("hours", "flags"), [(4.0, "--saifi 1 --saidi 4h --write"), (0.0, "--saifi 1 --write")]
+    ("hours", "flags"),
+    [(4.0, "--saifi 1 --saidi 4h --write"), (0.0, "--saifi 1 --write"), (0.4, "--saifi 1 --write")],
 )
 def test_the_calibrate_command_runs_as_printed(cli, layers, hours, flags):
     layers["UCBT_tab"][-1]["DIC_03"] = hours

@@ -235,13 +235,22 @@ def _calibration(feeder: Feeder, measured: Measured, path: Path) -> str:
     """Each command is tried first, so that the one that is shown will run."""
     # The evaluator is slow to load, and most imports do without it.
     from toolkit.analyses.calibration import factors_for
+    from toolkit.analyses.repair_cautions import defeats_switching
 
     saifi, saidi = (float(f"{value:.4g}") for value in (measured.saifi, measured.saidi_hours))
-    for hours, what in ((saidi, "them"), (None, "SAIFI (no repair time gives that SAIDI)")):
-        with suppress(InfeasibleError):
-            factors_for(feeder, feeder.placements[EXISTING], saifi, hours)
-            flags = f"--saifi {saifi:g}" + (f" --saidi {hours:g}h" if hours else "")
-            return f"  To match {what}:\n    toolkit calibrate {_typed(path)} {flags} --write"
+    command, placement = (
+        f"toolkit calibrate {_typed(path)} --saifi {saifi:g}",
+        feeder.placements[EXISTING],
+    )
+    advice = "  Add --outside-share with the part from the supply and the low-voltage side."
+    why_not = "no repair time gives that SAIDI"
+    with suppress(InfeasibleError):
+        if not defeats_switching(feeder, factors_for(feeder, placement, saifi, saidi).repair_times):
+            return f"  To match them:\n    {command} --saidi {saidi:g}h --write\n{advice}"
+        why_not = "that SAIDI needs repairs quicker than switching"
+    with suppress(InfeasibleError):
+        factors_for(feeder, placement, saifi, None)
+        return f"  To match SAIFI ({why_not}):\n    {command} --write\n{advice}"
     return "  No scaling of the fault rates matches them."
 
 
