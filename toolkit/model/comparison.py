@@ -6,6 +6,7 @@ from typing import Literal
 from attrs import field, frozen
 
 from toolkit.model.display import Displayed
+from toolkit.model.frozen_dict import read_only
 from toolkit.model.result import Result, SolverRun, TourResult
 
 Front = tuple[tuple[float, ...], ...]
@@ -30,9 +31,9 @@ class Trial:
 class Comparison(Displayed):
     result: Result | TourResult
     """The first run in full."""
-    trials: Mapping[str, tuple[Trial, ...]]
+    trials: Mapping[str, tuple[Trial, ...]] = field(converter=read_only)
     """By a label that tells the solver statements apart."""
-    coverage: Mapping[tuple[str, str], tuple[float, ...]]
+    coverage: Mapping[tuple[str, str], tuple[float, ...]] = field(converter=read_only)
     """C(a, b) for each run: the share of b's front that a's dominates or equals."""
     reference: Front = field(repr=False)
     reference_kind: Literal["exact", "given", "combined"]

@@ -9,6 +9,7 @@ from attrs import NOTHING, Attribute, field, fields, frozen
 
 from toolkit.model import units
 from toolkit.model.diagnostic import Location, located
+from toolkit.model.frozen_dict import EMPTY, read_only
 
 ALL_PHASES = "ABC"
 PHASE_SETS = ("A", "B", "C", "AB", "AC", "BC", ALL_PHASES)
@@ -137,9 +138,9 @@ class Electrical(Supply):
     power_factor: float = _setting("power_factor", units.FRACTION, "0.95", 0.95, 0.1, 1)
     min_voltage: float = _setting("min_voltage", units.PERCENT, "93 %", 0.9, least=0, most=1.5)
     max_loading: float = _setting("max_loading", units.PERCENT, "100 %", 1.0)
-    sources: Mapping[str, Supply] = field(factory=dict, repr=False)
-    transformers: Mapping[str, Transformer] = field(factory=dict, repr=False)
-    regulators: Mapping[str, Regulator] = field(factory=dict, repr=False)
+    sources: Mapping[str, Supply] = field(default=EMPTY, repr=False, converter=read_only)
+    transformers: Mapping[str, Transformer] = field(default=EMPTY, repr=False, converter=read_only)
+    regulators: Mapping[str, Regulator] = field(default=EMPTY, repr=False, converter=read_only)
 
     def supply_of(self, head: str) -> Supply:
         return self.sources.get(head, self)

@@ -14,6 +14,7 @@ from toolkit.model.devices import DEVICE_KINDS, TIE
 from toolkit.model.diagnostic import Diagnostic, Location, located
 from toolkit.model.display import Displayed
 from toolkit.model.electrical import ALL_PHASES, Conductor, Electrical, common_phases
+from toolkit.model.frozen_dict import EMPTY, read_only
 from toolkit.model.placement import Placement
 from toolkit.model.prices import PriceList, Purchase
 from toolkit.model.wording import duration
@@ -83,7 +84,7 @@ class Ccdf:
 class CompositeCcdf:
     """A mix of other tables."""
 
-    shares: Mapping[str, float]
+    shares: Mapping[str, float] = field(converter=read_only)
     """The fraction of each table, by name. They add up to 1."""
     location: Location = located()
 
@@ -121,7 +122,9 @@ class Section:
     generation_kw: float = 0.0
     position: tuple[float, float] | None = None
     """The x and y of the far end, for a map: in the feeder's `crs`, else in any unit."""
-    attributes: Mapping[str, str] = field(factory=dict, hash=False, repr=False)
+    attributes: Mapping[str, str] = field(
+        default=EMPTY, hash=False, repr=False, converter=read_only
+    )
     """Its cells in the columns that the file declares for itself. An empty one is left out."""
     location: Location = located()
 
@@ -192,7 +195,7 @@ class Operation:
     """An interruption of this length or less counts as momentary."""
     fuse_scheme: str | None = None
     """`saving` or `blowing`, for every breaker and recloser that has no scheme of its own."""
-    site_schemes: Mapping[str, str] = field(factory=dict, repr=False)
+    site_schemes: Mapping[str, str] = field(default=EMPTY, repr=False, converter=read_only)
     """The scheme of a breaker or recloser on each of these sections."""
     fuse_replacement_hours: float | None = None
     load_factor: float = 1.0
@@ -219,18 +222,20 @@ class Feeder(Displayed):
     crs: str | None = None
     """The coordinate system of the sections' positions, as an authority's code: EPSG:4326."""
     crs_location: Location = located()
-    components: Mapping[str, Component]
+    components: Mapping[str, Component] = field(converter=read_only)
     switching_hours: float | None
     """None where every section has one of its own or from its component."""
-    device_failures: Mapping[str, DeviceFailure] = field(factory=dict, repr=False)
+    device_failures: Mapping[str, DeviceFailure] = field(
+        default=EMPTY, repr=False, converter=read_only
+    )
     """By kind. Other kinds never fail."""
     operation: Operation = field(factory=Operation)
-    ccdfs: Mapping[str, Ccdf | CompositeCcdf] = field(factory=dict)
+    ccdfs: Mapping[str, Ccdf | CompositeCcdf] = field(default=EMPTY, converter=read_only)
     electrical: Electrical | None = field(default=None, repr=False)
     """None where no load flow limits the transfers."""
-    conductors: Mapping[str, Conductor] = field(factory=dict, repr=False)
+    conductors: Mapping[str, Conductor] = field(default=EMPTY, repr=False, converter=read_only)
     prices: PriceList = field(factory=PriceList, eq=PriceList.yearly, repr=False)
-    sections: Mapping[str, Section] = field(repr=False)
+    sections: Mapping[str, Section] = field(repr=False, converter=read_only)
     """By id, in the order of the file."""
     attributes: tuple[str, ...] = field(default=(), eq=False, repr=False)
     """The names of the table's further columns."""
@@ -239,10 +244,10 @@ class Feeder(Displayed):
     candidate_ties: frozenset[Tie] = field(default=frozenset(), repr=False)
     """Ties to another supply that a placement may build."""
     fixed: Placement = field(factory=Placement, repr=False)
-    candidates: Mapping[str, frozenset[str]] = field(factory=dict, repr=False)
+    candidates: Mapping[str, frozenset[str]] = field(default=EMPTY, repr=False, converter=read_only)
     """The ids of the sections where a solver may put a device, by kind."""
     constraints: frozenset[Constraint] = frozenset()
-    placements: Mapping[str, Placement] = field(factory=dict, repr=False)
+    placements: Mapping[str, Placement] = field(default=EMPTY, repr=False, converter=read_only)
     notes: str = field(default="", eq=False, repr=False)
     """The comment that the file starts with, which should say where its data come from."""
     origin: Origin = field(factory=Origin, eq=False, repr=False)

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from datetime import date
 
-from attrs import frozen
+from attrs import field, frozen
 
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.display import Displayed
+from toolkit.model.frozen_dict import read_only
 
 MOMENTARY_HOURS = 5 / 60
 """The longest interruption that IEEE 1366 counts as momentary."""
@@ -16,7 +17,7 @@ MOMENTARY_HOURS = 5 / 60
 class RowCount:
     total: int
     counted: int
-    left_out: Mapping[str, tuple[int, ...]]
+    left_out: Mapping[str, tuple[int, ...]] = field(converter=read_only)
     """The lines of the other rows, by reason."""
 
 

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from attrs import frozen
 
 from toolkit.model.devices import ALWAYS_LISTED, ITEMS, PLACED_KINDS, REMOVAL, TIE, Slot
 from toolkit.model.diagnostic import NOWHERE, Location, located
+from toolkit.model.frozen_dict import EMPTY, FrozenDict, read_only
 
 _DIGITS = re.compile(r"[0-9]+")
 
@@ -53,7 +53,7 @@ class Placement:
         *,
         ties: Iterable[str] | None = None,
         removed: Iterable[str] | None = None,
-        items: Mapping[Site, str] = MappingProxyType({}),
+        items: Mapping[Site, str] = EMPTY,
     ) -> None:
         """Each view that is given replaces that part of the `items`."""
         if (devices, ties, removed) != (None, None, None):
@@ -68,7 +68,7 @@ class Placement:
                 },
                 **{Site(id_, TIE.slot): TIE.name for id_ in (old.ties if ties is None else ties)},
             }
-        self.__attrs_init__(dict(items), location)
+        self.__attrs_init__(read_only(items), location)
 
     def __repr__(self) -> str:
         return f"Placement(devices={self.devices!r}, ties={self.ties!r}, removed={self.removed!r})"
@@ -76,9 +76,9 @@ class Placement:
     @cached_property
     def devices(self) -> Mapping[str, str]:
         items = self.items.items()
-        return {
-            id_: name for (id_, slot), name in items if slot == "device" and name != REMOVAL.name
-        }
+        return FrozenDict(
+            {id_: name for (id_, slot), name in items if slot == "device" and name != REMOVAL.name}
+        )
 
     @cached_property
     def ties(self) -> frozenset[str]:

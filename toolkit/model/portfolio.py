@@ -8,6 +8,7 @@ from toolkit.model.business_case import BusinessCase
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.display import Displayed
 from toolkit.model.feeder import Feeder
+from toolkit.model.frozen_dict import read_only
 from toolkit.model.placement import Change
 from toolkit.model.prices import Purchase
 from toolkit.model.result import (
@@ -29,7 +30,7 @@ PORTFOLIO_OBJECTIVES = ("saifi", "saidi", "maifi", "ens", "interruption_cost")
 class PortfolioStudy(BaseStudy):
     """Which feeders should get the money?"""
 
-    members: Mapping[str, Feeder] = field(repr=False)
+    members: Mapping[str, Feeder] = field(repr=False, converter=read_only)
     """By the path of each file from the study's folder."""
     objective: str
     baseline: str | None = None

@@ -6,6 +6,8 @@ from typing import NamedTuple, TypeVar
 
 from attrs import field, frozen
 
+from toolkit.model.frozen_dict import EMPTY, read_only
+
 _Part = TypeVar("_Part")
 
 
@@ -38,11 +40,15 @@ class Cost(NamedTuple):
         return self.purchase.price if self.purchase else 0.0
 
 
+def _all_read_only(costs: Mapping[str, Mapping[str, Cost]]) -> Mapping[str, Mapping[str, Cost]]:
+    return read_only({item: read_only(by_section) for item, by_section in costs.items()})
+
+
 @frozen
 class PriceList:
-    usual: Mapping[str, Cost] = field(factory=dict)
+    usual: Mapping[str, Cost] = field(default=EMPTY, converter=read_only)
     """By item."""
-    at_sections: Mapping[str, Mapping[str, Cost]] = field(factory=dict)
+    at_sections: Mapping[str, Mapping[str, Cost]] = field(default=EMPTY, converter=_all_read_only)
     """By item and section. A candidate tie has only such a cost."""
 
     def of(self, item: str, section: str) -> Cost | None:

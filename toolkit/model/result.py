@@ -10,6 +10,7 @@ from toolkit.model.business_case import BusinessCase, difference, purchase_to_re
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.display import Displayed
 from toolkit.model.feeder import Feeder
+from toolkit.model.frozen_dict import EMPTY, read_only
 from toolkit.model.placement import Change, Placement, changes_between
 from toolkit.model.prices import Purchase
 from toolkit.model.study import SolverSettings, Study, TourStudy
@@ -85,7 +86,7 @@ class Evaluation(Displayed):
     placement: Placement
     indices: Indices
     load_points: tuple[LoadPoint, ...] = field(repr=False)
-    cemi: Mapping[int, float] = field(factory=dict, repr=False)
+    cemi: Mapping[int, float] = field(default=EMPTY, repr=False, converter=read_only)
     """For n from 1 to 5, the expected share of customers with at least n interruptions a year."""
     warnings: tuple[Diagnostic, ...] = ()
 

@@ -7,6 +7,7 @@ from attrs import field, frozen
 
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.display import Displayed
+from toolkit.model.frozen_dict import read_only
 from toolkit.model.result import Result
 
 DEFAULT_DRAWS, DEFAULT_SPREAD = 200, 2.0
@@ -51,16 +52,16 @@ class Sensitivity(Displayed):
     spread: float
     seed: int
     zones: int
-    weights: Mapping[str, float]
+    weights: Mapping[str, float] = field(converter=read_only)
     """The measure that a draw is judged by is the sum of these indices, each times its weight."""
-    budget: Mapping[str, float]
+    budget: Mapping[str, float] = field(converter=read_only)
     """What the recommendation spends, in `investment`, `capital` or both."""
     head_start: float
     """What another plan saves even under the stated data. It is not counted as regret."""
     devices: tuple[DeviceShare, ...] = field(repr=False)
     """The recommendation's and all that a draw chose, the most often chosen first."""
     regret: Regret
-    limits_broken: Mapping[str, float]
+    limits_broken: Mapping[str, float] = field(converter=read_only)
     """For each limit on an index, the share of the draws in which the recommendation is past it."""
     tolerance: float | None
     """Within which every draw's plan is proven the best; None where some draw has no proof."""

@@ -6,6 +6,7 @@ from attrs import field, frozen
 
 from toolkit.model.display import Displayed
 from toolkit.model.feeder import Feeder
+from toolkit.model.frozen_dict import read_only
 
 PERCENTILES = (5, 25, 50, 75, 90, 95, 99)
 
@@ -19,7 +20,7 @@ class Spread:
     mean: float
     margin: float
     """Half the width of the mean's 95 % confidence interval."""
-    percentiles: Mapping[int, float]
+    percentiles: Mapping[int, float] = field(converter=read_only)
     histogram: tuple[int, ...]
     """Years in each bin."""
     chance_of_missing: float | None
@@ -42,4 +43,4 @@ class Simulation(Displayed):
     seed: int
     placements: tuple[str, ...]
     """The label of the baseline, and of the chosen placement if there is one."""
-    indices: Mapping[str, IndexSimulation]
+    indices: Mapping[str, IndexSimulation] = field(converter=read_only)

@@ -6,6 +6,7 @@ from attrs import field, frozen
 
 from toolkit.model.display import Displayed
 from toolkit.model.flow import PlanCheck
+from toolkit.model.frozen_dict import read_only
 from toolkit.model.result import Indices
 
 
@@ -13,7 +14,7 @@ from toolkit.model.result import Indices
 class TransferCheck(Displayed):
     """In a portfolio, the indices and hours are the whole utility's."""
 
-    feeders: Mapping[str, PlanCheck] = field(repr=False)
+    feeders: Mapping[str, PlanCheck] = field(repr=False, converter=read_only)
     """By name: the feeder's own, or in a portfolio its allotment's."""
     holds: bool | None
     """False where any transfer fails; else None where any is unchecked."""

@@ -7,6 +7,7 @@ from attrs import field, frozen
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.display import Displayed
 from toolkit.model.feeder import Feeder, OfFeeders
+from toolkit.model.frozen_dict import read_only
 from toolkit.model.result import Columns, Evaluation, Indices
 
 
@@ -14,11 +15,11 @@ from toolkit.model.result import Columns, Evaluation, Indices
 class UtilityEvaluation(OfFeeders, Displayed):
     """How each of several feeders performs, and all of them together."""
 
-    evaluations: Mapping[str, Evaluation] = field(repr=False)
+    evaluations: Mapping[str, Evaluation] = field(repr=False, converter=read_only)
     """By file."""
     indices: Indices
     """SAIFI, SAIDI and MAIFI are means over all the customers; energy and money are sums."""
-    cemi: Mapping[int, float] = field(repr=False)
+    cemi: Mapping[int, float] = field(repr=False, converter=read_only)
     warnings: tuple[Diagnostic, ...] = ()
 
     @property
