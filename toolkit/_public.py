@@ -13,8 +13,8 @@ from toolkit.api.questions import (
     history,
     simulate,
 )
+from toolkit.api.records import load, load_feeder, load_study
 from toolkit.api.solving import check_transfers, compare, order_work, run, sensitivity
-from toolkit.language.loader import load, load_feeder, load_study
 from toolkit.model.business_case import BusinessCase
 from toolkit.model.calibration import Calibration, Factors, HistoryFit, ZoneFit
 from toolkit.model.comparison import Comparison, Trial

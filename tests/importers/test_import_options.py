@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from toolkit.api.importing import _Options
+from toolkit.api.importing import _READINGS, _Options
 from toolkit.importers.formats.detection import CYME, TABLES
 from toolkit.importers.options import OPTIONS, ImportOptions
 
 
 def test_the_api_takes_every_option():
-    assert {*_Options.__optional_keys__, "feeders"} == set(OPTIONS)
+    assert {*_Options.__optional_keys__, "feeders"} == {*_READINGS, "feeders"} == set(OPTIONS)
 
 
 def test_a_reader_gets_only_the_options_of_its_format():

@@ -40,7 +40,7 @@ def choose_placement(
     if isinstance(chosen, Placement):
         problems = [_misplaced(feeder, section, kind) for section, kind in chosen.devices.items()]
         unbuildable = chosen.ties - feeder.offers[TIE.name]
-        problems += [f"section {id_} has no candidate tie" for id_ in sorted(map(str, unbuildable))]
+        problems += [f"section {id_} has no candidate tie" for id_ in sorted(unbuildable)]
         if any(problems):
             place = feeder.location
             raise InputError(Diagnostic(location=place, message=text) for text in problems if text)
@@ -71,8 +71,6 @@ def placement_warnings(
 
 
 def _misplaced(feeder: Feeder, section: str, kind: str) -> str | None:
-    if not isinstance(section, str):
-        return f"section ids are strings; write '{section}'"
     if section not in feeder.sections:
         return unknown("section", section, feeder.sections)
     if kind not in DEVICE_KINDS:

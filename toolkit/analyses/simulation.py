@@ -31,6 +31,8 @@ def simulate(
     if not 2 <= years <= MOST_YEARS or years * faults_a_year(arrays, devices) > _MOST_FAULTS:
         message = f"simulate 2 to {MOST_YEARS:,} years, and at most {_MOST_FAULTS:,} faults in all"
         raise input_error(feeder.location, message)
+    if seed is not None and seed < 0:
+        raise input_error(feeder.location, f"the seed cannot be negative: {seed}")
     analytic = [indices_of(arrays, placement) for placement in devices]
     samples = dict(
         zip(("saifi", "saidi"), simulate_years(arrays, devices, years, seed), strict=True)

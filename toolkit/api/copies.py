@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import TypeVar, overload
 
-from toolkit.api.questions import as_feeder
+from toolkit.analyses.evaluation import choose_placement
+from toolkit.api.arguments import as_flag, as_path, as_text, by_name, several
+from toolkit.api.records import Chosen, as_feeder, as_feeder_or_study, as_placement, as_study
 from toolkit.language.feeder.flattening import flat_text
 from toolkit.language.feeder.loading import FeederLoader, texts_of
 from toolkit.language.feeder.writer import placement_block
-from toolkit.language.loader import FilePath, load
+from toolkit.language.loader import FilePath
 from toolkit.language.merged_text import merged_text
 from toolkit.language.saving import refuse_to_overwrite, write_whole
 from toolkit.language.study.reader import read_study
@@ -32,18 +34,16 @@ _CHANGED = " (changed)"
 
 def changed_feeder(
     feeder: Feeder | FilePath,
-    *statements: str,
+    *statements: str | Sequence[str],
     without: str | Sequence[str] = (),
-    placements: Mapping[str, Placement] | None = None,
+    placements: Mapping[str, Chosen] | None = None,
 ) -> Feeder:
     """A copy in which each statement of the language takes the place of the one on its subject, or
     is added. `without` has the first words of statements or constraints to take out."""
-    feeder, placements = as_feeder(feeder), placements or {}
-    for kind in (kind for each in placements.values() for kind in each.devices.values()):
-        if kind not in DEVICE_KINDS:
-            raise input_error(feeder.location, unknown("device", str(kind), DEVICE_KINDS))
-    blocks = (placement_block(name, placement) for name, placement in placements.items())
-    changes = _parsed([*statements, *blocks], "feeder")
+    feeder = as_feeder(feeder)
+    given = by_name(as_placement)(placements, "placements")
+    blocks = [_block(feeder, name, chosen) for name, chosen in given.items()]
+    changes = _parsed([*_lines(statements), *blocks], "feeder")
     loader, findings = FeederLoader(), Findings(Source(feeder.location.file, ""))
     layers = loader.layers_of(feeder, findings)
     for parsed in changes:
@@ -52,52 +52,81 @@ def changed_feeder(
     return loader.read_merged(source, layers.paths.values())
 
 
+def _block(feeder: Feeder, name: str, chosen: str | Placement | None) -> str:
+    # The sections and prices of a Placement may come with the other changes.
+    placement = chosen if isinstance(chosen, Placement) else choose_placement(feeder, chosen)[1]
+    for kind in placement.devices.values():
+        if kind not in DEVICE_KINDS:
+            raise input_error(feeder.location, unknown("device", kind, DEVICE_KINDS))
+    return placement_block(name, placement)
+
+
+@overload
 def changed_study(
     study: _Study,
-    *statements: str,
+    *statements: str | Sequence[str],
     without: str | Sequence[str] = (),
-    feeder: Feeder | None = None,
-) -> _Study:
+    feeder: Feeder | FilePath | None = None,
+) -> _Study: ...
+@overload
+def changed_study(
+    study: FilePath,
+    *statements: str | Sequence[str],
+    without: str | Sequence[str] = (),
+    feeder: Feeder | FilePath | None = None,
+) -> AnyStudy: ...
+def changed_study(
+    study: AnyStudy | FilePath,
+    *statements: str | Sequence[str],
+    without: str | Sequence[str] = (),
+    feeder: Feeder | FilePath | None = None,
+) -> AnyStudy:
     """The same for a study. It keeps its feeder, unless it is given another."""
+    study, feeder = as_study(study), None if feeder is None else as_feeder(feeder)
     own = Source(study.location.file, study.text)
     stack = Stack("study", findings := Findings(own))
     stack.add(parse_file(own, "study"))
-    source = _changed(stack, findings, _parsed(statements, "study"), without)
+    source = _changed(stack, findings, _parsed(_lines(statements), "study"), without)
     if feeder is not None and not isinstance(study, Study):
         raise input_error(study.location, "only a study of one feeder can be given another")
     if isinstance(study, Study) and (
         feeder or _feeder_line(source.text) == _feeder_line(study.text)
     ):
-        return cast(_Study, study_on(feeder or study.feeder, source))
+        return study_on(feeder or study.feeder, source)
     copy = read_study(source, FileSystem())
     if not isinstance(copy, type(study)):
         raise input_error(study.location, "these changes would make it another kind of study")
     return copy
 
 
-def new_study(feeder: Feeder | FilePath, *statements: str) -> Study:
+def new_study(feeder: Feeder | FilePath, *statements: str | Sequence[str]) -> Study:
     """A study of this feeder, from statements of the language: `minimize saidi, cost`."""
     feeder = as_feeder(feeder)
     file = Path(feeder.location.file.removesuffix(_CHANGED))
-    text = "\n".join([*statements, f"feeder {quote(file.name)}\n"])
+    text = "\n".join([*_lines(statements), f"feeder {quote(file.name)}\n"])
     return study_on(feeder, decode(text.encode(), str(file.with_suffix(".study"))))
 
 
 def flatten(subject: Feeder | AnyStudy | FilePath) -> str:
     """The text of a feeder, or of a study's, with its layers, rules and scales worked out."""
-    loaded = subject if isinstance(subject, Feeder | AnyStudy) else load(subject)
+    loaded = as_feeder_or_study(subject)
     if not isinstance(loaded, Feeder | Study):
         raise input_error(loaded.location, "only one feeder, or a study of one, can be flattened")
     return flat_text(loaded.feeder if isinstance(loaded, Study) else loaded)
 
 
-def write_feeder(feeder: Feeder, path: FilePath, *, overwrite: bool = False) -> None:
+def write_feeder(feeder: Feeder | FilePath, path: FilePath, *, overwrite: bool = False) -> None:
     """Writes the feeder's text, comments included. Its layers are merged into it."""
-    if not overwrite:
-        refuse_to_overwrite(Path(path), "pass overwrite=True to replace it")
+    feeder, path = as_feeder(feeder), as_path(path, "path")
+    if not as_flag(overwrite, "overwrite"):
+        refuse_to_overwrite(path, "pass overwrite=True to replace it")
     has_paths = any(tie.link for tie in feeder.ties)
-    text = texts_of(feeder).text_in(Path(path).parent) if has_paths else feeder.text
-    write_whole(Path(path), text)
+    text = texts_of(feeder).text_in(path.parent) if has_paths else feeder.text
+    write_whole(path, text)
+
+
+def _lines(statements: Sequence[str | Sequence[str]]) -> list[str]:
+    return [line for each in statements for line in several(as_text)(each, "the statements")]
 
 
 def _parsed(statements: Sequence[str], language: str) -> list[ParsedFile]:
@@ -111,7 +140,7 @@ def _changed(
 ) -> Source:
     # Its lines are no longer the file's, and a message must not send anyone there.
     file = findings.source.file.removesuffix(_CHANGED) + _CHANGED
-    for opening in [without] if isinstance(without, str) else without:
+    for opening in several(as_text)(without, "without"):
         stack.take_out(opening, Location(file, 0))
     for parsed in changes:
         stack.add(parsed, may_repeat=True)

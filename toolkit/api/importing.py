@@ -1,11 +1,20 @@
 """From another format to a feeder."""
 
-import codecs
 from collections.abc import Mapping, Sequence
-from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
+from toolkit.api.arguments import (
+    Reading,
+    as_flag,
+    as_name,
+    as_number,
+    as_options,
+    as_path,
+    as_text,
+    by_name,
+    check_encoding,
+    several,
+)
 from toolkit.language.feeder.conditions import RESERVED
 from toolkit.language.feeder.loading import read_feeder
 from toolkit.language.loader import FilePath
@@ -50,6 +59,30 @@ class _Options(TypedDict, total=False):
     device_codes: Mapping[str, str]
 
 
+def _as_unit(value: Any, name: str) -> str:
+    return as_text(value, name).lower()
+
+
+def _as_source(value: Any, name: str) -> str:
+    """A bus, or a pair of coordinates."""
+    return ",".join(several(as_name)(value, name))
+
+
+_READINGS: dict[str, Reading[Any]] = {
+    "defaults": lambda value, name: as_path(value, name) if str(value) else None,
+    "tables": several(as_path),
+    "sources": several(_as_source),
+    **dict.fromkeys(("columns", "attributes", "device_codes"), by_name(as_name)),
+    **dict.fromkeys(("ties", "with_sheets", "without_sheets"), several(as_name)),
+    **dict.fromkeys(("voltage_kv", "base_mva", "power_factor", "snap_metres"), as_number),
+    **dict.fromkeys(("open_loops", "join_split_phase"), as_flag),
+    **dict.fromkeys(("length_unit", "load_unit", "time_unit", "rate_unit"), _as_unit),
+    "impedance_unit": _as_unit,
+    **dict.fromkeys(("decimal", "encoding"), as_text),
+    **dict.fromkeys(("sheet", "crs", "load_model"), as_name),
+}
+
+
 def import_feeder(
     source: FilePath, feeder: str | None = None, **options: Unpack[_Options]
 ) -> Imported:
@@ -59,7 +92,9 @@ def import_feeder(
     from toolkit.importers.conversion import Conversions, convert, described
     from toolkit.importers.proposals.study import propose_study
 
-    found = convert(Path(source), import_options(source, [feeder] if feeder else [], **options))
+    source = as_path(source, "source")
+    named = "" if feeder is None else as_name(feeder, "feeder")
+    found = convert(source, import_options(source, [named] if named else [], **options))
     place = Location(str(source), 0)
     if isinstance(found, Conversions):
         if len(found.chosen) > 1:
@@ -67,7 +102,7 @@ def import_feeder(
             raise input_error(place, f"there are {len(found.chosen):,} feeders: {names}; name one")
         shared, found = found.notes, found.convert(found.chosen[0])
         found.notes.add(shared)
-    name, notes, measured = Path(source).resolve().stem, found.notes, found.measured
+    name, notes, measured = source.resolve().stem, found.notes, found.measured
     made = read_feeder(Source(f"{name}.feeder", found.as_one_file()[0]))
     return Imported(
         feeder=made,
@@ -87,24 +122,12 @@ def import_options(
     source: FilePath, feeders: Sequence[str], **options: Unpack[_Options]
 ) -> "ImportOptions":
     """Checks the options of `import_feeder` and of the command."""
-    from toolkit.importers.options import DEFAULTS, ImportOptions
+    from toolkit.importers.options import ImportOptions
 
-    if strange := options.keys() - _Options.__optional_keys__:
-        raise TypeError(unknown("option", min(strange), sorted(_Options.__optional_keys__)))
-    fields: dict[str, Any] = {**options, "feeders": feeders}
-    for name, value in fields.items():
-        if isinstance(DEFAULTS[name], tuple):
-            fields[name] = tuple(map(Path if name == "tables" else str, _several(value)))
-        elif value and name.endswith("_unit"):
-            fields[name] = str(value).lower()
-    fields["defaults"] = Path(defaults) if (defaults := options.get("defaults")) else None
-    fields["attributes"] = {n.lower(): h for n, h in options.get("attributes", {}).items()}
+    fields: dict[str, Any] = as_options(options, _READINGS) | {"feeders": tuple(feeders)}
+    fields["attributes"] = {n.lower(): h for n, h in fields.get("attributes", {}).items()}
     _check(fields, Location(str(source), 0))
     return ImportOptions(**fields)
-
-
-def _several(value: Any) -> Sequence[Any]:
-    return [value] if isinstance(value, str | int | PathLike) else list(value)
 
 
 def _check(options: Mapping[str, Any], place: Location) -> None:
@@ -138,7 +161,4 @@ def _check(options: Mapping[str, Any], place: Location) -> None:
         raise input_error(place, "the base power must be above 0")
     if not 0 <= options.get("snap_metres", 0) < float("inf"):
         raise input_error(place, "snap_metres cannot be negative")
-    try:
-        codecs.lookup(options.get("encoding") or "utf-8")
-    except LookupError:
-        raise input_error(place, f"unknown encoding '{options['encoding']}'") from None
+    check_encoding(options.get("encoding"), place)

@@ -3,7 +3,9 @@
 from pathlib import Path
 
 from toolkit.analyses.evaluation import choose_placement
-from toolkit.api.questions import Chosen, as_feeder, flow
+from toolkit.api.arguments import as_flag, as_path
+from toolkit.api.questions import flow
+from toolkit.api.records import Chosen, as_answer, as_feeder, as_placement
 from toolkit.language.loader import FilePath
 from toolkit.model.answer import Answer, first_run
 from toolkit.model.feeder import Feeder
@@ -16,10 +18,10 @@ from toolkit.report.diagram.profile import profile_diagram
 
 def draw(feeder: Feeder | FilePath, placement: Chosen = None, *, as_map: bool = False) -> Diagram:
     """The one-line diagram; or the feeder where it lies, by its `x` and `y` columns."""
-    feeder = as_feeder(feeder)
+    feeder, placement = as_feeder(feeder), as_placement(placement)
     name, devices = choose_placement(feeder, placement)
     caption = f"Placement: {'chosen' if placement and not name else placement_label(name)}"
-    if not as_map:
+    if not as_flag(as_map, "as_map"):
         return Diagram(one_line_diagram(feeder, devices, caption))
     from toolkit.report.diagram.map import map_diagram
     from toolkit.report.geography.places import places_of
@@ -30,7 +32,7 @@ def draw(feeder: Feeder | FilePath, placement: Chosen = None, *, as_map: bool = 
 
 def draw_profile(subject: Flow | Feeder | FilePath) -> Diagram:
     """The voltage against the distance from the source, in normal operation at the peak."""
-    found = subject if isinstance(subject, Flow) else flow(subject)
+    found = subject if isinstance(subject, Flow) else flow(as_feeder(subject, "subject"))
     caption = "Voltage profile in normal operation, at the peak"
     return Diagram(profile_diagram(found, caption), found.warnings)
 
@@ -39,6 +41,7 @@ def html_report(result: Answer) -> str:
     """The report of `toolkit run --out`, as one page that needs no other file."""
     from toolkit.batch.task import Task, products_of
 
+    result = as_answer(result)
     files = products_of(Task(study=first_run(result).study, wants_files=True), result).files
     return (files or {})["report.html"].decode()
 
@@ -48,6 +51,7 @@ def write_outputs(result: Answer, folder: FilePath) -> list[Path]:
     from toolkit.batch.output_folder import OutputFolder
     from toolkit.batch.task import Task, products_of
 
+    result, folder = as_answer(result), as_path(folder, "folder")
     study = first_run(result).study
     products = products_of(Task(study=study, wants_files=True), result)
     # The result may be of another solver or seed than the study's file now asks for.

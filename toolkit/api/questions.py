@@ -1,27 +1,46 @@
 """Questions about feeders as they stand, and about a log of outages."""
 
-from collections.abc import Iterable, Mapping
-from os import PathLike
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from toolkit.analyses.evaluation import choose_placement, evaluate_feeder
-from toolkit.language.loader import FilePath, files_in, load, load_feeder
-from toolkit.model.answer import AnyStudy
+from toolkit.api.arguments import (
+    Reading,
+    as_finite,
+    as_flag,
+    as_name,
+    as_number,
+    as_options,
+    as_path,
+    as_text,
+    as_watcher,
+    as_whole,
+    by_name,
+    check_encoding,
+    is_path,
+    optional,
+    several,
+    several,
+)
+from toolkit.api.records import Chosen, as_feeder, as_feeder_or_study, as_placement
+from toolkit.language.loader import FilePath, files_in
+from toolkit.model.answer import Answer, AnyStudy, first_run
 from toolkit.model.calibration import Calibration
-from toolkit.model.diagnostic import input_error
+from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.explanation import Explanation, FaultExplanation
 from toolkit.model.feeder import Feeder
 from toolkit.model.flow import Flow
 from toolkit.model.history import History
 from toolkit.model.placement import Placement
+from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.result import Evaluation, Result, Watcher
 from toolkit.model.simulation import Simulation
 from toolkit.model.study import Study
 from toolkit.model.utility import UtilityEvaluation
 
-Chosen = str | Placement | None
-"""A name from the file, or a Placement. By default `existing`, else the fixed devices alone."""
+if TYPE_CHECKING:
+    from toolkit.importers.outages.options import LogOptions
 
 
 class _LogOptions(TypedDict, total=False):
@@ -40,21 +59,28 @@ class _LogOptions(TypedDict, total=False):
     max_duration_hours: float | None
 
 
-def as_feeder(feeder: Feeder | FilePath) -> Feeder:
-    return feeder if isinstance(feeder, Feeder) else load_feeder(feeder)
+_LOG_READINGS: dict[str, Reading[Any]] = {
+    "columns": by_name(as_name),
+    "ignore_columns": several(as_name),
+    "sheet": as_name,
+    "keep_repeats": as_flag,
+    **dict.fromkeys(("date_order", "time_unit", "decimal", "encoding"), as_text),
+    **dict.fromkeys(("date_format", "time_zone", "steps"), as_text),
+    **dict.fromkeys(("momentary_hours", "max_duration_hours"), as_number),
+}
 
 
 def evaluate(feeder: Feeder | FilePath, placement: Chosen = None) -> Evaluation:
     """The indices of one placement, on top of the fixed devices.
 
-    `placement` is a name from the file or a Placement. The default is `existing` where the
-    feeder has one, else the fixed devices alone.
+    `placement` is a name from the file, a Placement or its dict, or a Point. The default is
+    `existing` where the feeder has one, else the fixed devices alone.
     """
-    return evaluate_feeder(as_feeder(feeder), placement)
+    return evaluate_feeder(as_feeder(feeder), as_placement(placement))
 
 
 def evaluate_utility(
-    feeders: Iterable[Feeder | FilePath] | FilePath, placement: str | None = None
+    feeders: Iterable[Feeder | FilePath] | Feeder | FilePath, placement: str | None = None
 ) -> UtilityEvaluation:
     """The indices of each feeder, and of all together. A path may be a folder or a pattern.
 
@@ -63,21 +89,30 @@ def evaluate_utility(
     """
     from toolkit.analyses.utility import evaluate_together
 
-    if isinstance(placement, Placement):
+    chosen = as_placement(placement)
+    if isinstance(chosen, Placement):
         raise TypeError("a Placement belongs to one feeder; give the name of one in the files")
-    given: list[Feeder | Path] = []
-    for each in [feeders] if isinstance(feeders, str | PathLike) else feeders:
-        given += [each] if isinstance(each, Feeder) else files_in([each], (".feeder",))
+    if isinstance(feeders, Mapping):
+        feeders = [its if isinstance(its, Feeder) else file for file, its in feeders.items()]
+    given = [each for found in several(_feeders_in)(feeders, "feeders") for each in found]
     if not given:
         raise ValueError("evaluate_utility needs at least one feeder")
-    return evaluate_together(given, placement)
+    return evaluate_together(given, chosen)
+
+
+def _feeders_in(value: Any, name: str) -> Sequence[Feeder | Path]:
+    if isinstance(value, PortfolioStudy):
+        return value.feeders
+    if is_path(value):
+        return files_in([as_path(value, name)], (".feeder",))
+    return [as_feeder(value, name)]
 
 
 def explain(feeder: Feeder | FilePath, placement: Chosen = None) -> Explanation:
     """The sections and zones that a placement's indices come from, and what each device saves."""
     from toolkit.analyses import explanation
 
-    return explanation.explain_feeder(as_feeder(feeder), placement)
+    return explanation.explain_feeder(as_feeder(feeder), as_placement(placement))
 
 
 def explain_fault(
@@ -86,7 +121,9 @@ def explain_fault(
     """Which device opens for a fault on the section, who is out, and what brings them back."""
     from toolkit.analyses import explanation
 
-    return explanation.explain_fault(as_feeder(feeder), placement, str(section))
+    return explanation.explain_fault(
+        as_feeder(feeder), as_placement(placement), as_name(section, "section")
+    )
 
 
 def flow(feeder: Feeder | FilePath, placement: Chosen = None) -> Flow:
@@ -97,7 +134,7 @@ def flow(feeder: Feeder | FilePath, placement: Chosen = None) -> Flow:
         raise input_error(feeder.location, message)
     from toolkit.analyses.transfers.flow import flow_of
 
-    return flow_of(feeder, placement)
+    return flow_of(feeder, as_placement(placement))
 
 
 def simulate(
@@ -119,8 +156,15 @@ def simulate(
     from toolkit.api.solving import run
     from toolkit.report.content.phrases import placement_label
 
-    given = subject if isinstance(subject, Feeder | AnyStudy | Result) else load(subject)
-    loaded = given.study if isinstance(given, Result) else given
+    placement, on_progress = as_placement(placement), as_watcher(on_progress)
+    # numpy takes None for a seed of its own choice.
+    years, seed = as_whole(years, "years"), seed if seed is None else as_whole(seed, "seed")
+    stated = {
+        "saifi": optional(as_number)(saifi_target, "saifi_target"),
+        "saidi": optional(as_number)(saidi_target, "saidi_target"),
+    }
+    given = first_run(subject) if isinstance(subject, Answer) else as_feeder_or_study(subject)
+    loaded = given if isinstance(given, Feeder | AnyStudy) else given.study
     if not isinstance(loaded, Feeder | Study):
         raise input_error(loaded.location, "only one feeder, or a study of one, can be simulated")
     study, feeder = (loaded, loaded.feeder) if isinstance(loaded, Study) else (None, loaded)
@@ -132,7 +176,6 @@ def simulate(
     elif study:
         result = given if isinstance(given, Result) else run(study, on_progress=on_progress)
         placements.append(("recommended", result.devices_of(result.recommended)))
-    stated = {"saifi": saifi_target, "saidi": saidi_target}
     targets = {limit.measure: limit.bound for limit in study.limits} if study else {}
     targets |= {name: target for name, target in stated.items() if target is not None}
     return simulation.simulate(feeder, placements, years, seed, targets)
@@ -163,14 +206,18 @@ def calibrate(
         raise TypeError("calibrate takes saifi, saidi or both; or else history")
     if history is not None and (outside_share or outside_saidi_share):
         raise TypeError("an outside share is one of saifi and saidi, and not of a history")
-    calibrator = Calibrator(feeder if isinstance(feeder, Feeder) else Path(feeder), placement)
+    saifi, saidi = optional(as_number)(saifi, "saifi"), optional(as_number)(saidi, "saidi")
+    log_feeder = optional(as_name)(log_feeder, "log_feeder")
+    years = optional(as_finite)(years, "years")
+    subject = as_path(feeder, "feeder") if is_path(feeder) else as_feeder(feeder)
+    calibrator = Calibrator(subject, as_placement(placement))
     if history is None:
-        share = outside_share or 0.0
-        shares = share, share if outside_saidi_share is None else outside_saidi_share
-        return calibrator.to_indices(saifi, saidi, shares)
-    from toolkit.importers.outages.options import LogOptions
-
-    return calibrator.to_log(Path(history), LogOptions(**reading), log_feeder, years)
+        as_options(reading, _LOG_READINGS)
+        share = optional(as_number)(outside_share, "outside_share") or 0.0
+        of_saidi = optional(as_number)(outside_saidi_share, "outside_saidi_share")
+        return calibrator.to_indices(saifi, saidi, (share, share if of_saidi is None else of_saidi))
+    log = as_path(history, "history")
+    return calibrator.to_log(log, _log_options(log, reading), log_feeder, years)
 
 
 def history(
@@ -187,9 +234,21 @@ def history(
     `years` is the time that the log covers, if its dates do not show it.
     """
     from toolkit.analyses.history import read_history
+
+    log = as_path(log, "log")
+    return read_history(
+        log,
+        as_finite(customers, "customers"),
+        by_name(as_finite)(feeder_customers, "feeder_customers"),
+        as_flag(include_planned, "include_planned"),
+        _log_options(log, reading),
+        optional(as_finite)(years, "years"),
+    )
+
+
+def _log_options(log: Path, reading: _LogOptions) -> "LogOptions":
     from toolkit.importers.outages.options import LogOptions
 
-    options = LogOptions(**reading)
-    return read_history(
-        Path(log), customers, feeder_customers or {}, include_planned, options, years
-    )
+    options = LogOptions(**as_options(reading, _LOG_READINGS))
+    check_encoding(options.encoding, Location(str(log), 0))
+    return options

@@ -5,7 +5,9 @@ from typing import TypedDict, Unpack, overload
 from attrs import evolve
 
 from toolkit.analyses.solving.solver_choice import with_overrides
-from toolkit.language.loader import FilePath, load_study
+from toolkit.api.arguments import as_number, as_text, as_watcher, as_whole, optional
+from toolkit.api.records import as_plans, as_point, as_study
+from toolkit.language.loader import FilePath
 from toolkit.model.answer import AnyStudy, SingleAnswer, first_run
 from toolkit.model.comparison import Comparison
 from toolkit.model.diagnostic import input_error
@@ -49,10 +51,11 @@ def run(
     from toolkit.analyses.solving.dispatch import answer_of, parallel_parts
     from toolkit.workers.local import local_workers
 
-    study = with_overrides(_loaded(study), solver, seed)
+    seed, jobs = optional(as_whole)(seed, "seed"), optional(as_whole)(jobs, "jobs")
+    study = with_overrides(as_study(study), optional(as_text)(solver, "solver"), seed)
     study = evolve(study, solvers=study.solvers[:1], runs=1)
     with local_workers(jobs, parallel_parts(study)) as workers:
-        return first_run(answer_of(study, workers, on_progress))
+        return first_run(answer_of(study, workers, as_watcher(on_progress)))
 
 
 def compare(
@@ -67,11 +70,12 @@ def compare(
     from toolkit.analyses.solving.dispatch import parallel_parts
     from toolkit.workers.local import local_workers
 
-    seeded = with_overrides(_loaded(study), None, seed)
+    seed, jobs = optional(as_whole)(seed, "seed"), optional(as_whole)(jobs, "jobs")
+    seeded = with_overrides(as_study(study), None, seed)
     if isinstance(seeded, PortfolioStudy):
         raise input_error(seeded.location, "a portfolio has no solvers to compare")
     with local_workers(jobs, parallel_parts(seeded)) as workers:
-        return compare_solvers(seeded, workers, on_progress)
+        return compare_solvers(seeded, workers, as_watcher(on_progress))
 
 
 def sensitivity(
@@ -93,31 +97,35 @@ def sensitivity(
     from toolkit.analyses.sensitivity.analysis import analyse, checked
     from toolkit.workers.local import workers_for
 
-    study = checked(_loaded(study), draws, spread, seed)
+    draws, seed = as_whole(draws, "draws"), as_whole(seed, "seed")
+    spread, jobs = as_number(spread, "spread"), optional(as_whole)(jobs, "jobs")
+    scheduler = optional(as_text)(scheduler, "scheduler")
+    study = checked(as_study(study), draws, spread, seed)
     with workers_for(jobs, scheduler, draws) as workers:
-        return analyse(study, draws, spread, seed, workers, on_progress)
+        return analyse(study, draws, spread, seed, workers, as_watcher(on_progress))
 
 
-def order_work(result: Result | PortfolioResult, point: Point | None = None) -> WorkOrder:
+def order_work(result: Result | PortfolioResult, point: Point | int | None = None) -> WorkOrder:
     """The work from the baseline to a point, in the order that buys the most first.
 
-    The default is the recommendation. A portfolio takes no point: its work is its recommendation's.
+    `point` may be a row of `front`, from 0. The default is the recommendation. A portfolio takes no
+    point: its work is its recommendation's.
     """
     from toolkit.analyses.work_order.answers import order_of
 
-    return order_of(result, point)
+    result = as_plans(result)
+    return order_of(result, as_point(result, point))
 
 
-def check_transfers(result: Result | PortfolioResult, point: Point | None = None) -> TransferCheck:
+def check_transfers(
+    result: Result | PortfolioResult, point: Point | int | None = None
+) -> TransferCheck:
     """Whether the transfers that a point counts on hold in the load flow, with all those for one
     fault made at once; and the currents that its new devices would see.
 
-    The default is the recommendation. A portfolio takes no point.
+    `point` is as for `order_work`.
     """
     from toolkit.analyses.transfers.answers import transfer_check_of
 
-    return transfer_check_of(result, point)
-
-
-def _loaded(study: AnyStudy | FilePath) -> AnyStudy:
-    return study if isinstance(study, AnyStudy) else load_study(study)
+    result = as_plans(result)
+    return transfer_check_of(result, as_point(result, point))

@@ -300,9 +300,9 @@ class Feeder(Displayed):
         """The yearly cost of such an item on that section, if the file gives one."""
         return cost.yearly if (cost := self.prices.of(kind, section)) else None
 
-    def purchase_of(self, item: str, section: str) -> Purchase | None:
+    def purchase_of(self, item: str, section: str | int) -> Purchase | None:
         """None where the file gives only a yearly cost, or none."""
-        return cost.purchase if (cost := self.prices.of(item, section)) else None
+        return cost.purchase if (cost := self.prices.of(item, str(section))) else None
 
     @cached_property
     def has_purchases(self) -> bool:

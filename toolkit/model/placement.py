@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Literal, NamedTuple
+from numbers import Integral
+from typing import Any, Literal, NamedTuple
 
-from attrs import frozen
+from attrs import field, frozen
 
 from toolkit.model.devices import ALWAYS_LISTED, ITEMS, PLACED_KINDS, REMOVAL, TIE, Slot
 from toolkit.model.diagnostic import NOWHERE, Location, located
 from toolkit.model.frozen_dict import EMPTY, FrozenDict, read_only
+from toolkit.model.wording import wrong_type
 
 _DIGITS = re.compile(r"[0-9]+")
 
@@ -34,6 +36,12 @@ class Site(NamedTuple):
     slot: Slot = "device"
 
 
+class NewDevices(FrozenDict[str, str]):
+    """The `devices` of new work, which are no whole placement."""
+
+    __slots__ = ()
+
+
 @frozen(init=False, repr=False)
 class Placement:
     """Devices, as the name of a kind for each section id: `Placement({"8": "recloser"})`.
@@ -45,6 +53,8 @@ class Placement:
     items: Mapping[Site, str]
     """The name of what each site holds, or `removal`. The other attributes are views of this."""
     location: Location = located()
+    in_place: "Placement | None" = field(default=None, eq=False)
+    """Where this is a point's new work, the devices that its study builds on."""
 
     def __init__(
         self,
@@ -54,21 +64,22 @@ class Placement:
         ties: Iterable[str] | None = None,
         removed: Iterable[str] | None = None,
         items: Mapping[Site, str] = EMPTY,
+        in_place: "Placement | None" = None,
     ) -> None:
         """Each view that is given replaces that part of the `items`."""
-        if (devices, ties, removed) != (None, None, None):
+        if not isinstance(location, Location):
+            raise TypeError("a Placement takes one dict of devices, and ties= by that name")
+        if any(view is not None for view in (devices, ties, removed)):
             old = Placement(items=items)
+            gone = old.removed if removed is None else _ids(removed, "removed")
+            kinds = old.devices if devices is None else _kinds(devices)
+            built = old.ties if ties is None else _ids(ties, "ties")
             items = {
-                **{
-                    Site(id_): REMOVAL.name for id_ in (old.removed if removed is None else removed)
-                },
-                **{
-                    Site(id_): kind
-                    for id_, kind in (old.devices if devices is None else devices).items()
-                },
-                **{Site(id_, TIE.slot): TIE.name for id_ in (old.ties if ties is None else ties)},
+                **{Site(id_): REMOVAL.name for id_ in gone},
+                **{Site(id_): kind for id_, kind in kinds.items()},
+                **{Site(id_, TIE.slot): TIE.name for id_ in built},
             }
-        self.__attrs_init__(read_only(items), location)
+        self.__attrs_init__(read_only(items), location, in_place)
 
     def __repr__(self) -> str:
         return f"Placement(devices={self.devices!r}, ties={self.ties!r}, removed={self.removed!r})"
@@ -76,7 +87,7 @@ class Placement:
     @cached_property
     def devices(self) -> Mapping[str, str]:
         items = self.items.items()
-        return FrozenDict(
+        return (NewDevices if self.in_place else FrozenDict)(
             {id_: name for (id_, slot), name in items if slot == "device" and name != REMOVAL.name}
         )
 
@@ -102,6 +113,15 @@ class Placement:
             kind: sorted_ids(ids) for kind, ids in sections.items() if ids or kind in ALWAYS_LISTED
         }
 
+    @property
+    def whole(self) -> "Placement":
+        """With the devices in place, where this is new work."""
+        return self.in_place.with_work(self) if self.in_place else self
+
+    def built_on(self, in_place: "Placement") -> "Placement":
+        """The same, as new work that knows what is in place."""
+        return Placement(items=self.items, in_place=in_place) if in_place.items else self
+
     def with_work(self, work: "Placement") -> "Placement":
         """What is in place once that new work is done."""
         items = {**self.items, **work.items}.items()
@@ -109,6 +129,30 @@ class Placement:
 
     def after(self, changes: Iterable["Change"]) -> "Placement":
         return self.with_work(Placement(items={change.site: change.item for change in changes}))
+
+
+def _id(section: Any) -> str:
+    if isinstance(section, bool) or not isinstance(section, str | Integral):
+        raise wrong_type("a section's id", "a string or an integer", section)
+    return str(section)
+
+
+def _ids(sections: Any, name: str) -> list[str]:
+    if isinstance(sections, str | Integral):
+        return [_id(sections)]
+    if not isinstance(sections, Iterable):
+        raise wrong_type(name, "a list of section ids", sections)
+    return [*map(_id, sections)]
+
+
+def _kinds(devices: Any) -> dict[str, str]:
+    example = "as in {'2': 'recloser'}"
+    if not callable(getattr(devices, "items", None)):
+        raise wrong_type("devices", f"a dict of kinds by section, {example}", devices)
+    for section, kind in devices.items():
+        if not isinstance(kind, str):
+            raise wrong_type(f"the device on section {section}", f"a kind, {example}", kind)
+    return {_id(section): str(kind) for section, kind in devices.items()}
 
 
 @frozen(kw_only=True)

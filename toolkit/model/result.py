@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
+from numbers import Real
 from typing import Any, Literal
 
 from attrs import asdict, field, frozen
 
 from toolkit.model.business_case import BusinessCase, difference, purchase_to_reach
-from toolkit.model.diagnostic import Diagnostic
+from toolkit.model.diagnostic import Diagnostic, input_error
 from toolkit.model.display import Displayed
 from toolkit.model.feeder import Feeder
 from toolkit.model.frozen_dict import EMPTY, read_only
 from toolkit.model.placement import Change, Placement, changes_between
 from toolkit.model.prices import Purchase
 from toolkit.model.study import SolverSettings, Study, TourStudy
+from toolkit.model.wording import wrong_type
 
 StopReason = Literal["complete", "iterations", "time", "interrupted"]
 Columns = dict[str, list[Any]]
@@ -218,7 +220,23 @@ class Result(Displayed):
             if self.front[row].placement != self.baseline.placement or before is not ladder[0]
         )
 
-    def work_for(self, point: Point) -> tuple[Change, ...]:
+    def point_of(self, point: Point | int) -> Point:
+        """A point itself, or by its row in `front`."""
+        given: Any = point
+        if isinstance(given, Point):
+            return given
+        if isinstance(given, bool) or not isinstance(given, Real) or float(given) % 1:
+            raise wrong_type("point", "a Point of the result's front, or its row there", given)
+        row, count = int(float(given)), len(self.front)
+        if not -count <= row < count:
+            message = (
+                f"the front has no row {row}; its rows are 0 to {count - 1}, "
+                "each one less than the number that --pick takes"
+            )
+            raise input_error(self.study.location, message)
+        return self.front[row]
+
+    def work_for(self, point: Point | int) -> tuple[Change, ...]:
         """What turns the baseline into `point`."""
         return changes_between(self.study.baseline_devices, self.devices_of(point))
 
@@ -227,15 +245,15 @@ class Result(Displayed):
         """The recommendation against the baseline."""
         return self.business_case_for(self.recommended)
 
-    def business_case_for(self, point: Point) -> BusinessCase:
-        study, purchase = self.study, None
+    def business_case_for(self, point: Point | int) -> BusinessCase:
+        study, point, purchase = self.study, self.point_of(point), None
         if study.feeder.has_purchases:
             purchase = purchase_to_reach(study, self.devices_of(point))
         return case_between(self.baseline.indices, point.indices, study.feeder.customers, purchase)
 
-    def devices_of(self, point: Point) -> Placement:
+    def devices_of(self, point: Point | int) -> Placement:
         """A point of the front with the kept devices, as a `placement` block would list it."""
-        return self.study.kept.with_work(point.placement)
+        return self.study.kept.with_work(self.point_of(point).placement)
 
 
 @frozen(kw_only=True)

@@ -50,6 +50,13 @@ def unknown(noun: str, word: str, known: Collection[str]) -> str:
     return message
 
 
+def wrong_type(name: str, wanted: str, value: object, advice: str = "") -> TypeError:
+    """For an argument of the API."""
+    is_short = value is None or (isinstance(value, str | int | float) and len(str(value)) < 40)
+    given = repr(value) if is_short else f"this {type(value).__name__}"
+    return TypeError(f"{name} must be {wanted}, not {given}" + f"; {advice}" * bool(advice))
+
+
 def percent(fraction: float) -> str:
     """As a file would give it, without rounding."""
     return f"{100 * fraction:.15g} %"

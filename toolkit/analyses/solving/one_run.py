@@ -72,7 +72,7 @@ def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None
             study, FeederArrays(study.feeder) if study.feeder.candidate_ties else arrays
         ),
         front=tuple(
-            Point(placement=network.decode(codes), indices=its_indices)
+            Point(placement=network.decode(codes).built_on(study.kept), indices=its_indices)
             for codes, its_indices in zip(outcome.solutions, indices, strict=True)
         ),
         selected=recommended_row(study, indices, objectives),
@@ -93,7 +93,8 @@ def _baseline(study: Study, arrays: FeederArrays) -> Point:
     whole, kept = study.baseline_devices, study.kept
     paid_for = {site: item for site, item in whole.items.items() if kept.items.get(site) != item}
     shared = Placement(dict(whole.devices.items() & kept.devices.items()), ties=kept.ties)
-    return Point(placement=Placement(items=paid_for), indices=indices_of(arrays, whole, shared))
+    work = Placement(items=paid_for).built_on(shared)
+    return Point(placement=work, indices=indices_of(arrays, whole, shared))
 
 
 def recommended_row(study: BaseStudy, indices: Sequence[Indices], objectives: Floats) -> int:
