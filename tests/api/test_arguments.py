@@ -74,6 +74,8 @@ def test_a_points_placement_lists_only_the_new_work(feeder, result):
     work = result.front[0].placement
     assert "7" not in work.devices
     assert work == toolkit.Placement(work.devices)
+    assert attrs.asdict(work)["devices"] == work.devices
+    assert [*attrs.asdict(work)] == ["devices", "location", "ties", "removed"]
     assert repr(work) == repr(toolkit.Placement(work.devices))
     with pytest.raises(TypeError, match="only a point's new devices"):
         toolkit.evaluate(feeder, work.devices)
@@ -98,6 +100,8 @@ def mappings_in(value):
     if isinstance(value, dict):
         yield value
         value = tuple(value.values())
+    if isinstance(value, toolkit.Placement):
+        yield value.items
     if attrs.has(type(value)):
         value = attrs.astuple(value, recurse=False)
     for each in value if isinstance(value, tuple | frozenset) else ():

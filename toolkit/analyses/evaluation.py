@@ -71,6 +71,8 @@ def placement_warnings(
 
 
 def _misplaced(feeder: Feeder, section: str, kind: str) -> str | None:
+    if not isinstance(section, str):
+        return f"section ids are strings; write '{section}'"
     if section not in feeder.sections:
         return unknown("section", section, feeder.sections)
     if kind not in DEVICE_KINDS:

@@ -58,7 +58,8 @@ def _block(feeder: Feeder, name: str, chosen: str | Placement | None) -> str:
     for kind in placement.devices.values():
         if kind not in DEVICE_KINDS:
             raise input_error(feeder.location, unknown("device", kind, DEVICE_KINDS))
-    return placement_block(name, placement)
+    devices = {str(id_): kind for id_, kind in placement.devices.items()}
+    return placement_block(name, Placement(devices, ties=placement.ties))
 
 
 @overload

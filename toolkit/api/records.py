@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from toolkit.analyses.evaluation import choose_placement
-from toolkit.api.arguments import as_name, as_path, is_path
+from toolkit.api.arguments import as_name, as_path, by_name, is_path
 from toolkit.language import loader
 from toolkit.language.loader import FilePath
 from toolkit.model.answer import Answer, AnyStudy, first_run
@@ -109,7 +109,7 @@ def as_placement(value: Any, name: str = "placement") -> str | Placement | None:
             f"{name} has only a point's new devices, and not those in place; give the point itself"
         )
     if callable(getattr(value, "items", None)):
-        return Placement(value)
+        return Placement(by_name(lambda kind, _: kind)(value, name))
     try:
         return None if value is None else as_name(value, name)
     except TypeError:

@@ -42,7 +42,14 @@ class NewDevices(FrozenDict[str, str]):
     __slots__ = ()
 
 
-@frozen(init=False, repr=False)
+# To attrs, its fields are the views: `asdict` cannot take a Site for a key.
+@frozen(
+    these={"devices": field(), "location": located(), "ties": field(), "removed": field()},
+    kw_only=True,
+    init=False,
+    repr=False,
+    slots=False,
+)
 class Placement:
     """Devices, as the name of a kind for each section id: `Placement({"8": "recloser"})`.
 
@@ -52,8 +59,8 @@ class Placement:
 
     items: Mapping[Site, str]
     """The name of what each site holds, or `removal`. The other attributes are views of this."""
-    location: Location = located()
-    in_place: "Placement | None" = field(default=None, eq=False)
+    location: Location
+    in_place: "Placement | None"
     """Where this is a point's new work, the devices that its study builds on."""
 
     def __init__(
@@ -79,7 +86,7 @@ class Placement:
                 **{Site(id_): kind for id_, kind in kinds.items()},
                 **{Site(id_, TIE.slot): TIE.name for id_ in built},
             }
-        self.__attrs_init__(read_only(items), location, in_place)
+        vars(self).update(items=read_only(items), location=location, in_place=in_place)
 
     def __repr__(self) -> str:
         return f"Placement(devices={self.devices!r}, ties={self.ties!r}, removed={self.removed!r})"
@@ -95,7 +102,7 @@ class Placement:
     def ties(self) -> frozenset[str]:
         return frozenset(id_ for id_, slot in self.items if slot == TIE.slot)
 
-    @property
+    @cached_property
     def removed(self) -> frozenset[str]:
         return frozenset(id_ for (id_, _), name in self.items.items() if name == REMOVAL.name)
 
@@ -152,7 +159,7 @@ def _kinds(devices: Any) -> dict[str, str]:
     for section, kind in devices.items():
         if not isinstance(kind, str):
             raise wrong_type(f"the device on section {section}", f"a kind, {example}", kind)
-    return {_id(section): str(kind) for section, kind in devices.items()}
+    return {section: str(kind) for section, kind in devices.items()}
 
 
 @frozen(kw_only=True)
