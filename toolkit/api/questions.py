@@ -21,7 +21,6 @@ from toolkit.api.arguments import (
     is_path,
     optional,
     several,
-    several,
 )
 from toolkit.api.records import Chosen, as_feeder, as_feeder_or_study, as_placement
 from toolkit.language.loader import FilePath, files_in

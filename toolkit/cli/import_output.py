@@ -19,10 +19,11 @@ from toolkit.importers.neighbours import Neighbours
 from toolkit.importers.project.folder import FEEDERS, Project, Written
 from toolkit.importers.proposals.study import propose_portfolio, propose_study
 from toolkit.importers.writing.defaults import Defaults
-from toolkit.importers.writing.files import file_names, is_unedited, refuse_if_edited, with_checksum
+from toolkit.importers.writing.files import file_names, is_unedited, refuse_if_edited
 from toolkit.importers.writing.network import one_line
 from toolkit.language.feeder.loading import FeederLoader
 from toolkit.language.loader import read_source
+from toolkit.language.placeholders import with_checksum
 from toolkit.language.saving import way_to, write_whole
 from toolkit.language.text.parsed_file import parse_file
 from toolkit.language.text.source import read_bytes

@@ -15,12 +15,12 @@ from toolkit.importers.proposals.constraints import propose_constraints
 from toolkit.importers.tracing.sections import SectionTree
 from toolkit.importers.tracing.ties import LinkTo
 from toolkit.importers.writing.defaults import Defaults, read_defaults
-from toolkit.importers.writing.files import with_checksum
 from toolkit.importers.writing.kept_edits import kept_edits, report_hidden_devices
 from toolkit.importers.writing.network import Network, one_line
 from toolkit.language.feeder.loading import read_stacked
 from toolkit.language.formatter import format_source
 from toolkit.language.merged_text import merged_text
+from toolkit.language.placeholders import IMPORT_MARK, with_checksum
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.parsed_file import ParsedFile, parse_file
 from toolkit.language.text.restating import Stack
@@ -85,7 +85,7 @@ class Conversion:
 
     @property
     def heading(self) -> str:
-        return f"# Imported from {one_line(self.path.name)}.\n"
+        return f"{IMPORT_MARK}{one_line(self.path.name)}.\n"
 
     @property
     def top_layers(self) -> list[ParsedFile]:

@@ -13,7 +13,7 @@ from toolkit.importers.proposals.constraints import (
     usual_constraints,
 )
 from toolkit.importers.writing.defaults import Defaults, read_defaults, split_for_a_project
-from toolkit.importers.writing.files import file_names, refuse_if_edited, with_checksum
+from toolkit.importers.writing.files import file_names, refuse_if_edited
 from toolkit.importers.writing.kept_edits import report_hidden_devices
 from toolkit.importers.writing.placeholders import Placeholders
 from toolkit.language.feeder.loading import FeederLoader, read_stacked
@@ -21,6 +21,7 @@ from toolkit.language.feeder.writer import name_text
 from toolkit.language.formatter import format_source
 from toolkit.language.loader import read_source
 from toolkit.language.merged_text import merged_text
+from toolkit.language.placeholders import RATES_MARK, with_checksum
 from toolkit.language.saving import write_whole
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.parsed_file import ParsedFile, parse_file
@@ -43,7 +44,6 @@ use "../{library}"
 # Your edits go here, and outlast each import. For example:
 # scale permanent 200 % at all where behind {section}
 """
-_RATES = "# Placeholders: the rates of an overhead line of the RBTS.\n"
 
 
 @frozen(kw_only=True)
@@ -174,7 +174,7 @@ class Project:
         stated = self.library.keywords
         parts = [
             _merged(self.library.layers),
-            _RATES * bool(shared.components) + "\n".join(shared.statements()),
+            f"{RATES_MARK}\n" * bool(shared.components) + "\n".join(shared.statements()),
         ]
         parts += [usual_constraints()] * ("constraints" not in stated)
         if len(self.library.layers) != 1 or "library" not in stated:

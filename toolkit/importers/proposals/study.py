@@ -2,12 +2,16 @@
 
 import glob
 
+from toolkit.language.placeholders import (
+    BUDGET_MARK,
+    BUDGET_OF_A_FEEDER,
+    WORTH_MARK,
+    WORTH_OF_A_KWH,
+    worth_for,
+)
 from toolkit.language.text.syntax import quote
 from toolkit.model.feeder import EXISTING, PER_KW, Ccdf, Feeder
 
-# Placeholders, in the money of the placeholder costs.
-_WORTH_OF_A_KWH, _WORTH_WITHOUT_LOAD = 10, 0.5
-_BUDGET_OF_A_FEEDER = 20000
 # Past about so many sites, the whole front takes more than the default minute.
 _MANY_SITES = 500
 
@@ -31,7 +35,7 @@ _BY_WORTH = """\
 minimize saidi, investment
 
 # Outages have no cost in the feeder, so buy what saves a customer-minute for less than this.
-# It is a placeholder{basis}: state your own.
+{worth_mark}{basis}: state your own.
 select worth {worth:g} /customer-min
 """
 _NEAR_ENOUGH = """\
@@ -45,12 +49,12 @@ _PORTFOLIO = """\
 feeders {pattern}
 start {placement}
 
-# The budget is a placeholder, {each} a year for each feeder: state your own.
+{budget_mark}, {each} a year for each feeder: state your own.
 minimize saidi
 limit investment <= {budget} /yr
 
 # Within it, buy only what saves a customer-minute for less than this.
-# It is a placeholder too{basis}.
+{worth_mark} too{basis}.
 select worth {worth:g} /customer-min
 """
 
@@ -69,8 +73,10 @@ def propose_portfolio(folder_path: str, feeders: int, load_kw: float, customers:
     return _PORTFOLIO.format(
         pattern=quote(f"{glob.escape(folder_path)}/*.feeder".removeprefix("./")),
         placement=EXISTING,
-        each=_BUDGET_OF_A_FEEDER,
-        budget=_BUDGET_OF_A_FEEDER * feeders,
+        each=BUDGET_OF_A_FEEDER,
+        budget=BUDGET_OF_A_FEEDER * feeders,
+        budget_mark=BUDGET_MARK,
+        worth_mark=WORTH_MARK,
         basis=basis,
         worth=worth,
     )
@@ -81,13 +87,10 @@ def _question(feeder: Feeder) -> str:
     if units and (feeder.load_kw or units != {PER_KW}):
         return _BY_COST
     worth, basis = _worth(feeder.load_kw, feeder.customers)
-    return _BY_WORTH.format(basis=basis, worth=worth)
+    return _BY_WORTH.format(worth_mark=WORTH_MARK, basis=basis, worth=worth)
 
 
 def _worth(load_kw: float, customers: int) -> tuple[float, str]:
     """Of a customer-minute, and what that rests on."""
-    if not load_kw:
-        return _WORTH_WITHOUT_LOAD, ""
-    # By energy, as a source that counts no customers makes one of a whole village.
-    worth = _WORTH_OF_A_KWH * load_kw / customers / 60
-    return float(f"{worth:.2g}"), f", from {_WORTH_OF_A_KWH} for each kWh that is not supplied"
+    basis = f", from {WORTH_OF_A_KWH} for each kWh that is not supplied" if load_kw else ""
+    return worth_for(load_kw, customers), basis

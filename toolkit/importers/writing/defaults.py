@@ -7,11 +7,11 @@ from pathlib import Path
 from attrs import evolve, field, frozen
 
 from toolkit.importers.proposals.sites import MAIN_COMMENT
-from toolkit.importers.writing.files import CHECKSUM_PREFIX
 from toolkit.language.feeder import writer
 from toolkit.language.feeder.loading import FeederLoader, reader_of
 from toolkit.language.loader import read_source_to_rewrite
 from toolkit.language.merged_text import merged_text
+from toolkit.language.placeholders import CHECKSUM_PREFIX, IMPORT_MARK
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Statement
 from toolkit.language.text.parsed_file import ParsedFile, parse_file
@@ -20,7 +20,7 @@ from toolkit.model.diagnostic import InputError
 from toolkit.model.electrical import Conductor
 from toolkit.model.feeder import EXISTING, Component, Feeder
 
-_OWN_COMMENTS = (CHECKSUM_PREFIX, "# Imported from ", *MAIN_COMMENT.splitlines())
+_OWN_COMMENTS = (CHECKSUM_PREFIX, IMPORT_MARK, *MAIN_COMMENT.splitlines())
 _OF_ONE_FEEDER = ("feeder", "sections", "tie", "source", "transformer", "regulator")
 
 

@@ -9,12 +9,12 @@ from toolkit.importers.circuit import Branch, Failure
 from toolkit.importers.notes import Notes, labels
 from toolkit.importers.tracing.rows import Row
 from toolkit.importers.writing.defaults import Defaults
+from toolkit.language.placeholders import LINE
 from toolkit.model.feeder import Component, FaultRate
 from toolkit.model.wording import counted, listed
 
-# The overhead line of the RBTS (Allan et al., 1991), with Tippachon's temporary rate.
 _PLACEHOLDER = Failure(
-    permanent=FaultRate(per_km=0.065), temporary=FaultRate(per_km=0.095), repair_hours=5.0
+    permanent=LINE.permanent, temporary=LINE.temporary, repair_hours=LINE.repair_hours
 )
 # Permanent faults a year. Real lines have about 0.01 to 0.5 for each km.
 _MOST_PLAUSIBLE_RATE = 2.0

@@ -1,25 +1,19 @@
 """The names of the files that an import writes, and the checksum that shows later edits."""
 
-import hashlib
 import re
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
 from toolkit.importers.names import unused_name
+from toolkit.language.placeholders import holds_checksum
 from toolkit.language.saving import refuse_to_overwrite
 from toolkit.language.text.source import read_bytes
-
-CHECKSUM_PREFIX = "# A new import replaces this file only while this checksum holds: "
-
-
-def with_checksum(text: str) -> str:
-    return f"{text}\n{CHECKSUM_PREFIX}{hashlib.sha256(text.encode()).hexdigest()[:12]}\n"
 
 
 def is_unedited(content: bytes) -> bool:
     text = content.decode(errors="replace").replace("\r\n", "\n")
-    return not text or with_checksum(text.rpartition(f"\n{CHECKSUM_PREFIX}")[0]) == text
+    return not text or holds_checksum(text)
 
 
 def refuse_if_edited(path: Path, advice: str) -> None:

@@ -7,14 +7,16 @@ from attrs import field, frozen
 from toolkit.importers.proposals.sites import SERVICE, candidates_block
 from toolkit.importers.writing.defaults import Defaults
 from toolkit.language.feeder import writer
+from toolkit.language.placeholders import (
+    COSTS,
+    COSTS_MARK,
+    REMOTE_SWITCHING_MINUTES,
+    SWITCHING_HOURS,
+    TIME_MARK,
+)
 from toolkit.model.devices import ALWAYS_LISTED, DEVICE_KINDS
 from toolkit.model.feeder import Component
 from toolkit.model.wording import listed
-
-# Table 6 of Tippachon (2009); a sectionalizer, which it lacks, is put between its neighbours,
-# and remote control adds 1500.
-_COSTS = {"recloser": 6000, "switch": 2500, "fuse": 1500, "sectionalizer": 4000}
-_COSTS |= {"remote_recloser": 7500, "remote_switch": 4000}
 
 
 @frozen(kw_only=True)
@@ -47,11 +49,11 @@ class Placeholders:
         for name, component in self.components.items():
             yield writer.component_block(name, component)
         if self._assumes_switching:
-            yield "switching 1 h  # assumed\n"
+            yield f"switching {SWITCHING_HOURS} h  {TIME_MARK}\n"
         if self._assumes_remote_switching:
-            yield "remote_switching 2 min  # assumed\n"
+            yield f"remote_switching {REMOTE_SWITCHING_MINUTES} min  {TIME_MARK}\n"
         if self._lacks("costs"):
-            yield "# Placeholders.\n" + writer.block("costs", self._costs)
+            yield f"{COSTS_MARK}\n" + writer.block("costs", self._costs)
         if self._lacks("candidates"):
             yield from [f"attribute {SERVICE}\n"] * self.has_services
             yield candidates_block(self._priced, self.has_services, self.has_generation)
@@ -79,7 +81,7 @@ class Placeholders:
 
     @property
     def _costs(self) -> list[str]:
-        return [f"{kind} {cost} /yr" for kind, cost in _COSTS.items() if kind in self._priced]
+        return [f"{kind} {cost} /yr" for kind, cost in COSTS.items() if kind in self._priced]
 
     @property
     def _assumes_switching(self) -> bool:

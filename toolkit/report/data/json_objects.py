@@ -226,5 +226,8 @@ def answer_json(answer: Answer, order: WorkOrder | None, check: TransferCheck | 
         content, checked = portfolio_json(answer), check and totals_json(check)
         for entry, allotment in zip(content["feeders"], answer.allotments, strict=True):
             entry["transfer_check"] = check and plan_check_json(check.feeders[allotment.name])
+    # Every command loads this module, and few need the languages that this one loads.
+    from toolkit.report.content.caveats import caveats
+
     plan = plan_json(answer.business_case, order) if order else {}
-    return content | plan | {"transfer_check": checked}
+    return content | plan | {"transfer_check": checked, "caveats": caveats(answer)}

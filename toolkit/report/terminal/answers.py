@@ -10,6 +10,7 @@ from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.utility import UtilityEvaluation
 from toolkit.report.content import phrases, portfolio, tables, utility
 from toolkit.report.content.business_case import MOST_STEPS, plan_tables
+from toolkit.report.content.caveats import caveats
 from toolkit.report.content.comparison import overview
 from toolkit.report.content.tables import TextTable
 from toolkit.report.terminal.console import heading, section_lists, show, show_table
@@ -53,7 +54,7 @@ def _show_placements(console: Console, result: Result, order: WorkOrder, pick: i
     point = result.recommended if pick is None else result.front[pick]
     show(console, heading(study.name), *phrases.lead(result))
     show_table(console, tables.highlight_table(result, None if pick is None else point))
-    _show_wide_guarantee(console, result)
+    _show_caveats(console, result)
     if steps := tables.step_table(result):
         show_table(console, steps)
     origin = phrases.placement_label(study.baseline)
@@ -71,15 +72,17 @@ def _plan_name(pick: int | None) -> str:
 def _show_portfolio(console: Console, result: PortfolioResult, order: WorkOrder) -> None:
     show(console, heading(result.study.name), *portfolio.lead(result))
     show_table(console, portfolio.summary_table(result))
-    _show_wide_guarantee(console, result)
+    _show_caveats(console, result)
     show_table(console, portfolio.curve_table(result), portfolio.work_table(result))
     plan = plan_tables(result.study, result.baseline, result.business_case, order)
     _show_plan(console, plan, order)
 
 
-def _show_wide_guarantee(console: Console, result: Result | PortfolioResult) -> None:
+def _show_caveats(console: Console, result: Result | PortfolioResult) -> None:
     if problem := wide_guarantee(result):
         show(console, "", heading(f"The recommendation {problem}."))
+    for caveat in caveats(result):
+        show(console, "", caveat)
 
 
 def _show_plan(console: Console, plan: list[TextTable], order: WorkOrder) -> None:
