@@ -209,7 +209,7 @@ def test_a_wrong_type_is_told_what_is_wanted(result, write, call, message):
     ("call", "message"),
     [
         (lambda: toolkit.simulate(TUTORIAL, seed=-1), "seed cannot be negative"),
-        (lambda: toolkit.calibrate(TUTORIAL, saifi=np.nan), "not NaN"),
+        (lambda: toolkit.simulate(TUTORIAL, saifi_target=np.nan), "not NaN"),
         (lambda: toolkit.history("log.csv", 5, encoding="klingon"), "unknown encoding"),
         (lambda: toolkit.load_feeder(TUTORIAL.read_text()), "not a file's content"),
     ],

@@ -33,6 +33,8 @@ def simulate(
         raise input_error(feeder.location, message)
     if seed is not None and seed < 0:
         raise input_error(feeder.location, f"the seed cannot be negative: {seed}")
+    if any(target is not None and np.isnan(target) for target in targets.values()):
+        raise input_error(feeder.location, "a target must be a number, not NaN")
     analytic = [indices_of(arrays, placement) for placement in devices]
     samples = dict(
         zip(("saifi", "saidi"), simulate_years(arrays, devices, years, seed), strict=True)

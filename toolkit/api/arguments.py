@@ -43,8 +43,6 @@ def as_number(value: Any, name: str) -> float:
     value = _plain(value)
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise wrong_type(name, "a number", value)
-    if value != value:
-        raise input_error(_CALL, f"{name} must be a number, not NaN")
     return value if isinstance(value, int) else float(value)
 
 
@@ -60,7 +58,7 @@ def as_whole(value: Any, name: str) -> int:
 def as_finite(value: Any, name: str) -> Any:
     """An int where it is whole. A mean count of customers need not be."""
     number = as_number(value, name)
-    if math.isinf(number):
+    if not math.isfinite(number):
         raise input_error(_CALL, f"{name} must be finite")
     return number if number % 1 else int(number)
 
