@@ -1,5 +1,6 @@
 """What is said beside a recommendation: placeholders, and why nothing pays."""
 
+import html
 import re
 import shutil
 from pathlib import Path
@@ -149,3 +150,10 @@ def test_the_terminal_and_the_json_say_the_same(cli):
     said = cli("run", "lines.study", "--json").json["caveats"]
     assert len(said) == 2
     assert " ".join(said) in " ".join(cli("run", "lines.study").out.split())
+
+
+@pytest.mark.parametrize("subject", ['feeder "lines.feeder"', 'feeders "*.feeder"'])
+def test_the_report_says_it_too(write, subject):
+    result = toolkit.run(write("s.study", f"{subject}\nminimize saidi\n"), jobs=1)
+    (said,) = caveats(result)
+    assert said in html.unescape(toolkit.html_report(result))

@@ -22,6 +22,7 @@ from toolkit.model.wording import legible
 from toolkit.report.content import phrases, portfolio, tables
 from toolkit.report.content.assumptions import assumptions, model_assumptions, portfolio_assumptions
 from toolkit.report.content.business_case import order_columns, order_rule, plan_tables
+from toolkit.report.content.caveats import caveats
 from toolkit.report.content.comparison import overview
 from toolkit.report.diagram.one_line import one_line_diagram
 from toolkit.report.diagram.svg import map_symbols, scene_svg
@@ -75,6 +76,7 @@ def placement_report(
         map_symbols=Markup(map_symbols()),
         assumptions=assumptions(study),
         model=model_assumptions(study.feeders),
+        caveats=caveats(result),
         check=check_data(check),
         plan=plan_tables(study, result.baseline.indices, result.business_case, order),
         order_rule=order_rule(order),
@@ -114,6 +116,7 @@ def portfolio_html(
         map_symbols=Markup(map_symbols()),
         assumptions=portfolio_assumptions(study),
         model=model_assumptions(study.feeders),
+        caveats=caveats(result),
         check=check_data(check),
         plan=plan_tables(study, baseline, result.business_case, order),
         data=data,
