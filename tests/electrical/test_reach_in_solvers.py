@@ -11,6 +11,8 @@ from support import brute_force, methods, oracle
 from support.random_cases import electrical_feeder_text, random_devices
 from support.switching_oracle import switching_outages
 from support.texts import feeder_of, study_of
+from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.fault_story import stories_of
 
 
 def without_limits(text):
@@ -29,10 +31,11 @@ def test_the_evaluator_and_explain_equal_the_oracle():
             toolkit.evaluate(its, placement).indices.saidi
             for its in (feeder, feeder_of(without_limits(text)))
         )
+        arrays = FeederArrays(feeder)
         told = sum(
             story.rate * found.hours * found.customers * found.is_sustained
-            for id_ in feeder.sections
-            for story in toolkit.explain_fault(feeder, id_, placement).stories
+            for node in arrays.node_of.values()
+            for story in stories_of(arrays, placement, node)
             for found in story.interruptions
         )
         assert told / feeder.customers == pytest.approx(limited)

@@ -47,9 +47,11 @@ def _add_line(facts: Facts, node: Node, words: list[str]) -> None:
     elif node.rule == "main":
         _add_list(facts["main"], "sections", node.parts[0], rest)
     elif node.rule == "tie":
-        ends = [word.text for word in node.parts[:2] if isinstance(word, Word)]
+        here, far_end = node.parts[:2]
+        far = zip(("to", "in"), far_end.parts if far_end else (), strict=False)
+        ends = [here.text, *(f"{keyword} {word.text}" for keyword, word in far if word)]
         options = rest[2 * len(ends) - 1 :]
-        facts[f"tie {' to '.join(ends)}"] = {"with": _value(options)} if options else {}
+        facts[f"tie {' '.join(ends)}"] = {"with": _value(options)} if options else {}
     elif node.rule == "composite_ccdf":
         facts[f"ccdf {node.parts[0].text}"] = {"shares": _value(rest[2:])}
     elif node.rule == "scale":
