@@ -335,7 +335,10 @@ def test_damage_is_an_error_at_its_line(run, old, new, message):
         ({"net": SOURCE}, "this holds no [SECTION]"),
         ({"net": LOADS}, "holds the [SECTION] lines"),
         ({"net": network(source="").replace("East,n0", "East,")}, "give --source NODE"),
-        ({"net": network(block("SWITCH SETTING", "SectionID,Status", "b,1"))}, "has ClosedPhase"),
+        ({"net": network(block("SWITCH SETTING", "SectionID,Status", "b,2"))}, "must be 0, 1, "),
+        ({"net": SOURCE + block("SECTION", "SectionID", "FEEDER=F,n0")}, "[SECTION] has no rows"),
+        ({"net": network(sections=["d,n3,n4,RY"])}, "Phase must be letters such as A, CB or ABC"),
+        ({"loads": block("CUSTOMER LOADS", "SectionID,Value1", "a,5")}, "add it, with 0, KW_KVAR"),
     ],
 )
 def test_what_is_missing_is_named(run, files, message):

@@ -55,7 +55,7 @@ class ImportOptions:
     open_loops: bool = _option(False, "--open-loops", "open each true loop, and make that a tie")
     ties: tuple[str, ...] = _option((), "--tie BUS", "a tie to another supply")
     join_split_phase: bool = _option(
-        False, "--join-split-phase", "count a service's two halves as one", OPENDSS
+        False, "--join-split-phase", "count a customer's several loads as one", OPENDSS, CYME
     )
     snap_metres: float = _option(1.0, "--snap LENGTH", "the widest gap to join; 1m", GIS, BDGD)
     crs: str | None = _option(

@@ -12,7 +12,6 @@ from attrs import define, field, frozen
 from toolkit.language.text.source import Source
 from toolkit.model.diagnostic import InputError, Location, input_error
 from toolkit.model.units import ValueProblem, parse_number, parse_signed_number
-from toolkit.model.wording import listed
 
 _Meaning = TypeVar("_Meaning")
 _HEADING = re.compile(r"\[([^\[\],]+)\][\s,]*")
@@ -29,7 +28,7 @@ NETWORKS = "SECTION="
 class _Format:
     name: str
     columns: Mapping[str, int]
-    width: int
+    names: tuple[str, ...]
 
 
 @define(eq=False)
@@ -48,6 +47,18 @@ class Record:
     def kind(self) -> str:
         """What its FORMAT line is for, such as FEEDER."""
         return self._layout().name
+
+    @property
+    def has_format(self) -> bool:
+        return self._format is not None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self._layout().names
+
+    def column(self, *names: str) -> str:
+        """The first of these that there is, or else the first."""
+        return next(filter(self.has, names), names[0])
 
     def has(self, column: str) -> bool:
         return column.lower() in self._layout().columns
@@ -76,11 +87,18 @@ class Record:
             raise self.error(f"{column} {problem}") from None
 
     def choice(self, column: str, meanings: Mapping[str, _Meaning]) -> _Meaning:
+        """A code may be written as 1.0, and a word in any case and with other marks."""
         text = self.text(column)
-        if text.upper() not in meanings:
-            choices = listed(filter(None, meanings), "or")
-            raise self.error(f"{column} must be {choices}, not '{text}'")
-        return meanings[text.upper()]
+        if text in meanings:
+            return meanings[text]
+        for key, meaning in meanings.items():
+            if key and _code(key) == _code(text):
+                return meaning
+        *others, last = filter(None, meanings)
+        choices = f"{', '.join(others)} or {last}"
+        if not self.has(column):
+            raise self.error(f"{column} is not in the FORMAT line; add it, with {choices}")
+        raise self.error(f"{column} must be {choices}, not '{text}'")
 
     def error(self, message: str) -> InputError:
         return input_error(self.location, f"in [{self.heading}], {message}")
@@ -92,14 +110,14 @@ class Record:
 
     def _split(self) -> list[str]:
         cells, layout = _cells_of(self._line), self._layout()
-        extra = len(cells) - layout.width
-        if extra <= 0 or not any(cells[layout.width :]):
+        extra = len(cells) - len(layout.names)
+        if extra <= 0 or not any(cells[len(layout.names) :]):
             return cells
         # A comma in a remark is not quoted.
         if remarks := [layout.columns[name] for name in _FREE_TEXT if name in layout.columns]:
             return cells[: min(remarks)] + cells[min(remarks) + extra :]
         raise self.error(
-            f"the line has {len(cells)} values for {layout.width} columns; "
+            f"the line has {len(cells)} values for {len(layout.names)} columns; "
             "a name or a number cannot hold a comma"
         )
 
@@ -110,6 +128,8 @@ class Export:
     def __init__(self) -> None:
         self.blocks: defaultdict[str, list[Record]] = defaultdict(list)
         self._taken: set[str] = set()
+        self.headings: dict[str, Location] = {}
+        """Where each block last starts, whether or not it has rows."""
 
     def take(self, *names: str) -> list[Record]:
         self._taken.update(names)
@@ -128,6 +148,7 @@ class Export:
             if found := _HEADING.fullmatch(line):
                 heading, name, formats = found[1].strip(), _squeezed(found[1]), {}
                 unit = _LENGTH_UNITS.get(name, unit)
+                self.headings[name] = place
                 continue
             if not heading or (line.startswith("[") and "," not in line):
                 raise input_error(place, "expected the heading of a block, such as [SECTION]")
@@ -148,9 +169,13 @@ def _squeezed(name: str) -> str:
     return re.sub(r"[\s_]", "", name.upper()).replace("SETTINGS", "SETTING")
 
 
+def _code(text: str) -> str:
+    return re.sub(r"(?<=\d)\.0*$|(?<=[A-Z])[\s_&/-]+", "", text.upper())
+
+
 def _format_of(name: str, columns: str) -> _Format:
-    names = _cells_of(columns.lower().rstrip(", "))
-    return _Format(name, {column: index for index, column in enumerate(names)}, len(names))
+    names = tuple(_cells_of(columns.rstrip(", ")))
+    return _Format(name, {column.lower(): index for index, column in enumerate(names)}, names)
 
 
 def _cells_of(line: str) -> list[str]:

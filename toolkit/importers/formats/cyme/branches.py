@@ -11,14 +11,13 @@ from toolkit.importers.formats.cyme.sections import (
     DEVICE_KINDS,
     DEVICE_LOCATIONS,
     DISCONNECTED,
-    FLAGS,
     FROM,
     MIDDLE,
-    PHASES,
     STATUSES,
     TO,
     Section,
     Sections,
+    phases_in,
 )
 from toolkit.importers.formats.cyme.transformers import InSeries
 from toolkit.importers.options import ImportOptions
@@ -27,6 +26,10 @@ from toolkit.model.units import LENGTH
 from toolkit.model.wording import counted, listed
 
 _TYPE_COLUMNS = ("EqID", "PhaseTransformerID1", "PhaseTransformerID2", "PhaseTransformerID3")
+# Whether a device is open. The short layout's Status has its numbers the other way round.
+_STATES = {"": False, "closed": False, "close": False, "C": False, "open": True, "O": True}
+_BY_NSTATUS = {"0": False, "1": True} | _STATES
+_BY_STATUS = {"0": True, "1": False} | _STATES
 
 _NEVER_FAILS = Failure(permanent=FaultRate(), repair_hours=0.0)
 
@@ -54,6 +57,7 @@ class Branches:
         self._found, self._open = Counter[str](), Counter[str]()
         self._assumed: defaultdict[str, list[str]] = defaultdict(list)
         self._left_out: defaultdict[str, list[str]] = defaultdict(list)
+        self._in_doubt: list[str] = []
         for section in sections.by_id.values():
             self._add(section, section in loaded)
         self._spare_connections()
@@ -184,16 +188,22 @@ class Branches:
             self._assumed[remark].append(label)
 
     def _closed_phases(self, section: Section, setting: Record) -> tuple[int, ...]:
-        if setting.has("Status") and not (setting.has("ClosedPhase") or setting.has("NStatus")):
-            raise setting.error(
-                "Status does not tell us which devices are open; "
-                "export from CYME 5 or later, in the layout that has ClosedPhase"
-            )
-        closed = tuple(n for n in setting.choice("ClosedPhase", PHASES) if n in section.phases)
-        is_normally_open = setting.choice("NStatus", FLAGS)
+        closed = tuple(n for n in phases_in(setting, "ClosedPhase") if n in section.phases)
+        normal = setting.column("NStatus", "NormalStatus")
+        if setting.text("EqState").strip("0."):
+            self._in_doubt.append(label_of(setting))
+        if setting.has("Status") and not (setting.text("ClosedPhase") or setting.text(normal)):
+            if setting.text("Status")[:1].isdecimal():
+                self._circuit.notes.assume(
+                    "A device's Status is assumed to be 1 for closed and 0 for open. If 1 is open, "
+                    "rename that column NStatus in its FORMAT line."
+                )
+            return () if setting.choice("Status", _BY_STATUS) else closed
+        is_normally_open = setting.choice(normal, _BY_NSTATUS)
         if closed and is_normally_open:
-            remark = "A device that is closed now but normally open is open"
-            self._assumed[remark].append(label_of(setting))
+            if setting.text("ClosedPhase"):
+                remark = "A device that is closed now but normally open is open"
+                self._assumed[remark].append(label_of(setting))
             return ()
         return closed
 
@@ -214,6 +224,11 @@ class Branches:
         notes.read.append(
             f"{counted(len(self.body), 'section')}, with {listed(found) or 'nothing'}"
         )
+        if self._in_doubt:
+            notes.warnings.append(
+                f"an EqState other than 0 is not read, on {listed(self._in_doubt)}; if 1 is "
+                "disconnected and 2 bypassed, rename that column ConnectionStatus"
+            )
         notes.assumed += (f"{what}: {listed(labels)}." for what, labels in self._assumed.items())
         notes.left_out += (f"{what}: {listed(labels)}" for what, labels in self._left_out.items())
 

@@ -20,11 +20,16 @@ _HEADINGS = {
     EQUIPMENT: rb"CONDUCTOR|LINE|[A-Z ]*CABLE|TRANSFORMER|SWITCH|FUSE|RECLOSER|BREAKER"
     rb"|SECTIONALIZER|REGULATOR",
 }
+_HEADING = re.compile(rb"\[ *([A-Za-z ]*[A-Za-z]) *\]")
+_ROW = re.compile(rb"(?im)(?:^|\r)[ \t,\"]*(?!FORMAT)[^\s,\"]")
+
+_Parts = dict[str, bool]
+"""The parts of which a file has a heading, and whether it has rows of each."""
 
 
 def read_export(path: Path, options: ImportOptions, notes: Notes) -> Export:
     """Reads the named files. Any part that they lack is looked for in the first one's folder."""
-    files: dict[Path, set[str]] = {}
+    files: dict[Path, _Parts] = {}
     for named in (path, *options.tables):
         if not any(named.resolve() == other.resolve() for other in files):
             files[named] = _parts_of(read_bytes(named))
@@ -32,17 +37,25 @@ def read_export(path: Path, options: ImportOptions, notes: Notes) -> Export:
         if not parts:
             message = "this holds no [SECTION], [CUSTOMER LOADS] or equipment of a CYME export"
             raise input_error(Location(str(named)), message)
-    with_loads = [file for file, parts in files.items() if LOADS in parts]
+    with_loads = [file for file, parts in files.items() if parts.get(LOADS)]
     if len(with_loads) > 1:
         message = f"the loads are in {with_loads[0].name} already, and would count twice"
         raise input_error(Location(str(with_loads[1])), message)
-    lacking = [part for part in _HEADINGS if not any(part in parts for parts in files.values())]
+    # A block with no rows leaves its part lacking, unless an option names that very file.
+    given = {part for file, parts in files.items() if file != path for part in parts}
+    lacking = [part for part in _HEADINGS if part not in given and not files[path].get(part)]
     beside = _exports_in(path.parent) if lacking else {}
     for part in lacking:
         # A file with a part that we have is of another export.
-        held = set().union(*files.values())
-        candidates = [file for file, parts in beside.items() if part in parts and not parts & held]
-        if candidates:
+        held = {each for parts in files.values() for each in parts if parts[each]}
+        candidates = {
+            file: parts[part]
+            for file, parts in beside.items()
+            if part in parts
+            and not any(map(parts.get, held))
+            and not any(map(file.samefile, files))
+        }
+        if candidates and part not in held:
             file = _best_match(path, candidates, part, notes)
             files[file] = beside[file]
     export = Export()
@@ -52,17 +65,17 @@ def read_export(path: Path, options: ImportOptions, notes: Notes) -> Export:
     return export
 
 
-def _parts_of(content: bytes) -> set[str]:
-    plain = content.replace(b"\0", b"")
-    headings = set(re.findall(rb"\[ *([A-Za-z ]*[A-Za-z]) *\]", plain))
-    return {
-        part
-        for part, pattern in _HEADINGS.items()
-        if any(re.fullmatch(pattern, heading.upper()) for heading in headings)
-    }
+def _parts_of(content: bytes) -> _Parts:
+    _, *pieces = _HEADING.split(content.replace(b"\0", b""))
+    parts: _Parts = {}
+    for heading, body in zip(pieces[::2], pieces[1::2], strict=True):
+        for part, pattern in _HEADINGS.items():
+            if re.fullmatch(pattern, heading.upper()):
+                parts[part] = parts.get(part) or bool(_ROW.search(body))
+    return parts
 
 
-def _exports_in(folder: Path) -> dict[Path, set[str]]:
+def _exports_in(folder: Path) -> dict[Path, _Parts]:
     found = {}
     with suppress(OSError):
         for file in sorted(folder.iterdir()):
@@ -80,14 +93,15 @@ def _opening(file: Path) -> bytes:
     return b""
 
 
-def _best_match(path: Path, candidates: list[Path], part: str, notes: Notes) -> Path:
-    """`north_load.txt` goes with `north_network.txt`, and not with `south_network.txt`."""
+def _best_match(path: Path, candidates: dict[Path, bool], part: str, notes: Notes) -> Path:
+    """`north_load.txt` goes with `north_network.txt`, and not with `south_network.txt`.
+    Where the names leave it open, one with rows comes first."""
 
     def words(file: Path) -> set[str]:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", file.stem)
         return set(re.findall(r"\d+|[^\W\d_]+", spaced.casefold()))
 
-    shared = {file: len(words(file) & words(path)) for file in candidates}
+    shared = {file: (len(words(file) & words(path)), rows) for file, rows in candidates.items()}
     best = [file for file in candidates if shared[file] == max(shared.values())]
     how = "import that file" if part == NETWORK else f"give it with --{part}"
     if len(best) > 1:

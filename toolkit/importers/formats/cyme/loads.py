@@ -2,43 +2,51 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from math import acos, copysign, sqrt, tan
+from functools import partial
+from math import sqrt
 
 from toolkit.importers.circuit import Branch, Circuit, Columns, Load, Nodes
 from toolkit.importers.formats.cyme.blocks import Export, Record
+from toolkit.importers.formats.cyme.load_values import LoadValues
 from toolkit.importers.formats.cyme.sections import (
     CONNECTED,
     DEVICE_LOCATIONS,
+    DISCONNECTED,
     LOAD_LOCATIONS,
-    PHASES,
     STATUSES,
     TO,
     Section,
     Sections,
     letters,
+    phases_in,
 )
 from toolkit.importers.formats.cyme.sources import Voltages
 from toolkit.importers.formats.line_constants import nearest_even_spread, rounded
+from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import InputError, input_error
 from toolkit.model.wording import counted, listed, unknown
 
-_UNITS = {"0": "kW", "1": "kVA", "2": "kW", "3": "A"}
-_UNITS |= {"KW_KVAR": "kW", "KVA_PF": "kVA", "KW_PF": "kW", "AMP_PF": "A"}
+_IN_WORDS = ("", CONNECTED, DISCONNECTED)
 
 
 class Loads:
     """A load has a row for each customer, phase, load model and year."""
 
     def __init__(
-        self, export: Export, sections: Sections, circuit: Circuit, model: str | None
+        self, export: Export, sections: Sections, circuit: Circuit, options: ImportOptions
     ) -> None:
         self._circuit, self._notes = circuit, circuit.notes
         self._settings = {_key(record): record for record in export.take("LOADS")}
         rows = export.take("CUSTOMERLOADS")
+        self._values, self._joins_phases = LoadValues(self._notes), options.join_split_phase
+        if not rows and (place := export.headings.get("CUSTOMERLOADS")):
+            message = "[CUSTOMER LOADS] has no rows; export the network's loads from CYME again"
+            raise input_error(place, message)
         if not rows:
             message = "no file beside this one holds [CUSTOMER LOADS]; give it with --loads"
             raise input_error(circuit.location, message)
-        rows = self._latest(self._of_model(rows, export.take("LOADMODELINFORMATION"), model))
+        models = export.take("LOADMODELINFORMATION")
+        rows = self._latest(self._of_model(rows, models, options.load_model))
         given = set(map(_key, rows))
         self._leave_out([r for k, r in self._settings.items() if k not in given], "with no values")
         strays = [row for row in rows if _key(row)[0] not in sections.by_id]
@@ -47,7 +55,7 @@ class Loads:
         if strays:
             self._notes.warnings.append("some loads are on sections that the network lacks")
         self._leave_out(strays, "on no section of the network")
-        off = [row for row in rows if row.choice("ConnectionStatus", STATUSES) != CONNECTED]
+        off = self._disconnected(rows)
         self._leave_out(off, "disconnected")
         unwanted = {*strays, *off}
         self._rows: defaultdict[tuple[str, str], list[Record]] = defaultdict(list)
@@ -62,15 +70,16 @@ class Loads:
     def place(self, body: Mapping[Section, Branch], voltages: Voltages) -> None:
         rows = [row for each in self._rows.values() for row in each]
         has_counts = any(row.number("NumberOfCustomer") for row in rows)
-        uncounted = []
+        uncounted, negative = [], []
         for key, own in self._rows.items():
             section = self._section_of[key]
-            each = {row: self._kw(row, section, body[section], voltages) for row in own}
+            kva_an_amp = partial(self._kva_an_amp, section, body[section], voltages)
+            each = {row: self._values.kw(row, partial(kva_an_amp, row)) for row in own}
+            negative += [_label(own[0])] * (min(each.values()) < 0)
             kw = sum(max(value, 0.0) for value in each.values())
             customers = len({row.text("CustomerNumber") for row in own})
             if has_counts:
-                # A customer on three phases may be a third on each.
-                customers = int(sum(row.number("NumberOfCustomer") or 0 for row in own) + 0.5)
+                customers = self._customers(own)
                 uncounted += [_label(own[0])] * bool(kw and not customers)
             load = Load(
                 label=_label(own[0]),
@@ -87,11 +96,9 @@ class Loads:
             self._notes.assume("There are no customer counts, so each load is one customer.")
         if uncounted:
             self._notes.warnings.append(f"there is load but no customer at {listed(uncounted)}")
-        values = {row: row.number("Value1", is_signed=True) or 0.0 for row in rows}
-        if negative := dict.fromkeys(_label(row) for row in rows if values[row] < 0):
+        if negative:
             self._notes.assume(f"A negative load is generation: {listed(negative)}.")
-        if not any(values.values()):
-            self._notes.warnings.append("every load is 0 kW; allocate the loads in CYME first")
+        self._values.report(self._settings.values())
 
     def drawn(self) -> Iterator[tuple[Section, str, complex]]:
         """The kVA of each section's loads on each phase. Raises what only a load flow minds."""
@@ -107,8 +114,8 @@ class Loads:
         by_phase, reactive = self._kva[section], []
         try:
             for row in (row for row, value in kw.items() if value >= 0):
-                reactive.append(_kvar(row, kw[row]))
-                phases = letters(_phases_of(row, section) or section.phases)
+                reactive.append(self._values.kvar(row))
+                phases = letters(_phases_of(row, section))
                 for phase in phases:
                     share = complex(kw[row], reactive[-1] or 0.0) / len(phases)
                     by_phase[phase] = by_phase.get(phase, 0j) + share
@@ -139,26 +146,52 @@ class Loads:
             self._notes.assume("A section with loads of several classes has the last one's CCDF.")
         branch.load += load
 
-    def _kw(self, row: Record, section: Section, branch: Branch, voltages: Voltages) -> float:
-        if not row.has("Value1"):
-            row.required("Value1")
-        value = row.number("Value1", is_signed=True)
-        if not value or (unit := row.choice("ValueType", _UNITS)) == "kW":
-            return value or 0.0
-        # Its sign says whether it leads or lags.
-        factor = abs(row.number("Value2", is_signed=True) or 0.0)
-        if not 0 < factor <= 100:
-            raise row.error(f"Value2 must be a power factor in per cent, not {factor:g}")
-        if factor <= 1:
-            self._notes.assume("A power factor of 1 or less is a fraction, and not in per cent.")
-        kw = value * (factor if factor <= 1 else factor / 100)
-        if unit == "kVA":
-            return kw
+    def _kva_an_amp(
+        self, section: Section, branch: Branch, voltages: Voltages, row: Record
+    ) -> float:
         kv = voltages.kv_at(branch)
         if kv is None:
             raise row.error("the load is in amps, at a voltage that is not stated; export it in kW")
         self._notes.assume("A load in amps draws them on each of its phases, at nominal voltage.")
-        return kw * kv / sqrt(3) * len(_phases_of(row, section))
+        return kv / sqrt(3) * len(_phases_of(row, section))
+
+    def _customers(self, rows: list[Record]) -> int:
+        """A customer on three phases may be a third on each, or a whole one on each."""
+        by_number: defaultdict[str, list[Record]] = defaultdict(list)
+        for row in rows:
+            by_number[row.text("CustomerNumber")].append(row)
+        total = 0.0
+        for own in by_number.values():
+            counts = [row.number("NumberOfCustomer") or 0.0 for row in own]
+            phases = {row.text("LoadPhase", "Phase") for row in own}
+            is_split = set(counts) == {1} and len(phases) == len(own) > 1
+            if is_split:
+                outcome = "once" if self._joins_phases else "on each; see --join-split-phase"
+                self._notes.assume(f"A customer with a row for each phase counts {outcome}.")
+            total += 1 if is_split and self._joins_phases else sum(counts)
+        return int(total + 0.5)
+
+    def _disconnected(self, rows: list[Record]) -> list[Record]:
+        """The short layout has Status, whose numbers we do not know."""
+        codes = {
+            row: row.text("Status")
+            for row in rows
+            if not row.has("ConnectionStatus") and row.text("Status").lower() not in _IN_WORDS
+        }
+        if len(set(codes.values())) > 1:
+            self._notes.warnings.append(
+                f"the loads differ in Status ({listed(sorted(set(codes.values())))}), but all "
+                "count; if 0 is connected and 1 is not, rename that column ConnectionStatus, or "
+                "else write 'disconnected' in it"
+            )
+        elif codes:
+            self._notes.assume("The loads all have the same Status, so all are connected.")
+        return [
+            row
+            for row in rows
+            if row not in codes
+            and row.choice(row.column("ConnectionStatus", "Status"), STATUSES) != CONNECTED
+        ]
 
     def _of_model(
         self, rows: list[Record], named: list[Record], wanted: str | None
@@ -179,7 +212,11 @@ class Loads:
 
     def _latest(self, rows: list[Record]) -> list[Record]:
         def customer(row: Record) -> tuple[str, ...]:
-            return *_key(row), row.text("CustomerNumber"), row.text("LoadPhase", "Phase")
+            return (
+                *_key(row),
+                row.text("CustomerNumber"),
+                "".join(sorted(row.text("LoadPhase", "Phase"))),
+            )
 
         years = {row: row.number("Year") or 0 for row in rows}
         last = {customer(row): years[row] for row in sorted(rows, key=years.__getitem__)}
@@ -192,19 +229,8 @@ class Loads:
 
 
 def _phases_of(row: Record, section: Section) -> Nodes:
-    stated = row.choice("LoadPhase" if row.has("LoadPhase") else "Phase", PHASES)
-    return tuple(phase for phase in stated if phase in section.phases)
-
-
-def _kvar(row: Record, kw: float) -> float | None:
-    """None where the row does not say. A negative power factor leads."""
-    value = row.number("Value2", is_signed=True)
-    if value is None or row.text("ValueType").upper() in ("0", "KW_KVAR"):
-        return value
-    factor = abs(value) if abs(value) <= 1 else abs(value) / 100
-    if factor > 1:
-        raise row.error(f"Value2 must be a power factor in per cent, not {value:g}")
-    return copysign(kw * tan(acos(factor)), value) if factor else None
+    stated = phases_in(row, "LoadPhase", "Phase")
+    return tuple(phase for phase in stated if phase in section.phases) or section.phases
 
 
 def _key(row: Record) -> tuple[str, str]:

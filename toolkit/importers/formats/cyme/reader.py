@@ -1,5 +1,6 @@
 """From the files of an export to a circuit."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -25,6 +26,8 @@ def read_cyme(path: Path, options: ImportOptions) -> Circuit:
     notes = circuit.notes
     export = read_export(path, options, notes)
     if "SECTION" not in export.blocks:
+        if place := export.headings.get("SECTION"):
+            raise input_error(place, "[SECTION] has no rows; select a network, and export it again")
         message = "neither this file nor one beside it holds the [SECTION] lines of a CYME network"
         raise input_error(circuit.location, message)
     sections = Sections(export)
@@ -33,13 +36,17 @@ def read_cyme(path: Path, options: ImportOptions) -> Circuit:
         notes.read.append(counted_list("network", names))
     circuit.positions.update(_positions(export, sections))
     equipment = Equipment(export, options, notes)
-    loads = Loads(export, sections, circuit, options.load_model)
+    loads = Loads(export, sections, circuit, options)
     branches = Branches(sections, loads.loaded, equipment, circuit, options)
     add_sources(export, sections, circuit, options)
     loads.place(branches.body, Voltages(export, circuit, branches.secondary_kv))
     ElectricalReader(export, sections, equipment, circuit).read(branches, loads)
     _add_device_failures(branches.device_failures, circuit)
     equipment.report()
+    if not any(section.lines for section in sections.by_id.values()):
+        notes.warnings.append(
+            "no section has a length, as the blocks of line settings are missing or have no rows"
+        )
     _list_unused(export, notes)
     return circuit
 
@@ -85,7 +92,13 @@ def _list_unused(export: Export, notes: Notes) -> None:
     others = defaultdict(list)
     for records in export.unused():
         first = records[0]
-        if first.heading.upper().rstrip("S").endswith("SETTING") and first.has("SectionID"):
+        is_on_sections = first.has_format and first.has("SectionID")
+        if is_on_sections and re.search("LOAD|MOTOR", first.heading.upper()):
+            notes.warnings.append(
+                f"[{first.heading}] at {first.location} is not read; to count its load, add it "
+                "to [CUSTOMER LOADS]"
+            )
+        if first.heading.upper().rstrip("S").endswith("SETTING") and is_on_sections:
             places = counted_list("section", [record.text("SectionID") for record in records])
             notes.left_out.append(f"[{first.heading}] on {places}")
         else:

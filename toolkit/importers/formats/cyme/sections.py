@@ -1,21 +1,28 @@
 """The sections of an export, each with the settings that say what stands on it."""
 
+import re
+
 from attrs import define, field
 
 from toolkit.importers.circuit import BREAKER, Nodes
 from toolkit.importers.formats.cyme.blocks import NETWORKS, Export, Record
 
 ALL_PHASES: Nodes = (1, 2, 3)
-_PHASE_NAMES = ("NONE", "A", "B", "C", "AB", "AC", "BC", "ABC")
-_BY_NAME = {
-    name: tuple(n for n, letter in enumerate("ABC", 1) if letter in name) for name in _PHASE_NAMES
-}
-PHASES: dict[str, Nodes] = {
-    "": ALL_PHASES,
-    **_BY_NAME,
-    "CA": _BY_NAME["AC"],
-    **{str(code): nodes for code, nodes in enumerate(_BY_NAME.values())},
-}
+_PHASES_BY_CODE = ("", "A", "B", "C", "AB", "AC", "BC", "ABC")
+
+
+def phases_in(record: Record, *columns: str) -> Nodes:
+    """Letters in any order, with or without a neutral; or CYME's code. An empty cell is all."""
+    text = record.text(*columns)
+    if not text:
+        return ALL_PHASES
+    word = text.upper()
+    if re.fullmatch(r"[0-7](\.0*)?", word):
+        word = _PHASES_BY_CODE[int(word[0])]
+    elif word != "NONE" and not re.fullmatch(r"[ABCN]([\s,;/+_-]*[ABCN])*", word):
+        forms = "letters such as A, CB or ABC, NONE, or a code from 0 to 7"
+        raise record.error(f"{record.column(*columns)} must be {forms}, not '{text}'")
+    return tuple(number for number, letter in enumerate("ABC", 1) if letter in word)
 
 
 def letters(phases: Nodes) -> str:
@@ -24,13 +31,13 @@ def letters(phases: Nodes) -> str:
 
 FROM, TO, MIDDLE = 0, 1, 2
 """Where on its section something is. An end is also an index into the section's two nodes."""
-_ENDS = {"": MIDDLE, "S": FROM, "L": TO, "M": MIDDLE}
+_ENDS = {"": MIDDLE, "S": FROM, "L": TO, "M": MIDDLE, "From": FROM, "To": TO, "Middle": MIDDLE}
 DEVICE_LOCATIONS = _ENDS | {"1": FROM, "2": TO, "0": MIDDLE}
 LOAD_LOCATIONS = _ENDS | {"0": FROM, "1": TO, "2": MIDDLE}
 
 CONNECTED, DISCONNECTED, BYPASSED = "connected", "disconnected", "bypassed"
 STATUSES = {"": CONNECTED, "0": CONNECTED, "1": DISCONNECTED, "2": BYPASSED}
-FLAGS = {"": False, "0": False, "1": True}
+STATUSES |= {status: status for status in (CONNECTED, DISCONNECTED, BYPASSED)}
 
 
 DEVICE_KINDS = {
@@ -105,7 +112,7 @@ class Sections:
         if first := self.by_id.get(name.casefold()):
             raise record.error(f"section {name} is also on line {first.record.location.line}")
         ends = self.node(record.required("FromNodeID")), self.node(record.required("ToNodeID"))
-        self.by_id[name.casefold()] = Section(name, record, ends, record.choice("Phase", PHASES))
+        self.by_id[name.casefold()] = Section(name, record, ends, phases_in(record, "Phase"))
 
     def _of(self, setting: Record) -> Section:
         name = setting.required("SectionID")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from toolkit.importers.formats.cyme.blocks import Export, Record
 from toolkit.importers.formats.cyme.equipment import Equipment
-from toolkit.importers.formats.cyme.sections import CONNECTED, PHASES, STATUSES, Section, letters
+from toolkit.importers.formats.cyme.sections import CONNECTED, STATUSES, Section, letters, phases_in
 from toolkit.importers.formats.cyme.transformers import ROOT_3
 
 _GENERATORS = (
@@ -25,11 +25,11 @@ def capacitor_kvar(setting: Record, section: Section) -> dict[str, float]:
     """By phase, at its rated voltage. A switched bank with a control is on at the peak."""
     phases = letters(section.phases)
     if not setting.has("FixedKVARA"):
-        on = [each for each in letters(setting.choice("Phase", PHASES)) if each in phases]
+        on = [each for each in letters(phases_in(setting, "Phase")) if each in phases]
         each_phase = setting.number("KVAR") or (setting.number("ThreePhaseKVAR") or 0.0) / 3
         return dict.fromkeys(on, each_phase)
     has_control = setting.text("Control") not in ("", "0")
-    closed = phases if has_control else letters(setting.choice("CurrentClosedPhase", PHASES))
+    closed = phases if has_control else letters(phases_in(setting, "CurrentClosedPhase"))
     return {
         phase: (setting.number(f"FixedKVAR{phase}") or 0.0)
         + (setting.number(f"SwitchedKVAR{phase}") or 0.0) * (phase in closed)

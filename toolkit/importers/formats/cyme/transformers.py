@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from toolkit.importers.circuit import Windings
 from toolkit.importers.formats.cyme.blocks import Record
-from toolkit.importers.formats.cyme.sections import PHASES, letters
+from toolkit.importers.formats.cyme.sections import letters, phases_in
 from toolkit.importers.formats.line_constants import rounded
 from toolkit.model.electrical import Regulator
 
@@ -84,7 +84,7 @@ def regulator_of(unit: InSeries, kv: float, kva: Mapping[str, complex]) -> Regul
     # Its volts are on a base of 120, unless its potential transformer gives another near that.
     volts = base / number("PT") if number("PT") and 105 < base / number("PT") < 135 else 120.0
     setpoints = []
-    for phase in letters(unit.setting.choice("PhaseON", PHASES)):
+    for phase in letters(phases_in(unit.setting, "PhaseON")):
         if held := number(f"Vset{phase}"):
             if compensates(unit.setting) and number("CT"):
                 amperes = (1000 * kva.get(phase, 0j) / (base * held / volts)).conjugate()
