@@ -1,15 +1,13 @@
 """Reads the loads of a built circuit, with the kW that a solution would give them."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from attrs import evolve
-
 from toolkit.importers.circuit import MOST_SECONDARY_KV, Load, Nodes
 from toolkit.importers.formats.line_constants import rounded
+from toolkit.importers.formats.opendss.split_loads import Written, with_parts_joined
 from toolkit.importers.notes import Notes
-from toolkit.model.wording import counted, listed
+from toolkit.model.wording import listed
 
 # Higher numbers are neutrals, or spare nodes.
 LAST_PHASE = 3
@@ -50,8 +48,8 @@ def read_loads(
     loads, element, solution = engine.Loads, engine.CktElement, engine.Solution
     growth = (1 + solution.PctGrowth() / 100) ** (solution.Year() - 1) if solution.Year() else 1.0
     multiplier = solution.LoadMult()
-    found: list[Load] = []
-    negative, shaped, at_service = [], [], defaultdict(list)
+    found: list[Written] = []
+    negative, shaped = [], []
     for _ in loads:
         label, phases, (terminal,) = f"Load.{loads.Name()}", loads.Phases(), terminals(element)
         nodes = tuple(n for n in live_nodes(terminal, phases) if (terminal.bus, n) not in earthed)
@@ -71,9 +69,7 @@ def read_loads(
             needs=2 if is_between_phases else 1,
             columns={"generation": rounded(-kw)} if kw < 0 else {"reactive": rounded(kvar)},
         )
-        if len(nodes) == 1 and loads.kV() < MOST_SECONDARY_KV:
-            at_service[terminal.bus, nodes[0]].append(len(found))
-        found.append(load)
+        found.append(Written(load, loads.Model(), loads.kV() < MOST_SECONDARY_KV))
     if multiplier != 1 or growth != 1:
         notes.assume(
             f"Loads are scaled as the script sets: LoadMult {multiplier:g}, growth {growth:g}."
@@ -82,27 +78,4 @@ def read_loads(
         notes.assume(f"A negative load is generation: {listed(negative)}.")
     if shaped:
         notes.left_out.append(f"the growth shapes of {listed(shaped)}")
-    return _with_halves_joined(found, at_service, notes, joins_halves)
-
-
-def _with_halves_joined(
-    loads: list[Load], at_service: dict[tuple[str, int], list[int]], notes: Notes, is_asked: bool
-) -> list[Load]:
-    """A split-phase service is often one load for each leg, on nodes 1 and 2 of one bus."""
-    pairs = [
-        pair
-        for (bus, node), ones in at_service.items()
-        if node == 1 and (bus, LAST_PHASE) not in at_service
-        for pair in zip(ones, at_service.get((bus, 2), ()), strict=False)
-    ]
-    services = counted(len(pairs), "split-phase service")
-    if pairs and not is_asked:
-        notes.assume(
-            f"The two halves of {services} count apart; --join-split-phase counts them once."
-        )
-    elif pairs:
-        notes.assume(f"The two halves of {services} count once.")
-        for one, other in pairs:
-            more = max(loads[other].customers - loads[one].customers, 0)
-            loads[other] = evolve(loads[other], customers=more)
-    return loads
+    return with_parts_joined(found, notes, joins_halves)

@@ -4,6 +4,7 @@ from statistics import fmean
 from typing import Any
 
 from toolkit.importers.circuit import Nodes
+from toolkit.importers.formats.opendss.hazards import unbuildable
 from toolkit.importers.formats.opendss.statements import Statements
 from toolkit.importers.notes import Notes
 
@@ -20,10 +21,10 @@ class Peak:
     def build_matrices(self, stated: Statements, notes: Notes) -> None:
         """It disables what has no part in the flow, so that must have been read."""
         engine = self._engine
+        if fault := unbuildable(engine, stated):
+            raise ValueError(fault)
         for label in engine.Circuit.AllElementNames():
             kind, _, name = label.lower().partition(".")
-            if kind == "line" and stated.has(label.lower(), "spacing"):
-                self._check_wires(name, stated)
             is_stray = kind == "regcontrol" and not self._has_its_winding(name)
             if is_stray:
                 notes.warnings.append(f"{label} is on no winding of a transformer, so is left out")
@@ -33,15 +34,6 @@ class Peak:
         # Only within a command does the engine turn a bad geometry into an error, and not a crash.
         engine.Text.Command("set controlmode=off")
         engine.Text.Command("solve")
-
-    def _check_wires(self, name: str, stated: Statements) -> None:
-        """The engine crashes on a place in a spacing that has no wire."""
-        lines, spacings = self._engine.Lines, self._engine.LineSpacings
-        lines.Name(name)
-        if spacing := lines.Spacing():
-            spacings.Name(spacing)
-            if stated.wires[f"line.{name}"] < spacings.Nconds():
-                raise ValueError(f"Line.{name} has fewer wires than its spacing, {spacing}")
 
     def _has_its_winding(self, name: str) -> bool:
         """It reads the properties as text, since the control's own functions crash if not."""

@@ -14,6 +14,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from toolkit.importers.formats.opendss.hazards import geometry_fault, geometry_steps, unbuildable
 from toolkit.importers.formats.opendss.held_back import CAN_RUN_CODE, HeldBack
 from toolkit.importers.formats.opendss.statements import Argument, Statements, arguments, in_full
 from toolkit.importers.notes import Notes
@@ -211,9 +212,13 @@ class Script:
             file = self._home / self._file(next(words, None), place)
             self._send(f'{command} "{file}"', place, is_needed=False)
         elif command in _IN_A_ZONE:
+            if command == "remove":
+                self._require_matrices(command, place)
             self._send(_IN_A_ZONE[command], place, is_needed=True)
             self._send(text, place, is_needed=True)
         elif command in _SWITCHING | _HOUSEKEEPING:
+            if command == "allocateloads":
+                self._require_matrices(command, place)
             is_held = not next(words, first).value.lower().startswith("capcontrol.")
             self._send(text, place, is_needed=command in _SWITCHING and is_held)
             if command.startswith("clear"):
@@ -268,6 +273,9 @@ class Script:
         subject = f"{self._class}.{self._name}"
         if command == "new":
             self.stated.defined_at[subject] = place
+        if self._class == "linegeometry" and command not in ("batchedit", "enable", "disable"):
+            self._define_geometry(command, text, place)
+            return
         if self._class not in CAN_RUN_CODE:
             self.stated.note(subject, text, is_pattern=command == "batchedit")
             self._send(text, place, is_needed=self._class in _NEEDED_CLASSES)
@@ -277,10 +285,37 @@ class Script:
             # With no properties it runs nothing, and a fuse or a monitor can still name it.
             self._send(f'new "{subject}"', place, is_needed=False)
 
+    def _define_geometry(self, command: str, text: str, place: Location) -> None:
+        """One property at a time, up to any that the engine would crash on."""
+        subject = f"{self._class}.{self._name}"
+        if command == "new":
+            self.stated.faults.pop(subject, None)
+            self._send(f'new "{subject}"', place, is_needed=False)
+        for name, argument in geometry_steps(text):
+            is_cable = self.stated.has(subject, "cncables", "tscables")
+            if fault := geometry_fault(self.engine, subject, name, argument.value, is_cable):
+                if subject not in self.stated.faults:
+                    self.stated.faults[subject] = message = f"at {place}: in {subject}, {fault}"
+                    self._notes.warnings.append(message)
+                return
+            written = text[argument.start : argument.end]
+            step = self._continued(written if argument.name else f"{name}={written}")
+            self.stated.note(subject, step, is_pattern=False)
+            self._send(step, place, is_needed=False)
+
+    def _require_matrices(self, command: str, place: Location) -> None:
+        if fault := unbuildable(self.engine, self.stated):
+            raise input_error(place, f"'{command}' must solve the circuit, but {fault}")
+        for _ in self.engine.Lines if command == "allocateloads" else ():
+            if self.engine.Lines.Geometry():
+                # Here a bad geometry is an error, and within AllocateLoads a crash.
+                self._send("solve", place, is_needed=True)
+                return
+
     def _command_for(self, word: str, place: Location) -> str | None:
         if command := in_full(word, self._commands):
             return command
-        if not self.stated.defined_at:
+        if not self._class:
             raise input_error(place, f"'{word[:40]}' is no OpenDSS command; is this a .dss script?")
         if not word.isalpha() or get_close_matches(word, _BUILDING, cutoff=_A_SLIP - 0.15):
             raise input_error(place, f"'{word[:40]}' is no OpenDSS command")
@@ -298,6 +333,9 @@ class Script:
                 self._errors.append(f"at {place}: {message}")
                 self._send(self._continued(text[list(arguments(text))[1].end :]), place, is_needed)
             elif is_needed:
+                named = (f"linegeometry.{each.value.lower()}" for each in arguments(text))
+                if fault := next(filter(None, map(self.stated.faults.get, named)), None):
+                    raise input_error(place, f"this needs a faulty geometry, {fault}") from None
                 raise input_error(place, f"OpenDSS says: {message}") from None
             else:
                 self._errors.append(f"at {place}: {message}")

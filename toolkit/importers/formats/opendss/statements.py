@@ -72,6 +72,8 @@ class Statements:
         """OpenDSS replaces a line's own NormAmps with that of wires that are named after it."""
         self.wires = Counter[str]()
         """How many wires and cables are named for each line."""
+        self.faults: dict[str, str] = {}
+        """Where and why a geometry could not be built as it is stated."""
         self.voltage_bases: list[float] = []
         self._properties: dict[str, set[str]] = {}
 
@@ -82,6 +84,8 @@ class Statements:
         return any(word in stated for name in properties for word in _spellings(name))
 
     def forget(self) -> None:
+        self.defined_at.clear()
+        self.faults.clear()
         self._properties.clear()
         self.amperes.clear()
         self.wires.clear()
