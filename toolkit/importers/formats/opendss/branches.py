@@ -1,6 +1,7 @@
 """Reads a line, a transformer or another series element of a built circuit."""
 
 from collections.abc import Collection
+from functools import lru_cache
 from typing import Any
 
 from toolkit.importers.circuit import MOST_SECONDARY_KV, Branch, Device, Failure, Nodes
@@ -70,7 +71,8 @@ class BranchReader:
             )
         if min(length, *rates) < 0:
             raise input_error(place, f"{label} has a negative length, rate or time")
-        branch.usual = _failure(rates[0], rates[1], rates[2], length, km_a_unit)
+        # A rate by the km is the same for any length, so that most lines share one record.
+        branch.usual = _failure(rates[0], rates[1], rates[2], 1 if km_a_unit else length, km_a_unit)
         for number, bus in enumerate(others if is_enabled else (), start=3):
             winding = Branch(
                 id=f"{name}-w{number}",
@@ -130,6 +132,7 @@ def _at(bus: str, ends: list[Terminal], phases: int, earthed: Collection[tuple[s
     return tuple(node for node in dict.fromkeys(nodes) if (bus, node) not in earthed)
 
 
+@lru_cache(maxsize=256)
 def _failure(
     rate: float, percent: float, repair: float, length: float, km_a_unit: float | None
 ) -> Failure:

@@ -1,6 +1,7 @@
 """Reads the impedance and the ampacity of each line, and of each reactor in series."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,18 @@ def admittances(element: Any) -> Matrix:
     """Of the active element, in siemens, by terminal and conductor."""
     values = np.array(element.YPrim(), dtype=np.float64).view(np.complex128)
     return values.reshape(math.isqrt(len(values)), -1)
+
+
+@lru_cache(maxsize=1024)
+def _for_each_unit(
+    live: tuple[int, ...], scale: float, *matrices: tuple[float, ...]
+) -> tuple[complex, complex, float]:
+    """The ohms of both sequences and the farads, from the R, X and C that many lines share.
+    `scale` takes the reactance to the circuit's frequency."""
+    size = math.isqrt(len(matrices[0]))
+    resistance, reactance, nanofarads = np.array(matrices, dtype=complex).reshape(3, size, size)
+    positive, zero = sequence_values(without_neutrals(resistance + 1j * scale * reactance, live))
+    return positive, zero, 1e-9 * sequence_values(nanofarads[np.ix_(live, live)])[0].real
 
 
 class Impedances:
@@ -118,21 +131,19 @@ class Impedances:
     def _of_whole_line(self, branch: Branch) -> tuple[complex, complex, float]:
         """The ohms of both sequences, and the siemens of its charging."""
         engine, lines = self._engine, self._engine.Lines
-        size, length = engine.CktElement.NumConductors(), lines.Length()
-        reactance = np.array(lines.XMatrix())
+        scale = 1.0
         if not (lines.Geometry() or lines.Spacing()):
-            reactance *= self._hertz / (float(engine.Properties.Value("basefreq")) or self._hertz)
-        ohms = (length * (np.array(lines.RMatrix()) + 1j * reactance)).reshape(size, size)
-        farads = (1e-9 * length * np.array(lines.CMatrix(), dtype=complex)).reshape(size, size)
+            scale = self._hertz / (float(engine.Properties.Value("basefreq")) or self._hertz)
+        matrices = (tuple(each) for each in (lines.RMatrix(), lines.XMatrix(), lines.CMatrix()))
         nodes = terminals(engine.CktElement)[0].nodes
-        live = [n for n, node in enumerate(nodes) if 0 < node <= LAST_PHASE] or [*range(size)]
-        ohms = without_neutrals(ohms, live)
-        positive, zero = sequence_values(ohms)
+        live = tuple(n for n, node in enumerate(nodes) if 0 < node <= LAST_PHASE)
+        live = live or tuple(range(len(nodes)))
+        positive, zero, farads = _for_each_unit(live, scale, *matrices)
         if branch.buses[0] in self._wiring.split and len(live) == 2:
             # The current goes out on one leg, and comes back on the other.
             positive = zero = 2 * positive / max(len(self._wiring.phases_of(branch)), 1)
-        capacitance = sequence_values(farads[live][:, live])[0].real
-        return positive, zero, 2 * math.pi * self._hertz * capacitance
+        length = lines.Length()
+        return length * positive, length * zero, 2 * math.pi * self._hertz * length * farads
 
     def _own(self, branch: Branch, ohms: complex) -> dict[str, float | str]:
         resistance, reactance = (rounded(round(part, 9)) for part in (ohms.real, ohms.imag))

@@ -1,6 +1,7 @@
 """Reads the loads of a built circuit, with the kW that a solution would give them."""
 
 from collections.abc import Collection
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from toolkit.importers.circuit import MOST_SECONDARY_KV, Load, Nodes
@@ -22,13 +23,16 @@ class Terminal(NamedTuple):
 def terminals(element: Any) -> list[Terminal]:
     """A bus with no numbers takes the phases in order, and earth for the conductors left over."""
     phases, conductors = element.NumPhases(), element.NumConductors()
+    parted = (name.lower().partition(".") for name in element.BusNames())
+    return [Terminal(bus, _nodes(numbers, phases, conductors)) for bus, _, numbers in parted]
+
+
+@lru_cache(maxsize=256)
+def _nodes(written: str, phases: int, conductors: int) -> Nodes:
     usual = (*range(1, phases + 1), *[0] * (conductors - phases))
-    found = []
-    for name in element.BusNames():
-        bus, *numbers = name.lower().split(".")
-        stated = tuple(int(number) if number.isdecimal() else 0 for number in numbers[:conductors])
-        found.append(Terminal(bus, stated + usual[len(stated) :]))
-    return found
+    numbers = written.split(".")[:conductors] if written else []
+    stated = tuple(int(number) if number.isdecimal() else 0 for number in numbers)
+    return stated + usual[len(stated) :]
 
 
 def live_nodes(terminal: Terminal, phases: int) -> Nodes:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from toolkit.model.diagnostic import Location
@@ -30,7 +30,7 @@ def arguments(text: str) -> Iterator[Argument]:
         first, second, position = found[1], found[2], found.end()
         is_named = position > found.end(1)
         value = (second or "") if is_named else first
-        if value[:1] in tuple("\"'([{"):
+        if value.startswith(('"', "'", "(", "[", "{")):
             value = value[1:].rstrip("\"')]}")
         yield Argument(first.lower() * is_named, value, found.start(1), position)
 
@@ -44,7 +44,7 @@ def in_full(word: str, known: Sequence[str]) -> str | None:
 
 _OF_A_LINE = re.compile(r"\b(u|un|uni|units?|like?)\s*=", re.IGNORECASE)
 _CUSTOMERS = re.compile(r"\bnumc\w*\s*=", re.IGNORECASE)
-_NAME = re.compile(r"([\w%]+)\s*=")
+_NAME = re.compile(r"(?<![\w%])([\w%]++)\s*=")
 _AMPERES = re.compile(r"\bnorma\w*\s*=\s*(\d+\.?\d*)(?![^\s,])")
 _OF_WIRES = re.compile(r"\b(?:wi|cnc|tsc|cond)\w*\s*=")
 _TAKEN_OVER = re.compile(
@@ -55,9 +55,16 @@ _CLASS_OF |= {"cnca": "cndata", "tsca": "tsdata"}
 
 
 @cache
-def _spellings(name: str) -> list[str]:
-    """It may be cut short, but `kv` and `kva` are not `kvar`."""
-    return [name[:size] for size in range(min(len(name), 5), len(name) + 1)]
+def _spellings(names: tuple[str, ...]) -> frozenset[str]:
+    """They may be cut short, but `kv` and `kva` are not `kvar`."""
+    return frozenset(name[:size] for name in names for size in range(5, max(len(name), 5) + 1))
+
+
+@lru_cache(maxsize=256)
+def _worth_searching(names: frozenset[str]) -> set[re.Pattern[str]]:
+    """The patterns that a line with these properties can match. Most lines have the same ones."""
+    bare = " ".join(f"{name}=1" for name in names)
+    return {each for each in (_TAKEN_OVER, _OF_WIRES, _AMPERES, _CUSTOMERS) if each.search(bare)}
 
 
 class Statements:
@@ -80,8 +87,7 @@ class Statements:
     def has(self, subject: str, *properties: str) -> bool:
         """Whether any of these is stated by name, for the object or for one that it takes after.
         The engine gives the same answer for a default as for a value that someone chose."""
-        stated = self._properties.get(subject, ())
-        return any(word in stated for name in properties for word in _spellings(name))
+        return not _spellings(properties).isdisjoint(self._properties.get(subject, ()))
 
     def forget(self) -> None:
         self.defined_at.clear()
@@ -95,26 +101,29 @@ class Statements:
 
     def note(self, subject: str, text: str, is_pattern: bool) -> None:
         """`is_pattern` where the name is a regular expression, as for BatchEdit."""
-        stated = re.split("!|//", text.lower(), maxsplit=1)[0]
-        named = self._properties_in(subject.partition(".")[0], stated)
+        stated = text.lower().partition("!")[0].partition("//")[0]
+        named = set(_NAME.findall(stated))
+        wanted = _worth_searching(frozenset(named))
+        if _TAKEN_OVER in wanted:
+            named |= self._taken_over(subject.partition(".")[0], stated)
         wires = sum(
             len(next(arguments(stated[found.start() :])).value.replace(",", " ").split())
-            for found in _OF_WIRES.finditer(stated)
+            for found in (_OF_WIRES.finditer(stated) if _OF_WIRES in wanted else ())
         )
         for each in self._matching(subject) if is_pattern else [subject]:
             self.wires[each] += wires
             self._properties.setdefault(each, set()).update(named)
-            for value in _AMPERES.findall(stated):
+            for value in _AMPERES.findall(stated) if _AMPERES in wanted else ():
                 self.amperes[each] = float(value)
         if subject.startswith("load."):
-            self.counts_customers |= bool(_CUSTOMERS.search(text))
+            self.counts_customers |= _CUSTOMERS in wanted
         elif subject.startswith("line.") and (unit := self._unit_in(text)) is not None:
             self.length_units |= dict.fromkeys(
                 self._matching(subject) if is_pattern else [subject], unit
             )
 
-    def _properties_in(self, kind: str, text: str) -> set[str]:
-        names = set(_NAME.findall(text))
+    def _taken_over(self, kind: str, text: str) -> set[str]:
+        names: set[str] = set()
         for word, name in _TAKEN_OVER.findall(text):
             owner = kind if word == "like" else _CLASS_OF.get(word[:4], "linegeometry")
             names |= self._properties.get(f"{owner}.{name}", set())
