@@ -3,17 +3,18 @@
 import numpy as np
 
 from toolkit.analyses.work_order.constraints import InterimConstraints
-from toolkit.analyses.work_order.states import States
+from toolkit.analyses.work_order.states import States, distinct
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.numeric.arrays import Bools, Floats, Ints
-from toolkit.reliability.codes import TIE_CODE, codes_where
+from toolkit.reliability.codes import NO_DEVICE, TIE_CODE, codes_where
 from toolkit.reliability.evaluator import batches, totals
 from toolkit.reliability.incremental import device_deltas
 from toolkit.solvers.clock import Clock
 
-# Options × nodes that one plan evaluates in full at each step, though never fewer options than:
-_TRIAL_CELLS = 2500
-_LEAST_TRIALS = 4
+# Options × devices that one plan evaluates in full at each step, though never fewer options than:
+_TRIAL_CELLS = 600
+_LEAST_TRIALS = 3
+_CELLS_AT_ONCE = 1 << 22
 # The steps into which the work is put that is left when the time is out.
 _HURRIED_STEPS = 8
 _BACK_FEEDS = codes_where(lambda kind: kind.back_feeds)
@@ -41,7 +42,7 @@ def ranking_keys(added: Floats, scale: Floats) -> tuple[Floats, ...]:
 
 class Greedy:
     """An option is a change of a plan, or a new tie and a device that lets it feed. It is done
-    together with whatever stands in its way."""
+    together with whatever stands in its way. No plan's order depends on the others."""
 
     def __init__(self, states: States, judges: tuple[str, ...], clock: Clock) -> None:
         self._clock = clock
@@ -50,11 +51,13 @@ class Greedy:
         self._now = np.tile(states.baseline, (len(states.targets), 1))
         self._numbers = np.zeros(self._now.shape, dtype=np.intp)
         ends = totals(self._network, np.vstack([states.baseline, states.targets]))
-        self._scale = ends.max(axis=0)
+        self._scales = np.maximum(ends[0], ends[1:])
+        devices = ((states.targets != NO_DEVICE) | (states.baseline != NO_DEVICE)).sum(axis=1)
+        self._most_trials = np.maximum(_TRIAL_CELLS // devices, _LEAST_TRIALS)
         # For each option: its plan and its two nodes, which are the same for a single change.
-        self._options = self._all_options()
-        # What each option added when it was last evaluated in full; NaN if it never was.
-        self._tried = np.full((len(self._options), len(self._scale)), np.nan)
+        self._options = self._all_options(states.site_ranks)
+        # How far each option's estimate was out when it was last evaluated in full, or NaN.
+        self._errors = np.full((len(self._options), ends.shape[1]), np.nan)
 
     def step_numbers(self) -> Ints:
         """By plan and node, the step that changes it, from 1; 0 where nothing does. Raises
@@ -70,7 +73,7 @@ class Greedy:
         plans, nodes = np.nonzero(is_left)
         codes, kinds = np.unique(self._targets[is_left], return_inverse=True)
         added = device_deltas(self._network, now, codes)[:, kinds, plans, nodes].T
-        ranks = np.lexsort(ranking_keys(added, self._scale))
+        ranks = np.lexsort(ranking_keys(added, self._scales[plans]))
         for group in np.array_split(ranks, _HURRIED_STEPS):
             steps = np.zeros_like(is_left)
             steps[plans[group], nodes[group]] = True
@@ -84,9 +87,9 @@ class Greedy:
         numbers[plans] += (numbers[plans].max(axis=1, keepdims=True) + 1) * steps
         self._now[plans] = np.where(steps, self._targets[plans], self._now[plans])
         is_left = (numbers[self._options[:, :1], self._options[:, 1:]] == 0).all(axis=1)
-        self._options, self._tried = self._options[is_left], self._tried[is_left]
+        self._options, self._errors = self._options[is_left], self._errors[is_left]
 
-    def _all_options(self) -> Ints:
+    def _all_options(self, site_ranks: Ints) -> Ints:
         is_work = self._targets != self._now
         plans, nodes = np.nonzero(is_work)
         options = [np.column_stack([plans, nodes, nodes])]
@@ -96,7 +99,10 @@ class Greedy:
             path = self._network.tree.path_to(tie)
             plans, places = np.nonzero(builds_tie[:, tie, None] & can_cut[:, path])
             options.append(np.column_stack([plans, np.full(len(plans), tie), path[places]]))
-        return np.concatenate(options)
+        found = np.concatenate(options)
+        # The first of equals is taken, so their order must not depend on the nodes' numbers.
+        first, second = site_ranks[found[:, 1:]].T
+        return found[np.lexsort((second, first, first != second, found[:, 0]))]
 
     def _best_steps(self) -> tuple[Ints, Bools]:
         """The plans that have work left, and the nodes that each changes next."""
@@ -104,37 +110,46 @@ class Greedy:
         active, rows = np.unique(plans, return_inverse=True)
         now, targets = self._now[active], self._targets[active]
         codes, kinds = np.unique(targets[rows, nodes], return_inverse=True)
-        added = device_deltas(self._network, now, codes)[:, kinds, rows, nodes].T
+        # The plans of a front mostly pass through the same states.
+        states, state_of = distinct(now)
+        added = device_deltas(self._network, states, codes)[:, kinds, state_of[rows], nodes].T
         is_blocked = self._constraints.blocked(now, targets)
         is_blocked = is_blocked[rows, nodes] | is_blocked[rows, partners]
         is_known = (nodes == partners) & ~is_blocked & self._network.is_incremental
         if len(trials := self._worth_a_trial(is_known, added)):
-            before = totals(self._network, now)
-            for batch in batches(len(trials), now.shape[1]):
-                self._clock.check()
+            before = totals(self._network, states)[state_of]
+            for batch in batches(len(trials), now.shape[1], _CELLS_AT_ONCE):
                 tried, plan = trials[batch], rows[trials[batch]]
                 after = np.where(self._steps_of(tried, is_blocked), targets[plan], now[plan])
-                added[tried] = self._tried[tried] = totals(self._network, after) - before[plan]
+                after, places = distinct(after)
+                truly = totals(self._network, after, self._clock.check)[places] - before[plan]
+                self._errors[tried], added[tried] = truly - added[tried], truly
             is_known[trials] = True
-        return active, self._steps_of(self._first(1, np.flatnonzero(is_known), added), is_blocked)
+        return active, self._steps_of(self._best(np.flatnonzero(is_known), added), is_blocked)
 
     def _worth_a_trial(self, is_known: Bools, estimates: Floats) -> Ints:
         """The options to evaluate in full: those never evaluated, and those that rank among the
-        best by their estimate or by their last evaluation."""
-        is_worth = np.isnan(self._tried[:, 0])
+        best by their estimate, as it is or less its last error."""
+        is_worth = np.isnan(self._errors[:, 0])
         if not is_known.all():
-            most = max(_LEAST_TRIALS, _TRIAL_CELLS // len(self._network.tree))
-            lately = np.where((is_known | is_worth)[:, None], estimates, self._tried)
-            for added in (estimates, lately):
-                is_worth[self._first(most, np.arange(len(is_known)), added)] = True
+            plans = self._options[:, 0]
+            places = np.arange(len(plans)) - np.searchsorted(plans, plans)
+            corrected = estimates + np.where((is_known | is_worth)[:, None], 0.0, self._errors)
+            most = self._most_trials[plans]
+            for added, count in ((estimates, most - _LEAST_TRIALS + 1), (corrected, most)):
+                order = np.lexsort((*ranking_keys(added, self._scales[plans]), plans))
+                is_worth[order[places < count]] = True
         return np.flatnonzero(is_worth & ~is_known)
 
-    def _first(self, count: int, options: Ints, added: Floats) -> Ints:
-        """Marks the best few of these options, for each plan."""
-        plans = self._options[options, 0]
-        order = np.lexsort((*ranking_keys(added[options], self._scale), plans))
-        places = np.arange(len(order)) - np.searchsorted(plans[order], plans[order])
-        return np.asarray(options[order[places < count]])
+    def _best(self, options: Ints, added: Floats) -> Ints:
+        """The best of these options, for each plan."""
+        keys = ranking_keys(added[options], self._scales[self._options[options, 0]])
+        kept = np.arange(len(options))
+        for key in (*reversed(keys), kept):
+            is_first = np.diff(self._options[options[kept], 0], prepend=-1) != 0
+            least = np.minimum.reduceat(key[kept], np.flatnonzero(is_first))
+            kept = kept[key[kept] == least[is_first.cumsum() - 1]]
+        return np.asarray(options[kept])
 
     def _steps_of(self, options: Ints, is_blocked: Bools) -> Bools:
         steps = np.zeros((len(options), self._now.shape[1]), dtype=np.bool_)

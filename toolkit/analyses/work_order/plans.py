@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 
 from toolkit.analyses.work_order.greedy import Greedy
-from toolkit.analyses.work_order.states import States
-from toolkit.model.business_case import cost_of
+from toolkit.analyses.work_order.states import States, distinct
+from toolkit.model.business_case import cost_of, total_of
 from toolkit.model.measures import NEED_CCDF
-from toolkit.model.placement import Change
+from toolkit.model.placement import Change, id_order
 from toolkit.model.result import Indices, Point, WorkOrder, WorkStep
 from toolkit.model.study import Study
 from toolkit.numeric.arrays import Codes, Ints
@@ -19,6 +19,7 @@ from toolkit.solvers.clock import Clock, OutOfTime
 
 _RELIABILITY = ("saifi", "saidi", "maifi", "ens")
 _ACTIONS = ("remove", "replace", "add")
+_Priced = tuple[tuple[Change, ...], float | None]
 
 
 def judges_of(study: Study) -> tuple[str, ...]:
@@ -45,18 +46,22 @@ def work_orders(study: Study, points: Sequence[Point], clock: Clock) -> list[Wor
     passed = [
         _states_passed(states.baseline, *plan) for plan in zip(states.targets, numbers, strict=True)
     ]
-    on_the_way = iter(indices_from(totals(states.network, np.vstack(passed)), study.feeder))
+    visited, visits = distinct(np.vstack(passed))
+    check = clock.check if len(points) > 1 else None
+    indices = indices_from(totals(states.network, visited, check), study.feeder)
+    on_the_way = (indices[visit] for visit in visits.tolist())
 
     @cache
-    def priced(node: int, code: int) -> tuple[Change, float | None]:
-        change = states.change_at(node, code)
-        purchase = cost_of(study, change.site, change.item).purchase
-        return change, purchase.price if purchase else None
+    def priced(*step: tuple[int, int]) -> _Priced:
+        changes = [states.change_at(node, code) for node, code in step]
+        changes.sort(key=lambda change: (_ACTIONS.index(change.action), id_order(change.section)))
+        purchase = total_of(cost_of(study, c.site, c.item).purchase for c in changes)
+        return tuple(changes), purchase.price if purchase else None
 
     orders = []
     for point, target, its_numbers in zip(points, states.targets.tolist(), numbers, strict=True):
         work = [
-            [priced(node, target[node]) for node in step] for step in _nodes_by_step(its_numbers)
+            priced(*[(node, target[node]) for node in step]) for step in _nodes_by_step(its_numbers)
         ]
         running = [*(next(on_the_way) for _ in work[1:]), point.indices][: len(work)]
         steps = tuple(_steps(study, work, running))
@@ -77,12 +82,8 @@ def _nodes_by_step(numbers: Ints) -> list[list[int]]:
     return steps
 
 
-def _steps(
-    study: Study, work: list[list[tuple[Change, float | None]]], running: list[Indices]
-) -> Iterator[WorkStep]:
+def _steps(study: Study, work: list[_Priced], running: list[Indices]) -> Iterator[WorkStep]:
     capital = 0.0 if study.feeder.has_purchases else None
-    for step, indices in zip(work, running, strict=True):
-        for _, price in step:
-            capital = None if capital is None or price is None else capital + price
-        changes = sorted((change for change, _ in step), key=lambda c: _ACTIONS.index(c.action))
-        yield WorkStep(changes=tuple(changes), indices=indices, capital=capital)
+    for (changes, price), indices in zip(work, running, strict=True):
+        capital = None if capital is None or price is None else capital + price
+        yield WorkStep(changes=changes, indices=indices, capital=capital)

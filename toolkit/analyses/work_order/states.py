@@ -7,7 +7,7 @@ from attrs import evolve
 
 from toolkit.model.placement import Change, Placement, Site
 from toolkit.model.study import Study
-from toolkit.numeric.arrays import Codes
+from toolkit.numeric.arrays import Codes, Ints
 from toolkit.reliability.codes import KIND_OF_CODE, NO_DEVICE
 from toolkit.reliability.indices import INDEX_MEASURES
 from toolkit.reliability.network import Network
@@ -25,7 +25,9 @@ class States:
         in_place = {Site(id_) for id_ in kept.devices.keys() & study.baseline_devices.devices}
         network.prices[:, [site not in in_place for site in network.sites], NO_DEVICE] = 0.0
         used = set[Site]().union(*(placement.items for placement in held))
-        self.network, _ = network.condensed(np.array([site in used for site in network.sites]))
+        self.network, nodes = network.condensed(np.array([site in used for site in network.sites]))
+        self.site_ranks: Ints = nodes
+        """Each node's place in the whole feeder, which is the same for any `targets`."""
         rows = np.concatenate([*map(self.network.encode, held)])
         self.baseline: Codes = rows[0]
         self.targets: Codes = rows[1:]
@@ -45,3 +47,11 @@ class States:
                 stages.append(evolve(stage, terms=tuple(renumbered)))
         prices = self.network.prices[kept]
         return evolve(self.network, measures=measures, stages=tuple(stages), prices=prices)
+
+
+def distinct(states: Codes) -> tuple[Codes, Ints]:
+    """The rows that differ, and for each given row its place among them."""
+    places: dict[bytes, int] = {}
+    place_of = [places.setdefault(state.tobytes(), len(places)) for state in states]
+    rows = np.frombuffer(b"".join(places), dtype=states.dtype).reshape(-1, states.shape[1])
+    return rows, np.array(place_of, dtype=np.intp)
