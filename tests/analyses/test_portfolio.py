@@ -224,9 +224,10 @@ def test_the_report_shows_the_curve_and_the_work(cli, write):
     run_rbts4(cli, jobs=1)
     with opened(Path("out/rbts4_portfolio.report.html")) as page:
         assert "39,500" in page.inner_text("#picked-indices")
+        assert "add 3 switches at 3, 5, 7" in page.inner_text("main")
         page.press("#plot", "Home")
         assert "39,500" not in page.inner_text("#picked-indices")
-        assert "add 3 switches at 3, 5, 7" in page.inner_text("main")
+        assert "add 3 switches" not in page.inner_text("main")
 
 
 def test_a_feeder_that_joins_is_one_difference(cli, write):

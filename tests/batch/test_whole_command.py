@@ -17,8 +17,9 @@ from support.paths import MODELS, ROOT, STUDIES
 from support.planning_cases import planning_study
 from support.random_cases import random_feeder_text
 from support.texts import SMALL, study_of
-from toolkit.analyses.work_order.answers import order_of, orders_for_report
+from toolkit.analyses.work_order.answers import order_of
 from toolkit.analyses.work_order.greedy import Greedy
+from toolkit.analyses.work_order.report_orders import orders_for_report
 from toolkit.batch.timetable import Timetable
 from toolkit.solvers.clock import Clock
 
@@ -56,7 +57,12 @@ def test_with_no_time_left_the_work_is_ordered_in_a_few_groups():
     assert sorted(changes, key=str) == sorted(result.work, key=str)
     saidi = [result.baseline.indices.saidi, *(step.indices.saidi for step in order.steps)]
     assert saidi[0] - saidi[1] > saidi[-2] - saidi[-1] > 0
-    assert orders_for_report(result, order, 0) == {result.selected: order}
+
+
+def test_with_no_time_left_no_other_point_is_ordered():
+    result = toolkit.run(study_of(SMALL, "minimize saidi, investment"))
+    rows = range(len(result.front))
+    assert [len(orders_for_report(result, rows, s)) for s in (0, None)] == [0, len(rows) - 1]
 
 
 def test_every_step_of_a_hurried_order_keeps_to_the_constraints_and_has_its_true_indices():

@@ -112,7 +112,7 @@ def test_a_missing_extra_costs_only_the_geojson(run, monkeypatch):
     done = run(mapped_feeder("EPSG:25832", in_metres))
     assert done.status == 0
     assert "no GeoJSON: EPSG:25832 needs the 'gis' extra" in done.err
-    assert len(list(Path("out").glob("a.*"))) == 5
+    assert len(list(Path("out").glob("a.*"))) == 7
     assert 'id="map"' in Path("out/a.report.html").read_text(encoding="utf-8")
 
 

@@ -36,7 +36,7 @@ def report(tmp_path_factory):
 
 @pytest.fixture
 def page(report):
-    report.reload()
+    report.goto(report.url.partition("#")[0])
     report.locator("#map-view").scroll_into_view_if_needed()
     return report
 

@@ -6,10 +6,12 @@ import pytest
 
 import toolkit
 from support.browser import needs_browser, opened
+from support.hand_over import shown_rows
 from support.paths import MODELS, STUDIES
 from support.texts import SMALL, changed, feeder_of
 from toolkit.cli.main import main
 
+OF_A_PLAN = ("placement.txt", "work.csv", "xlsx")
 HOSTILE = "</script><script>alert(1)</script>"
 
 
@@ -44,7 +46,7 @@ def drawn_devices(page):
 
 
 def test_the_files_agree_with_each_other(pea):
-    assert set(pea) == {"result.json", "front.csv", "front.png", "placement.txt", "report.html"}
+    assert set(pea) == {"result.json", "front.csv", "front.png", "report.html", *OF_A_PLAN}
     content = json.loads(pea["result.json"].read_text())
     chosen = content["front"][content["selected"]]
     rows = list(csv.DictReader(pea["front.csv"].read_text().splitlines()))
@@ -73,33 +75,24 @@ def test_picking_a_point_redraws_the_diagram_and_the_numbers(pea):
 
     with opened(pea["report.html"]) as page:
         first = drawn_devices(page), page.inner_text("#picked-indices")
-        assert page.inner_text("#picked-work") == page.inner_text(".work >> nth=0")
         page.locator("#plot .point").nth(0).click(force=True)
         assert_shows(page, front[0])
         assert (drawn_devices(page), page.inner_text("#picked-indices")) != first
         page.press("#plot", "Home")
         assert_shows(page, min(front, key=lambda point: point["indices"]["cost"]))
         page.press("#plot", "ArrowRight")
-        assert page.inner_text("#picked-title") == "Point 2 of 765"
+        second = sorted(range(765), key=lambda row: front[row]["indices"]["cost"])[1]
         page.select_option("#y-axis", label="SAIFI [/yr]")
+        assert page.inner_text("#picked-title") == f"Point {second + 1} of 765"
         page.click("#reset")
         assert (drawn_devices(page), page.inner_text("#picked-indices")) == first
-
-
-def shown_rows(page, body):
-    return page.eval_on_selector_all(
-        f"{body} tr", "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
-    )
 
 
 @needs_browser
 def test_the_case_and_the_order_follow_the_picked_point(pea):
     result = toolkit.run(STUDIES / "pea_tri_exact.study")
     with opened(pea["report.html"]) as page:
-        for body, table in (("#picked-case", "first"), ("#picked-order", "last")):
-            static = f"section:first-child .plan > :{table}-child tbody"
-            assert shown_rows(page, body) == shown_rows(page, static)
-        for row in (0, 400, 764):
+        for row in (0, 400, result.selected, 764):
             page.evaluate("row => pickRow(row)", row)
             point = result.front[row]
             ratio = result.business_case_for(point).benefit_over_cost
@@ -115,12 +108,13 @@ def test_the_case_and_the_order_follow_the_picked_point(pea):
 
 @needs_browser
 def test_a_point_without_an_order_says_how_to_get_one(cli, monkeypatch):
-    monkeypatch.setattr("toolkit.analyses.work_order.answers._MOST_STEPS", 0)
+    monkeypatch.setattr("toolkit.analyses.work_order.report_orders._MOST_STEPS", 0)
     cli("run", STUDIES / "tutorial.study", "--out", "out")
     with opened(Path("out/tutorial.report.html")) as page:
         page.locator("#plot .point").nth(0).click(force=True)
         assert "--pick 1." in page.inner_text("#no-order")
         assert page.is_hidden("#picked-order")
+        assert [cells[0] for cells in shown_rows(page, "#picked-crew")][:2] == ["", ""]
         assert page.is_visible("#picked-case")
         page.click("#nearest-order")
         assert "the recommendation" in page.inner_text("#picked-title")
@@ -134,9 +128,8 @@ def test_a_new_tie_a_warning_and_the_rule_of_choice_are_shown(cli, write):
     statements = "minimize saidi, investment\nselect worth 9 /customer-min"
     cli("run", write("a.study", f'feeder "a.feeder"\n{statements}'), "--out", "out")
     with opened(Path("out/a.report.html")) as page:
-        assert "if a customer-minute is worth 9." in page.inner_text("section p")
-        assert page.inner_text(".warning code") == "select least cost"
-        assert page.inner_text("#picked-work") == page.inner_text(".work >> nth=0")
+        assert "if a customer-minute is worth 9." in page.inner_text("#plan")
+        assert page.inner_text(".warning code >> visible=true") == "select least cost"
         assert "add 1 tie at 4" in page.inner_text("#picked-order")
         assert "  tie 4\n" in page.text_content("#picked-block")
         assert page.locator("#diagram [data-tie] use").count() == 1

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from toolkit.analyses.evaluation import choose_placement
-from toolkit.api.arguments import as_flag, as_path
+from toolkit.api.arguments import as_flag, as_path, as_whole
 from toolkit.api.questions import flow
 from toolkit.api.records import Chosen, as_answer, as_feeder, as_placement
 from toolkit.language.loader import FilePath
@@ -46,18 +46,27 @@ def html_report(result: Answer) -> str:
     return (files or {})["report.html"].decode()
 
 
-def write_outputs(result: Answer, folder: FilePath) -> list[Path]:
-    """Writes all that `toolkit run --out` does, named after the study, and gives the paths."""
+def write_outputs(result: Answer, folder: FilePath, *, pick: int | None = None) -> list[Path]:
+    """Writes all that `toolkit run --out` does, named after the study, and gives the paths.
+
+    `pick` is an index of the front, or of a portfolio's curve. That point's files are written too,
+    under its number, which is one more.
+    """
     from toolkit.batch.output_folder import OutputFolder
+    from toolkit.batch.picked_point import PickedPoint
     from toolkit.batch.task import Task, products_of
 
     result, folder = as_answer(result), as_path(folder, "folder")
     study = first_run(result).study
+    picked = None if pick is None else PickedPoint.at(result, as_whole(pick, "pick"))
     products = products_of(Task(study=study, wants_files=True), result)
+    if picked:
+        picked.order, picked.check = picked.find_order(None), picked.find_check()
+        products = picked.added_to(products)
     # The result may be of another solver or seed than the study's file now asks for.
-    return OutputFolder(Path(folder), [Path(study.location.file)]).write(
-        study, products, is_stamped=False
-    )
+    out = OutputFolder(Path(folder), [Path(study.location.file)])
+    written, _ = out.write(study, products, is_stamped=False)
+    return written
 
 
 def in_a_notebook(record: object) -> str:

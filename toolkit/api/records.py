@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from toolkit.analyses.evaluation import choose_placement
-from toolkit.api.arguments import as_name, as_path, by_name, is_path
+from toolkit.api.arguments import as_name, as_path, as_whole, by_name, is_path
 from toolkit.language import loader
 from toolkit.language.loader import FilePath
 from toolkit.model.answer import Answer, AnyStudy, first_run
@@ -81,10 +81,22 @@ def as_plans(value: Any) -> Result | PortfolioResult:
     return result
 
 
-def as_point(result: Result | PortfolioResult, value: Any) -> Any:
-    """What a portfolio takes is for its analysis to say."""
-    if value is None or isinstance(result, PortfolioResult):
-        return value
+def as_chosen(value: Any, point: Any) -> tuple[Result | PortfolioResult, Any]:
+    """A result and one of its points. A portfolio becomes the one that recommends that row."""
+    result = as_plans(value)
+    if isinstance(result, Result):
+        return result, None if point is None else _as_point(result, point)
+    if point is None or isinstance(point, Point):
+        return result, point
+    row, size = as_whole(point, "point"), len(result.curve)
+    if not -size <= row < size:
+        raise input_error(
+            result.study.location, f"the curve has rows 0 to {size - 1}, and no {row}"
+        )
+    return result.at_point(row), None
+
+
+def _as_point(result: Result, value: Any) -> Point:
     point = result.point_of(value)
     if point is not result.baseline:
         if (point.placement.in_place or Placement()) != result.study.kept:

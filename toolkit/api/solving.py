@@ -6,7 +6,7 @@ from attrs import evolve
 
 from toolkit.analyses.solving.solver_choice import with_overrides
 from toolkit.api.arguments import as_number, as_text, as_watcher, as_whole, optional
-from toolkit.api.records import as_plans, as_point, as_study
+from toolkit.api.records import as_chosen, as_study
 from toolkit.language.loader import FilePath
 from toolkit.model.answer import AnyStudy, SingleAnswer, first_run
 from toolkit.model.comparison import Comparison
@@ -108,13 +108,12 @@ def sensitivity(
 def order_work(result: Result | PortfolioResult, point: Point | int | None = None) -> WorkOrder:
     """The work from the baseline to a point, in the order that buys the most first.
 
-    `point` may be a row of `front`, from 0. The default is the recommendation. A portfolio takes no
-    point: its work is its recommendation's.
+    `point` may be a row of `front`, or of a portfolio's `curve`, from 0. The default is the
+    recommendation.
     """
     from toolkit.analyses.work_order.answers import order_of
 
-    result = as_plans(result)
-    return order_of(result, as_point(result, point))
+    return order_of(*as_chosen(result, point))
 
 
 def check_transfers(
@@ -127,5 +126,4 @@ def check_transfers(
     """
     from toolkit.analyses.transfers.answers import transfer_check_of
 
-    result = as_plans(result)
-    return transfer_check_of(result, as_point(result, point))
+    return transfer_check_of(*as_chosen(result, point))

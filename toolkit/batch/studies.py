@@ -27,6 +27,8 @@ class StudyOutcome:
     warnings: tuple[Diagnostic, ...] = ()
     difference: str = ""
     written: tuple[Path, ...] = ()
+    removed: tuple[Path, ...] = ()
+    """An earlier run's files, which this one's would contradict."""
 
 
 @frozen
@@ -77,7 +79,8 @@ class Batch:
         if products.failure:
             return outcome
         if self.out:
-            outcome = evolve(outcome, written=tuple(self.out.write(study, products)))
+            written, removed = self.out.write(study, products)
+            outcome = evolve(outcome, written=tuple(written), removed=tuple(removed))
         if products.result_text is None:
             return outcome
         if products.stopped == "interrupted":

@@ -5,16 +5,19 @@ from attrs import field, frozen
 from toolkit.analyses.evaluation import evaluation_of
 from toolkit.analyses.solving.dispatch import answer_of
 from toolkit.analyses.transfers.answers import transfer_check_of
-from toolkit.analyses.work_order.answers import order_of, orders_for_report
+from toolkit.analyses.work_order.answers import order_of
+from toolkit.analyses.work_order.report_orders import orders_for_report
 from toolkit.batch.equal_plans import with_saved_choices
 from toolkit.batch.timetable import Timetable
 from toolkit.model.answer import Answer, AnyStudy, first_run
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, ToolkitError
 from toolkit.model.facts import digest
+from toolkit.model.portfolio import FeederOrders, PortfolioResult
 from toolkit.model.result import Evaluation, Result, TourResult, WorkOrder
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.reliability.shared_arrays import arrays_of, sharing_arrays
 from toolkit.report.content.batch_summary import Summary, summary_of
+from toolkit.report.content.plans import shown_rows
 from toolkit.report.data.json_objects import Json, answer_json
 from toolkit.report.data.result_file import result_text
 from toolkit.solvers.clock import Abandoned
@@ -83,13 +86,14 @@ def products_of(
     if task.wants_files:
         from toolkit.report.output_files import output_files
 
-        if isinstance(answer, Result) and order:
-            orders = orders_for_report(
-                answer, order, timetable.for_other_points() if timetable else None
-            )
-            bundle = output_files(answer, order, check, _evaluations(answer), orders)
-        else:
-            bundle = output_files(answer, order, check)
+        orders: FeederOrders = {}
+        if isinstance(answer, Result | PortfolioResult):
+            front = answer.front if isinstance(answer, Result) else ()
+            devices = sum(len(point.placement.items) for point in front)
+            seconds = timetable.for_other_points(devices) if timetable else None
+            orders = orders_for_report(answer, shown_rows(answer), seconds)
+        evaluations = _evaluations(answer) if isinstance(answer, Result) else []
+        bundle = output_files(answer, order, check, evaluations, orders)
     checked = with_saved_choices(result, task.saved_facts) if task.saved_facts else result
     warnings = () if isinstance(result, TourResult) else result.warnings
     return Products(

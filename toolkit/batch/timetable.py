@@ -10,7 +10,7 @@ from toolkit.model.answer import AnyStudy
 
 # Rough costs in seconds, as measured on one core: of the files' plots and libraries, of each
 # section in the report, and of each new device of each point in the records, JSON and files.
-_FOR_FILES, _A_SECTION_IN_FILES = 1.2, 6e-5
+_FOR_FILES, _A_SECTION_IN_FILES = 1.6, 8e-5
 _A_DEVICE, _A_DEVICE_IN_JSON, _A_DEVICE_IN_FILES = 1e-6, 2e-6, 6e-6
 # The orders of work have this share of the time, and always enough for an ordinary plan's.
 _FOR_ORDERS, _LEAST_FOR_AN_ORDER = 0.04, 0.6
@@ -51,15 +51,20 @@ class Timetable:
         """From now on, there is no time for any order of work."""
         self._seconds = 0.0
 
+    def one_check_done(self) -> None:
+        self._checks = max(self._checks - 1, 1)
+
     def for_the_recommendation(self) -> float | None:
         """The seconds in which to order its work, which is checked after that."""
         left = self.for_other_points()
         return max((left or 0.0) - self._a_check, _LEAST_FOR_AN_ORDER) if self._seconds else left
 
-    def for_other_points(self) -> float | None:
+    def for_other_points(self, devices: int = 0) -> float | None:
+        """`devices` counts the new ones of all the points, which are yet to be written."""
         if self._seconds is None:
             return None
         later = self._for_files + (self._checks - 1) * self._a_check
+        later += devices * self._a_device
         return max(self._seconds - self._elapsed - later, 0.0)
 
     @property

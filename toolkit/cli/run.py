@@ -12,9 +12,8 @@ from typing import TypeVar
 from attrs import evolve
 
 from toolkit.analyses.solving.dispatch import answer_of, parallel_parts
-from toolkit.analyses.transfers.answers import transfer_check_of
-from toolkit.analyses.work_order.answers import order_of
 from toolkit.batch.output_folder import OutputFolder
+from toolkit.batch.picked_point import PickedPoint
 from toolkit.batch.studies import Batch, Job, StudyOutcome
 from toolkit.batch.task import products_of, recommended_check, recommended_order
 from toolkit.batch.timetable import Timetable
@@ -24,6 +23,7 @@ from toolkit.cli.progress import progress_bar
 from toolkit.language.loader import files_in, is_one_file
 from toolkit.language.saving import common_folder
 from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Progress, Result
 from toolkit.model.wording import counted, legible
 from toolkit.reliability.shared_arrays import sharing_arrays
@@ -37,6 +37,7 @@ EXAMPLES = (
     "studies/pea_tri.study",
     "studies/pea_tri.study --solver exact --out out",
     "studies/tutorial.study --pick saidi",
+    "studies/tutorial.study --pick 3 --out out",
     "studies/pea_tri.study --seed 7 --json",
     "studies/rbts*.study --check --jobs 2",
 )
@@ -53,11 +54,16 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--pick",
         metavar="POINT",
         type=picking.point_name,
-        help="give the work and business case of another point of the front: its number, "
-        "from 1, or an index such as saidi for the point with the least of it",
+        help="give the work and business case of another point, and with --out its files too: "
+        "its number in the report, or an index such as saidi for the point with the least of it",
     )
     common.add_json_flag(parser)
-    add("--out", metavar="DIR", type=Path, help="write the report, plots, CSV and JSON here")
+    add(
+        "--out",
+        metavar="DIR",
+        type=Path,
+        help="write the report, workbook and other files here",
+    )
     add = parser.add_mutually_exclusive_group().add_argument
     add("--save", action="store_true", help="write a short .result file beside each study")
     add("--check", action="store_true", help="exit 1 if a .result file is stale, and show how")
@@ -97,6 +103,8 @@ def _run_one(batch: Batch, path: Path, options: Namespace) -> Status:
         common.say(f"{path}: {outcome.status}")
     elif not options.json and outcome.written:
         common.say("\n  ".join(["\nWrote", *map(str, outcome.written)]))
+    if outcome.removed and not options.json:
+        common.say("\n  ".join(["Removed, as an earlier run's", *map(str, outcome.removed)]))
     return _STATUSES.get(outcome.status, Status.DONE)
 
 
@@ -109,34 +117,34 @@ def _solve_one(batch: Batch, job: Job, options: Namespace) -> StudyOutcome:
     ):
         answer = answer_of(timetable.study_to_solve(), workers, watcher)
     is_shown = not options.check and options.pick is None
-    work = check = content = None
+    work = check = content = picked = None
+    if options.pick is not None and isinstance(answer, Result | PortfolioResult):
+        picked = PickedPoint(answer, picking.row_of(answer, options.pick))
     # The files come first, as a reader such as `less` can hold up the output for good. Whatever
     # becomes of them, Ctrl-C included, the answer is shown.
     try:
+        if picked:
+            picked.order = _in_order(picked.find_order, timetable)
         if is_shown or task.wants_json or task.wants_files:
             work = _in_order(partial(recommended_order, answer), timetable)
             check = recommended_check(answer)
+        if picked:
+            picked.check = picked.find_check()
+            timetable.one_check_done()
         products = products_of(task, answer, timetable, work, check)
         content = products.json
+        if picked and task.wants_files:
+            products = picked.added_to(products)
         return batch.deliver(job, products)
     finally:
         if options.json and content is None:
             content = answer_json(answer, work, check)
-        if options.pick is not None and isinstance(answer, Result):
-            _show_picked(answer, picking.row_of(answer, options.pick), timetable, content)
+        if picked and picked.order:
+            picking.show_picked(picked, content)
         elif content is not None:
             common.print_json(content)
         elif is_shown:
             show_answer(make_console(sys.stdout), answer, work, check)
-
-
-def _show_picked(result: Result, row: int, timetable: Timetable, content: Json | None) -> None:
-    point, check = result.front[row], None
-    order = _in_order(partial(order_of, result, point), timetable)
-    try:
-        check = transfer_check_of(result, point)
-    finally:
-        picking.show_picked(result, row, order, check, content)
 
 
 def _in_order(ordering: Callable[[float | None], _Work], timetable: Timetable) -> _Work:

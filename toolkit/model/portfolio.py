@@ -1,15 +1,16 @@
 """Many feeders that share one budget."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from toolkit.model.business_case import BusinessCase
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.display import Displayed
 from toolkit.model.feeder import Feeder
 from toolkit.model.frozen_dict import read_only
-from toolkit.model.placement import Change
+from toolkit.model.placement import Change, changes_between
 from toolkit.model.prices import Purchase
 from toolkit.model.result import (
     Columns,
@@ -17,6 +18,7 @@ from toolkit.model.result import (
     Point,
     SolverRun,
     StopReason,
+    WorkOrder,
     case_between,
     index_columns,
     marked,
@@ -105,6 +107,25 @@ class PortfolioResult(Displayed):
     lower_bound: float
     """No sharing of the budget has a lower objective than this."""
     warnings: tuple[Diagnostic, ...] = ()
+    fronts: tuple[tuple[Point, ...], ...] = field(default=(), repr=False, eq=False)
+    """Each feeder's own front, cheapest first, in the order of `allotments`."""
+    choices: Any = field(default=(), repr=False, eq=False)
+    """An array: by point of the curve and by feeder, the index in that feeder's front."""
+
+    def at_point(self, row: int) -> "PortfolioResult":
+        """The same answer with that index of `curve` as its recommendation, and so with that
+        point's allotments, business case and order of work."""
+        row = range(len(self.curve))[row]
+        if row == self.selected:
+            return self
+        allotments = []
+        for each, front, choice in zip(
+            self.allotments, self.fronts, self.choices[row], strict=True
+        ):
+            study, chosen = self.study.study_of(each.file), front[choice]
+            work = changes_between(study.baseline_devices, study.kept.with_work(chosen.placement))
+            allotments.append(evolve(each, chosen=chosen, work=work))
+        return evolve(self, selected=row, allotments=tuple(allotments))
 
     @property
     def at_limit(self) -> Indices:
@@ -137,3 +158,17 @@ class PortfolioResult(Displayed):
         if "interrupted" in reasons:
             return "interrupted"
         return "time" if "time" in reasons else "complete"
+
+
+@frozen
+class FeederOrder:
+    """One feeder's part of a point's order of work. In a portfolio, its indices are the utility's
+    with no other feeder's work done."""
+
+    order: WorkOrder
+    ranks: tuple[int, ...] = ()
+    """In a portfolio, of each step. Of the feeders' next steps, the lowest is taken first."""
+
+
+FeederOrders = Mapping[tuple[int, int], FeederOrder]
+"""By the feeder's place in the answer, and the plan's index in that feeder's front."""

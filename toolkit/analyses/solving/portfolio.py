@@ -52,6 +52,8 @@ def solve_portfolio(
                 study.members, results, points, sharing.choices[selected].tolist(), strict=True
             )
         ),
+        fronts=tuple(points),
+        choices=sharing.choices,
         exact=exact,
         lower_bound=min(bound, reached),
         warnings=tuple(warning for result in results for warning in result.warnings),

@@ -77,10 +77,16 @@ def _first_step(result: Result | PortfolioResult) -> Iterator[str]:
         return
     ratio, extra, row = min(steps)
     money = f" {study.currency}" if study.currency else ""
-    step = f"point {row + 1} of the front"
     if isinstance(result, Result):
-        lines = phrases.work_lines(result.work_for(row))
-        step = f"to {listed(f'{what} at {listed(ids)}' for what, ids in lines)} ({step})"
+        work = {"": result.work_for(row)}
+    else:
+        work = {f" on {each.name}": each.work for each in result.at_point(row).allotments}
+    items = (
+        f"{what} at {listed(ids)}{where}"
+        for where, changes in work.items()
+        for what, ids in phrases.work_lines(changes)
+    )
+    step = f"to {listed(items)} (point {row + 1} of the front)"
     if is_by_cost:
         gain = f"{_rounded(gains[row])}{money} of outage costs"
         condition = f"outages cost {_just_above(ratio)} times as much"

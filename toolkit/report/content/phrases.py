@@ -151,6 +151,12 @@ def work_lines(changes: Iterable[Change]) -> list[tuple[str, list[str]]]:
     ]
 
 
+def item_phrase(change: Change) -> str:
+    """`add recloser`, `replace switch by recloser`."""
+    kinds = (PLACED_KINDS[kind].label for kind in (change.old, change.new) if kind)
+    return f"{change.action} {' by '.join(kinds)}"
+
+
 def work_wordings() -> list[tuple[Change, str, str]]:
     """Each possible change, with its singular phrase and its plural one, where `#` is the count."""
     pairs = [*permutations([None, *DEVICE_KINDS], 2), (None, TIE.name), (TIE.name, None)]

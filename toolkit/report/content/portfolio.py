@@ -37,8 +37,9 @@ def choice(result: PortfolioResult) -> str | None:
     return None if study.select == "maxmin" else phrases.choice(study, "point of the curve")
 
 
-def summary_table(result: PortfolioResult) -> TextTable:
+def summary_table(result: PortfolioResult, picked: int | None = None) -> TextTable:
     shown = {"At the limit": result.at_limit, label(result): result.recommended}
+    shown |= {} if picked is None else {"Picked": result.curve[picked]}
     columns = [("Baseline", result.baseline), *shown.items()]
     return tables.against_baseline(columns, result.study.objectives, result.study.currency)
 
@@ -51,14 +52,19 @@ def curve_table(result: PortfolioResult) -> TextTable:
     picked = dict.fromkeys([*(bisect_left(spending, budget) for budget in budgets), 0])
     was = getattr(result.baseline, measure.name)
     rows = []
-    for indices in (result.curve[min(row, len(spending) - 1)] for row in picked):
+    for row in (min(row, len(spending) - 1) for row in picked):
+        indices = result.curve[row]
         change = phrases.percent_change(was, getattr(indices, measure.name))
-        rows.append([*tables.cells([money, measure], indices), change])
+        rows.append([*tables.cells([money, measure], indices), change, str(row + 1)])
     headings = [m.heading(result.study.currency) for m in (money, measure)]
-    return TextTable(f"Budget against {measure.label}", [*headings, "Change"], rows, labels=0)
+    return TextTable(
+        f"Budget against {measure.label}", [*headings, "Change", "Point"], rows, labels=0
+    )
 
 
-def work_table(result: PortfolioResult) -> TextTable:
+def work_table(result: PortfolioResult, picked: int | None = None) -> TextTable:
+    """For that index of the curve, or else for the recommendation."""
+    result = result if picked is None else result.at_point(picked)
     measure, money = (INDICES[name] for name in result.study.objectives)
     rows = [
         [
@@ -72,6 +78,7 @@ def work_table(result: PortfolioResult) -> TextTable:
         if allotment.work
     ]
     when = "for the recommendation" if choice(result) else "at the limit"
+    when = when if picked is None else f"for point {picked + 1} of the curve"
     title = f"Work to do {when}, on {len(rows):,} of {counted(len(result.allotments), 'feeder')}"
     before, after = f"{measure.label}\nbefore", f"{measure.label}\nafter"
     return TextTable(title, ["Feeder", "Work", money.label, before, after], rows, labels=2)

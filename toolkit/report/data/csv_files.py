@@ -9,6 +9,7 @@ from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Result, TourResult, WorkOrder
 from toolkit.model.wording import legible
 from toolkit.report.content.phrases import shown_indices
+from toolkit.report.content.work_list import WorkList
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -45,36 +46,25 @@ def _escape_formula(cell: object) -> object:
 
 def curve_csv(result: PortfolioResult) -> bytes:
     names = [measure.name for measure in shown_indices(result.baseline)]
-    rows = ([getattr(indices, name) for name in names] for indices in reversed(result.curve))
-    return csv_bytes([names, *rows])
-
-
-def work_csv(result: PortfolioResult, order: WorkOrder) -> bytes:
-    """A row for each change, by feeder, with its step's number and the totals after that step."""
-    names = [
-        measure.name for measure in shown_indices(result.baseline) if measure.name != "capital"
+    rows = [
+        [*(getattr(indices, name) for name in names), number]
+        for number, indices in enumerate(result.curve, start=1)
     ]
-    is_priced = result.baseline.capital is not None
-    totals = {
-        (step.feeder, change): [
-            number,
-            *(getattr(step.indices, name) for name in names),
-            *[step.capital] * is_priced,
-        ]
-        for number, step in enumerate(order.steps, start=1)
-        for change in step.changes
-    }
-    rows = (
-        [
-            allotment.name,
-            change.section,
-            change.action,
-            change.old or "",
-            change.new or "",
-            *totals[allotment.name, change],
-        ]
-        for allotment in result.allotments
-        for change in allotment.work
+    return csv_bytes([[*names, "point"], *reversed(rows)])
+
+
+def work_csv(work: WorkList, order: WorkOrder) -> bytes:
+    """The crew's list. After each item's step come the totals once that step is done."""
+    names = [m.name for m in shown_indices(work.baseline) if m.name != "capital"]
+    is_priced = work.baseline.capital is not None
+    totals = (
+        [*(getattr(step.indices, name) for name in names), *[step.capital] * is_priced]
+        for step in order.steps
+        for _ in step.changes
     )
-    header = ["feeder", "section", "action", "old", "new", "step", *names]
-    return csv_bytes([[*header, *["capital"] * is_priced], *rows])
+    header = list(work.headings)
+    at = header.index("step") + 1
+    header[at:at] = [*names, *["capital"] * is_priced]
+    cells = ([*row.values()] for row in work.rows(order))
+    rows = ([*own[:at], *its, *own[at:]] for own, its in zip(cells, totals, strict=True))
+    return csv_bytes([header, *rows])

@@ -164,14 +164,15 @@ def plan_json(case: BusinessCase, order: WorkOrder) -> Json:
     }
 
 
-def picked_json(result: Result, row: int, order: WorkOrder, check: TransferCheck | None) -> Json:
-    point = result.front[row]
-    return {
-        "point": row,
-        "work": [change_json(change) for change in result.work_for(point)],
-        **plan_json(result.business_case_for(point), order),
-        "transfer_check": check and plan_check_json(*check.feeders.values()),
-    }
+def picked_json(
+    plan: Result | PortfolioResult, order: WorkOrder, check: TransferCheck | None
+) -> Json:
+    """`plan` is the answer with the picked point as its recommendation."""
+    if isinstance(plan, Result):
+        work = {"work": [change_json(change) for change in plan.work]}
+    else:
+        work = {"feeders": _allotments_json(plan, check)}
+    return {"point": plan.selected, **work, **_outcome_json(plan, order, check)}
 
 
 def diagnostics_json(diagnostics: Iterable[Diagnostic]) -> list[Json]:
@@ -187,7 +188,7 @@ def diagnostics_json(diagnostics: Iterable[Diagnostic]) -> list[Json]:
     ]
 
 
-def portfolio_json(result: PortfolioResult) -> Json:
+def portfolio_json(result: PortfolioResult, check: TransferCheck | None) -> Json:
     study = result.study
     return {
         "study": study.name,
@@ -199,18 +200,33 @@ def portfolio_json(result: PortfolioResult) -> Json:
         "baseline": {"indices": result.baseline.by_name()},
         "front": [{"indices": indices.by_name()} for indices in result.curve],
         "selected": result.selected,
-        "feeders": [
-            {
-                "file": allotment.file,
-                "feeder": feeder_json(study.members[allotment.file]),
-                **solver_json(allotment.solver),
-                "baseline": point_json(allotment.baseline),
-                **point_json(allotment.chosen),
-                "work": [change_json(change) for change in allotment.work],
-            }
-            for allotment in result.allotments
-        ],
+        "feeders": _allotments_json(result, check),
     }
+
+
+def _allotments_json(result: PortfolioResult, check: TransferCheck | None) -> list[Json]:
+    return [
+        {
+            "file": allotment.file,
+            "feeder": feeder_json(result.study.members[allotment.file]),
+            **solver_json(allotment.solver),
+            "baseline": point_json(allotment.baseline),
+            **point_json(allotment.chosen),
+            "work": [change_json(change) for change in allotment.work],
+            "transfer_check": check and plan_check_json(check.feeders[allotment.name]),
+        }
+        for allotment in result.allotments
+    ]
+
+
+def _outcome_json(
+    result: Result | PortfolioResult, order: WorkOrder | None, check: TransferCheck | None
+) -> Json:
+    if isinstance(result, Result):
+        checked = check and plan_check_json(*check.feeders.values())
+    else:
+        checked = check and totals_json(check)
+    return (plan_json(result.business_case, order) if order else {}) | {"transfer_check": checked}
 
 
 def answer_json(answer: Answer, order: WorkOrder | None, check: TransferCheck | None) -> Json:
@@ -220,14 +236,8 @@ def answer_json(answer: Answer, order: WorkOrder | None, check: TransferCheck | 
         return answer_json(answer.result, order, check) | {"comparison": comparison_json(answer)}
     if isinstance(answer, TourResult):
         return tours_json(answer)
-    if isinstance(answer, Result):
-        content, checked = result_json(answer), check and plan_check_json(*check.feeders.values())
-    else:
-        content, checked = portfolio_json(answer), check and totals_json(check)
-        for entry, allotment in zip(content["feeders"], answer.allotments, strict=True):
-            entry["transfer_check"] = check and plan_check_json(check.feeders[allotment.name])
+    content = result_json(answer) if isinstance(answer, Result) else portfolio_json(answer, check)
     # Every command loads this module, and few need the languages that this one loads.
     from toolkit.report.content.caveats import caveats
 
-    plan = plan_json(answer.business_case, order) if order else {}
-    return content | plan | {"transfer_check": checked, "caveats": caveats(answer)}
+    return content | _outcome_json(answer, order, check) | {"caveats": caveats(answer)}

@@ -40,10 +40,11 @@ class OpenEnd:
     section: str
 
 
-def fold(feeder: Feeder, sites: Sites) -> list[Span]:
-    """Groups the sections into a tree of spans, and returns the root span of each feeder."""
+def fold(feeder: Feeder, sites: Sites, work: Collection[str] = ()) -> list[Span]:
+    """Groups the sections into a tree of spans, and returns the root span of each feeder. The
+    sites with `work` are all drawn, however many they are."""
     ordered = feeder.top_down()
-    starts = _span_starts(feeder, ordered, sites)
+    starts = _span_starts(feeder, ordered, sites, work)
     ties: dict[str, list[Tie]] = {}
     for tie in sorted(feeder.ties | feeder.candidate_ties, key=str):
         for end in tie.ends:
@@ -81,7 +82,9 @@ def fold(feeder: Feeder, sites: Sites) -> list[Span]:
     return heads
 
 
-def _span_starts(feeder: Feeder, ordered: list[Section], sites: Sites) -> set[str]:
+def _span_starts(
+    feeder: Feeder, ordered: list[Section], sites: Sites, work: Collection[str]
+) -> set[str]:
     """The sections that start a span of their own."""
     if len(ordered) <= _MOST_SHOWN:
         return set(feeder.sections)
@@ -98,7 +101,8 @@ def _span_starts(feeder: Feeder, ordered: list[Section], sites: Sites) -> set[st
         abilities = any(kind.recloses for kind in kinds), any(kind.back_feeds for kind in kinds)
         return (*abilities, weight[id_], id_)
 
-    starts = set(sorted(sites, key=importance)[-_MOST_SHOWN:])
+    others = sorted(sites.keys() - work, key=importance)
+    starts = {*work, *others[-max(_MOST_SHOWN - len(work), _LEAST_SHOWN) :]}
     laterals = [s.id for s in ordered if s.id != heaviest_child[s.parent] and s.id not in starts]
     laterals.sort(key=lambda id_: (-weight[id_], id_))
     starts.update(laterals[: max(0, _LEAST_SHOWN - len(starts))])

@@ -47,7 +47,7 @@ def add_legend(
     has_fewer_phases: bool = False,
 ) -> None:
     """Ends the scene with a legend of what it holds."""
-    scene.shapes.append(Path(((MARGIN, y), (scene.width - MARGIN, y)), "#d9dee4", width=1))
+    scene.shapes.append(Path(((MARGIN, y), (scene.width - MARGIN, y)), shapes.RULE_COLOUR, width=1))
     x, y = float(MARGIN), y + 22
     for text, kind, sample in _entries(feeder, kinds, is_folded, has_loads, has_fewer_phases):
         width = _SAMPLE_WIDTH + 8 + shapes.text_width(text)

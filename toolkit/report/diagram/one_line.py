@@ -7,7 +7,7 @@ from attrs import evolve
 from toolkit.model.devices import BREAKER, TIE
 from toolkit.model.electrical import ALL_PHASES
 from toolkit.model.feeder import Feeder
-from toolkit.model.placement import Placement
+from toolkit.model.placement import Change, Placement
 from toolkit.model.wording import counted
 from toolkit.report.content.phrases import phases_label
 from toolkit.report.diagram import scene as shapes
@@ -28,6 +28,8 @@ from toolkit.report.diagram.scene import (
 )
 
 _PAGE_WIDTH = 1040
+# Long labels make a diagram wider, and not a column of short bands.
+_WIDEST_COLUMN = 148
 _LINE = 13
 # From a lateral to its labels, and from there to the next lateral's symbols.
 _LABEL_OFFSET, _LABEL_CLEARANCE = 15, 15
@@ -37,34 +39,51 @@ _END_GAP = 17
 
 
 def one_line_diagram(
-    feeder: Feeder, placement: Placement, caption: str | None, others: Sequence[Placement] = ()
+    feeder: Feeder,
+    placement: Placement,
+    caption: str | None,
+    work: Sequence[Change] = (),
+    width: float = _PAGE_WIDTH,
 ) -> Scene:
-    """Shows `placement`, and leaves a place for every device of the `others`."""
+    """Shows `placement`, and leaves a place for each change of `work`. The trunk wraps at about
+    this width."""
+    changes = [change for change in work if change.site.slot != TIE.slot]
     sites: dict[str, set[str]] = {}
-    for devices in (feeder.fixed, placement, *others):
-        for section, kind in devices.devices.items():
-            sites.setdefault(section, set()).add(kind)
-    return _Drawing(feeder, placement, sites, caption).scene
+    for section, kind in (*feeder.fixed.devices.items(), *placement.devices.items()):
+        sites.setdefault(section, set()).add(kind)
+    for change in changes:
+        sites.setdefault(change.section, set()).update(filter(None, (change.old, change.new)))
+    heads = fold(feeder, sites, {change.section for change in changes})
+    return _Drawing(feeder, placement, sites, heads, caption, width).scene
 
 
 class _Drawing:
     def __init__(
-        self, feeder: Feeder, placement: Placement, sites: Sites, caption: str | None
+        self,
+        feeder: Feeder,
+        placement: Placement,
+        sites: Sites,
+        heads: list[Span],
+        caption: str | None,
+        width: float,
     ) -> None:
         self._devices = {**feeder.fixed.devices, **placement.devices}
         self._sites, self._candidates, self._built = sites, feeder.candidate_ties, placement.ties
         self.scene = Scene(f"One-line diagram of {feeder.name}")
         self._phases = feeder.live_phases()
-        heads = fold(feeder, sites)
         parts = [cell.part for band in lay_out(heads, 1) for cell in band.cells]
         self._labels = {part: self._labels_of(part) for part in parts}
-        widest = max(_widest(label) for labels in self._labels.values() for label in labels)
+        widest = max(
+            shapes.text_width(label.text) for labels in self._labels.values() for label in labels
+        )
         self._column_width = max(72, widest + _LABEL_OFFSET + _LABEL_CLEARANCE)
         lines = max(map(len, self._labels.values()))
         self._row_height = max(56, lines * _LINE + 16)
         # Laterals start beyond the trunk's own labels.
         self._clearance = {-1: 25, 1: 10 + (lines - 1) * _LINE}
-        bands = lay_out(heads, max(7, int(_PAGE_WIDTH / self._column_width) - 1))
+        bands = lay_out(
+            heads, max(int(width / _WIDEST_COLUMN), int(width / self._column_width) - 1)
+        )
 
         self.scene.width = max(self._x(band.last_column + 1) for band in bands) + MARGIN
         y = add_heading(self.scene, feeder, caption)
@@ -72,9 +91,11 @@ class _Drawing:
             y += self._reach(band, -1)
             self._draw_band(band, y, number)
             y += self._reach(band, 1) + 22
+            self.scene.strips.append((self._x(band.last_column + 1) + MARGIN, y - 11))
         is_folded = any(isinstance(part, Span) and part.sections > 1 for part in parts)
         kinds = {kind for kinds in sites.values() for kind in kinds}
         add_legend(self.scene, y, feeder, kinds, is_folded=is_folded)
+        self.scene.strips.append((self.scene.width, self.scene.height))
 
     def _labels_of(self, part: Part) -> list[Text]:
         if isinstance(part, OpenEnd):
@@ -94,10 +115,8 @@ class _Drawing:
             labels.append(Text((0, 0), f"{part.customers:,} cust.", GREY))
         if part.sections > 1:
             labels.append(Text((0, 0), counted(part.sections, "section"), GREY))
-        if part.folded_sites:
-            count = sum(site in self._devices for site in part.folded_sites)
-            text = _folded_devices(count)
-            labels.append(Text((0, 0), text, GREY, counts_devices_at=tuple(part.folded_sites)))
+        if count := sum(site in self._devices for site in part.folded_sites):
+            labels.append(Text((0, 0), f"+{counted(count, 'device')}", GREY))
         return labels
 
     def _x(self, column: int) -> float:
@@ -184,11 +203,3 @@ class _Drawing:
 
 def _line_width(part: Part) -> float:
     return _MAIN_WIDTH if isinstance(part, Span) and part.is_main else _LATERAL_WIDTH
-
-
-def _folded_devices(count: int) -> str:
-    return f"+{counted(count, 'device')}" if count else ""
-
-
-def _widest(label: Text) -> float:
-    return shapes.text_width(_folded_devices(len(label.counts_devices_at)) or label.text)

@@ -14,6 +14,7 @@ from toolkit.report.diagram.legend import MARGIN, add_heading
 from toolkit.report.diagram.scene import (
     FEWER_PHASES_COLOUR,
     GREY,
+    GRID_COLOUR,
     INK,
     PAPER,
     Circle,
@@ -26,7 +27,7 @@ from toolkit.report.diagram.scene import (
 )
 
 _WIDTH, _HEIGHT, _LEFT = 760, 300, 64
-_GRID, _LINE_COLOUR, _LIMIT_COLOUR = "#e4e7eb", "#1565c0", "#c0392b"
+_LINE_COLOUR, _LIMIT_COLOUR = "#1565c0", "#c0392b"
 _MOST_TICKS = 8
 
 
@@ -130,10 +131,10 @@ def _lines(
 
 def _draw_axes(scene: Scene, across: _Axis, up: _Axis) -> None:
     for x, label in across.labels():
-        line = Path(((x, up.start), (x, up.end)), _GRID, 1)
+        line = Path(((x, up.start), (x, up.end)), GRID_COLOUR, 1)
         scene.shapes += [line, Text((x, up.start + 16), label, GREY, "middle")]
     for y, label in up.labels():
-        line = Path(((across.start, y), (across.end, y)), _GRID, 1)
+        line = Path(((across.start, y), (across.end, y)), GRID_COLOUR, 1)
         scene.shapes += [line, Text((across.start - 22, y + 4), label, GREY, "middle")]
     below = (across.start + across.end) / 2, up.start + 34
     scene.shapes += [

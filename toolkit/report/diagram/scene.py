@@ -15,6 +15,22 @@ TIE_COLOUR = "#7b3fa0"
 UNBUILT_COLOUR = "#9aa5b1"
 FEWER_PHASES_COLOUR = "#c77700"
 _RECLOSING, _SWITCHING, _MELTING, _COUNTING = "#c0392b", "#1565c0", "#a86400", "#00796b"
+RULE_COLOUR, GRID_COLOUR = "#d9dee4", "#e4e7eb"
+# What each colour becomes on a dark page.
+DARK_COLOURS = {
+    INK: "#e4e9ee",
+    GREY: "#a3afbc",
+    PAPER: "#151a20",
+    RULE_COLOUR: "#333d48",
+    GRID_COLOUR: "#333d48",
+    TIE_COLOUR: "#c79be6",
+    UNBUILT_COLOUR: "#7b8794",
+    FEWER_PHASES_COLOUR: "#f0b04a",
+    _RECLOSING: "#ff8373",
+    _SWITCHING: "#6db3f8",
+    _MELTING: "#e8aa45",
+    _COUNTING: "#4dd0c0",
+}
 FONT_SIZE = 11
 _MOST_LABEL_WIDTH = 130
 
@@ -48,8 +64,6 @@ class Text:
     size: float = FONT_SIZE
     is_bold: bool = False
     hover: str | None = None
-    counts_devices_at: tuple[str, ...] = ()
-    """For a label that counts folded devices, the sections that may hold one."""
 
 
 @frozen
@@ -74,6 +88,8 @@ class Scene:
     height: float = 0.0
     shapes: list[Shape] = field(factory=list)
     sites: list[Site] = field(factory=list)
+    strips: list[Position] = field(factory=list)
+    """The lower right corner of each strip that can be printed apart from the next, top down."""
 
 
 def text_width(text: str, size: float = FONT_SIZE) -> float:

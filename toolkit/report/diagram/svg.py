@@ -1,6 +1,5 @@
 """A Scene as SVG. Each device is a reference to a symbol, so that a page can swap it."""
 
-import json
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from toolkit.model.devices import BREAKER, PLACED_KINDS
@@ -83,8 +82,6 @@ def _text(label: Text) -> Element:
     x, y = map(_number, label.at)
     style = {"font-size": _number(label.size), "text-anchor": label.anchor}
     style |= {"font-weight": "bold"} if label.is_bold else {}
-    if label.counts_devices_at:
-        style["data-folded"] = json.dumps(list(map(legible, label.counts_devices_at)))
     text = Element("text", style, x=x, y=y, fill=label.colour)
     text.text = label.text
     if label.hover and "…" in label.text:

@@ -4,16 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from attrs import field, frozen
+from attrs import frozen
 
 from toolkit.model.devices import BREAKER, TIE
 from toolkit.model.electrical import ALL_PHASES
 from toolkit.model.feeder import Feeder, Section
-from toolkit.model.placement import Placement
-from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import Result
+from toolkit.model.placement import Placement, Site
 from toolkit.model.wording import counted, legible
 from toolkit.report.content.phrases import phases_label
+from toolkit.report.content.work_list import Worksite
 from toolkit.report.geography import coordinates
 from toolkit.report.geography.places import Places
 from toolkit.report.geography.positions import Positions
@@ -29,46 +28,34 @@ class _Layer:
     feeder: Feeder
     places: Places
     baseline: Placement
-    plan: Placement
-    prefix: str = ""
-    device_sites: Mapping[str, int] = field(factory=dict)
-    """Like `tie_sites`, each site's place in the digits of a point of the front."""
-    tie_sites: Mapping[str, int] = field(factory=dict)
+    sites: Mapping[Site, int]
+    """The number that plan.js knows each site of work by."""
+    prefix: str
 
 
-def plan_map(
-    result: Result, places: Places, sites: Sequence[str], ties: Sequence[str]
+def map_data(
+    worksites: Sequence[Worksite], sites: Sequence[Mapping[Site, int]], is_portfolio: bool
 ) -> dict[str, Any] | None:
-    layer = _Layer(
-        feeder=result.study.feeder,
-        places=places,
-        baseline=result.study.baseline_devices,
-        plan=result.devices_of(result.recommended),
-        device_sites={id_: number for number, id_ in enumerate(sites)},
-        tie_sites={id_: number for number, id_ in enumerate(ties, start=len(sites))},
-    )
-    return _packed([layer], [places.on_plane()], len(layer.feeder.sections))
-
-
-def portfolio_map(result: PortfolioResult, places: Mapping[str, Places]) -> dict[str, Any] | None:
-    """Only feeders in a known system can be put beside each other."""
     layers = [
         _Layer(
-            feeder=result.study.members[allotment.file],
-            places=places[allotment.file],
-            baseline=(baseline := result.study.study_of(allotment.file).baseline_devices),
-            plan=baseline.after(allotment.work),
-            prefix=f"{allotment.name}: ",
+            feeder=each.study.feeder,
+            places=each.places,
+            baseline=each.study.baseline_devices,
+            sites=its_sites,
+            prefix=f"{each.name}: " * is_portfolio,
         )
-        for allotment in result.allotments
-        if places[allotment.file].is_in_degrees
+        for each, its_sites in zip(worksites, sites, strict=True)
     ]
-    if not layers:
+    sections = sum(len(layer.feeder.sections) for layer in layers)
+    if not is_portfolio:
+        return _packed(layers, [layers[0].places.on_plane()], sections)
+    # Only feeders in a known system can be put beside each other.
+    if not (layers := [layer for layer in layers if layer.places.is_in_degrees]):
         return None
     ends = [end for layer in layers for end in layer.places.far_ends.values()]
     origin = coordinates.middle_of(ends)
     planes = [coordinates.in_metres(layer.places.far_ends, origin) for layer in layers]
-    return _packed(layers, planes, sum(len(feeder.sections) for feeder in result.study.feeders))
+    return _packed(layers, planes, sections)
 
 
 def _packed(
@@ -119,8 +106,8 @@ def _depth_first(feeder: Feeder, plane: Positions) -> Iterator[Section]:
 
 
 def _marks(layer: _Layer, numbers: Mapping[str, int]) -> Iterator[list[object]]:
-    """A row for each device or tie: its name, its section's number, the kinds before and after the
-    plan, and its site's number. A tie adds its other section's number."""
+    """A row for each device or tie: its name, its section's number, its kind in the baseline, and
+    its site's number if any plan has work there. A tie adds its other section's number."""
     feeder, fixed = layer.feeder, layer.feeder.fixed.devices
     live = feeder.live_phases()
 
@@ -129,25 +116,15 @@ def _marks(layer: _Layer, numbers: Mapping[str, int]) -> Iterator[list[object]]:
 
     for id_, number in numbers.items():
         stays = BREAKER.name if feeder.sections[id_].parent is None else fixed.get(id_)
-        was, now = layer.baseline.devices.get(id_, stays), layer.plan.devices.get(id_, stays)
-        if was or now or id_ in layer.device_sites:
-            yield [name(id_, live[id_]), number, was, now, layer.device_sites.get(id_)]
+        was, site = layer.baseline.devices.get(id_, stays), layer.sites.get(Site(id_))
+        if was or site is not None:
+            yield [name(id_, live[id_]), number, was, site]
     for tie in sorted(feeder.ties | feeder.candidate_ties, key=str):
         if ends := [numbers[end] for end in tie.ends if end in numbers]:
             stands = tie in feeder.ties
-            was, now = (
-                TIE.name if stands or tie.section in placement.ties else None
-                for placement in (layer.baseline, layer.plan)
-            )
-            site = None if stands else layer.tie_sites.get(tie.section)
-            yield [
-                name(str(tie).removeprefix("tie "), tie.phases),
-                ends[0],
-                was,
-                now,
-                site,
-                ends[-1],
-            ]
+            was = TIE.name if stands or tie.section in layer.baseline.ties else None
+            site = None if stands else layer.sites.get(Site(tie.section, TIE.slot))
+            yield [name(str(tie).removeprefix("tie "), tie.phases), ends[0], was, site, ends[-1]]
 
 
 def _notes(layers: Sequence[_Layer], left_out: int) -> Iterator[str]:

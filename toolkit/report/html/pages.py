@@ -2,37 +2,37 @@
 
 import base64
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
 import jinja2
+from attrs import evolve
 from markupsafe import Markup
 
-from toolkit.language.feeder.writer import name_text
+from toolkit.model.business_case import BusinessCase
 from toolkit.model.comparison import Comparison
-from toolkit.model.devices import PLACED_KINDS, TIE
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.measures import INDICES
-from toolkit.model.placement import Placement, sorted_ids
-from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
+from toolkit.model.portfolio import FeederOrders, PortfolioResult, PortfolioStudy
 from toolkit.model.result import Evaluation, Indices, Result, TourResult, WorkOrder
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.wording import legible
-from toolkit.report.content import phrases, portfolio, tables
+from toolkit.report.content import phrases, plans, portfolio, tables
 from toolkit.report.content.assumptions import assumptions, model_assumptions, portfolio_assumptions
-from toolkit.report.content.business_case import order_columns, order_rule, plan_tables
+from toolkit.report.content.business_case import case_rows, order_rule
 from toolkit.report.content.caveats import caveats
 from toolkit.report.content.comparison import overview
+from toolkit.report.content.work_list import WorkList
 from toolkit.report.diagram.one_line import one_line_diagram
+from toolkit.report.diagram.scene import DARK_COLOURS
 from toolkit.report.diagram.svg import map_symbols, scene_svg
-from toolkit.report.geography.places import Places
-from toolkit.report.html.case_data import add_cases, add_orders
 from toolkit.report.html.check_data import check_data
-from toolkit.report.html.map_data import plan_map, portfolio_map
+from toolkit.report.html.map_data import map_data
+from toolkit.report.html.plan_data import PlanData
 
-# More would not show on a plot, and the CSV has them all.
-_MOST_CURVE_POINTS = 1500
+# On A4 or letter paper, the labels of a diagram this wide are 6.5 pt.
+_DIAGRAM_WIDTH = 850
 
 
 def render(template: str, **values: Any) -> str:
@@ -41,86 +41,111 @@ def render(template: str, **values: Any) -> str:
 
 def placement_report(
     result: Result,
-    evaluations: Sequence[Evaluation],
-    orders: Mapping[int, WorkOrder],
+    order: WorkOrder,
+    orders: FeederOrders,
     check: TransferCheck,
-    places: Places,
+    work: WorkList,
+    evaluations: Sequence[Evaluation],
 ) -> str:
-    """`evaluations` are those of the baseline and of the recommendation. `orders` are by row of
-    the front, and hold at least the recommendation's."""
-    study, order = result.study, orders[result.selected]
-    shown = [study.baseline_devices, *map(result.devices_of, result.front)]
-    diagram = one_line_diagram(study.feeder, result.devices_of(result.recommended), None, shown)
-    data, columns = _explorer_data(result, shown, places), order_columns(study, orders.values())
+    """`order` and `check` are the recommendation's. `evaluations` are those of the baseline and of
+    the recommendation."""
+    study, rows = result.study, plans.shown_rows(result)
+    packed = PlanData(result, rows, order, orders, work)
     cases = [result.business_case_for(point) for point in result.front]
-    add_cases(data, cases, result.baseline.indices, study.currency)
-    add_orders(data, result, orders, columns)
+    page = _plan_page(result, rows, cases, packed, order, work)
+    devices = result.devices_of(result.recommended)
+    diagram = one_line_diagram(study.feeder, devices, None, packed.changes, _DIAGRAM_WIDTH)
+    page["data"]["strips"] = [[round(x), round(y)] for x, y in diagram.strips]
+    warnings = result.warnings + work.worksites[0].places.warnings
     return render(
         "placements.html",
-        title=study.name,
-        lead=phrases.lead(result),
-        warnings=[_split_remedy(warning.message) for warning in result.warnings + places.warnings],
+        **page,
+        warnings=[_split_remedy(warning.message) for warning in warnings],
+        check=check_data(check),
         choice=phrases.choice(study),
-        baseline=phrases.placement_label(study.baseline),
-        headline=_headline(
-            filter(None, (*study.objectives, study.select_index)),
-            result.baseline.indices,
-            result.recommended.indices,
-            study.currency,
-        ),
+        baseline=f"the baseline ({phrases.placement_label(study.baseline)})",
+        work=phrases.work_lines(result.work),
+        diagram=Markup(scene_svg(diagram)),
         summary=tables.highlight_table(result),
         cemi=tables.cemi_table(list(zip(("Baseline", "Recommended"), evaluations, strict=True))),
         steps=tables.step_table(result),
-        work=phrases.work_lines(result.work),
-        diagram=Markup(scene_svg(diagram)),
-        map_symbols=Markup(map_symbols()),
         assumptions=assumptions(study),
-        model=model_assumptions(study.feeders),
-        caveats=caveats(result),
-        check=check_data(check),
-        plan=plan_tables(study, result.baseline.indices, result.business_case, order),
-        order_rule=order_rule(order),
-        order_headings=[measure.heading(study.currency) for measure in columns],
-        ordered=len(orders),
-        is_repeatable=result.stopped not in ("time", "interrupted"),
-        data=data,
     )
 
 
 def portfolio_html(
-    result: PortfolioResult, order: WorkOrder, check: TransferCheck, places: Mapping[str, Places]
+    result: PortfolioResult,
+    order: WorkOrder,
+    orders: FeederOrders,
+    check: TransferCheck,
+    work: WorkList,
 ) -> str:
-    study, baseline = result.study, result.baseline
-    stride = len(result.curve) // _MOST_CURVE_POINTS + 1
-    rows = sorted({*range(0, len(result.curve), stride), result.selected, len(result.curve) - 1})
-    data = {
-        "measures": _measures_data(baseline, study.currency),
-        "objectives": study.objectives,
-        "baseline": _point_data(baseline, baseline),
-        "front": [_point_data(result.curve[row], baseline) for row in rows],
-        "selected": rows.index(result.selected),
-        "map": portfolio_map(result, places),
-    }
-    add_cases(data, result.business_cases(rows), baseline, study.currency)
+    study, rows = result.study, plans.shown_rows(result)
+    packed = PlanData(result, rows, order, orders, work)
     return render(
         "portfolio.html",
-        title=study.name,
-        lead=portfolio.lead(result),
+        **_plan_page(result, rows, result.business_cases(rows), packed, order, work),
         warnings=[_split_remedy(_with_its_file(warning, study)) for warning in result.warnings],
-        label=portfolio.label(result),
-        choice=portfolio.choice(result),
-        headline=_headline(study.objectives, baseline, result.recommended, study.currency),
+        check=check_data(check),
+        choice=portfolio.choice(result) or "The best plan at the limit",
+        baseline="the baseline, for the whole utility with each feeder weighted by its customers",
+        shares=portfolio.work_table(result),
         summary=portfolio.summary_table(result),
         curve=portfolio.curve_table(result),
-        work=portfolio.work_table(result),
-        map_symbols=Markup(map_symbols()),
         assumptions=portfolio_assumptions(study),
-        model=model_assumptions(study.feeders),
-        caveats=caveats(result),
-        check=check_data(check),
-        plan=plan_tables(study, baseline, result.business_case, order),
-        data=data,
     )
+
+
+def _plan_page(
+    result: Result | PortfolioResult,
+    rows: Sequence[int],
+    cases: Sequence[BusinessCase],
+    packed: PlanData,
+    order: WorkOrder,
+    work: WorkList,
+) -> dict[str, Any]:
+    """What plan.html and its scripts take, for one feeder and a portfolio alike."""
+    study, baseline, front = result.study, work.baseline, plans.front_indices(result)
+    is_portfolio, measures = isinstance(result, PortfolioResult), phrases.shown_indices(baseline)
+    shown_cases = [dict(case_rows(case, baseline, study.currency)) for case in cases]
+    data = {
+        "name": legible(study.location.stem),
+        "isPortfolio": is_portfolio,
+        "hasDegrees": any(worksite.places.is_in_degrees for worksite in work.worksites),
+        "measures": [
+            {"name": m.name, "heading": m.heading(study.currency), "decimals": m.decimals}
+            for m in measures
+        ],
+        "objectives": study.objectives,
+        "baseline": _point_data(baseline, baseline),
+        "front": [
+            {"number": row + 1, "case": "|".join(case.values())}
+            | _point_data(front[row], baseline)
+            | its_plans
+            for row, case, its_plans in zip(rows, shown_cases, packed.points, strict=True)
+        ],
+        "size": len(front),
+        "selected": rows.index(result.selected),
+        "caseLabels": list(shown_cases[0]),
+        "orderRules": [order_rule(evolve(order, is_hurried=False)), order_rule(order)],
+        "work": packed.packed(),
+        "map": map_data(work.worksites, packed.sites, is_portfolio),
+    }
+    return {
+        "title": study.name,
+        "lead": plans.lead(result),
+        "caveats": caveats(result),
+        "point_title": plans.point_title(result, result.selected),
+        "recommended": result.selected + 1,
+        "headline": _headline(result, baseline, front[result.selected]),
+        "headings": work.headings,
+        "has_prices": baseline.capital is not None,
+        "order_headings": [measure.heading(study.currency) for measure in packed.columns],
+        "is_repeatable": result.stopped not in ("time", "interrupted"),
+        "map_symbols": Markup(map_symbols()),
+        "model": model_assumptions(study.feeders),
+        "data": data,
+    }
 
 
 def figures_report(answer: TourResult | Comparison, figures: Sequence[tuple[str, bytes]]) -> str:
@@ -144,25 +169,21 @@ def _split_remedy(warning: str) -> tuple[str, str]:
 
 
 def _headline(
-    names: Iterable[str], baseline: Indices, chosen: Indices, currency: str | None
+    result: Result | PortfolioResult, baseline: Indices, chosen: Indices
 ) -> Iterator[dict[str, str]]:
-    """The cards at the top of a page: one for each of these indices, and for the investment."""
-    for name in dict.fromkeys([*names, "investment"]):
+    """The cards at the top of a page: one for each index that the study judges by, and for the
+    investment."""
+    study = result.study
+    for name in dict.fromkeys(filter(None, [*study.objectives, study.select_index, "investment"])):
         measure, was, now = INDICES[name], getattr(baseline, name), getattr(chosen, name)
         yield {
+            "name": name,
             "label": measure.label,
-            "unit": measure.unit_in(currency),
+            "unit": measure.unit_in(study.currency),
             "was": measure.format(was),
             "now": measure.format(now),
             "change": phrases.percent_change(was, now),
         }
-
-
-def _measures_data(baseline: Indices, currency: str | None) -> list[dict[str, Any]]:
-    return [
-        {"name": m.name, "heading": m.heading(currency), "decimals": m.decimals}
-        for m in phrases.shown_indices(baseline)
-    ]
 
 
 def _point_data(indices: Indices, baseline: Indices) -> dict[str, Any]:
@@ -172,40 +193,6 @@ def _point_data(indices: Indices, baseline: Indices) -> dict[str, Any]:
         "changes": [
             phrases.percent_change(getattr(baseline, n), getattr(indices, n)) for n in names
         ],
-    }
-
-
-def _explorer_data(result: Result, placements: list[Placement], places: Places) -> dict[str, Any]:
-    """A placement is a string with a digit for each site: 0 for none, else the kind's number.
-    The sites of ties come after those of devices."""
-    study, fixed = result.study, result.study.feeder.fixed.devices
-    sites = sorted_ids({section for placement in placements for section in placement.devices})
-    ties = sorted_ids({section for placement in placements for section in placement.ties})
-    digit = {None: "0"} | {kind: str(number) for number, kind in enumerate(PLACED_KINDS, start=1)}
-    baseline, *front = (
-        {
-            **_point_data(point.indices, result.baseline.indices),
-            "devices": "".join(digit[placement.devices.get(site)] for site in sites)
-            + "".join(digit[TIE.name if site in placement.ties else None] for site in ties),
-        }
-        for point, placement in zip((result.baseline, *result.front), placements, strict=True)
-    )
-    return {
-        "measures": _measures_data(result.baseline.indices, study.currency),
-        "objectives": study.objectives,
-        "kinds": [None, *PLACED_KINDS],
-        "work": [
-            {"was": digit[change.old], "now": digit[change.new], "one": one, "many": many}
-            for change, one, many in phrases.work_wordings()
-        ],
-        "sites": list(map(legible, sites + ties)),
-        "firstTie": len(sites),
-        "written": [name_text(site) for site in sites + ties],
-        "fixed": list(map(legible, sorted_ids(fixed))),
-        "baseline": baseline,
-        "front": front,
-        "selected": result.selected,
-        "map": plan_map(result, places, sites, ties),
     }
 
 
@@ -219,4 +206,5 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.globals["dark_colours"] = DARK_COLOURS
     return environment

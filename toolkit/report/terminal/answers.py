@@ -65,16 +65,21 @@ def _show_placements(console: Console, result: Result, order: WorkOrder, pick: i
     _show_plan(console, plan_tables(study, baseline, result.business_case_for(point), order), order)
 
 
-def _plan_name(pick: int | None) -> str:
-    return "the recommendation" if pick is None else f"placement {pick + 1:,} of the front"
+def _plan_name(pick: int | None, is_of_curve: bool = False) -> str:
+    if pick is None:
+        return "the recommendation"
+    return f"point {pick + 1} of the curve" if is_of_curve else f"placement {pick + 1} of the front"
 
 
-def _show_portfolio(console: Console, result: PortfolioResult, order: WorkOrder) -> None:
+def _show_portfolio(
+    console: Console, result: PortfolioResult, order: WorkOrder, pick: int | None
+) -> None:
     show(console, heading(result.study.name), *portfolio.lead(result))
-    show_table(console, portfolio.summary_table(result))
+    show_table(console, portfolio.summary_table(result, pick))
     _show_caveats(console, result)
-    show_table(console, portfolio.curve_table(result), portfolio.work_table(result))
-    plan = plan_tables(result.study, result.baseline, result.business_case, order)
+    show_table(console, portfolio.curve_table(result), portfolio.work_table(result, pick))
+    (case,) = result.business_cases([result.selected if pick is None else pick])
+    plan = plan_tables(result.study, result.baseline, case, order)
     _show_plan(console, plan, order)
 
 
@@ -107,8 +112,9 @@ def show_answer(
         case Result() if order:
             _show_placements(console, answer, order, pick)
         case PortfolioResult() if order:
-            _show_portfolio(console, answer, order)
+            _show_portfolio(console, answer, order, pick)
     if check:
-        show_check(console, check, _plan_name(pick))
+        is_of_curve = pick is not None and isinstance(answer, PortfolioResult)
+        show_check(console, check, _plan_name(pick, is_of_curve))
     else:
         show(console, "", heading("The run was cut short before any transfers were checked."))

@@ -1,42 +1,46 @@
-// The business case and the order of work of the picked point.
+// The figures of the picked plan: its cards, indices, business case and running totals.
 
-function showCase(index) {
-  const body = byId("picked-case");
-  body.replaceChildren();
-  data.front[index].case.split("|").forEach((text, number) => {
-    const row = add(body, "tr");
-    add(row, "th", { scope: "row" }, data.caseLabels[number]);
-    add(row, "td", {}, text);
+function addRow(body, heading, cells) {
+  const row = add(body, "tr");
+  add(row, "th", { scope: "row" }, heading);
+  for (const text of cells) add(row, "td", {}, text);
+}
+
+function showIndices({ point }) {
+  const body = emptied("picked-indices");
+  data.measures.forEach(({ name, heading, decimals }, measure) => {
+    const [was, now] = [data.baseline, point].map(({ values }) => formatted(values[measure], decimals));
+    const change = point.changes[measure];
+    addRow(body, heading, [was, now, change]);
+    const card = document.querySelector(`.card[data-measure=${name}]`);
+    if (!card) return;
+    card.querySelector("strong").textContent = now;
+    Object.assign(card.querySelector("b"), { textContent: change, hidden: change === "new", className: change[0] === "-" ? "better" : "other" });
   });
 }
 
-// A step holds what it adds to each total, as many points then share it.
-function showOrder(index) {
-  const { columns, start, texts, steps } = data.order;
-  const { order, values } = data.front[index];
-  const body = byId("picked-order");
-  body.replaceChildren();
-  byId("picked-order-table").hidden = !order?.length;
-  byId("no-order").hidden = order !== undefined;
-  for (const number of document.querySelectorAll(".pick-number")) number.textContent = index + 1;
+function showCase({ point }) {
+  const body = emptied("picked-case");
+  point.case.split("|").forEach((text, number) => addRow(body, data.caseLabels[number], [text]));
+}
 
-  function addRow(number, text, totals) {
+function showTotals({ point, steps, isRecommended }) {
+  const [body, columns] = [emptied("picked-order"), data.work.totals];
+  byId("totals").hidden = !steps?.length;
+  byId("order-rule").textContent = data.orderRules[+isRecommended];
+
+  function addStep(number, text, totals) {
     const row = add(body, "tr");
     for (const label of [number, text]) add(row, "td", { class: "label" }, label);
     totals.forEach((total, n) => add(row, "td", {}, total === null ? "-" : formatted(Math.max(total, 0), columns[n].decimals)));
   }
 
-  let totals = start;
-  addRow("", "the baseline", totals);
-  order?.forEach((step, place) => {
-    const [text, ...added] = steps[step];
-    totals = totals.map((total, n) => (added[n] === null ? null : total + added[n]));
-    if (place === order.length - 1) totals = totals.map((total, n) => values[columns[n].value] ?? total);
-    addRow(place + 1, texts[text], totals);
+  let totals = data.work.start;
+  addStep("", "the baseline", totals);
+  steps?.forEach(({ items: its, added }, place) => {
+    totals = totals.map((total, n) => (added[n] === null || total === null ? null : total + added[n]));
+    if (place === steps.length - 1) totals = totals.map((total, n) => point.values[columns[n].value] ?? total);
+    // Removals come first, so that constraints hold meanwhile.
+    addStep(place + 1, feederPrefix(its[0]) + inOneLine(workLines(its).reverse()), totals);
   });
-}
-
-function nearestWithOrder(index) {
-  const distance = (row) => (data.front[row].order ? Math.abs(row - index) : Infinity);
-  return [...data.front.keys()].reduce((best, row) => (distance(row) < distance(best) ? row : best));
 }

@@ -1,15 +1,16 @@
 // The plan on a map. A mark is a device, a tie or a source, and a symbol shows one or a group.
 
+const PAPER_MAP_WIDTH = 700;
 const { compare } = new Intl.Collator("en", { numeric: true });
 const spoken = (kind) => kind.replace("_", " ");
 
 function unpackMarks(lines) {
-  return data.map.marks.map(([name, section, was, now, site, other]) => {
+  return data.map.marks.map(([name, section, was, site, other]) => {
     const isTie = other !== undefined;
     const ends = isTie ? [section, other] : [lines.parents[section], leadsTo(lines, section)];
     const [at, towards] = ends.map(lines.at);
-    const isSource = now === "breaker";
-    return { name, section, other, was, now, site, isTie, isSource, at, towards: isSource ? at : towards };
+    const isSource = was === "breaker";
+    return { name, section, other, was, now: was, site, isTie, isSource, at, towards: isSource ? at : towards };
   });
 }
 
@@ -94,10 +95,9 @@ function drawLegend(marks, hasMain) {
   for (const now of [...new Set(marks.map((mark) => mark.now ?? mark.was))].sort()) {
     addSymbol(sample(now ? (words[now] ?? spoken(now)) : "candidate tie"), { now });
   }
-  if (hasMain) add(sample("main line"), "path", { d: "M-14 0h28", stroke: "#1f2933", "stroke-width": 2.4 });
+  if (hasMain) add(sample("main line"), "path", { d: "M-14 0h28", stroke: "currentColor", "stroke-width": 2.4 });
 }
 
-// Gives `show`, for the digits of a point of the front, and `goToSite`.
 function startMap() {
   const [frame, choice, status] = ["map-view", "map-work", "map-status"].map(byId);
   const lines = unpackLines(data.map);
@@ -105,15 +105,19 @@ function startMap() {
   const ties = marks.filter((mark) => mark.isTie);
   const bySite = new Map(marks.map((mark) => [mark.site, mark]));
   let [present, work, symbols, chosen, isDue, fading] = [[], [], [], null, false, 0];
+  let isOnPaper = matchMedia("print").matches;
 
-  function draw(sharpness = devicePixelRatio) {
+  function draw() {
     isDue = false;
-    frame.querySelector("svg").setAttribute("viewBox", `0 0 ${view.width} ${view.height}`);
-    frame.style.setProperty("--drawn-shape", view.width / view.height);
-    drawLines(frame.querySelector("canvas"), lines, ties, view, sharpness);
-    symbols = layOut(present.includes(chosen) ? [chosen, ...present.filter((mark) => mark !== chosen)] : present, view);
-    drawSymbols(symbols, chosen);
-    drawScaleBar(view);
+    const shown = isOnPaper ? paper : view;
+    const overlay = frame.querySelector("svg");
+    if (isOnPaper) overlay.setAttribute("viewBox", `0 0 ${paper.width} ${paper.height}`);
+    else overlay.removeAttribute("viewBox");
+    drawLines(frame.querySelector("canvas"), lines, ties, shown, isOnPaper ? 3 : devicePixelRatio);
+    const first = present.includes(chosen) && !isOnPaper ? chosen : null;
+    symbols = layOut(first ? [first, ...present.filter((mark) => mark !== first)] : present, shown, isOnPaper);
+    drawSymbols(symbols, first);
+    drawScaleBar(shown);
   }
 
   function redraw() {
@@ -151,9 +155,9 @@ function startMap() {
     view.show([(left + right) / 2, (top + bottom) / 2], Math.min(filling, view.close));
   }
 
-  function show(devices) {
+  function show(plan) {
     for (const mark of marks) {
-      if (devices && mark.site !== null) mark.now = data.kinds[devices[mark.site]];
+      mark.now = plan.work.has(mark.site) ? plan.work.get(mark.site).row.new : mark.was;
       mark.change = changeOf(mark);
       mark.weight = weightOf(mark);
     }
@@ -167,7 +171,12 @@ function startMap() {
   }
 
   const view = new MapView(frame, lines, redraw);
-  view.hasManySources = marks.filter((mark) => mark.isSource).length > 4;
+  // Paper gets the whole map at a size of its own, whatever the screen shows.
+  const paperHeight = Math.min(Math.max((PAPER_MAP_WIDTH * lines.size[1]) / lines.size[0], 420), 780);
+  const paper = new MapView({ clientWidth: PAPER_MAP_WIDTH, clientHeight: Math.round(paperHeight) }, lines, () => {});
+  paper.resize();
+  frame.style.setProperty("--paper-shape", paper.width / paper.height);
+  view.hasManySources = paper.hasManySources = marks.filter((mark) => mark.isSource).length > 4;
   frame.style.setProperty("--shape", Math.min(Math.max(lines.size[0] / lines.size[1], 0.8), 1.8));
   view.resize();
   followGestures(view, say, tap);
@@ -177,9 +186,10 @@ function startMap() {
     frame.classList.toggle("over-mark", group.length > 0);
   });
   choice.addEventListener("change", () => goTo(work[choice.selectedIndex - 1]));
-  // On paper the view is the screen's, scaled to the page.
-  new ResizeObserver(() => matchMedia("print").matches || view.resize()).observe(frame);
-  addEventListener("beforeprint", () => draw(3));
-  show();
-  return { show, hasSite: (site) => bySite.has(site), goToSite: (site) => goTo(bySite.get(site)) };
+  new ResizeObserver(() => isOnPaper || view.resize()).observe(frame);
+  onPaper((isPaper) => {
+    isOnPaper = isPaper;
+    draw();
+  });
+  return { id: "map", show, hasSite: (site) => bySite.has(site), goToSite: (site) => goTo(bySite.get(site)) };
 }

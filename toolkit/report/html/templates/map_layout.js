@@ -3,6 +3,7 @@
 const SYMBOL = 13; // Half of the side of a symbol, with its halo.
 const ALONG_LINE = 2 * SYMBOL + 1; // So that the devices at a tap are clear of each other.
 const BEYOND_VIEW = 80;
+const MOST_NAMED = 150;
 
 // Boxes that are taken, filed by the cells of a grid that they touch.
 class Room {
@@ -40,30 +41,57 @@ function spotOf({ at, towards }, { scale, left, top }) {
   return [at[0] * scale + dx * share - left, at[1] * scale + dy * share - top];
 }
 
+function onSpiral([x, y], n) {
+  const [radius, angle] = [SYMBOL * Math.sqrt(8 + n / 2), 2.4 * n - 1];
+  return [x + radius * Math.cos(angle), y + radius * Math.sin(angle)];
+}
+
 // The first free spot on a spiral. `tried` lets many marks at one place go on where the last ended.
 function spotNear(home, room, tried) {
   const key = home.map(Math.round).join();
   for (let n = tried.get(key) ?? 0; ; n++) {
-    const [radius, angle] = [SYMBOL * Math.sqrt(8 + n / 2), 2.4 * n - 1];
-    const spot = [home[0] + radius * Math.cos(angle), home[1] + radius * Math.sin(angle)];
+    const spot = onSpiral(home, n);
     if (room.ownerOf(boxAround(spot, SYMBOL))) continue;
     tried.set(key, n);
     return spot;
   }
 }
 
+// Gives each mark a symbol of its own with its name, as near its place as both have room.
+function namedApart(marks, room, view) {
+  return marks.flatMap((mark) => {
+    const home = spotOf(mark, view);
+    const symbol = { mark, home, group: [mark] };
+    for (let n = 0; n < 4000; n++) {
+      symbol.spot = n ? onSpiral(home, n) : home;
+      const box = boxAround(symbol.spot, SYMBOL);
+      if (box[0] < 0 || box[1] < 0 || box[2] > view.width || box[3] > view.height || room.ownerOf(box)) continue;
+      if (!(symbol.label = labelFor(symbol, room, view))) continue;
+      room.take(box, symbol);
+      return [symbol];
+    }
+    return [];
+  });
+}
+
 // `marks` come most important first. From afar, one that has no room joins the symbol in its way.
 // Close up it steps aside, as no zoom would part two at the very same place.
-function layOut(marks, view) {
+// Paper cannot zoom, so there all the work is named.
+function layOut(marks, view, isOnPaper) {
   const [room, tried, symbols] = [new Room(), new Map(), []];
+  const work = marks.filter((mark) => mark.change);
+  if (isOnPaper) room.take([0, view.height - 32, 140, view.height], { group: [] }); // The scale bar.
+  const named = isOnPaper && work.length <= MOST_NAMED ? namedApart(work, room, view) : [];
+  const isPlaced = new Set(named.map((symbol) => symbol.mark));
   const isNearView = ([x, y]) => Math.min(x, y, view.width - x, view.height - y) > -BEYOND_VIEW;
   for (const mark of marks) {
     const home = spotOf(mark, view);
-    if (!isNearView(home)) continue;
+    if (isPlaced.has(mark) || !isNearView(home)) continue;
     const clearance = view.isClose ? SYMBOL : SYMBOL * (mark.change ? 1.5 : 2.5);
     const inTheWay = room.ownerOf(boxAround(home, clearance));
     if (inTheWay && !view.isClose && (!mark.isSource || view.hasManySources)) {
-      inTheWay.group.push(mark);
+      // A count would cover the name beside it.
+      if (!inTheWay.label) inTheWay.group.push(mark);
       continue;
     }
     const spot = room.ownerOf(boxAround(home, SYMBOL)) ? spotNear(home, room, tried) : home;
@@ -81,7 +109,7 @@ function layOut(marks, view) {
     const isLoneWork = mark.change && !group.slice(1).some((hidden) => hidden.change);
     if (mark.isSource || isLoneWork || (namesAll && group.length === 1)) symbol.label = labelFor(symbol, room, view);
   }
-  return shown;
+  return [...shown, ...named];
 }
 
 const ruler = document.createElement("canvas").getContext("2d");

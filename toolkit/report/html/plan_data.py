@@ -1,0 +1,186 @@
+"""The work of every point and its order, packed small for plan.js.
+
+Each item of work and each step is stored once. A feeder's plan lists its steps, or its items where
+it has no order. A point names only those plans in which it differs from the point before it.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from toolkit.language.feeder.writer import name_text
+from toolkit.model.devices import PLACED_KINDS
+from toolkit.model.measures import INDICES, Measure
+from toolkit.model.placement import Change, Site, id_order
+from toolkit.model.portfolio import FeederOrders, PortfolioResult
+from toolkit.model.result import Point, Result, WorkOrder
+from toolkit.model.wording import legible
+from toolkit.report.content import business_case, phrases, tables
+from toolkit.report.content.work_list import WorkList
+from toolkit.report.data import geojson, placement_text
+
+SiteNumbers = dict[Site, int]
+"""Of one feeder's sites that have work in any plan. No two feeders share a number."""
+
+# Decimals kept beyond those shown, so that rounding errors over hundreds of steps stay unseen.
+_SPARE_DECIMALS = 5
+
+
+class PlanData:
+    def __init__(
+        self,
+        result: Result | PortfolioResult,
+        rows: Sequence[int],
+        order: WorkOrder,
+        orders: FeederOrders,
+        work: WorkList,
+    ) -> None:
+        """`order` is the recommendation's."""
+        self._result, self._orders, self._work = result, orders, work
+        all_orders = [order, *(each.order for each in orders.values())]
+        self.columns: list[Measure] = business_case.order_columns(result.study, all_orders)
+        """The running totals that the steps add to."""
+        self._first = business_case.step_before_work(work.baseline)
+        self._feeder_numbers = {each.name: number for number, each in enumerate(work.worksites)}
+        self._items: dict[tuple[int, Change], int] = {}
+        self._steps: dict[tuple[object, ...], int] = {}
+        self._plans: list[dict[str, Any]] = []
+        self._step_number, self._item_at = cache(self._new_step), cache(self._new_item)
+
+        plan_number, before = cache(self._new_plan), [-1] * len(work.worksites)
+        self.points: list[dict[str, Any]] = []
+        """For each of the `rows`."""
+        for row in rows:
+            chosen = [row] if isinstance(result, Result) else [*map(int, result.choices[row])]
+            differing = (pair for pair in enumerate(chosen) if pair[1] != before[pair[0]])
+            self.points.append(
+                {
+                    "plans": [plan_number(*pair) for pair in differing],
+                    "block": placement_text.block_name(result.study, row + 1),
+                }
+            )
+            before = chosen
+        # It may have been ordered in a hurry, and must still be as in the other files.
+        self.points[rows.index(result.selected)]["steps"] = self._steps_of(order, 0)
+        self.sites: list[SiteNumbers] = [{} for _ in work.worksites]
+        for number, (feeder, change) in enumerate(self._items):
+            self.sites[feeder].setdefault(change.site, number)
+
+    @property
+    def changes(self) -> list[Change]:
+        """Of all the plans."""
+        return [change for _, change in self._items]
+
+    def packed(self) -> dict[str, Any]:
+        shown = phrases.shown_indices(self._work.baseline)
+        found = [self._work.worksites[feeder].item(change) for feeder, change in self._items]
+        ranks = sorted(self._items, key=lambda key: (key[1].site.slot, id_order(key[1].section)))
+        rank_of = {key: rank for rank, key in enumerate(ranks)}
+        return {
+            "kinds": list(PLACED_KINDS),
+            "wordings": [
+                {"was": change.old, "now": change.new, "one": one, "many": many}
+                for change, one, many in phrases.work_wordings()
+            ],
+            "columns": list(map(legible, self._work.headings)),
+            "attributes": list(map(legible, self._work.attributes)),
+            "properties": list(geojson.properties_of(found[0], None)) if found else [],
+            "items": [
+                {
+                    "feeder": feeder,
+                    "site": self.sites[feeder][change.site],
+                    "rank": rank_of[feeder, change],
+                    "isTie": change.site.slot != "device",
+                    "written": name_text(change.section),
+                    "cells": [
+                        legible(cell) if isinstance(cell, str) else cell
+                        for cell in self._work.cells(item).values()
+                    ],
+                    "at": geojson.coordinates_of(item),
+                    "properties": list(geojson.properties_of(item, None).values()),
+                }
+                for (feeder, change), item in zip(self._items, found, strict=True)
+            ],
+            "totals": [
+                {"decimals": m.decimals, "value": shown.index(m) if m in shown else None}
+                for m in self.columns
+            ],
+            "start": business_case.running_totals(self._first, self.columns),
+            "steps": list(self._steps),
+            "plans": self._plans,
+            "feeders": [self._feeder(number) for number in range(len(self.sites))],
+            "priceNote": placement_text.PRICE_NOTE,
+        }
+
+    def _feeder(self, number: int) -> dict[str, Any]:
+        worksite, result = self._work.worksites[number], self._result
+        in_place, sites = worksite.study.baseline_devices, self.sites[number]
+        file = None if isinstance(result, Result) else result.allotments[number].file
+        return {
+            "name": legible(worksite.name),
+            "note": file and placement_text.file_note(file),
+            "devices": [
+                [kind, name_text(id_), sites.get(Site(id_, PLACED_KINDS[kind].slot))]
+                for kind, ids in in_place.by_kind().items()
+                for id_ in ids
+            ],
+        }
+
+    def _new_plan(self, feeder: int, row: int) -> int:
+        result, study = self._result, self._work.worksites[feeder].study
+        point = result.front[row] if isinstance(result, Result) else result.fronts[feeder][row]
+        plan: dict[str, Any] = {"feeder": feeder}
+        if ordered := self._orders.get((feeder, row)):
+            plan["steps"] = self._steps_of(ordered.order, feeder)
+            plan |= {"ranks": ordered.ranks} if ordered.ranks else {}
+        else:
+            was, now = study.baseline_devices.items, study.kept.with_work(point.placement).items
+            sites = sorted({site for site, _ in was.items() ^ now.items()})
+            plan["items"] = [
+                self._item_at(feeder, s.section, was.get(s), now.get(s)) for s in sites
+            ]
+        if prices := placement_text.noted_prices(study, point):
+            plan["prices"] = prices
+        if isinstance(result, PortfolioResult):
+            plan["share"] = _share(result, result.allotments[feeder].baseline, point)
+        self._plans.append(plan)
+        return len(self._plans) - 1
+
+    def _steps_of(self, order: WorkOrder, feeder: int) -> list[int]:
+        numbers, last = [], self._first
+        before = business_case.running_totals(last, self.columns)
+        for step in order.steps:
+            after = business_case.running_totals(step, self.columns)
+            number = feeder if step.feeder is None else self._feeder_numbers[step.feeder]
+            saved = self._work.minutes_saved(last.indices, step.indices)
+            added = map(_added, self.columns, before, after)
+            numbers.append(self._step_number(number, step.changes, saved, *added))
+            last, before = step, after
+        return numbers
+
+    def _new_step(self, feeder: int, changes: tuple[Change, ...], *gains: float | None) -> int:
+        """A step is its items, the customer-minutes that it saves, and what it adds to each total.
+        Many plans share that, though not the totals."""
+        step = (self._item_numbers(feeder, changes), *gains)
+        return self._steps.setdefault(step, len(self._steps))
+
+    def _new_item(self, feeder: int, section: str, old: str | None, new: str | None) -> int:
+        return self._item_numbers(feeder, [Change(section=section, old=old, new=new)])[0]
+
+    def _item_numbers(self, feeder: int, changes: Sequence[Change]) -> tuple[int, ...]:
+        return tuple(self._items.setdefault((feeder, each), len(self._items)) for each in changes)
+
+
+def _added(measure: Measure, before: float | None, after: float | None) -> float | None:
+    if before is None or after is None:
+        return None
+    return round(after - before, measure.decimals + _SPARE_DECIMALS)
+
+
+def _share(result: PortfolioResult, baseline: Point, chosen: Point) -> list[str]:
+    """The numbers of a feeder's row in `portfolio.work_table`."""
+    measure, money = (INDICES[name] for name in result.study.objectives)
+    return [
+        *tables.cells([money], chosen.indices),
+        *(measure.format(getattr(point.indices, measure.name)) for point in (baseline, chosen)),
+    ]
