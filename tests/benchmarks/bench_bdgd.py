@@ -4,6 +4,7 @@ import json
 
 from timing import Cost, beside, cost_of, within
 
+from support.browser import CHROMIUM, opened
 from support.paths import PUBLIC
 
 
@@ -22,6 +23,15 @@ def measure(folder, options):
     tolerance = result["tolerance"]
     guarantee = "none" if tolerance is None else f"within {100 * tolerance:.2g} %"
     yield "  guarantee", "exact" if result["exact"] else guarantee, "any", tolerance is not None
+    bare, full = (cost_of("run", study, *flags, repeats=3) for flags in ((), ("--out", folder)))
+    added = full.seconds - bare.seconds
+    yield "  --out adds", f"{added:.2f} s", "3 s", added <= 3
+    size = (folder / "mux.report.html").stat().st_size / 1e6
+    yield "  the report", f"{size:.2f} MB", "2 MB", size < 2
+    if CHROMIUM:
+        with opened(folder / "mux.report.html") as page:
+            ordered = page.evaluate("data.front.map((_, row) => hasOrder(row))")
+        yield "  points with their order", f"{sum(ordered)}", f"{len(ordered)}", all(ordered)
     source, project = PUBLIC / "bdgd/two_feeders.gdb.zip", folder / "mux"
     # Once, as a second import into the project would be an update.
     importing = cost_of("import", source, "--project", project, repeats=1)
