@@ -217,3 +217,13 @@ def test_a_wrong_type_is_told_what_is_wanted(result, write, call, message):
 def test_a_wrong_value_is_an_input_error(call, message):
     with pytest.raises(toolkit.InputError, match=message):
         call()
+
+
+def test_a_portfolios_point_is_a_row_of_its_curve():
+    result = toolkit.run(STUDIES / "rbts4_portfolio.study", jobs=1)
+    row = len(result.curve) - 3
+    last = toolkit.order_work(result, np.int64(row)).steps[-1].indices
+    assert last.saidi == pytest.approx(result.curve[row].saidi)
+    assert toolkit.check_transfers(result, row).planned == result.curve[row]
+    with pytest.raises(toolkit.InputError, match="the curve has rows 0 to"):
+        toolkit.order_work(result, len(result.curve))
