@@ -1,6 +1,7 @@
 """Warns of limits that normal operation breaks, and of devices that a tie would overload."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.feeder import Feeder, Tie
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.model.placement import Placement
-from toolkit.model.wording import counted
+from toolkit.model.placement import Placement, sorted_ids
+from toolkit.model.wording import counted, listed
 
 _WORSE = "a transfer may not make that worse"
 
@@ -63,8 +64,8 @@ def _broken_limits(reaches: Reaches) -> Iterator[tuple[int, str]]:
 
 
 def overloads_by_ties(feeder: Feeder, placement: Placement) -> list[str]:
-    """Where a transfer passes more through a device than a constraint allows behind it. Each
-    completes "The placement …"."""
+    """Where a transfer passes more through a device than a constraint allows behind it. There is
+    one sentence at most, on the worst case, which completes "The placement …"."""
     feeder = feeder.with_ties_built(placement.ties)
     bounds = [
         each
@@ -74,12 +75,28 @@ def overloads_by_ties(feeder: Feeder, placement: Placement) -> list[str]:
     if not bounds or not feeder.ties:
         return []
     ways = _Ways(feeder, {**feeder.fixed.devices, **placement.devices}, bounds)
-    found: list[str] = []
+    found: list[_Overload] = []
     for tie in sorted(feeder.ties, key=lambda tie: tie.order):
         # A load flow is run only where there would be a problem without its limits.
         problems = [end for end in tie.ends if ways.problem(end, tie, is_limited=False)]
         found += filter(None, (ways.problem(end, tie, limits_its_ties(feeder)) for end in problems))
-    return found
+    if not found:
+        return []
+    kw, id_, kind, tie, bound = max(found, key=lambda each: each.kw)
+    others = sorted_ids({each.section for each in found} - {id_})
+    also = f", and too much through those at {listed(others)}" if others else ""
+    return [
+        f"would feed {kw:,.0f} kW through the {kind} at {id_} by '{tie}', against '{bound}'{also}; "
+        f"give each such tie a capacity, or each {kind} its ampacity with 'electrical'"
+    ]
+
+
+class _Overload(NamedTuple):
+    kw: float
+    section: str
+    kind: str
+    tie: Tie
+    bound: LoadBehind
 
 
 class _Ways:
@@ -87,7 +104,7 @@ class _Ways:
         self._feeder, self._held, self._bounds = feeder, held, bounds
         self._kw = feeder.totals_behind("load_kw")
 
-    def problem(self, end: str, tie: Tie, is_limited: bool) -> str | None:
+    def problem(self, end: str, tie: Tie, is_limited: bool) -> _Overload | None:
         """Of the device that carries the most too much, when this end picks up its largest part."""
         path, supply, kw = self._upwards(end), self._upwards(tie.far_from(end)), self._kw
         shared = set(path).intersection(supply)
@@ -106,6 +123,9 @@ class _Ways:
         carried = {id_: kw[cuts[-1]] - kw[id_] for id_ in path[: path.index(cuts[-1])]}
         carried |= {id_: kw[cuts[-1]] + kw[id_] for id_ in supply}
         for id_ in sorted(carried.keys() & self._held.keys(), key=lambda i: (-carried[i], i)):
+            if self._feeder.electrical and self._feeder.sections[id_].ampacity:
+                # The load flow holds the transfer against the device's own rating.
+                continue
             kind = DEVICE_KINDS[self._held[id_]]
             for bound in self._bounds:
                 if (
@@ -113,11 +133,7 @@ class _Ways:
                     and bound.admits(kw[id_])
                     and not bound.admits(carried[id_])
                 ):
-                    return (
-                        f"would feed {carried[id_]:,.0f} kW through the {kind.label} at {id_} by "
-                        f"'{tie}', against '{bound}'; give that tie a capacity, or the "
-                        f"{kind.label} its ampacity with 'electrical'"
-                    )
+                    return _Overload(carried[id_], id_, kind.label, tie, bound)
         return None
 
     def _upwards(self, id_: str | None) -> list[str]:
