@@ -17,7 +17,8 @@ def test_a_feeder_has_the_same_indices_in_whichever_style_it_comes(cli, write, s
     network = random_network(rng)
     source, *more = (write(*file) for file in style(*network, rng).items())
     options = [argument for file in more for argument in ("--loads", file)]
-    ran = cli("import", source, *options, "--source", "b0", "-o", "net.feeder")
+    options += ["--source", "b0"] * (source.suffix != ".dss")
+    ran = cli("import", source, *options, "-o", "net.feeder")
     assert ran.status == 0, ran.err
     ours, expected = (toolkit.evaluate(f) for f in ("net.feeder", feeder_of(as_feeder(*network))))
     assert asdict(ours.indices) | {"investment": 0} == pytest.approx(asdict(expected.indices))

@@ -53,7 +53,7 @@ class _Options(TypedDict, total=False):
     with_sheets: Sequence[str]
     without_sheets: Sequence[str]
     join_split_phase: bool
-    snap_metres: float
+    snap_metres: float | None
     crs: str | None
     load_model: str | None
     device_codes: Mapping[str, str]
@@ -159,6 +159,6 @@ def _check(options: Mapping[str, Any], place: Location) -> None:
         raise input_error(place, "the voltage must be from 0.1 kV to 1000 kV")
     if (mva := options.get("base_mva")) is not None and not 0 < mva < float("inf"):
         raise input_error(place, "the base power must be above 0")
-    if not 0 <= options.get("snap_metres", 0) < float("inf"):
+    if not 0 <= (options.get("snap_metres") or 0) < float("inf"):
         raise input_error(place, "snap_metres cannot be negative")
     check_encoding(options.get("encoding"), place)

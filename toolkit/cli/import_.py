@@ -16,6 +16,7 @@ from toolkit.importers.formats.detection import CYME, TABLES
 from toolkit.importers.formats.tables.columns import ROLES
 from toolkit.importers.options import DEFAULTS, OPTIONS
 from toolkit.importers.project.folder import Project
+from toolkit.importers.writing.inputs import Inputs
 from toolkit.language.saving import is_same_file
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.units import APPARENT_POWER, LENGTH, VOLTAGE
@@ -59,8 +60,7 @@ def add_arguments(parser: ArgumentParser) -> None:
             groups[format_] = parser.add_argument_group(heading).add_argument
             if format_ == CYME:
                 groups[CYME]("--equipment", **_settings("tables") | {"help": "if not beside"})
-        flags = [word for word in option.usage.split() if word.startswith("--")]
-        groups[format_](*flags, **_settings(name))
+        groups[format_](*option.flags, **_settings(name))
 
 
 def _settings(name: str) -> dict[str, Any]:
@@ -82,14 +82,20 @@ def execute(options: Namespace) -> Status:
     given = {name: getattr(options, name) for name in OPTIONS}
     given |= {name: dict(given[name]) for name in OPTIONS if isinstance(DEFAULTS[name], dict)}
     given["decimal"] = common.DECIMAL_MARKS.get(options.decimal)
-    output = _project_output(options) if options.project else _file_output(options)
-    imported = convert(options.source, import_options(options.source, **given), output.library)
+    inputs = Inputs()
+    output = (_project_output if options.project else _file_output)(options, inputs)
+    with inputs.recording():
+        checked = import_options(options.source, **given)
+        imported = convert(options.source, checked, output.library)
+    inputs.allow_earlier_import(imported.defaults)
+    if options.study:
+        inputs.check_study(options.study)
     if isinstance(imported, Conversions):
         return output.write_feeders(imported)
     return output.write_feeder(imported)
 
 
-def _file_output(options: Namespace) -> FileOutput:
+def _file_output(options: Namespace, inputs: Inputs) -> FileOutput:
     out: Path = options.out
     if options.name:
         raise input_error(Location(str(out)), "--name is for --project; -o names the file itself")
@@ -97,16 +103,14 @@ def _file_output(options: Namespace) -> FileOutput:
         raise input_error(Location(str(out)), "this is the source; write the feeder elsewhere")
     if options.study and os.path.realpath(options.study) == os.path.realpath(out):
         raise input_error(Location(str(out)), "this is the feeder; write the study elsewhere")
-    output = FileOutput(options.source, options.study, out, options.force)
-    output.check_target(out)
-    return output
+    return FileOutput(options.source, options.study, out, options.force, inputs)
 
 
-def _project_output(options: Namespace) -> ProjectOutput:
+def _project_output(options: Namespace, inputs: Inputs) -> ProjectOutput:
     folder: Path = options.project
     if folder.exists() and not folder.is_dir():
         raise input_error(Location(str(folder)), "this is a file; --project takes a folder")
-    project = Project(folder, options.defaults, options.force)
+    project = Project(folder, options.defaults, options.force, inputs)
     output = ProjectOutput(options.source, options.study, project, options.name)
     if options.defaults and not project.is_new:
         output.warn([f"--defaults is not read, as the project has its {project.library.file}"])

@@ -20,6 +20,7 @@ from toolkit.importers.project.folder import FEEDERS, Project, Written
 from toolkit.importers.proposals.study import propose_portfolio, propose_study
 from toolkit.importers.writing.defaults import Defaults
 from toolkit.importers.writing.files import file_names, is_unedited, refuse_if_edited
+from toolkit.importers.writing.inputs import Inputs
 from toolkit.importers.writing.network import one_line
 from toolkit.language.feeder.loading import FeederLoader
 from toolkit.language.loader import read_source
@@ -95,13 +96,11 @@ class _Output(ABC):
 class FileOutput(_Output):
     """A file for each feeder, which holds all that it needs."""
 
-    def __init__(self, source: Path, study: Path | None, out: Path, force: bool) -> None:
+    def __init__(
+        self, source: Path, study: Path | None, out: Path, force: bool, inputs: Inputs
+    ) -> None:
         super().__init__(source, study)
-        self._out, self._force = out, force
-
-    def check_target(self, path: Path) -> None:
-        if not self._force:
-            refuse_if_edited(path, "it is no untouched import, so replace it with --force only")
+        self._out, self._force, self._inputs = out, force, inputs
 
     def write_feeder(self, imported: Conversion) -> Status:
         feeder = self._write_to(imported, self._out)
@@ -129,13 +128,15 @@ class FileOutput(_Output):
         return self.write_feeder(imported)
 
     def _write(self, imported: Conversion, name: str) -> Feeder:
-        self.check_target(self._out / name)
         return self._write_to(imported, self._out / name)
 
     def _earlier(self, name: str) -> Feeder:
         return FeederLoader().read_unlinked(parse_file(read_source(self._out / name), "feeder"))
 
     def _write_to(self, imported: Conversion, path: Path) -> Feeder:
+        self._inputs.check_feeder(path)
+        if not self._force:
+            refuse_if_edited(path, "it is no untouched import, so replace it with --force only")
         text, feeder = imported.as_one_file()
         write_whole(path, text)
         _show(imported, feeder, path)

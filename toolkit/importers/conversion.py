@@ -153,7 +153,7 @@ class Conversions:
     def __init__(
         self, path: Path, listing: FeederList, defaults: Defaults, options: ImportOptions
     ) -> None:
-        self._path, self._defaults, self._options = path, defaults, options
+        self._path, self.defaults, self._options = path, defaults, options
         self.listing, self.notes = listing, listing.notes
         self.chosen = chosen_feeders(listing, options.feeders, Location(str(path), 0))
         """Their codes."""
@@ -177,7 +177,7 @@ class Conversions:
 
         with _few_errors():
             circuit = self.listing.circuit_of(code)
-            return _converted(self._path, circuit, self._defaults, self._options, link_to)
+            return _converted(self._path, circuit, self.defaults, self._options, link_to)
 
     def _sections_at_borders(self, code: str) -> dict[Location, str]:
         """Only these are kept, as all the feeders of a utility would not fit in memory."""

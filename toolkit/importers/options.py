@@ -8,14 +8,15 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from attrs import evolve, field, fields, frozen
+from attrs import field, fields, frozen
 
 from toolkit.importers.formats.bdgd.codes import KINDS
 from toolkit.importers.formats.detection import BDGD, CYME, GIS, OPENDSS, PANDAPOWER, TABLES
 from toolkit.importers.formats.tables.columns import LOAD_UNITS, ROLES
 from toolkit.importers.formats.tables.electrical_columns import IMPEDANCE_UNITS
-from toolkit.model.diagnostic import Location, input_error
+from toolkit.model.diagnostic import Diagnostic, InputError, Location
 from toolkit.model.units import FAULT_RATE, HOURS, LENGTH
+from toolkit.model.wording import listed
 
 
 class Option(NamedTuple):
@@ -25,6 +26,10 @@ class Option(NamedTuple):
     formats: tuple[str, ...]
     """Those that take it; empty for all. `--help` lists it under the first."""
     choices: Collection[str]
+
+    @property
+    def flags(self) -> list[str]:
+        return [word for word in self.usage.split() if word.startswith("--")]
 
 
 def _option(
@@ -48,7 +53,7 @@ class ImportOptions:
     defaults: Path | None = _option(
         None, "--defaults FILE", "your components, CCDF, costs and the like"
     )
-    length_unit: str | None = _unit("--length-unit", LENGTH.factors)
+    length_unit: str | None = _unit("--length-unit", LENGTH.factors, *_SHEETS, OPENDSS, CYME, BDGD)
     voltage_kv: float | None = _option(
         None, "--voltage VOLTAGE", "line to line, such as 22kV, where the source states none"
     )
@@ -57,7 +62,9 @@ class ImportOptions:
     join_split_phase: bool = _option(
         False, "--join-split-phase", "count a customer's several loads as one", OPENDSS, CYME
     )
-    snap_metres: float = _option(1.0, "--snap LENGTH", "the widest gap to join; 1m", GIS, BDGD)
+    snap_metres: float | None = _option(
+        None, "--snap LENGTH", "the widest gap to join; 1m", GIS, BDGD
+    )
     crs: str | None = _option(
         None, "--crs CODE", "the coordinate system, such as EPSG:32633", GIS, BDGD
     )
@@ -111,19 +118,31 @@ class ImportOptions:
 
     @property
     def snap_km(self) -> float:
-        return self.snap_metres / 1000
+        return self.widest_gap_metres / 1000
 
-    def taken_by(self, format_: str, source: Path) -> "ImportOptions":
-        """Returns these options, with the defaults of those that the format does not take."""
-        if format_ != BDGD and (self.feeders or self.device_codes):
-            message = "--feeder and --device-code are for a BDGD, and this is none"
-            raise input_error(Location(str(source), 0), message)
-        if format_ == PANDAPOWER and self.tables:
-            message = "--loads and --devices are for tables; add columns to the network instead"
-            raise input_error(Location(str(source)), message)
-        others = (n for n, its in OPTIONS.items() if its.formats and format_ not in its.formats)
-        return evolve(self, **{name: DEFAULTS[name] for name in others})
+    @property
+    def widest_gap_metres(self) -> float:
+        return 1.0 if self.snap_metres is None else self.snap_metres
+
+    def check_taken_by(self, format_: str, source: Path) -> None:
+        """An option that did nothing would leave its user trusting a wrong result."""
+        messages = [
+            f"{listed(option.flags)} {'are' if option.flags[1:] else 'is'} for "
+            f"{listed(option.formats)}, not for {format_}"
+            + _INSTEAD.get((name, format_), "; leave it out")
+            for name, option in OPTIONS.items()
+            if option.formats and format_ not in option.formats
+            if getattr(self, name) != DEFAULTS[name]
+        ]
+        if messages:
+            place = Location(str(source), 0)
+            raise InputError(Diagnostic(location=place, message=each) for each in messages)
 
 
+_INSTEAD = {
+    ("tables", PANDAPOWER): "; add columns to the network instead",
+    ("tables", OPENDSS): "; redirect to the further file from the script instead",
+    ("sources", OPENDSS): "; its sources are the script's circuit and its Vsources",
+}
 OPTIONS: dict[str, Option] = {each.name: each.metadata[Option] for each in fields(ImportOptions)}
 DEFAULTS: dict[str, Any] = {each.name: each.default for each in fields(ImportOptions)}

@@ -14,6 +14,7 @@ from toolkit.importers.proposals.constraints import (
 )
 from toolkit.importers.writing.defaults import Defaults, read_defaults, split_for_a_project
 from toolkit.importers.writing.files import file_names, refuse_if_edited
+from toolkit.importers.writing.inputs import Inputs
 from toolkit.importers.writing.kept_edits import report_hidden_devices
 from toolkit.importers.writing.placeholders import Placeholders
 from toolkit.language.feeder.loading import FeederLoader, read_stacked
@@ -61,17 +62,18 @@ class Written:
 
 
 class Project:
-    def __init__(self, folder: Path, defaults: Path | None, force: bool) -> None:
+    def __init__(self, folder: Path, defaults: Path | None, force: bool, inputs: Inputs) -> None:
         self.folder, self._force, self._library = folder, force, folder / LIBRARY
         self.is_new = not self._library.exists()
         self._shared: Placeholders | None = None
         """What the new library holds so far."""
+        self._inputs, file = inputs, defaults if self.is_new else self._library
+        with inputs.recording():
+            stated = read_defaults(file) if file else Defaults()
         if self.is_new:
-            stated = read_defaults(defaults) if defaults else Defaults()
             self.library, self._own_defaults = split_for_a_project(stated)
         else:
-            self.library = evolve(read_defaults(self._library), is_library=True)
-            self._own_defaults = ""
+            self.library, self._own_defaults = evolve(stated, is_library=True), ""
 
     def networks(self) -> list[Path]:
         return sorted((self.folder / NETWORKS).glob("*.feeder"))
@@ -112,6 +114,7 @@ class Project:
     def add(self, imported: Conversion, name: str) -> Written:
         """Writes nothing unless the network and the library make a feeder."""
         path, own = self.folder / NETWORKS / name, self.folder / FEEDERS / name
+        self._inputs.check_feeder(path)
         if not self._force:
             refuse_if_edited(path, f"it has been edited; move the edits to {own}, and give --force")
         network, notes = imported.network, imported.notes

@@ -12,6 +12,7 @@ from toolkit.language.feeder.loading import FeederLoader, reader_of
 from toolkit.language.loader import read_source_to_rewrite
 from toolkit.language.merged_text import merged_text
 from toolkit.language.placeholders import CHECKSUM_PREFIX, IMPORT_MARK
+from toolkit.language.text.files_read import FilesRead, recording
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Statement
 from toolkit.language.text.parsed_file import ParsedFile, parse_file
@@ -59,7 +60,8 @@ def read_defaults(path: Path) -> Defaults:
     layers, earlier = tuple(stack.files), None
     has_network = any(_is_network(each) for each in stack.statements)
     if has_network:
-        with suppress(InputError):
+        # The neighbours that its ties lead to are no input: they may be imported anew too.
+        with suppress(InputError), recording(FilesRead()):
             earlier = loader.read(parsed)
         if len(layers) > 1:
             parsed = parse_file(Source(f"{path} (merged)", merged_text(stack)), "feeder")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from attrs import frozen
 
+from toolkit.language.text.files_read import note_read
 from toolkit.model.diagnostic import Diagnostic, InputError, Location, input_error
 from toolkit.model.wording import near_miss
 
@@ -61,6 +62,7 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
     except OSError as error:
         raise input_error(place, f"cannot read the file: {error.strerror}") from None
     check_size(size, place, limit)
+    note_read(path)
     return content
 
 

@@ -2,21 +2,20 @@
 
 import re
 import shutil
-import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 
 import numpy as np
-import pyogrio
 import shapely
 from attrs import frozen
 
-from toolkit.importers.formats.gis import safety_checks
+from toolkit.importers.formats.gis import gdal, safety_checks
 from toolkit.importers.formats.gis.geojson import read_geojson
 from toolkit.importers.formats.gis.layer import Layer, StoredLayer
 from toolkit.importers.formats.gis.safety_checks import unpack
+from toolkit.language.text.files_read import note_read
 from toolkit.model.diagnostic import Location, input_error
 
 _CHECKS = {
@@ -25,6 +24,7 @@ _CHECKS = {
     ".gdb": safety_checks.check_geodatabase,
 }
 _PARTS = (*_CHECKS, ".geojson")
+_SIDECARS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".qpj", ".sbn", ".sbx")
 # pyogrio takes these for parts of an address.
 _MISREAD = re.compile(r"[!?;\t\n\ud800-\udfff]|^/vsi|^//")
 
@@ -36,6 +36,7 @@ def open_layers(path: Path, encoding: str | None = None) -> Iterator[list[Stored
         suffix, place = path.suffix.lower(), Location(str(path), 0)
         folder = path if path.is_dir() and suffix != ".gdb" else None
         if suffix == ".zip":
+            note_read(path)
             unpack(path, folder := Path(mkdtemp(dir=scratch)))
         parts = _parts_in(folder, is_deep=suffix == ".zip") if folder else [path]
         if not parts:
@@ -65,13 +66,21 @@ def _layers_of(path: Path, file: str, encoding: str | None, scratch: str) -> lis
         return [read_geojson(path, file, encoding)]
     stem, path = path.stem, path.resolve()
     _CHECKS[suffix](path, place)
+    note_read(*_files_of(path, suffix))
     if _MISREAD.search(str(path)) or path.suffix.lower() != suffix:
         path = _plainly_named_copy(path, suffix, Path(mkdtemp(dir=scratch)))
-    with _gdal_errors(place):
-        names = pyogrio.list_layers(path)[:, 0].tolist()
+    names = gdal.layer_names(path, place)
     if suffix == ".shp":
         return [_GdalLayer(path, file, names[0], stem, encoding)]
     return [_GdalLayer(path, file, name, name, None) for name in names]
+
+
+def _files_of(path: Path, suffix: str) -> list[Path]:
+    if suffix == ".shp":
+        return [p for p in safety_checks.shapefile_parts(path) if p.suffix.lower() in _SIDECARS]
+    if suffix == ".gpkg":
+        return [path.with_name(path.name + journal) for journal in ("", "-wal", "-shm")]
+    return list(path.iterdir())
 
 
 def _plainly_named_copy(path: Path, suffix: str, folder: Path) -> Path:
@@ -97,50 +106,20 @@ class _GdalLayer:
 
     @property
     def size(self) -> int:
-        with _gdal_errors(self._place):
-            info = pyogrio.read_info(self._path, self._key, force_feature_count=True)
-        return int(info["features"])
+        return gdal.feature_count(self._path, self._key, self._place)
 
     def read(self, columns: Collection[str] | None = None) -> Layer:
         return self._read(columns)
 
     def read_in_parts(self, columns: Collection[str], rows: int) -> Iterator[Layer]:
         for start in range(0, max(self.size, 1), rows):
-            yield self._read(columns, start, rows)
+            yield self._read(columns, range(start, start + rows))
 
-    def _read(
-        self, columns: Collection[str] | None, start: int = 0, rows: int | None = None
-    ) -> Layer:
-        with _gdal_errors(self._place):
-            if columns is not None:
-                wanted = set(map(str.casefold, columns))
-                held = pyogrio.read_info(self._path, self._key, self._encoding)["fields"]
-                columns = [name for name in held if name.casefold() in wanted]
-            about, ids, packed, values = pyogrio.raw.read(
-                self._path,
-                self._key,
-                self._encoding,
-                columns,
-                read_geometry=rows is None,
-                skip_features=start,
-                max_features=rows,
-                force_2d=True,
-                return_fids=True,
-                datetime_as_string=True,
-            )
-            shapes = None if packed is None else shapely.from_wkb(packed, on_invalid="ignore")
-        named = dict(zip(about["fields"].tolist(), values, strict=True))
-        numbers = np.arange(1, len(ids) + 1) + start
-        return Layer(self._file, self.name, numbers, named, shapes, about["crs"])
-
-
-@contextmanager
-def _gdal_errors(place: Location) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except UnicodeError:
-        raise input_error(place, "its text is in another encoding; give --encoding") from None
-    # pyogrio's own errors are RuntimeErrors.
-    except (RuntimeError, ValueError, IndexError) as error:
-        raise input_error(place, f"the data set is damaged: {error}") from None
+    def _read(self, columns: Collection[str] | None, rows: range | None = None) -> Layer:
+        read = gdal.contents(self._path, self._key, self._place, self._encoding, columns, rows)
+        try:
+            shapes = None if read.shapes is None else shapely.from_wkb(read.shapes, "ignore")
+        except RuntimeError as error:
+            raise input_error(self._place, f"the data set is damaged: {error}") from None
+        numbers = np.arange(1, read.size + 1) + (rows.start if rows else 0)
+        return Layer(self._file, self.name, numbers, read.columns, shapes, read.crs)

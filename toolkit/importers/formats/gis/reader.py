@@ -56,7 +56,7 @@ class _Reader:
         ]
         self._named = named_ends(stating, self._builder)
         raise_errors(self._tables[0].errors)
-        self._drawing = Drawing(contents, rows, self._named, options.snap_metres)
+        self._drawing = Drawing(contents, rows, self._named, options.widest_gap_metres)
         self._wholes = {
             record: self._add_line(record, features, km)
             for features, its_rows in zip(contents.lines, rows, strict=True)
