@@ -35,6 +35,7 @@ class _Options(TypedDict, total=False):
     defaults: FilePath | None
     tables: Sequence[FilePath]
     columns: Mapping[str, str]
+    ignore_columns: Sequence[str]
     attributes: Mapping[str, str]
     sources: Sequence[str]
     ties: Sequence[str]
@@ -74,6 +75,7 @@ _READINGS: dict[str, Reading[Any]] = {
     "sources": several(_as_source),
     **dict.fromkeys(("columns", "attributes", "device_codes"), by_name(as_name)),
     **dict.fromkeys(("ties", "with_sheets", "without_sheets"), several(as_name)),
+    "ignore_columns": several(as_name),
     **dict.fromkeys(("voltage_kv", "base_mva", "power_factor", "snap_metres"), as_number),
     **dict.fromkeys(("open_loops", "join_split_phase"), as_flag),
     **dict.fromkeys(("length_unit", "load_unit", "time_unit", "rate_unit"), _as_unit),

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from attrs import evolve, frozen
 
-from toolkit.importers.circuit import Circuit, FeederList, Measured, open_point
+from toolkit.importers.circuit import Circuit, FeederList, Measured, bus_name, open_point
 from toolkit.importers.formats.registry import read_circuit
 from toolkit.importers.names import stated_buses
-from toolkit.importers.notes import Notes
+from toolkit.importers.notes import Notes, labels
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.proposals.constraints import propose_constraints
 from toolkit.importers.tracing.sections import SectionTree
@@ -232,6 +232,9 @@ def _converted(
     tree = SectionTree(circuit, options.open_loops, link_to)
     if not any(row.load.customers for row in tree.rows):
         message = "no customers are connected to the source, and SAIFI and SAIDI need some"
+        if loads := [each for each in circuit.loads if each.customers]:
+            sources = listed(map(bus_name, circuit.sources))
+            message += f"; no closed line leads from {sources} to {labels(loads[:3])}"
         raise input_error(circuit.location, message)
     network = Network(circuit, tree, defaults)
     for name, header in options.attributes.items():

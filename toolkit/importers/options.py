@@ -14,6 +14,7 @@ from toolkit.importers.formats.bdgd.codes import KINDS
 from toolkit.importers.formats.detection import BDGD, CYME, GIS, OPENDSS, PANDAPOWER, TABLES
 from toolkit.importers.formats.tables.columns import LOAD_UNITS, ROLES
 from toolkit.importers.formats.tables.electrical_columns import IMPEDANCE_UNITS
+from toolkit.importers.formats.tables.naming import Naming, names_of
 from toolkit.model.diagnostic import Diagnostic, InputError, Location
 from toolkit.model.units import FAULT_RATE, HOURS, LENGTH
 from toolkit.model.wording import listed
@@ -86,6 +87,9 @@ class ImportOptions:
     columns: Mapping[str, str] = _option(
         {}, "--column ROLE=HEADER", f"name a column's role: {', '.join(ROLES)}", *_COLUMNS
     )
+    ignore_columns: tuple[str, ...] = _option(
+        (), "--ignore-column HEADER", "give it no role; TABLE:HEADER for one table's", *_COLUMNS
+    )
     attributes: Mapping[str, str] = _option(
         {}, "--attribute NAME=HEADER", "keep a column as text, for rules to use", *_COLUMNS, BDGD
     )
@@ -101,7 +105,7 @@ class ImportOptions:
         (), "--source BUS", "a source bus, or in a GIS an X,Y", *_COLUMNS, CYME, BDGD
     )
     decimal: str | None = _option(
-        None, "--decimal", "where numbers such as 1,250 leave it open", *_COLUMNS
+        None, "--decimal", "where numbers such as 1,250 leave it open", *_COLUMNS, BDGD
     )
     encoding: str | None = _option(
         None, "--encoding NAME", "of a text file, such as cp874", *_SHEETS, CYME, BDGD
@@ -123,6 +127,9 @@ class ImportOptions:
     @property
     def widest_gap_metres(self) -> float:
         return 1.0 if self.snap_metres is None else self.snap_metres
+
+    def naming(self, file: str = "", sheet: str | None = None) -> Naming:
+        return Naming(self.columns, self.ignore_columns, names_of(file, sheet))
 
     def check_taken_by(self, format_: str, source: Path) -> None:
         """An option that did nothing would leave its user trusting a wrong result."""

@@ -38,8 +38,10 @@ def find_totals(rows: Sequence[TextRow], keys: Collection[int], amounts: Collect
     totals = Totals()
     if not doubtful:
         return totals
-    # A bus that another row leads to, or comes from, is a bus.
-    links = ([*_stated(cells, keys).values()] for _, cells in rows)
+    # A bus that another row leads to, or comes from, is a bus. A row of totals is no evidence for
+    # itself, as it may add up numbered buses too.
+    others = (cells for line, cells in rows if not BARE_TOTAL.fullmatch(labels[line]))
+    links = ([*_stated(cells, keys).values()] for cells in others)
     linked = {name.casefold() for names in links if len(names) > 1 for name in names}
     doubtful = {line for line in doubtful if labels[line].casefold() not in linked}
     numbers, plain = _numbers(rows, amounts), _Sum()

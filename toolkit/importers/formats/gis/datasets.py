@@ -15,6 +15,7 @@ from toolkit.importers.formats.gis import gdal, safety_checks
 from toolkit.importers.formats.gis.geojson import read_geojson
 from toolkit.importers.formats.gis.layer import Layer, StoredLayer
 from toolkit.importers.formats.gis.safety_checks import unpack
+from toolkit.importers.formats.gis.text_layer import TextLayer
 from toolkit.language.text.files_read import note_read
 from toolkit.model.diagnostic import Location, input_error
 
@@ -23,7 +24,7 @@ _CHECKS = {
     ".gpkg": safety_checks.check_geopackage,
     ".gdb": safety_checks.check_geodatabase,
 }
-_PARTS = (*_CHECKS, ".geojson")
+_PARTS = (*_CHECKS, ".geojson", ".csv")
 _SIDECARS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".qpj", ".sbn", ".sbx")
 # pyogrio takes these for parts of an address.
 _MISREAD = re.compile(r"[!?;\t\n\ud800-\udfff]|^/vsi|^//")
@@ -40,14 +41,16 @@ def open_layers(path: Path, encoding: str | None = None) -> Iterator[list[Stored
             unpack(path, folder := Path(mkdtemp(dir=scratch)))
         parts = _parts_in(folder, is_deep=suffix == ".zip") if folder else [path]
         if not parts:
-            message = "this holds no geodatabase (.gdb), GeoPackage, shapefile or GeoJSON"
+            message = "this holds no geodatabase (.gdb), GeoPackage, shapefile, GeoJSON or CSV"
             raise input_error(place, message)
         layers: list[StoredLayer] = []
+        tables = [part for part in parts if part.suffix.lower() == ".csv"]
         for part in parts:
             file = str(path if folder is None else path / part.relative_to(folder))
             if folder and part.resolve().parent != part.parent.resolve():
                 raise input_error(place, f"'{part.name}' is a link to something outside the folder")
-            layers += _layers_of(part, file if len(parts) > 1 else str(path), encoding, scratch)
+            is_alone = len(parts) - len(tables) == 1 and part not in tables
+            layers += _layers_of(part, str(path) if is_alone else file, encoding, scratch)
         yield layers
 
 
@@ -62,6 +65,8 @@ def _parts_in(folder: Path, is_deep: bool) -> list[Path]:
 
 def _layers_of(path: Path, file: str, encoding: str | None, scratch: str) -> list[StoredLayer]:
     suffix, place = path.suffix.lower(), Location(file, 0)
+    if suffix == ".csv":
+        return [TextLayer(path, file, path.stem, encoding)]
     if suffix not in _CHECKS:
         return [read_geojson(path, file, encoding)]
     stem, path = path.stem, path.resolve()
@@ -95,14 +100,14 @@ def _plainly_named_copy(path: Path, suffix: str, folder: Path) -> Path:
 @frozen
 class _GdalLayer:
     _path: Path
-    _file: str
+    file: str
     _key: str
     name: str
     _encoding: str | None
 
     @property
     def _place(self) -> Location:
-        return Location(f"{self._file}[{self.name}]", 0)
+        return Location(f"{self.file}[{self.name}]", 0)
 
     @property
     def size(self) -> int:
@@ -122,4 +127,4 @@ class _GdalLayer:
         except RuntimeError as error:
             raise input_error(self._place, f"the data set is damaged: {error}") from None
         numbers = np.arange(1, read.size + 1) + (rows.start if rows else 0)
-        return Layer(self._file, self.name, numbers, read.columns, shapes, read.crs)
+        return Layer(self.file, self.name, numbers, read.columns, shapes, read.crs)

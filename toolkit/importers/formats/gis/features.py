@@ -10,21 +10,21 @@ from attrs import evolve, frozen
 from toolkit.importers.formats.gis.coordinates import CoordinateSystem
 from toolkit.importers.formats.gis.geojson import FEATURE_ID
 from toolkit.importers.formats.gis.layer import Column, Layer
+from toolkit.importers.formats.gis.lengths import unit_shown
 from toolkit.importers.formats.tables.columns import recognise
+from toolkit.importers.formats.tables.sheets import take_lone_end_for_bus
 from toolkit.importers.formats.tables.table import Table
 from toolkit.importers.names import letters
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import Cell, Grid, cell_of, tidy
 from toolkit.model.diagnostic import Diagnostic
-from toolkit.model.units import LENGTH
 from toolkit.model.wording import counted_list
 from toolkit.numeric.arrays import Bools, Floats
 
 _MEASURED = "Shape length (km)"
 # What a GIS works out itself, in the units of its grid or in degrees.
 _OWN_LENGTH = re.compile(r"(shape|st)[_. ]*(st)?le(n|ng|ngth)\W*", re.IGNORECASE)
-_MOST_SAG = 1.25
 _SOURCES = {"source", "substation", "supply", "slack", "extgrid"}
 _NO_DEVICES = {"load", "customer", "transformer", "pole", "line", "cable"}
 
@@ -82,10 +82,10 @@ class FeatureReader:
         columns = {
             name: values for name, values in layer.columns.items() if _has_values(values).any()
         }
-        if FEATURE_ID in columns and not any(self._named(columns, "id")):
+        if FEATURE_ID in columns and not any(self._named(layer, columns, "id")):
             columns["id"] = columns.pop(FEATURE_ID)
         km, is_source = np.zeros(len(layer)), np.zeros(len(layer), dtype=np.bool_)
-        for name in [*self._named(columns, "device"), *self._named(columns, "type")]:
+        for name in [*self._named(layer, columns, "device"), *self._named(layer, columns, "type")]:
             words = [letters(str(value)) for value in columns[name].tolist()]
             is_source |= np.isin(words, [*_SOURCES]) & (not are_lines)
             is_no_device = np.isin(words, [*_NO_DEVICES]) | is_source
@@ -95,6 +95,8 @@ class FeatureReader:
             km = np.bincount(owners, system.lengths_km(parts), len(layer)).astype(np.float64)
             columns = self._with_lengths(columns, km, layer)
         table = self.plain_table(evolve(layer, columns=columns))
+        if not are_lines:
+            take_lone_end_for_bus(table)
         return Features(layer, system, table, km, is_source)
 
     def _with_lengths(
@@ -102,7 +104,7 @@ class FeatureReader:
     ) -> dict[str, Column]:
         """A stated length comes before the geometry's, which can show what unit it is in."""
         options, where, kept = self._options, layer.place().file, dict(columns)
-        for column in recognise(options.columns, columns):
+        for column in recognise(options.naming(layer.file, layer.name), columns):
             name = column.header
             if column.role != "length" or column.unit:
                 continue
@@ -111,29 +113,20 @@ class FeatureReader:
                 self._notes.left_out.append(f"'{name}' of {where}, as its lines are measured")
             elif options.length_unit or column.is_named_by_the_user:
                 continue
-            elif unit := _unit_shown(columns[name], km):
+            elif unit := unit_shown([*map(cell_of, columns[name].tolist())], km):
                 kept[f"{name} ({unit})"] = kept.pop(name)
                 self._notes.assume(f"'{name}' of {where} is in {unit}, as its geometry shows.")
-        return kept if any(self._named(kept, "length")) else kept | {_MEASURED: km}
+        return kept if any(self._named(layer, kept, "length")) else kept | {_MEASURED: km}
 
-    def _named(self, headers: Iterable[str], role: str) -> list[str]:
-        return [c.header for c in recognise(self._options.columns, headers) if c.role == role]
+    def _named(self, layer: Layer, headers: Iterable[str], role: str) -> list[str]:
+        naming = self._options.naming(layer.file, layer.name)
+        return [column.header for column in recognise(naming, headers) if column.role == role]
 
     def _filled(self, layer: Layer, role: str) -> Bools:
-        masks = [_has_values(layer.columns[name]) for name in self._named(layer.columns, role)]
+        masks = [
+            _has_values(layer.columns[name]) for name in self._named(layer, layer.columns, role)
+        ]
         return np.asarray(np.any([np.zeros(len(layer), dtype=np.bool_), *masks], axis=0))
-
-
-def _unit_shown(stated: Column, km: Floats) -> str | None:
-    values = np.array([cell_of(value).number or np.nan for value in stated.tolist()])
-    is_known = (values > 0) & (km > 0)
-    if not is_known.any():
-        return None
-    ratio = float(np.median(km[is_known] / values[is_known]))
-    fits = (
-        u for u in LENGTH.factors if 1 / _MOST_SAG < ratio / float(LENGTH.factor(u)) < _MOST_SAG
-    )
-    return next(fits, None)
 
 
 def _has_values(values: Column) -> Bools:

@@ -80,12 +80,28 @@ def _shapes(geometries: list[Any], layer: Layer) -> Column:
                 owners += [len(rows)] * len(geometry["coordinates"])
                 rows.append(row)
             elif geometry:
-                shapes[row] = shapely.from_geojson(json.dumps(geometry))
-        except (shapely.errors.GEOSException, TypeError, ValueError, KeyError, OverflowError):
+                shapes[row] = shapely.from_geojson(json.dumps(_flat(geometry)))
+        except (
+            shapely.errors.GEOSException,
+            TypeError,
+            ValueError,
+            KeyError,
+            OverflowError,
+            RecursionError,
+        ):
             raise input_error(layer.place(row), "this feature's geometry is invalid") from None
     if rows:
         shapes[rows] = shapely.linestrings(points, indices=owners)
     return shapes
+
+
+def _flat(part: Any) -> Any:
+    """Without the height and the measure that may follow each x and y."""
+    if isinstance(part, dict):
+        return {key: _flat(value) for key, value in part.items() if key != "bbox"}
+    if not isinstance(part, list):
+        return part
+    return part[:2] if part and isinstance(part[0], int | float) else [*map(_flat, part)]
 
 
 def _column(values: list[Any]) -> Column:

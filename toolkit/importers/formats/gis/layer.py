@@ -14,6 +14,14 @@ Shapes = NDArray[Any]
 """Shapely geometries, with None where a feature has none."""
 
 
+@frozen
+class TextForm:
+    """How a layer that was saved as text writes its numbers."""
+
+    decimal: str | None
+    """None where nothing shows it."""
+
+
 @frozen(eq=False)
 class Layer:
     file: str
@@ -24,6 +32,7 @@ class Layer:
     """An empty cell is None or NaN."""
     shapes: Shapes | None = None
     crs: str | None = None
+    text: TextForm | None = None
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -54,6 +63,9 @@ class Layer:
 
 class StoredLayer(Protocol):
     """A layer that has not been read yet."""
+
+    @property
+    def file(self) -> str: ...
 
     @property
     def name(self) -> str: ...

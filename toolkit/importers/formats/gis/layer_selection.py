@@ -1,6 +1,7 @@
 """Chooses the layers to read, from the source and from the further files, and lists the rest."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from attrs import evolve, frozen
 
@@ -9,12 +10,13 @@ from toolkit.importers.formats.detection import is_gis
 from toolkit.importers.formats.gis.datasets import open_layers
 from toolkit.importers.formats.gis.features import FeatureReader, Features
 from toolkit.importers.formats.gis.layer import StoredLayer
+from toolkit.importers.formats.gis.text_layer import TextLayer
 from toolkit.importers.formats.tables.electrical_loads import EQUIPMENT
 from toolkit.importers.formats.tables.sheets import NEVER_LOAD, Sheet, extra_sheets, purpose_of
-from toolkit.importers.formats.tables.table import read_sheets
+from toolkit.importers.formats.tables.table import Table, compare_headers, read_sheets
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import too_many_rows
-from toolkit.importers.tabular.headers import check_named_columns
+from toolkit.language.saving import is_among
 from toolkit.language.text.source import MAX_SECTIONS
 from toolkit.model.diagnostic import Diagnostic, input_error
 from toolkit.model.wording import listed, unknown
@@ -28,6 +30,8 @@ class ChosenLayers:
     """Tables with no geometry."""
     equipment: list[Features]
     """Points of generators and capacitors, of which only the electrical data are read."""
+    plain: list[Table]
+    """All that have no geometry, also those that add nothing."""
 
 
 def choose_layers(
@@ -39,6 +43,9 @@ def choose_layers(
     unwanted = set(map(str.casefold, options.without_sheets))
 
     def read(layers: Sequence[StoredLayer]) -> None:
+        texts = [stored for stored in layers if isinstance(stored, TextLayer)]
+        _leave_out_tables(texts, is_all=len(texts) == len(layers), options=options, circuit=circuit)
+        layers = [stored for stored in layers if not isinstance(stored, TextLayer)]
         names.extend(stored.name for stored in layers)
         for stored in (stored for stored in layers if stored.name.casefold() not in unwanted):
             if stored.size > MAX_SECTIONS:
@@ -60,8 +67,11 @@ def choose_layers(
     sheets = [table.grid.sheet for table in tables if table.grid.sheet]
     _check_names([*names, *sheets], options, circuit)
     drawn = [features.table for features in (*reader.lines, *reader.points)]
-    headers = [header for table in drawn + tables for header in table.headers]
-    check_named_columns(options.columns, headers, circuit.location)
+    # A column that is empty, or that the GIS works out itself, is in its layer only.
+    stored = [
+        (each.table.naming, [*each.layer.columns]) for each in (*reader.lines, *reader.points)
+    ]
+    compare_headers(drawn + tables, circuit.location, stored)
 
     lines = [each for each in reader.lines if _is_named(each, [options.sheet or each.layer.name])]
     if not lines:
@@ -87,7 +97,23 @@ def choose_layers(
         without_sheets=tuple(_among(options.without_sheets, sheets)),
     )
     further = extra_sheets(lines[0].table, plain, files, of_tables, circuit)
-    return ChosenLayers(lines, points, further, equipment)
+    return ChosenLayers(lines, points, further, equipment, tables)
+
+
+def _leave_out_tables(
+    texts: list[TextLayer], is_all: bool, options: ImportOptions, circuit: Circuit
+) -> None:
+    """A folder may hold any CSV file, so one is read only where the user names it."""
+    files = [stored.file for stored in texts]
+    if is_all and files:
+        message = (
+            f"this holds only tables, {listed(Path(file).name for file in files)}; import the "
+            "file of the sections, and add the others with --loads and --devices"
+        )
+        raise input_error(circuit.location, message)
+    named = [*map(str, options.tables)]
+    others = (file for file in files if not is_among(Path(file), named))
+    circuit.notes.leave_out("tables beside the layers (see --loads)", others)
 
 
 def _check_names(known: list[str], options: ImportOptions, circuit: Circuit) -> None:

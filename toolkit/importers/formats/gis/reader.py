@@ -12,12 +12,18 @@ from toolkit.importers.formats.gis.features import Features
 from toolkit.importers.formats.gis.gaps import note_gaps, note_islands
 from toolkit.importers.formats.gis.layer import StoredLayer
 from toolkit.importers.formats.gis.layer_selection import ChosenLayers, choose_layers
+from toolkit.importers.formats.gis.lengths import check_lengths
 from toolkit.importers.formats.gis.points import Points
 from toolkit.importers.formats.gis.splitting import Depths, SplitLines
 from toolkit.importers.formats.tables.builder import SOURCE, CircuitBuilder
 from toolkit.importers.formats.tables.devices import is_tie
 from toolkit.importers.formats.tables.extra_tables import ExtraTable, read_extra_tables
-from toolkit.importers.formats.tables.reader import note_loads, raise_errors, report_tables
+from toolkit.importers.formats.tables.reader import (
+    note_loads,
+    prefer_named_loads,
+    raise_errors,
+    report_tables,
+)
 from toolkit.importers.formats.tables.sheets import SUPPLY, Sheet, is_by_bus, purpose_of
 from toolkit.importers.formats.tables.table import Record, records
 from toolkit.importers.formats.tables.topology import (
@@ -45,6 +51,8 @@ class _Reader:
     def __init__(self, contents: ChosenLayers, circuit: Circuit, options: ImportOptions) -> None:
         self._contents, self._circuit, self._options = contents, circuit, options
         self._tables = [features.table for features in contents.lines]
+        others = [each.table for each in contents.points] + [each.table for each in contents.sheets]
+        prefer_named_loads(self._tables, others, circuit)
         is_by_parent = all("parent" in t.roles and not is_by_bus(t) for t in self._tables)
         self._builder = CircuitBuilder(circuit, self._tables[0], contents.sheets, is_by_parent)
         rows = [distinct_rows(table) for table in self._tables]
@@ -62,6 +70,9 @@ class _Reader:
             for features, its_rows in zip(contents.lines, rows, strict=True)
             for record, km in zip(its_rows, features.km.tolist(), strict=True)
         }
+        for features, its_rows in zip(contents.lines, rows, strict=True):
+            stated = np.array([self._wholes[record].length_km for record in its_rows])
+            check_lengths(features.table, stated, features.km, circuit.notes)
         self._points = Points(self._drawing, self._builder)
 
     def read(self) -> None:
@@ -83,7 +94,8 @@ class _Reader:
         of_points = [features.table for features in contents.points]
         used = [*self._tables, *builder.types, *of_points, *(each.sheet.table for each in extra)]
         report_tables(list(dict.fromkeys(used)), builder)
-        note_loads(list(dict.fromkeys([*self._tables, *of_points, *giving_load])), circuit)
+        giving = list(dict.fromkeys([*self._tables, *of_points, *giving_load]))
+        note_loads(self._tables, giving, [*self._tables, *of_points, *contents.plain], builder)
         note_gaps(self._drawing, circuit)
         note_islands(self._drawing, splitting, self._wholes, depths, circuit)
         self._points.report()

@@ -7,13 +7,19 @@ from attrs import evolve
 from toolkit.importers.circuit import Branch, Demand
 from toolkit.importers.formats.pandapower.network import Element, Net
 from toolkit.importers.formats.tables.builder import load_in
-from toolkit.importers.formats.tables.columns import LINE_COLUMNS, LOAD_COLUMNS, recognise
+from toolkit.importers.formats.tables.columns import (
+    LINE_COLUMNS,
+    LOAD_COLUMNS,
+    load_like,
+    recognise,
+)
 from toolkit.importers.formats.tables.failures import FailureReader, check_time_units
+from toolkit.importers.formats.tables.naming import Naming, check_headers, typed
 from toolkit.importers.formats.tables.table import Record, Table
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.importers.tabular.cells import Cell, Grid, cell_of
-from toolkit.importers.tabular.headers import check_named_columns, role_given_to
+from toolkit.importers.tabular.headers import role_given_to
 from toolkit.model.diagnostic import Diagnostic, Location, input_error
 from toolkit.model.wording import listed
 
@@ -79,10 +85,19 @@ class AddedColumns:
                 self._notes.left_out.append(
                     f"columns of {name} with no role{hint}: {', '.join(map(repr, idle))}"
                 )
+            naming = self._options.naming(self._net.file, name)
+            if "customers" in _ROLES.get(name, ()) and "customers" not in by_role:
+                self._notes.warnings += (
+                    f"'{header}' of {name} may hold customers, which is not counted; if so, give "
+                    f"--column customers={typed(header)}"
+                    for header in idle
+                    if load_like(header, is_sought=False) == "customers"
+                    if not naming.ignores(header)
+                )
 
     def _find(self, name: str, roles: tuple[str, ...]) -> None:
         elements = self._net.table(name)
-        columns = recognise(self._options.columns, _headers(elements))
+        columns = recognise(self._options.naming(self._net.file, name), _headers(elements))
         headers = [column.header for column in columns if column.role in roles]
         attributes = self._options.attributes
         headers += (
@@ -105,7 +120,17 @@ class AddedColumns:
             if not tables:
                 cause = f"a pandapower network takes only {listed((*_OF_LOADS, *_OF_BRANCHES))}"
                 raise input_error(place, f"--column {role}: {cause}")
-            check_named_columns({role: header}, [h for its in tables for h in _headers(its)], place)
+            check_headers([(Naming({role: header}), _headers(its)) for its in tables], place)
+        if self._options.ignore_columns:
+            added = [
+                (evolve(self._options.naming(self._net.file, name), roles={}), self._added(name))
+                for name in _ROLES
+            ]
+            check_headers(added, place)
+
+    def _added(self, table: str) -> list[str]:
+        headers = _headers(self._net.table(table))
+        return [header for header in headers if not _PANDAPOWERS_OWN.fullmatch(header)]
 
     def _stop_at_errors(self, element: Element) -> None:
         if self._errors:

@@ -1,5 +1,7 @@
 """The circuit that the tables add up to, and how one row adds to it."""
 
+from collections import defaultdict
+
 from toolkit.importers.circuit import Branch, Circuit, Demand, open_point
 from toolkit.importers.formats.tables.columns import LINE_COLUMNS, LOAD_COLUMNS, LOAD_ROLES
 from toolkit.importers.formats.tables.devices import devices_in, is_tie, state_of
@@ -37,6 +39,8 @@ class CircuitBuilder:
         self.by_id: dict[str, Branch] = {}
         self.by_ends: dict[frozenset[str], Branch] = {}
         self.marked_sources: list[str] = []
+        self.loads: defaultdict[Table, list[tuple[Record, Demand]]] = defaultdict(list)
+        """What each table has added."""
 
     def add_branch(
         self, record: Record, ends: tuple[str, str], id_: str | None, usual: str | None = None
@@ -64,6 +68,8 @@ class CircuitBuilder:
     def electrical_load(
         self, load: Demand, record: Record, holds: str | None = None, is_a_line: bool = False
     ) -> Demand:
+        if load:
+            self.loads[record.table].append((record, load))
         return with_electrical_load(load, record, self._cells, holds, is_a_line)
 
     def add_load(self, load: Demand, bus: str) -> None:

@@ -1,7 +1,7 @@
 """Tells from a header what a column holds, and in which unit."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from attrs import evolve
 
@@ -9,10 +9,11 @@ from toolkit.importers.formats.tables.electrical_columns import (
     ELECTRICAL_ROLES,
     with_electrical_columns,
 )
+from toolkit.importers.formats.tables.naming import Naming
 from toolkit.importers.formats.tables.vocabulary import DEVICES, SIDES, STATES
-from toolkit.importers.names import by_spelling, letters
+from toolkit.importers.names import by_spelling, letters, plain
 from toolkit.importers.tabular.cells import EMPTY, FLAGS, Cell
-from toolkit.importers.tabular.headers import TIME_SPELLINGS, Column, role_given_to
+from toolkit.importers.tabular.headers import TIME_SPELLINGS, Column
 from toolkit.model import columns as schema
 
 LOAD_UNITS = {"w": 0.001, "kw": 1.0, "mw": 1000.0, "kva": 1.0, "mva": 1000.0}
@@ -51,7 +52,7 @@ _PATTERNS = {
     "bus": rf"(load)?{_BUS}{_NAMED}?",
     "length": rf"({_THING}|shape|total|conductor)?(length|leng|len|distance|dist)|span",
     "load": r"(average|avg|mean|peak|max|maximum|connected|total|active)?(load|demand|power|p)"
-    r"(level|point)?(average|avg|mean|peak|max)?|pd|pload",
+    r"(level|point)?(average|avg|mean|peak|max)?|pd|pload|pset",
     "customers": r"((no|nr|num|number|n|total)(of)?)?(customers?|custs?|consumers?)(count|served)?",
     "device": r"(existing|protective|protection|switching)?(devices?|equipment)(type|kind)?"
     r"|protection|switchgear|switchtype",
@@ -111,24 +112,72 @@ _ENDS = ("from", "start", "sending", "to", "receiving", "upstream", "source", "d
 _RANKS = {r".*(average|avg|mean).*": 0, rf"{_NAMED}|span|.*(peak|max|connected).*|r|s|rate": 3}
 _PLAIN, _PHASED, _APPARENT = 1, 2, 4
 BLANK_RANK = 9
+# Added for a header that fits only once it is made plainer, so that a plain one comes first.
+_LOOSE = 10
+_FOR_EACH = re.compile(
+    r"\b(nodal|of the|(per|at|by|of) (each )?(node|bus|load point|section|branch|line))\b"
+    r"|^(node|bus) (?=\w)"
+)
+_OF_LOAD = re.compile(
+    r"load|demand|dmd|consum[op]|carga|carico|potencia|potenza|puissance|leistung|\blast\b|โหลด"
+)
+_OF_CUSTOMERS = re.compile(r"cust(?!o\b|od)|consumer|consumidor|client|kund|abonn|usuari|househ")
+_NO_LOAD = re.compile(
+    r"loss|flow|gen|pv|solar|wind|loading|factor|percent|%|pct|wh\b|var\b|energy|cost|price|year$"
+    r"|\b(id|no|nr|code|type|class|point|min|from|to|pf|q|pg|pfe|base|sc|last \w+)\b"
+)
 
 
-def recognise(named: Mapping[str, str], headers: Iterable[str]) -> list[Column]:
-    """Returns the columns whose headers we know. `named` holds the user's header for each role."""
-    return [found for i, header in enumerate(headers) if (found := _column(i, header, named))]
+def recognise(named: Naming, headers: Iterable[str]) -> list[Column]:
+    """Returns the columns whose headers we know, or the user has named."""
+    shown = named.masked(headers)
+    found = [column for i, header in enumerate(shown) if (column := _column(i, header, named))]
+    return _counted_from_zero(found, shown, named)
 
 
-def _column(index: int, header: str, named: Mapping[str, str]) -> Column | None:
+def load_like(header: str, is_sought: bool) -> str | None:
+    """The role that an unknown header hints at. Unless loads are sought, it must state watts."""
+    words = _words(header)
+    text, unit = plain(" ".join(w for w in words if w not in LOAD_UNITS)), _unit("", words)
+    if _NO_LOAD.search(text) or "%" in header:
+        return None
+    if unit in ("kw", "mw") or (is_sought and (unit in LOAD_UNITS or _OF_LOAD.search(text))):
+        return "load"
+    return "customers" if _OF_CUSTOMERS.search(text) else None
+
+
+def _counted_from_zero(found: list[Column], headers: list[str], named: Naming) -> list[Column]:
+    """Beside `bus0`, as PyPSA has it, `bus1` is the second end."""
+    indices = {letters(header): index for index, header in enumerate(headers)}
+    for stem in (name[:-1] for name in indices if re.fullmatch(f"({_BUS}|end)0", name)):
+        ends = {indices.get(f"{stem}0"): "from", indices.get(f"{stem}1"): "to"}
+        if None in ends or any(c.role == "to" and c.index not in ends for c in found):
+            continue
+        found = [c for c in found if c.index not in ends or c.is_named_by_the_user]
+        found += (
+            Column(index, headers[index], role, None, _PLAIN)
+            for index, role in ends.items()
+            if index is not None and not named.role_of(headers[index])
+        )
+    return found
+
+
+def _words(header: str) -> list[str]:
     # `LengthFt` and `length_ft` are both two words.
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header.replace("#", " no ")).casefold()
     spaced = re.sub(
         r"(?<=100)(?=[a-z])", " ", re.sub(r"[(\[]\s*(s|secs?)\s*[)\]]", " seconds", spaced)
     )
-    words = re.findall(r"[^\W_]+", re.sub(r"\b([km])[ _](w|va|m|ft)\b", r"\1\2", spaced))
-    if carried := _carried(index, header, words, role_given_to(header, named)):
+    return re.findall(r"[^\W_]+", re.sub(r"\b([km])[ _](w|va|m|ft)\b", r"\1\2", spaced))
+
+
+def _column(index: int, header: str, named: Naming) -> Column | None:
+    words, given = _words(header), named.role_of(header)
+    if carried := _carried(index, header, words, given):
         return carried
-    if role := role_given_to(header, named):
-        return Column(index, header, role, _unit(role, words), rank=-1)
+    if given:
+        term = header if named.sum_with(header) else None
+        return Column(index, header, given, _unit(given, words), rank=-1, part=term)
     if found := _failure_role(words):
         return Column(index, header, found[0], _unit(found[0], words), _rank(found[1]))
     unit = _unit("", words)
@@ -146,7 +195,19 @@ def _column(index: int, header: str, named: Mapping[str, str]) -> Column | None:
         return Column(index, header, "load", unit, _PHASED + apparent, part=phased[2])
     if (phased := _CUSTOMERS_ON_A_PHASE.fullmatch(name)) and unit is None:
         return Column(index, header, "customers", None, _PHASED, part=phased[1] or phased[2])
-    return _for_one_end(index, header, words)
+    return _for_one_end(index, header, words) or _loosely(index, header, words, unit)
+
+
+def _loosely(index: int, header: str, words: list[str], unit: str | None) -> Column | None:
+    """Such as `Branch Lengths (km)` or `Numbers of Customers per Node`."""
+    text = " ".join(word for word in words if word not in UNIT_SPELLINGS and word != "in")
+    name = "".join(word.removesuffix("s") for word in _FOR_EACH.sub(" ", text).split())
+    # With no unit, `Loads` and `Spans` may be counts.
+    for role in ("length", "load") if unit else ("customers", *["length"] * ("length" in name)):
+        if re.fullmatch(_PATTERNS[role], name) and _suits(role, unit):
+            rank = _LOOSE + _rank(name) + _APPARENT * (unit in ("kva", "mva"))
+            return Column(index, header, role, unit, rank)
+    return None
 
 
 def _carried(index: int, header: str, words: list[str], given: str | None) -> Column | None:
@@ -209,14 +270,12 @@ def _suits(role: str, unit: str | None) -> bool:
 _MAY_NAME_AN_END = ("end", "at", "location", "position", "terminal")
 
 
-def columns_with_a_role(
-    headers: list[str], body: list[list[Cell]], named: Mapping[str, str]
-) -> list[Column]:
-    found = recognise(named, headers)
+def columns_with_a_role(headers: list[str], body: list[list[Cell]], named: Naming) -> list[Column]:
+    found, headers = recognise(named, headers), named.masked(headers)
     roles = {column.role for column in found}
     if {"from", "to"} <= roles:
         # `--column bus=ID` is meant for the tables that are not of branches.
-        again = (_column(c.index, c.header, {}) if c.role == "bus" else c for c in found)
+        again = (_column(c.index, c.header, Naming({})) if c.role == "bus" else c for c in found)
         found = [column for column in again if column]
 
     def words(index: int) -> set[str]:
@@ -249,6 +308,11 @@ def columns_with_a_role(
             # Beside X, an R is a resistance. A table of ties has a time and no rate.
             is_for_ties = name == "s" and roles.isdisjoint({"length", "load"})
             return "x" not in map(str.casefold, headers) and ("permanent" in roles or is_for_ties)
+        if role == "customers":
+            # Yes and no say only whether there are any.
+            texts = (cells[column.index].text for cells in body if column.index < len(cells))
+            first = next((text for text in texts if text.casefold() not in EMPTY), "0")
+            return first[0].isdecimal() or not words(column.index) <= {*FLAGS}
         if role in ("x", "y"):
             return {"x", "y"} <= roles
         return role != "id" or not body or bool(words(column.index))
@@ -256,7 +320,7 @@ def columns_with_a_role(
     known = [column for column in found if column.is_named_by_the_user or fits(column)]
     if known and not headers[0] and words(0):
         known.append(Column(0, "", "id", None, BLANK_RANK))
-    return with_electrical_columns(headers, known, named)
+    return with_electrical_columns(headers, known, named.roles)
 
 
 def _mostly(words: set[str], known: set[str]) -> bool:

@@ -15,9 +15,12 @@ from toolkit.model.electrical import ALL_PHASES
 
 EQUIPMENT = GENERATORS, CAPACITORS = "generation", "capacitors"
 """What a sheet may hold that is connected like a load, and is none."""
+_MAY_ADD = frozenset((*UNITS, "type", "ccdf"))
 
 
 def is_generation(record: Record) -> bool:
+    if record.table.roles.isdisjoint(("type", "ccdf")):
+        return False
     return any(GENERATION.fullmatch(letters(record.peek(role))) for role in ("type", "ccdf"))
 
 
@@ -25,7 +28,12 @@ def with_electrical_load(
     load: Demand, record: Record, cells: ElectricalCells, holds: str | None, is_a_line: bool
 ) -> Demand:
     """`holds` is what the row's table is of. The phases in the row of a line are the line's."""
-    roles = record.table.roles
+    table, roles = record.table, record.table.roles
+    if not holds and roles.isdisjoint(_MAY_ADD):
+        # Most rows are plain, and a table may have a million.
+        is_phased = any(column.part for column in table.columns.get("load", ()))
+        if not is_phased and (load.kw or not record.peek("load").startswith(("-", "−"))):
+            return load
     values = {role: abs(cells.value(record, role)) for role in ("capacitor", "generation")}
     columns: dict[str, float | str] = {}
     if holds in EQUIPMENT:

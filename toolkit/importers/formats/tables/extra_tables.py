@@ -16,14 +16,19 @@ from toolkit.importers.formats.tables.columns import (
 from toolkit.importers.formats.tables.devices import devices_in, is_tie, names_a_device, state_of
 from toolkit.importers.formats.tables.electrical_columns import ELECTRICAL_ROLES
 from toolkit.importers.formats.tables.electrical_tables import read_electrical_tables
-from toolkit.importers.formats.tables.sheets import LOADS, SUPPLY, TRANSFORMERS, Sheet, is_by_bus
+from toolkit.importers.formats.tables.sheets import (
+    GENERIC_ID_HEADERS,
+    LOADS,
+    SUPPLY,
+    TRANSFORMERS,
+    Sheet,
+    is_by_bus,
+)
 from toolkit.importers.formats.tables.table import Record, Table, records
 from toolkit.importers.formats.tables.vocabulary import CLOSED, DEVICES, OPEN, OUT, TIE
 from toolkit.importers.names import NameIndex, letters, name_key
 from toolkit.model.diagnostic import input_error
 from toolkit.model.wording import listed, unknown
-
-_GENERIC_ID_HEADERS = {"id", "name", "no", "nr", "num", "number", "code", ""}
 
 
 class ExtraTable:
@@ -48,6 +53,7 @@ class ExtraTable:
         ):
             self._usual = "switch"
         self._new_ends: list[tuple[Record, str, str]] = []
+        self._own_branches: dict[Record, Branch] = {}
 
     def add_branches(self) -> None:
         """A device, tie or transformer between buses that no section joins is a branch itself."""
@@ -77,6 +83,14 @@ class ExtraTable:
             )
             branch.category = "transformer" if is_transformer else "switch"
             builder.failures.read_into(branch, record)
+            self._own_branches[record] = branch
+
+    def load_own_branches(self, is_only_giver: bool) -> None:
+        """A transformer's load counts unless other tables have the loads that it serves."""
+        is_named = any(c.role in LOAD_ROLES and c.is_named_by_the_user for c in self._table.known)
+        if self.sheet.purpose == TRANSFORMERS and (is_only_giver or is_named):
+            for record, branch in self._own_branches.items():
+                branch.load = self._builder.electrical_load(load_in(record), record)
 
     def check_new_buses(self, uses: Counter[str], sources: Sequence[str]) -> None:
         """A closed branch to a bus that nothing else names is more likely a slip."""
@@ -135,7 +149,7 @@ class ExtraTable:
         if "id" not in table.roles or is_by_bus(table):
             return False
         (column,) = table.columns["id"]
-        is_vague = letters(column.header) in _GENERIC_ID_HEADERS and not column.is_named_by_the_user
+        is_vague = letters(column.header) in GENERIC_ID_HEADERS and not column.is_named_by_the_user
         if "bus" in table.roles:
             return not is_vague and bool(ids.names) and not LOAD_ROLES & table.roles
         keys = [key for record in self._records if (key := record.peek("id"))]
@@ -279,6 +293,8 @@ def read_extra_tables(
     tables = _without(tables, superseded, reason, circuit)
     for table in tables:
         table.read(table in giving)
+    for table in giving:
+        table.load_own_branches(builder.loads.keys() <= {table.sheet.table})
     read_electrical_tables(builder)
     builder.lines.finish()
     return tables, [table.sheet.table for table in giving]

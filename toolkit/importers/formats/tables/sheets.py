@@ -17,8 +17,10 @@ from toolkit.importers.formats.tables.columns import (
 from toolkit.importers.formats.tables.electrical_columns import ELECTRICAL_ROLES
 from toolkit.importers.formats.tables.electrical_loads import CAPACITORS, EQUIPMENT, GENERATORS
 from toolkit.importers.formats.tables.failures import lists_types
+from toolkit.importers.formats.tables.naming import typed
 from toolkit.importers.formats.tables.table import Table
 from toolkit.importers.formats.tables.vocabulary import GENERATION, TIE
+from toolkit.importers.names import letters
 from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.wording import listed, unknown
@@ -40,6 +42,7 @@ _PURPOSES = {
     "sectionalizer": r"\bsectionali[sz]ers?\b",
     BREAKER: r"\bbreakers?\b",
 }
+GENERIC_ID_HEADERS = {"id", "name", "no", "nr", "num", "number", "code", ""}
 NEVER_LOAD = ("results", *EQUIPMENT, "compensation")
 _ADDING = {"device", "device_type", "tie", "x", "length", *LOAD_ROLES, *LINE_COLUMNS}
 _ADDING |= {*STATE_ROLES, *KIND_ROLES, *RATE_ROLES, *TIME_ROLES}
@@ -96,12 +99,47 @@ def section_table(
     nearest = max(tables, key=lambda t: (len(t.roles & needed), len(t.roles)), default=None)
     if nearest is None or not nearest.headers:
         raise input_error(place, "the file is empty")
+    lacking = _lacking(nearest, bool(sizes & nearest.roles) or any(sizes & t.roles for t in more))
     raise input_error(
         nearest.place,
         "a table of sections needs a length or a fault rate, and either an id and a parent, or a "
         f"from and a to bus; the header has {listed(filter(None, nearest.headers))}; "
-        "give a column its role with --column, such as --column length=Span",
+        f"no column has the role {listed(lacking, 'or')}, so give "
+        + " ".join(f"--column {role}={header}" for role, header in lacking.items()),
     )
+
+
+def _lacking(table: Table, has_lengths: bool) -> dict[str, str]:
+    """The roles that the table lacks, each with its header where only one can be meant."""
+    ends = ("id", "parent") if "parent" in table.roles else ("from", "to")
+    lacking = {role: "HEADER" for role in ends if role not in table.roles and not _has_ends(table)}
+    idle = table.idle_columns()
+    if not has_lengths:
+        lacking["length"] = "HEADER"
+    if [*lacking] == ["length"]:
+        idle = [*filter(table.holds_amounts, idle)]
+    is_clear = len(lacking) == len(idle) == 1
+    return dict.fromkeys(lacking, typed(table.headers[idle[0]])) if is_clear else lacking
+
+
+def may_hold_loads(table: Table) -> bool:
+    is_left_out = _is_among(table, table.options.without_sheets)
+    return not is_left_out and purpose_of(table) in (None, LOADS, TRANSFORMERS)
+
+
+def take_lone_end_for_bus(table: Table, sections: Table | None = None) -> None:
+    """A load or a transformer may call its only bus `bus1`. Beside the id of one of the `sections`,
+    though, that is the section's end or its parent."""
+    ends = table.roles & {"from", "to"}
+    if len(ends) != 1 or "bus" in table.roles:
+        return
+    if sections and "id" in table.roles & sections.roles:
+        own, theirs = ({*t.texts(t.columns["id"][0].index)} for t in (table, sections))
+        is_vague = letters(table.columns["id"][0].header) in GENERIC_ID_HEADERS
+        # Loads and sections may both be numbered from 1.
+        if own <= theirs and not (is_vague and is_by_bus(sections) and LOAD_ROLES & table.roles):
+            return
+    table.recast(ends.pop(), "bus")
 
 
 def extra_sheets(
@@ -119,6 +157,8 @@ def extra_sheets(
     wanted, sheets, left_out = _wanted(everything, options), [], {}
     for table in (table for table in everything if table is not main and table.grid.rows):
         is_named = _is_among(table, options.with_sheets)
+        if "length" not in table.roles:
+            take_lone_end_for_bus(table, main)
         purpose = None if is_named and purpose_of(table) in NEVER_LOAD else purpose_of(table)
         sheet = Sheet(table, purpose, is_named or table in alone)
         is_wanted = table in wanted and (sheet.is_asked_for or not options.with_sheets)
@@ -132,7 +172,14 @@ def extra_sheets(
     for tables in files:
         if all(table in left_out or not table.grid.rows for table in tables):
             message = "this table needs a bus or id column, and one of load, customers or device"
-            raise input_error(tables[0].place, f"{message}; give a column its role with --column")
+            table = tables[0]
+            is_keyed = {"id", "bus"} & table.roles or is_by_bus(table)
+            roles = ["bus"] * (not is_keyed) + ["load"] * (not _ADDING & table.roles)
+            advice = " ".join(f"--column {role}=HEADER" for role in roles) or "--column"
+            has = f"the header has {listed(filter(None, table.headers))}"
+            raise input_error(
+                table.place, f"{message}; {has}; give a column its role with {advice}"
+            )
     for reason in dict.fromkeys(left_out.values()):
         names = (table.grid.sheet or table.name for table, its in left_out.items() if its == reason)
         circuit.notes.left_out.append(f"{reason}: {', '.join(names)}")

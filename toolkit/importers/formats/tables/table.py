@@ -1,8 +1,8 @@
 """A sheet of network data, and the names, numbers and quantities in its rows."""
 
 import re
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
@@ -21,6 +21,7 @@ from toolkit.importers.formats.tables.columns import (
     recognise,
 )
 from toolkit.importers.formats.tables.electrical_columns import ELECTRICAL_ROLES, is_a_unit
+from toolkit.importers.formats.tables.naming import Naming, check_headers, typed
 from toolkit.importers.names import letters
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
@@ -47,6 +48,8 @@ _AMOUNTS = [n for n in (*LOAD_ROLES, *LINE_COLUMNS) if schema.COLUMNS[n].cell !=
 _NUMBER_ROLES = ("length", "x", "y", "scaling", *_AMOUNTS, *RATE_ROLES, *TIME_ROLES)
 _UNIT = re.compile(r"h|hrs?|hours|min|[1f]?\s*(/|per ).*(yr|year|a)(\W.*)?", re.IGNORECASE)
 
+_AMOUNT = re.compile(r"[\d.,' ]+([eE][-+]?\d+| ?[kKmM]?(W|VA))?")
+
 Row = tuple[int, list[Cell]]
 
 
@@ -57,15 +60,21 @@ class Table(HeadedTable):
 
     def __init__(self, grid: Grid, options: ImportOptions, errors: list[Diagnostic]) -> None:
         self.options, self.errors = options, errors
+        self.naming = options.naming(grid.file, grid.sheet)
         top = list(islice(grid.text_rows(), 1 if grid.is_of_features else HEADER_WITHIN))
-        at = find_header(top, partial(recognise, options.columns))
+        at = find_header(top, partial(recognise, self.naming))
         grid = grid if grid.is_of_features else _with_units_row_joined(grid, at)
         top, self._body = list(islice(grid.text_rows(), at + 1)), grid.rows[at + 1 :]
         headers, body = top[-1][1] if top else [], [cells for _, cells in self._body]
-        super().__init__(grid, top, columns_with_a_role(headers, body, options.columns))
+        super().__init__(grid, top, columns_with_a_role(headers, body, self.naming))
         self.name = self.place.file
         self.meanings: dict[str, str] = {}
         """For a role whose cells have turned out to be of another."""
+        self.shared_headers: set[str] = set()
+        """Those that another table has too, in lower case."""
+        self._faulty: defaultdict[int, dict[int, int]] = defaultdict(dict)
+        """By column and line, the place of a cell's error in `errors`."""
+        self._filled: dict[int, int] = {}
         self._zero_or_one: dict[str, bool] = {}
         self._read: defaultdict[int, set[int]] = defaultdict(set)
         self._left_out: defaultdict[str, list[int]] = defaultdict(list)
@@ -89,6 +98,8 @@ class Table(HeadedTable):
     def take_attributes(self, row: Row) -> dict[str, str]:
         """The row's text for each `--attribute`. Such a column may have a role too."""
         line, cells = row
+        if not self._attributes:
+            return {}
         for index in self._attributes.values():
             self._read[index].add(line)
         texts = {name: cells[i].text for name, i in self._attributes.items() if i < len(cells)}
@@ -102,6 +113,64 @@ class Table(HeadedTable):
             }
             self._zero_or_one[role] = "0" in texts and texts <= {"", "0", "1"}
         return self._zero_or_one[role]
+
+    def texts(self, index: int) -> list[str]:
+        """Of a column's cells that hold something."""
+        texts = (cells[index].text for _, cells in self.rows if index < len(cells))
+        return [text for text in texts if text.casefold() not in EMPTY]
+
+    def holds_amounts(self, index: int) -> bool:
+        """Whether a column is mostly of numbers, and not all of them are 0."""
+        texts = self.texts(index)
+        numbers = [text for text in texts if _AMOUNT.fullmatch(text)]
+        return 2 * len(numbers) > len(texts) and any(re.search("[1-9]", its) for its in numbers)
+
+    def idle_columns(self) -> list[int]:
+        """Those with no role, that the user has said nothing of."""
+        taken = {column.index for column in self.known}
+        return [index for index in self.unread_columns() if index not in taken]
+
+    def unread_columns(self) -> list[int]:
+        used = {*self._read, *self._attributes.values()}
+        headers = enumerate(self.headers)
+        return [i for i, its in headers if its and i not in used and not self.naming.ignores(its)]
+
+    def has_read(self, role: str) -> bool:
+        return any(column.index in self._read for column in self.known if column.role == role)
+
+    def recast(self, role: str, as_role: str | None) -> None:
+        """Gives the columns of a role another one, or none."""
+        kept = [column for column in self.known if column.role != role]
+        recast = [evolve(c, role=as_role) for c in self.known if c.role == role and as_role]
+        self.known = kept + recast
+        self.roles = {column.role for column in self.known}
+        vars(self).pop("columns", None)
+
+    def place_of(self, index: int) -> Location:
+        return self.grid.place(self.place.line, index)
+
+    def ignoring(self, index: int) -> str:
+        """The option that ignores this column, and no other table's."""
+        header = self.headers[index]
+        table = f"{self.naming.names[0]}:" * (header.casefold() in self.shared_headers)
+        return f"--ignore-column {typed(table + header)}"
+
+    def ignoring_role(self, role: str) -> str:
+        return " ".join(self.ignoring(c.index) for c in self.known if c.role == role)
+
+    def note_fault(self, column: Column, line: int) -> None:
+        """For the latest error. Where most cells of a column are faulty, it is more likely the
+        header that misleads, and the column's first error says so."""
+        index, errors = column.index, self._faulty[column.index]
+        if line in errors or column.is_named_by_the_user or not column.header:
+            return
+        errors[line] = len(self.errors) - 1
+        if index not in self._filled:
+            self._filled[index] = len(self.texts(index))
+        if len(errors) == self._filled[index] // 2 + 1:
+            first = self.errors[at := errors[min(errors)]]
+            advice = f"if '{column.header}' holds something else, give {self.ignoring(index)}"
+            self.errors[at] = evolve(first, message=f"{first.message}; {advice}")
 
     def leave_out(self, row: Row, reason: str) -> None:
         self._left_out[reason].append(row[0])
@@ -147,7 +216,11 @@ class Table(HeadedTable):
                 if cell.text.casefold() not in EMPTY and line not in self._read.get(index, ()):
                     unread[index].append(line)
         idle = {i for i, header in enumerate(headers) if header} | set(unread)
-        if whole := [called(index) for index in sorted(idle - set(self._read))]:
+        ignored = {i for i in idle - set(self._read) if self.naming.ignores(called(i))}
+        if ignored:
+            names = ", ".join(map(called, sorted(ignored)))
+            notes.left_out.append(f"columns of {where} that you ignore: {names}")
+        if whole := [called(index) for index in sorted(idle - set(self._read) - ignored)]:
             notes.left_out.append(
                 f"columns of {where} with no role (see --column): {', '.join(whole)}"
             )
@@ -192,9 +265,19 @@ class Table(HeadedTable):
 def read_sheets(
     path: Path, options: ImportOptions, notes: Notes, errors: list[Diagnostic]
 ) -> list[Table]:
-    grids = read_grids(path, options.encoding, partial(recognise, options.columns), notes)
+    grids = read_grids(path, options.encoding, partial(recognise, Naming(options.columns)), notes)
     named = options.sheet, *options.with_sheets, *options.without_sheets
     return [Table(grid, options, errors) for grid in sheets_to_read(grids, named, notes)]
+
+
+def compare_headers(
+    tables: Sequence[Table], place: Location, more: Iterable[tuple[Naming, list[str]]] = ()
+) -> None:
+    """Checks the headers that the user names, and tells each table which are not its alone."""
+    check_headers([*((table.naming, table.headers) for table in tables), *more], place)
+    counts = Counter(h for table in tables for h in {*map(str.casefold, table.headers)})
+    for table in tables:
+        table.shared_headers = {header for header, count in counts.items() if count > 1}
 
 
 def _with_units_row_joined(grid: Grid, header: int) -> Grid:
@@ -238,6 +321,10 @@ class Record:
 
     def error(self, role: str, message: str, column: Column | None = None) -> None:
         self.table.errors.append(Diagnostic(location=self.place(role, column), message=message))
+        column = column or next(iter(self.table.columns.get(role, ())), None)
+        # A message with an option has its way out.
+        if column and role not in _KEY_ROLES and not re.search(r" --|\?$", message):
+            self.table.note_fault(column, self.row[0])
 
     def peek(self, role: str) -> str:
         """The text, which does not count as using the cell."""
@@ -310,13 +397,16 @@ class Record:
     def carried(self, columns: Mapping[str, schema.Column]) -> Columns:
         """Returns the row's attributes, and its values for these columns in their units."""
         values: dict[str, float | str] = {**self.table.take_attributes(self.row)}
+        if self.table.roles.isdisjoint(columns):
+            return values
         for role in filter(self.peek, columns):
             target, stated = columns[role], self.table.columns[role][0]
             if target.cell is schema.Cell.TEXT:
                 values[role] = self.name(role)
             elif stated.unit is None and len(target.dimension.factors) > 1:
                 message = f"the column '{stated.header}' states no unit, such as {target.unit}"
-                raise input_error(self.table.place, message)
+                advice = f"add it to the header, or give {self.table.ignoring(stated.index)}"
+                raise input_error(self.table.place, f"{message}; {advice}")
             elif (number := self.number(role)) is not None:
                 values[role] = number * float(target.dimension.factor(stated.unit or target.unit))
         return values
@@ -332,7 +422,7 @@ class Record:
         if not columns:
             return found
         for column, cell in zip(columns, self.table.take(self.row, role), strict=True):
-            if cell.text == NO_VALUE or _ERROR.fullmatch(cell.text):
+            if cell.text == NO_VALUE or (cell.text[:1] == "#" and _ERROR.fullmatch(cell.text)):
                 held = cell.text if cell.text == NO_VALUE else f"the error {cell.text}"
                 self.error(role, f"this cell holds {held}; mend it, or leave it empty", column)
             elif cell.is_repeat and role == "length":
@@ -353,6 +443,8 @@ class Record:
         if unit not in known:
             message = (
                 f"the column '{column.header}' states no {role} unit; give one with --{role}-unit"
+                + f", or if it holds something else, give {self.table.ignoring(column.index)}"
+                * (not column.is_named_by_the_user)
             )
             raise input_error(self.table.place, message)
         return value, unit

@@ -5,6 +5,7 @@ from collections import Counter
 
 from toolkit.importers.circuit import Branch, Circuit
 from toolkit.importers.formats.tables.builder import SOURCE, CircuitBuilder, load_in
+from toolkit.importers.formats.tables.cross_checks import check_ids, check_parents
 from toolkit.importers.formats.tables.table import Record, Table, records
 from toolkit.importers.names import NameIndex, name_key, stated_buses
 from toolkit.model.diagnostic import input_error
@@ -78,12 +79,17 @@ def add_section(record: Record, buses: tuple[str, str], builder: CircuitBuilder)
 
 
 def distinct_rows(table: Table) -> list[Record]:
+    check_ids(table)
     first_lines: dict[str, int] = {}
     rows = []
     for record in records(table):
         id_, line = record.name("id"), record.row[0]
         if id_ and first_lines.setdefault(id_, line) != line:
-            record.error("id", f"section {id_} is given twice; first on line {first_lines[id_]}")
+            message = f"section {id_} is given twice; first on line {first_lines[id_]}"
+            column = table.columns["id"][0]
+            if column.header and "parent" not in table.roles and "to" in table.roles:
+                message += f"; rename one, or do without ids by {table.ignoring(column.index)}"
+            record.error("id", message)
         else:
             rows.append(record)
     return rows
@@ -109,6 +115,12 @@ def _by_parent(rows: list[Record], circuit: Circuit) -> dict[Record, tuple[str, 
     parents = {record: record.name(role) for record in rows}
     strays = {name_key(text) for text in parents.values() if not text or not ids.find(text)}
     meaning_source = stated | SOURCE_NAMES | {"", "0", "-1"}
+    if rows:
+        check_parents(rows[0].table, role, meaning_source, circuit.notes)
+    for name in sorted(stated - strays):
+        circuit.notes.warnings.append(
+            f"--source {name} changes nothing: a feeder starts at each parent that is no section"
+        )
     if len(strays) == 1 and not strays & meaning_source:
         circuit.notes.assumed.append(
             f"The one parent that is no section, {min(strays)}, is the source."
