@@ -16,8 +16,9 @@ _CODES = {
 }
 KINDS = tuple(_CODES)
 KIND_OF_CODE = {str(code): kind for kind, codes in _CODES.items() for code in codes}
-BLADE = "LAM"
-"""The `CAP_ELO` of a cutout that has a solid blade in place of a fuse link."""
+NOT_GIVEN = ("0", "")
+SOLID_LINKS = {"LAM": "a blade", "DIR": "a solid link"}
+"""By `CAP_ELO`, what we take a cutout to have in place of a fuse link."""
 
 
 def _numbered(first: int, values: str) -> dict[str, float]:

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
-from attrs import define
+from attrs import define, evolve
 
+from toolkit.importers.formats.bdgd.earlier_records import CONTINUED
 from toolkit.importers.formats.bdgd.schema import are_active, monthly, numbers, texts
 from toolkit.importers.formats.gis.layer import Layer
 from toolkit.numeric.arrays import Floats
@@ -23,6 +24,8 @@ class Customers:
     """Those for which the file states the interruptions and their hours."""
     interruptions: float = 0.0
     hours: float = 0.0
+    earlier_records: int = 0
+    """Inactive records that hold an active customer's earlier months."""
 
     def add(self, other: "Customers") -> None:
         self.active += other.active
@@ -31,6 +34,7 @@ class Customers:
         self.on_record += other.on_record
         self.interruptions += other.interruptions
         self.hours += other.hours
+        self.earlier_records += other.earlier_records
 
 
 def customers_by_place(parts: Iterable[Layer], column: str) -> dict[tuple[str, str], Customers]:
@@ -50,7 +54,10 @@ def customers_by_place(parts: Iterable[Layer], column: str) -> dict[tuple[str, s
         )
         columns = [*counts, next(sums), np.bincount(groups[on_record], None, len(places)), *sums]
         for place, *totals in zip(places, *(each.tolist() for each in columns), strict=True):
-            found[place].add(Customers(*totals))
+            its = Customers(*totals)
+            if CONTINUED in part.columns:
+                its = evolve(its, active=0, on_record=0, earlier_records=its.active)
+            found[place].add(its)
     return found
 
 

@@ -4,7 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from toolkit.importers.circuit import Branch, Device
-from toolkit.importers.formats.bdgd.codes import BLADE, KIND_OF_CODE, NO_DEVICE, RECLOSING_FUSE
+from toolkit.importers.formats.bdgd.codes import (
+    KIND_OF_CODE,
+    NO_DEVICE,
+    RECLOSING_FUSE,
+    SOLID_LINKS,
+)
 from toolkit.importers.formats.bdgd.equipment import Asset
 from toolkit.importers.notes import Notes, labels
 from toolkit.model.wording import listed
@@ -17,7 +22,7 @@ class DeviceCodes:
     def kind(self, switch: Asset) -> str | None:
         """None for an unknown code."""
         kind = self._kinds.get(switch.details["TIP_UNID"])
-        return "switch" if kind == "fuse" and switch.details.get("CAP_ELO") == BLADE else kind
+        return "switch" if kind == "fuse" and switch.details.get("CAP_ELO") in SOLID_LINKS else kind
 
     def branch(self, switch: Asset) -> Branch:
         branch, kind = switch.branch("switch"), self.kind(switch)
@@ -49,7 +54,8 @@ class DeviceCodes:
             for s in switches
             if not s.is_open and self._kinds.get(s.details["TIP_UNID"]) == "fuse"
         ]
-        if blades := [fuse for fuse in fuses if self.kind(fuse) != "fuse"]:
-            notes.assume(f"A cutout with a blade (CAP_ELO LAM) is a switch: {labels(blades)}.")
+        for code, link in SOLID_LINKS.items():
+            if solid := [fuse for fuse in fuses if fuse.details.get("CAP_ELO") == code]:
+                notes.assume(f"A cutout with {link} (CAP_ELO {code}) is a switch: {labels(solid)}.")
         if reclosing := [fuse for fuse in fuses if fuse.details["TIP_UNID"] == RECLOSING_FUSE]:
             notes.assume(f"A three-shot fuse is a plain fuse: {labels(reclosing)}.")

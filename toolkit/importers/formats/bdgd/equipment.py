@@ -19,6 +19,7 @@ from toolkit.model.wording import counted
 from toolkit.numeric.arrays import Floats
 
 Point = tuple[float, float]
+_LINES_TO_MEASURE = 1000
 _DETAILS: tuple[str, ...] = ("TIP_INST", "TIP_UNID", "P_N_OPE", "TLCD", "CAP_ELO")
 _DETAILS += ("FAS_CON", "FAS_CON_P", "TIP_CND", "COR_NOM")
 
@@ -136,11 +137,25 @@ def _lengths(layer: Layer, system: CoordinateSystem | None, notes: Notes) -> Flo
     km = numbers(layer, "COMP") / 1000
     km[km < 0] = np.nan
     if system and layer.shapes is not None:
+        _check_against_shapes(km, layer, system, notes)
         lacking = np.isnan(km) & (shapely.get_num_coordinates(layer.shapes) > 0)
         if lacking.any():
             km[lacking] = system.lengths_km(layer.shapes[lacking])
             notes.assume(f"{counted(lacking.sum(), 'line')} with no COMP took the length as drawn.")
     return km
+
+
+def _check_against_shapes(km: Floats, layer: Layer, system: CoordinateSystem, notes: Notes) -> None:
+    """An export may have turned the metres into another unit, or lost their decimal mark."""
+    assert layer.shapes is not None, "a layer with a coordinate system is drawn"
+    rows = np.flatnonzero((km > 0) & (shapely.get_num_coordinates(layer.shapes) > 1))
+    rows = rows[:: len(rows) // _LINES_TO_MEASURE + 1]
+    drawn = system.lengths_km(layer.shapes[rows]).sum() if len(rows) else 0
+    if drawn and not 0.5 < (ratio := km[rows].sum() / drawn) < 2:
+        notes.warnings.append(
+            f"COMP of {layer.name} is {ratio:.3g} times the length of its lines as drawn; it must "
+            "be in metres, and a line with no COMP is measured"
+        )
 
 
 # About 20 m.

@@ -7,6 +7,7 @@ from collections import defaultdict
 from attrs import field, frozen
 
 from toolkit.importers.circuit import BREAKER, ONE_NODE, Branch, Circuit, Device, Load, Measured
+from toolkit.importers.formats.bdgd.codes import NOT_GIVEN
 from toolkit.importers.formats.bdgd.customers import HOURS_A_YEAR, Customers
 from toolkit.importers.formats.bdgd.devices import DeviceCodes
 from toolkit.importers.formats.bdgd.electrical import FeederElectrical
@@ -66,6 +67,11 @@ def add_customers(circuit: Circuit, records: FeederRecords, secondaries: Seconda
     ]
     notes.read.insert(0, f"Feeder {records.code} of a BDGD: {listed(counts)}.")
     notes.assume(f"Load is the year's energy over {HOURS_A_YEAR:,} h.")
+    if total.earlier_records:
+        notes.assume(
+            "An inactive record with an active one's COD_ID holds that customer's earlier months: "
+            f"{total.earlier_records:,} in all."
+        )
     if total.inactive:
         notes.left_out.append(counted(total.inactive, "inactive customer"))
     if count := total.on_record:
@@ -80,6 +86,7 @@ def add_customers(circuit: Circuit, records: FeederRecords, secondaries: Seconda
         )
 
 
+_STATES = "A (open) or F (closed), or 0 if it is not known"
 # Such as 5H or 40K.
 _FUSE_LINK = re.compile(r"\d[\d.,]* ?[A-Z]+")
 
@@ -132,9 +139,13 @@ class FeederBuilder:
                 )
             branch = line.branch("line", line.details.get("TIP_INST"))
             self._add(line, self._electrical.line(line, branch))
+        if unstated := [s for s in self._closed if s.details["P_N_OPE"] in NOT_GIVEN]:
+            self._notes.assume(
+                f"A device whose P_N_OPE is not given is closed: {labels(unstated)}."
+            )
         for switch in self._closed:
-            if (state := switch.details["P_N_OPE"]) != "F":
-                message = f"P_N_OPE of {switch.label} is '{state}'; expected A (open) or F (closed)"
+            if (state := switch.details["P_N_OPE"]) not in ("F", *NOT_GIVEN):
+                message = f"P_N_OPE of {switch.label} is '{state}'; expected {_STATES}"
                 raise input_error(switch.location, message)
             self._add(switch, self._electrical.switch(switch, self._codes.branch(switch)))
         for regulator in self._records.regulators:

@@ -1,18 +1,21 @@
 """Reads a BDGD once, and gives each of its feeders as a circuit on demand."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+
+import numpy as np
 
 from toolkit.importers.circuit import Circuit, FeederList
 from toolkit.importers.formats.bdgd import schema
 from toolkit.importers.formats.bdgd.customers import Customers, customers_by_place
+from toolkit.importers.formats.bdgd.earlier_records import with_earlier_records
 from toolkit.importers.formats.bdgd.electrical_layers import ElectricalLayers
 from toolkit.importers.formats.bdgd.equipment import AssetLayer
 from toolkit.importers.formats.bdgd.feeder import FeederBuilder
-from toolkit.importers.formats.bdgd.records import FeederRecords, open_points_by_feeder
+from toolkit.importers.formats.bdgd.records import FeederRecords, OpenPoint, open_points_by_feeder
 from toolkit.importers.formats.bdgd.schema import Tables, texts
-from toolkit.importers.formats.gis.layer import StoredLayer
+from toolkit.importers.formats.gis.layer import Layer, StoredLayer
 from toolkit.importers.notes import Notes
 from toolkit.importers.options import ImportOptions
 from toolkit.model.diagnostic import Location, input_error
@@ -29,7 +32,7 @@ _ByFeeder = defaultdict[str, defaultdict[str, Customers]]
 
 def read_bdgd(path: Path, layers: Sequence[StoredLayer], options: ImportOptions) -> FeederList:
     place = Location(str(path), 0)
-    bdgd = _Bdgd(Tables(layers, place), options)
+    bdgd = _Bdgd(Tables(layers, place, options.decimal), options)
     if not bdgd.names:
         raise input_error(place, "the layer CTMT lists no feeder")
     return FeederList(
@@ -38,6 +41,11 @@ def read_bdgd(path: Path, layers: Sequence[StoredLayer], options: ImportOptions)
         circuit_of=bdgd.circuit_of,
         notes=bdgd.notes,
     )
+
+
+def _with_one_side(open_points: Mapping[str, list[OpenPoint]]) -> int:
+    points = {point.device: point for its in open_points.values() for point in its}
+    return sum(sum(map(bool, point.sides.values())) < 2 for point in points.values())
 
 
 class _Bdgd:
@@ -58,11 +66,17 @@ class _Bdgd:
         }
         lines, switches, *others = self._equipment.values()
         self._open_points = open_points_by_feeder(lines, switches, others[:-1], options.snap_km)
+        if np.isnan(lines.ends).all() and (blind := _with_one_side(self._open_points)):
+            self.notes.warnings.append(
+                f"the PACs of {counted(blind, 'open device')} show only one side, and SSDMT has no "
+                "geometry to show the other, so ties may be missing; export SSDMT and UNSEMT with "
+                "a column WKT, or add each tie with --tie PAC"
+            )
         self._electrical = ElectricalLayers(tables, self._feeders, self.notes)
         self._at_transformers = self._low_voltage_customers(tables)
         self._at_buses = self._medium_voltage_customers(tables)
         # An extract has no record of the distributor, or else no second feeder.
-        self._is_whole = len(self.names) > 1 and "BASE" in (n.name.upper() for n in tables.unread)
+        self._is_whole = len(self.names) > 1 and "BASE" in tables.names
         self._note_unused(tables)
 
     def circuit_of(self, code: str) -> Circuit:
@@ -96,6 +110,12 @@ class _Bdgd:
             total.add(customers)
         return total
 
+    def _customers_in(
+        self, parts: Iterable[Layer], column: str
+    ) -> dict[tuple[str, str], Customers]:
+        joined = with_earlier_records(parts, column)
+        return customers_by_place(self._electrical.energy.tallied(joined), column)
+
     def _low_voltage_customers(self, tables: Tables) -> _ByFeeder:
         """A customer is on the feeder of its transformer, whichever its own record names."""
         transformers, feeders_of = self._equipment[schema.TRANSFORMERS], defaultdict(list)
@@ -105,8 +125,7 @@ class _Bdgd:
             feeders_of[id_].append(feeder)
         found: _ByFeeder = defaultdict(lambda: defaultdict(Customers))
         moved = 0
-        parts = self._electrical.energy.tallied(tables.in_parts(schema.LOW_VOLTAGE))
-        places = customers_by_place(parts, "UNI_TR_MT")
+        places = self._customers_in(tables.in_parts(schema.LOW_VOLTAGE), "UNI_TR_MT")
         for (feeder, id_), customers in places.items():
             feeders = feeders_of.get(id_, [feeder])
             moved += customers.active * (feeder not in feeders)
@@ -125,8 +144,7 @@ class _Bdgd:
                 "there is no layer UCMT_tab or UCMT, so medium-voltage customers are missing"
             )
             return found
-        parts = self._electrical.energy.tallied(tables.in_parts(schema.MEDIUM_VOLTAGE))
-        places = customers_by_place(parts, "PAC")
+        places = self._customers_in(tables.in_parts(schema.MEDIUM_VOLTAGE), "PAC")
         for (feeder, bus), customers in places.items():
             found[feeder][bus] = customers
         return found
