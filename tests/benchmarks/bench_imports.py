@@ -1,5 +1,8 @@
-"""The IEEE 8500-node feeder: its import beside OpenDSS's own, and its next five reclosers."""
+"""The IEEE 8500-node feeder: its import beside OpenDSS's own, and its next five reclosers.
+And the totals of SimBench's grids."""
 
+import importlib.util
+import math
 import re
 import shutil
 import sys
@@ -7,6 +10,7 @@ import sys
 from revisions import checkouts, slowdown
 from timing import beside, cost_of, within, write_study
 
+import toolkit
 from support.paths import PUBLIC
 
 QUESTION = """\
@@ -20,6 +24,7 @@ solver exact
 
 
 def measure(folder, options):
+    yield from simbench(folder)
     if not PUBLIC.is_dir():
         yield beside("skipped", "the public test files are not at ../shared/public")
         return
@@ -39,3 +44,23 @@ def measure(folder, options):
         re.sub(r"(?m)^candidates \{", "candidates {\n  recloser all", feeder.read_text())
     )
     yield within("  every section a site", cost_of("run", study), 20)
+
+
+def simbench(folder):
+    if not importlib.util.find_spec("simbench"):
+        yield beside("SimBench is skipped", "pip install simbench")
+        return
+    from pandapower import to_json
+    from simbench import get_simbench_net
+
+    for name in ("rural", "semiurb", "urban", "comm"):
+        net = get_simbench_net(f"1-MV-{name}--0-sw")
+        to_json(net, source := str(folder / f"{name}.json"))
+        feeder = toolkit.import_feeder(source).feeder
+        ours = feeder.length_km, feeder.load_kw, feeder.customers
+        kw = 1000 * (net.load.p_mw * net.load.scaling).sum()
+        theirs = net.line.length_km.sum(), kw, len(net.load)
+        measured, target = (
+            "{:.3f} km, {:,.1f} kW, {} loads".format(*its) for its in (ours, theirs)
+        )
+        yield f"SimBench MV {name}", measured, target, all(map(math.isclose, ours, theirs))

@@ -194,6 +194,28 @@ def test_parallel_systems_have_the_faults_of_all_and_the_length_of_one(imported)
     assert found.feeder.sections["B"].permanent.on(3) == pytest.approx(2 * 3 * 0.065)
 
 
+def twin_transformers():
+    """A substation as SimBench has them: busbars in two halves on both levels, a transformer with
+    breakers between each pair, and a ring that is open between its feeders."""
+    net = ring()
+    net["bus"] += [bus("grid 2", 110.0), bus("bar 2")]
+    net["trafo"].append({"name": "T2", "hv_bus": 5, "lv_bus": 6, "in_service": True})
+    net["line"][2]["from_bus"] = net["switch"][1]["bus"] = 6
+    net["switch"] += [switch(at, unit, "t", "CB") for at, unit in ((0, 0), (1, 0), (5, 1), (6, 1))]
+    net["switch"] += [switch(1, 6, "b", "CB"), switch(0, 5, "b", "CB")]
+    return net
+
+
+@pytest.mark.parametrize("fed", ["as saved", "at both busbars", "by two grids", "by joined grids"])
+def test_transformers_on_coupled_busbars_are_one_source(imported, fed):
+    net = twin_transformers()
+    if "grids" in fed:
+        net["ext_grid"].append({"bus": 5, "in_service": True})
+        net["switch"][-1]["closed"] = "joined" in fed
+    feeder = imported(net, sources=("bar", "bar 2") * ("busbars" in fed)).feeder
+    assert (feeder.length_km, feeder.load_kw, len(feeder.ties)) == (9.5, 600, 1)
+
+
 def test_a_loop_is_refused_or_opened(imported):
     net = ring()
     net["switch"][3]["closed"] = True

@@ -54,7 +54,8 @@ class BranchReader:
         self._report()
 
     def pair_transformers(self) -> None:
-        """Puts transformers side by side that run in parallel through closed bus couplers."""
+        """Puts transformers side by side that run in parallel through closed bus couplers.
+        Sources on one busbar become one."""
         joined: dict[str, str] = {}
 
         def busbar(bus: str) -> str:
@@ -67,9 +68,16 @@ class BranchReader:
             one, other = map(busbar, coupler.buses)
             if one != other:
                 joined[other] = one
-        firsts: dict[tuple[str, ...], Branch] = {}
+        fed: dict[str, str] = {}
+        for source in [*self._circuit.sources]:
+            if (kept := fed.setdefault(busbar(source), source)) != source:
+                del self._circuit.sources[source]
+                self._circuit.notes.assume(f"Closed couplers make {kept} and {source} one source.")
+        firsts: dict[tuple[str | float, str], Branch] = {}
         for trafo in (branch for branch in closed if self.origins[branch].table == "trafo"):
-            first = firsts.setdefault(tuple(map(busbar, trafo.buses)), trafo)
+            high, low = map(busbar, trafo.buses)
+            # Each may have an external grid of its own, which stands for the same network.
+            first = firsts.setdefault((self._buses.kv(high) if high in fed else high, low), trafo)
             if first.buses != trafo.buses:
                 self._move(trafo, first)
 
