@@ -11,6 +11,9 @@ def start() -> None:
     started = time.perf_counter()
     # Imports and parsing make many objects and no garbage; collecting took a fifth of the time.
     gc.set_threshold(200_000, 20, 100)
+    if sys.argv[1:2] == ["import"]:
+        # A large network is millions of objects, which all live to the end.
+        gc.disable()
     # Our matrices are too small for threads to pay, and they would fight the worker processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The kernel compiles a third sooner at this level, and runs as fast.

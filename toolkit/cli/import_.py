@@ -1,5 +1,6 @@
 """`toolkit import`"""
 
+import gc
 import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
@@ -91,6 +92,8 @@ def execute(options: Namespace) -> Status:
     if options.study:
         inputs.check_study(options.study)
     if isinstance(imported, Conversions):
+        # `__main__` has turned it off, but these feeders are made and dropped in turn.
+        gc.enable()
         return output.write_feeders(imported)
     return output.write_feeder(imported)
 

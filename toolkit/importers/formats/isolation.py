@@ -30,7 +30,7 @@ Result = TypeVar("Result")
 
 _START = f"import sys; sys.path[:] = sys.argv[2:]; import {__name__} as its; its._serve()"
 _READY = b"ready to read\n"
-_IDLE_SECONDS = 10
+_IDLE_SECONDS = 3
 _PLACE_BYTES = 8192
 # The libraries load these where they are installed, which takes longer than most reading. No
 # function that runs here can have them.

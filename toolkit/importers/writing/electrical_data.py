@@ -74,6 +74,8 @@ class ElectricalData:
     def _cells_of(self, row: Row) -> dict[str, Any]:
         phases, is_a_line = self._phases[row], row.parts and row.branch.category != "secondary"
         own: dict[str, Any] = dict(row.branch.columns) if is_a_line else {}
+        if not (own or row.load.columns or self._by_folded or row.device):
+            return {"phases": phases}
         values = {name: own[name] for name in _OF_A_LINE if name in own}
         values |= {name: row.load.columns[name] for name in _OF_A_LOAD if name in row.load.columns}
         names = (str(each).casefold() for each in (row.branch.code, values.get("conductor")))

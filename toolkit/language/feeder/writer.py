@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby
+from operator import attrgetter, countOf
 from pathlib import Path
 
 from toolkit.language.feeder.table_reader import EMPTY, RESERVED_IDS, SOURCE
@@ -84,8 +85,12 @@ def sections_block(
     """A column beyond the basic ones and `always` is there only if some section uses it."""
     columns = []
     for column in COLUMNS.values():
+        is_wanted = column.name in (*BASIC_COLUMNS, *always)
+        values = map(attrgetter(column.attribute), sections)
+        if sections and not is_wanted and countOf(values, column.default) == len(sections):
+            continue
         cells = _column(column.name, sections, number)
-        if column.name in (*BASIC_COLUMNS, *always) or set(cells[1:]) != {EMPTY}:
+        if is_wanted or set(cells[1:]) != {EMPTY}:
             columns.append(cells)
     attributes = dict.fromkeys(name for section in sections for name in section.attributes)
     return _table([*columns, *(_column(name, sections, number) for name in attributes)])

@@ -40,6 +40,8 @@ def state_of(record: Record) -> str:
 
 
 def is_tie(record: Record, usual: str | None) -> bool:
+    if record.table.roles.isdisjoint(_DEVICE_ROLES):
+        return usual == TIE
     return TIE in ([kind for kind, _ in _named_devices(record)] or [usual or ""])
 
 

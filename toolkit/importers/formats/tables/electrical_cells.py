@@ -117,7 +117,7 @@ def _filled(record: Record, role: str) -> list[tuple[Column, Cell]]:
     adds_up = role in ("reactive", "capacitor", "generation")
     return [
         (column, cell)
-        for column, cell in zip(table.columns[role], table.take(record.row, role), strict=True)
+        for column, cell in ((its, table.take(record.row, its)) for its in table.columns[role])
         if cell.text.casefold() not in EMPTY and not (cell.is_repeat and adds_up)
     ]
 

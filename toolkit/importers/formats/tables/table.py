@@ -90,10 +90,10 @@ class Table(HeadedTable):
         columns = self.columns.get(role, ())
         return [cells[column.index] if column.index < len(cells) else Cell() for column in columns]
 
-    def take(self, row: Row, role: str) -> list[Cell]:
-        for column in self.columns.get(role, ()):
-            self._read[column.index].add(row[0])
-        return self.peek(row[1], role)
+    def take(self, row: Row, column: Column) -> Cell:
+        line, cells = row
+        self._read[column.index].add(line)
+        return cells[column.index] if column.index < len(cells) else Cell()
 
     def take_attributes(self, row: Row) -> dict[str, str]:
         """The row's text for each `--attribute`. Such a column may have a role too."""
@@ -330,7 +330,9 @@ class Record:
         """The text, which does not count as using the cell."""
         if role not in self.table.roles:
             return ""
-        text = "".join([cell.text for cell in self.table.peek(self.row[1], role)])
+        text, cells = "", self.row[1]
+        for column in self.table.columns[role]:
+            text += cells[column.index].text if column.index < len(cells) else ""
         return "" if text.casefold() in EMPTY else text
 
     def name(self, role: str) -> str:
@@ -421,7 +423,8 @@ class Record:
         columns = self.table.columns.get(role)
         if not columns:
             return found
-        for column, cell in zip(columns, self.table.take(self.row, role), strict=True):
+        for column in columns:
+            cell = self.table.take(self.row, column)
             if cell.text == NO_VALUE or (cell.text[:1] == "#" and _ERROR.fullmatch(cell.text)):
                 held = cell.text if cell.text == NO_VALUE else f"the error {cell.text}"
                 self.error(role, f"this cell holds {held}; mend it, or leave it empty", column)
@@ -433,7 +436,7 @@ class Record:
 
     def _amount(self, column: Column, cell: Cell, stated: str | None) -> tuple[float, str | None]:
         """A unit in the cell comes before the header's, and that before the user's."""
-        role, parts = column.role, WITH_UNIT.fullmatch(cell.text)
+        role, parts = column.role, cell.number is None and WITH_UNIT.fullmatch(cell.text)
         known = LENGTH.factors if role == "length" else LOAD_UNITS
         unit = UNIT_SPELLINGS.get(parts[2].lower()) if parts else None
         value = self._number(column, cell, parts[1] if parts and unit in known else cell.text)
