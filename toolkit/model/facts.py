@@ -4,6 +4,7 @@ gives no fact, so a new field leaves old digests as they are."""
 
 import hashlib
 import json
+import math
 from collections.abc import Iterator, Sequence
 
 from attrs import frozen
@@ -273,6 +274,20 @@ def _study_facts(study: AnyStudy) -> Iterator[tuple[str, Attributes]]:
             cities = zip(city_map.cities, city_map.coordinates, strict=True)
             places: Attributes = {f"city {city}": f"({x!r}, {y!r})" for city, (x, y) in cities}
             yield f"map {number}", {"name": city_map.name, **places}
+    if study.feeder_limits:
+        yield (
+            "limits for each feeder",
+            {x.measure: Amount(x.bound, x.unit) for x in study.feeder_limits},
+        )
+    if programme := study.programme:
+        years = zip(programme.years, programme.allowances, strict=True)
+        yield (
+            "programme",
+            {
+                f"{programme.spending} in {year}": Amount(most) if math.isfinite(most) else "any"
+                for year, most in years
+            },
+        )
     for number, settings in enumerate(study.solvers, start=1):
         yield "solver" if number == 1 else f"solver {number}", _solver(settings)
 

@@ -92,6 +92,18 @@ class Limit:
 
 
 @frozen(kw_only=True)
+class Programme:
+    """Yearly stages, each built on the one before. What a year does not spend carries over."""
+
+    years: range
+    spending: str = "investment"
+    """What the allowances are of: that, or `capital`."""
+    allowances: tuple[float, ...]
+    """For each year. Infinite where no limit is stated."""
+    location: Location = located()
+
+
+@frozen(kw_only=True)
 class BaseStudy(OfFeeders):
     """What every kind of study states."""
 
@@ -103,6 +115,9 @@ class BaseStudy(OfFeeders):
     """What `select least` names."""
     select_worth: float | None = None
     """What `select worth` gives for a customer-minute."""
+    feeder_limits: tuple[Limit, ...] = field(default=(), repr=False)
+    """Those that hold for every feeder on its own: each file, and each `source` row of a file."""
+    programme: Programme | None = field(default=None, repr=False)
     location: Location = located()
     warnings: tuple[Diagnostic, ...] = field(default=(), eq=False, repr=False)
     files: tuple[str, ...] = field(default=(), eq=False, repr=False)

@@ -4,6 +4,7 @@ from functools import partial
 
 from toolkit.language.study.checks import check_measures
 from toolkit.language.study.linked_files import LinkedFiles
+from toolkit.language.study.programme_reader import ProgrammeReader
 from toolkit.language.study.settings_reader import read_rule_of_choice, read_solver
 from toolkit.language.study.tsplib import read_front, read_tsplib
 from toolkit.language.text.file_system import FileSystem
@@ -32,7 +33,17 @@ _LIMIT_UNITS = {
     "interruption_cost": units.YEARLY_COST,
     "capital": units.PLAIN,
 }
-_FEEDER_ONLY = ("feeder", "feeders", "use", "minimize", "baseline", "keep", "start", "limit")
+_FEEDER_ONLY = (
+    "feeder",
+    "feeders",
+    "use",
+    "minimize",
+    "baseline",
+    "keep",
+    "start",
+    "limit",
+    "programme",
+)
 _MOST_RUNS = 1000
 
 
@@ -59,6 +70,8 @@ class StudyReader(Reader):
         self._statements: dict[str, Node] = {}
         self._objectives: dict[str, Word] = {}
         self._limits: list[Limit] = []
+        self._feeder_limits: list[Limit] = []
+        self._programme = ProgrammeReader(self)
         self._rule_of_choice: Fields = {}
         self._solvers: list[SolverSettings] = []
 
@@ -93,18 +106,26 @@ class StudyReader(Reader):
 
     def read_limit(self, node: Node, _: Statement) -> None:
         self._statements.setdefault(node.rule, node)
-        word, quantity = node.parts
+        word, quantity, scope = node.parts
         name = self.choice(word, "limit", [*_LIMIT_UNITS, *COUNTS])
-        if not name or not self.is_first(f"the limit on {name}", node.location):
+        where = [each.folded for each in scope.parts] if scope else []
+        if not name or not self.is_first(" ".join(["the limit on", name, *where]), node.location):
             return
         subject = f"a limit on {name}"
         if name in COUNTS:
             bound: float = self.count(quantity, subject)
         else:
             bound = self.quantity(quantity, subject, _LIMIT_UNITS[name])
-        self._limits.append(
-            build(Limit, {"measure": name, "bound": bound, "location": node.location})
-        )
+        limit = build(Limit, {"measure": name, "bound": bound, "location": node.location})
+        if where in ([], ["each", "feeder"]):
+            (self._feeder_limits if where else self._limits).append(limit)
+        else:
+            year = self._programme.year(scope.parts[1]) if where[0] == "in" else None
+            self._programme.add_limit(limit, year)
+
+    def read_programme(self, node: Node, _: Statement) -> None:
+        if self._note(node):
+            self._programme.read(node)
 
     def read_runs(self, node: Node, _: Statement) -> None:
         if self._note(node):
@@ -128,6 +149,8 @@ class StudyReader(Reader):
         )
         if "tsp" in self._statements:
             return self._tour_study(self._statements["tsp"])
+        self._common["feeder_limits"] = tuple(sorted(self._feeder_limits, key=lambda x: x.measure))
+        self._common["programme"] = self._programme.programme()
         self._check_placement_study()
         return self._portfolio_study() if self._feeders else self._feeder_study()
 
@@ -236,7 +259,8 @@ class StudyReader(Reader):
         used = [(name, word.location) for name, word in self._objectives.items()]
         if index := self._rule_of_choice.get("select_index"):
             used.append((index, self._statements["select"].parts[1].location))
-        used += [(limit.measure, limit.location) for limit in self._limits]
+        limits = [*self._limits, *self._feeder_limits, *self._programme.limits.values()]
+        used += [(limit.measure, limit.location) for limit in limits]
         check_measures(self.findings, used, feeders)
         if bare := [f.location.file for f in feeders if not (f.candidates or f.candidate_ties)]:
             named = self._statements.get("feeders") or self._statements["feeder"]

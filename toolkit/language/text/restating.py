@@ -191,6 +191,8 @@ def _subject(words: Words) -> Words:
         return (*words[:5], *(PureWindowsPath(path).name for path in words[5:6]))
     if words[0] == "tie":
         return ("tie", *sorted(words[1:4:2] if words[2:3] == ("to",) else words[1:2]))
+    if words[0] == "limit" and (words[-2] in ("each", "in")):
+        return *words[:2], *words[-2:]
     return (words[0], *_sites(words)) if words[0] == "fuse_scheme" else words[:2]
 
 
