@@ -36,6 +36,7 @@ from toolkit.model.imported import Imported
 from toolkit.model.placement import Change, Placement
 from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
 from toolkit.model.prices import Purchase
+from toolkit.model.programme import FeederYear, ProgrammeResult, ProgrammeYear
 from toolkit.model.result import (
     Evaluation,
     Indices,
@@ -72,6 +73,7 @@ __all__ = [
     "Factors",
     "FaultExplanation",
     "Feeder",
+    "FeederYear",
     "Flow",
     "History",
     "HistoryFit",
@@ -89,6 +91,8 @@ __all__ = [
     "Point",
     "PortfolioResult",
     "PortfolioStudy",
+    "ProgrammeResult",
+    "ProgrammeYear",
     "Progress",
     "Purchase",
     "Regret",

@@ -19,6 +19,7 @@ NAMES = (
     "checks",
     "data",
     "planning",
+    "programmes",
     "sensitivity",
     "real",
     "milp",

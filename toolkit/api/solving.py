@@ -74,6 +74,8 @@ def compare(
     seeded = with_overrides(as_study(study), None, seed)
     if isinstance(seeded, PortfolioStudy):
         raise input_error(seeded.location, "a portfolio has no solvers to compare")
+    if seeded.programme:
+        raise input_error(seeded.programme.location, "a programme has no solvers to compare")
     with local_workers(jobs, parallel_parts(seeded)) as workers:
         return compare_solvers(seeded, workers, as_watcher(on_progress))
 

@@ -20,6 +20,10 @@ _STATES_FOR_A_REACH = 6
 
 
 def seconds_to_check(study: AnyStudy) -> float:
+    return _of_one_plan(study) * (len(study.programme.years) if study.programme else 1)
+
+
+def _of_one_plan(study: AnyStudy) -> float:
     if isinstance(study, PortfolioStudy):
         # The reaches were found in the workers, and so are found again.
         return sum(_of_feeder(study.study_of(file), _STATES_FOR_A_REACH) for file in study.members)

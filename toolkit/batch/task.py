@@ -87,7 +87,7 @@ def products_of(
         from toolkit.report.output_files import output_files
 
         orders: FeederOrders = {}
-        if isinstance(answer, Result | PortfolioResult):
+        if isinstance(answer, Result | PortfolioResult) and not answer.programme:
             front = answer.front if isinstance(answer, Result) else ()
             devices = sum(len(point.placement.items) for point in front)
             seconds = timetable.for_other_points(devices) if timetable else None

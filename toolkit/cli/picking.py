@@ -28,6 +28,8 @@ def point_name(text: str) -> int | str:
 
 def check_can_pick(study: AnyStudy, name: int | str) -> None:
     """Raises an InputError, before any solving, if `--pick name` cannot apply to this study."""
+    if study.programme:
+        raise input_error(study.location, "--pick takes a front, and a programme has one answer")
     if isinstance(study, TourStudy) or study.is_comparison:
         raise input_error(study.location, "--pick takes a study of feeders, with one run")
     if name in NEED_CCDF and not all(feeder.ccdfs for feeder in study.feeders):

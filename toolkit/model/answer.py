@@ -4,6 +4,7 @@ import math
 
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
+from toolkit.model.programme import ProgrammeResult
 from toolkit.model.result import Result, TourResult
 from toolkit.model.study import Study, TourStudy
 from toolkit.model.wording import percent
@@ -22,6 +23,8 @@ def first_run(answer: Answer) -> SingleAnswer:
 def wide_guarantee(result: Result | PortfolioResult) -> str | None:
     """The rest of a sentence that starts "The recommendation", if the guarantee is too wide to rely
     on."""
+    if result.programme:
+        return _wide_gap(result.programme, result.stopped == "time")
     if isinstance(result, Result):
         runs, tolerance = [result.solver], result.solver.tolerance
     else:
@@ -39,3 +42,14 @@ def wide_guarantee(result: Result | PortfolioResult) -> str | None:
         return f"has no guarantee, and a far better plan may exist; to get one, {remedy}"
     within = percent(float(f"{tolerance:.2g}"))
     return f"is only proven within {within}, so a better plan may exist; to narrow that, {remedy}"
+
+
+def _wide_gap(programme: ProgrammeResult, is_out_of_time: bool) -> str | None:
+    remedy = "give the solver more 'time'" if is_out_of_time else "name fewer candidates"
+    if (gap := programme.rounded_gap) is None:
+        remedy = remedy if is_out_of_time else f"use solver auto, or {remedy}"
+        return f"has no guarantee, and a far better programme may exist; to get one, {remedy}"
+    if gap <= _WIDE:
+        return None
+    within = f"is only proven within {percent(gap)}"
+    return f"{within}, so a better programme may exist; to narrow that, {remedy}"

@@ -45,6 +45,16 @@ class Difference:
 
 
 @frozen(kw_only=True)
+class Shift:
+    """A piece of a programme's work that changes its year. None stands for not at all."""
+
+    feeder: str | None
+    change: Change
+    before: int | None
+    after: int | None
+
+
+@frozen(kw_only=True)
 class Effect:
     """How the figures of one placement or tour differ between the two versions."""
 
@@ -61,6 +71,8 @@ class Effect:
     """What the old recommendation gives in the new version, where that recommends another."""
     old_plan_breaks: tuple[str, ...] = ()
     """The limits of the new version."""
+    shifts: tuple[Shift, ...] = ()
+    """Where both versions are programmes."""
 
 
 @frozen(kw_only=True)

@@ -1,5 +1,6 @@
 """Many feeders that share one budget."""
 
+import posixpath
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.frozen_dict import read_only
 from toolkit.model.placement import Change, changes_between
 from toolkit.model.prices import Purchase
+from toolkit.model.programme import ProgrammeResult
 from toolkit.model.result import (
     Columns,
     Indices,
@@ -54,16 +56,31 @@ class PortfolioStudy(BaseStudy):
     def feeders(self) -> tuple[Feeder, ...]:
         return tuple(self.members.values())
 
+    @property
+    def end_limits(self) -> tuple[Limit, ...]:
+        """Those that a programme must meet in its last year."""
+        return (self.limit,) if self.limit else ()
+
+    @property
+    def names(self) -> dict[str, str]:
+        """By file: the file without its suffix, and without the folders that all share."""
+        folder = posixpath.commonpath([posixpath.dirname(f"./{file}") for file in self.members])
+        return {
+            file: file.lstrip("/").removeprefix(f"{folder}/").removesuffix(".feeder")
+            for file in self.members
+        }
+
     def study_of(self, name: str) -> Study:
         """One feeder's own trade-off. A placement that the feeder lacks is an empty one."""
         feeder = self.members[name]
         keep = self.keep if self.keep in feeder.placements else None
         start = self.start if self.start in feeder.placements else None
         named = self.baseline if self.baseline in feeder.placements else None
+        usual = named or start or feeder.default_placement or keep
         return Study(
             feeder=feeder,
             objectives=self.objectives,
-            baseline=named or start or feeder.default_placement or keep,
+            baseline=(start or keep) if self.programme else usual,
             start=start,
             keep=keep,
             limits=(self.limit,) if self.limit else (),
@@ -107,6 +124,8 @@ class PortfolioResult(Displayed):
     lower_bound: float
     """No sharing of the budget has a lower objective than this."""
     warnings: tuple[Diagnostic, ...] = ()
+    programme: ProgrammeResult | None = field(default=None, repr=False)
+    """Where the study has one. The curve is then its last year alone."""
     fronts: tuple[tuple[Point, ...], ...] = field(default=(), repr=False, eq=False)
     """Each feeder's own front, cheapest first, in the order of `allotments`."""
     choices: Any = field(default=(), repr=False, eq=False)

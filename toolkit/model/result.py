@@ -14,6 +14,7 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.frozen_dict import EMPTY, read_only
 from toolkit.model.placement import Change, Placement, changes_between
 from toolkit.model.prices import Purchase
+from toolkit.model.programme import ProgrammeResult
 from toolkit.model.study import SolverSettings, Study, TourStudy
 from toolkit.model.wording import wrong_type
 
@@ -174,6 +175,8 @@ class Result(Displayed):
     best: tuple[int, ...]
     """For each objective, the index in `front` of the point that is best at it."""
     warnings: tuple[Diagnostic, ...] = ()
+    programme: ProgrammeResult | None = field(default=None, repr=False)
+    """Where the study has one. The front is then its last year alone."""
 
     @property
     def stopped(self) -> StopReason:
@@ -296,6 +299,8 @@ class WorkStep:
     """Spent so far; None from the first item that has no purchase price."""
     feeder: str | None = None
     """In a portfolio, the `name` of the feeder's allotment."""
+    year: int | None = field(default=None, repr=False)
+    """In a programme."""
 
 
 @frozen(kw_only=True)

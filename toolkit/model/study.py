@@ -151,15 +151,25 @@ class Study(BaseStudy):
         return (self.feeder,)
 
     @property
+    def builds_on(self) -> str | None:
+        return self.keep if self.start is None else self.start
+
+    @property
     def kept(self) -> Placement:
         """The devices that are in place and paid for, by `keep` or by `start`."""
-        name = self.keep if self.start is None else self.start
+        name = self.builds_on
         return Placement() if name is None else self.feeder.placements[name]
 
     @property
     def uses_capital(self) -> bool:
         limited = (limit.measure for limit in self.limits)
-        return "capital" in (*self.objectives, *limited, self.select_index)
+        yearly = self.programme and self.programme.spending
+        return "capital" in (*self.objectives, *limited, self.select_index, yearly)
+
+    @property
+    def end_limits(self) -> tuple[Limit, ...]:
+        """Those that a programme must meet in its last year."""
+        return self.limits
 
     @property
     def baseline_devices(self) -> Placement:

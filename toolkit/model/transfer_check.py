@@ -25,6 +25,9 @@ class TransferCheck(Displayed):
     """The hours by which the plan is better than the baseline."""
     unchecked_saidi: float | None
     currency: str | None = field(repr=False)
+    years: Mapping[int, "TransferCheck"] = field(factory=dict, repr=False)
+    """In a programme, each year's own check. `holds` is then of all years, and the rest of the
+    last."""
 
     @property
     def unchecked_share(self) -> float | None:

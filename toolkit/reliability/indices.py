@@ -14,7 +14,7 @@ from toolkit.reliability.evaluator import by_load, totals
 HOURS_A_YEAR = 8760
 # The measures that a network must compute, in this order, for `indices_from`.
 INDEX_MEASURES = ("saifi", "saidi", "maifi", "ens", "investment", "interruption_cost", "capital")
-_MEANS_OVER_CUSTOMERS = ("saifi", "saidi", "maifi")
+MEANS_OVER_CUSTOMERS = ("saifi", "saidi", "maifi")
 
 
 def indices_from(values: Floats, *feeders: Feeder) -> list[Indices]:
@@ -42,7 +42,7 @@ def utility_parts(of_feeder: Sequence[Indices], share: float) -> Floats:
     """What each adds to the utility's measures, for a feeder with this share of the customers."""
 
     def part(indices: Indices, name: str) -> float:
-        return (getattr(indices, name) or 0.0) * (share if name in _MEANS_OVER_CUSTOMERS else 1.0)
+        return (getattr(indices, name) or 0.0) * (share if name in MEANS_OVER_CUSTOMERS else 1.0)
 
     return np.array([[part(indices, name) for name in INDEX_MEASURES] for indices in of_feeder])
 

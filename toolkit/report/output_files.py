@@ -12,13 +12,15 @@ from toolkit.model.result import Evaluation, Result, TourResult, WorkOrder
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.report.content.plans import at_point
 from toolkit.report.content.work_list import WorkList
-from toolkit.report.data.csv_files import comparison_csv, curve_csv, front_csv, work_csv
+from toolkit.report.data.csv_files import comparison_csv, curve_csv, front_csv, work_csv, years_csv
 from toolkit.report.data.geojson import work_geojson
 from toolkit.report.data.json_objects import answer_json, dumps
 from toolkit.report.data.placement_text import placement_text
 from toolkit.report.data.workbook import workbook
 from toolkit.report.html.pages import figures_report, placement_report, portfolio_html
+from toolkit.report.html.programme_page import programme_html
 from toolkit.report.plots import fronts as plots
+from toolkit.report.plots.programme import years_plot
 
 
 @frozen
@@ -44,7 +46,10 @@ def output_files(
     assert order, "only tours have no work"
     assert check, "only tours have no transfers"
     work = WorkList(answer)
-    if isinstance(answer, PortfolioResult):
+    if programme := answer.programme:
+        files |= {"years.csv": years_csv(programme), "years.png": years_plot(answer, programme)}
+        page = programme_html(answer, programme, order, check, work, files["years.png"])
+    elif isinstance(answer, PortfolioResult):
         files["curve.csv"] = curve_csv(answer)
         page = portfolio_html(answer, order, orders, check, work)
     else:

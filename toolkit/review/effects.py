@@ -9,13 +9,13 @@ from toolkit.api.questions import evaluate
 from toolkit.api.solving import run
 from toolkit.model.devices import REMOVAL
 from toolkit.model.diagnostic import InfeasibleError, InputError
-from toolkit.model.differences import Effect, Figures
+from toolkit.model.differences import Effect, Figures, Shift
 from toolkit.model.facts import WITHIN, Record
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.model.placement import Placement, changes_between
+from toolkit.model.placement import Change, Placement, changes_between
 from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
-from toolkit.model.result import Indices, TourResult, Watcher
+from toolkit.model.result import Indices, Result, TourResult, Watcher
 from toolkit.model.study import Study
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.indices import indices_of, utility_indices
@@ -34,18 +34,22 @@ class _Outcome:
     members: Mapping[str, "_Outcome"] = field(factory=dict)
     name: str = ""
     is_exact: bool = True
+    year_of: Mapping[tuple[str | None, Change], int] | None = None
+    """In a programme: by the name of the feeder and the piece of work."""
 
 
 def effects_of_change(old: Record, new: Record, watcher: Watcher | None) -> list[Effect]:
     before = _outcomes(old, watcher)
     after = before if old == new else _outcomes(new, watcher)
     effects = []
-    for subject in after | before:
+    # The recommendation comes last, also after a year that only the old programme has.
+    for subject in sorted(after | before, key=lambda each: (each == _RECOMMENDATION, each)):
         was, now = (side.get(subject, _Outcome()) for side in (before, after))
         effect = _effect(subject, was, now)
         if subject == _RECOMMENDATION and isinstance(new, Study | PortfolioStudy):
             effect = evolve(effect, objectives=new.objectives)
-            if effect.moves or not now.figures:
+            # An old plan says nothing of the years in which it could now be paid for.
+            if (effect.moves or not now.figures) and not new.programme:
                 effect = _with_old_plan(effect, was, new)
         effects.append(effect)
     return effects
@@ -69,6 +73,18 @@ def _effect(subject: str, was: _Outcome, now: _Outcome) -> Effect:
             if (one := new or old)
         ),
         is_exact=was.is_exact and now.is_exact,
+        shifts=_shifts(was, now),
+    )
+
+
+def _shifts(was: _Outcome, now: _Outcome) -> tuple[Shift, ...]:
+    old, new = was.year_of, now.year_of
+    if old is None or new is None:
+        return ()
+    return tuple(
+        Shift(feeder=work[0], change=work[1], before=old.get(work), after=new.get(work))
+        for work in {**new, **old}
+        if old.get(work) != new.get(work)
     )
 
 
@@ -88,13 +104,23 @@ def _outcomes(record: Record, watcher: Watcher | None) -> dict[str, _Outcome]:
         return {_RECOMMENDATION: _Outcome()}
     if result.stopped == "interrupted":
         raise KeyboardInterrupt
-    if isinstance(result, PortfolioResult):
-        return {_BASELINE: _Outcome(result.baseline.by_name()), _RECOMMENDATION: _sharing(result)}
-    is_exact = result.solver.exact
     if isinstance(result, TourResult):
         lengths = zip(result.study.objectives, result.recommended.lengths, strict=True)
-        return {_RECOMMENDATION: _Outcome(dict(lengths), is_exact=is_exact)}
-    best = result.recommended
+        return {_RECOMMENDATION: _Outcome(dict(lengths), is_exact=result.solver.exact)}
+    outcomes = _plans(result)
+    if not result.programme:
+        return outcomes
+    years = result.programme.years
+    year_of = {(f.name, work): y.year for y in years for f in y.feeders for work in f.work}
+    last = evolve(outcomes.pop(_RECOMMENDATION), year_of=year_of)
+    outcomes |= {f"Year {year.year}": _Outcome(year.indices.by_name()) for year in years[:-1]}
+    return outcomes | {_RECOMMENDATION: last}
+
+
+def _plans(result: Result | PortfolioResult) -> dict[str, _Outcome]:
+    if isinstance(result, PortfolioResult):
+        return {_BASELINE: _Outcome(result.baseline.by_name()), _RECOMMENDATION: _sharing(result)}
+    best, is_exact = result.recommended, result.solver.exact
     return {
         _BASELINE: _Outcome(result.baseline.indices.by_name(), result.study.baseline_devices),
         _RECOMMENDATION: _Outcome(

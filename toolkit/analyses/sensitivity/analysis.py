@@ -26,6 +26,8 @@ def checked(study: AnyStudy, draws: int, spread: float, seed: int) -> Study:
     """The study, if it and the settings can be used."""
     if isinstance(study, TourStudy):
         problem = "tours have no failure rates to draw; sensitivity takes a study of one feeder"
+    elif study.programme:
+        problem = "sensitivity takes no programme; give it a study with the last year's limits"
     elif not isinstance(study, Study):
         problem = "sensitivity takes no portfolio; give it a study of one of the feeders"
     elif not 1 <= draws <= _MOST_DRAWS:

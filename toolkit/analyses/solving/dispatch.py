@@ -18,6 +18,11 @@ def parallel_parts(study: AnyStudy) -> int:
 
 
 def answer_of(study: AnyStudy, workers: Workers, watcher: Watcher | None) -> Answer:
+    if study.programme and not isinstance(study, TourStudy):
+        # It loads scipy too.
+        from toolkit.analyses.programme.solving import solve_programme
+
+        return solve_programme(study, workers, watcher)
     if isinstance(study, PortfolioStudy):
         return with_cautions(solve_portfolio(study, workers, watcher))
     if study.is_comparison:

@@ -32,8 +32,9 @@ def stated_seconds(study: AnyStudy) -> float | None:
     if not isinstance(study, PortfolioStudy):
         return _seconds_of(settings)
     by_default = max(DEFAULT_SECONDS, _SECONDS_A_FEEDER * len(study.members))
-    # Any other solver has its time for each feeder.
-    return (settings.seconds or by_default) if settings.name == "auto" else None
+    # Any other solver has its time for each feeder, but in a programme.
+    is_shared = settings.name == "auto" or (study.programme and _seconds_of(settings))
+    return (settings.seconds or by_default) if is_shared else None
 
 
 def _seconds_of(settings: SolverSettings) -> float | None:

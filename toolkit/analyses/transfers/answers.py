@@ -1,7 +1,14 @@
 """Adds up the checks of each feeder's plan to the check of an answer."""
 
-from toolkit.analyses.transfers.plans import checks_of
+from collections.abc import Sequence
+
+from attrs import evolve
+
+from toolkit.analyses.programme.stages import up_to
+from toolkit.analyses.programme.studies import members_of
+from toolkit.analyses.transfers.plans import check_plan, checks_of
 from toolkit.model.business_case import difference
+from toolkit.model.flow import PlanCheck
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Point, Result
 from toolkit.model.transfer_check import TransferCheck
@@ -10,6 +17,23 @@ from toolkit.reliability.indices import utility_indices
 
 def transfer_check_of(
     result: Result | PortfolioResult, point: Point | None = None
+) -> TransferCheck:
+    if not result.programme or point is not None:
+        return _added_up(result, point, None)
+    members, years = members_of(result.study), {}
+    latest: dict[int, PlanCheck] = {}
+    for year in result.programme.years:
+        for at, (member, feeder) in enumerate(zip(members, year.feeders, strict=True)):
+            if feeder.work or at not in latest:
+                latest[at] = check_plan(member, feeder.plan)
+        years[year.year] = last = _added_up(up_to(result, year), None, list(latest.values()))
+    verdicts = {check.holds for check in years.values()}
+    holds = False if False in verdicts else None if None in verdicts else True
+    return evolve(last, holds=holds, years=years)
+
+
+def _added_up(
+    result: Result | PortfolioResult, point: Point | None, known: Sequence[PlanCheck] | None
 ) -> TransferCheck:
     study = result.study
     if isinstance(result, Result):
@@ -20,7 +44,7 @@ def transfer_check_of(
         baseline, planned = result.baseline, result.recommended
     else:
         raise ValueError("a portfolio is checked for its recommendation, and takes no point")
-    checks = dict(zip(plans, checks_of(result, point), strict=True))
+    checks = dict(zip(plans, known or checks_of(result, point), strict=True))
     unchecked = [
         check.unchecked_saidi * (check.feeder.customers / study.customers)
         for check in checks.values()

@@ -31,11 +31,15 @@ def judges_of(study: Study) -> tuple[str, ...]:
     return tuple(map(str, dict.fromkeys([*cost, *stated, "saidi", "saifi"])))[:2]
 
 
-def work_orders(study: Study, points: Sequence[Point], clock: Clock) -> list[WorkOrder]:
+def work_orders(
+    study: Study, points: Sequence[Point], clock: Clock, since: Point | None = None
+) -> list[WorkOrder]:
     """Many points take little longer than the one with the most work. Once the time is out, one
-    point's order is finished in a hurry, and several raise OutOfTime."""
+    point's order is finished in a hurry, and several raise OutOfTime. In a programme, the work
+    goes on from the point `since`."""
     placements = [study.kept.with_work(point.placement) for point in points]
-    states, judges = States(study, placements), judges_of(study)
+    origin = study.kept.with_work(since.placement) if since else None
+    states, judges = States(study, placements, origin), judges_of(study)
     greedy, is_hurried = Greedy(states, judges, clock), False
     try:
         numbers = greedy.step_numbers()

@@ -24,7 +24,8 @@ def portfolio_order(result: PortfolioResult, clock: Clock) -> WorkOrder:
     queues: list[list[tuple[_Rank, WorkStep, Floats]]] = []
     is_hurried = False
     for allotment in (allotment for allotment in result.allotments if allotment.work):
-        (order,) = work_orders(study.study_of(allotment.file), [allotment.chosen], clock)
+        since = allotment.baseline if result.programme else None
+        (order,) = work_orders(study.study_of(allotment.file), [allotment.chosen], clock, since)
         is_hurried = is_hurried or order.is_hurried
         ranks, added = _gains(result, allotment, order, _share_of(result, allotment, customers))
         named = (evolve(step, feeder=allotment.name) for step in order.steps)

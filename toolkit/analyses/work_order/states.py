@@ -17,8 +17,11 @@ from toolkit.reliability.shared_arrays import arrays_of
 class States:
     """The baseline and the `targets`, on a network with a node for each device and tie of them."""
 
-    def __init__(self, study: Study, targets: Sequence[Placement]) -> None:
-        self.feeder, held = study.feeder, (study.baseline_devices, *targets)
+    def __init__(
+        self, study: Study, targets: Sequence[Placement], origin: Placement | None = None
+    ) -> None:
+        """The work starts from `origin` in place of the baseline, where that is given."""
+        self.feeder, held = study.feeder, (origin or study.baseline_devices, *targets)
         arrays, kept = arrays_of(study.feeder, has_tie_nodes=True), study.kept
         network = arrays.network(INDEX_MEASURES, kept)
         # Only a device that is in place and in the baseline is taken out at a price.

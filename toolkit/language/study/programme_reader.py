@@ -1,9 +1,11 @@
 """Reads `programme`, and the limits on what its years may spend."""
 
 import math
+from collections.abc import Mapping, Sequence
 
 from toolkit.language.text.reader import Reader
 from toolkit.language.text.syntax import Node, Word
+from toolkit.model.feeder import EXISTING, Feeder
 from toolkit.model.measures import SPENDING
 from toolkit.model.study import Limit, Programme
 
@@ -38,6 +40,23 @@ class ProgrammeReader:
         else:
             self.limits[year] = limit
 
+    def check_start(self, named: Mapping[str, Word], feeders: Sequence[Feeder]) -> None:
+        """A first year that took out what is in place would have later years put it back. So a
+        programme's baseline is what it builds on."""
+        if not self._stated:
+            return
+        warn, start = self._reader.findings.warn, named.get("start") or named.get("keep")
+        in_place = (feeder.placements.get(EXISTING) for feeder in feeders)
+        if (baseline := named.get("baseline")) and baseline.text != (start and start.text):
+            message = "a programme is compared with what it builds on, so this has no effect"
+            warn(baseline.location, f"{message}; to build on it, state 'start' in its place")
+        elif not start and any(each and each.items for each in in_place):
+            message = "this programme starts from the fixed devices alone"
+            warn(
+                self._stated[1].location,
+                f"{message}; to build on the others, state: start {EXISTING}",
+            )
+
     def programme(self) -> Programme | None:
         error = self._reader.findings.error
         if not self._stated:
@@ -48,6 +67,13 @@ class ProgrammeReader:
         for year, limit in self.limits.items():
             if year is not None and year not in years:
                 error(limit.location, f"{year} is not a year of the programme")
+        free = [year for year in years if year not in self.limits and None not in self.limits]
+        for year, limit in self.limits.items():
+            if free and year is not None and free[0] < year < years.stop:
+                message = (
+                    f"this limit has no effect, as {free[0]} has none and its money carries over"
+                )
+                self._reader.findings.warn(limit.location, f"{message}; add one for 'each year'")
         stated = (self.limits.get(year) or self.limits.get(None) for year in years)
         return Programme(
             years=years,

@@ -164,9 +164,24 @@ class StudyReader(Reader):
         if "keep" in self._statements and (start := self._statements.get("start")):
             message = "a study takes 'start' or 'keep', not both; 'start' lets devices be replaced"
             self.findings.error(start.location, message)
+        if self._common["programme"]:
+            self._check_programme()
         if reference := self._statements.get("reference"):
             message = "only a tsp study takes 'reference'; a feeder's exact front is computed"
             self.findings.error(reference.location, message)
+
+    def _check_programme(self) -> None:
+        error = self.findings.error
+        for word in [*self._objectives.values()][1:2]:
+            error(word.location, "a programme minimizes one objective; state the others as limits")
+        if select := self._statements.get("select"):
+            error(select.location, "a programme has one answer, and so nothing to select from")
+        if self._feeders:
+            return
+        if self._common.get("runs", 1) > 1:
+            error(self._statements["runs"].location, "a programme is solved in one run")
+        for settings in self._solvers[1:]:
+            error(settings.location, "a programme takes one solver; compare them without it")
 
     def _feeder_study(self) -> Study:
         if minimize := self._statements.get("minimize"):
@@ -179,6 +194,9 @@ class StudyReader(Reader):
         assert feeder, "a missing or bad feeder is an error"
         names = {key: word.text for key, word in self._placement_names().items()}
         usual_baseline = names.get("start") or feeder.default_placement or names.get("keep")
+        if self._common["programme"]:
+            names.pop("baseline", None)
+            usual_baseline = names.get("start") or names.get("keep")
         return Study(
             baseline=names.get("baseline", usual_baseline),
             keep=names.get("keep"),
@@ -241,7 +259,8 @@ class StudyReader(Reader):
 
     def _spending(self) -> dict[str, Location]:
         named = {name: word.location for name, word in self._objectives.items()}
-        named |= {limit.measure: limit.location for limit in self._limits}
+        limits = (*self._limits, *self._programme.limits.values())
+        named |= {limit.measure: limit.location for limit in limits}
         return {name: location for name, location in named.items() if name in SPENDING}
 
     def _placement_names(self) -> dict[str, Word]:
@@ -262,6 +281,7 @@ class StudyReader(Reader):
         limits = [*self._limits, *self._feeder_limits, *self._programme.limits.values()]
         used += [(limit.measure, limit.location) for limit in limits]
         check_measures(self.findings, used, feeders)
+        self._programme.check_start(self._placement_names(), feeders)
         if bare := [f.location.file for f in feeders if not (f.candidates or f.candidate_ties)]:
             named = self._statements.get("feeders") or self._statements["feeder"]
             message = f"there are no candidates in {listed(bare)}, so no device can be put there"

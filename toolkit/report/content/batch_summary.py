@@ -11,6 +11,7 @@ from toolkit.model.result import Indices, TourResult
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.wording import counted, listed, percent
 from toolkit.report.content import phrases
+from toolkit.report.content.programme import baseline_of
 from toolkit.report.content.tables import TextTable
 
 
@@ -33,6 +34,11 @@ def summary_of(answer: Answer, check: TransferCheck | None) -> Summary:
 
 def _of_the_front(answer: Answer) -> Summary:
     result = first_run(answer)
+    if not isinstance(result, TourResult) and (programme := result.programme):
+        gap, last = programme.rounded_gap, programme.years[-1].indices
+        proof = "not proven" if gap is None else f"within {percent(gap)}" if gap else "exact"
+        figures = _changes([programme.objective], baseline_of(result), last)
+        return Summary(solver=proof, points="1", recommendation=figures)
     if isinstance(result, PortfolioResult):
         figures = _changes(result.study.objectives, result.baseline, result.recommended)
         solver = "exact" if result.exact else "bounded"

@@ -71,7 +71,8 @@ def plan_tables(
 def order_rule(order: WorkOrder) -> str:
     name = phrases.mid_sentence(INDICES[order.judged_by].label)
     hurried = "; time ran out, so the last steps are groups of changes" * order.is_hurried
-    return f"each step cuts {name} the most for its cost{hurried}"
+    within = "within a year, " * any(step.year is not None for step in order.steps)
+    return f"{within}each step cuts {name} the most for its cost{hurried}"
 
 
 def order_columns(study: Study | PortfolioStudy, orders: Iterable[WorkOrder]) -> list[Measure]:
@@ -91,10 +92,11 @@ def step_before_work(baseline: Indices) -> WorkStep:
     return WorkStep(changes=(), indices=baseline, capital=0.0)
 
 
-def step_text(changes: Iterable[Change], feeder: str | None = None) -> str:
+def step_text(changes: Iterable[Change], feeder: str | None = None, year: int | None = None) -> str:
     """One step's changes in a line. Removals come first, so that constraints hold meanwhile."""
     text = phrases.in_one_line(reversed(phrases.work_lines(changes)))
-    return text if feeder is None else f"{feeder}: {text}"
+    where = ", ".join(str(each) for each in (year, feeder) if each is not None)
+    return f"{where}: {text}" if where else text
 
 
 def _order_table(study: Study | PortfolioStudy, baseline: Indices, order: WorkOrder) -> TextTable:
@@ -104,7 +106,7 @@ def _order_table(study: Study | PortfolioStudy, baseline: Indices, order: WorkOr
     lines = [
         ("", "the baseline", step_before_work(baseline)),
         *(
-            (str(n), step_text(step.changes, step.feeder), step)
+            (str(n), step_text(step.changes, step.feeder, step.year), step)
             for n, step in enumerate(listed, start=1)
         ),
     ]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from attrs import evolve, frozen
 
-from toolkit.model.differences import Difference, Effect, Figures, Review, User
+from toolkit.model.differences import Difference, Effect, Figures, Review, Shift, User
 from toolkit.model.measures import INDICES, Measure
 from toolkit.model.placement import Change
 from toolkit.model.wording import counted, listed
@@ -68,7 +68,9 @@ def _lines(found: Sequence[Difference], is_whole: bool) -> list[str]:
 def _effect_blocks(effect: Effect, currency: str | None) -> Iterator[Block]:
     table = effect_table(effect, currency)
     yield table if table.rows else f"{table.title}: No index changes."
-    if members := [member for member in effect.members if member.moves]:
+    if effect.shifts:
+        yield _shift_table(effect.shifts)
+    elif members := [member for member in effect.members if member.moves]:
         yield _member_table(effect, members, currency)
     elif effect.moves:
         title = "From the old plan to the new" if effect.objectives else "Devices that move"
@@ -79,6 +81,21 @@ def _effect_blocks(effect: Effect, currency: str | None) -> Iterator[Block]:
         yield _old_plan(effect, currency)
     if not effect.is_exact:
         yield "Not both answers are proven optimal, so some of the difference may be the solver's."
+
+
+def _shift_table(shifts: Sequence[Shift]) -> TextTable:
+    groups: dict[tuple[str, str, str], list[Change]] = {}
+    for shift in shifts:
+        before, after = ("-" if year is None else str(year) for year in (shift.before, shift.after))
+        groups.setdefault((shift.feeder or "", before, after), []).append(shift.change)
+    has_names = shifts[0].feeder is not None
+    rows = [
+        [*[feeder] * has_names, phrases.in_one_line(phrases.work_lines(changes)), *years]
+        for (feeder, *years), changes in groups.items()
+    ]
+    labels = [*["Feeder"] * has_names, "Work"]
+    title = "Work that changes its year, or joins or leaves the programme"
+    return TextTable(title, [*labels, "Before", "After"], rows, labels=len(labels))
 
 
 def _member_table(effect: Effect, members: Sequence[Effect], currency: str | None) -> TextTable:
@@ -161,13 +178,19 @@ def _after(measure: Measure, effect: Effect) -> str:
 
 def _plans(studies: Sequence[User]) -> Iterator[Block]:
     plans = {user.file: user.effects[-1] for user in studies if user.effects}
-    lines = [f"{file}: {_work_in_brief(its)}" for file, its in plans.items() if its.moves]
+    lines = [f"{file}: {_work_in_brief(its)}" for file, its in plans.items() if _has_moves(its)]
     yield Lines("From the old plans to the new", lines) if lines else "No plan changes."
     if unproven := [file for file, its in plans.items() if not its.is_exact]:
         yield f"Some of the difference may be the solver's in {listed(unproven)}: it is not proven."
 
 
+def _has_moves(effect: Effect) -> bool:
+    return bool(effect.moves or effect.shifts)
+
+
 def _work_in_brief(effect: Effect) -> str:
+    if not effect.moves:
+        return f"the same work, with another year for {counted(len(effect.shifts), 'item')}"
     members = [member for member in effect.members if member.moves]
     if not members:
         lines = phrases.work_lines(effect.moves)
@@ -182,12 +205,12 @@ def _moved(effects: Sequence[Effect]) -> list[Effect]:
     return [
         evolve(effect, before=_only(names, effect.before), after=_only(names, effect.after))
         for effect in effects
-        if (names := _moved_figures(effect)) or effect.moves
+        if (names := _moved_figures(effect)) or _has_moves(effect)
     ]
 
 
 def _unmoved_lines(effects: Sequence[Effect]) -> list[str]:
-    still = [effect for effect in effects if not _moved_figures(effect) and not effect.moves]
+    still = [effect for effect in effects if not _moved_figures(effect) and not _has_moves(effect)]
     same = [f"the {effect.subject.lower()}" for effect in still if effect.after]
     lines = [f"No change to {listed(same, 'or')}."] if same else []
     return lines + [f"No {e.subject.lower()}, before or after." for e in still if not e.after]

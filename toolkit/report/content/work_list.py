@@ -27,6 +27,7 @@ _COLUMNS = {
     "action": "Action",
     "old": "Old",
     "new": "New",
+    "year": "Year",
     "step": "Step",
     "work": "Work",
     "latitude": "Latitude",
@@ -62,6 +63,8 @@ class WorkItem:
     cost: Cost
     currency: str | None
     attributes: Mapping[str, str]
+    year: int | None
+    """In a programme."""
 
 
 class Worksite:
@@ -71,7 +74,7 @@ class Worksite:
         self.name, self.study = name, study
         self.places: Places = places_of(study.feeder)
 
-    def item(self, change: Change) -> WorkItem:
+    def item(self, change: Change, year: int | None = None) -> WorkItem:
         feeder, places = self.study.feeder, self.places
         section, phases = feeder.sections[change.section], self._phases[change.section]
         end = section.parent or section.id
@@ -90,6 +93,7 @@ class Worksite:
             cost=cost_of(self.study, change.site, change.item),
             currency=feeder.currency,
             attributes=section.attributes,
+            year=year,
         )
 
     @cached_property
@@ -121,7 +125,8 @@ class WorkList:
         self._by_name = {worksite.name: worksite for worksite in self.worksites}
         self._customers, self._currency = result.study.customers, result.study.currency
         feeders = result.study.feeders
-        taken = {*_COLUMNS, *self.baseline.by_name(), "capital"}
+        self._columns = {k: v for k, v in _COLUMNS.items() if k != "year" or result.programme}
+        taken = {*self._columns, *self.baseline.by_name(), "capital"}
         self.attributes = {
             f"attribute {name}" if name in taken else name: name
             for feeder in feeders
@@ -134,7 +139,7 @@ class WorkList:
         """By the name of each column."""
         own = {
             name: heading.format(currency=self._currency or "").removesuffix(" []")
-            for name, heading in _COLUMNS.items()
+            for name, heading in self._columns.items()
         }
         return own | {column: column for column in self.attributes}
 
@@ -142,7 +147,7 @@ class WorkList:
         """Each with the number of its step."""
         for number, step in enumerate(order.steps, start=1):
             worksite = self.worksites[0] if step.feeder is None else self._by_name[step.feeder]
-            yield from ((number, worksite.item(change)) for change in step.changes)
+            yield from ((number, worksite.item(change, step.year)) for change in step.changes)
 
     def rows(self, order: WorkOrder) -> Iterator[dict[str, Cell]]:
         """Where a step has several items, the first has what it saves, so the column adds up."""
@@ -182,7 +187,8 @@ class WorkList:
             "yearly_cost": _money(item.cost.yearly),
         }
         stated = {column: item.attributes.get(name) for column, name in self.attributes.items()}
-        return dict.fromkeys(_COLUMNS) | own | stated
+        own |= {} if item.year is None else {"year": item.year}
+        return dict.fromkeys(self._columns) | own | stated
 
 
 def _rounded(degrees: Position | None) -> list[float | None]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult
+from toolkit.model.programme import ProgrammeResult
 from toolkit.model.result import Result, TourResult, WorkOrder
 from toolkit.model.wording import legible
 from toolkit.report.content.phrases import shown_indices
@@ -51,6 +52,15 @@ def curve_csv(result: PortfolioResult) -> bytes:
         for number, indices in enumerate(result.curve, start=1)
     ]
     return csv_bytes([[*names, "point"], *reversed(rows)])
+
+
+def years_csv(programme: ProgrammeResult) -> bytes:
+    names = [measure.name for measure in shown_indices(programme.years[0].indices)]
+    rows = (
+        [year.year, year.spent, year.carried_over, *(getattr(year.indices, n) for n in names)]
+        for year in programme.years
+    )
+    return csv_bytes([["year", "spent", "carried_over", *names], *rows])
 
 
 def work_csv(work: WorkList, order: WorkOrder) -> bytes:

@@ -36,6 +36,7 @@ def properties_of(item: WorkItem, step: int | None) -> Json:
         "old": change.old,
         "new": change.new,
         "step": step,
+        **({} if item.year is None else {"year": item.year}),
         "yearly_cost": float(yearly),
         "capital": purchase and float(purchase.price),
         "upkeep": purchase and float(purchase.upkeep),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from attrs import asdict
 
 from toolkit.model.calibration import HistoryFit
-from toolkit.model.differences import Difference, Effect, Review
+from toolkit.model.differences import Difference, Effect, Review, Shift
 from toolkit.model.explanation import (
     Device,
     Explanation,
@@ -137,6 +137,11 @@ def changes_json(found: Sequence[Difference], effects: Sequence[Effect]) -> Json
     }
 
 
+def _shift_json(shift: Shift) -> Json:
+    feeder = {} if shift.feeder is None else {"feeder": shift.feeder}
+    return feeder | change_json(shift.change) | {"before": shift.before, "after": shift.after}
+
+
 def _effect_json(effect: Effect) -> Json:
     old_plan = {"indices": effect.old_plan, "breaks": effect.old_plan_breaks}
     return {
@@ -145,6 +150,7 @@ def _effect_json(effect: Effect) -> Json:
         "after": effect.after,
         "moves": [change_json(move) for move in effect.moves],
         **({"feeders": [*map(_effect_json, effect.members)]} if effect.members else {}),
+        **({"shifts": [*map(_shift_json, effect.shifts)]} if effect.shifts else {}),
         **({"old_plan": old_plan} if effect.old_plan else {}),
         **({} if effect.is_exact else {"exact": False}),
     }

@@ -14,6 +14,7 @@ from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Change, sorted_ids
 from toolkit.model.portfolio import PortfolioResult
+from toolkit.model.programme import ProgrammeResult, ProgrammeYear
 from toolkit.model.result import Evaluation, Point, Result, SolverRun, TourResult, WorkOrder
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.utility import UtilityEvaluation
@@ -150,6 +151,7 @@ def plan_json(case: BusinessCase, order: WorkOrder) -> Json:
     derived = ("net_benefit", "benefit_over_cost", "cost_per_customer_minute", "payback_years")
     steps = [
         {
+            **({} if step.year is None else {"year": step.year}),
             **({} if step.feeder is None else {"feeder": step.feeder}),
             "changes": [change_json(change) for change in step.changes],
             "indices": step.indices.by_name(),
@@ -226,7 +228,45 @@ def _outcome_json(
         checked = check and plan_check_json(*check.feeders.values())
     else:
         checked = check and totals_json(check)
+    if checked and check and check.years:
+        checked["holds"] = check.holds
     return (plan_json(result.business_case, order) if order else {}) | {"transfer_check": checked}
+
+
+def programme_json(programme: ProgrammeResult, check: TransferCheck | None) -> Json:
+    return {
+        "objective": programme.objective,
+        "spending": programme.spending,
+        "years": [_year_json(year, check and check.years[year.year]) for year in programme.years],
+        "total": programme.total,
+        "lower_bound": programme.lower_bound,
+        "gap": programme.gap,
+    }
+
+
+def _year_json(year: ProgrammeYear, check: TransferCheck | None) -> Json:
+    content: Json = {
+        "year": year.year,
+        "work": [
+            ({} if feeder.name is None else {"feeder": feeder.name}) | change_json(change)
+            for feeder in year.feeders
+            for change in feeder.work
+        ],
+        "indices": year.indices.by_name(),
+        "spent": year.spent,
+        "carried_over": year.carried_over,
+    }
+    if year.feeders[0].name is None:
+        return content | {"transfer_check": check and plan_check_json(*check.feeders.values())}
+    feeders = [
+        {
+            "feeder": feeder.name,
+            "indices": feeder.plan.indices.by_name(),
+            "transfer_check": check and plan_check_json(check.feeders[str(feeder.name)]),
+        }
+        for feeder in year.feeders
+    ]
+    return content | {"feeders": feeders, "transfer_check": check and totals_json(check)}
 
 
 def answer_json(answer: Answer, order: WorkOrder | None, check: TransferCheck | None) -> Json:
@@ -237,6 +277,8 @@ def answer_json(answer: Answer, order: WorkOrder | None, check: TransferCheck | 
     if isinstance(answer, TourResult):
         return tours_json(answer)
     content = result_json(answer) if isinstance(answer, Result) else portfolio_json(answer, check)
+    if answer.programme:
+        content["programme"] = programme_json(answer.programme, check)
     # Every command loads this module, and few need the languages that this one loads.
     from toolkit.report.content.caveats import caveats
 

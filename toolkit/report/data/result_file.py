@@ -13,9 +13,11 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.measures import INDICES
 from toolkit.model.placement import Placement, Site
 from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
+from toolkit.model.programme import ProgrammeResult
 from toolkit.model.result import Indices, Point, Result, TourResult
 from toolkit.model.study import Study
 from toolkit.model.wording import legible, percent
+from toolkit.report.content.programme import baseline_of
 
 FORMAT = 1
 NOT_REPEATABLE = "repeatable no"
@@ -30,6 +32,8 @@ def result_text(result: SingleAnswer, inputs: str) -> str:
     if result.stopped == "time":
         opening.append(f"{NOT_REPEATABLE}  # the search stopped on time, so another run may differ")
     match result:
+        case Result(programme=programme) | PortfolioResult(programme=programme) if programme:
+            paragraphs = _programme(result, programme)
         case Result():
             paragraphs = _placements(result)
         case TourResult():
@@ -45,6 +49,10 @@ def opening_lines(inputs: str) -> list[str]:
 
 
 def _solver_lines(result: SingleAnswer) -> list[str]:
+    if not isinstance(result, TourResult) and result.programme:
+        gap = result.programme.rounded_gap
+        proof = [f"exact {'yes' if gap == 0 else 'no'}", *[f"gap {percent(gap or 0)}"] * bool(gap)]
+        return ["solver programme", *proof]
     if isinstance(result, PortfolioResult):
         name, exact, size, more = "portfolio", result.exact, len(result.curve), []
     else:
@@ -146,3 +154,16 @@ def _portfolio(result: PortfolioResult) -> Iterator[list[str]]:
         for allotment in result.allotments
         for line in _work_lines(allotment.chosen.placement)
     ]
+
+
+def _programme(result: Result | PortfolioResult, programme: ProgrammeResult) -> Iterator[list[str]]:
+    yield _index_lines("baseline", baseline_of(result), result.study)
+    for year in programme.years:
+        label = f"year {year.year}"
+        lines = _index_lines(label, year.indices, result.study)
+        lines.append(f"{label}: spent {_rounded(year.spent, 0)}")
+        for feeder in year.feeders:
+            where = label if feeder.name is None else f"{label} feeder {name_text(feeder.name)}"
+            work = Placement(items={change.site: change.item for change in feeder.work})
+            lines += [f"{where}: {line}" for line in _work_lines(work)]
+        yield lines

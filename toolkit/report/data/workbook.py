@@ -19,6 +19,7 @@ from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.wording import legible
 from toolkit.report.content import business_case, phrases, plans, transfer_check
 from toolkit.report.content.caveats import caveats
+from toolkit.report.content.programme import year_table
 from toolkit.report.content.work_list import Cell, WorkList
 
 # The same answer gives the same bytes, so the file holds no real date.
@@ -58,7 +59,12 @@ def workbook(
     book.remove(book.active)
     _summary(book.create_sheet("Summary"), result, row, order, check, work.baseline)
     _table(book.create_sheet("Work"), *_work(result, order, work))
-    _table(book.create_sheet("Front"), *_front(result, row, work.baseline))
+    if result.programme:
+        years = year_table(result, result.programme)
+        cells = [[label, *(_as_number(text) for text in rest)] for label, *rest in years.rows]
+        _table(book.create_sheet("Years"), [h.replace("\n", " ") for h in years.headings], [*cells])
+    else:
+        _table(book.create_sheet("Front"), *_front(result, row, work.baseline))
     for sheet in book:
         sheet.page_setup.fitToHeight = 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True

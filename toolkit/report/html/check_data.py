@@ -12,13 +12,14 @@ from toolkit.report.diagram.svg import scene_svg
 _SUBJECT = "the recommendation"
 
 
-def check_data(check: TransferCheck) -> dict[str, Any]:
+def check_data(check: TransferCheck, subject: str = _SUBJECT) -> dict[str, Any]:
     plans = transfer_check.named(check)
     return {
+        "subject": subject,
         "fails": check.holds is False,
-        "verdict": transfer_check.verdict(check, _SUBJECT),
+        "verdict": transfer_check.verdict(check, subject),
         "worst": flow.worst_holding(plans[0][1].transfers) if len(plans) == 1 else [],
-        "unchecked": transfer_check.unchecked_note(check, _SUBJECT),
+        "unchecked": transfer_check.unchecked_note(check, subject),
         "failing": [
             {
                 "name": name,

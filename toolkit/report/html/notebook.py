@@ -18,7 +18,7 @@ from toolkit.model.sensitivity import Sensitivity
 from toolkit.model.simulation import Simulation
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.utility import UtilityEvaluation
-from toolkit.report.content import phrases, portfolio, tables, utility
+from toolkit.report.content import phrases, portfolio, programme, tables, utility
 from toolkit.report.content.business_case import case_table
 from toolkit.report.content.comparison import comparison_summary, comparison_tables
 from toolkit.report.content.tables import TextTable
@@ -50,6 +50,9 @@ def notebook_html(record: object) -> str:
             return _shown(lead, shown, record.feeder, record.placement)
         case UtilityEvaluation():
             return _shown(utility.lead(record), utility.utility_tables(record))
+        case Result() | PortfolioResult() if years := record.programme:
+            by_year = [programme.year_table(record, years), programme.work_table(years)]
+            return _shown([record.study.name, *programme.lead(record, years)], by_year)
         case Result():
             lead = [record.study.name, *phrases.lead(record), *(w.message for w in record.warnings)]
             plan = record.devices_of(record.recommended)

@@ -60,7 +60,7 @@ def placement_report(
     return render(
         "placements.html",
         **page,
-        warnings=[_split_remedy(warning.message) for warning in warnings],
+        warnings=[split_remedy(warning.message) for warning in warnings],
         check=check_data(check),
         choice=phrases.choice(study),
         baseline=f"the baseline ({phrases.placement_label(study.baseline)})",
@@ -85,7 +85,7 @@ def portfolio_html(
     return render(
         "portfolio.html",
         **_plan_page(result, rows, result.business_cases(rows), packed, order, work),
-        warnings=[_split_remedy(_with_its_file(warning, study)) for warning in result.warnings],
+        warnings=[split_remedy(with_its_file(warning, study)) for warning in result.warnings],
         check=check_data(check),
         choice=portfolio.choice(result) or "The best plan at the limit",
         baseline="the baseline, for the whole utility with each feeder weighted by its customers",
@@ -137,7 +137,7 @@ def _plan_page(
         "caveats": caveats(result),
         "point_title": plans.point_title(result, result.selected),
         "recommended": result.selected + 1,
-        "headline": _headline(result, baseline, front[result.selected]),
+        "headline": headline(result, baseline, front[result.selected]),
         "headings": work.headings,
         "has_prices": baseline.capital is not None,
         "order_headings": [measure.heading(study.currency) for measure in packed.columns],
@@ -155,26 +155,28 @@ def figures_report(answer: TourResult | Comparison, figures: Sequence[tuple[str,
     return render("figures.html", title=title, lead=lead, tables=shown, figures=encoded)
 
 
-def _with_its_file(warning: Diagnostic, study: PortfolioStudy) -> str:
+def with_its_file(warning: Diagnostic, study: PortfolioStudy) -> str:
     """Section ids alone do not say which feeder of a portfolio is meant."""
     if warning.location.file == study.location.file:
         return warning.message
     return f"{warning.location.stem}: {warning.message}"
 
 
-def _split_remedy(warning: str) -> tuple[str, str]:
+def split_remedy(warning: str) -> tuple[str, str]:
     """Splits a warning into its text and the statement that it suggests, if any."""
     found = re.fullmatch(r"(.*, state[^:]*:) (.*)", warning)
     return (found[1], found[2]) if found else (warning, "")
 
 
-def _headline(
-    result: Result | PortfolioResult, baseline: Indices, chosen: Indices
+def headline(
+    result: Result | PortfolioResult, baseline: Indices, chosen: Indices, more: Sequence[str] = ()
 ) -> Iterator[dict[str, str]]:
     """The cards at the top of a page: one for each index that the study judges by, and for the
     investment."""
     study = result.study
-    for name in dict.fromkeys(filter(None, [*study.objectives, study.select_index, "investment"])):
+    for name in dict.fromkeys(
+        filter(None, [*study.objectives, study.select_index, *more, "investment"])
+    ):
         measure, was, now = INDICES[name], getattr(baseline, name), getattr(chosen, name)
         yield {
             "name": name,

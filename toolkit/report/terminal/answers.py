@@ -5,10 +5,11 @@ from rich.console import Console
 from toolkit.model.answer import Answer, wide_guarantee
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult
+from toolkit.model.programme import ProgrammeResult
 from toolkit.model.result import Evaluation, Result, TourResult, WorkOrder
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.utility import UtilityEvaluation
-from toolkit.report.content import phrases, portfolio, tables, utility
+from toolkit.report.content import phrases, portfolio, programme, tables, utility
 from toolkit.report.content.business_case import MOST_STEPS, plan_tables
 from toolkit.report.content.caveats import caveats
 from toolkit.report.content.comparison import overview
@@ -83,6 +84,17 @@ def _show_portfolio(
     _show_plan(console, plan, order)
 
 
+def _show_programme(
+    console: Console, result: Result | PortfolioResult, years: ProgrammeResult, order: WorkOrder
+) -> None:
+    study, baseline = result.study, programme.baseline_of(result)
+    show(console, heading(study.name), *programme.lead(result, years))
+    show_table(console, programme.year_table(result, years))
+    _show_caveats(console, result)
+    show_table(console, programme.work_table(years))
+    _show_plan(console, plan_tables(study, baseline, result.business_case, order), order)
+
+
 def _show_caveats(console: Console, result: Result | PortfolioResult) -> None:
     if problem := wide_guarantee(result):
         show(console, "", heading(f"The recommendation {problem}."))
@@ -109,12 +121,18 @@ def show_answer(
         case TourResult() | Comparison():
             _show_overview(console, answer)
             return
+        case Result() | PortfolioResult() if order and answer.programme:
+            _show_programme(console, answer, answer.programme, order)
         case Result() if order:
             _show_placements(console, answer, order, pick)
         case PortfolioResult() if order:
             _show_portfolio(console, answer, order, pick)
     if check:
         is_of_curve = pick is not None and isinstance(answer, PortfolioResult)
-        show_check(console, check, _plan_name(pick, is_of_curve))
+        show_check(
+            console, check, programme.LAST_YEAR if check.years else _plan_name(pick, is_of_curve)
+        )
+        for note in programme.transfer_notes(check):
+            show(console, "", note)
     else:
         show(console, "", heading("The run was cut short before any transfers were checked."))

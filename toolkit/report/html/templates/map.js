@@ -10,7 +10,7 @@ function unpackMarks(lines) {
     const ends = isTie ? [section, other] : [lines.parents[section], leadsTo(lines, section)];
     const [at, towards] = ends.map(lines.at);
     const isSource = was === "breaker";
-    return { name, section, other, was, now: was, site, isTie, isSource, at, towards: isSource ? at : towards };
+    return { name, section, other, was, now: was, inBaseline: was, site, isTie, isSource, at, towards: isSource ? at : towards };
   });
 }
 
@@ -26,8 +26,9 @@ function weightOf({ change, isSource, isTie, was, now }) {
   return traits.reduce((weight, trait) => 2 * weight + !!trait, 0);
 }
 
-function describe({ name, was, now, change, isSource }) {
+function describe({ name, was, now, change, isSource, year }) {
   if (isSource) return `${name}: source`;
+  if (year !== undefined) name = `${year}, ${name}`;
   if (change === "replaced") return `${name}: replace ${spoken(was)} by ${spoken(now)}`;
   const verb = { added: "add ", removed: "remove " }[change] ?? "";
   return `${name}: ${verb}${spoken(now ?? was ?? "candidate tie")}`;
@@ -157,12 +158,15 @@ function startMap() {
 
   function show(plan) {
     for (const mark of marks) {
+      // In a programme, the work of earlier years stands as if it had always been there.
+      mark.was = plan.done?.has(mark.site) ? plan.done.get(mark.site) : mark.inBaseline;
+      mark.year = plan.work.get(mark.site)?.year;
       mark.now = plan.work.has(mark.site) ? plan.work.get(mark.site).row.new : mark.was;
       mark.change = changeOf(mark);
       mark.weight = weightOf(mark);
     }
     present = marks.filter((mark) => mark.was || mark.now || mark.isTie).sort((a, b) => b.weight - a.weight);
-    work = present.filter((mark) => mark.change).sort((a, b) => compare(a.name, b.name));
+    work = present.filter((mark) => mark.change).sort((a, b) => a.year - b.year || compare(a.name, b.name));
     const heading = work.length ? `work (${formatted(work.length, 0)})` : "no work";
     choice.replaceChildren();
     for (const text of [heading, ...work.map(describe)]) add(choice, "option", {}, text);
