@@ -5,6 +5,7 @@ import json
 import re
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import toolkit
@@ -271,6 +272,8 @@ def test_the_files_carry_the_year(write, cli):
             ("b", 2028),
             ("a", 2029),
         ]
+    sheet = openpyxl.load_workbook("out/plan.xlsx")["Work"]
+    assert [cell.value for cell in sheet["A"]] == ["Year", 2028, 2029]
     page = re.sub(r"<[^>]*>", " ", Path("out/plan.report.html").read_text())
     assert "Target 0.5000 Met from 2028" in " ".join(page.split())
 

@@ -21,7 +21,7 @@ from toolkit.report.content.batch_summary import Summary
 
 # What some run may write: beside the report, and for a picked point.
 _OF_A_PLAN = r"placement\.txt|work\.csv|work\.geojson|xlsx"
-_OF_A_RUN = re.compile(rf"{_OF_A_PLAN}|fronts?\.(csv|png)|curve\.csv|metrics\.png")
+_OF_A_RUN = re.compile(rf"{_OF_A_PLAN}|(fronts?|years)\.(csv|png)|curve\.csv|metrics\.png")
 _OF_A_POINT = re.compile(rf"point-[0-9]+\.({_OF_A_PLAN})")
 # Goes up when a run's files change, so that a batch does not skip a study that lacks some.
 _LAYOUT = "files 2"

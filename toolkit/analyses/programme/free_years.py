@@ -30,7 +30,7 @@ _FEW_FEEDERS, _FEW_PURCHASES = 8, 25
 # For a first guess at the prices, a feeder buys greedily with so many equal shares of the money.
 _FIRST_SHARES = 3
 # A year is priced again while its bound could rise by this fraction.
-_MOST_ROUNDS, _WORTH_A_ROUND = 4, 0.002
+_MOST_ROUNDS, _WORTH_A_ROUND = 2, 0.002
 # A proof may take so many equal shares of the time that is left, as most take less than one.
 _SHARES_FOR_A_PROOF, _LEAST_SECONDS = 4, 0.01
 
@@ -75,18 +75,22 @@ class FreeYears:
         most = budgets[np.isfinite(budgets)].max(initial=0.0)
         for pool in pools:
             walk(pool, np.zeros(1, np.intp), most * _FIRST_SHARES / len(pools), clock)
-        tried: set[tuple[float, float]] = set()
-        for _ in range(_MOST_ROUNDS):
+        tried: set[float] = set()
+        for _ in range(_MOST_ROUNDS * len(budgets)):
             menus = [menu_of(pool)[1] for pool in pools]
-            prices = clearing_prices(menus, budgets)
-            for price, budget in sorted(
-                {*zip(prices.tolist(), budgets.tolist(), strict=True)} - tried
+            rises = {}
+            for price, budget, least in zip(
+                clearing_prices(menus, budgets), budgets, self.least, strict=True
             ):
-                tried.add((price, budget))
                 paid = price * budget if price else 0.0
                 hoped = sum((menu @ [price, 1]).min() for menu in menus) - paid
-                if hoped > self.least[budgets == budget].min() * (1 + _WORTH_A_ROUND):
-                    self._solve_at(price, clock)
+                if price not in tried and hoped > least * (1 + _WORTH_A_ROUND):
+                    rises[price] = hoped - least
+            if not rises:
+                return
+            # The weakest bound first, in case the time runs out.
+            tried.add(price := max(rises, key=rises.__getitem__))
+            self._solve_at(price, clock)
 
     def _solve_at(self, price: float, clock: Clock) -> None:
         def priced(pool: Pool) -> PlacementSpace:

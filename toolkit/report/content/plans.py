@@ -6,7 +6,7 @@ from attrs import evolve
 
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Indices, Result
-from toolkit.report.content import phrases, portfolio
+from toolkit.report.content import phrases, portfolio, programme
 
 # More of a portfolio's curve would not show on a plot, and the CSV has them all.
 _MOST_CURVE_POINTS = 4000
@@ -31,9 +31,13 @@ def at_point(result: Result | PortfolioResult, row: int) -> Result | PortfolioRe
 
 
 def point_title(result: Result | PortfolioResult, row: int) -> str:
+    if result.programme:
+        return f"By the end of {result.programme.years[-1].year}"
     size = len(result.front if isinstance(result, Result) else result.curve)
     return f"Point {row + 1} of {size}" + ": the recommendation" * (row == result.selected)
 
 
 def lead(result: Result | PortfolioResult) -> list[str]:
+    if result.programme:
+        return programme.lead(result, result.programme)
     return phrases.lead(result) if isinstance(result, Result) else portfolio.lead(result)

@@ -19,7 +19,7 @@ from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.wording import legible
 from toolkit.report.content import business_case, phrases, plans, transfer_check
 from toolkit.report.content.caveats import caveats
-from toolkit.report.content.programme import year_table
+from toolkit.report.content.programme import LAST_YEAR, transfer_notes, year_table
 from toolkit.report.content.work_list import Cell, WorkList
 
 # The same answer gives the same bytes, so the file holds no real date.
@@ -103,10 +103,12 @@ def _summary(
 
     say(result.study.name, is_bold=True)
     say(plans.point_title(result, row), is_bold=True)
-    subject = f"point {row + 1}"
+    subject = LAST_YEAR if result.programme else f"point {row + 1}"
     verdicts = transfer_check.verdict(check, subject), transfer_check.unchecked_note(check, subject)
     notes = [f"Note: {each.message}" for each in result.warnings if row == result.selected]
-    for text in filter(None, [*plans.lead(result), *caveats(result), *verdicts]):
+    for text in filter(
+        None, [*plans.lead(result), *caveats(result), *verdicts, *transfer_notes(check)]
+    ):
         say(text)
     say(f"Order of work: {business_case.order_rule(order)}." if order.steps else "No work to do.")
     indices = plans.front_indices(result)[row]
@@ -130,8 +132,9 @@ def _work(
 ) -> tuple[list[str], list[_Row]]:
     """Without the columns that are empty."""
     rows, headings = list(work.rows(order)), work.headings
+    first = [*["year"] * ("year" in headings), *_FIRST_COLUMNS]
     filled = (name for name in headings if any(row[name] is not None for row in rows))
-    names = [name for name in dict.fromkeys([*_FIRST_COLUMNS, *filled]) if name not in _LEFT_OUT]
+    names = [name for name in dict.fromkeys([*first, *filled]) if name not in _LEFT_OUT]
     measures = business_case.order_columns(result.study, [order])
     totals = (
         [*map(_measured, measures, business_case.running_totals(step, measures))]
@@ -140,7 +143,11 @@ def _work(
     )
 
     def shown(name: str, cell: Cell) -> Cell | _Number:
-        return _Number(cell, 0) if isinstance(cell, int) and name not in _COORDINATES else cell
+        return (
+            _Number(cell, 0)
+            if isinstance(cell, int) and name not in (*_COORDINATES, "year")
+            else cell
+        )
 
     return (
         [
