@@ -25,7 +25,7 @@ class TransferCheck(Displayed):
     """The hours by which the plan is better than the baseline."""
     unchecked_saidi: float | None
     currency: str | None = field(repr=False)
-    years: Mapping[int, "TransferCheck"] = field(factory=dict, repr=False)
+    years: Mapping[int, "TransferCheck"] = field(factory=dict, converter=read_only, repr=False)
     """In a programme, each year's own check. `holds` is then of all years, and the rest of the
     last."""
 

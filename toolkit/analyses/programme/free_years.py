@@ -29,8 +29,8 @@ _Job = tuple[PlacementSpace, SolverSettings, Watcher | None]
 _FEW_FEEDERS, _FEW_PURCHASES = 8, 25
 # For a first guess at the prices, a feeder buys greedily with so many equal shares of the money.
 _FIRST_SHARES = 3
-# A year is priced again while its bound could rise by this fraction.
-_MOST_ROUNDS, _WORTH_A_ROUND = 2, 0.002
+# A year is priced again while that could raise the whole bound by this fraction.
+_MOST_ROUNDS, _WORTH_A_ROUND = 2, 0.001
 # A proof may take so many equal shares of the time that is left, as most take less than one.
 _SHARES_FOR_A_PROOF, _LEAST_SECONDS = 4, 0.01
 
@@ -84,7 +84,7 @@ class FreeYears:
             ):
                 paid = price * budget if price else 0.0
                 hoped = sum((menu @ [price, 1]).min() for menu in menus) - paid
-                if price not in tried and hoped > least * (1 + _WORTH_A_ROUND):
+                if price not in tried and hoped - least > _WORTH_A_ROUND * self.least.sum():
                     rises[price] = hoped - least
             if not rises:
                 return

@@ -14,6 +14,8 @@ from toolkit.solvers.programme.sharing import room_left, share, total_of
 
 # The columns and nodes of each integer programme: for a proof, and in a turn of the search.
 _FOR_A_PROOF = ((300, 2000), (3000, 5000), (20_000, 5000))
+# The last of the gap of many feeders is small, and takes very long to close.
+_FEW_POOLS, _FOR_MANY = 12, ((300, 200), (2000, 200))
 _IN_A_TURN, _GAP_IN_A_TURN = (1000, 50), 2e-4
 _IN_A_HURRY = (200, 1)
 _MOST_TURNS, _LEAST_GAIN = 8, 1e-4
@@ -39,7 +41,7 @@ class ProgrammeSearch:
 
     def prove(self, clock: Clock) -> None:
         """For pools that are all complete."""
-        for columns, nodes in _FOR_A_PROOF:
+        for columns, nodes in _FOR_A_PROOF if len(self._pools) <= _FEW_POOLS else _FOR_MANY:
             sharing = share(self._pools, self.sequences, columns, nodes, 0.0, clock)
             self.sequences, self.least = sharing.sequences, max(self.least, sharing.least)
             if self.is_close_enough:
