@@ -25,9 +25,10 @@ def wide_guarantee(result: Result | PortfolioResult) -> str | None:
     on."""
     if result.programme:
         return _wide_gap(result.programme, result.stopped == "time")
-    if isinstance(result, Result):
+    if result.solver is not None:
         runs, tolerance = [result.solver], result.solver.tolerance
     else:
+        assert isinstance(result, PortfolioResult), "a feeder's result has its solver"
         runs = [allotment.solver for allotment in result.allotments]
         reached = getattr(result.at_limit, result.study.objective)
         tolerance = reached / result.lower_bound - 1 if result.lower_bound else None

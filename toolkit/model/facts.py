@@ -263,10 +263,10 @@ def _study_facts(study: AnyStudy) -> Iterator[tuple[str, Attributes]]:
         yield "limits", {limit.measure: Amount(limit.bound, limit.unit) for limit in study.limits}
     elif isinstance(study, PortfolioStudy):
         minimized = study.objective + ", capital" * (study.spending == "capital")
+        minimized = ", ".join(study.minimized) or minimized
         own = {"baseline": study.baseline, "keep": study.keep}
         yield "study", _stated({**common, "minimize": minimized, **own})
-        limit = study.limit
-        yield "limits", {limit.measure: Amount(limit.bound, limit.unit)} if limit else {}
+        yield "limits", {limit.measure: Amount(limit.bound, limit.unit) for limit in study.limits}
         yield from ((name, {}) for name in study.members)
     else:
         yield "study", _stated({**common, "reference front": _fingerprint(study.reference)})

@@ -15,7 +15,7 @@ from toolkit.model.diagnostic import Diagnostic, Location, located
 from toolkit.model.display import Displayed
 from toolkit.model.electrical import ALL_PHASES, Conductor, Electrical, common_phases
 from toolkit.model.frozen_dict import EMPTY, read_only
-from toolkit.model.placement import Placement
+from toolkit.model.placement import Placement, sorted_ids
 from toolkit.model.prices import PriceList, Purchase
 from toolkit.model.wording import duration
 
@@ -286,6 +286,11 @@ class Feeder(Displayed):
     @property
     def customers(self) -> int:
         return sum(section.customers for section in self.sections.values())
+
+    @property
+    def sources(self) -> list[str]:
+        """The sections that start a feeder."""
+        return sorted_ids(id_ for id_, section in self.sections.items() if section.parent is None)
 
     @property
     def default_placement(self) -> str | None:

@@ -22,6 +22,9 @@ class Measure:
         unit = self.unit_in(currency)
         return f"{self.label} [{unit}]" if unit else self.label
 
+    def amount(self, value: float, currency: str | None) -> str:
+        return f"{self.format(value)} {self.unit_in(currency)}".rstrip()
+
     def format(self, value: float | None) -> str:
         return "-" if value is None else f"{value:,.{self.decimals}f}"
 
@@ -59,6 +62,7 @@ OBJECTIVES = (
 )
 # What a plan spends, where the other objectives are what it buys.
 SPENDING = ("investment", "capital")
+MEANS_OVER_CUSTOMERS = ("saifi", "saidi", "maifi")
 NEED_CCDF = ("cost", "interruption_cost")
 MAX_OBJECTIVES = 4
 

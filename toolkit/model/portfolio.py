@@ -1,4 +1,4 @@
-"""Many feeders that share one budget."""
+"""Many feeders that share one budget, or one set of targets."""
 
 import posixpath
 from collections.abc import Iterable, Mapping
@@ -43,14 +43,31 @@ class PortfolioStudy(BaseStudy):
     spending: str = "investment"
     """What the budget is of: that, or `capital`."""
     limit: Limit | None = None
+    """The budget."""
+    targets: tuple[Limit, ...] = field(default=(), repr=False)
+    """The other limits on the whole utility."""
+    minimized: tuple[str, ...] = field(default=(), repr=False)
+    """All the objectives, from `objective` on. Empty if the study only shares a budget."""
 
     @property
-    def objectives(self) -> tuple[str, str]:
-        return self.objective, self.spending
+    def shares_a_budget(self) -> bool:
+        """Whether its answer is the curve of one index against the money spent."""
+        return not self.minimized
+
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        """All that hold for the whole utility."""
+        limits = (*filter(None, [self.limit]), *self.targets)
+        return tuple(sorted(limits, key=lambda limit: limit.measure))
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return self.minimized or (self.objective, self.spending)
 
     @property
     def uses_capital(self) -> bool:
-        return "capital" in (self.spending, self.select_index)
+        limited = (limit.measure for limit in (*self.limits, *self.feeder_limits))
+        return "capital" in (*self.objectives, *limited, self.select_index)
 
     @property
     def feeders(self) -> tuple[Feeder, ...]:
@@ -84,6 +101,7 @@ class PortfolioStudy(BaseStudy):
             start=start,
             keep=keep,
             limits=(self.limit,) if self.limit else (),
+            feeder_limits=self.feeder_limits,
             solvers=self.solvers,
             select=self.select,
             select_index=self.select_index,
@@ -113,17 +131,19 @@ class PortfolioResult(Displayed):
     study: PortfolioStudy = field(repr=False)
     baseline: Indices
     curve: tuple[Indices, ...] = field(repr=False)
-    """From the limit down to no investment."""
+    """The front, sorted by the objectives: for a budget, from the limit to the least spending."""
     purchases: tuple[Purchase | None, ...] = field(repr=False)
     """For each point of the curve, all that its work buys."""
     selected: int
-    """The recommendation's index in `curve`: 0, unless the study has a rule of choice."""
+    """The recommendation's index in `curve`: for a budget 0, unless a rule chooses."""
     allotments: tuple[Allotment, ...] = field(repr=False)
     exact: bool
     """Whether the curve is proven complete, and so the sharing at the limit optimal."""
     lower_bound: float
-    """No sharing of the budget has a lower objective than this."""
+    """No plan within the limits has a lower first objective than this."""
     warnings: tuple[Diagnostic, ...] = ()
+    solver: SolverRun | None = field(default=None, repr=False)
+    """The run that solved the feeders together, with its guarantee. None for a budget alone."""
     programme: ProgrammeResult | None = field(default=None, repr=False)
     """Where the study has one. The curve is then its last year alone."""
     fronts: tuple[tuple[Point, ...], ...] = field(default=(), repr=False, eq=False)

@@ -92,6 +92,14 @@ class Limit:
 
 
 @frozen(kw_only=True)
+class FeederLimit(Limit):
+    """One that holds for every feeder on its own."""
+
+    def __str__(self) -> str:
+        return f"{Limit.__str__(self)} each feeder"
+
+
+@frozen(kw_only=True)
 class Programme:
     """Yearly stages, each built on the one before. What a year does not spend carries over."""
 
@@ -162,7 +170,7 @@ class Study(BaseStudy):
 
     @property
     def uses_capital(self) -> bool:
-        limited = (limit.measure for limit in self.limits)
+        limited = (limit.measure for limit in (*self.limits, *self.feeder_limits))
         yearly = self.programme and self.programme.spending
         return "capital" in (*self.objectives, *limited, self.select_index, yearly)
 
@@ -174,6 +182,13 @@ class Study(BaseStudy):
     @property
     def baseline_devices(self) -> Placement:
         return Placement() if self.baseline is None else self.feeder.placements[self.baseline]
+
+
+@frozen(kw_only=True)
+class SourceStudy(Study):
+    """The same question for what one `source` row of the file supplies."""
+
+    source: str
 
 
 @frozen(kw_only=True)

@@ -13,7 +13,7 @@ from toolkit.model.devices import ITEMS, PLACED_KINDS, TIE, Item
 from toolkit.model.feeder import PER_CUSTOMER, PER_KW, FaultRate, Feeder, Section, Tie
 from toolkit.model.placement import Placement, Site, id_order
 from toolkit.model.prices import Cost
-from toolkit.model.study import Study
+from toolkit.model.study import SourceStudy, Study
 from toolkit.numeric.arrays import Bools, Floats, Ints
 from toolkit.numeric.tree import NO_NODE, Tree
 from toolkit.reliability.codes import (
@@ -72,6 +72,8 @@ class FeederArrays:
         faults = chain.from_iterable(map(feeder.faults_of, sections))
         self._faults = np.fromiter(faults, np.float64).reshape(len(sections), -1).T
         self._repair_factor = 1.0
+        self.in_view = np.ones(len(sections), dtype=np.bool_)
+        """The nodes whose loads count, and on which a solver may work."""
         self._built_ties: frozenset[str] = frozenset()
         ccdfs = sorted({section.ccdf for section in sections if section.ccdf})
         self._costs = [(ccdf, unit) for ccdf in ccdfs for unit in sorted(units_of(feeder, ccdf))]
@@ -85,7 +87,19 @@ class FeederArrays:
     @classmethod
     def for_solving(cls, study: Study) -> "FeederArrays":
         """With the study's kept ties in place, and a node for each tie that it may still build."""
-        return cls(study.feeder.with_ties_built(study.kept.ties), has_tie_nodes=True)
+        arrays = cls(study.feeder.with_ties_built(study.kept.ties), has_tie_nodes=True)
+        return arrays.of_source(study.source) if isinstance(study, SourceStudy) else arrays
+
+    def of_source(self, source: str) -> "FeederArrays":
+        """With only what this `source` row supplies in view. Nothing on another bears on that, as a
+        tie to it always finds supply; but the load flow still sees the whole file."""
+        own = copy(self)
+        own.in_view = self.tree.nearest(self.tree.parent == NO_NODE) == self.node_of[source]
+        own.customers, own.load_kw = self.customers * own.in_view, self.load_kw * own.in_view
+        own._exposures = [(has * own.in_view, columns) for has, columns in self._exposures]
+        for name in ("fault_types", "tie_ends", "ties"):
+            vars(own).pop(name, None)
+        return own
 
     def with_repairs_scaled(self, factor: float) -> "FeederArrays":
         """The same feeder, if every repair took so many times as long."""
@@ -148,6 +162,10 @@ class FeederArrays:
             FaultType("temporary", Faults(temporary, own_rows), tuple(passing)),
         )
 
+    @property
+    def customer_shares(self) -> Floats:
+        return np.asarray(self.customers / (self.customers.sum() or 1.0))
+
     def _has_scheme(self, scheme: str) -> Bools:
         operation = self.feeder.operation
         has_it = np.full(len(self.ids), operation.fuse_scheme == scheme)
@@ -181,7 +199,7 @@ class FeederArrays:
 
     def _factors(self, measure: str, outage: Outage) -> Iterator[tuple[Floats, Floats]]:
         """The measure's weights by row of the outage and by load, whose products add up to it."""
-        customer_share = self.customers / self.customers.sum()
+        customer_share = self.customer_shares
         match measure:
             case "saifi":
                 yield outage.sustained, customer_share
@@ -213,7 +231,7 @@ class FeederArrays:
     def tie_ends(self) -> list[tuple[str, Tie]]:
         """Each end of each tie, in the order of the arrays of `ties`."""
         ties = self.feeder.ties | (self.feeder.candidate_ties if self._tie_nodes else set())
-        ends = [(end, tie) for tie in ties for end in tie.ends]
+        ends = [(end, tie) for tie in ties for end in tie.ends if self.in_view[self.node_of[end]]]
         return sorted(ends, key=lambda pair: (self._node_of_end(*pair), pair[1].order))
 
     def _node_of_end(self, end: str, tie: Tie) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from toolkit.model.feeder import Feeder
+from toolkit.model.measures import MEANS_OVER_CUSTOMERS
 from toolkit.model.placement import Placement
 from toolkit.model.result import Indices, LoadPoint
 from toolkit.numeric.arrays import Floats
@@ -14,7 +15,6 @@ from toolkit.reliability.evaluator import by_load, totals
 HOURS_A_YEAR = 8760
 # The measures that a network must compute, in this order, for `indices_from`.
 INDEX_MEASURES = ("saifi", "saidi", "maifi", "ens", "investment", "interruption_cost", "capital")
-MEANS_OVER_CUSTOMERS = ("saifi", "saidi", "maifi")
 
 
 def indices_from(values: Floats, *feeders: Feeder) -> list[Indices]:

@@ -1,11 +1,13 @@
 """Says why a study has no answer."""
 
+from collections.abc import Iterable
+
 from attrs import evolve
 
 from toolkit.model.breaches import find_breaches
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError
 from toolkit.model.measures import MEASURES
-from toolkit.model.study import Limit, SolverSettings, Study
+from toolkit.model.study import FeederLimit, Limit, SolverSettings, Study
 from toolkit.model.wording import listed
 from toolkit.reliability.builder import FeederArrays
 from toolkit.solvers.clock import Clock, OutOfTime
@@ -57,29 +59,38 @@ def _proven_unmet(study: Study, arrays: FeederArrays, clock: Clock) -> dict[Limi
         for limit in study.limits:
             others = tuple(other for other in study.limits if with_others and other != limit)
             least = _least(evolve(study, objectives=(limit.measure,), limits=others), arrays, clock)
-            if least is not None and least > limit.bound:
-                beside = f" together with {_quoted(others)}" if others else ""
+            if least is not None and least[limit.measure] > limit.bound:
+                beside = f" together with {quoted(others)}" if others else ""
                 messages[limit] = (
                     f"no placement meets '{limit}'{beside}; "
-                    f"the least possible is {_amount(study, limit, least)}"
+                    f"the least possible is {_amount(study, limit, least[limit.measure])}"
                 )
+                if isinstance(limit, FeederLimit):
+                    messages[limit] += for_investment(least["investment"], study.currency)
         if messages:
             return messages
-    return {study.limits[0]: f"no placement meets {_quoted(study.limits)} at once"}
+    return {study.limits[0]: f"no placement meets {quoted(study.limits)} at once"}
 
 
-def _least(study: Study, arrays: FeederArrays, clock: Clock) -> float | None:
+def _least(study: Study, arrays: FeederArrays, clock: Clock) -> dict[str, float] | None:
+    """The measures of the best placement."""
+    space = PlacementSpace.of(study, arrays)
     try:
-        outcome = Prover(PlacementSpace.of(study, arrays), SolverSettings(), clock).run()
+        outcome = Prover(space, SolverSettings(), clock).run()
     except OutOfTime:
         return None
-    return float(outcome.values[0, 0]) if outcome and len(outcome.values) else None
+    if not (outcome and len(outcome.values)):
+        return None
+    return dict(zip(space.network.measures, outcome.values[0].tolist(), strict=True))
 
 
-def _quoted(limits: tuple[Limit, ...]) -> str:
+def for_investment(investment: float, currency: str | None) -> str:
+    return f", for an investment of {MEASURES['investment'].amount(investment, currency)}"
+
+
+def quoted(limits: Iterable[Limit]) -> str:
     return listed(f"'{limit}'" for limit in limits)
 
 
 def _amount(study: Study, limit: Limit, value: float) -> str:
-    measure = MEASURES[limit.measure]
-    return f"{measure.format(value)} {measure.unit_in(study.feeder.currency)}".rstrip()
+    return MEASURES[limit.measure].amount(value, study.currency)

@@ -52,6 +52,11 @@ def _solve_tours(study: TourStudy, settings: SolverSettings, watcher: Watcher | 
 
 
 def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None) -> Result:
+    if study.feeder_limits:
+        # It solves each `source` row with this function.
+        from toolkit.analyses.targets.answers import solve_by_source
+
+        return solve_by_source(study, settings, watcher)
     started = time.perf_counter()
     check_standing_devices(study)
     arrays = FeederArrays.for_solving(study)
@@ -68,7 +73,7 @@ def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None
     return Result(
         study=study,
         solver=solver,
-        baseline=_baseline(
+        baseline=baseline_of(
             study, FeederArrays(study.feeder) if study.feeder.candidate_ties else arrays
         ),
         front=tuple(
@@ -77,18 +82,20 @@ def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None
         ),
         selected=recommended_row(study, indices, objectives),
         best=best_of_each(objectives),
-        warnings=normal_warnings(study.feeder) + _breach_warnings(study),
+        warnings=standing_warnings(study),
     )
 
 
-def _breach_warnings(study: Study) -> tuple[Diagnostic, ...]:
-    warnings = breach_warnings(study.feeder, study.baseline, study.baseline_devices)
+def standing_warnings(study: Study) -> tuple[Diagnostic, ...]:
+    """What is wrong with the feeder before any work."""
+    warnings = normal_warnings(study.feeder)
+    warnings += breach_warnings(study.feeder, study.baseline, study.baseline_devices)
     if study.start in (None, study.baseline):
         return warnings
     return warnings + breach_warnings(study.feeder, study.start, study.kept)
 
 
-def _baseline(study: Study, arrays: FeederArrays) -> Point:
+def baseline_of(study: Study, arrays: FeederArrays) -> Point:
     """Its devices that are kept cost nothing and are not listed, as in every other placement."""
     whole, kept = study.baseline_devices, study.kept
     paid_for = {site: item for site, item in whole.items.items() if kept.items.get(site) != item}

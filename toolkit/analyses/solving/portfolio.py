@@ -8,37 +8,41 @@ import numpy as np
 
 from toolkit.analyses.solving.one_run import recommended_row
 from toolkit.analyses.solving.portfolio_members import solve_members
+from toolkit.analyses.solving.solver_choice import stated_seconds
+from toolkit.analyses.targets.answers import solve_jointly
 from toolkit.model.business_case import purchase_to_reach
 from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
 from toolkit.model.prices import Purchase
 from toolkit.model.result import Point, Result, Watcher
 from toolkit.numeric.arrays import Floats, Ints
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from, utility_indices, utility_parts
-from toolkit.solvers.knapsack import Menu, least_possible, share_budget
+from toolkit.solvers.knapsack import Menu, Sharing, least_possible, share_budget
 from toolkit.workers.pool import Workers
 
 
 def solve_portfolio(
     study: PortfolioStudy, workers: Workers, watcher: Watcher | None
 ) -> PortfolioResult:
-    results = solve_members(study, workers, watcher)
+    joint = None
+    if study.shares_a_budget and not study.feeder_limits:
+        members = {name: study.study_of(name) for name in study.members}
+        results = solve_members(members, study.solvers[0], stated_seconds(study), workers, watcher)
+    else:
+        joint = solve_jointly(study, workers, watcher)
+        results = joint.results
     customers = study.customers
     # Cheapest first, as a menu is.
     points = [result.front[::-1] for result in results]
     parts = [_parts(result, its, customers) for result, its in zip(results, points, strict=True)]
-    column, spent = map(INDEX_MEASURES.index, study.objectives)
-    menus = [part[:, [spent, column]] for part in parts]
-    budget = study.limit.bound if study.limit else np.inf
-    sharing = share_budget(menus, budget)
+    sharing, bound = (joint.sharing, joint.lower_bound) if joint else _shared(study, results, parts)
 
     sums = np.asarray(sum(part[rows] for part, rows in zip(parts, sharing.choices.T, strict=True)))
     curve = tuple(indices_from(sums, *study.feeders))
-    selected = (
-        0 if study.select == "maxmin" else recommended_row(study, curve, sums[:, [column, spent]])
-    )
+    values = np.array([[getattr(point, name) for name in study.objectives] for point in curve])
+    takes_the_limit = study.shares_a_budget and study.select == "maxmin"
+    selected = 0 if takes_the_limit else recommended_row(study, curve, values)
     exact = sharing.is_exact and all(result.solver.exact for result in results)
-    reached = float(sums[0, column])
-    bound = reached if exact else least_possible(list(map(_at_best, menus, results)), budget)
+    reached = float(values[0, 0])
     folder = posixpath.commonpath([posixpath.dirname(f"./{file}") for file in study.members])
     return PortfolioResult(
         study=study,
@@ -55,9 +59,23 @@ def solve_portfolio(
         fronts=tuple(points),
         choices=sharing.choices,
         exact=exact,
-        lower_bound=min(bound, reached),
+        lower_bound=reached if exact else min(bound, reached),
+        solver=results[0].solver if joint else None,
         warnings=tuple(warning for result in results for warning in result.warnings),
     )
+
+
+def _shared(
+    study: PortfolioStudy, results: Sequence[Result], parts: Sequence[Floats]
+) -> tuple[Sharing, float]:
+    """The sharings of a budget, and a bound on the objective."""
+    column, spent = map(INDEX_MEASURES.index, study.objectives)
+    menus = [part[:, [spent, column]] for part in parts]
+    budget = study.limit.bound if study.limit else np.inf
+    sharing = share_budget(menus, budget)
+    if sharing.is_exact and all(result.solver.exact for result in results):
+        return sharing, math.inf
+    return sharing, least_possible(list(map(_at_best, menus, results)), budget)
 
 
 def _parts(result: Result, points: Sequence[Point], all_customers: int) -> Floats:

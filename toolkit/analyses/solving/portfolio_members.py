@@ -2,13 +2,13 @@
 
 import math
 import time
+from collections.abc import Mapping
 
 from attrs import evolve
 
 from toolkit.analyses.solving.one_run import solve_feeder
-from toolkit.analyses.solving.solver_choice import reason_for_exact, stated_seconds
+from toolkit.analyses.solving.solver_choice import reason_for_exact
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, ToolkitError
-from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.result import Progress, Result, Watcher
 from toolkit.model.study import SolverSettings, Study
 from toolkit.solvers.exact.shared.resources import INTERRUPTED
@@ -21,20 +21,21 @@ _WORTH_ANOTHER_TRY = 1.5
 _LEAST_MEGABYTES, _LEAST_SECONDS = 600.0, 0.01
 
 
-def solve_members(study: PortfolioStudy, workers: Workers, watcher: Watcher | None) -> list[Result]:
-    """Each feeder has an equal share of the time. What the quick ones leave goes to the others."""
-    names, stated = list(study.members), study.solvers[0]
-    seconds = stated_seconds(study)
+def solve_members(
+    members: Mapping[str, Study],
+    stated: SolverSettings,
+    seconds: float | None,
+    workers: Workers,
+    watcher: Watcher | None,
+) -> list[Result]:
+    """Each feeder has an equal share of the seconds. What the quick ones leave goes to the others.
+    With no seconds, the settings hold for each."""
+    names = list(members)
     if seconds is None:
-        return list(_solve_each(study, names, stated, workers, watcher).values())
+        return list(_solve_each(members, names, stated, workers, watcher).values())
     left = max(seconds * _FOR_THE_FEEDERS - stated.kept_back, seconds * _LEAST_FOR_THE_FEEDERS)
     deadline = time.perf_counter() + left
-    megabytes = min(stated.megabytes, max(stated.megabytes / workers.count, _LEAST_MEGABYTES))
-    # As on two cores. A proven front must depend on neither the clock nor the workers.
-    schedule = evolve(stated.schedule, planned_seconds=seconds / math.ceil(len(names) / 2))
-    settings = evolve(
-        stated, megabytes=megabytes, schedule=schedule, kept_back=0.0, kept_back_a_device=0.0
-    )
+    settings = member_settings(stated, seconds, len(names), workers)
     results: dict[str, Result] = {}
     pending, share = names, 0.0
     while pending:
@@ -43,13 +44,25 @@ def solve_members(study: PortfolioStudy, workers: Workers, watcher: Watcher | No
         if results and share < earlier * _WORTH_ANOTHER_TRY:
             break
         given = evolve(settings, seconds=max(round(share, 2), _LEAST_SECONDS))
-        fresh = _solve_each(study, pending, given, workers, watcher)
+        fresh = _solve_each(members, pending, given, workers, watcher)
         for name, result in fresh.items():
             results[name] = _better(_as_stated(result, stated), results.get(name))
         if any(result.stopped == "interrupted" for result in fresh.values()):
             break
         pending = [name for name in pending if results[name].stopped == "time"]
     return [results[name] for name in names]
+
+
+def member_settings(
+    stated: SolverSettings, seconds: float, count: int, workers: Workers
+) -> SolverSettings:
+    """For one of so many feeders, which have these seconds between them."""
+    megabytes = min(stated.megabytes, max(stated.megabytes / workers.count, _LEAST_MEGABYTES))
+    # As on two cores. A proven front must depend on neither the clock nor the workers.
+    schedule = evolve(stated.schedule, planned_seconds=seconds / math.ceil(count / 2))
+    return evolve(
+        stated, megabytes=megabytes, schedule=schedule, kept_back=0.0, kept_back_a_device=0.0
+    )
 
 
 def _better(later: Result, earlier: Result | None) -> Result:
@@ -84,7 +97,7 @@ def _as_stated(result: Result, stated: SolverSettings) -> Result:
 
 
 def _solve_each(
-    study: PortfolioStudy,
+    studies: Mapping[str, Study],
     names: list[str],
     settings: SolverSettings,
     workers: Workers,
@@ -92,7 +105,7 @@ def _solve_each(
 ) -> dict[str, Result]:
     """A feeder left out would falsify every total, so all failures are raised together. After
     Ctrl-C, one that has not begun gets the answer that there is at once."""
-    members = [study.study_of(name) for name in names]
+    members = [studies[name] for name in names]
     jobs = (evolve(member, solvers=(settings,)) for member in members)
     answers: dict[int, Result | ToolkitError] = {}
     try:

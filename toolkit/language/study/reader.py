@@ -16,11 +16,10 @@ from toolkit.language.text.source import Source, decode_leniently
 from toolkit.language.text.syntax import Node, Word
 from toolkit.model import units
 from toolkit.model.answer import AnyStudy
-from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import COUNTS, MAX_OBJECTIVES, OBJECTIVES, SPENDING
 from toolkit.model.portfolio import PORTFOLIO_OBJECTIVES, PortfolioStudy
-from toolkit.model.study import Limit, SolverSettings, Study, TourStudy, solver_misfit
+from toolkit.model.study import FeederLimit, Limit, SolverSettings, Study, TourStudy, solver_misfit
 from toolkit.model.wording import listed
 
 _LIMIT_UNITS = {
@@ -116,7 +115,8 @@ class StudyReader(Reader):
             bound: float = self.count(quantity, subject)
         else:
             bound = self.quantity(quantity, subject, _LIMIT_UNITS[name])
-        limit = build(Limit, {"measure": name, "bound": bound, "location": node.location})
+        kind = FeederLimit if where == ["each", "feeder"] else Limit
+        limit = build(kind, {"measure": name, "bound": bound, "location": node.location})
         if where in ([], ["each", "feeder"]):
             (self._feeder_limits if where else self._limits).append(limit)
         else:
@@ -222,11 +222,17 @@ class StudyReader(Reader):
         self.findings.raise_errors()
         names = {key: word.text for key, word in self._placement_names().items()}
         own_warnings = (warning for feeder in members.values() for warning in feeder.warnings)
+        spending = next(iter(self._spending()), "investment")
+        budget = next((limit for limit in self._limits if limit.measure == spending), None)
+        minimized = () if self._shares_a_budget() else tuple(self._objectives)
+        targets = (limit for limit in self._limits if limit is not budget)
         return PortfolioStudy(
             members=members,
-            objective=next(name for name in self._objectives if name not in SPENDING),
-            spending=next(iter(self._spending()), "investment"),
-            limit=self._limits[0] if self._limits else None,
+            objective=(minimized or self._gains())[0],
+            minimized=minimized,
+            spending=spending,
+            limit=budget,
+            targets=tuple(sorted(targets, key=lambda limit: limit.measure)),
             warnings=tuple(dict.fromkeys([*own_warnings, *self.findings.warnings])),
             files=tuple(dict.fromkeys(self._linked.paths)),
             baseline=names.get("baseline"),
@@ -241,27 +247,32 @@ class StudyReader(Reader):
         for keyword in ("feeder", "runs"):
             if node := self._statements.get(keyword):
                 error(node.location, f"a study of several feeders takes no '{keyword}' statement")
-        if (select := self._statements.get("select")) and not self._rule_of_choice:
+        select = self._statements.get("select")
+        if select and not self._rule_of_choice and self._shares_a_budget():
             message = "a portfolio recommends its limit, or by 'select least' or 'select worth'"
             error(select.location, message)
-        gains = [name for name in self._objectives if name not in SPENDING]
-        if self._objectives and (len(gains) != 1 or gains[0] not in PORTFOLIO_OBJECTIVES):
-            message = f"a portfolio minimizes one of {listed(PORTFOLIO_OBJECTIVES, 'or')}"
-            error(self._statements["minimize"].location, message)
-        for limit in self._limits:
-            if limit.measure not in SPENDING:
-                error(limit.location, "a portfolio takes a limit on investment or on capital alone")
-        for location in [*self._spending().values()][1:]:
-            error(location, "a portfolio shares one budget: of investment or of capital, not both")
         for settings in self._solvers[1:]:
             error(settings.location, "a portfolio takes one solver, for each feeder's front")
-        self._check_solvers(2, has_tours=False)
+        measures = {*self._objectives, *(limit.measure for limit in self._limits)}
+        self._check_solvers(2 if self._shares_a_budget() else len(measures), has_tours=False)
 
-    def _spending(self) -> dict[str, Location]:
-        named = {name: word.location for name, word in self._objectives.items()}
-        limits = (*self._limits, *self._programme.limits.values())
-        named |= {limit.measure: limit.location for limit in limits}
-        return {name: location for name, location in named.items() if name in SPENDING}
+    def _shares_a_budget(self) -> bool:
+        """Whether the study sets one index against one kind of spending, and asks no more."""
+        gains = self._gains()
+        return (
+            len(gains) == 1
+            and gains[0] in PORTFOLIO_OBJECTIVES
+            and len(self._spending()) < 2
+            and all(limit.measure in SPENDING for limit in self._limits)
+        )
+
+    def _gains(self) -> list[str]:
+        return [name for name in self._objectives if name not in SPENDING]
+
+    def _spending(self) -> list[str]:
+        limits = (*self._programme.limits.values(), *self._limits)
+        named = [*self._objectives, *(limit.measure for limit in limits)]
+        return [name for name in dict.fromkeys(named) if name in SPENDING]
 
     def _placement_names(self) -> dict[str, Word]:
         keys = [key for key in ("baseline", "keep", "start") if key in self._statements]

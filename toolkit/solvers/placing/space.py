@@ -42,6 +42,8 @@ class PlacementSpace:
         affordable = (whole.prices <= goal.ceilings[:, None, None]).all(axis=0)
         replaceable = () if study.start is None else study.kept.devices
         allowed = allowed_codes(arrays.feeder, whole, replaceable) & affordable
+        allowed[~arrays.in_view] = False
+        allowed[np.arange(len(allowed)), whole.standing] = True
         sites = allowed.sum(axis=1) > 1
         certain = np.where(sites, np.int8(NO_DEVICE), whole.standing)
         stages = tuple(stage.with_only(any_in_row(allowed.T)) for stage in whole.stages)

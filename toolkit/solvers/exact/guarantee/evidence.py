@@ -112,8 +112,7 @@ class Evidence:
                 least <= tolerance and not is_open(self.targets(corners, tolerance), bounds).any()
             )
 
-        place = bisect_left(_TOLERANCES, True, key=holds)
-        return _TOLERANCES[place] if place < len(_TOLERANCES) and len(rows) else None
+        return least_tolerance(holds) if len(rows) else None
 
     def answer(self, at_most: float = np.inf) -> tuple[Ints, float | None]:
         """Few enough of the points found to hand on, and their tolerance."""
@@ -147,6 +146,12 @@ class Evidence:
         both = np.concatenate([self.archive.members.values[:count], floors])
         rows = front_rows(both[:, : self._objectives], both[:, self.archive.goal.tie_break])
         return rows[rows >= count] - count
+
+
+def least_tolerance(holds: Callable[[float], bool]) -> float | None:
+    """The least that can be stated and holds, if any does."""
+    place = bisect_left(_TOLERANCES, True, key=holds)
+    return _TOLERANCES[place] if place < len(_TOLERANCES) else None
 
 
 def is_open(targets: Floats, bounds: list[Bound]) -> Bools:

@@ -1,0 +1,1 @@
+"""Limits on the sums of many feeders, and on each one alone."""

@@ -1,0 +1,83 @@
+"""Cuts a study into the feeders that can be solved apart, and adds their measures up."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+from attrs import evolve, fields, frozen
+
+from toolkit.model.devices import ITEMS, PLACED_KINDS
+from toolkit.model.measures import COUNTS, MEANS_OVER_CUSTOMERS, SPENDING
+from toolkit.model.portfolio import PortfolioStudy
+from toolkit.model.result import Point
+from toolkit.model.study import Limit, SourceStudy, Study
+from toolkit.numeric.arrays import Floats
+
+_KIND_COUNTED_BY = {kind.plural: kind.name for kind in PLACED_KINDS.values()}
+
+
+@frozen
+class Part:
+    """A file; or, where limits hold for each feeder, one `source` row of it."""
+
+    name: str
+    file: str
+    study: Study
+    """Its limits are those on it alone."""
+    share: float
+    """Of all the customers."""
+
+    def factors(self, measures: Iterable[str]) -> Floats:
+        """What turns its own measures into what it adds to the whole."""
+        return np.array([self.share if name in MEANS_OVER_CUSTOMERS else 1.0 for name in measures])
+
+    def adds(self, points: Sequence[Point], measures: Sequence[str]) -> Floats:
+        own = [[measure_of(point, name) for name in measures] for point in points]
+        return np.asarray(own * self.factors(measures))
+
+    def asked(self, objectives: Sequence[str], limits: Iterable[Limit]) -> Study:
+        """Its study for these objectives. It cannot spend or build more than the whole may."""
+        own = {limit.measure: limit for limit in self.study.limits}
+        for limit in limits:
+            is_tighter = limit.bound < own.get(limit.measure, evolve(limit, bound=np.inf)).bound
+            if is_tighter and limit.measure in (*SPENDING, *COUNTS):
+                own[limit.measure] = limit
+        return evolve(self.study, objectives=tuple(objectives), limits=tuple(own.values()))
+
+
+def measure_of(point: Point, name: str) -> float:
+    if kind := _KIND_COUNTED_BY.get(name):
+        return sum(ITEMS[item].counts_as(kind) for item in point.placement.items.values())
+    return getattr(point.indices, name) or 0.0
+
+
+def files_of(study: Study | PortfolioStudy) -> dict[str, Study]:
+    """The study of each file, by its name in a portfolio or else by nothing."""
+    if isinstance(study, Study):
+        return {"": study}
+    return {file: study.study_of(file) for file in study.members}
+
+
+def parts_of(files: Mapping[str, Study]) -> list[Part]:
+    customers = sum(study.customers for study in files.values())
+    parts = []
+    for file, study in files.items():
+        own = evolve(
+            study,
+            limits=study.feeder_limits,
+            feeder_limits=(),
+            programme=None,
+            select="maxmin",
+            select_index=None,
+            select_worth=None,
+        )
+        sources = study.feeder.sources
+        if len(sources) == 1 or not study.feeder_limits:
+            parts.append(Part(file or study.feeder.name, file, own, study.customers / customers))
+            continue
+        behind = study.feeder.totals_behind("customers")
+        stated = {field.name: getattr(own, field.name) for field in fields(Study)}
+        for source in sources:
+            name = f"{file}, source {source}" if file else f"source {source}"
+            its = SourceStudy(source=source, **stated)
+            parts.append(Part(name, file, its, behind[source] / customers))
+    return parts

@@ -1,0 +1,262 @@
+"""Finds the plans for many feeders that meet limits on their sums, with a proof or a guarantee."""
+
+import math
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+from attrs import evolve, field, frozen
+
+from toolkit.analyses.solving.portfolio_members import member_settings, solve_members
+from toolkit.analyses.solving.solver_choice import DEFAULT_SECONDS
+from toolkit.analyses.targets.parts import Part
+from toolkit.model.measures import EQUAL_WITHIN
+from toolkit.model.placement import Placement
+from toolkit.model.result import Point, Progress, Result, StopReason, Watcher
+from toolkit.model.study import Limit, SolverSettings, Study
+from toolkit.numeric.arrays import Codes, Floats, Ints
+from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.evaluator import totals
+from toolkit.reliability.indices import INDEX_MEASURES, indices_from
+from toolkit.solvers.exact.guarantee.evidence import least_tolerance
+from toolkit.solvers.goal import Goal
+from toolkit.solvers.knapsack import price_step
+from toolkit.solvers.placing.space import PlacementSpace
+from toolkit.solvers.sharing import whole_front
+from toolkit.solvers.sharing.best_plan import Aim, Found, best_plan, least_sum, relax
+from toolkit.solvers.sharing.generation import Generation
+from toolkit.solvers.sharing.pricing import Inquiry, Offer, price
+from toolkit.workers.pool import Workers
+
+# With no more sites than this on any feeder, their whole fronts are quicker than prices.
+FEW_SITES = 16
+_WIDTHS = (1_000, 30_000)
+# The shares of the time for the feeders' fronts, and for all but handing on the answer.
+_FOR_THE_FRONTS, _FOR_SOLVING, _LEAST_SHARE = 0.75, 0.9, 0.2
+
+
+@frozen(kw_only=True)
+class Question:
+    parts: Sequence[Part]
+    objectives: Sequence[str]
+    limits: Sequence[Limit]
+    """On the sums."""
+    settings: SolverSettings
+    seconds: float | None
+    """For all the parts together; None where the settings hold for each."""
+    weights: Mapping[str, float] = field(factory=dict)
+    """If given, only this sum of the objectives is minimized."""
+    known: Sequence[Placement] = ()
+    """A plan within the limits, if there is one at hand."""
+
+    @property
+    def measures(self) -> list[str]:
+        """Those in which a part's placement can be better than another."""
+        names = list(dict.fromkeys([*self.objectives, *(limit.measure for limit in self.limits)]))
+        # Of two that are equal in the objectives the cheaper must stay, even if nearer a limit.
+        breaks_ties = len(names) > len(self.objectives) and "investment" not in names
+        return names + ["investment"] * breaks_ties
+
+    @property
+    def goal(self) -> Goal:
+        """Its columns are the measures, and then the investment."""
+        bounds = {limit.measure: limit.bound for limit in self.limits}
+        each = [bounds.get(name, math.inf) for name in self.measures]
+        return Goal(len(self.objectives), np.array([*each, math.inf]), len(each))
+
+    @property
+    def has_one_aim(self) -> bool:
+        return len(self.objectives) == 1 or bool(self.weights)
+
+
+@frozen(kw_only=True, eq=False)
+class Plans:
+    points: Sequence[Sequence[Point]] = ()
+    """For each part."""
+    choices: Ints = field(factory=lambda: np.empty((0, 0), dtype=np.intp))
+    """For each plan, in the order of the objectives, the row of each part's points."""
+    tolerance: float | None = None
+    """With no plans, 0 if it is proven that there are none."""
+    lower_bound: float = 0.0
+    stopped: StopReason = "complete"
+
+    def plan(self, row: int) -> list[Point]:
+        return [its[pick] for its, pick in zip(self.points, self.choices[row], strict=True)]
+
+
+def find_plans(question: Question, workers: Workers, watcher: Watcher | None) -> Plans:
+    """Raises InfeasibleError only for a part that cannot meet its own limits."""
+    settings, started = question.settings, time.time()
+    seconds = question.seconds or settings.seconds or DEFAULT_SECONDS
+    deadline = started + max(seconds * _FOR_SOLVING - settings.kept_back, seconds * _LEAST_SHARE)
+    studies = [part.asked(question.measures, question.limits) for part in question.parts]
+    is_coupled = len(question.measures) > 1
+    if question.has_one_aim and is_coupled and settings.name in ("auto", "exact"):
+        spaces = [PlacementSpace.of(study, FeederArrays.for_solving(study)) for study in studies]
+        if max(space.sites.sum() for space in spaces) > FEW_SITES:
+            given = member_settings(settings, seconds, len(spaces), workers)
+            given = evolve(given, name="auto", is_one_of_many=True)
+            return _by_prices(question, studies, spaces, given, deadline, workers, watcher)
+    members = {part.name: study for part, study in zip(question.parts, studies, strict=True)}
+    share = question.seconds and question.seconds * (_FOR_THE_FRONTS if is_coupled else 1)
+    # A tolerance in a limited measure could lose every plan that meets the limit.
+    is_strict = question.limits and settings.name in ("auto", "exact")
+    given = evolve(settings, tolerance=0.0) if is_strict else settings
+    results = solve_members(members, given, share, workers, watcher)
+    return _from_fronts(question, results, deadline if question.seconds else math.inf)
+
+
+def _columns(question: Question, width: int) -> tuple[Floats, Floats]:
+    """What turns so many of the goal's columns into those of an aim; and the aim's ceilings."""
+    names, goal = [*question.measures, "investment"][:width], question.goal
+    first = np.zeros(width)
+    for name, weight in (question.weights or {question.objectives[0]: 1.0}).items():
+        first[names.index(name)] = weight
+    limited = np.flatnonzero(np.isfinite(goal.bounds))
+    picked = np.eye(width)[:, [*limited, names.index("investment")]]
+    ceilings = np.array([math.inf, *goal.ceilings[limited], math.inf])
+    return np.column_stack([first, picked]), ceilings
+
+
+def _aim(question: Question, ceilings: Floats, prices: Floats | None) -> Aim:
+    """`prices` are amounts whose sums make up every objective, where there are such."""
+    weights = question.weights or {question.objectives[0]: 1.0}
+    step = 0.0 if prices is None else price_step(prices)
+    return Aim(ceilings, step, is_investment=list(weights) == ["investment"])
+
+
+def _by_prices(
+    question: Question,
+    studies: Sequence[Study],
+    spaces: Sequence[PlacementSpace],
+    settings: SolverSettings,
+    deadline: float,
+    workers: Workers,
+    watcher: Watcher | None,
+) -> Plans:
+    # Every space has the investment: among its objectives, or else as its last measure.
+    names = question.measures
+    if "investment" not in names:
+        names = [*names, "investment"]
+        studies = [evolve(study, objectives=tuple(names)) for study in studies]
+        spaces = [PlacementSpace.of(study, FeederArrays.for_solving(study)) for study in studies]
+    columns, ceilings = _columns(question, len(names))
+    each = [part.factors(names)[:, None] * columns for part in question.parts]
+    prices = None
+    if all(space.is_price_only[: len(names)][columns[:, 0] > 0].all() for space in spaces):
+        prices = np.concatenate(
+            [columns[:, 0] @ s.network.prices[: len(names), s.rules.allowed] for s in spaces]
+        )
+    known = [s.network.encode_work(work) for s, work in zip(spaces, question.known, strict=False)]
+    generation = Generation(spaces, each, _aim(question, ceilings, prices), known)
+    rounds = 0
+
+    def ask(inquiries: Iterable[Inquiry]) -> Iterator[tuple[int, Offer]]:
+        nonlocal rounds
+        rounds += 1
+        for count, answer in enumerate(workers.each(price, inquiries, winds_down=True), start=1):
+            yield answer
+            if watcher:
+                label = f"Round {rounds}, {count:,} of {len(spaces):,} feeders"
+                watcher(Progress(solver=label, fraction=count / len(spaces)))
+
+    try:
+        generation.run(ask, settings, deadline, math.ceil(len(spaces) / workers.count))
+    except KeyboardInterrupt:
+        generation.stopped = "interrupted"
+    if (placements := generation.placements) is None:
+        is_proven = generation.bound == math.inf
+        return Plans(tolerance=0.0 if is_proven else None, stopped=generation.stopped)
+    points = [[_point(*its)] for its in zip(studies, spaces, placements, strict=True)]
+    adds = (part.adds(its, names) for part, its in zip(question.parts, points, strict=True))
+    value = float(np.sum(list(adds), axis=0)[0] @ columns[:, 0])
+    tolerance = _tolerance(value, generation.bound)
+    is_proven = tolerance == 0 and generation.stopped == "time"
+    return Plans(
+        points=points,
+        choices=np.zeros((1, len(points)), dtype=np.intp),
+        tolerance=tolerance,
+        lower_bound=generation.bound,
+        stopped="complete" if is_proven else generation.stopped,
+    )
+
+
+def _point(study: Study, space: PlacementSpace, codes: Codes) -> Point:
+    return point_of(study, space.network.decode(codes))
+
+
+def point_of(study: Study, work: Placement) -> Point:
+    """The indices of a part with that new work."""
+    network = FeederArrays.for_solving(study).network(INDEX_MEASURES, study.kept)
+    (indices,) = indices_from(totals(network, network.encode_work(work)), study.feeder)
+    return Point(placement=work, indices=indices)
+
+
+def _tolerance(value: float, bound: float) -> float | None:
+    if value <= bound * (1 + 2 * EQUAL_WITHIN):
+        return 0.0
+    return least_tolerance(lambda tolerance: value <= bound * (1 + tolerance))
+
+
+def _from_fronts(question: Question, results: Sequence[Result], deadline: float) -> Plans:
+    names, goal = [*question.measures, "investment"], question.goal
+    points = [result.front for result in results]
+    menus = [part.adds(its, names) for part, its in zip(question.parts, points, strict=True)]
+    each = [result.solver.tolerance for result in results]
+    floors = [
+        np.zeros((1, len(names))) if tolerance is None else menu / (1 + tolerance)
+        for menu, tolerance in zip(menus, each, strict=True)
+    ]
+    stops = {result.stopped for result in results}
+
+    def is_late() -> bool:
+        if time.time() > deadline:
+            stops.add("time")
+        return time.time() > deadline or "interrupted" in stops
+
+    columns, ceilings = _columns(question, len(names))
+
+    def best_by(columns: Floats) -> Found:
+        values = [menu @ columns for menu in menus]
+        aim = _aim(question, ceilings, None)
+        weights, rows = relax(values, aim).weights, None
+        if not weights[0] and least_sum(values, weights) * (1 - 1e-11) > aim.charge(weights):
+            return Found(None, math.inf, math.inf)
+        for width in _WIDTHS:
+            found = best_plan(values, aim, weights, width, rows, is_late)
+            if found.bound == found.value:
+                break
+            rows = found.rows
+        return found
+
+    are_exact = all(tolerance == 0 for tolerance in each)
+    sharing = None if question.has_one_aim else whole_front.merge(menus, goal, is_late)
+    if sharing and sharing.is_exact and are_exact:
+        return Plans(points=points, choices=sharing.choices, tolerance=0.0, lower_bound=math.inf)
+    found = best_by(columns)
+    bound = found.bound if are_exact else _relaxed_bound([f @ columns for f in floors], ceilings)
+    choices = np.array([] if found.rows is None else [found.rows], np.intp).reshape(-1, len(menus))
+    if sharing:
+        choices = whole_front.with_the_hull(menus, goal, np.vstack([choices, sharing.choices]))
+    if not len(choices):
+        tolerance = 0.0 if bound == math.inf else None
+    elif not sharing:
+        tolerance = _tolerance(found.value, bound)
+    else:
+        reached = whole_front.sums_of(menus, choices)[:, : goal.objectives]
+        tolerance = whole_front.guarantee(reached, floors, goal)
+        if sharing.is_exact and not question.limits and None not in each:
+            # The sums of covers are a cover.
+            choices, tolerance = sharing.choices, max(filter(None, each))
+    order: tuple[StopReason, ...] = ("interrupted", "time", "iterations", "complete")
+    stopped = next(reason for reason in order if reason in stops)
+    return Plans(
+        points=points, choices=choices, tolerance=tolerance, lower_bound=bound, stopped=stopped
+    )
+
+
+def _relaxed_bound(floors: Sequence[Floats], ceilings: Floats) -> float:
+    aim = Aim(ceilings)
+    weights = relax(floors, aim).weights
+    floor = least_sum(floors, weights) * (1 - 1e-11) - aim.charge(weights)
+    return max(floor, 0.0) if weights[0] or floor <= 0 else math.inf

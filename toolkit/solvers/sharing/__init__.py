@@ -1,0 +1,1 @@
+"""One placement for each of many feeders, under limits on their sums."""
