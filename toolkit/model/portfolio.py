@@ -1,7 +1,7 @@
 """Many feeders that share one budget, or one set of targets."""
 
 import posixpath
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from attrs import evolve, field, frozen
@@ -28,6 +28,14 @@ from toolkit.model.result import (
 from toolkit.model.study import BaseStudy, Limit, Study
 
 PORTFOLIO_OBJECTIVES = ("saifi", "saidi", "maifi", "ens", "interruption_cost")
+
+
+def short_names(files: Collection[str]) -> dict[str, str]:
+    """Each file without its suffix, and without the folders that all of them share."""
+    folder = posixpath.commonpath([posixpath.dirname(f"./{file}") for file in files])
+    return {
+        file: file.lstrip("/").removeprefix(f"{folder}/").removesuffix(".feeder") for file in files
+    }
 
 
 @frozen(kw_only=True)

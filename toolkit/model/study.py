@@ -1,5 +1,7 @@
 """A question, as its `.study` file asks it."""
 
+from collections.abc import Iterable
+
 from attrs import field, frozen
 
 from toolkit.model.diagnostic import Diagnostic, Location, located
@@ -97,6 +99,14 @@ class FeederLimit(Limit):
 
     def __str__(self) -> str:
         return f"{Limit.__str__(self)} each feeder"
+
+
+def tightest(limits: Iterable[Limit]) -> tuple[Limit, ...]:
+    """One for each measure. Of equal ones, the first."""
+    least: dict[str, Limit] = {}
+    for limit in limits:
+        least[limit.measure] = min(least.get(limit.measure, limit), limit, key=lambda x: x.bound)
+    return tuple(least.values())
 
 
 @frozen(kw_only=True)

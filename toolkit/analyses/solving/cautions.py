@@ -71,7 +71,7 @@ def _worse_indices(
             continue
         if name == "cost" and not all(is_worse):
             line = "select least cost"
-        elif isinstance(result, PortfolioResult):
+        elif isinstance(result, PortfolioResult) and result.study.shares_a_budget:
             line = f"start {result.study.baseline or EXISTING}"
         else:
             # Rounded up, so that the baseline itself meets the limit.

@@ -1,7 +1,6 @@
 """Shares a portfolio's budget among the fronts of its feeders."""
 
 import math
-import posixpath
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +10,7 @@ from toolkit.analyses.solving.portfolio_members import solve_members
 from toolkit.analyses.solving.solver_choice import stated_seconds
 from toolkit.analyses.targets.answers import solve_jointly
 from toolkit.model.business_case import purchase_to_reach
-from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
+from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy, short_names
 from toolkit.model.prices import Purchase
 from toolkit.model.result import Point, Result, Watcher
 from toolkit.numeric.arrays import Floats, Ints
@@ -43,7 +42,7 @@ def solve_portfolio(
     selected = 0 if takes_the_limit else recommended_row(study, curve, values)
     exact = sharing.is_exact and all(result.solver.exact for result in results)
     reached = float(values[0, 0])
-    folder = posixpath.commonpath([posixpath.dirname(f"./{file}") for file in study.members])
+    names = short_names(study.members)
     return PortfolioResult(
         study=study,
         baseline=utility_indices([result.baseline.indices for result in results], study.feeders),
@@ -51,7 +50,7 @@ def solve_portfolio(
         selected=selected,
         purchases=_purchases(results, points, sharing.choices),
         allotments=tuple(
-            _allotment(file, folder, result, its[row])
+            _allotment(file, names[file], result, its[row])
             for file, result, its, row in zip(
                 study.members, results, points, sharing.choices[selected].tolist(), strict=True
             )
@@ -104,10 +103,10 @@ def _at_best(menu: Menu, result: Result) -> Menu:
     return np.zeros((1, 2)) if tolerance is None else menu / (1 + tolerance)
 
 
-def _allotment(file: str, folder: str, result: Result, chosen: Point) -> Allotment:
+def _allotment(file: str, name: str, result: Result, chosen: Point) -> Allotment:
     return Allotment(
         file=file,
-        name=file.lstrip("/").removeprefix(f"{folder}/").removesuffix(".feeder"),
+        name=name,
         solver=result.solver,
         baseline=result.baseline,
         chosen=chosen,

@@ -1,4 +1,4 @@
-"""Solves a study whose feeders must be solved together, and puts the parts of each file together."""
+"""Solves a study whose feeders share limits, and puts the parts of each file together again."""
 
 import time
 from collections.abc import Mapping, Sequence
@@ -7,7 +7,12 @@ import numpy as np
 from attrs import evolve, frozen
 
 from toolkit.analyses.solving.infeasibility import check_standing_devices
-from toolkit.analyses.solving.one_run import baseline_of, recommended_row, standing_warnings
+from toolkit.analyses.solving.one_run import (
+    baseline_of,
+    recommended_row,
+    solve_feeder,
+    standing_warnings,
+)
 from toolkit.analyses.solving.solver_choice import reason_for_exact, stated_seconds
 from toolkit.analyses.targets.parts import Part, files_of, parts_of
 from toolkit.analyses.targets.plans import Plans, Question, find_plans
@@ -16,7 +21,7 @@ from toolkit.model.diagnostic import input_error
 from toolkit.model.placement import Placement
 from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.result import Point, Result, SolverRun, Watcher
-from toolkit.model.study import SolverSettings, Study
+from toolkit.model.study import SolverSettings, Study, tightest
 from toolkit.model.wording import percent
 from toolkit.numeric.arrays import Ints
 from toolkit.reliability.builder import FeederArrays
@@ -54,6 +59,10 @@ def solve_jointly(study: PortfolioStudy, workers: Workers, watcher: Watcher | No
 
 def solve_by_source(study: Study, settings: SolverSettings, watcher: Watcher | None) -> Result:
     """A study of one file, with limits for each feeder."""
+    if len(study.feeder.sources) == 1:
+        limits = tightest([*study.limits, *study.feeder_limits])
+        alone = solve_feeder(evolve(study, limits=limits, feeder_limits=()), settings, watcher)
+        return evolve(alone, study=study)
     asked = evolve(study, solvers=(settings,))
     parts, plans, run = _solve(asked, {"": asked}, Workers(), watcher)
     result = _result(study, run, _joined(parts, plans, range(len(parts)), plans.choices))
@@ -71,7 +80,7 @@ def _solve(
     started, settings, parts = time.perf_counter(), study.solvers[0], parts_of(files)
     for each in files.values():
         check_standing_devices(each)
-    seconds = None if settings.name == "exact" else stated_seconds(study)
+    seconds = stated_seconds(study) if settings.name == "auto" else settings.seconds
     question = Question(
         parts=parts,
         objectives=study.objectives,
@@ -91,11 +100,15 @@ def _solve(
 
 def _run_of(plans: Plans, settings: SolverSettings, seconds: float) -> SolverRun:
     run = SolverRun(
-        settings=settings, stopped=plans.stopped, tolerance=plans.tolerance, seconds=seconds
+        settings=settings,
+        iterations=plans.iterations,
+        stopped=plans.stopped,
+        tolerance=plans.tolerance,
+        seconds=seconds,
     )
     if settings.name not in ("auto", "exact"):
         return run
-    run = evolve(run, settings=evolve(settings, name="exact"))
+    run = evolve(run, settings=evolve(settings, name="exact"), iterations=None)
     if plans.tolerance is not None and plans.tolerance <= settings.tolerance:
         return evolve(run, reason=reason_for_exact(settings) if settings.name == "auto" else None)
     obstacle = {"time": _MORE_TIME, "interrupted": INTERRUPTED}.get(plans.stopped, STALLED)

@@ -7,9 +7,10 @@ from attrs import evolve, fields, frozen
 
 from toolkit.model.devices import ITEMS, PLACED_KINDS
 from toolkit.model.measures import COUNTS, MEANS_OVER_CUSTOMERS, SPENDING
-from toolkit.model.portfolio import PortfolioStudy
+from toolkit.model.placement import Placement
+from toolkit.model.portfolio import PortfolioStudy, short_names
 from toolkit.model.result import Point
-from toolkit.model.study import Limit, SourceStudy, Study
+from toolkit.model.study import Limit, SourceStudy, Study, tightest
 from toolkit.numeric.arrays import Floats
 
 _KIND_COUNTED_BY = {kind.plural: kind.name for kind in PLACED_KINDS.values()}
@@ -34,14 +35,21 @@ class Part:
         own = [[measure_of(point, name) for name in measures] for point in points]
         return np.asarray(own * self.factors(measures))
 
+    def work_in(self, work: Placement) -> Placement:
+        """Its own share of the work in its file."""
+        if not isinstance(self.study, SourceStudy):
+            return work
+        own = {self.study.source}
+        for section in self.study.feeder.top_down():
+            if section.parent in own:
+                own.add(section.id)
+        return Placement(items={s: item for s, item in work.items.items() if s.section in own})
+
     def asked(self, objectives: Sequence[str], limits: Iterable[Limit]) -> Study:
         """Its study for these objectives. It cannot spend or build more than the whole may."""
-        own = {limit.measure: limit for limit in self.study.limits}
-        for limit in limits:
-            is_tighter = limit.bound < own.get(limit.measure, evolve(limit, bound=np.inf)).bound
-            if is_tighter and limit.measure in (*SPENDING, *COUNTS):
-                own[limit.measure] = limit
-        return evolve(self.study, objectives=tuple(objectives), limits=tuple(own.values()))
+        bought = (limit for limit in limits if limit.measure in (*SPENDING, *COUNTS))
+        own = tightest([*self.study.limits, *bought])
+        return evolve(self.study, objectives=tuple(objectives), limits=own)
 
 
 def measure_of(point: Point, name: str) -> float:
@@ -59,8 +67,10 @@ def files_of(study: Study | PortfolioStudy) -> dict[str, Study]:
 
 def parts_of(files: Mapping[str, Study]) -> list[Part]:
     customers = sum(study.customers for study in files.values())
-    parts = []
+    parts, names = [], short_names(files)
     for file, study in files.items():
+        # Two files may differ in their suffix alone.
+        label = names[file] if len(set(names.values())) == len(names) else file
         own = evolve(
             study,
             limits=study.feeder_limits,
@@ -72,12 +82,12 @@ def parts_of(files: Mapping[str, Study]) -> list[Part]:
         )
         sources = study.feeder.sources
         if len(sources) == 1 or not study.feeder_limits:
-            parts.append(Part(file or study.feeder.name, file, own, study.customers / customers))
+            parts.append(Part(label or study.feeder.name, file, own, study.customers / customers))
             continue
         behind = study.feeder.totals_behind("customers")
         stated = {field.name: getattr(own, field.name) for field in fields(Study)}
         for source in sources:
-            name = f"{file}, source {source}" if file else f"source {source}"
+            name = f"{label}, source {source}" if file else f"source {source}"
             its = SourceStudy(source=source, **stated)
             parts.append(Part(name, file, its, behind[source] / customers))
     return parts

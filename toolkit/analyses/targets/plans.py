@@ -79,6 +79,8 @@ class Plans:
     """With no plans, 0 if it is proven that there are none."""
     lower_bound: float = 0.0
     stopped: StopReason = "complete"
+    iterations: int | None = None
+    """The most that a search took on any part."""
 
     def plan(self, row: int) -> list[Point]:
         return [its[pick] for its, pick in zip(self.points, self.choices[row], strict=True)]
@@ -251,7 +253,12 @@ def _from_fronts(question: Question, results: Sequence[Result], deadline: float)
     order: tuple[StopReason, ...] = ("interrupted", "time", "iterations", "complete")
     stopped = next(reason for reason in order if reason in stops)
     return Plans(
-        points=points, choices=choices, tolerance=tolerance, lower_bound=bound, stopped=stopped
+        points=points,
+        choices=choices,
+        tolerance=tolerance,
+        lower_bound=bound,
+        stopped=stopped,
+        iterations=max(result.solver.iterations or 0 for result in results),
     )
 
 

@@ -253,8 +253,9 @@ class StudyReader(Reader):
             error(select.location, message)
         for settings in self._solvers[1:]:
             error(settings.location, "a portfolio takes one solver, for each feeder's front")
-        measures = {*self._objectives, *(limit.measure for limit in self._limits)}
-        self._check_solvers(2 if self._shares_a_budget() else len(measures), has_tours=False)
+        self._check_solvers(
+            2 if self._shares_a_budget() else len(self._objectives), has_tours=False
+        )
 
     def _shares_a_budget(self) -> bool:
         """Whether the study sets one index against one kind of spending, and asks no more."""

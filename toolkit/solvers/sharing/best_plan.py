@@ -104,7 +104,7 @@ def best_plan(
     is_late: Callable[[], bool] = lambda: False,
 ) -> Found:
     """Sets out from each menu's best row at these weights, and opens one menu after another to
-    change. Of the plans that may yet win it keeps `width`; the rest only count towards the bound."""
+    change. Of the plans that may yet win it keeps `width`; the rest only lower the bound."""
     weights = np.append(1.0, weights[1:] * bool(weights[0]))
     reduced = [sums - sums.min() for sums in (menu @ weights for menu in menus)]
     start = np.array([costs.argmin() for costs in reduced])

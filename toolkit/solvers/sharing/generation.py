@@ -130,8 +130,9 @@ class Generation:
                 self.stopped = "time" if self.stopped == "complete" else self.stopped
                 return
             if self._has_stalled(before, weights[-1], relaxed.weights):
-                if (effort := effort * 4) > _MOST_EFFORT:
-                    return
+                effort *= 4
+            if effort > _MOST_EFFORT:
+                return
             weights, gap = relaxed.weights[None], self._gap(relaxed.value, effort)
 
     def _first_weights(self) -> Floats:

@@ -83,7 +83,7 @@ class _Pricer:
                     search = None
                     continue
                 sums = search.values()[:, : len(weights)] @ weights
-                true = self._take(model.placements(search, sums.argmin(keepdims=True)))
+                true = self._take(model.placements(search, sums.argmin(0, keepdims=True)))
                 if not number:
                     self.offer.least = least = float(sums.min())
                     is_feasible = not self._space.goal.violation(true)[0]
