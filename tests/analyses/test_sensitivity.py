@@ -173,7 +173,6 @@ def test_ctrl_c_in_a_draw_gives_no_answer(monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ([STUDIES / "rbts4_portfolio.study"], "takes no portfolio"),
         ([STUDIES / "kroAB100.study"], "tours have no failure rates"),
         ([MODELS / "tutorial.feeder"], "needs a .study"),
         ([STUDIES / "tutorial.study", "--spread", "0.5"], "the spread is a factor from 1"),

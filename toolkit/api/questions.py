@@ -32,11 +32,12 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.flow import Flow
 from toolkit.model.history import History
 from toolkit.model.placement import Placement
-from toolkit.model.portfolio import PortfolioStudy
+from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
 from toolkit.model.result import Evaluation, Result, Watcher
 from toolkit.model.simulation import Simulation
-from toolkit.model.study import Study
+from toolkit.model.study import Study, TourStudy
 from toolkit.model.utility import UtilityEvaluation
+from toolkit.model.wording import unknown
 
 if TYPE_CHECKING:
     from toolkit.importers.outages.options import LogOptions
@@ -137,35 +138,59 @@ def flow(feeder: Feeder | FilePath, placement: Chosen = None) -> Flow:
 
 
 def simulate(
-    subject: Feeder | AnyStudy | Result | FilePath,
+    subject: Feeder | AnyStudy | Result | PortfolioResult | FilePath,
     placement: Chosen = None,
     *,
     years: int = 10_000,
     seed: int = 1,
     saifi_target: float | None = None,
     saidi_target: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     on_progress: Watcher | None = None,
 ) -> Simulation:
     """How SAIFI and SAIDI spread from year to year, for the baseline and for `placement`.
 
     With a study or its result, the default for that is the recommendation, and the study's limits
-    are the default targets. `saidi_target` is in hours.
+    are the default targets. `saidi_target` is in hours. A portfolio's feeders are solved and
+    simulated on `jobs` cores (default: all), or on the Dask cluster of `scheduler`.
     """
     from toolkit.analyses import simulation
     from toolkit.api.solving import run
     from toolkit.report.content.phrases import placement_label
+    from toolkit.workers.local import workers_for
+    from toolkit.workers.pool import Workers
 
     placement, on_progress = as_placement(placement), as_watcher(on_progress)
     # numpy takes None for a seed of its own choice.
     years, seed = as_whole(years, "years"), seed if seed is None else as_whole(seed, "seed")
+    jobs, scheduler = optional(as_whole)(jobs, "jobs"), optional(as_text)(scheduler, "scheduler")
     stated = {
         "saifi": optional(as_number)(saifi_target, "saifi_target"),
         "saidi": optional(as_number)(saidi_target, "saidi_target"),
     }
     given = first_run(subject) if isinstance(subject, Answer) else as_feeder_or_study(subject)
     loaded = given if isinstance(given, Feeder | AnyStudy) else given.study
-    if not isinstance(loaded, Feeder | Study):
-        raise input_error(loaded.location, "only one feeder, or a study of one, can be simulated")
+    if isinstance(loaded, TourStudy):
+        raise input_error(loaded.location, "only feeders, or a study of them, can be simulated")
+    targets = {} if isinstance(loaded, Feeder) else {x.measure: x.bound for x in loaded.limits}
+    targets |= {name: target for name, target in stated.items() if target is not None}
+    if isinstance(loaded, PortfolioStudy):
+        from toolkit.analyses.solving.dispatch import answer_of
+
+        members = {file: loaded.study_of(file) for file in loaded.members}
+        by_file = [("baseline", {file: its.baseline_devices for file, its in members.items()})]
+        with workers_for(jobs, scheduler, len(members)) as workers:
+            if placement is not None:
+                by_file.append(_in_each_file(loaded, placement))
+            else:
+                if not isinstance(given, PortfolioResult):
+                    given = first_run(answer_of(loaded, workers, on_progress))
+                assert isinstance(given, PortfolioResult), "a portfolio has such an answer"
+                work = {each.file: each.chosen.placement for each in given.allotments}
+                plan = {file: its.kept.with_work(work[file]) for file, its in members.items()}
+                by_file.append(("recommended", plan))
+            return simulation.simulate_together(loaded, by_file, years, seed, targets, workers)
     study, feeder = (loaded, loaded.feeder) if isinstance(loaded, Study) else (None, loaded)
     name, baseline = choose_placement(feeder, study.baseline if study else None)
     placements = [(placement_label(name), baseline)]
@@ -175,9 +200,23 @@ def simulate(
     elif study:
         result = given if isinstance(given, Result) else run(study, on_progress=on_progress)
         placements.append(("recommended", result.devices_of(result.recommended)))
-    targets = {limit.measure: limit.bound for limit in study.limits} if study else {}
-    targets |= {name: target for name, target in stated.items() if target is not None}
+    if study and study.feeder_limits:
+        by_file = [(label, {"": its}) for label, its in placements]
+        return simulation.simulate_together(study, by_file, years, seed, targets, Workers())
     return simulation.simulate(feeder, placements, years, seed, targets)
+
+
+def _in_each_file(study: PortfolioStudy, name: str | Placement) -> tuple[str, dict[str, Placement]]:
+    """A feeder that lacks the named placement keeps its baseline."""
+    if isinstance(name, Placement):
+        raise TypeError("a Placement belongs to one feeder; give the name of one in the files")
+    known = {each: None for feeder in study.feeders for each in feeder.placements}
+    if name not in known:
+        raise input_error(study.location, unknown("placement", name, known))
+    return name, {
+        file: feeder.placements.get(name, study.study_of(file).baseline_devices)
+        for file, feeder in study.members.items()
+    }
 
 
 def calibrate(

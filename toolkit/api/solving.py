@@ -90,7 +90,7 @@ def sensitivity(
     scheduler: str | None = None,
     on_progress: Watcher | None = None,
 ) -> Sensitivity:
-    """How the recommendation of a study of one feeder fares if its data are wrong.
+    """How the recommendation of a study fares if its data are wrong.
 
     Each rate, repair time and interruption cost lies within a factor `spread` of its stated value
     in 90 % of the draws. They are solved on `jobs` cores (default: all), or on the Dask cluster of

@@ -25,7 +25,7 @@ EXAMPLES = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("study", metavar="STUDY", type=Path, help="a .study of one feeder")
+    add("study", metavar="STUDY", type=Path, help="a .study of one feeder or of a portfolio")
     add(
         "--draws",
         metavar="N",

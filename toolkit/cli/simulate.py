@@ -26,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--saifi-target", metavar="N", type=common.amount(units.FREQUENCY), help="such as 6")
     add("--saidi-target", metavar="TIME", type=common.amount(units.HOURS), help="such as 8h")
     common.add_json_flag(parser)
+    common.add_worker_flags(parser)
 
 
 def execute(options: Namespace) -> Status:
@@ -41,6 +42,8 @@ def execute(options: Namespace) -> Status:
             seed=options.seed,
             saifi_target=options.saifi_target,
             saidi_target=options.saidi_target,
+            jobs=options.jobs,
+            scheduler=options.scheduler,
             on_progress=watcher,
         )
     common.print_record(options, simulation, simulation_json, show_simulation)

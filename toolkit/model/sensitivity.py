@@ -8,6 +8,7 @@ from attrs import field, frozen
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.display import Displayed
 from toolkit.model.frozen_dict import read_only
+from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Result
 
 DEFAULT_DRAWS, DEFAULT_SPREAD = 200, 2.0
@@ -26,6 +27,8 @@ class DeviceShare:
     """A kind of device, `tie` or `removal`."""
     share: float
     recommended: bool
+    feeder: str | None = field(default=None, repr=False)
+    """In a portfolio, the `name` of the feeder's allotment."""
 
     @property
     def verdict(self) -> Verdict:
@@ -47,7 +50,7 @@ class Regret:
 class Sensitivity(Displayed):
     """The recommendation of `result`, against the best plan for each draw of the data."""
 
-    result: Result = field(repr=False)
+    result: Result | PortfolioResult = field(repr=False)
     draws: int
     spread: float
     seed: int
@@ -62,7 +65,8 @@ class Sensitivity(Displayed):
     """The recommendation's and all that a draw chose, the most often chosen first."""
     regret: Regret
     limits_broken: Mapping[str, float] = field(converter=read_only)
-    """For each limit on an index, the share of the draws in which the recommendation is past it."""
+    """For each limit on an index, the share of the draws in which the recommendation is past it.
+    A limit for each feeder has a key such as `saidi each feeder`."""
     tolerance: float | None
     """Within which every draw's plan is proven the best; None where some draw has no proof."""
     warnings: tuple[Diagnostic, ...] = ()

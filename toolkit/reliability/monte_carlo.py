@@ -17,6 +17,7 @@ from toolkit.reliability.network import make_term
 from toolkit.reliability.outages import FaultType
 
 _FAULTS_AT_ONCE = 1_000_000
+SIMULATED = ("saifi", "saidi", "maifi", "ens")
 
 
 def faults_a_year(arrays: FeederArrays, placements: Sequence[Placement]) -> float:
@@ -24,12 +25,16 @@ def faults_a_year(arrays: FeederArrays, placements: Sequence[Placement]) -> floa
 
 
 def simulate_years(
-    arrays: FeederArrays, placements: Sequence[Placement], years: int, seed: int
-) -> tuple[Floats, Floats]:
-    """SAIFI and SAIDI by placement and year. Every placement meets the very same faults."""
-    rates, (interrupted, sure_hours, mean_wait) = _each_fault(arrays, placements)
+    arrays: FeederArrays,
+    placements: Sequence[Placement],
+    years: int,
+    seed: int | Sequence[int],
+    names: Sequence[str],
+) -> Floats:
+    """These indices, by placement and year. Every placement meets the very same faults."""
+    rates, harms = _each_fault(arrays, placements)
     rng, total = np.random.default_rng(seed), rates.sum()
-    saifi, saidi = np.zeros((2, len(placements), years))
+    samples = np.zeros((len(names), len(placements), years))
     step = max(1, int(_FAULTS_AT_ONCE / max(total, 1.0)))
     for start in range(0, years, step) if total else ():
         count = min(step, years - start)
@@ -38,11 +43,11 @@ def simulate_years(
             rng.choice(len(rates), len(year), p=rates / total),
             rng.exponential(size=len(year)),
         )
-        for row in range(len(placements)):
-            hours = sure_hours[row, fault] + luck * mean_wait[row, fault]
-            saifi[row, start : start + count] = np.bincount(year, interrupted[row, fault], count)
-            saidi[row, start : start + count] = np.bincount(year, hours, count)
-    return saifi, saidi
+        for name, sample in zip(names, samples, strict=True):
+            for row, (sure, mean_wait) in enumerate(harms[:, SIMULATED.index(name)]):
+                harm = sure[fault] + luck * mean_wait[fault] if mean_wait.any() else sure[fault]
+                sample[row, start : start + count] = np.bincount(year, harm, count)
+    return samples
 
 
 def _each_fault(arrays: FeederArrays, placements: Sequence[Placement]) -> tuple[Floats, Floats]:
@@ -53,36 +58,41 @@ def _each_fault(arrays: FeederArrays, placements: Sequence[Placement]) -> tuple[
         _faults_under(arrays.with_ties_built(placement.ties), codes, row)
         for row, placement in enumerate(placements)
     ]
-    return by_placement[0][0], np.concatenate([harms for _, harms in by_placement], axis=1)
+    return by_placement[0][0], np.array([harms for _, harms in by_placement])
 
 
 def _faults_under(arrays: FeederArrays, codes: Codes, row: int) -> tuple[Floats, Floats]:
     """The same for the one placement in this row."""
-    batch = Batch(arrays.tree, codes[row, None])
-    shares = arrays.customers / arrays.customers.sum()
-    customers = make_term(arrays.tree, 0, np.ones_like(shares), shares)
+    batch, ones = Batch(arrays.tree, codes[row, None]), np.ones(len(arrays.tree))
+    loads = [
+        make_term(arrays.tree, 0, ones, its) for its in (arrays.customer_shares, arrays.load_kw)
+    ]
     rates, harms = [], []
     for fault_type in arrays.fault_types:
-        hits = [batch.extent(period.stage).load_hit(customers) for period in fault_type.periods]
-        rates.append(fault_type.faults.rates)
+        extents = (batch.extent(period.stage) for period in fault_type.periods)
+        hits = [[extent.load_hit(term)[0] for term in loads] for extent in extents]
+        rates.append(fault_type.faults.rates * arrays.in_view)
         harms.append(_harm(fault_type, hits, fault_type.faults.rows))
         if devices := fault_type.device_failures:
             failing = np.asarray(devices.rates.any(axis=0))
-            extents = (batch.failure_extent(period.stage, failing) for period in fault_type.periods)
-            hits = [extent.load_hit(customers) for extent in extents]
+            failed = (batch.failure_extent(period.stage, failing) for period in fault_type.periods)
+            hits = [[extent.load_hit(term)[0] for term in loads] for extent in failed]
             for code in np.flatnonzero(failing):
-                nodes = np.flatnonzero((codes == code).any(axis=0))
-                harm = _harm(fault_type, hits, devices.rows[:, code]) * (batch.codes == code)
+                nodes = np.flatnonzero((codes == code).any(axis=0) & arrays.in_view)
+                harm = _harm(fault_type, hits, devices.rows[:, code]) * (codes[row] == code)
                 rates.append(devices.rates[nodes, code])
                 harms.append(harm[..., nodes])
     return np.concatenate(rates), np.concatenate(harms, axis=-1)
 
 
-def _harm(fault_type: FaultType, hits: list[Floats], rows: Ints) -> Floats:
-    """What one fault adds to SAIFI, to SAIDI for certain, and to SAIDI on average while some wait
-    for the repair; each by placement and node. `hits` is the share of customers out, by period."""
-    harm = np.zeros((3, *hits[0].shape))
-    for (period, added), hit in zip(fault_type.increments(), hits, strict=True):
-        harm[0] += hit * added.sustained[rows]
-        harm[2 if period.remedy == "repair" else 1] += hit * added.sustained_hours[rows]
+def _harm(fault_type: FaultType, hits: list[list[Floats]], rows: Ints) -> Floats:
+    """By index and node, what one fault adds for certain, and on average while some wait for the
+    repair. `hits` are the share of the customers and the load that are out, by period."""
+    saifi, saidi, maifi, ens = harm = np.zeros((len(SIMULATED), 2, len(rows)))
+    for (period, added), (customers, load) in zip(fault_type.increments(), hits, strict=True):
+        waits = int(period.remedy == "repair")
+        saifi[0] += customers * added.sustained[rows]
+        maifi[0] += customers * added.momentary[rows]
+        saidi[waits] += customers * added.sustained_hours[rows]
+        ens[waits] += load * added.sustained_hours[rows]
     return harm

@@ -6,14 +6,18 @@ from functools import partial
 
 import numpy as np
 
-from toolkit.analyses.sensitivity.draws import Draws, zones_of
+from toolkit.analyses.sensitivity.draws import Draws, drawn_together, zones_of
+from toolkit.analyses.sensitivity.joint_regret import JointRegretProblem
 from toolkit.analyses.sensitivity.regret import BestInHindsight, RegretProblem
 from toolkit.analyses.sensitivity.weights import supporting_weights
 from toolkit.analyses.solving.one_run import solve_feeder
+from toolkit.analyses.solving.portfolio import solve_portfolio
+from toolkit.analyses.targets.parts import files_of
 from toolkit.model.answer import AnyStudy
 from toolkit.model.diagnostic import Diagnostic, input_error
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.model.placement import Placement, sorted_ids
+from toolkit.model.placement import Placement, id_order
+from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
 from toolkit.model.result import Progress, Result, Watcher
 from toolkit.model.sensitivity import DeviceShare, Regret, Sensitivity
 from toolkit.model.study import Study, TourStudy
@@ -22,14 +26,12 @@ from toolkit.workers.pool import Workers
 _MOST_DRAWS, _MOST_SPREAD = 100_000, 100
 
 
-def checked(study: AnyStudy, draws: int, spread: float, seed: int) -> Study:
+def checked(study: AnyStudy, draws: int, spread: float, seed: int) -> Study | PortfolioStudy:
     """The study, if it and the settings can be used."""
     if isinstance(study, TourStudy):
-        problem = "tours have no failure rates to draw; sensitivity takes a study of one feeder"
+        problem = "tours have no failure rates to draw; sensitivity takes a study of feeders"
     elif study.programme:
         problem = "sensitivity takes no programme; give it a study with the last year's limits"
-    elif not isinstance(study, Study):
-        problem = "sensitivity takes no portfolio; give it a study of one of the feeders"
     elif not 1 <= draws <= _MOST_DRAWS:
         problem = f"the draws must number from 1 to {_MOST_DRAWS:,}, not {draws}"
     elif not 1 <= spread <= _MOST_SPREAD:
@@ -42,14 +44,27 @@ def checked(study: AnyStudy, draws: int, spread: float, seed: int) -> Study:
 
 
 def analyse(
-    study: Study, count: int, spread: float, seed: int, workers: Workers, watcher: Watcher | None
+    study: Study | PortfolioStudy,
+    count: int,
+    spread: float,
+    seed: int,
+    workers: Workers,
+    watcher: Watcher | None,
 ) -> Sensitivity:
-    result = solve_feeder(study, study.solvers[0], watcher)
+    result: Result | PortfolioResult
+    if isinstance(study, Study):
+        result, names = solve_feeder(study, study.solvers[0], watcher), {}
+        kind = JointRegretProblem if study.feeder_limits else RegretProblem
+        problem = kind(study, {"": result.recommended.placement}, result.recommended.indices)
+    else:
+        result = solve_portfolio(study, workers, watcher)
+        names = {each.file: each.name for each in result.allotments}
+        plan = {each.file: each.chosen.placement for each in result.allotments}
+        problem = JointRegretProblem(study, plan, result.recommended)
     if result.stopped == "interrupted":
         raise KeyboardInterrupt
-    problem = RegretProblem(study, result.recommended)
     weights, stated = supporting_weights(result, problem)
-    draws = Draws(study.feeder, zones_of(study), spread, seed)
+    draws = [Draws(its.feeder, zones_of(its), spread, seed) for its in files_of(study).values()]
     ended: dict[int, BestInHindsight] = {}
     for number, best in workers.each(partial(_solve, problem, weights, draws), range(count)):
         ended[number] = best
@@ -59,7 +74,7 @@ def analyse(
     found = [ended[number] for number in range(count)]
     gains = [best.saving - stated.saving for best in found]
     regrets = [gain if gain > EQUAL_WITHIN else 0.0 for gain in gains]
-    ours = result.recommended.placement
+    ours = problem.plan
     plans = [best.plan if regret else ours for best, regret in zip(found, regrets, strict=True)]
     median, p90 = np.percentile(regrets, [50, 90]).tolist()
     proven = [best.tolerance for best in (stated, *found) if best.tolerance is not None]
@@ -68,15 +83,15 @@ def analyse(
         draws=count,
         spread=spread,
         seed=seed,
-        zones=len(set(draws.zones.values())),
+        zones=sum(len(set(its.zones.values())) for its in draws),
         weights=weights,
         budget=problem.budget,
         head_start=stated.saving,
-        devices=_shares(ours, plans),
+        devices=_shares(ours, plans, names),
         regret=Regret(median=median, p90=p90, by_draw=tuple(regrets)),
         limits_broken={
             name: sum(name in best.limits_broken for best in found) / count
-            for name in problem.index_limits
+            for name in problem.limit_names
         },
         tolerance=max(proven) if len(proven) > count else None,
         warnings=(*result.warnings, *_warnings(result, [stated, *found])),
@@ -84,31 +99,41 @@ def analyse(
 
 
 def _solve(
-    problem: RegretProblem, weights: Mapping[str, float], draws: Draws, number: int
+    problem: RegretProblem, weights: Mapping[str, float], draws: Sequence[Draws], number: int
 ) -> BestInHindsight:
-    return problem.under(draws.feeder(number), weights)
+    return problem.under(drawn_together(draws, number), weights)
 
 
-def _items(work: Placement) -> set[tuple[str, str]]:
-    return {(site.section, item) for site, item in work.items.items()}
+def _items(plan: Mapping[str, Placement]) -> set[tuple[str, str, str]]:
+    return {
+        (file, site.section, item)
+        for file, work in plan.items()
+        for site, item in work.items.items()
+    }
 
 
-def _shares(recommended: Placement, plans: Sequence[Placement]) -> tuple[DeviceShare, ...]:
+def _shares(
+    recommended: Mapping[str, Placement],
+    plans: Sequence[Mapping[str, Placement]],
+    names: Mapping[str, str],
+) -> tuple[DeviceShare, ...]:
     ours, chosen = _items(recommended), Counter(item for plan in plans for item in _items(plan))
-    items = {*ours, *chosen}
-    place = {id_: row for row, id_ in enumerate(sorted_ids({id_ for id_, _ in items}))}
+    items = sorted({*ours, *chosen}, key=lambda i: (-chosen[i], *map(id_order, i[:2]), i[2]))
     return tuple(
         DeviceShare(
+            feeder=names.get(file),
             section=id_,
             kind=kind,
-            share=chosen[id_, kind] / len(plans),
-            recommended=(id_, kind) in ours,
+            share=chosen[file, id_, kind] / len(plans),
+            recommended=(file, id_, kind) in ours,
         )
-        for id_, kind in sorted(items, key=lambda item: (-chosen[item], place[item[0]], item[1]))
+        for file, id_, kind in items
     )
 
 
-def _warnings(result: Result, found: Sequence[BestInHindsight]) -> Iterator[Diagnostic]:
+def _warnings(
+    result: Result | PortfolioResult, found: Sequence[BestInHindsight]
+) -> Iterator[Diagnostic]:
     if result.stopped == "time" or any(best.stopped_on_time for best in found):
         message = (
             "a solver stopped on time, so the same seed may give other figures; "

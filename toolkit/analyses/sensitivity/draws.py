@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import NormalDist
+from typing import Any, NamedTuple
 
 import numpy as np
 from attrs import evolve, frozen
@@ -51,11 +52,14 @@ class Draws:
     seed: int
 
     def feeder(self, number: int) -> Feeder:
-        stated, rng = self.stated, np.random.default_rng([self.seed, number])
-        heads, kinds = set(self.zones.values()), stated.device_failures
-        rates, device_rates = self._factors(rng, heads, kinds)
-        repairs, device_repairs = self._factors(rng, heads, kinds)
-        (costs,) = self._factors(rng, stated.ccdfs)
+        return drawn_together([self], number)[0]
+
+    def scaled(self, factors: "_Factors", position: int) -> Feeder:
+        stated, kinds = self.stated, self.stated.device_failures
+        rates, repairs = (
+            {head: its[position, head] for head in self.zones.values()}
+            for its in (factors.rates, factors.repairs)
+        )
         sections = {
             id_: self._section(section, rates[self.zones[id_]], repairs[self.zones[id_]])
             for id_, section in stated.sections.items()
@@ -63,27 +67,20 @@ class Draws:
         failures = {
             kind: evolve(
                 how,
-                rate=how.rate * device_rates[kind],
-                repair_hours=how.repair_hours * device_repairs[kind],
+                rate=how.rate * factors.device_rates[kind],
+                repair_hours=how.repair_hours * factors.device_repairs[kind],
             )
             for kind, how in kinds.items()
         }
         tables = {
-            name: evolve(table, points=tuple((h, cost * costs[name]) for h, cost in table.points))
+            name: evolve(
+                table, points=tuple((h, cost * factors.costs[name]) for h, cost in table.points)
+            )
             for name, table in stated.ccdfs.items()
             if isinstance(table, Ccdf)
         }
         ccdfs = {**stated.ccdfs, **tables}
         return evolve(stated, sections=sections, device_failures=failures, ccdfs=ccdfs)
-
-    def _factors(self, rng: np.random.Generator, *groups: Iterable[str]) -> list[dict[str, float]]:
-        """Lognormal, by name: a common factor times its own, each with half of the variance."""
-        deviation = math.log(self.spread) / _DEVIATIONS_FOR_90_PERCENT / math.sqrt(2)
-        common = rng.normal()
-        return [
-            {name: math.exp(deviation * (common + rng.normal())) for name in sorted(names)}
-            for names in groups
-        ]
 
     def _section(self, section: Section, rate: float, repair: float) -> Section:
         faults = self.stated.faults_of(section)
@@ -93,3 +90,34 @@ class Draws:
             temporary=FaultRate(per_section=faults.temporary * rate),
             repair_hours=faults.repair_hours * repair,
         )
+
+
+class _Factors(NamedTuple):
+    """Those of zones are by the feeder's position and the head; the others are by name."""
+
+    rates: Mapping[tuple[int, str], float]
+    device_rates: Mapping[str, float]
+    repairs: Mapping[tuple[int, str], float]
+    device_repairs: Mapping[str, float]
+    costs: Mapping[str, float]
+
+
+def drawn_together(each: Sequence[Draws], number: int) -> list[Feeder]:
+    """A utility's data come from one place, so its feeders share the common factors, and those of
+    each kind of device and table of costs."""
+    rng = np.random.default_rng([each[0].seed, number])
+    deviation = math.log(each[0].spread) / _DEVIATIONS_FOR_90_PERCENT / math.sqrt(2)
+
+    def lognormal(*groups: Iterable[Any]) -> list[dict[Any, float]]:
+        """A common factor times each one's own, each with half of the variance."""
+        common = rng.normal()
+        return [
+            {name: math.exp(deviation * (common + rng.normal())) for name in sorted(names)}
+            for names in groups
+        ]
+
+    heads = {(position, head) for position, its in enumerate(each) for head in its.zones.values()}
+    kinds = {kind for its in each for kind in its.stated.device_failures}
+    tables = {name for its in each for name in its.stated.ccdfs}
+    factors = _Factors(*lognormal(heads, kinds), *lognormal(heads, kinds), *lognormal(tables))
+    return [its.scaled(factors, position) for position, its in enumerate(each)]

@@ -4,6 +4,7 @@ import numpy as np
 
 from toolkit.analyses.sensitivity.regret import BestInHindsight, RegretProblem
 from toolkit.model.measures import EQUAL_WITHIN, SPENDING
+from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Result
 from toolkit.numeric.arrays import Floats
 
@@ -11,7 +12,7 @@ _MOST_ROUNDS = 20
 
 
 def supporting_weights(
-    result: Result, problem: RegretProblem
+    result: Result | PortfolioResult, problem: RegretProblem
 ) -> tuple[dict[str, float], BestInHindsight]:
     """Weights on the objectives, and the best plan by them under the stated data.
 
@@ -21,7 +22,8 @@ def supporting_weights(
     study = result.study
     # The budget takes care of what is spent.
     names = [name for name in study.objectives if name not in SPENDING] or [*study.objectives]
-    front = np.array([[getattr(point.indices, name) for name in names] for point in result.front])
+    points = [p.indices for p in result.front] if isinstance(result, Result) else result.curve
+    front = np.array([[getattr(point, name) for name in names] for point in points])
     ours = front[result.selected]
     scale = np.where(ours > 0, ours, np.where(front.any(axis=0), front.max(axis=0), 1.0))
     selected = "saidi" if study.select_worth is not None else study.select_index
@@ -29,15 +31,15 @@ def supporting_weights(
     budget = problem.budget.items()
     rivals = [
         values
-        for point, values in zip(result.front, front.tolist(), strict=True)
-        if point is not result.recommended
-        and all((getattr(point.indices, name) or 0) <= most for name, most in budget)
+        for point, values in zip(points, front.tolist(), strict=True)
+        if point is not points[result.selected]
+        and all((getattr(point, name) or 0) <= most for name, most in budget)
     ]
     tried: list[tuple[dict[str, float], BestInHindsight]] = []
     for _ in range(_MOST_ROUNDS):
         factors = parts / parts.sum() / scale if np.count_nonzero(parts) > 1 else np.sign(parts)
         weights = {name: w for name, w in zip(names, factors.tolist(), strict=True) if w}
-        best = problem.under(study.feeder, weights)
+        best = problem.under(study.feeders, weights)
         is_stuck = any(best.plan == earlier.plan for _, earlier in tried)
         tried.append((weights, best))
         if not best.saving or len(names) == 1 or is_stuck:

@@ -71,6 +71,10 @@ def choice(study: BaseStudy, subject: str = "placement on the front") -> str:
     return f"The best-balanced {subject}"
 
 
+def on_feeder(name: str | None, text: str) -> str:
+    return text if name is None else f"{name}: {text}"
+
+
 def placement_label(name: str | None) -> str:
     return "fixed devices alone" if name is None else name
 

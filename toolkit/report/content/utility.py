@@ -21,6 +21,10 @@ def size(feeders: Sequence[Feeder]) -> str:
     return f"{counted(len(feeders), 'feeder')}, {km:,.1f} km, {counted(customers, 'customer')}"
 
 
+def summary(feeders: Sequence[Feeder]) -> str:
+    return phrases.feeder_summary(feeders[0]) if len(feeders) == 1 else size(feeders)
+
+
 def lead(utility: UtilityEvaluation) -> list[str]:
     names = dict.fromkeys(each.placement_name for each in utility.evaluations.values())
     labels = listed(map(phrases.placement_label, names), "or")

@@ -13,8 +13,9 @@ from toolkit.model.explanation import (
     FaultStory,
     SwitchingStep,
 )
-from toolkit.model.feeder import Tie
+from toolkit.model.feeder import Feeder, Tie
 from toolkit.model.history import History
+from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.sensitivity import Sensitivity
 from toolkit.model.simulation import Simulation
 from toolkit.report.data.json_flow import reach_json, zone_json
@@ -88,9 +89,18 @@ def _story_json(story: FaultStory) -> Json:
     }
 
 
+def _subject_json(subject: Feeder | PortfolioStudy) -> Json:
+    if isinstance(subject, Feeder):
+        return {"feeder": feeder_json(subject)}
+    members = subject.members.items()
+    return {"feeders": [{"file": file, "feeder": feeder_json(its)} for file, its in members]}
+
+
 def simulation_json(simulation: Simulation) -> Json:
+    each = [asdict(target) for target in simulation.feeder_targets]
     return {
-        "feeder": feeder_json(simulation.feeder),
+        **_subject_json(simulation.subject),
+        **({"feeder_targets": each} if each else {}),
         "years": simulation.years,
         "seed": simulation.seed,
         "placements": [
@@ -108,7 +118,7 @@ def sensitivity_json(found: Sensitivity) -> Json:
     study = found.result.study
     return {
         "study": study.name,
-        "feeder": feeder_json(study.feeder),
+        **_subject_json(study if isinstance(study, PortfolioStudy) else study.feeder),
         "draws": found.draws,
         "spread": found.spread,
         "seed": found.seed,
@@ -118,7 +128,10 @@ def sensitivity_json(found: Sensitivity) -> Json:
         "head_start": found.head_start,
         "exact": found.exact,
         "tolerance": found.tolerance,
-        "devices": [asdict(device) | {"verdict": device.verdict} for device in found.devices],
+        "devices": [
+            asdict(device, filter=lambda _, value: value is not None) | {"verdict": device.verdict}
+            for device in found.devices
+        ],
         "regret": {"median": found.regret.median, "p90": found.regret.p90},
         "limits_broken": dict(found.limits_broken),
     }

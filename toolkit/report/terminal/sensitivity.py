@@ -8,7 +8,7 @@ from toolkit.model.measures import INDICES
 from toolkit.model.placement import sorted_ids
 from toolkit.model.sensitivity import SAFE_SHARE, Sensitivity
 from toolkit.model.wording import counted, listed, percent
-from toolkit.report.content import phrases
+from toolkit.report.content import phrases, utility
 from toolkit.report.content.tables import TextTable
 from toolkit.report.terminal.console import heading, section_lists, show, show_table
 
@@ -17,7 +17,7 @@ _SAFE = f"Safe to build now: chosen in at least {percent(SAFE_SHARE)} of the dra
 
 def show_sensitivity(console: Console, found: Sensitivity) -> None:
     study = found.result.study
-    show(console, heading(study.name), phrases.feeder_summary(study.feeder), *_method(found))
+    show(console, heading(study.name), utility.summary(study.feeders), *_method(found))
     safe, uncertain = _safe_lines(found), _uncertain_table(found)
     show(console, "", heading(_SAFE), section_lists(safe) if safe else "  nothing")
     if uncertain.rows:
@@ -60,7 +60,8 @@ def _findings(found: Sensitivity) -> Iterator[str]:
         f"90th percentile {100 * regret.p90:.2f} %."
     )
     for name, share in found.limits_broken.items():
-        label = phrases.mid_sentence(INDICES[name].label)
+        measure, _, each_feeder = name.partition(" ")
+        label = phrases.mid_sentence(INDICES[measure].label) + " on some feeder" * bool(each_feeder)
         yield f"It breaks the limit on {label} in {_share(share)} of the draws."
 
 
@@ -69,14 +70,15 @@ def _safe_lines(found: Sensitivity) -> list[tuple[str, list[str]]]:
     by_kind: dict[str, list[str]] = {}
     for device in found.devices:
         if device.verdict == "safe":
-            by_kind.setdefault(device.kind.replace("_", " "), []).append(device.section)
+            kind = phrases.on_feeder(device.feeder, device.kind.replace("_", " "))
+            by_kind.setdefault(kind, []).append(device.section)
     return [(kind, sorted_ids(ids)) for kind, ids in sorted(by_kind.items())]
 
 
 def _uncertain_table(found: Sensitivity) -> TextTable:
     rows = [
         [
-            phrases.item_at(device.kind, device.section),
+            phrases.on_feeder(device.feeder, phrases.item_at(device.kind, device.section)),
             "yes" if device.recommended else "no",
             _share(device.share),
         ]

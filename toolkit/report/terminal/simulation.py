@@ -6,16 +6,17 @@ from itertools import pairwise
 from rich.console import Console
 
 from toolkit.model.measures import INDICES
-from toolkit.model.simulation import PERCENTILES, IndexSimulation, Simulation, Spread
-from toolkit.report.content import phrases
+from toolkit.model.simulation import PERCENTILES, FeederTarget, IndexSimulation, Simulation, Spread
+from toolkit.report.content import utility
 from toolkit.report.content.tables import TextTable
 from toolkit.report.terminal.console import heading, show, show_table
 
-_BAR = 20
+_BAR, _MOST_FEEDERS = 20, 10
 
 
 def show_simulation(console: Console, simulation: Simulation) -> None:
-    show(console, heading(phrases.feeder_summary(simulation.feeder)))
+    feeders = simulation.portfolio.feeders if simulation.portfolio else [simulation.feeder]
+    show(console, heading(utility.summary(feeders)))
     show(console, f"{simulation.years:,} simulated years, seed {simulation.seed}")
     block = "#" if console.options.ascii_only else "█"
     for name, index in simulation.indices.items():
@@ -24,6 +25,16 @@ def show_simulation(console: Console, simulation: Simulation) -> None:
         bars = _histogram(index, simulation.years, block)
         title = f"Years by {INDICES[name].label}"
         show_table(console, TextTable("", [title, *simulation.placements], bars))
+    for target in simulation.feeder_targets:
+        title = f"Chance of a year with {INDICES[target.index].label} above {target.target:g}"
+        show_table(console, TextTable(title, ["", *simulation.placements], _chances(target)))
+
+
+def _chances(target: FeederTarget) -> list[list[str]]:
+    """The feeders that are likeliest to miss it with the last placement."""
+    worst = sorted(target.by_feeder.items(), key=lambda pair: -pair[1][-1])[:_MOST_FEEDERS]
+    rows = [("On any feeder", target.chance_of_missing), *worst]
+    return [[name, *(f"{100 * chance:.1f} %" for chance in its)] for name, its in rows]
 
 
 def _statistics(index: IndexSimulation) -> list[list[str]]:
