@@ -161,7 +161,7 @@ def _with_old_plan(effect: Effect, was: _Outcome, new: Study | PortfolioStudy) -
         known = [its for its in each if its]
         is_whole = len(known) == len(new.members) == len(was.members)
         indices = utility_indices(known, new.feeders) if is_whole else None
-        limits = (new.limit,) if new.limit else ()
+        limits = new.limits
     figures = indices.by_name() if indices else {}
     broken = (
         its for its in limits if (figures.get(its.measure) or 0) > its.bound * (1 + EQUAL_WITHIN)

@@ -106,6 +106,7 @@ def _unfailing_kinds(feeder: Feeder) -> list[str]:
 
 def portfolio_assumptions(study: PortfolioStudy) -> list[tuple[str, str]]:
     notes = dict.fromkeys(feeder.notes for feeder in study.feeders if feeder.notes)
+    limits = [*study.targets, *study.feeder_limits]
     name = study.start or study.keep
     kept = f"each feeder's placement '{name}'" if name else "the fixed devices alone"
     return [
@@ -113,6 +114,7 @@ def portfolio_assumptions(study: PortfolioStudy) -> list[tuple[str, str]]:
         ("Feeders", listed(study.members)),
         ("Each feeder", "has the failure data, costs, candidates and constraints of its own file"),
         ("Budget", str(study.limit or "no limit")),
+        *([("Limits", listed(map(str, limits)))] if limits else []),
         (_in_place_label(study), kept),
         ("Electrical data", _with_electrical_data(study)),
         ("Ties", "A tie to another file's feeder always finds supply there." + _of_links(study)),

@@ -198,6 +198,7 @@ def portfolio_json(result: PortfolioResult, check: TransferCheck | None) -> Json
         "solver": "portfolio",
         "exact": result.exact,
         "lower_bound": result.lower_bound,
+        **({"tolerance": result.solver.tolerance} if result.solver else {}),
         **({"cut_short": True} if result.stopped == "interrupted" else {}),
         "baseline": {"indices": result.baseline.by_name()},
         "front": [{"indices": indices.by_name()} for indices in result.curve],

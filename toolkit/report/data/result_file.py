@@ -54,11 +54,12 @@ def _solver_lines(result: SingleAnswer) -> list[str]:
         proof = [f"exact {'yes' if gap == 0 else 'no'}", *[f"gap {percent(gap or 0)}"] * bool(gap)]
         return ["solver programme", *proof]
     if isinstance(result, PortfolioResult):
-        name, exact, size, more = "portfolio", result.exact, len(result.curve), []
+        name, exact, size = "portfolio", result.exact, len(result.curve)
     else:
         run = result.solver
         name, exact, size = run.settings.name, run.exact, len(result.front)
-        more = [f"tolerance {percent(run.tolerance)}"] if run.tolerance else []
+    tolerance = result.solver and result.solver.tolerance
+    more = [f"tolerance {percent(tolerance)}"] if tolerance else []
     return [f"solver {name}", f"exact {'yes' if exact else 'no'}", *more, f"front {size}"]
 
 

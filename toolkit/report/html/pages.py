@@ -91,6 +91,7 @@ def portfolio_html(
         baseline="the baseline, for the whole utility with each feeder weighted by its customers",
         shares=portfolio.work_table(result),
         summary=portfolio.summary_table(result),
+        curve_heading="What a budget buys" if study.shares_a_budget else "Within the limits",
         curve=portfolio.curve_table(result),
         assumptions=portfolio_assumptions(study),
     )
