@@ -13,7 +13,7 @@ from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.model.placement import Placement
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Point, Result
-from toolkit.model.study import Study
+from toolkit.model.study import Study, tightest
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from, utility_parts
@@ -38,6 +38,9 @@ def _portfolio_with(result: PortfolioResult, facts: Sequence[str]) -> PortfolioR
     sums = utility_parts([result.recommended], 1.0)
     for allotment in result.allotments:
         member, fresh = study.study_of(allotment.file), allotment.chosen
+        # An equal plan must also add the same to each limited sum.
+        measures = dict.fromkeys([*study.objectives, *(its.measure for its in study.targets)])
+        member = evolve(member, objectives=tuple(measures))
         saved = _equal_point(
             member, fresh, saved_work(facts, feeder_label(allotment), member.feeder)
         )
@@ -51,8 +54,9 @@ def _portfolio_with(result: PortfolioResult, facts: Sequence[str]) -> PortfolioR
 
 def _equal_point(study: Study, fresh: Point, work: Placement) -> Point:
     """The point of that work, if it is feasible and as good as the fresh one; else the latter."""
-    if work == fresh.placement:
+    if work == fresh.placement or (study.feeder_limits and len(study.feeder.sources) > 1):
         return fresh
+    study = evolve(study, limits=tightest([*study.limits, *study.feeder_limits]))
     arrays = FeederArrays.for_solving(study)
     space = PlacementSpace.of(study, arrays)
     codes = space.network.encode_work(work)

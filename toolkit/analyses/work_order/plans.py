@@ -10,6 +10,7 @@ from toolkit.analyses.work_order.states import States, distinct
 from toolkit.model.business_case import cost_of, total_of
 from toolkit.model.measures import NEED_CCDF
 from toolkit.model.placement import Change, id_order
+from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.result import Indices, Point, WorkOrder, WorkStep
 from toolkit.model.study import Study
 from toolkit.numeric.arrays import Codes, Ints
@@ -22,11 +23,11 @@ _ACTIONS = ("remove", "replace", "add")
 _Priced = tuple[tuple[Change, ...], float | None]
 
 
-def judges_of(study: Study) -> tuple[str, ...]:
+def judges_of(study: Study | PortfolioStudy) -> tuple[str, ...]:
     """The index that a step is judged by, and one for the steps that leave that as it is."""
     asked = [*study.objectives, study.select_index]
     cost = ["interruption_cost"] * any(name in NEED_CCDF for name in asked)
-    limited = (limit.measure for limit in study.limits)
+    limited = (limit.measure for limit in (*study.limits, *study.feeder_limits))
     stated = [name for name in (*asked, *limited) if name in _RELIABILITY]
     return tuple(map(str, dict.fromkeys([*cost, *stated, "saidi", "saifi"])))[:2]
 
