@@ -242,12 +242,8 @@ def test_a_feeder_that_joins_is_one_difference(cli, write):
     ("statements", "expected"),
     [
         ('feeders "x/*.feeder"\nminimize saidi', "p.study:2:9: no file matches 'x/*.feeder'"),
-        ("minimize saifi, saidi", "p.study:2:1: a portfolio minimizes one of saifi"),
-        (
-            "minimize saidi\nlimit fuses <= 1",
-            "p.study:3:1: a portfolio takes a limit on investment",
-        ),
-        ("minimize saidi, investment\nlimit capital <= 1", "3:1: a portfolio shares one budget"),
+        ("minimize saifi, saidi\nsolver acs", "3:1: acs takes one objective"),
+        ("minimize saidi\nlimit capital <= 1 each feeder", "3:1: capital needs purchase prices"),
         ("minimize saidi\nselect maxmin", "3:1: a portfolio recommends its limit"),
         ("minimize saidi\nkeep exist", "unknown placement 'exist'"),
         ('feeders "eur.feeder", "usd.feeder"\nminimize saidi', "the feeders have EUR and USD"),

@@ -19,6 +19,7 @@ NAMES = (
     "checks",
     "data",
     "planning",
+    "targets",
     "programmes",
     "sensitivity",
     "real",
