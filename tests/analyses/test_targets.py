@@ -1,7 +1,7 @@
 import math
 import random
 from collections import Counter
-from itertools import product
+from itertools import count, islice, product
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +15,7 @@ from support.planning_cases import planning_feeder_text
 from support.random_cases import random_feeder_text
 from support.texts import study_of
 from toolkit.analyses.targets import plans
+from toolkit.model.study import FeederLimit
 from toolkit.solvers.sharing import whole_front
 
 MEANS = ("saifi", "saidi", "maifi")
@@ -78,12 +79,12 @@ def random_case(seed, write, objectives):
     # Limits that the best plan on the first objective breaks, where there are such.
     best, (sums, worst) = min(every, key=lambda plan: plan[0][names[0]]), rng.choice(every)
     lines = [f"minimize {', '.join(names)}"]
-    for values, free, count, scope in (
+    for values, free, most, scope in (
         (sums, best[0], 3, ""),
         (worst, best[1], seed % 2, "each feeder"),
     ):
         order = rng.sample(LIMITED, len(LIMITED))
-        for name in sorted(order, key=lambda name: free[name] <= values[name])[:count]:
+        for name in sorted(order, key=lambda name: free[name] <= values[name])[:most]:
             factor = 0.8 if seed % 6 == 0 else rng.choice([1, 1.02]) if scope else 1.1
             bound = values[name] * (factor if name in OBJECTIVES else 1)
             lines.append(f"limit {name} <= {bound:.12g} {UNITS.get(name, '')} {scope}")
@@ -115,6 +116,18 @@ def test_brute_force_agrees(objectives, few_sites, write, monkeypatch):
         seen["each bites"] += front != true_front(evolve(study, feeder_limits=()), every)
     assert seen["bites"] >= 6
     assert min(seen["each bites"], seen["unmet"]) >= 1
+
+
+def test_a_file_that_is_solved_source_by_source_has_its_true_front():
+    studies = (brute_force.random_study(seed, "auto", sites=4) for seed in count())
+    tied = 0
+    for study in islice((its for its in studies if len(its.feeder.sources) > 1), 10):
+        loose = (FeederLimit(measure="saidi", bound=1e9),)
+        front = brute_force.true_front(study)
+        if result := brute_force.solved(evolve(study, feeder_limits=loose), front):
+            brute_force.assert_is_front(result, front)
+            tied += any(tie.other for tie in study.feeder.ties)
+    assert tied >= 3
 
 
 def test_a_front_too_large_to_merge_is_within_its_guarantee(write, monkeypatch):
@@ -171,8 +184,8 @@ costs {
 
 def two_sections(**customers):
     rows = "".join(
-        f"  {name}1 source 1 10 {count // 2}\n  {name}2 {name}1 1 10 {count // 2}\n"
-        for name, count in customers.items()
+        f"  {name}1 source 1 10 {number // 2}\n  {name}2 {name}1 1 10 {number // 2}\n"
+        for name, number in customers.items()
     )
     sites = ", ".join(f"{name}2" for name in customers)
     table = f"sections {{\n  id from length[km] load[kW] customers\n{rows}}}\n"

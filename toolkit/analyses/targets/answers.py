@@ -94,7 +94,7 @@ def _solve(
         if plans.stopped == "interrupted":
             raise KeyboardInterrupt
         left = seconds and seconds - settings.kept_back - taken
-        raise unmet_targets(question, plans.tolerance == 0, left, workers)
+        raise unmet_targets(question, plans, left, workers)
     return parts, plans, _run_of(plans, settings, taken)
 
 

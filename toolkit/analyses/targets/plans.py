@@ -172,7 +172,7 @@ def _by_prices(
     points = [[_point(*its)] for its in zip(studies, spaces, placements, strict=True)]
     adds = (part.adds(its, names) for part, its in zip(question.parts, points, strict=True))
     value = float(np.sum(list(adds), axis=0)[0] @ columns[:, 0])
-    tolerance = _tolerance(value, generation.bound)
+    tolerance = _tolerance(value, generation.bound, settings.tolerance)
     is_proven = tolerance == 0 and generation.stopped == "time"
     return Plans(
         points=points,
@@ -194,10 +194,13 @@ def point_of(study: Study, work: Placement) -> Point:
     return Point(placement=work, indices=indices)
 
 
-def _tolerance(value: float, bound: float) -> float | None:
+def _tolerance(value: float, bound: float, stated: float) -> float | None:
     if value <= bound * (1 + 2 * EQUAL_WITHIN):
         return 0.0
-    return least_tolerance(lambda tolerance: value <= bound * (1 + tolerance))
+    least = least_tolerance(lambda tolerance: value <= bound * (1 + tolerance))
+    # Rounding it up must not take it past a stated tolerance that has been reached.
+    is_reached = value <= bound * (1 + stated + 2 * EQUAL_WITHIN)
+    return min(least or stated, stated) if is_reached else least
 
 
 def _from_fronts(question: Question, results: Sequence[Result], deadline: float) -> Plans:
@@ -243,7 +246,7 @@ def _from_fronts(question: Question, results: Sequence[Result], deadline: float)
     if not len(choices):
         tolerance = 0.0 if bound == math.inf else None
     elif not sharing:
-        tolerance = _tolerance(found.value, bound)
+        tolerance = _tolerance(found.value, bound, question.settings.tolerance)
     else:
         reached = whole_front.sums_of(menus, choices)[:, : goal.objectives]
         tolerance = whole_front.guarantee(reached, floors, goal)

@@ -20,10 +20,13 @@ _MOST_NAMED, _LEAST_SECONDS = 5, 1.0
 
 
 def unmet_targets(
-    question: Question, is_proven: bool, seconds: float | None, workers: Workers
+    question: Question, failed: Plans, seconds: float | None, workers: Workers
 ) -> InfeasibleError:
     """Each feeder's own limits come first; then targets that are out of reach even alone; failing
     that, those that the others rule out. It may take so many seconds."""
+    is_proven = failed.tolerance == 0
+    if failed.stopped == "time" and not is_proven:
+        return _all_at_once(question, is_proven)
     deadline = None if seconds is None else time.time() + seconds
     settings = evolve(question.settings, kept_back=0.0)
 
@@ -60,8 +63,13 @@ def unmet_targets(
                 found.append(Diagnostic(location=limit.location, message=message))
         if found:
             return InfeasibleError(found)
+    return _all_at_once(question, is_proven)
+
+
+def _all_at_once(question: Question, is_proven: bool) -> InfeasibleError:
     limits = [*question.limits, *question.parts[0].study.limits]
-    message = f"{_opening(is_proven)} {quoted(limits)} at once{_remedy(is_proven)}"
+    subject = quoted(limits) + " at once" * (len(limits) > 1)
+    message = f"{_opening(is_proven)} {subject}{_remedy(is_proven)}"
     return InfeasibleError([Diagnostic(location=limits[0].location, message=message)])
 
 
@@ -85,13 +93,15 @@ def _how_near(
     if reached <= limit.bound * (1 + EQUAL_WITHIN):
         return None
     is_proven |= plans.lower_bound > limit.bound * (1 + EQUAL_WITHIN)
+    measure, is_bounded = MEASURES[limit.measure], plans.tolerance != 0 and plans.lower_bound > 0
     beside = [*others, *parts[0].study.limits]
     return (
         f"{_opening(is_proven)} '{limit}'"
         + f" together with {quoted(beside)}" * bool(beside)
         + ("; the least possible is " if plans.tolerance == 0 else "; the least found is ")
-        + MEASURES[limit.measure].amount(reached, currency)
+        + measure.amount(reached, currency)
         + for_investment(investment, currency) * (limit.measure != "investment")
+        + f", and no plan is below {measure.amount(plans.lower_bound, currency)}" * is_bounded
         + _in_the_way(parts, plan, limit)
         + _remedy(is_proven)
     )

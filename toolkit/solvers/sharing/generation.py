@@ -143,6 +143,8 @@ class Generation:
             dearest = (space.network.prices * space.rules.allowed).max(axis=(1, 2))
             bare = space.evaluate(space.network.standing[None])[0]
             sizes += np.maximum(bare, dearest)[: len(menu.columns)] @ menu.columns
+        # A budget is shared among more devices than that.
+        sizes = np.maximum(sizes, np.nan_to_num(self._aim.ceilings, posinf=0.0))
         sizes[sizes == 0] = 1.0
         prices = np.isfinite(self._aim.ceilings) * sizes[0] / sizes
         return np.array([[1.0, *(factor * prices[1:])] for factor in _LADDER])
