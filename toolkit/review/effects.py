@@ -16,7 +16,7 @@ from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.model.placement import Change, Placement, changes_between
 from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
 from toolkit.model.result import Indices, Result, TourResult, Watcher
-from toolkit.model.study import Study
+from toolkit.model.study import Limit, Study
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.indices import indices_of, utility_indices
 
@@ -163,10 +163,28 @@ def _with_old_plan(effect: Effect, was: _Outcome, new: Study | PortfolioStudy) -
         indices = utility_indices(known, new.feeders) if is_whole else None
         limits = new.limits
     figures = indices.by_name() if indices else {}
-    broken = (
+    broken = [
         its for its in limits if (figures.get(its.measure) or 0) > its.bound * (1 + EQUAL_WITHIN)
-    )
+    ]
+    if indices and new.feeder_limits:
+        broken += _broken_on_some_feeder(was, new)
     return evolve(effect, old_plan=figures, old_plan_breaks=tuple(map(str, broken)))
+
+
+def _broken_on_some_feeder(was: _Outcome, new: Study | PortfolioStudy) -> list[Limit]:
+    # They load the solvers, which most changes do not need.
+    from toolkit.analyses.targets.parts import files_of, measure_of, parts_of
+    from toolkit.analyses.targets.plans import point_of
+
+    points = [
+        point_of(part.study, part.work_in(was.members.get(part.file, was).work or Placement()))
+        for part in parts_of(files_of(new))
+    ]
+    return [
+        its
+        for its in new.feeder_limits
+        if max(measure_of(point, its.measure) for point in points) > its.bound * (1 + EQUAL_WITHIN)
+    ]
 
 
 def _after_work(study: Study, work: Placement | None) -> Indices | None:
