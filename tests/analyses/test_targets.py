@@ -130,16 +130,17 @@ def test_a_file_that_is_solved_source_by_source_has_its_true_front():
     assert tied >= 3
 
 
-def test_a_front_too_large_to_merge_is_within_its_guarantee(write, monkeypatch):
-    monkeypatch.setattr(whole_front, "_MOST_AT_ONCE", 2)
+@pytest.mark.parametrize("patch", [(whole_front, "_MOST_AT_ONCE", 2), (plans, "MANY_SITES", 0)])
+def test_a_front_too_large_to_prove_is_within_its_guarantee(write, monkeypatch, patch):
+    monkeypatch.setattr(*patch)
     unproven = 0
     for seed in range(10):
         study, every = random_case(seed, write, 2)
-        study = evolve(study, targets=study.targets[:1])
+        study = evolve(study, targets=study.targets[:1], feeder_limits=())
         if not (front := true_front(study, every)):
             continue
         result = toolkit.run(study, jobs=1)
-        unproven += not result.exact
+        unproven += bool(result.solver.tolerance)
         assert brute_force.no_worse([result.lower_bound], [min(front)[0]])
         for *vector, _ in front if result.solver.tolerance is not None else ():
             factor = 1 + result.solver.tolerance

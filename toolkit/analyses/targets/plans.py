@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -24,12 +25,15 @@ from toolkit.solvers.knapsack import price_step
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.sharing import whole_front
 from toolkit.solvers.sharing.best_plan import Aim, Found, best_plan, least_sum, relax
-from toolkit.solvers.sharing.generation import Generation
+from toolkit.solvers.sharing.generation import AskEach, Generation, Menu
+from toolkit.solvers.sharing.outline import Outline
 from toolkit.solvers.sharing.pricing import Inquiry, Offer, price
 from toolkit.workers.pool import Workers
 
 # With no more sites than this on any feeder, their whole fronts are quicker than prices.
 FEW_SITES = 16
+# With more, a feeder's front in three measures or more is out of reach.
+MANY_SITES = 200
 _WIDTHS = (1_000, 30_000)
 # The shares of the time for the feeders' fronts, and for all but handing on the answer.
 _FOR_THE_FRONTS, _FOR_SOLVING, _LEAST_SHARE = 0.75, 0.9, 0.2
@@ -93,12 +97,19 @@ def find_plans(question: Question, workers: Workers, watcher: Watcher | None) ->
     deadline = started + max(seconds * _FOR_SOLVING - settings.kept_back, seconds * _LEAST_SHARE)
     studies = [part.asked(question.measures, question.limits) for part in question.parts]
     is_coupled = len(question.measures) > 1
-    if question.has_one_aim and is_coupled and settings.name in ("auto", "exact"):
-        spaces = [PlacementSpace.of(study, FeederArrays.for_solving(study)) for study in studies]
-        if max(space.sites.sum() for space in spaces) > FEW_SITES:
+    # Quick passes take no heed of a feeder's own limits.
+    suits_outline = len(question.measures) > 2 and not question.parts[0].study.limits
+    can_price = is_coupled if question.has_one_aim else suits_outline and settings.name == "auto"
+    if can_price and settings.name in ("auto", "exact"):
+        names = list(dict.fromkeys([*question.measures, "investment"]))
+        priced = [evolve(study, objectives=tuple(names)) for study in studies]
+        spaces = [PlacementSpace.of(study, FeederArrays.for_solving(study)) for study in priced]
+        sites = max(space.sites.sum() for space in spaces)
+        if sites > (FEW_SITES if question.has_one_aim else MANY_SITES):
             given = member_settings(settings, seconds, len(spaces), workers)
             given = evolve(given, name="auto", is_one_of_many=True)
-            return _by_prices(question, studies, spaces, given, deadline, workers, watcher)
+            solve = _by_prices if question.has_one_aim else _in_outline
+            return solve(question, priced, spaces, given, deadline, workers, watcher)
     members = {part.name: study for part, study in zip(question.parts, studies, strict=True)}
     share = question.seconds and question.seconds * (_FOR_THE_FRONTS if is_coupled else 1)
     # A tolerance in a limited measure could lose every plan that meets the limit.
@@ -136,12 +147,7 @@ def _by_prices(
     workers: Workers,
     watcher: Watcher | None,
 ) -> Plans:
-    # Every space has the investment: among its objectives, or else as its last measure.
-    names = question.measures
-    if "investment" not in names:
-        names = [*names, "investment"]
-        studies = [evolve(study, objectives=tuple(names)) for study in studies]
-        spaces = [PlacementSpace.of(study, FeederArrays.for_solving(study)) for study in studies]
+    names = studies[0].objectives
     columns, ceilings = _columns(question, len(names))
     each = [part.factors(names)[:, None] * columns for part in question.parts]
     prices = None
@@ -151,17 +157,7 @@ def _by_prices(
         )
     known = [s.network.encode_work(work) for s, work in zip(spaces, question.known, strict=False)]
     generation = Generation(spaces, each, _aim(question, ceilings, prices), known)
-    rounds = 0
-
-    def ask(inquiries: Iterable[Inquiry]) -> Iterator[tuple[int, Offer]]:
-        nonlocal rounds
-        rounds += 1
-        for count, answer in enumerate(workers.each(price, inquiries, winds_down=True), start=1):
-            yield answer
-            if watcher:
-                label = f"Round {rounds}, {count:,} of {len(spaces):,} feeders"
-                watcher(Progress(solver=label, fraction=count / len(spaces)))
-
+    ask = _asking(workers, len(spaces), watcher)
     try:
         generation.run(ask, settings, deadline, math.ceil(len(spaces) / workers.count))
     except KeyboardInterrupt:
@@ -183,15 +179,70 @@ def _by_prices(
     )
 
 
+def _in_outline(
+    question: Question,
+    studies: Sequence[Study],
+    spaces: Sequence[PlacementSpace],
+    settings: SolverSettings,
+    deadline: float,
+    workers: Workers,
+    watcher: Watcher | None,
+) -> Plans:
+    names = studies[0].objectives
+    columns = np.eye(len(names))[:, [*range(len(question.measures)), names.index("investment")]]
+    each = (part.factors(names)[:, None] * columns for part in question.parts)
+    menus = list(map(Menu, spaces, each))
+    outline = Outline(menus, question.goal)
+    try:
+        outline.run(_asking(workers, len(spaces), watcher), settings, deadline)
+    except KeyboardInterrupt:
+        outline.stopped = "interrupted"
+    if not len(outline.choices):
+        return Plans(stopped=outline.stopped)
+    points, choices = [], []
+    for study, menu, picks in zip(studies, menus, outline.choices.T, strict=True):
+        rows, places = np.unique(picks, return_inverse=True)
+        works = [menu.space.network.decode(menu.placement(row)) for row in rows.tolist()]
+        points.append(points_of(study, works))
+        choices.append(places)
+    first = whole_front.sums_of([menu.values for menu in menus], outline.choices)[0, 0]
+    return Plans(
+        points=points,
+        choices=np.column_stack(choices),
+        tolerance=outline.tolerance,
+        lower_bound=0.0 if outline.tolerance is None else float(first) / (1 + outline.tolerance),
+        stopped=outline.stopped,
+    )
+
+
+def _asking(workers: Workers, feeders: int, watcher: Watcher | None) -> AskEach:
+    rounds = count(1)
+
+    def ask(inquiries: Iterable[Inquiry]) -> Iterator[tuple[int, Offer]]:
+        number = next(rounds)
+        for done, answer in enumerate(workers.each(price, inquiries, winds_down=True), start=1):
+            yield answer
+            if watcher:
+                label = f"Round {number}, {done:,} of {feeders:,} feeders"
+                watcher(Progress(solver=label, fraction=done / feeders))
+
+    return ask
+
+
 def _point(study: Study, space: PlacementSpace, codes: Codes) -> Point:
     return point_of(study, space.network.decode(codes))
 
 
 def point_of(study: Study, work: Placement) -> Point:
     """The indices of a part with that new work."""
+    return points_of(study, [work])[0]
+
+
+def points_of(study: Study, works: Sequence[Placement]) -> list[Point]:
     network = FeederArrays.for_solving(study).network(INDEX_MEASURES, study.kept)
-    (indices,) = indices_from(totals(network, network.encode_work(work)), study.feeder)
-    return Point(placement=work, indices=indices)
+    codes = np.concatenate([network.encode_work(work) for work in works])
+    each = zip(works, indices_from(totals(network, codes), study.feeder), strict=True)
+    return [Point(placement=work, indices=indices) for work, indices in each]
 
 
 def _tolerance(value: float, bound: float, stated: float) -> float | None:
@@ -249,7 +300,7 @@ def _from_fronts(question: Question, results: Sequence[Result], deadline: float)
         tolerance = _tolerance(found.value, bound, question.settings.tolerance)
     else:
         reached = whole_front.sums_of(menus, choices)[:, : goal.objectives]
-        tolerance = whole_front.guarantee(reached, floors, goal)
+        tolerance = whole_front.guarantee(reached, whole_front.bounds_from(floors), goal)
         if sharing.is_exact and not question.limits and None not in each:
             # The sums of covers are a cover.
             choices, tolerance = sharing.choices, max(filter(None, each))

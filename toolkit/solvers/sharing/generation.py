@@ -31,7 +31,7 @@ _WIDTH, _MOST_EFFORT, _MOST_ROUNDS = 1_000, 256, 200
 _PROGRESS = 0.02
 
 
-class _Menu:
+class Menu:
     """The placements that are known for one feeder, each as its few changes."""
 
     def __init__(self, space: PlacementSpace, columns: Floats) -> None:
@@ -39,6 +39,14 @@ class _Menu:
         self.values = np.empty((0, columns.shape[1]))
         self._changes: list[tuple[Ints, Codes]] = []
         self._seen: set[bytes] = set()
+
+    @property
+    def sizes(self) -> Floats:
+        """Of each column: its value with no work, or with the dearest device."""
+        space = self.space
+        dearest = (space.network.prices * space.rules.allowed).max(axis=(1, 2))
+        bare = space.evaluate(space.network.standing[None])[0]
+        return np.asarray(np.maximum(bare, dearest)[: len(self.columns)] @ self.columns)
 
     def add(self, placements: Codes, values: Floats) -> None:
         rows = []
@@ -62,6 +70,27 @@ class _Menu:
         return codes
 
 
+def gather(
+    menus: Sequence[Menu], answers: Iterator[tuple[int, Offer]]
+) -> tuple[list[Offer], StopReason]:
+    """Adds what the feeders offer to their menus."""
+    offers = [Offer() for _ in menus]
+    stopped: StopReason = "complete"
+    try:
+        for position, offer in answers:
+            offers[position] = offer
+            if offer.stopped == "interrupted":
+                raise KeyboardInterrupt
+            if offer.stopped == "time":
+                stopped = "time"
+    except KeyboardInterrupt:
+        stopped = "interrupted"
+    for menu, offer in zip(menus, offers, strict=True):
+        for placements, values in zip(offer.placements, offer.values, strict=True):
+            menu.add(placements, values)
+    return offers, stopped
+
+
 class Generation:
     """`columns` turn each space's objectives into the columns of the aim."""
 
@@ -72,7 +101,7 @@ class Generation:
         aim: Aim,
         known: Sequence[Codes] = (),
     ) -> None:
-        self._menus, self._aim = list(map(_Menu, spaces, columns)), aim
+        self._menus, self._aim = list(map(Menu, spaces, columns)), aim
         for menu, codes in zip(self._menus, known, strict=False):
             menu.add_feasible(codes)
         rows = np.zeros(len(spaces), dtype=np.intp)
@@ -99,12 +128,14 @@ class Generation:
             if self._is_done(settings.tolerance):
                 return
             share = evolve(settings, seconds=max(deadline - time.time(), 0.0) / turns, tolerance=0)
-            offers = self._gather(
+            offers, stopped = gather(
+                self._menus,
                 ask(
                     Inquiry(menu.space, weights @ menu.columns.T, gap, effort, share, deadline)
                     for menu in self._menus
-                )
+                ),
             )
+            self.stopped = self.stopped if stopped == "complete" else stopped
             before = self._found.value, self.bound
             is_late = time.time() >= deadline or self.stopped == "interrupted"
             if not all(len(menu.values) for menu in self._menus):
@@ -137,33 +168,12 @@ class Generation:
 
     def _first_weights(self) -> Floats:
         """A guess: each limit is worth as much as the feeders' objective with a device each."""
-        sizes = np.zeros(len(self._aim.ceilings))
-        for menu in self._menus:
-            space = menu.space
-            dearest = (space.network.prices * space.rules.allowed).max(axis=(1, 2))
-            bare = space.evaluate(space.network.standing[None])[0]
-            sizes += np.maximum(bare, dearest)[: len(menu.columns)] @ menu.columns
+        sizes = np.sum([menu.sizes for menu in self._menus], axis=0)
         # A budget is shared among more devices than that.
         sizes = np.maximum(sizes, np.nan_to_num(self._aim.ceilings, posinf=0.0))
         sizes[sizes == 0] = 1.0
         prices = np.isfinite(self._aim.ceilings) * sizes[0] / sizes
         return np.array([[1.0, *(factor * prices[1:])] for factor in _LADDER])
-
-    def _gather(self, answers: Iterator[tuple[int, Offer]]) -> list[Offer]:
-        offers = [Offer() for _ in self._menus]
-        try:
-            for position, offer in answers:
-                offers[position] = offer
-                if offer.stopped == "interrupted":
-                    raise KeyboardInterrupt
-                if offer.stopped == "time":
-                    self.stopped = "time"
-        except KeyboardInterrupt:
-            self.stopped = "interrupted"
-        for menu, offer in zip(self._menus, offers, strict=True):
-            for placements, values in zip(offer.placements, offer.values, strict=True):
-                menu.add(placements, values)
-        return offers
 
     def _raise_bound(self, weights: Floats, offers: Sequence[Offer]) -> None:
         total, charge = math.fsum(offer.least for offer in offers), self._aim.charge(weights)

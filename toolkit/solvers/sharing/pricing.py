@@ -30,9 +30,10 @@ _SHARES_OF_THE_GAP = (0.1, 0.4, 1.0)
 class Inquiry:
     space: PlacementSpace
     weights: Floats
-    """Rows of weights on the space's objectives. All but the last only look for placements."""
-    gap: float
-    """Placements are wanted whose weighted sum is within so much of the least."""
+    """Rows of weights on the space's objectives. All but the last get one quick pass."""
+    gap: float | None
+    """Placements are wanted whose last weighted sum is within so much of the least. With None, the
+    last weights are like the others."""
     effort: int
     settings: SolverSettings
     """Its `seconds` are for a feeder on which one pass does not find the least sum."""
@@ -44,6 +45,8 @@ class Inquiry:
 class Offer:
     placements: list[Codes] = field(factory=list)
     values: list[Floats] = field(factory=list)
+    sums: dict[int, float] = field(factory=dict)
+    """By row of the weights, a sum that no placement goes below."""
     least: float = 0.0
     """No feasible placement has a lower weighted sum. Infinite if there is none."""
     complete_below: float = 0.0
@@ -75,19 +78,23 @@ class _Pricer:
             model = LabelMethod(
                 self._space, self._columns, Resources(self._clock, inquiry.settings)
             )
-            for number, row in enumerate(inquiry.weights, start=1 - len(inquiry.weights)):
+            for number, row in enumerate(inquiry.weights):
+                is_last = number == len(inquiry.weights) - 1
                 weights = np.append(row, np.zeros(self._columns.dominance.compared - len(row)))
                 search = model.least_sum(weights)
-                most_work = _SUM_WORK * inquiry.effort // (10 if number else 1)
+                most_work = _SUM_WORK * inquiry.effort // (1 if is_last else 10)
                 if search.run(most_work=most_work) != tables.DONE:
                     search = None
                     continue
                 sums = search.values()[:, : len(weights)] @ weights
                 true = self._take(model.placements(search, sums.argmin(0, keepdims=True)))
-                if not number:
-                    self.offer.least = least = float(sums.min())
+                self.offer.sums[number] = least = float(sums.min())
+                if is_last:
+                    self.offer.least = least
                     is_feasible = not self._space.goal.violation(true)[0]
                     is_solved = is_feasible and true[0, : len(row)] @ row <= least * (1 + 1e-10)
+        if inquiry.gap is None:
+            return
         if not is_solved:
             self._solve_in_full(inquiry.weights[-1])
         self.offer.complete_below = self.offer.least

@@ -17,12 +17,15 @@ MOST_SUMS, _LEAST_AT_ONCE, _MOST_AT_ONCE = 40_000_000, 20_000, 3_000_000
 _WHEN_LATE, _WEIGHTS, _MOST_UNPROVEN_POINTS = 2_000, 1_000, 2_000
 
 
-def merge(menus: Sequence[Floats], goal: Goal, is_late: Callable[[], bool]) -> Sharing:
+def merge(
+    menus: Sequence[Floats], goal: Goal, is_late: Callable[[], bool], is_rough: bool = False
+) -> Sharing:
     """Adds the menus up one by one. Where the sums are too many, it goes on with some of them.
 
     The last column breaks ties, and takes no other part.
     """
     most = min(max(MOST_SUMS // len(menus), _LEAST_AT_ONCE), _MOST_AT_ONCE)
+    most = _LEAST_AT_ONCE if is_rough else most
     least = np.array([menu.min(axis=0) for menu in menus])
     front, trail, is_exact = np.zeros((1, len(goal.bounds))), [], True
     for index, menu in enumerate(menus):
@@ -65,22 +68,29 @@ def with_the_hull(menus: Sequence[Floats], goal: Goal, choices: Ints) -> Ints:
     return np.asarray(choices[rows[_spread(sums[rows, : goal.objectives], _MOST_UNPROVEN_POINTS)]])
 
 
-def guarantee(found: Floats, floors: Sequence[Floats], goal: Goal) -> float | None:
-    """The tolerance within which these objectives cover every feasible plan, if no feeder can beat
-    its menu of `floors`. Sums over many feeders are nearly convex, so weighted sums tell."""
+def bounds_from(floors: Sequence[Floats]) -> list[Bound]:
+    """On weighted sums, if no feeder can beat its menu of `floors`."""
     weights = weights_for(floors)
     least = np.sum([(menu @ weights.T).min(axis=0) for menu in floors], axis=0) * (1 - 1e-11)
-    bounds = [Bound(row, its, found[:0]) for row, its in zip(weights, least, strict=True)]
-    corners = corners_of(found[_spread(found, _MOST_UNPROVEN_POINTS)])
-    corners = corners[(corners > 0).all(axis=1)]
+    return [Bound(row, its, floors[0][:0]) for row, its in zip(weights, least, strict=True)]
 
-    def holds(tolerance: float) -> bool:
-        targets = np.full((len(corners), len(goal.bounds)), UNBOUNDED)
-        below = np.where(corners < UNBOUNDED, corners / (1 + tolerance), corners)
-        targets[:, : goal.objectives] = below
-        return not is_open(np.minimum(targets, goal.ceilings), bounds).any()
 
-    return least_tolerance(holds)
+def guarantee(found: Floats, bounds: list[Bound], goal: Goal) -> float | None:
+    """The tolerance within which these objectives are proven to cover every feasible plan."""
+    gaps = corners(found)
+    return least_tolerance(lambda t: not is_open(targets_of(gaps, goal, t), bounds).any())
+
+
+def corners(found: Floats) -> Floats:
+    each = corners_of(found[_spread(found, _MOST_UNPROVEN_POINTS)])
+    return np.asarray(each[(each > 0).all(axis=1)])
+
+
+def targets_of(gaps: Floats, goal: Goal, tolerance: float) -> Floats:
+    """A feasible plan that is not covered within the tolerance is at or below one of these."""
+    targets = np.full((len(gaps), len(goal.bounds)), UNBOUNDED)
+    targets[:, : goal.objectives] = np.where(gaps < UNBOUNDED, gaps / (1 + tolerance), UNBOUNDED)
+    return np.asarray(np.minimum(targets, goal.ceilings))
 
 
 def _spread(points: Floats, most: int) -> Ints:
