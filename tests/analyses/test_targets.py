@@ -133,6 +133,7 @@ def test_a_file_that_is_solved_source_by_source_has_its_true_front():
 @pytest.mark.parametrize("patch", [(whole_front, "_MOST_AT_ONCE", 2), (plans, "MANY_SITES", 0)])
 def test_a_front_too_large_to_prove_is_within_its_guarantee(write, monkeypatch, patch):
     monkeypatch.setattr(*patch)
+    monkeypatch.setattr(plans, "FEWEST_FOR_AN_OUTLINE", 2)
     unproven = 0
     for seed in range(10):
         study, every = random_case(seed, write, 2)

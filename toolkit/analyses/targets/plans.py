@@ -34,6 +34,8 @@ from toolkit.workers.pool import Workers
 FEW_SITES = 16
 # With more, a feeder's front in three measures or more is out of reach.
 MANY_SITES = 200
+# The sums of fewer feeders are far from convex, and each has more time for its own front.
+FEWEST_FOR_AN_OUTLINE = 5
 _WIDTHS = (1_000, 30_000)
 # The shares of the time for the feeders' fronts, and for all but handing on the answer.
 _FOR_THE_FRONTS, _FOR_SOLVING, _LEAST_SHARE = 0.75, 0.9, 0.2
@@ -99,6 +101,7 @@ def find_plans(question: Question, workers: Workers, watcher: Watcher | None) ->
     is_coupled = len(question.measures) > 1
     # Quick passes take no heed of a feeder's own limits.
     suits_outline = len(question.measures) > 2 and not question.parts[0].study.limits
+    suits_outline &= len(question.parts) >= FEWEST_FOR_AN_OUTLINE
     can_price = is_coupled if question.has_one_aim else suits_outline and settings.name == "auto"
     if can_price and settings.name in ("auto", "exact"):
         names = list(dict.fromkeys([*question.measures, "investment"]))

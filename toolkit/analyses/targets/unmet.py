@@ -93,12 +93,14 @@ def _how_near(
     if reached <= limit.bound * (1 + EQUAL_WITHIN):
         return None
     is_proven |= plans.lower_bound > limit.bound * (1 + EQUAL_WITHIN)
-    measure, is_bounded = MEASURES[limit.measure], plans.tolerance != 0 and plans.lower_bound > 0
+    measure = MEASURES[limit.measure]
+    is_least = plans.tolerance == 0 or measure.format(plans.lower_bound) == measure.format(reached)
+    is_bounded = not is_least and plans.lower_bound > 0
     beside = [*others, *parts[0].study.limits]
     return (
         f"{_opening(is_proven)} '{limit}'"
         + f" together with {quoted(beside)}" * bool(beside)
-        + ("; the least possible is " if plans.tolerance == 0 else "; the least found is ")
+        + ("; the least possible is " if is_least else "; the least found is ")
         + measure.amount(reached, currency)
         + for_investment(investment, currency) * (limit.measure != "investment")
         + f", and no plan is below {measure.amount(plans.lower_bound, currency)}" * is_bounded
