@@ -45,7 +45,7 @@ class FeederTarget:
     target: float
     chance_of_missing: tuple[float, ...]
     """The years in which any feeder is above the target."""
-    by_feeder: Mapping[str, tuple[float, ...]]
+    by_feeder: Mapping[str, tuple[float, ...]] = field(converter=read_only)
 
 
 @frozen(kw_only=True)

@@ -28,7 +28,7 @@ def simulate_years(
     arrays: FeederArrays,
     placements: Sequence[Placement],
     years: int,
-    seed: int | Sequence[int],
+    seed: int | Sequence[int] | None,
     names: Sequence[str],
 ) -> Floats:
     """These indices, by placement and year. Every placement meets the very same faults."""

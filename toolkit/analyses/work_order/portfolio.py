@@ -11,6 +11,7 @@ from toolkit.analyses.work_order.greedy import ranking_keys
 from toolkit.analyses.work_order.plans import judges_of, work_orders
 from toolkit.model.portfolio import Allotment, FeederOrder, FeederOrders, PortfolioResult
 from toolkit.model.result import WorkOrder, WorkStep
+from toolkit.model.study import Study
 from toolkit.numeric.arrays import Floats
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from, utility_parts
 from toolkit.solvers.clock import Clock
@@ -25,7 +26,7 @@ def portfolio_order(result: PortfolioResult, clock: Clock) -> WorkOrder:
     is_hurried = False
     for allotment in (allotment for allotment in result.allotments if allotment.work):
         since = allotment.baseline if result.programme else None
-        (order,) = work_orders(study.study_of(allotment.file), [allotment.chosen], clock, since)
+        (order,) = work_orders(member_of(result, allotment), [allotment.chosen], clock, since)
         is_hurried = is_hurried or order.is_hurried
         ranks, added = _gains(result, allotment, order, _share_of(result, allotment, customers))
         named = (evolve(step, feeder=allotment.name) for step in order.steps)
@@ -37,7 +38,7 @@ def portfolio_order(result: PortfolioResult, clock: Clock) -> WorkOrder:
     totals = [*indices_from(running[1:-1].clip(min=0), *study.feeders), result.recommended]
     own_steps = [row[1] for row in merged]
     return WorkOrder(
-        judged_by=_judges(result)[0],
+        judged_by=judges_of(study)[0],
         is_hurried=is_hurried,
         steps=tuple(
             evolve(step, indices=indices, capital=capital)
@@ -67,8 +68,9 @@ def ranked_orders(
     return ranked
 
 
-def _judges(result: PortfolioResult) -> tuple[str, ...]:
-    return judges_of(result.study.study_of(result.allotments[0].file))
+def member_of(result: PortfolioResult, allotment: Allotment) -> Study:
+    """That feeder's study, with all the limits by which the utility's work is judged."""
+    return evolve(result.study.study_of(allotment.file), limits=result.study.limits)
 
 
 def _share_of(result: PortfolioResult, allotment: Allotment, customers: int) -> float:
@@ -79,7 +81,7 @@ def _gains(
     result: PortfolioResult, allotment: Allotment, order: WorkOrder, share: float
 ) -> tuple[list[_Rank], Floats]:
     """For each step of one feeder: its rank, and what it adds to the utility's measures."""
-    columns = [INDEX_MEASURES.index(name) for name in (*_judges(result), "investment")]
+    columns = [INDEX_MEASURES.index(name) for name in (*judges_of(result.study), "investment")]
     passed = [allotment.baseline.indices, *(step.indices for step in order.steps)]
     parts = utility_parts(passed, share)
     added = np.diff(parts, axis=0)

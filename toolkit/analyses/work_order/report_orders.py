@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from toolkit.analyses.work_order.plans import work_orders
-from toolkit.analyses.work_order.portfolio import ranked_orders
+from toolkit.analyses.work_order.portfolio import member_of, ranked_orders
 from toolkit.model.portfolio import FeederOrder, FeederOrders, PortfolioResult
 from toolkit.model.result import Point, Result, WorkOrder
 from toolkit.model.study import Study
@@ -27,7 +27,7 @@ def orders_for_report(
         wanted = [row for row in _spread(rows, result.best) if row != result.selected]
         found = budget.orders(result.study, {row: result.front[row] for row in wanted})
         return {(0, row): FeederOrder(order) for row, order in found.items()}
-    studies = [result.study.study_of(each.file) for each in result.allotments]
+    studies = [member_of(result, each) for each in result.allotments]
     plans: list[dict[int, Point]] = [{} for _ in studies]
     for row in _spread(rows, ()):
         for feeder, choice in enumerate(map(int, result.choices[row])):

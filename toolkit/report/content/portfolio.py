@@ -130,11 +130,16 @@ def _budget_table(result: PortfolioResult) -> TextTable:
     )
 
 
+def work_measures(study: PortfolioStudy) -> tuple[Measure, Measure]:
+    """The index and the money that are shown beside each feeder's work."""
+    gains = (its for its in _shown_measures(study) if its.name not in SPENDING)
+    return next(gains, INDICES["saidi"]), INDICES[study.spending]
+
+
 def work_table(result: PortfolioResult, picked: int | None = None) -> TextTable:
     """For that index of the curve, or else for the recommendation."""
     result = result if picked is None else result.at_point(picked)
-    gains = (its for its in _shown_measures(result.study) if its.name not in SPENDING)
-    measure, money = next(gains, INDICES["saidi"]), INDICES[result.study.spending]
+    measure, money = work_measures(result.study)
     rows = [
         [
             allotment.name,

@@ -82,16 +82,16 @@ def portfolio_html(
 ) -> str:
     study, rows = result.study, plans.shown_rows(result)
     packed = PlanData(result, rows, order, orders, work)
+    best = "The best plan " + ("at the limit" if study.shares_a_budget else "within the limits")
     return render(
         "portfolio.html",
         **_plan_page(result, rows, result.business_cases(rows), packed, order, work),
         warnings=[split_remedy(with_its_file(warning, study)) for warning in result.warnings],
         check=check_data(check),
-        choice=portfolio.choice(result) or "The best plan at the limit",
+        choice=portfolio.choice(result) or best,
         baseline="the baseline, for the whole utility with each feeder weighted by its customers",
         shares=portfolio.work_table(result),
         summary=portfolio.summary_table(result),
-        curve_heading="What a budget buys" if study.shares_a_budget else "Within the limits",
         curve=portfolio.curve_table(result),
         assumptions=portfolio_assumptions(study),
     )

@@ -10,12 +10,12 @@ from typing import Any
 
 from toolkit.language.feeder.writer import name_text
 from toolkit.model.devices import PLACED_KINDS
-from toolkit.model.measures import INDICES, Measure
+from toolkit.model.measures import Measure
 from toolkit.model.placement import Change, Site, id_order
 from toolkit.model.portfolio import FeederOrders, PortfolioResult
 from toolkit.model.result import Point, Result, WorkOrder
 from toolkit.model.wording import legible
-from toolkit.report.content import business_case, phrases, tables
+from toolkit.report.content import business_case, phrases, portfolio, tables
 from toolkit.report.content.work_list import WorkList
 from toolkit.report.data import geojson, placement_text
 
@@ -179,7 +179,7 @@ def _added(measure: Measure, before: float | None, after: float | None) -> float
 
 def _share(result: PortfolioResult, baseline: Point, chosen: Point) -> list[str]:
     """The numbers of a feeder's row in `portfolio.work_table`."""
-    measure, money = (INDICES[name] for name in result.study.objectives)
+    measure, money = portfolio.work_measures(result.study)
     return [
         *tables.cells([money], chosen.indices),
         *(measure.format(getattr(point.indices, measure.name)) for point in (baseline, chosen)),
