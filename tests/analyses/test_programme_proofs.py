@@ -4,11 +4,15 @@ import math
 import random
 
 import pytest
+from attrs import evolve
 
 import toolkit
 from support import brute_force, programmes
 from support.random_cases import random_feeder_text, utility_feeder_text
+from support.texts import study_of
 from toolkit.analyses.programme import solving
+from toolkit.analyses.programme.studies import members_of
+from toolkit.analyses.targets import plans
 
 
 def checked(path, monkeypatch):
@@ -32,9 +36,15 @@ def checked(path, monkeypatch):
         found = searched.programme
         assert least * (1 - 1e-8) <= found.total <= least * (1 + found.gap) * (1 + 1e-8)
     for result in (proven, searched):
-        for limit in study.end_limits:
+        for limit in study.limits:
             last = result.programme.years[-1].indices
             assert getattr(last, limit.measure, 0) <= limit.bound * (1 + 1e-9)
+        ends = zip(members_of(study), result.programme.years[-1].feeders, strict=True)
+        for member, end in ends:
+            measures = brute_force.judged(member, brute_force.new_work(end.plan.placement))
+            assert brute_force.meets_the_limits(
+                evolve(member, limits=study.feeder_limits), measures
+            )
     return study, least, found
 
 
@@ -76,3 +86,33 @@ def test_other_limits_hold_at_the_end(make_text, expected, tmp_path, monkeypatch
             binding += outcome[1] > programmes.least_sum(free) * (1 + 1e-6)
         unmet += not outcome
     assert (binding, unmet) == expected
+
+
+def one_source(*arguments):
+    while True:
+        text = random_feeder_text(*arguments)
+        if len(study_of(text, "minimize saidi").feeder.sources) == 1:
+            return text
+
+
+@pytest.mark.parametrize("scope", ["", "each feeder"])
+def test_a_portfolios_targets_hold_at_the_end(scope, tmp_path, monkeypatch):
+    """Each target is just below what the programme reaches without it."""
+    binding = unmet = 0
+    for seed in range(200, 205):
+        monkeypatch.setattr(plans, "FEW_SITES", 99 * (seed % 2))
+        path = programmes.random_programme(seed, tmp_path / str(seed), 3, 3, one_source)
+        if math.isinf(programmes.least_sum(study := toolkit.load_study(path))):
+            continue
+        free = toolkit.run(study, jobs=1).programme
+        last, text = free.years[-1], path.read_text()
+        reached = [each.plan.indices for each in last.feeders] if scope else [last.indices]
+        measure, unit = ("saifi", "") if free.objective == "saidi" else ("saidi", "h")
+        bound = 0.995 * max(getattr(indices, measure) for indices in reached)
+        text += f"limit {measure} <= {bound:.9f} {unit} {scope}\n"
+        text += f"limit fuses <= 1 {'' if scope else 'each feeder'}\n" * (seed % 3 == 0)
+        path.write_text(text)
+        if outcome := checked(path, monkeypatch):
+            binding += outcome[1] > free.total * (1 + 1e-6)
+        unmet += not outcome
+    assert min(binding, unmet) >= 2

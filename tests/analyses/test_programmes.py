@@ -292,3 +292,33 @@ def test_the_report_shows_each_years_work(feeder, ringed, write):
         for year, count in (("", 2), ("2027", 0), ("2028", 1), ("2029", 1)):
             page.select_option("#year", year)
             expect(page.locator(ringed)).to_have_count(count)
+
+
+def test_a_target_for_each_feeder_can_cost_the_whole_utility(utility, write, cli):
+    """Without it the second year buys both a, and north stays at 1.1 h."""
+    text = changed(utility.read_text(), "2029", "2028")
+    write(utility, f"{text}limit saidi <= 0.5 h each feeder\nlimit saifi <= 1\n")
+    result = toolkit.run(utility, jobs=1)
+    assert outline(result) == [("b", 200, 0.65), ("b", 200, 0.4)]
+    assert result.programme.gap == 0
+    _, last_year = toolkit.simulate(utility, years=2, jobs=1).indices["saidi"].spreads
+    assert last_year.expected == pytest.approx(0.4)
+    assert cli("run", utility, "--out", "out", "--jobs", 1).status == 0
+    page = Path("out/utility.report.html").read_text()
+    assert "each feeder" in page
+    assert "each feeder each feeder" not in page
+
+
+@pytest.mark.parametrize(
+    "objectives", ["capital", "saidi", "saidi, investment", "saidi, saifi, investment"]
+)
+def test_any_portfolio_without_years_has_points_to_pick(objectives, utility, write, cli):
+    head = utility.read_text().partition("minimize")[0]
+    write(utility, f"{head}minimize {objectives}\nlimit saidi <= 1.1 h each feeder\n")
+    result = toolkit.run(utility, jobs=1)
+    for row, indices in enumerate(result.curve):
+        north, south = (each.chosen.indices.saidi for each in result.at_point(row).allotments)
+        assert (north + 3 * south) / 4 == pytest.approx(indices.saidi)
+    ran = cli("run", utility, "--pick", len(result.curve), "--out", "out", "--jobs", 1)
+    assert ran.status == 0
+    assert Path("out/utility.report.html").exists()

@@ -41,20 +41,23 @@ def budgets_of(study):
 
 
 def plans_of(study, member):
-    """Each feasible placement, and what it adds to the objective, spending and limited measures."""
+    """Each feasible placement; what it adds to the objective, spending and limited measures; and
+    last, 1 if it breaks a limit for each feeder. Those need files with one source."""
     names = [study.objectives[0], study.programme.spending]
-    names += [limit.measure for limit in study.end_limits]
+    names += [limit.measure for limit in study.limits]
     share = member.feeder.customers / study.customers
     for placed in brute_force.every_placement(member):
         if brute_force.keeps_to_the_rules(member, placed):
             measures = brute_force.judged(member, placed)
-            yield placed, [measures[name] * (share if name in MEANS else 1) for name in names]
+            adds = [measures[name] * (share if name in MEANS else 1) for name in names]
+            own = evolve(member, limits=study.feeder_limits)
+            yield placed, [*adds, not brute_force.meets_the_limits(own, measures)]
 
 
 def least_sum(study, forwards=False):
     """Over all sequences, or infinite. `forwards` takes each year's best in turn instead."""
     budgets, years = budgets_of(study), len(study.programme.years)
-    bounds = np.array([limit.bound for limit in study.end_limits]) * (1 + 1e-9)
+    bounds = np.array([*(limit.bound for limit in study.limits), 0]) * (1 + 1e-9)
     totals = np.zeros((1, 2 * years + len(bounds)))
     for member in members_of(study):
         plans, sequences = list(plans_of(study, member)), [[({}, None)]]

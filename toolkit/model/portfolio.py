@@ -75,25 +75,12 @@ class PortfolioStudy(BaseStudy):
     @property
     def uses_capital(self) -> bool:
         limited = (limit.measure for limit in (*self.limits, *self.feeder_limits))
-        return "capital" in (*self.objectives, *limited, self.select_index)
+        yearly = self.programme and self.programme.spending
+        return "capital" in (*self.objectives, *limited, self.select_index, yearly)
 
     @property
     def feeders(self) -> tuple[Feeder, ...]:
         return tuple(self.members.values())
-
-    @property
-    def end_limits(self) -> tuple[Limit, ...]:
-        """Those that a programme must meet in its last year."""
-        return (self.limit,) if self.limit else ()
-
-    @property
-    def names(self) -> dict[str, str]:
-        """By file: the file without its suffix, and without the folders that all share."""
-        folder = posixpath.commonpath([posixpath.dirname(f"./{file}") for file in self.members])
-        return {
-            file: file.lstrip("/").removeprefix(f"{folder}/").removesuffix(".feeder")
-            for file in self.members
-        }
 
     def study_of(self, name: str) -> Study:
         """One feeder's own trade-off. A placement that the feeder lacks is an empty one."""
@@ -151,11 +138,13 @@ class PortfolioResult(Displayed):
     """No plan within the limits has a lower first objective than this."""
     warnings: tuple[Diagnostic, ...] = ()
     solver: SolverRun | None = field(default=None, repr=False)
-    """The run that solved the feeders together, with its guarantee. None for a budget alone."""
+    """The run that solved the feeders together, with its guarantee. None for a budget alone,
+    and for a programme."""
     programme: ProgrammeResult | None = field(default=None, repr=False)
     """Where the study has one. The curve is then its last year alone."""
     fronts: tuple[tuple[Point, ...], ...] = field(default=(), repr=False, eq=False)
-    """Each feeder's own front, cheapest first, in the order of `allotments`."""
+    """Each feeder's placements, in the order of `allotments`: for a budget alone its own front,
+    cheapest first, and otherwise those that some point of the curve has."""
     choices: Any = field(default=(), repr=False, eq=False)
     """An array: by point of the curve and by feeder, the index in that feeder's front."""
 

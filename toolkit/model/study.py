@@ -185,11 +185,6 @@ class Study(BaseStudy):
         return "capital" in (*self.objectives, *limited, self.select_index, yearly)
 
     @property
-    def end_limits(self) -> tuple[Limit, ...]:
-        """Those that a programme must meet in its last year."""
-        return self.limits
-
-    @property
     def baseline_devices(self) -> Placement:
         return Placement() if self.baseline is None else self.feeder.placements[self.baseline]
 

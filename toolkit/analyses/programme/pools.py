@@ -6,14 +6,13 @@ import numpy as np
 from attrs import evolve
 
 from toolkit.analyses.programme.studies import money_limit, other_limits
-from toolkit.model.measures import EQUAL_WITHIN
+from toolkit.model.measures import EQUAL_WITHIN, MEANS_OVER_CUSTOMERS
 from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.study import Limit, Programme, Study
 from toolkit.numeric.arrays import Bools, Codes, Floats
 from toolkit.numeric.tree import NO_NODE
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import by_fault
-from toolkit.reliability.indices import MEANS_OVER_CUSTOMERS
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.programme.pool import Pool
 

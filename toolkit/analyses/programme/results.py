@@ -12,7 +12,7 @@ from toolkit.analyses.transfers.warnings import normal_warnings
 from toolkit.model.business_case import difference, purchase_to_reach, total_of
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.model.placement import changes_between
-from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
+from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy, short_names
 from toolkit.model.programme import FeederYear, ProgrammeResult, ProgrammeYear
 from toolkit.model.result import Indices, Point, Result, SolverRun, StopReason
 from toolkit.model.study import Programme, Study
@@ -44,7 +44,8 @@ def result_of(study: Study | PortfolioStudy, solved: Solved) -> Result | Portfol
     # For each feeder, the baseline and then each year.
     stages = np.pad(solved.sequences, ((0, 0), (1, 0)))
     points = list(map(points_of, members, solved.arrays, solved.pools, stages))
-    names = [None] if isinstance(study, Study) else list(study.names.values())
+    files = {} if isinstance(study, Study) else short_names(study.members)
+    names: list[str | None] = [*files.values()] or [None]
     totals = [
         utility_indices([p.indices for p in at], study.feeders) for at in zip(*points, strict=True)
     ]
@@ -88,7 +89,7 @@ def result_of(study: Study | PortfolioStudy, solved: Solved) -> Result | Portfol
                 work=changes_between(member.kept, end),
             )
             for (file, name), member, its, end in zip(
-                study.names.items(), members, points, ends, strict=True
+                files.items(), members, points, ends, strict=True
             )
         ),
         fronts=tuple((its[-1],) for its in points),

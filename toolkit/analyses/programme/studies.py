@@ -21,13 +21,13 @@ def money_limit(study: Study | PortfolioStudy, programme: Programme) -> Limit | 
     total = Limit(
         measure=programme.spending, bound=sum(programme.allowances), location=programme.location
     )
-    stated = (limit for limit in study.end_limits if limit.measure == programme.spending)
+    stated = (limit for limit in study.limits if limit.measure == programme.spending)
     least = min([*stated, total], key=lambda limit: limit.bound)
     return least if math.isfinite(least.bound) else None
 
 
 def other_limits(study: Study | PortfolioStudy, programme: Programme) -> tuple[Limit, ...]:
-    return tuple(limit for limit in study.end_limits if limit.measure != programme.spending)
+    return tuple(limit for limit in study.limits if limit.measure != programme.spending)
 
 
 @overload
@@ -36,10 +36,20 @@ def last_year(study: Study, programme: Programme) -> Study: ...
 def last_year(study: PortfolioStudy, programme: Programme) -> PortfolioStudy: ...
 def last_year(study: Study | PortfolioStudy, programme: Programme) -> Study | PortfolioStudy:
     """The best that the last year can be on its own, with every limit."""
-    limits = (*other_limits(study, programme), *filter(None, [money_limit(study, programme)]))
-    if isinstance(study, PortfolioStudy):
-        return evolve(study, programme=None, limit=next(iter(limits), None))
-    return evolve(study, programme=None, limits=limits, baseline=study.builds_on)
+    others, money = other_limits(study, programme), money_limit(study, programme)
+    if isinstance(study, Study):
+        limits = (*others, *filter(None, [money]))
+        return evolve(study, programme=None, limits=limits, baseline=study.builds_on)
+    # With targets one plan is enough, and is found far sooner than a budget's curve.
+    minimized = (study.objective,) if others or study.feeder_limits else study.minimized
+    return evolve(
+        study,
+        programme=None,
+        minimized=minimized,
+        spending=programme.spending,
+        limit=money,
+        targets=others,
+    )
 
 
 def any_year(study: Study | PortfolioStudy, programme: Programme, member: Study) -> Study:

@@ -49,7 +49,7 @@ def terms(result: _Answer) -> tuple[str, str]:
         f"{money.format(most) if math.isfinite(most) else 'no limit'} in {year}"
         for year, most in zip(stated.years, stated.allowances, strict=True)
     )
-    limits = [*map(str, study.end_limits), *(f"{x} each feeder" for x in study.feeder_limits)]
+    limits = [str(limit) for limit in (*study.limits, *study.feeder_limits)]
     text = f"{money.heading(study.currency)}: {'; '.join(years)}. What is not spent carries over."
     return "Programme", text + f" At the end: {'; '.join(limits)}." * bool(limits)
 
@@ -59,7 +59,7 @@ def baseline_of(result: _Answer) -> Indices:
 
 
 def targets(result: _Answer) -> dict[str, Limit]:
-    limits = result.study.end_limits
+    limits = result.study.limits
     return {each.measure: each for each in limits if each.measure not in (*COUNTS, *SPENDING)}
 
 
