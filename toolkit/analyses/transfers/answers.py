@@ -10,7 +10,9 @@ from toolkit.analyses.transfers.plans import check_plan, checks_of
 from toolkit.model.business_case import difference
 from toolkit.model.flow import PlanCheck
 from toolkit.model.portfolio import PortfolioResult
+from toolkit.model.programme import FeederYear
 from toolkit.model.result import Point, Result
+from toolkit.model.study import Study
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.reliability.indices import utility_indices
 
@@ -20,16 +22,24 @@ def transfer_check_of(
 ) -> TransferCheck:
     if not result.programme or point is not None:
         return _added_up(result, point, None)
-    members, years = members_of(result.study), {}
-    latest: dict[int, PlanCheck] = {}
-    for year in result.programme.years:
-        for at, (member, feeder) in enumerate(zip(members, year.feeders, strict=True)):
-            if feeder.work or at not in latest:
-                latest[at] = check_plan(member, feeder.plan)
-        years[year.year] = last = _added_up(up_to(result, year), None, list(latest.values()))
+    by_feeder = zip(*(year.feeders for year in result.programme.years), strict=True)
+    checks, years = map(_checks_by_year, members_of(result.study), by_feeder), {}
+    for year, its in zip(result.programme.years, zip(*checks, strict=True), strict=True):
+        years[year.year] = last = _added_up(up_to(result, year), None, its)
     verdicts = {check.holds for check in years.values()}
     holds = False if False in verdicts else None if None in verdicts else True
     return evolve(last, holds=holds, years=years)
+
+
+def _checks_by_year(member: Study, years: Sequence[FeederYear]) -> list[PlanCheck]:
+    """Only the last plan that fails gets a remedy, as that takes far longer than the check."""
+    checks: list[PlanCheck] = []
+    is_same = False
+    for year in reversed(years):
+        wants_remedy = not any(check.failing for check in checks)
+        checks.append(checks[-1] if is_same else check_plan(member, year.plan, wants_remedy))
+        is_same = not year.work
+    return checks[::-1]
 
 
 def _added_up(

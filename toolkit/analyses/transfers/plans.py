@@ -40,7 +40,7 @@ def checks_of(
     return tuple(check_plan(result.study.study_of(a.file), a.chosen) for a in result.allotments)
 
 
-def check_plan(study: Study, point: Point) -> PlanCheck:
+def check_plan(study: Study, point: Point, wants_remedy: bool = True) -> PlanCheck:
     feeder, placement = study.feeder, study.kept.with_work(point.placement)
     if not feeder.electrical:
         has_ties = bool(feeder.ties or placement.ties)
@@ -63,7 +63,7 @@ def check_plan(study: Study, point: Point) -> PlanCheck:
     return evolve(
         check,
         indices_without=_without(arrays, placement, study.kept, zones),
-        remedy=_remedy(feeder, placement, replay),
+        remedy=_remedy(feeder, placement, replay) if wants_remedy else (),
     )
 
 
