@@ -91,3 +91,11 @@ def test_linked_feeders_and_projects_can_be_imported_again(cli, write):
     for flags in ("-o all", "-o all --force --defaults all/A.feeder", *["--project p"] * 2):
         ran = cli("import", source, *flags.split(), *["--feeder", "A"] * ("--force" in flags))
         assert ran.status == 0, ran.err
+
+
+def test_the_files_that_opendss_opens_itself(cli, write):
+    pytest.importorskip("opendssdirect", reason="needs the 'opendss' extra")
+    lines = "New Circuit.c bus1=a\nNew Line.l bus1=a bus2=b length=1 units=km\nNew Load.m bus1=b\n"
+    source = write("m.dss", f"{lines}New LoadShape.s npts=1 mult=(file=s.csv)\nBusCoords xy.csv\n")
+    for target in (write("xy.csv", "a,0,0\n"), write("s.csv", "1\n")):
+        assert_kept(cli, target, source)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from toolkit.analyses.evaluation import choose_placement
-from toolkit.api.arguments import as_flag, as_path, as_whole
+from toolkit.api.arguments import as_flag, as_path
 from toolkit.api.questions import flow
 from toolkit.api.records import Chosen, as_answer, as_feeder, as_placement
 from toolkit.language.loader import FilePath
@@ -58,7 +58,7 @@ def write_outputs(result: Answer, folder: FilePath, *, pick: int | None = None) 
 
     result, folder = as_answer(result), as_path(folder, "folder")
     study = first_run(result).study
-    picked = None if pick is None else PickedPoint.at(result, as_whole(pick, "pick"))
+    picked = None if pick is None else PickedPoint.at(result, pick)
     products = products_of(Task(study=study, wants_files=True), result)
     if picked:
         picked.order, picked.check = picked.find_order(None), picked.find_check()

@@ -14,10 +14,12 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from toolkit.importers.formats.isolation import working_on
 from toolkit.importers.formats.opendss.hazards import geometry_fault, geometry_steps, unbuildable
 from toolkit.importers.formats.opendss.held_back import CAN_RUN_CODE, HeldBack
 from toolkit.importers.formats.opendss.statements import Argument, Statements, arguments, in_full
 from toolkit.importers.notes import Notes
+from toolkit.language.text.files_read import note_read
 from toolkit.language.text.source import MAX_BYTES, decode_leniently, read_bytes
 from toolkit.model.diagnostic import InputError, Location, input_error, missing_extra
 from toolkit.model.wording import counted, listed
@@ -29,6 +31,8 @@ _SWITCHING = {"open", "close"}
 # and crashes the engine if there is none.
 _IN_A_ZONE = {"remove": "solve", "reconductor": "makebuslist"}
 _HOUSEKEEPING = {"clear", "clearall", "var", "setbusxy", "allocateloads"}
+# Such as `mult=(file=shape.csv)`, which the engine opens itself.
+_DATA_FILE = re.compile(r"""file\s*=\s*("[^"]+"|'[^']+'|[^\s)\]}]+)""", re.IGNORECASE)
 _COORDINATES = ("buscoords", "latlongcoords")
 _BUILDING = sorted({*_NAMING_AN_OBJECT, *_SWITCHING, *_IN_A_ZONE, "redirect", "compile", "set"})
 _RUN = {*_BUILDING, *_CONTINUING, *_HOUSEKEEPING, *_COORDINATES, "cd"}
@@ -210,6 +214,7 @@ class Script:
         elif command in _COORDINATES:
             self._send("makebuslist", place, is_needed=False)
             file = self._home / self._file(next(words, None), place)
+            note_read(file)
             self._send(f'{command} "{file}"', place, is_needed=False)
         elif command in _IN_A_ZONE:
             if command == "remove":
@@ -323,6 +328,9 @@ class Script:
         return None
 
     def _send(self, text: str, place: Location, is_needed: bool) -> None:
+        working_on(place)
+        for name in _DATA_FILE.findall(text):
+            note_read(self._home / self._folder / name.strip("\"' ").replace("\\", "/"))
         try:
             self.engine.Text.Command(text)
         except self.engine.DSSException as error:
