@@ -78,7 +78,9 @@ def test_each_step_is_lawful_totalled_right_and_no_single_change_buys_more(seed,
     study, placements = random_plans(seed, make_text)
     feeder, arrays = study.feeder, FeederArrays(study.feeder)
     network_with = cache(
-        lambda ties: arrays.with_ties_built(ties).network(INDEX_MEASURES, study.kept)
+        lambda ties: arrays.with_work(toolkit.Placement(ties=ties)).network(
+            INDEX_MEASURES, study.kept
+        )
     )
 
     def indices(state):

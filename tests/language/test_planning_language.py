@@ -43,7 +43,7 @@ def test_a_site_with_a_yearly_cost_has_no_purchase_price():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (SMALL + "tie 2 to 4 candidate 10 /yr", "leads to another supply, so it takes no 'to'"),
+        (SMALL + "tie 2 to 2 candidate 10 /yr", "both ends of this tie are at section 2"),
         (SMALL + "tie 2 candidate 10", "a tie's cost needs a unit"),
         (SMALL + "tie 2 candidate -10 /yr", "a tie's cost"),
         (TIED + "tie 2", "tie 2 is given twice, differently"),

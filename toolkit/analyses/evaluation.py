@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from toolkit.analyses.transfers.warnings import normal_warnings
 from toolkit.model.breaches import find_breaches
-from toolkit.model.devices import DEVICE_KINDS, TIE
+from toolkit.model.devices import DEVICE_KINDS, REMOTE_TIE, TIE
 from toolkit.model.diagnostic import Diagnostic, InputError, input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement
@@ -39,8 +39,15 @@ def choose_placement(
     """The placement that a caller means, and its name where it has one."""
     if isinstance(chosen, Placement):
         problems = [_misplaced(feeder, section, kind) for section, kind in chosen.devices.items()]
-        unbuildable = chosen.ties - feeder.offers[TIE.name]
-        problems += [f"section {id_} has no candidate tie" for id_ in sorted(unbuildable)]
+        problems += [_unfit(feeder, section, name) for section, name in chosen.upgrades.items()]
+        for item, what, ids in (
+            (TIE, "candidate tie", chosen.ties),
+            (REMOTE_TIE, "tie to automate", chosen.remote_ties),
+        ):
+            lacking = sorted(ids - feeder.offers[item.name])
+            problems += [
+                f"section {id_} has no {what}{_way_to_name(feeder, id_)}" for id_ in lacking
+            ]
         if any(problems):
             place = feeder.location
             raise InputError(Diagnostic(location=place, message=text) for text in problems if text)
@@ -84,3 +91,19 @@ def _misplaced(feeder: Feeder, section: str, kind: str) -> str | None:
     if DEVICE_KINDS[kind].remote and feeder.operation.remote_switching_hours is None:
         return f"a {kind} needs the feeder to state its remote_switching time"
     return None
+
+
+def _unfit(feeder: Feeder, section: str, upgrade: str) -> str | None:
+    if section not in feeder.sections:
+        return unknown("section", section, feeder.sections)
+    if upgrade not in feeder.upgrades:
+        return unknown("upgrade", upgrade, feeder.upgrades)
+    if feeder.cost_of(upgrade, section) is None:
+        return f"{upgrade} on section {section} has no cost in this feeder"
+    return None
+
+
+def _way_to_name(feeder: Feeder, end: str) -> str:
+    offered = [*feeder.candidate_ties, *(tie for tie in feeder.ties if tie.may_automate)]
+    tie = min((tie for tie in offered if tie.other == end), key=str, default=None)
+    return f" of its own; a plan names {tie} by section {tie.section}" if tie else ""

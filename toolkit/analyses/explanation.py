@@ -32,7 +32,7 @@ def explain_fault(feeder: Feeder, chosen: str | Placement | None, section: str) 
     name, placement = choose_placement(feeder, chosen)
     if section not in feeder.sections:
         raise input_error(feeder.location, unknown("section", str(section), feeder.sections))
-    arrays = FeederArrays(feeder).with_ties_built(placement.ties)
+    arrays = FeederArrays(feeder).with_work(placement)
     node = arrays.node_of[section]
     limited, transfers = _electrical_limits(arrays, placement, node)
     return FaultExplanation(

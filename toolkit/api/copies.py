@@ -59,7 +59,7 @@ def _block(feeder: Feeder, name: str, chosen: str | Placement | None) -> str:
         if kind not in DEVICE_KINDS:
             raise input_error(feeder.location, unknown("device", kind, DEVICE_KINDS))
     devices = {str(id_): kind for id_, kind in placement.devices.items()}
-    return placement_block(name, Placement(devices, ties=placement.ties))
+    return placement_block(name, Placement(devices, items=placement.items, removed=()))
 
 
 @overload
@@ -121,7 +121,7 @@ def write_feeder(feeder: Feeder | FilePath, path: FilePath, *, overwrite: bool =
     feeder, path = as_feeder(feeder), as_path(path, "path")
     if not as_flag(overwrite, "overwrite"):
         refuse_to_overwrite(path, "pass overwrite=True to replace it")
-    has_paths = any(tie.link for tie in feeder.ties)
+    has_paths = any(tie.link for tie in feeder.ties | feeder.candidate_ties)
     text = texts_of(feeder).text_in(path.parent) if has_paths else feeder.text
     write_whole(path, text)
 

@@ -41,7 +41,7 @@ def _of_feeder(study: Study, states_an_end: int) -> float:
         heads[section.id] = section.id if section.parent is None else heads[section.parent]
     ways = _on_the_ways(feeder, [end for end, _ in ends])
     standing = ways & {*feeder.fixed.devices, *study.kept.devices}
-    offered = (ids for kind, ids in feeder.candidates.items() if DEVICE_KINDS[kind].isolates)
+    offered = (ids for kind, ids in feeder.device_candidates.items() if DEVICE_KINDS[kind].isolates)
     new = Counter(heads[id_] for id_ in ways.intersection(frozenset().union(*offered)) - standing)
     measures = {*study.objectives, *(limit.measure for limit in study.limits)}
     if not measures.isdisjoint((*SPENDING, "cost")):

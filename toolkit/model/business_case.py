@@ -64,7 +64,7 @@ def cost_of(study: Study, site: Site, item: str) -> Cost:
     if item == REMOVAL.name:
         # Only a device that a plan starts from is taken out at a price.
         is_charged = site.slot == "device" and in_place is not None and study.start is not None
-    cost = study.feeder.prices.of(item, site.section)
+    cost = study.feeder.cost_of(item, site.section)
     return cost if is_charged and cost and (cost.yearly or cost.purchase) else _FREE
 
 

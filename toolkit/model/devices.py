@@ -5,8 +5,9 @@ from typing import Literal
 
 from attrs import evolve, field, frozen
 
-Slot = Literal["device", "tie"]
-"""A section has room for one item in each: a device at its source end, a tie at its far end."""
+Slot = Literal["device", "line", "remote_tie", "tie"]
+"""A section has room for one item in each: a device at its source end, an upgrade along it, and
+at its far end the remote control of a tie, and a new tie."""
 
 
 @frozen
@@ -77,8 +78,9 @@ DEVICE_KINDS = {
     )
 }
 BREAKER = Item("breaker", "breakers", isolates=True, interrupts=True, recloses=True, remote=True)
-# Building a candidate tie, and taking a device out.
+# Building a candidate tie, automating one that exists, and taking a device out.
 TIE = Item("tie", "ties", slot="tie")
+REMOTE_TIE = Item("remote_tie", "remote_ties", slot="remote_tie")
 REMOVAL = Item("removal", "removals")
 
 # The JSON lists these even where there are none of them, and the others only where there are.
@@ -87,5 +89,14 @@ ALWAYS_LISTED = ("recloser", "switch", "fuse")
 KINDS_BY_PLURAL = {kind.plural: kind for kind in DEVICE_KINDS.values()}
 
 # What a placement lists, and a limit counts.
-PLACED_KINDS = DEVICE_KINDS | {TIE.name: TIE}
+PLACED_KINDS = DEVICE_KINDS | {TIE.name: TIE, REMOTE_TIE.name: REMOTE_TIE}
 ITEMS = PLACED_KINDS | {REMOVAL.name: REMOVAL}
+
+
+def item_named(name: str) -> Item:
+    """Any name that is not ours is that of an upgrade, which a feeder file declares."""
+    return ITEMS.get(name) or Item(name, name, slot="line")
+
+
+def is_upgrade(name: str | None) -> bool:
+    return name is not None and name not in ITEMS

@@ -11,16 +11,19 @@ from attrs import frozen
 
 from toolkit.model.answer import AnyStudy
 from toolkit.model.columns import BASIC_COLUMNS, COLUMNS, Cell, Column
+from toolkit.model.devices import is_upgrade
 from toolkit.model.electrical import ALL_PHASES, Block, Regulator, stated_settings
 from toolkit.model.feeder import (
     Ccdf,
     Component,
     CompositeCcdf,
+    Factor,
     FaultRate,
     Feeder,
     Operation,
     Section,
     Tie,
+    Upgrade,
 )
 from toolkit.model.placement import Placement, sorted_ids
 from toolkit.model.portfolio import PortfolioStudy
@@ -136,11 +139,13 @@ def _feeder_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
     for name, ccdf in feeder.ccdfs.items():
         yield f"ccdf {name}", _ccdf(ccdf)
     yield from _electrical_facts(feeder)
-    yield "costs", {kind: Amount(cost, "/yr") for kind, cost in feeder.costs.items()}
+    for name, upgrade in feeder.upgrades.items():
+        yield f"upgrade {name}", upgrade_facts(upgrade)
+    yield "costs", {kind: _cost(kind, cost) for kind, cost in feeder.costs.items()}
     for kind, costs in feeder.prices.yearly()[1].items():
         yield (
-            f"costs of a {kind}",
-            {f"at {id_}": Amount(costs[id_], "/yr") for id_ in sorted_ids(costs)},
+            f"costs of {kind}" if is_upgrade(kind) else f"costs of a {kind}",
+            {f"at {id_}": _cost(kind, costs[id_]) for id_ in sorted_ids(costs)},
         )
     for id_ in sorted_ids(feeder.sections):
         yield f"section {id_}", _section(feeder.sections[id_])
@@ -155,6 +160,30 @@ def _feeder_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
         yield f"constraint '{constraint}'", {}
     for name, placement in feeder.placements.items():
         yield f"placement {name}", _devices(placement)
+
+
+def _cost(item: str, yearly: float) -> Amount:
+    return Amount(yearly, "/km/yr" if is_upgrade(item) else "/yr")
+
+
+def upgrade_facts(upgrade: Upgrade) -> Attributes:
+    def amount(value: FaultRate | Factor | float | None) -> Amount | None:
+        if isinstance(value, Factor):
+            return _percent(value.value)
+        return _rate(value) if isinstance(value, FaultRate) else _hours(value)
+
+    return _stated(
+        {
+            "permanent": amount(upgrade.permanent),
+            "temporary": amount(upgrade.temporary),
+            "repair": amount(upgrade.repair_hours),
+            "conductor": upgrade.conductor,
+        }
+    )
+
+
+def _rate(rate: FaultRate) -> Amount:
+    return Amount(rate.per_section, "/yr") if rate.per_section else Amount(rate.per_km, "/km/yr")
 
 
 def _electrical_facts(feeder: Feeder) -> Iterator[tuple[str, Attributes]]:
@@ -195,7 +224,7 @@ def _operation(operation: Operation) -> dict[str, Value | None]:
 
 def _tie(tie: Tie) -> Attributes:
     capacity = None if tie.capacity_kw is None else Amount(tie.capacity_kw, "kW")
-    control = "remote" if tie.is_remote else None
+    control = "remote" if tie.is_remote else "may be automated" if tie.may_automate else None
     return _stated(
         {
             "capacity": capacity,
@@ -241,10 +270,9 @@ def _cells(holder: Component | Section, columns: Sequence[Column]) -> Attributes
         value = getattr(holder, column.attribute)
         if value == column.default and column.name not in BASIC_COLUMNS:
             continue
-        if isinstance(value, FaultRate) and value.per_section:
-            facts[column.name] = Amount(value.per_section, "/yr")
+        if isinstance(value, FaultRate):
+            facts[column.name] = _rate(value)
         else:
-            value = value.per_km if isinstance(value, FaultRate) else value
             facts[column.name] = value if isinstance(value, str) else Amount(value, column.unit)
     return facts
 

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 from attrs import evolve, field, frozen
 
 from toolkit.model.constraints import Constraint
-from toolkit.model.devices import DEVICE_KINDS, TIE
+from toolkit.model.devices import DEVICE_KINDS, REMOTE_TIE, TIE
 from toolkit.model.diagnostic import Diagnostic, Location, located
 from toolkit.model.display import Displayed
 from toolkit.model.electrical import ALL_PHASES, Conductor, Electrical, common_phases
 from toolkit.model.frozen_dict import EMPTY, read_only
-from toolkit.model.placement import Placement, sorted_ids
-from toolkit.model.prices import PriceList, Purchase
+from toolkit.model.placement import Placement, Site, sorted_ids
+from toolkit.model.prices import Cost, PriceList, Purchase
 from toolkit.model.wording import duration
 
 EXISTING = "existing"
@@ -58,6 +58,34 @@ class SectionFaults(NamedTuple):
     temporary: float
     repair_hours: float
     switching_hours: float
+
+
+@frozen
+class Factor:
+    """A multiple of what a section has by itself: 0.4 for `40 %`."""
+
+    value: float
+
+
+@frozen(kw_only=True)
+class Upgrade:
+    """Work on a line, such as covered conductor. What is None stays as the section has it."""
+
+    permanent: FaultRate | Factor | None = None
+    temporary: FaultRate | Factor | None = None
+    repair_hours: float | Factor | None = None
+    conductor: str | None = None
+    """Only the load flow of a placement sees it. The reaches of the ties stay as they are."""
+    location: Location = located()
+
+    def applied_to(self, faults: SectionFaults, length_km: float) -> SectionFaults:
+        def after(own: float, new: FaultRate | Factor | float | None) -> float:
+            if isinstance(new, Factor):
+                return own * new.value
+            return new.on(length_km) if isinstance(new, FaultRate) else own if new is None else new
+
+        changes = self.permanent, self.temporary, self.repair_hours, None
+        return SectionFaults(*map(after, faults, changes))
 
 
 @frozen(kw_only=True)
@@ -151,6 +179,7 @@ class Tie:
     """A normally open point to the section `other`, or to a supply outside the model."""
 
     section: str
+    """By this end a placement names a tie that it builds or automates."""
     other: str | None = None
     capacity_kw: float | None = None
     is_remote: bool = False
@@ -159,6 +188,8 @@ class Tie:
     phases: str = field(default=ALL_PHASES, repr=False)
     link: Link | None = field(default=None, repr=False)
     """To the indices such a tie leads to another supply. Only the load flow sees its far end."""
+    may_automate: bool = field(default=False, repr=False)
+    """Whether a placement may make it remote. It then has no closing time of its own."""
     location: Location = located()
 
     @property
@@ -229,6 +260,7 @@ class Feeder(Displayed):
         default=EMPTY, repr=False, converter=read_only
     )
     """By kind. Other kinds never fail."""
+    upgrades: Mapping[str, Upgrade] = field(default=EMPTY, repr=False, converter=read_only)
     operation: Operation = field(factory=Operation)
     ccdfs: Mapping[str, Ccdf | CompositeCcdf] = field(default=EMPTY, converter=read_only)
     electrical: Electrical | None = field(default=None, repr=False)
@@ -242,10 +274,10 @@ class Feeder(Displayed):
     main: frozenset[str] = field(default=frozenset(), repr=False)
     ties: frozenset[Tie] = frozenset()
     candidate_ties: frozenset[Tie] = field(default=frozenset(), repr=False)
-    """Ties to another supply that a placement may build."""
+    """Ties that a placement may build."""
     fixed: Placement = field(factory=Placement, repr=False)
     candidates: Mapping[str, frozenset[str]] = field(default=EMPTY, repr=False, converter=read_only)
-    """The ids of the sections where a solver may put a device, by kind."""
+    """The ids of the sections where a solver may put a device or an upgrade, by its name."""
     constraints: frozenset[Constraint] = frozenset()
     placements: Mapping[str, Placement] = field(default=EMPTY, repr=False, converter=read_only)
     notes: str = field(default="", eq=False, repr=False)
@@ -272,7 +304,8 @@ class Feeder(Displayed):
     @property
     def neighbours(self) -> dict[str, "Feeder"]:
         """The feeders that its ties lead to in other files, by path."""
-        links = (tie.link for tie in sorted(self.ties, key=lambda tie: tie.order) if tie.link)
+        ties = sorted(self.ties | self.candidate_ties, key=lambda tie: tie.order)
+        links = (tie.link for tie in ties if tie.link)
         return {link.path: link.feeder for link in links if link.feeder}
 
     @property
@@ -298,16 +331,23 @@ class Feeder(Displayed):
 
     @property
     def costs(self) -> Mapping[str, float]:
-        """The usual yearly cost of each item."""
+        """The usual yearly cost of each item; of an upgrade, for each km."""
         return {item: cost.yearly for item, cost in self.prices.usual.items()}
+
+    def cost_of(self, item: str, section: str) -> Cost | None:
+        """Of such an item on that section, if the file gives one."""
+        cost = self.prices.of(item, section)
+        if cost and item in self.upgrades:
+            return cost.times(self.sections[section].length_km)
+        return cost
 
     def device_cost(self, kind: str, section: str) -> float | None:
         """The yearly cost of such an item on that section, if the file gives one."""
-        return cost.yearly if (cost := self.prices.of(kind, section)) else None
+        return cost.yearly if (cost := self.cost_of(kind, section)) else None
 
     def purchase_of(self, item: str, section: str | int) -> Purchase | None:
         """None where the file gives only a yearly cost, or none."""
-        return cost.purchase if (cost := self.prices.of(item, str(section))) else None
+        return cost.purchase if (cost := self.cost_of(item, str(section))) else None
 
     @cached_property
     def has_purchases(self) -> bool:
@@ -316,12 +356,36 @@ class Feeder(Displayed):
     @property
     def offers(self) -> dict[str, frozenset[str]]:
         """By item, the sections where a plan may add it."""
-        return {**self.candidates, TIE.name: frozenset(tie.section for tie in self.candidate_ties)}
+        return {
+            **self.candidates,
+            TIE.name: frozenset(tie.section for tie in self.candidate_ties),
+            REMOTE_TIE.name: frozenset(tie.section for tie in self.ties if tie.may_automate),
+        }
+
+    @property
+    def device_candidates(self) -> dict[str, frozenset[str]]:
+        return {kind: ids for kind, ids in self.candidates.items() if kind in DEVICE_KINDS}
+
+    def tie_at(self, site: Site) -> Tie:
+        """The tie that an item on this site builds or automates."""
+        automated = (tie for tie in self.ties if tie.may_automate)
+        ties = self.candidate_ties if site.slot == TIE.slot else automated
+        return next(tie for tie in ties if tie.section == site.section)
 
     def with_ties_built(self, sections: Container[str]) -> "Feeder":
         """The same feeder once the candidate ties on these sections are there."""
         built = {tie for tie in self.candidate_ties if tie.section in sections}
         return evolve(self, ties=self.ties | built, candidate_ties=self.candidate_ties - built)
+
+    def with_new_conductors(self, upgrades: Mapping[str, str]) -> "Feeder":
+        """The same feeder with the conductors that these upgrades of sections name."""
+        own: dict[str, Any] = dict.fromkeys(("resistance_ohm", "reactance_ohm", "ampacity"))
+        restrung = {
+            id_: evolve(self.sections[id_], conductor=conductor, **own)
+            for id_, name in upgrades.items()
+            if (conductor := self.upgrades[name].conductor) and self.sections[id_].length_km
+        }
+        return evolve(self, sections={**self.sections, **restrung}) if restrung else self
 
     @property
     def kinds_in_use(self) -> set[str]:
@@ -343,6 +407,9 @@ class Feeder(Displayed):
         temporary, km = section.temporary or usual.temporary, section.length_km
         return SectionFaults(permanent.on(km), temporary.on(km), repair, switching)
 
+    def faults_after(self, upgrade: str, section: Section) -> SectionFaults:
+        return self.upgrades[upgrade].applied_to(self.faults_of(section), section.length_km)
+
     def value_of(self, section: Section, attribute: str) -> Any:
         """The section's own, else its component's, else the feeder's; or None."""
         for holder in (section, self.components.get(section.component or "", _NO_COMPONENT), self):
@@ -351,10 +418,16 @@ class Feeder(Displayed):
         return None
 
     def conductor_of(self, section: Section) -> Conductor | None:
-        """A line that names none has the only one that is declared."""
-        if section.conductor is None and section.length_km and len(self.conductors) == 1:
-            return next(iter(self.conductors.values()))
+        if section.conductor is None and section.length_km:
+            return self._only_conductor
         return self.conductors.get(section.conductor or "")
+
+    @cached_property
+    def _only_conductor(self) -> Conductor | None:
+        """For a line that names none: the only one that is declared, but for those of upgrades."""
+        new = {upgrade.conductor for upgrade in self.upgrades.values()}
+        names = (self.conductors.keys() - new) or self.conductors.keys()
+        return self.conductors[min(names)] if len(names) == 1 else None
 
     def ampacity_of(self, section: Section) -> float | None:
         conductor = self.conductor_of(section)

@@ -1,4 +1,4 @@
-"""Sets of devices, and the work that turns one into another."""
+"""Sets of devices, ties and upgrades, and the work that turns one into another."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from attrs import field, frozen
 
-from toolkit.model.devices import ALWAYS_LISTED, ITEMS, PLACED_KINDS, REMOVAL, TIE, Slot
+from toolkit.model.devices import ALWAYS_LISTED, ITEMS, REMOTE_TIE, REMOVAL, TIE, Slot, item_named
 from toolkit.model.diagnostic import NOWHERE, Location, located
 from toolkit.model.frozen_dict import EMPTY, FrozenDict, read_only
 from toolkit.model.wording import wrong_type
@@ -44,7 +44,11 @@ class NewDevices(FrozenDict[str, str]):
 
 # To attrs, its fields are the views: `asdict` cannot take a Site for a key.
 @frozen(
-    these={"devices": field(), "location": located(), "ties": field(), "removed": field()},
+    these={
+        "devices": field(),
+        "location": located(),
+        **{name: field() for name in ("ties", "removed", "remote_ties", "upgrades")},
+    },
     kw_only=True,
     init=False,
     repr=False,
@@ -53,8 +57,9 @@ class NewDevices(FrozenDict[str, str]):
 class Placement:
     """Devices, as the name of a kind for each section id: `Placement({"8": "recloser"})`.
 
-    `ties` are the sections whose candidate tie is built. In the new work of a study with `start`,
-    `removed` are those whose device is taken out.
+    `ties` are the sections whose candidate tie is built, and `remote_ties` those whose tie is
+    automated. `upgrades` has the name of an upgrade for each section id. In the new work of a study
+    with `start`, `removed` are the sections whose device is taken out.
     """
 
     items: Mapping[Site, str]
@@ -70,26 +75,36 @@ class Placement:
         *,
         ties: Iterable[str] | None = None,
         removed: Iterable[str] | None = None,
+        remote_ties: Iterable[str] | None = None,
+        upgrades: Mapping[str, str] | None = None,
         items: Mapping[Site, str] = EMPTY,
         in_place: "Placement | None" = None,
     ) -> None:
         """Each view that is given replaces that part of the `items`."""
         if not isinstance(location, Location):
             raise TypeError("a Placement takes one dict of devices, and ties= by that name")
-        if any(view is not None for view in (devices, ties, removed)):
+        if any(view is not None for view in (devices, ties, removed, remote_ties, upgrades)):
             old = Placement(items=items)
             gone = old.removed if removed is None else _ids(removed, "removed")
             kinds = old.devices if devices is None else _kinds(devices)
             built = old.ties if ties is None else _ids(ties, "ties")
+            remote = old.remote_ties if remote_ties is None else _ids(remote_ties, "remote_ties")
+            lines = old.upgrades if upgrades is None else _upgrades(upgrades)
             items = {
                 **{Site(id_): REMOVAL.name for id_ in gone},
                 **{Site(id_): kind for id_, kind in kinds.items()},
                 **{Site(id_, TIE.slot): TIE.name for id_ in built},
+                **{Site(id_, REMOTE_TIE.slot): REMOTE_TIE.name for id_ in remote},
+                **{Site(id_, "line"): name for id_, name in lines.items()},
             }
         vars(self).update(items=read_only(items), location=location, in_place=in_place)
 
     def __repr__(self) -> str:
-        return f"Placement(devices={self.devices!r}, ties={self.ties!r}, removed={self.removed!r})"
+        further = (name for name in ("remote_ties", "upgrades") if getattr(self, name))
+        views = (
+            f"{name}={getattr(self, name)!r}" for name in ("devices", "ties", "removed", *further)
+        )
+        return f"Placement({', '.join(views)})"
 
     @cached_property
     def devices(self) -> Mapping[str, str]:
@@ -100,7 +115,18 @@ class Placement:
 
     @cached_property
     def ties(self) -> frozenset[str]:
-        return frozenset(id_ for id_, slot in self.items if slot == TIE.slot)
+        return frozenset(self._in_slot(TIE.slot))
+
+    @cached_property
+    def remote_ties(self) -> frozenset[str]:
+        return frozenset(self._in_slot(REMOTE_TIE.slot))
+
+    @cached_property
+    def upgrades(self) -> Mapping[str, str]:
+        return FrozenDict(self._in_slot("line"))
+
+    def _in_slot(self, slot: Slot) -> dict[str, str]:
+        return {id_: name for (id_, its), name in self.items.items() if its == slot}
 
     @cached_property
     def removed(self) -> frozenset[str]:
@@ -108,11 +134,13 @@ class Placement:
 
     def by_kind(self) -> dict[str, list[str]]:
         """The sorted section ids of each kind. Reclosers, switches and fuses are always listed."""
-        return {kind: ids for kind, ids in self.by_column().items() if kind in PLACED_KINDS}
+        return {kind: ids for kind, ids in self.by_column().items() if kind != "removed"}
 
     def by_column(self) -> dict[str, list[str]]:
         """`by_kind`, and what is `removed` if anything is."""
-        sections: dict[str, list[str]] = {name: [] for name in ITEMS}
+        sections: dict[str, list[str]] = {
+            name: [] for name in (*ITEMS, *sorted(set(self.upgrades.values())))
+        }
         for (id_, _), name in self.items.items():
             sections[name].append(id_)
         sections["removed"] = sections.pop(REMOVAL.name)
@@ -162,9 +190,17 @@ def _kinds(devices: Any) -> dict[str, str]:
     return {section: str(kind) for section, kind in devices.items()}
 
 
+def _upgrades(upgrades: Any) -> dict[str, str]:
+    is_dict = callable(getattr(upgrades, "items", None))
+    if not is_dict or not all(isinstance(name, str) for _, name in upgrades.items()):
+        raise wrong_type("upgrades", "a dict of names by section, as in {'2': 'covered'}", upgrades)
+    return {_id(section): str(name) for section, name in upgrades.items()}
+
+
 @frozen(kw_only=True)
 class Change:
-    """Work to do on one section. `old` and `new` name device kinds, or a `tie`."""
+    """Work to do on one section. `old` and `new` name device kinds, upgrades, a `tie` or a
+    `remote_tie`."""
 
     section: str
     old: str | None
@@ -183,11 +219,11 @@ class Change:
 
     @property
     def site(self) -> Site:
-        return Site(self.section, ITEMS[self.old or self.item].slot)
+        return Site(self.section, item_named(self.old or self.item).slot)
 
 
 def changes_between(old: Placement, new: Placement) -> tuple[Change, ...]:
-    """The devices' changes, and then the ties'."""
+    """The devices' changes, then the lines', and then the ties'."""
     was, now = old.items, new.items
     sites = {site for site, _ in was.items() ^ now.items()}
     return tuple(

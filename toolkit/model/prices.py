@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeVar
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from toolkit.model.frozen_dict import EMPTY, read_only
 
@@ -39,6 +39,12 @@ class Cost(NamedTuple):
     def capital(self) -> float:
         return self.purchase.price if self.purchase else 0.0
 
+    def times(self, factor: float) -> "Cost":
+        bought = self.purchase and evolve(
+            self.purchase, price=self.purchase.price * factor, upkeep=self.purchase.upkeep * factor
+        )
+        return Cost(self.yearly * factor, bought)
+
 
 def _all_read_only(costs: Mapping[str, Mapping[str, Cost]]) -> Mapping[str, Mapping[str, Cost]]:
     return read_only({item: read_only(by_section) for item, by_section in costs.items()})
@@ -47,9 +53,9 @@ def _all_read_only(costs: Mapping[str, Mapping[str, Cost]]) -> Mapping[str, Mapp
 @frozen
 class PriceList:
     usual: Mapping[str, Cost] = field(default=EMPTY, converter=read_only)
-    """By item."""
+    """By item. An upgrade's costs are for each km."""
     at_sections: Mapping[str, Mapping[str, Cost]] = field(default=EMPTY, converter=_all_read_only)
-    """By item and section. A candidate tie has only such a cost."""
+    """By item and section. Building or automating a tie has only such a cost."""
 
     def of(self, item: str, section: str) -> Cost | None:
         return self.at_sections.get(item, {}).get(section, self.usual.get(item))

@@ -29,6 +29,9 @@ class Dimension:
 
     factors: Mapping[str, Fraction]
 
+    def or_percent(self) -> "Dimension":
+        return Dimension({**self.factors, "%": Fraction(1, 100)})
+
     def factor(self, unit: str | None) -> Fraction:
         for known, factor in self.factors.items():
             if known.lower() == (unit or "").lower():
@@ -58,7 +61,6 @@ FAULT_RATE = Dimension({"/km/yr": _ONE, "/mi/yr": 1 / _KM_PER_MILE, "/yr": _ONE}
 YEARLY_RATE = Dimension({"/yr": _ONE})
 YEARLY_COST = Dimension({"/yr": _ONE})
 YEARS = Dimension({"yr": _ONE})
-UPKEEP = Dimension({"/yr": _ONE, "%": Fraction(1, 100)})
 INTERRUPTION_COST = Dimension({"/kW": _ONE, "/customer": _ONE})
 WORTH = Dimension({"/customer-min": _ONE, "/customer-h": Fraction(1, 60)})
 FREQUENCY = Dimension({"": _ONE, "/yr": _ONE})
@@ -72,6 +74,8 @@ IMPEDANCE = Dimension({"ohm": _ONE})
 _BY_LENGTH = {unit: 1 / LENGTH.factors[unit] for unit in ("km", "mi", "kft")}
 LINE_IMPEDANCE = Dimension({f"ohm/{unit}": factor for unit, factor in _BY_LENGTH.items()})
 LINE_SUSCEPTANCE = Dimension({f"uS/{unit}": factor for unit, factor in _BY_LENGTH.items()})
+LINE_PRICE = Dimension({f"/{unit}": factor for unit, factor in _BY_LENGTH.items()})
+LINE_COST = Dimension({f"/{unit}/yr": factor for unit, factor in _BY_LENGTH.items()})
 FRACTION = Dimension({"": _ONE, **PERCENT.factors})
 PLAIN = Dimension({"": _ONE})
 

@@ -32,12 +32,12 @@ class _Zones:
     """The zones that the log can distinguish, with their stated rates and durations."""
 
     def __init__(self, arrays: FeederArrays, placement: Placement, events: Events) -> None:
-        arrays = arrays.with_ties_built(placement.ties)
+        arrays = arrays.with_work(placement)
         batch = Batch(arrays.tree, arrays.network(("saifi",)).encode(placement))
         self.codes = batch.codes[0]
         self.places = np.where(events.section_nodes >= 0, events.section_nodes, events.device_nodes)
         self.heads, self.of_node = np.unique(self._heads(batch, events), return_inverse=True)
-        faults = [arrays.feeder.faults_of(arrays.feeder.sections[id_]) for id_ in arrays.ids]
+        faults = [*map(arrays.faults_at, range(len(arrays.ids)))]
         rates, _, repairs, switchings = np.array(faults).T
         customers = make_term(arrays.tree, 0, rates, arrays.customers)
         periods = arrays.fault_types[0].periods

@@ -19,7 +19,7 @@ class Attribution:
     """The parts of one placement's indices. Those of the sections, or the zones, add up to them."""
 
     def __init__(self, arrays: FeederArrays, placement: Placement) -> None:
-        self._arrays = arrays = arrays.with_ties_built(placement.ties)
+        self._arrays = arrays = arrays.with_work(placement)
         network = arrays.network(_SHARED_MEASURES)
         self._codes = network.encode(placement)[0]
         devices = network.prices[:, np.arange(len(self._codes)), self._codes]

@@ -1,16 +1,34 @@
 """Builds the Network of a Feeder: its columns, and what each stage adds to each measure."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property
-from itertools import chain
+from itertools import chain, product
+from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve
 
 from toolkit.electrical.reach import limits_its_ties, reaches_of
-from toolkit.model.devices import ITEMS, PLACED_KINDS, TIE, Item
-from toolkit.model.feeder import PER_CUSTOMER, PER_KW, FaultRate, Feeder, Section, Tie
+from toolkit.model.devices import (
+    DEVICE_KINDS,
+    PLACED_KINDS,
+    REMOTE_TIE,
+    REMOVAL,
+    TIE,
+    Item,
+    item_named,
+)
+from toolkit.model.feeder import (
+    PER_CUSTOMER,
+    PER_KW,
+    FaultRate,
+    Feeder,
+    Section,
+    SectionFaults,
+    Tie,
+)
 from toolkit.model.placement import Placement, Site, id_order
 from toolkit.model.prices import Cost
 from toolkit.model.study import SourceStudy, Study
@@ -21,33 +39,40 @@ from toolkit.reliability.codes import (
     CODE_COUNT,
     CODE_OF_ITEM,
     CODE_OF_KIND,
+    FIRST_UPGRADE,
     NO_DEVICE,
 )
+from toolkit.reliability.leaves import Leaf, Work, leaves_of
 from toolkit.reliability.network import Network, make_term, with_items
-from toolkit.reliability.outages import Faults, FaultType, Outage, units_of
+from toolkit.reliability.outages import Faults, FaultType, Outage, StretchFaults, units_of
 from toolkit.reliability.stages import Stage, Term
 from toolkit.reliability.ties import Ties
-from toolkit.reliability.timeline import Durations, permanent_periods, temporary_periods
+from toolkit.reliability.timeline import Closing, Durations, permanent_periods, temporary_periods
 
 _KIND_COUNTED_BY = {kind.plural: kind.name for kind in PLACED_KINDS.values()}
 
 
+class TieEnd(NamedTuple):
+    section: str
+    tie: Tie
+    leaf: Site | None
+    """Where a placement must build the tie, or its remote control, for this end to be there."""
+
+
 class FeederArrays:
-    """A feeder's sections as columns, in tree order. The file's row order plays no part.
+    """A feeder's sections as columns, in tree order. The file's row order plays no part."""
 
-    With `has_tie_nodes`, each candidate tie is on a leaf of its own, with no faults or load.
-    Building it is then a choice like any other, of what to put on a node.
-    """
-
-    def __init__(self, feeder: Feeder, has_tie_nodes: bool = False) -> None:
-        self.feeder = feeder
+    def __init__(self, feeder: Feeder, leaves: Mapping[Site, Leaf] | None = None) -> None:
+        """With `leaves`, even none, its networks have room for every code that a solver uses."""
+        self.feeder, self.leaves = feeder, leaves or {}
+        self._codes = FIRST_UPGRADE if leaves is None else CODE_COUNT
         by_site = {Site(id_): section for id_, section in feeder.sections.items()}
-        for id_ in feeder.offers[TIE.name] if has_tie_nodes else ():
+        for site, leaf in self.leaves.items():
             # It keeps its section's times, as others would be one more row of outages.
-            *_, repair, switching = feeder.faults_of(feeder.sections[id_])
-            by_site[Site(id_, TIE.slot)] = Section(
-                id=id_,
-                parent=id_,
+            *_, repair, switching = feeder.faults_of(feeder.sections[leaf.parent])
+            by_site[site] = Section(
+                id=site.section,
+                parent=leaf.parent,
                 permanent=FaultRate(),
                 repair_hours=repair,
                 switching_hours=switching,
@@ -63,7 +88,7 @@ class FeederArrays:
         self.node_of = {
             id_: node for node, (id_, slot) in enumerate(self.sites) if slot == "device"
         }
-        self._tie_nodes = {id_: n for n, (id_, slot) in enumerate(self.sites) if slot == TIE.slot}
+        self._leaf_nodes = {site: n for n, site in enumerate(self.sites) if site.slot != "device"}
 
         sections = [by_site[site] for site in self.sites]
         self.length_km = np.array([section.length_km for section in sections], dtype=np.float64)
@@ -74,7 +99,8 @@ class FeederArrays:
         self._repair_factor = 1.0
         self.in_view = np.ones(len(sections), dtype=np.bool_)
         """The nodes whose loads count, and on which a solver may work."""
-        self._built_ties: frozenset[str] = frozenset()
+        self.done = Placement()
+        """The ties, automation and upgrades that every placement has."""
         ccdfs = sorted({section.ccdf for section in sections if section.ccdf})
         self._costs = [(ccdf, unit) for ccdf in ccdfs for unit in sorted(units_of(feeder, ccdf))]
         # For each unit in use: what each node has of it, and its column of the costs.
@@ -86,8 +112,9 @@ class FeederArrays:
 
     @classmethod
     def for_solving(cls, study: Study) -> "FeederArrays":
-        """With the study's kept ties in place, and a node for each tie that it may still build."""
-        arrays = cls(study.feeder.with_ties_built(study.kept.ties), has_tie_nodes=True)
+        """With the study's kept work in place, and a leaf for all that it may add."""
+        feeder, kept = study.feeder, study.kept
+        arrays = cls(feeder, leaves_of(feeder, kept, kept)).with_work(kept)
         return arrays.of_source(study.source) if isinstance(study, SourceStudy) else arrays
 
     def of_source(self, source: str) -> "FeederArrays":
@@ -97,9 +124,12 @@ class FeederArrays:
         own.in_view = self.tree.nearest(self.tree.parent == NO_NODE) == self.node_of[source]
         own.customers, own.load_kw = self.customers * own.in_view, self.load_kw * own.in_view
         own._exposures = [(has * own.in_view, columns) for has, columns in self._exposures]
+        return own._anew()
+
+    def _anew(self) -> "FeederArrays":
         for name in ("fault_types", "tie_ends", "ties"):
-            vars(own).pop(name, None)
-        return own
+            vars(self).pop(name, None)
+        return self
 
     def with_repairs_scaled(self, factor: float) -> "FeederArrays":
         """The same feeder, if every repair took so many times as long."""
@@ -108,33 +138,42 @@ class FeederArrays:
         vars(scaled).pop("fault_types", None)
         return scaled
 
-    def with_ties_built(self, sections: frozenset[str]) -> "FeederArrays":
-        """The same feeder with these candidate ties, which every placement then pays for."""
-        if sections <= self._built_ties:
+    def with_work(self, placement: Placement) -> "FeederArrays":
+        """The same feeder with that placement's ties, automation and upgrades, which every
+        placement then pays for. Its devices are left to the codes."""
+        items = placement.items.items()
+        new = {site: item for site, item in items if site.slot != "device"}
+        if new.items() <= self.done.items.items():
             return self
-        built = copy(self)
-        built.feeder = self.feeder.with_ties_built(sections)
-        built._built_ties = self._built_ties | sections
-        for name in ("fault_types", "tie_ends", "ties"):
-            vars(built).pop(name, None)
-        return built
+        after = copy(self)
+        after.done = Placement(items={**self.done.items, **new})
+        after.feeder, after._faults = (
+            self.feeder.with_ties_built(placement.ties),
+            self._faults.copy(),
+        )
+        for id_, upgrade in placement.upgrades.items():
+            faults = self.feeder.faults_after(upgrade, self.feeder.sections[id_])
+            after._faults[:, self.node_of[id_]] = faults
+        return after._anew()
+
+    def faults_at(self, node: int) -> SectionFaults:
+        return SectionFaults(*self._faults[:, node].tolist())
 
     def network(self, measures: Sequence[str], kept: Placement | None = None) -> Network:
-        """The network that computes `measures`. Devices in `kept` stand beside the fixed ones."""
-        kept = kept or Placement()
+        """The network that computes `measures`. What is `kept` stands beside the fixed devices."""
+        kept, sites, leaves = kept or Placement(), self.sites, self.leaves
         breakers = np.where(self.tree.parent == NO_NODE, BREAKER_CODE, NO_DEVICE).astype(np.int8)
-        certain = with_items(breakers, self.sites, self.feeder.fixed)
-        standing = np.where(certain, certain, with_items(certain, self.sites, kept))
-        prices = np.array([self._prices(measure) for measure in measures])
+        certain = with_items(breakers, sites, leaves, self.feeder.fixed)
+        standing = np.where(certain, certain, with_items(certain, sites, leaves, kept))
+        prices = np.zeros((len(measures), len(sites), self._codes))
+        for measure, its in zip(measures, prices, strict=True):
+            self._set_prices(measure, its)
         prices[:, np.arange(len(standing)), standing] = 0.0
         # The first node's breaker is in every placement, so it can carry what they all pay.
-        new_ties = sorted(self._built_ties - kept.ties)
-        prices[:, 0, BREAKER_CODE] = [
-            sum(_added(measure, TIE, self.feeder.prices.of(TIE.name, id_)) for id_ in new_ties)
-            for measure in measures
-        ]
+        new = dict(self.done.items.items() - kept.items.items())
+        prices[:, 0, BREAKER_CODE] = [self._price_of(measure, new) for measure in measures]
         stages = tuple(stage for stage in self._stages(measures) if stage.terms)
-        return Network(self.tree, self.sites, standing, certain, tuple(measures), stages, prices)
+        return Network(self.tree, sites, standing, certain, tuple(measures), stages, prices, leaves)
 
     @cached_property
     def fault_types(self) -> tuple[FaultType, FaultType]:
@@ -142,25 +181,50 @@ class FeederArrays:
         permanent, temporary, repair, switching = self._faults
         failing = {CODE_OF_KIND[kind]: how for kind, how in self.feeder.device_failures.items()}
         repairs = np.broadcast_arrays(repair, *(how.repair_hours for how in failing.values()))
+        nodes, leaves, codes, in_stretches = self._stretch_faults()
         # Faults with equal times cause equal outages, and share a row. A pair sorts as one number.
-        times, rows = np.unique(np.array(repairs) + 1j * switching, return_inverse=True)
-        own_rows, *device_rows = rows.reshape(len(repairs), -1)
+        pairs = np.append(
+            in_stretches[2] + 1j * in_stretches[3], np.array(repairs) + 1j * switching
+        )
+        times, rows = np.unique(pairs, return_inverse=True)
+        own_rows, *device_rows = rows[len(nodes) :].reshape(len(repairs), -1)
         devices = None
         if any(how.rate for how in failing.values()):
-            shape = len(self.ids), CODE_COUNT
+            shape = len(self.ids), self._codes
             devices = Faults(np.zeros(shape), np.zeros(shape, dtype=np.intp))
             for (code, how), its_rows in zip(failing.items(), device_rows, strict=True):
                 devices.rates[:, code], devices.rows[:, code] = how.rate, its_rows
         durations = Durations(
             self.feeder, times.real * self._repair_factor, times.imag, self._costs
         )
-        ends = [tie for _, tie in self.tie_ends]
+        ends = [*map(self._closing, self.tie_ends)]
         lasting = permanent_periods(durations, self._has_scheme("saving"), self.ties, ends)
         passing = temporary_periods(durations, self._has_scheme("blowing"))
+        stays = ~np.isin(np.arange(len(self.ids)), nodes)
+        stretches = [
+            StretchFaults(Faults(rates, rows[: len(nodes)]), leaves, codes) if len(nodes) else None
+            for rates in in_stretches[:2]
+        ]
+        own = [Faults(rates * stays, own_rows) for rates in (permanent, temporary)]
         return (
-            FaultType("permanent", Faults(permanent, own_rows), tuple(lasting), devices),
-            FaultType("temporary", Faults(temporary, own_rows), tuple(passing)),
+            FaultType("permanent", own[0], tuple(lasting), devices, stretches[0]),
+            FaultType("temporary", own[1], tuple(passing), None, stretches[1]),
         )
+
+    def _stretch_faults(self) -> tuple[Ints, Ints, Ints, Floats]:
+        """For each section of each leaf and each code of that leaf: the section's node, the leaf's
+        node, the code, and a column like those of `SectionFaults`."""
+        places, faults = [], []
+        for site, leaf in self.leaves.items():
+            works = {code: leaf.work(code) for code in (NO_DEVICE, *leaf.options)}
+            sites = leaf.sites if site.slot == "line" else ()
+            for its, (code, work) in product(sites, works.items()):
+                node, section = self.node_of[its.section], self.feeder.sections[its.section]
+                places.append((node, self._leaf_nodes[site], code))
+                upgraded = its in work and self.feeder.faults_after(work[its], section)
+                faults.append(upgraded or self.faults_at(node))
+        nodes, leaves, codes = np.array(places, dtype=np.intp).reshape(-1, 3).T
+        return nodes, leaves, codes, np.array(faults).reshape(-1, 4).T
 
     @property
     def customer_shares(self) -> Floats:
@@ -191,6 +255,10 @@ class FeederArrays:
         """None where it would add nothing."""
         faults, devices = fault_type.faults.weighted(by_row), fault_type.device_failures
         failures = devices.weighted(by_row) if devices else None
+        if stretches := fault_type.stretches:
+            failures = np.zeros((len(faults), self._codes)) if failures is None else failures
+            cells = stretches.leaves, stretches.codes
+            np.add.at(failures, cells, stretches.faults.weighted(by_row))
         if failures is not None and not failures.any():
             failures = None
         if failures is None and not faults.any():
@@ -228,25 +296,38 @@ class FeederArrays:
                 yield cost[:, column], loads(only_it)
 
     @cached_property
-    def tie_ends(self) -> list[tuple[str, Tie]]:
+    def tie_ends(self) -> list[TieEnd]:
         """Each end of each tie, in the order of the arrays of `ties`."""
-        ties = self.feeder.ties | (self.feeder.candidate_ties if self._tie_nodes else set())
-        ends = [(end, tie) for tie in ties for end in tie.ends if self.in_view[self.node_of[end]]]
-        return sorted(ends, key=lambda pair: (self._node_of_end(*pair), pair[1].order))
+        ties: list[tuple[Tie, Site | None]] = [(tie, None) for tie in self.feeder.ties]
+        offered = ((tie, Site(tie.section, TIE.slot)) for tie in self.feeder.candidate_ties)
+        manual = ((t, Site(t.section, REMOTE_TIE.slot)) for t in self.feeder.ties if t.may_automate)
+        ties += [(tie, site) for tie, site in chain(offered, manual) if site in self.leaves]
+        ends = (TieEnd(end, tie, leaf) for tie, leaf in ties for end in tie.ends)
+        return sorted(
+            (end for end in ends if self.in_view[self.node_of[end.section]]),
+            key=lambda end: (self._node_at(end.section, end), end.tie.order, bool(end.leaf)),
+        )
 
-    def _node_of_end(self, end: str, tie: Tie) -> int:
-        return (self.node_of if tie in self.feeder.ties else self._tie_nodes)[end]
+    def _node_at(self, section: str | None, end: TieEnd) -> int:
+        """Of either end of that tie."""
+        if end.leaf and end.leaf.section == section:
+            return self._leaf_nodes[end.leaf]
+        return NO_NODE if section is None else self.node_of[section]
+
+    def _closing(self, end: TieEnd) -> Closing:
+        is_beside_it = end.leaf is not None and end.leaf.slot == REMOTE_TIE.slot
+        is_done = end.tie.may_automate and end.tie.section in self.done.remote_ties
+        return Closing(end.tie, is_done or is_beside_it, is_beside_it)
 
     @cached_property
     def ties(self) -> Ties | None:
-        nodes = [self._node_of_end(*pair) for pair in self.tie_ends]
-        if not nodes:
+        if not (ends := self.tie_ends):
             return None
-        capacities = [tie.capacity_kw for _, tie in self.tie_ends]
+        nodes = [self._node_at(end.section, end) for end in ends]
+        capacities = [end.tie.capacity_kw for end in ends]
         load_factor = self.feeder.operation.load_factor
         head = self.tree.nearest(self.tree.parent == NO_NODE)
-        far_ends = [tie.far_from(end) for end, tie in self.tie_ends]
-        far = np.array([NO_NODE if end is None else self.node_of[end] for end in far_ends])
+        far = np.array([self._node_at(end.tie.far_from(end.section), end) for end in ends])
         load_below = self.tree.sum_below(self.load_kw)
         depth = self.tree.sum_above(np.ones(len(self.tree))) - 1
         capacity = np.array([np.inf if kw is None else kw * load_factor for kw in capacities])
@@ -265,7 +346,7 @@ class FeederArrays:
             capacity=capacity,
             reach=reach,
             number=np.arange(len(nodes)),
-            is_candidate=np.array([tie not in self.feeder.ties for _, tie in self.tie_ends]),
+            gate=np.array([self._leaf_nodes[end.leaf] if end.leaf else NO_NODE for end in ends]),
         )
 
     def _reaches(self) -> Iterator[tuple[int, int]]:
@@ -273,20 +354,27 @@ class FeederArrays:
         if not limits_its_ties(self.feeder):
             return
         reaches = reaches_of(self.feeder).by_end
-        for end, found in enumerate(map(reaches.__getitem__, self.tie_ends)):
+        for end, found in enumerate(reaches[section, tie] for section, tie, _ in self.tie_ends):
             if self.feeder.electrical or found.limited_by:
                 yield end, NO_NODE if found.reach is None else self.node_of[found.reach]
 
-    def _prices(self, measure: str) -> Floats:
-        """By node and code, what a device adds to the measure. Having none is a removal."""
-        prices, stated = np.zeros((len(self.ids), CODE_COUNT)), self.feeder.prices
-        for name, item in ITEMS.items():
-            nodes = self._tie_nodes if item.slot == TIE.slot else self.node_of
-            prices[:, CODE_OF_ITEM[name]] = _added(measure, item, stated.usual.get(name))
-            for id_, cost in stated.at_sections.get(name, {}).items():
-                if id_ in nodes:
-                    prices[nodes[id_], CODE_OF_ITEM[name]] = _added(measure, item, cost)
-        return prices
+    def _set_prices(self, measure: str, prices: Floats) -> None:
+        """By node and code, what an item adds to the measure. Having no device is a removal."""
+        stated = self.feeder.prices
+        for item in (*DEVICE_KINDS.values(), REMOVAL):
+            code = CODE_OF_ITEM[item.name]
+            prices[:, code] = _added(measure, item, stated.usual.get(item.name))
+            for id_, cost in stated.at_sections.get(item.name, {}).items():
+                prices[self.node_of[id_], code] = _added(measure, item, cost)
+        for site, leaf in self.leaves.items():
+            for code in leaf.options:
+                prices[self._leaf_nodes[site], code] = self._price_of(measure, leaf.work(code))
+
+    def _price_of(self, measure: str, work: Work) -> float:
+        costs = (
+            (item_named(name), self.feeder.cost_of(name, id_)) for (id_, _), name in work.items()
+        )
+        return math.fsum(_added(measure, item, cost) for item, cost in costs)
 
 
 def _added(measure: str, item: Item, cost: Cost | None) -> float:

@@ -81,12 +81,19 @@ def exposures(
     """For each term: the fault weights of the sections and whom they put out, and the same for the
     failures of the devices."""
     for stage in stages:
-        of_sections, failing = batch.extent(stage), stage.failing_codes
+        of_sections, failing = batch.extent(stage), stage.failing_codes & Role.ISOLATING.codes
         of_devices = batch.failure_extent(stage, failing) if failing.any() else None
+        # Where a node holds nothing that isolates, its own zone is the one above.
+        in_zone = ~failing[batch.codes] if (stage.failing_codes != failing).any() else None
         for term in stage.terms:
-            yield term, term.faults, of_sections
-            if of_devices and term.failures is not None:
-                yield term, term.failures_of(batch.codes), of_devices
+            faults, failures = term.faults, None
+            if term.failures is not None:
+                failures = term.failures_of(batch.codes)
+                if in_zone is not None:
+                    faults, failures = faults + failures * in_zone, failures * ~in_zone
+            yield term, faults, of_sections
+            if of_devices and failures is not None:
+                yield term, failures, of_devices
 
 
 def totals(network: Network, placements: Codes, check: Callable[[], None] | None = None) -> Floats:

@@ -59,13 +59,13 @@ def indices_of(
     arrays: FeederArrays, placement: Placement, kept: Placement | None = None
 ) -> Indices:
     """`placement` holds all but the fixed devices. What it shares with `kept` costs nothing."""
-    network = arrays.with_ties_built(placement.ties).network(INDEX_MEASURES, kept)
+    network = arrays.with_work(placement).network(INDEX_MEASURES, kept)
     return indices_from(totals(network, network.encode(placement)), arrays.feeder)[0]
 
 
 def load_points(arrays: FeederArrays, placement: Placement) -> tuple[LoadPoint, ...]:
     """Every section that has load or customers, in the order of the file."""
-    network = arrays.with_ties_built(placement.ties).network(("saifi", "saidi"))
+    network = arrays.with_work(placement).network(("saifi", "saidi"))
     frequency, hours = by_load(network, network.encode(placement)).tolist()
     loaded = (s.id for s in arrays.feeder.sections.values() if s.load_kw or s.customers)
     return tuple(

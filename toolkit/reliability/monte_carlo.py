@@ -55,7 +55,7 @@ def _each_fault(arrays: FeederArrays, placements: Sequence[Placement]) -> tuple[
     network = arrays.network(("saifi",))
     codes = np.concatenate([network.encode(each) for each in placements])
     by_placement = [
-        _faults_under(arrays.with_ties_built(placement.ties), codes, row)
+        _faults_under(arrays.with_work(placement), codes, row)
         for row, placement in enumerate(placements)
     ]
     return by_placement[0][0], np.array([harms for _, harms in by_placement])

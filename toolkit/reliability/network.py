@@ -1,5 +1,7 @@
 """A feeder as arrays: its tree, and the terms that add up to each measure."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from attrs import evolve, frozen
 
@@ -7,6 +9,7 @@ from toolkit.model.placement import Placement, Site
 from toolkit.numeric.arrays import Bools, Codes, Floats, Ints
 from toolkit.numeric.tree import NO_NODE, Tree
 from toolkit.reliability.codes import CODE_OF_ITEM, ITEM_OF_CODE, NO_DEVICE
+from toolkit.reliability.leaves import Leaf, Work
 from toolkit.reliability.stages import Stage, Term
 from toolkit.reliability.ties import Ties
 
@@ -29,6 +32,8 @@ class Network:
     stages: tuple[Stage, ...]
     prices: Floats
     """What a device adds to a measure by being there, by measure, node and code."""
+    leaves: Mapping[Site, Leaf]
+    """The nodes that stand for other work than a device."""
 
     @property
     def is_incremental(self) -> bool:
@@ -43,22 +48,33 @@ class Network:
     @property
     def tie_nodes(self) -> Ints:
         """The nodes on which it can."""
-        sites = (ties.node[ties.is_candidate] for stage in self.stages if (ties := stage.ties))
+        sites = (ties.gate[ties.is_candidate] for stage in self.stages if (ties := stage.ties))
         return np.unique(np.concatenate([np.empty(0, np.intp), *sites]))
 
     def encode(self, placement: Placement) -> Codes:
         """The placement and the certain devices, as a batch of one."""
-        return with_items(self.certain, self.sites, placement)[None, :]
+        return with_items(self.certain, self.sites, self.leaves, placement)[None, :]
 
     def encode_work(self, work: Placement) -> Codes:
         """The standing devices after that new work, as a batch of one. It undoes `decode`."""
-        return with_items(self.standing, self.sites, work)[None, :]
+        return with_items(self.standing, self.sites, self.leaves, work)[None, :]
 
     def decode(self, codes: Codes) -> Placement:
         """The new work in one row of codes."""
         nodes = np.flatnonzero(codes != self.standing)
-        work = zip(nodes.tolist(), codes[nodes].tolist(), strict=True)
-        return Placement(items={self.sites[node]: ITEM_OF_CODE[code].name for node, code in work})
+        items: dict[Site, str] = {}
+        for work in map(self.work_at, nodes.tolist(), codes[nodes].tolist()):
+            items.update(work)
+        return Placement(items=items)
+
+    def work_at(self, node: int, code: int) -> Work:
+        """What this code stands for on that node."""
+        site = self.sites[node]
+        return (
+            {site: ITEM_OF_CODE[code].name}
+            if site.slot == "device"
+            else self.leaves[site].work(code)
+        )
 
     def condensed(self, sites: Bools) -> tuple["Network", Ints]:
         """A network with the same totals and a node only where a device can be.
@@ -77,18 +93,27 @@ class Network:
             return np.bincount(merged_into[:-1], values).astype(np.float64)
 
         def merge_term(term: Term) -> Term:
-            failures = None if term.failures is None else term.failures[nodes]
-            return make_term(tree, term.measure, merge(term.faults), merge(term.loads), failures)
+            faults, failures = term.faults, term.failures
+            if failures is not None:
+                # A stretch that is merged away stays as it is.
+                faults, failures = faults + failures[:, NO_DEVICE] * ~is_kept, failures[nodes]
+            return make_term(tree, term.measure, merge(faults), merge(term.loads), failures)
 
         def merge_ties(ties: Ties) -> Ties | None:
             # A candidate whose node is merged away can no longer be built.
-            ties = ties.only(~ties.is_candidate | is_kept[ties.node])
+            ties = ties.only(~ties.is_candidate | is_kept[ties.gate])
             if not len(ties.node):
                 return None
-            node, other = merged_into[ties.node], merged_into[ties.other]
+            node, other, gate = merged_into[[ties.node, ties.other, ties.gate]]
             load_below, depth = ties.load_below[nodes], ties.depth[nodes]
             return evolve(
-                ties, tree=tree, load_below=load_below, depth=depth, node=node, other=other
+                ties,
+                tree=tree,
+                load_below=load_below,
+                depth=depth,
+                node=node,
+                other=other,
+                gate=gate,
             )
 
         stages = tuple(
@@ -100,9 +125,9 @@ class Network:
             for stage in self.stages
         )
         kept_sites = tuple(self.sites[node] for node in nodes.tolist())
-        prices, standing = self.prices[:, nodes], self.standing[nodes]
+        prices, standing, certain = self.prices[:, nodes], self.standing[nodes], self.certain[nodes]
         return Network(
-            tree, kept_sites, standing, self.certain[nodes], self.measures, stages, prices
+            tree, kept_sites, standing, certain, self.measures, stages, prices, self.leaves
         ), nodes
 
 
@@ -113,9 +138,14 @@ def make_term(
     return Term(measure, faults, loads, np.append(tree.sum_below(loads), 0.0), failures)
 
 
-def with_items(codes: Codes, sites: tuple[Site, ...], placement: Placement) -> Codes:
+def with_items(
+    codes: Codes, sites: tuple[Site, ...], leaves: Mapping[Site, Leaf], placement: Placement
+) -> Codes:
     """A row of codes, changed at each of its sites for which the placement has an item."""
     if not placement.items:
         return codes.copy()
-    by_site = {site: CODE_OF_ITEM[item] for site, item in placement.items.items()}
+    items = placement.items.items()
+    by_site = {site: CODE_OF_ITEM[item] for site, item in items if site.slot != "line"}
+    if placement.upgrades:
+        by_site |= {site: code for site, its in leaves.items() if (code := its.code_in(placement))}
     return np.array([*map(by_site.get, sites, codes.tolist())], dtype=np.int8)

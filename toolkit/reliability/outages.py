@@ -51,6 +51,16 @@ class Faults:
 
 
 @frozen(eq=False)
+class StretchFaults:
+    """Those of each section of a stretch, as it is and after each way to upgrade it."""
+
+    faults: Faults
+    leaves: Ints
+    codes: Ints
+    """With `leaves`, what a placement must hold for these faults to be there."""
+
+
+@frozen(eq=False)
 class FaultType:
     """One way in which sections fail, and the course of clearing such a fault."""
 
@@ -61,6 +71,8 @@ class FaultType:
     """In order of time. Each that lasts any time hits only loads that the earlier ones hit."""
     device_failures: Faults | None = None
     """By node and code, where some kind of device fails in this way."""
+    stretches: StretchFaults | None = None
+    """Where a solver may upgrade sections. Those then have no `faults` on their own nodes."""
 
     def increments(self) -> Iterator[tuple[Period, Outage]]:
         """Each period, and what its longer wait adds for those who are still out."""

@@ -8,9 +8,7 @@ from toolkit.model.feeder import Feeder
 from toolkit.reliability.builder import FeederArrays
 
 # By the feeder's id, which cannot be reused while its arrays hold it.
-_shared: ContextVar[dict[tuple[int, bool], FeederArrays] | None] = ContextVar(
-    "arrays", default=None
-)
+_shared: ContextVar[dict[int, FeederArrays] | None] = ContextVar("arrays", default=None)
 
 
 @contextmanager
@@ -24,10 +22,9 @@ def sharing_arrays() -> Iterator[None]:
         _shared.reset(token)
 
 
-def arrays_of(feeder: Feeder, has_tie_nodes: bool = False) -> FeederArrays:
+def arrays_of(feeder: Feeder) -> FeederArrays:
     if (built := _shared.get()) is None:
-        return FeederArrays(feeder, has_tie_nodes)
-    key = id(feeder), has_tie_nodes and bool(feeder.candidate_ties)
-    if key not in built:
-        built[key] = FeederArrays(feeder, key[1])
-    return built[key]
+        return FeederArrays(feeder)
+    if id(feeder) not in built:
+        built[id(feeder)] = FeederArrays(feeder)
+    return built[id(feeder)]

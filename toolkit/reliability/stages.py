@@ -13,7 +13,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from toolkit.numeric.arrays import Bools, Codes, Floats, Ints
-from toolkit.reliability.codes import CODE_COUNT, codes_where
+from toolkit.reliability.codes import CODE_COUNT, NO_DEVICE, codes_where
 from toolkit.reliability.ties import Ties
 
 
@@ -74,12 +74,18 @@ class Term:
     loads_below: Floats
     """`loads` summed over each subtree, and a last 0 for NO_NODE."""
     failures: Floats | None = None
-    """Like `faults`, by node and code, for the failure of a device; None where none fails."""
+    """Like `faults`, by node and code, for those that depend on what a node holds: the failure of
+    a device, or the faults of a stretch. They lie in the zone above. None where there are none."""
 
     def failures_of(self, placements: Codes) -> Floats:
-        """The weight of the failure of each device in these placements."""
+        """The `failures` of what each node holds in these placements."""
         assert self.failures is not None, "asked only where devices fail"
         return self.failures[np.arange(len(self.failures)), placements]
+
+
+def least_failures(failures: Floats, allowed: Bools) -> Floats:
+    """By node, the faults that a stretch has after its best upgrade; 0 for a device's site."""
+    return np.asarray(np.where(allowed, failures, failures[:, [NO_DEVICE]]).min(axis=1))
 
 
 @frozen(eq=False, kw_only=True)
@@ -129,10 +135,11 @@ class Stage:
 
     @cached_property
     def failing_codes(self) -> Bools:
-        """The devices whose failures add to a measure in this stage."""
-        tables = (term.failures for term in self.terms if term.failures is not None)
-        fails = [np.zeros(CODE_COUNT), *(table.any(axis=0) for table in tables)]
-        return np.asarray(np.any(fails, axis=0))
+        """The codes whose `failures` add to a measure in this stage."""
+        fails = np.zeros(CODE_COUNT, dtype=np.bool_)
+        for table in (term.failures for term in self.terms if term.failures is not None):
+            fails[: table.shape[1]] |= table.any(axis=0)
+        return fails
 
     @cached_property
     def cutting_codes(self) -> Bools:

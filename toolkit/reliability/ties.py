@@ -11,7 +11,7 @@ from toolkit.numeric.tree import NO_NODE, Tree, flat
 from toolkit.reliability.codes import TIE_CODE
 
 _ALL = slice(None)
-_OF_EACH_END = ("node", "other", "capacity", "reach", "number", "is_candidate")
+_OF_EACH_END = ("node", "other", "capacity", "reach", "number", "gate")
 
 
 @frozen(eq=False)
@@ -32,9 +32,9 @@ class Ties:
     """The depth of the highest part that it can pick up: 0 for any, and infinite for none."""
     number: Ints
     """The end's place among all the feeder's tie ends."""
-
-    is_candidate: Bools
-    """Whether the end is there only in the placements that hold a tie on its node."""
+    gate: Ints
+    """The leaf on which a placement must hold a tie for this end to be there; else NO_NODE. It is
+    also the `node` of that tie's first end."""
 
     def only(self, chosen: Bools) -> "Ties":
         return evolve(self, **{name: getattr(self, name)[chosen] for name in _OF_EACH_END})
@@ -49,6 +49,10 @@ class Ties:
         return np.asarray(is_light & (self.depth[top] >= self.reach[ends]))
 
     @cached_property
+    def is_candidate(self) -> Bools:
+        return np.asarray(self.gate != NO_NODE)
+
+    @cached_property
     def has_candidates(self) -> bool:
         return bool(self.is_candidate.any())
 
@@ -59,7 +63,7 @@ class Ties:
 
     def built(self, placements: Codes) -> Bools:
         """By placement and end, whether the tie is there."""
-        return np.asarray((placements[:, self.node] == TIE_CODE) | ~self.is_candidate)
+        return np.asarray((placements[:, self.gate] == TIE_CODE) | ~self.is_candidate)
 
     @property
     def has_loops(self) -> bool:

@@ -5,6 +5,7 @@ A period that the file does not ask for is left out, and so costs nothing.
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from attrs import frozen
@@ -55,12 +56,21 @@ class Durations:
         return np.column_stack([*columns, np.zeros_like(hours)])[rows]
 
 
+class Closing(NamedTuple):
+    """How the tie of one end is closed."""
+
+    tie: Tie
+    is_automated: bool = False
+    is_beside_it: bool = False
+    """The end is only the remote control that a plan may buy, and the tie has an end of its own."""
+
+
 def permanent_periods(
-    durations: Durations, saving: Bools, ties: Ties | None, ends: Sequence[Tie]
+    durations: Durations, saving: Bools, ties: Ties | None, ends: Sequence[Closing]
 ) -> Iterator[Period]:
     """In order: a blink, the wait for remote switching, for a crew, and for the repair.
 
-    `saving` marks the nodes on which a reclosing device saves fuses. `ends` has the tie of each
+    `saving` marks the nodes on which a reclosing device saves fuses. `ends` has an entry for each
     end in `ties`. Each closing time that a tie states splits the wait that it falls in.
     """
     feeder = durations.feeder
@@ -72,11 +82,10 @@ def permanent_periods(
     first_step = by_crew if remote_hours is None else np.minimum(by_crew, remote_hours)
     yield Period(Stage(role=Role.PROTECTING), durations.until_repair(first_step), "switching")
     if remote_hours is not None:
-        remotely = [0.0 if tie.is_remote else np.inf for tie in ends]
-        for closed, until in _waits(durations, ties, _ready(ends, remotely), first_step, by_crew):
+        for closed, until in _waits(durations, ties, _ready(ends, False), first_step, by_crew):
             stage = AfterRemoteSwitching(role=Role.REMOTE, ties=closed)
             yield Period(stage, durations.until_repair(until), "switching")
-    *early, last = _waits(durations, ties, _ready(ends, [0.0] * len(ends)), by_crew, np.inf)
+    *early, last = _waits(durations, ties, _ready(ends, True), by_crew, np.inf)
     for closed, until in early:
         yield Period(
             Stage(role=Role.ISOLATING, ties=closed), durations.until_repair(until), "switching"
@@ -84,12 +93,15 @@ def permanent_periods(
     yield Period(Stage(role=Role.ISOLATING, ties=last[0]), durations.until_repair(np.inf), "repair")
 
 
-def _ready(ends: Sequence[Tie], usual: Sequence[float]) -> Floats:
-    """When each tie end can be closed: at its own time, or else the usual one."""
-    pairs = zip(ends, usual, strict=True)
-    return np.array(
-        [time if tie.closing_hours is None else tie.closing_hours for tie, time in pairs]
-    )
+def _ready(ends: Sequence[Closing], has_crew: bool) -> Floats:
+    """For each end: from when it can be closed, and from when its remote control adds nothing."""
+
+    def times(end: Closing) -> tuple[float, float]:
+        usual = 0.0 if has_crew or end.tie.is_remote else np.inf
+        own = usual if end.tie.closing_hours is None else end.tie.closing_hours
+        return 0.0 if end.is_automated else own, own if end.is_beside_it else np.inf
+
+    return np.array([*map(times, ends)])
 
 
 def _waits(
@@ -100,9 +112,10 @@ def _waits(
     Gives the ties that are ready in each stretch, and its end. There is at least one.
     """
     latest = np.minimum(stop, durations.repair_hours).max()
+    ready, needless = ready.reshape(-1, 2).T
     splits = np.unique(ready[(ready > start.min()) & (ready < latest)]).tolist()
     for since, until in pairwise([start.min(), *splits, np.inf]):
-        is_ready = ready <= since
+        is_ready = (ready <= since) & (since < needless)
         closed = ties.only(is_ready) if ties and is_ready.any() else None
         yield closed, np.clip(until, start, stop)
 

@@ -77,14 +77,19 @@ def supplied(
     if built is not None:
         is_live &= built
     if ties.has_loops:
-        _spread_supply(ties, offered, heads, can_feed_above, is_live)
+        _spread_supply(ties, offered, heads, can_feed_above, is_live, built)
     feeds_above = is_live & can_feed_above
     is_needed = tree.holds(head, offered) | ~any_in_row(feeds_above)[:, None]
     return _outermost(np.where(is_live & is_needed, offered, NO_NODE), tree.end), feeds_above
 
 
 def _spread_supply(
-    ties: Ties, offered: Ints, heads: Ints, can_feed_above: Bools, is_live: Bools
+    ties: Ties,
+    offered: Ints,
+    heads: Ints,
+    can_feed_above: Bools,
+    is_live: Bools,
+    built: Bools | None,
 ) -> None:
     """Marks live each end whose other end lies in what a live end picks up, until none is left.
 
@@ -95,7 +100,7 @@ def _spread_supply(
     feeding = np.nonzero((offered != NO_NODE) & passes_on)
     keys, part_fed = np.unique(feeding[0] * size + offered[feeding], return_inverse=True)
     keys = np.append(-size, keys)
-    zones, ends = np.nonzero(~is_live & ~ties.is_candidate)
+    zones, ends = np.nonzero(~is_live if built is None else ~is_live & built)
     other = ties.other[ends]
     part = keys.searchsorted(zones * size + other, side="right") - 1
     part *= (keys[part] // size == zones) & ties.tree.holds(keys[part] % size, other)

@@ -74,7 +74,7 @@ def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None
         study=study,
         solver=solver,
         baseline=baseline_of(
-            study, FeederArrays(study.feeder) if study.feeder.candidate_ties else arrays
+            study, FeederArrays(study.feeder) if arrays.leaves or arrays.done.items else arrays
         ),
         front=tuple(
             Point(placement=network.decode(codes).built_on(study.kept), indices=its_indices)
@@ -96,10 +96,10 @@ def standing_warnings(study: Study) -> tuple[Diagnostic, ...]:
 
 
 def baseline_of(study: Study, arrays: FeederArrays) -> Point:
-    """Its devices that are kept cost nothing and are not listed, as in every other placement."""
+    """What it has that is kept costs nothing and is not listed, as in every other placement."""
     whole, kept = study.baseline_devices, study.kept
     paid_for = {site: item for site, item in whole.items.items() if kept.items.get(site) != item}
-    shared = Placement(dict(whole.devices.items() & kept.devices.items()), ties=kept.ties)
+    shared = Placement(items=dict(whole.items.items() & kept.items.items()))
     work = Placement(items=paid_for).built_on(shared)
     return Point(placement=work, indices=indices_of(arrays, whole, shared))
 

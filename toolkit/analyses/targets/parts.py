@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 from attrs import evolve, fields, frozen
 
-from toolkit.model.devices import ITEMS, PLACED_KINDS
+from toolkit.model.devices import PLACED_KINDS, item_named
 from toolkit.model.measures import COUNTS, MEANS_OVER_CUSTOMERS, SPENDING
 from toolkit.model.placement import Placement
 from toolkit.model.portfolio import PortfolioStudy, short_names
@@ -54,7 +54,7 @@ class Part:
 
 def measure_of(point: Point, name: str) -> float:
     if kind := _KIND_COUNTED_BY.get(name):
-        return sum(ITEMS[item].counts_as(kind) for item in point.placement.items.values())
+        return sum(item_named(item).counts_as(kind) for item in point.placement.items.values())
     return getattr(point.indices, name) or 0.0
 
 

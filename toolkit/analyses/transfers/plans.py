@@ -50,7 +50,7 @@ def check_plan(study: Study, point: Point, wants_remedy: bool = True) -> PlanChe
     from toolkit.analyses.transfers.flow import flow_with
     from toolkit.analyses.transfers.replay import Replay
 
-    arrays = arrays_of(feeder).with_ties_built(placement.ties)
+    arrays = arrays_of(feeder).with_work(placement)
     replay = Replay(arrays, placement)
     check = PlanCheck(
         feeder=feeder,
@@ -75,7 +75,7 @@ def _gain_by_ties(feeder: Feeder, baseline: Placement, plan: Placement) -> float
     """In hours of SAIDI; None where the plan makes no transfer."""
     arrays, saved = arrays_of(feeder), []
     for placement in (baseline, plan):
-        network = arrays.with_ties_built(placement.ties).network(("saidi",))
+        network = arrays.with_work(placement).network(("saidi",))
         codes = network.encode(placement)
         saved.append((totals(_without_ties(network), codes) - totals(network, codes)).item())
     return max(saved[1] - saved[0], 0.0) if saved[1] > 1e-12 else None

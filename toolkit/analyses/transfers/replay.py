@@ -39,8 +39,8 @@ class Replay:
     """Of a feeder that has electrical data."""
 
     def __init__(self, arrays: FeederArrays, placement: Placement) -> None:
-        self._arrays = arrays = arrays.with_ties_built(placement.ties)
-        self._reaches = reaches_of(arrays.feeder)
+        self._arrays = arrays = arrays.with_work(placement)
+        self._reaches = reaches_of(arrays.feeder.with_new_conductors(placement.upgrades))
         self._grid, self._limits = self._reaches.grid, self._reaches.limits
         self._nodes = np.array([self._grid.node_of(id_) for id_ in arrays.ids])
         cases = [

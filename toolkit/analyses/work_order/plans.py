@@ -58,7 +58,7 @@ def work_orders(
 
     @cache
     def priced(*step: tuple[int, int]) -> _Priced:
-        changes = [states.change_at(node, code) for node, code in step]
+        changes = [change for node, code in step for change in states.changes_at(node, code)]
         changes.sort(key=lambda change: (_ACTIONS.index(change.action), id_order(change.section)))
         purchase = total_of(cost_of(study, c.site, c.item).purchase for c in changes)
         return tuple(changes), purchase.price if purchase else None

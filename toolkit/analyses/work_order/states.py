@@ -5,29 +5,35 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import evolve
 
-from toolkit.model.placement import Change, Placement, Site
+from toolkit.model.placement import Change, Placement, Site, changes_between
 from toolkit.model.study import Study
 from toolkit.numeric.arrays import Codes, Ints
-from toolkit.reliability.codes import KIND_OF_CODE, NO_DEVICE
+from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.indices import INDEX_MEASURES
+from toolkit.reliability.leaves import leaves_of
 from toolkit.reliability.network import Network
 from toolkit.reliability.shared_arrays import arrays_of
 
 
 class States:
-    """The baseline and the `targets`, on a network with a node for each device and tie of them."""
+    """The baseline and the `targets`, on a network with a node for each piece of their work."""
 
     def __init__(
         self, study: Study, targets: Sequence[Placement], origin: Placement | None = None
     ) -> None:
         """The work starts from `origin` in place of the baseline, where that is given."""
         self.feeder, held = study.feeder, (origin or study.baseline_devices, *targets)
-        arrays, kept = arrays_of(study.feeder, has_tie_nodes=True), study.kept
-        network = arrays.network(INDEX_MEASURES, kept)
+        kept, baseline = study.kept, study.baseline_devices
+        leaves = leaves_of(study.feeder, kept, baseline)
+        arrays = FeederArrays(study.feeder, leaves) if leaves else arrays_of(study.feeder)
+        shared = Placement(items=dict(kept.items.items() & baseline.items.items()))
+        network = arrays.with_work(shared).network(INDEX_MEASURES, kept)
         # Only a device that is in place and in the baseline is taken out at a price.
-        in_place = {Site(id_) for id_ in kept.devices.keys() & study.baseline_devices.devices}
+        in_place = {Site(id_) for id_ in kept.devices.keys() & baseline.devices}
         network.prices[:, [site not in in_place for site in network.sites], NO_DEVICE] = 0.0
         used = set[Site]().union(*(placement.items for placement in held))
+        used |= {site for site, leaf in leaves.items() if leaf.sites & used}
         self.network, nodes = network.condensed(np.array([site in used for site in network.sites]))
         self.site_ranks: Ints = nodes
         """Each node's place in the whole feeder, which is the same for any `targets`."""
@@ -35,10 +41,13 @@ class States:
         self.baseline: Codes = rows[0]
         self.targets: Codes = rows[1:]
 
-    def change_at(self, node: int, code: int) -> Change:
+    def changes_at(self, node: int, code: int) -> tuple[Change, ...]:
         """The work that gives a node of the baseline this code."""
-        old, new = (KIND_OF_CODE[c].name if c else None for c in (int(self.baseline[node]), code))
-        return Change(section=self.network.sites[node].section, old=old, new=new)
+        old, new = (
+            Placement(items=self.network.work_at(node, its) if its else {})
+            for its in (int(self.baseline[node]), code)
+        )
+        return changes_between(old, new)
 
     def network_for(self, measures: tuple[str, ...]) -> Network:
         """The network with only these measures, which is quicker to evaluate."""

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 
+from attrs import evolve
+
 from toolkit.language.feeder.electrical_reader import check_conductors, check_phases
 from toolkit.language.text.findings import Findings
-from toolkit.model.feeder import PER_CUSTOMER, Ccdf, Feeder
+from toolkit.model.feeder import PER_CUSTOMER, Ccdf, Feeder, Upgrade
 from toolkit.model.placement import sorted_ids
 from toolkit.model.wording import counted_list
 
@@ -40,7 +42,7 @@ def _no_loops(feeder: Feeder, findings: Findings) -> None:
 
 
 def _ties_join_two_places(feeder: Feeder, findings: Findings) -> None:
-    for tie in feeder.ties:
+    for tie in feeder.ties | feeder.candidate_ties:
         if tie.section == tie.other:
             findings.error(tie.location, f"both ends of this tie are at section {tie.section}")
 
@@ -61,5 +63,22 @@ def _loads_have_a_ccdf(feeder: Feeder, findings: Findings) -> None:
         findings.warn(feeder.sections[free[0]].location, f"{message}, so its outages cost nothing")
 
 
+def _upgrades_buy_something(feeder: Feeder, findings: Findings) -> None:
+    for name, upgrade in feeder.upgrades.items():
+        if name in feeder.candidates and evolve(upgrade, conductor=None) == Upgrade():
+            message = f"upgrade {name} changes no rate or time; add a line such as: permanent 40 %"
+            findings.warn(upgrade.location, message)
+        offered = map(feeder.sections.__getitem__, sorted_ids(feeder.candidates.get(name, ())))
+        bare = (each for each in offered if not each.length_km)
+        if free := [each.id for each in bare if any(feeder.faults_of(each)[:2])]:
+            message = f"{name} costs nothing on {counted_list('section', free)}"
+            findings.warn(upgrade.location, f"{message}, where there are faults and no length")
+
+
 _STRUCTURE_CHECKS: tuple[Check, ...] = (_no_loops, _ties_join_two_places)
-_VALUE_CHECKS: tuple[Check, ...] = (_loads_have_a_ccdf, check_phases, check_conductors)
+_VALUE_CHECKS: tuple[Check, ...] = (
+    _loads_have_a_ccdf,
+    _upgrades_buy_something,
+    check_phases,
+    check_conductors,
+)

@@ -1,15 +1,20 @@
-"""Reads the blocks that put devices on sections: `fixed`, `candidates` and `placement`."""
+"""Reads the blocks that put items on sections: `fixed`, `candidates` and `placement`."""
 
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from attrs import frozen
 
 from toolkit.language.feeder.section_lists import ListResolver, is_group
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.syntax import Node
+from toolkit.model.devices import REMOTE_TIE, TIE, Slot, is_upgrade, item_named
 from toolkit.model.diagnostic import Location
-from toolkit.model.feeder import Section
-from toolkit.model.wording import counted_list
+from toolkit.model.feeder import Section, Tie
+from toolkit.model.placement import sorted_ids
+from toolkit.model.wording import counted_list, listed
+
+# How a tie's statement offers each item.
+TIE_OFFERS = {TIE.name: "candidate 4000 /yr", REMOTE_TIE.name: "automate 3000 /yr"}
 
 
 @frozen
@@ -19,6 +24,10 @@ class DeviceList:
     kind: str
     selection: Node
     location: Location
+
+
+def in_slot(entries: Sequence[DeviceList], slot: Slot) -> list[DeviceList]:
+    return [entry for entry in entries if item_named(entry.kind).slot == slot]
 
 
 class DeviceListResolver:
@@ -44,7 +53,7 @@ class DeviceListResolver:
         return devices
 
     def place(self, entries: Sequence[DeviceList]) -> dict[str, str]:
-        """The kind of device on each section."""
+        """The item on each section. The entries are all of devices, or all of upgrades."""
         devices: dict[str, str] = {}
         clashes: dict[tuple[Location, str, str], list[str]] = {}
         for entry in entries:
@@ -53,8 +62,10 @@ class DeviceListResolver:
                 if held != entry.kind:
                     clashes.setdefault((location, held, entry.kind), []).append(id_)
         for (location, held, kind), ids in clashes.items():
-            message = f"{counted_list('section', ids)} cannot hold both a {held} and a {kind}"
-            self._findings.error(location, f"{message}; a section holds one device")
+            clash = f"hold both a {held} and a {kind}; a section holds one device"
+            if is_upgrade(kind):
+                clash = f"take both {held} and {kind}; a section takes one upgrade"
+            self._findings.error(location, f"{counted_list('section', ids)} cannot {clash}")
         return devices
 
     def sites(self, entries: Sequence[DeviceList]) -> dict[str, frozenset[str]]:
@@ -64,23 +75,33 @@ class DeviceListResolver:
             sites.setdefault(entry.kind, set()).update(dict(self.free_sections(entry)))
         return {kind: frozenset(ids) for kind, ids in sites.items() if ids}
 
-    def built_ties(
-        self, entries: Sequence[DeviceList], candidates: Container[str]
-    ) -> frozenset[str]:
-        """The sections whose candidate ties a placement lists. A group passes over the others."""
-        built = set()
+    def named_ties(self, entries: Sequence[DeviceList], offered: Collection[Tie]) -> frozenset[str]:
+        """The `section` of each offered tie that a placement lists, by either of its ends. A group
+        passes over the sections that have none."""
+        by_end: dict[str, list[str]] = {}
+        for tie in offered:
+            by_end.setdefault(tie.other or "", []).append(tie.section)
+        by_end |= {tie.section: [tie.section] for tie in offered}
+        named = set()
         for entry in entries:
             for id_, location in self._lists.resolve(entry.selection).items():
-                if id_ in candidates:
-                    built.add(id_)
-                elif not is_group(entry.selection):
-                    advice = "a placement lists only ties stated as: tie … candidate 4000 /yr"
-                    self._findings.error(location, f"section {id_} has no candidate tie; {advice}")
-        return frozenset(built)
+                found = by_end.get(id_, [])
+                if len(found) == 1 or is_group(entry.selection):
+                    named.update(found)
+                elif found:
+                    advice = f"name one by its other end, {listed(sorted_ids(found), 'or')}"
+                    self._findings.error(location, f"several such ties end at {id_}; {advice}")
+                else:
+                    what = "candidate tie" if entry.kind == TIE.name else "tie to automate"
+                    advice = (
+                        f"a placement lists only ties stated as: tie … {TIE_OFFERS[entry.kind]}"
+                    )
+                    self._findings.error(location, f"section {id_} has no {what}; {advice}")
+        return frozenset(named)
 
     def free_sections(self, entry: DeviceList) -> Iterator[tuple[str, Location]]:
         for id_, location in self._lists.resolve(entry.selection).items():
-            if id_ not in self._occupied:
+            if id_ not in self._occupied or is_upgrade(entry.kind):
                 yield id_, location
             elif not is_group(entry.selection):
                 message = f"section {id_} holds {self._occupied[id_]}"

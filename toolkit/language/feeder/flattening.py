@@ -9,12 +9,13 @@ from typing import TypeVar
 
 from toolkit.language.feeder import writer
 from toolkit.language.feeder.constraint_reader import without_number
+from toolkit.language.feeder.device_lists import TIE_OFFERS
 from toolkit.language.feeder.writer import block, lines, list_lines, name_text
 from toolkit.language.formatter import format_source
 from toolkit.language.text.source import Source
 from toolkit.language.text.syntax import quote
-from toolkit.model.devices import TIE
-from toolkit.model.feeder import Ccdf, CompositeCcdf, Feeder, Tie
+from toolkit.model.devices import REMOTE_TIE, TIE, is_upgrade
+from toolkit.model.feeder import Ccdf, CompositeCcdf, Factor, FaultRate, Feeder, Tie
 from toolkit.model.prices import Cost
 from toolkit.model.units import HOURS, PERCENT, exact_text
 
@@ -39,6 +40,7 @@ def _paragraphs(feeder: Feeder) -> Iterator[str]:
         yield writer.component_block(name, component, exact_text)
     for kind, failure in feeder.device_failures.items():
         yield writer.device_block(kind, failure.rate, failure.repair_hours, exact_text)
+    yield from (_upgrade(feeder, name) for name in feeder.upgrades)
     yield lines(_operation(feeder))
     if feeder.electrical:
         yield from writer.electrical_blocks(feeder.electrical, exact_text)
@@ -59,6 +61,19 @@ def _paragraphs(feeder: Feeder) -> Iterator[str]:
 
 def _block_if_any(head: str, entries: list[str]) -> str:
     return block(head, entries) if entries else ""
+
+
+def _upgrade(feeder: Feeder, name: str) -> str:
+    def text(value: FaultRate | Factor | float) -> str:
+        if isinstance(value, FaultRate):
+            return " ".join(writer.rate_words(value, exact_text))
+        return _percent(value.value) if isinstance(value, Factor) else _time(value)
+
+    its, cost = feeder.upgrades[name], feeder.prices.usual.get(name)
+    changes = {"permanent": its.permanent, "temporary": its.temporary, "repair": its.repair_hours}
+    entries = [f"{key} {text(value)}" for key, value in changes.items() if value is not None]
+    entries += [f"conductor {name_text(its.conductor)}"] if its.conductor else []
+    return block(f"upgrade {name}", entries + ([f"cost {_cost(cost, name)}"] if cost else []))
 
 
 def _operation(feeder: Feeder) -> Iterator[str]:
@@ -89,17 +104,19 @@ def _ccdf(name: str, table: Ccdf | CompositeCcdf) -> str:
 
 def _costs(feeder: Feeder) -> Iterator[str]:
     usual = feeder.prices.usual
-    yield from (f"{item} {_cost(cost)}" for item, cost in usual.items())
+    yield from (f"{item} {_cost(usual[item], item)}" for item in usual if not is_upgrade(item))
     for item, costs in feeder.prices.at_sections.items():
         for cost, ids in _by_value(costs).items():
-            if item != TIE.name and cost != usual.get(item):
-                yield from list_lines(f"{item} {_cost(cost)} at", ids)
+            if item not in TIE_OFFERS and cost != usual.get(item):
+                yield from list_lines(f"{item} {_cost(cost, item)} at", ids)
 
 
 def tie_statement(feeder: Feeder, tie: Tie) -> str:
-    cost = feeder.prices.of(TIE.name, tie.section) if tie in feeder.candidate_ties else None
     line = writer.tie_line(tie, exact_text, Path(feeder.location.file).parent)
-    return line + (f" candidate {_cost(cost)}" if cost else "")
+    word, item = ("automate", REMOTE_TIE) if tie.may_automate else ("candidate", TIE)
+    is_offer = tie.may_automate or tie in feeder.candidate_ties
+    cost = feeder.prices.of(item.name, tie.section) if is_offer else None
+    return line + (f" {word} {_cost(cost, item.name)}" if cost else "")
 
 
 def _constraints(feeder: Feeder) -> Iterator[str]:
@@ -130,12 +147,14 @@ def _by_value(by_section: Mapping[str, _Value]) -> dict[_Value, list[str]]:
     return sections
 
 
-def _cost(cost: Cost) -> str:
+def _cost(cost: Cost, item: str) -> str:
+    per = "/km" * is_upgrade(item)
     if not (bought := cost.purchase):
-        return f"{exact_text(cost.yearly)} /yr"
+        return f"{exact_text(cost.yearly)} {per}/yr"
+    price = f"price {exact_text(bought.price)} {per}".rstrip()
     terms = f"life {exact_text(bought.life_years)} yr interest {_percent(bought.interest)}"
-    upkeep = f" upkeep {exact_text(bought.upkeep)} /yr" if bought.upkeep else ""
-    return f"price {exact_text(bought.price)} {terms}{upkeep}"
+    upkeep = f" upkeep {exact_text(bought.upkeep)} {per}/yr" if bought.upkeep else ""
+    return f"{price} {terms}{upkeep}"
 
 
 def _time(hours: float) -> str:

@@ -18,15 +18,19 @@ Neighbour = Callable[[str], tuple[Feeder, str]]
 
 def with_links_followed(feeder: Feeder, neighbour: Neighbour) -> Feeder:
     """Raises InputError with all that is wrong, in this file or in those."""
-    if not any(tie.link for tie in feeder.ties):
+    if not any(tie.link for tie in feeder.ties | feeder.candidate_ties):
         return feeder
     findings = Findings(Source(feeder.location.file, ""))
-    ties = frozenset(
-        evolve(tie, link=_followed(feeder, tie, tie.link, neighbour, findings)) if tie.link else tie
-        for tie in sorted(feeder.ties, key=lambda tie: tie.order)
+    ties, candidates = (
+        frozenset(
+            evolve(tie, link=tie.link and _followed(feeder, tie, tie.link, neighbour, findings))
+            for tie in sorted(its, key=lambda tie: tie.order)
+        )
+        for its in (feeder.ties, feeder.candidate_ties)
     )
     findings.raise_errors()
-    return evolve(feeder, ties=ties, warnings=(*feeder.warnings, *findings.warnings))
+    warnings = (*feeder.warnings, *findings.warnings)
+    return evolve(feeder, ties=ties, candidate_ties=candidates, warnings=warnings)
 
 
 def _followed(

@@ -1,5 +1,7 @@
 """Turns the statements of a `.feeder` file into a Feeder."""
 
+from collections.abc import Iterable, Mapping
+
 from attrs import evolve
 
 from toolkit.language.feeder import ccdf_reader
@@ -7,24 +9,26 @@ from toolkit.language.feeder.checks import check_feeder
 from toolkit.language.feeder.conditions import MEASURED, RESERVED
 from toolkit.language.feeder.constraint_reader import read_constraints
 from toolkit.language.feeder.cost_reader import CostReader
-from toolkit.language.feeder.device_lists import DeviceList, DeviceListResolver
+from toolkit.language.feeder.device_lists import TIE_OFFERS, DeviceList, DeviceListResolver, in_slot
 from toolkit.language.feeder.electrical_reader import BLOCKS, ElectricalReader
 from toolkit.language.feeder.failure_reader import NEEDED, FailureReader
 from toolkit.language.feeder.operation_reader import OperationReader
 from toolkit.language.feeder.scales import Scales
 from toolkit.language.feeder.section_lists import ListResolver
 from toolkit.language.feeder.table_reader import Declared, Table, TableReader
+from toolkit.language.feeder.tie_reader import TieReader
+from toolkit.language.feeder.upgrade_reader import UpgradeReader
 from toolkit.language.text.findings import Findings
-from toolkit.language.text.outline import Statement
+from toolkit.language.text.outline import Piece, Statement
 from toolkit.language.text.reader import Reader
 from toolkit.language.text.syntax import Node
 from toolkit.model import units
 from toolkit.model.columns import COLUMNS
 from toolkit.model.constraints import Constraint
-from toolkit.model.devices import PLACED_KINDS, TIE
+from toolkit.model.devices import PLACED_KINDS, REMOTE_TIE, TIE, item_named
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import CRS_CODE, EXISTING, Ccdf, CompositeCcdf, Feeder
-from toolkit.model.placement import Placement
+from toolkit.model.placement import Placement, Site
 from toolkit.model.wording import near_miss
 
 _Kinds = dict[str, str]
@@ -42,6 +46,7 @@ class FeederReader(Reader):
     needs_block = (
         "component",
         "device",
+        "upgrade",
         "ccdf",
         "costs",
         "sections",
@@ -64,6 +69,8 @@ class FeederReader(Reader):
         self.costs = CostReader(self)
         self.electrical = ElectricalReader(self)
         self._operation = OperationReader(self)
+        self._ties = TieReader(self)
+        self._upgrades = UpgradeReader(self)
         self.constraints: set[Constraint] = set()
         self._composites: list[Node] = []
         self.scales = Scales(self)
@@ -74,7 +81,13 @@ class FeederReader(Reader):
         self._fixed_location = findings.start
         self._candidates: list[DeviceList] = []
         self.placements: dict[str, tuple[Location, list[DeviceList]]] = {}
-        self._built_ties: dict[str, list[DeviceList]] = {}
+
+    def read_statements(self, statements: Iterable[Statement], nodes: Mapping[Piece, Node]) -> None:
+        statements = [*statements]
+        for node in (nodes.get(statement.head) for statement in statements):
+            if node and node.rule == "upgrade":
+                self._upgrades.declare(node)
+        super().read_statements(statements, nodes)
 
     def read_title(self, node: Node, _: Statement) -> None:
         if self.is_first("'feeder'", node.location):
@@ -100,7 +113,7 @@ class FeederReader(Reader):
         self._main.append(node.parts[0])
 
     def read_tie(self, node: Node, _: Statement) -> None:
-        self._operation.read_tie(node)
+        self._ties.read(node)
 
     def read_time(self, node: Node, statement: Statement) -> None:
         self._operation.read_time(statement.head.first_word, node)
@@ -116,6 +129,9 @@ class FeederReader(Reader):
 
     def read_device(self, node: Node, statement: Statement) -> None:
         self.failures.read_device(node, statement)
+
+    def read_upgrade(self, node: Node, statement: Statement) -> None:
+        self._upgrades.read(node, statement)
 
     def read_electrical(self, node: Node, statement: Statement) -> None:
         self.electrical.read(node, statement)
@@ -135,7 +151,7 @@ class FeederReader(Reader):
 
     def read_costs(self, node: Node, statement: Statement) -> None:
         if self.is_first("'costs'", node.location):
-            self.costs.read(statement)
+            self.costs.read(statement, self._upgrades.names)
 
     def read_sections(self, node: Node, statement: Statement) -> None:
         """Each table after the first changes it, and a layer may have several such."""
@@ -163,18 +179,20 @@ class FeederReader(Reader):
 
     def read_fixed(self, node: Node, statement: Statement) -> None:
         if self.is_first("'fixed'", node.location):
-            self._fixed = self._lists_without_ties(statement, "tie 51")
+            self._fixed = in_slot(entries := self._lists_without_ties(statement), "device")
+            for entry in in_slot(entries, "line"):
+                message = f"only a device is fixed; list {entry.kind} in placement {EXISTING}"
+                self.findings.error(entry.location, message)
             self._fixed_location = node.location
 
     def read_candidates(self, node: Node, statement: Statement) -> None:
         if self.is_first("'candidates'", node.location):
-            self._candidates = self._lists_without_ties(statement, "tie 51 candidate 4000 /yr")
+            self._candidates = self._lists_without_ties(statement, are_offers=True)
 
     def read_placement(self, node: Node, statement: Statement) -> None:
         name, entries = node.parts[0].text, self._device_lists(statement)
         if self.is_first(f"placement '{name}'", node.location):
-            self.placements[name] = (node.location, [e for e in entries if e.kind != TIE.name])
-            self._built_ties[name] = [entry for entry in entries if entry.kind == TIE.name]
+            self.placements[name] = (node.location, entries)
 
     def read_constraints(self, node: Node, statement: Statement) -> None:
         """Blocks add up, so that one's own can be put after those that an import proposes."""
@@ -218,6 +236,7 @@ class FeederReader(Reader):
             components=self.failures.components,
             switching_hours=self.switching_hours,
             device_failures=self.failures.devices,
+            upgrades=self._upgrades.upgrades,
             ccdfs=self.ccdfs,
             sections=table.sections,
             attributes=tuple(self._attributes),
@@ -241,6 +260,8 @@ class FeederReader(Reader):
             if not found[keyword] and keyword not in self.attempted:
                 message = f"the file has no '{keyword}' statement; add one such as: {example}"
                 self.findings.error(self.findings.start, message + advice)
+        if "conductor" not in self.attempted:
+            self._upgrades.check_conductors(self.electrical.conductor_names)
         if "ccdf" not in self.attempted:
             for node in self._composites:
                 ccdf_reader.check_parts(self, node, self.ccdfs)
@@ -263,38 +284,47 @@ class FeederReader(Reader):
     def _standing(self, feeder: Feeder) -> tuple[ListResolver, DeviceListResolver, _Kinds, _Kinds]:
         """Works out what the other lists rest on: the main line, and the devices that are fixed and
         those that are in `existing`."""
-        lists = ListResolver(self, feeder, self._operation.tie_ends)
+        lists = ListResolver(self, feeder, self._ties.ends)
         lists.main = frozenset(id_ for selection in self._main for id_ in lists.resolve(selection))
         devices = DeviceListResolver(self.findings, lists, feeder.sections)
         fixed = devices.fix(self._fixed)
-        existing = devices.place(
-            self.placements[EXISTING][1] if EXISTING in self.placements else ()
-        )
+        _, in_place = self.placements.get(EXISTING, (None, []))
+        existing = devices.place(in_slot(in_place, "device"))
         lists.held = fixed | existing
         return lists, devices, fixed, existing
 
     def _with_lists(self, feeder: Feeder) -> Feeder:
         lists, devices, fixed, existing = self._standing(feeder)
-        ties = self._operation.ties(lists)
-        candidate_ties = {tie: cost for tie, cost in ties.items() if cost}
-        tie_sites = {tie.section for tie in candidate_ties}
-        prices = self.costs.price_list(lists, candidate_ties)
-        placed = [entry for _, entries in self.placements.values() for entry in entries]
-        self.costs.check_priced(self._candidates + placed, prices, devices)
-        uses = [(entry.kind, entry.location) for entry in self._fixed + self._candidates + placed]
+        stated = self._ties.ties(lists)
+        building = frozenset(each.tie for each in stated if each.item is TIE)
+        automating = [each.tie for each in stated if each.item is REMOTE_TIE]
+        of_ties = {
+            Site(each.tie.section, each.item.slot): each.cost for each in stated if each.item
+        }
+        prices = self.costs.price_list(lists, self._upgrades.costs, of_ties)
+        placed = (entry for _, entries in self.placements.values() for entry in entries)
+        bought = [*self._candidates, *(each for each in placed if each.kind not in TIE_OFFERS)]
+        self.costs.check_priced(bought, prices, devices)
+        remote = [
+            (f"a {e.kind}", e.location) for e in self._fixed + bought if item_named(e.kind).remote
+        ]
+        ties = [each.tie for each in stated]
+        remote += [("a remote tie", t.location) for t in ties if t.is_remote or t.may_automate]
         feeder = evolve(
             feeder,
-            operation=self._operation.operation(lists, self.switching_hours, uses),
+            operation=self._operation.operation(lists, self.switching_hours, remote),
             main=lists.main or frozenset(),
-            ties=frozenset(ties.keys() - candidate_ties),
-            candidate_ties=frozenset(candidate_ties),
+            ties=frozenset(ties) - building,
+            candidate_ties=building,
             fixed=Placement(fixed, self._fixed_location),
             candidates=devices.sites(self._candidates),
             placements={
                 name: Placement(
-                    existing if name == EXISTING else devices.place(entries),
+                    existing if name == EXISTING else devices.place(in_slot(entries, "device")),
                     location,
-                    ties=devices.built_ties(self._built_ties[name], tie_sites),
+                    ties=devices.named_ties(in_slot(entries, TIE.slot), building),
+                    remote_ties=devices.named_ties(in_slot(entries, REMOTE_TIE.slot), automating),
+                    upgrades=devices.place(in_slot(entries, "line")),
                 )
                 for name, (location, entries) in self.placements.items()
             },
@@ -302,15 +332,20 @@ class FeederReader(Reader):
         )
         return self.scales.on_money(feeder, lists)
 
-    def _lists_without_ties(self, statement: Statement, example: str) -> list[DeviceList]:
+    def _lists_without_ties(
+        self, statement: Statement, are_offers: bool = False
+    ) -> list[DeviceList]:
         entries = self._device_lists(statement)
-        for tie in (entry for entry in entries if entry.kind == TIE.name):
+        for tie in (entry for entry in entries if entry.kind in TIE_OFFERS):
+            option = TIE_OFFERS[tie.kind] if are_offers else "remote" * (tie.kind != TIE.name)
+            example = f"tie 51 {option}".rstrip()
             self.findings.error(tie.location, f"a tie stands outside this block, as in: {example}")
-        return [entry for entry in entries if entry.kind != TIE.name]
+        return [entry for entry in entries if entry.kind not in TIE_OFFERS]
 
     def _device_lists(self, statement: Statement) -> list[DeviceList]:
+        names = [*PLACED_KINDS, *self._upgrades.names]
         return [
             DeviceList(kind, entry.parts[1], entry.location)
             for entry in self.entries(statement)
-            if (kind := self.choice(entry.parts[0], "device", PLACED_KINDS))
+            if (kind := self.choice(entry.parts[0], "device", names))
         ]

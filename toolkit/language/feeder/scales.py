@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from itertools import groupby
-from typing import Any
+from typing import Any, TypeVar
 
 from attrs import evolve, frozen
 
@@ -14,9 +14,10 @@ from toolkit.language.text.reader import Fields, Reader
 from toolkit.language.text.syntax import Node
 from toolkit.model import units
 from toolkit.model.columns import COLUMNS
-from toolkit.model.feeder import Ccdf, CompositeCcdf, FaultRate, Feeder
+from toolkit.model.feeder import Ccdf, Component, CompositeCcdf, Factor, FaultRate, Feeder, Upgrade
 from toolkit.model.prices import Cost, PriceList
 
+_Data = TypeVar("_Data", Component, Upgrade)
 _SUPPLIED = ("customers", "load")
 _FAILURE_DATA = ("permanent", "temporary", "repair")
 _MONEY = ("costs", "ccdf")
@@ -102,7 +103,7 @@ def _factors(scales: Sequence[_Scale], lists: ListResolver | None) -> dict[str, 
 
 def _times(value: Any, factor: float) -> Any:
     """To 15 digits, so that 300 % of 0.1 is the very 0.3 that a file would state."""
-    if not value or factor == 1:
+    if not value or factor == 1 or isinstance(value, Factor):
         return value
     if isinstance(value, FaultRate):
         return FaultRate(
@@ -141,22 +142,24 @@ def _with_usual_values_scaled(feeder: Feeder, factors: Mapping[str, _Factors]) -
     permanent, temporary, repair = (
         factors[quantity].everywhere if quantity in factors else 1.0 for quantity in _FAILURE_DATA
     )
-    components = {
-        name: evolve(
+
+    def scaled(each: _Data) -> _Data:
+        return evolve(
             each,
             permanent=_times(each.permanent, permanent),
             temporary=_times(each.temporary, temporary),
             repair_hours=_times(each.repair_hours, repair),
         )
-        for name, each in feeder.components.items()
-    }
+
+    components = {name: scaled(each) for name, each in feeder.components.items()}
     failures = {
         kind: evolve(
             each, rate=_times(each.rate, permanent), repair_hours=_times(each.repair_hours, repair)
         )
         for kind, each in feeder.device_failures.items()
     }
-    return evolve(feeder, components=components, device_failures=failures)
+    upgrades = {name: scaled(each) for name, each in feeder.upgrades.items()}
+    return evolve(feeder, components=components, device_failures=failures, upgrades=upgrades)
 
 
 def _whole(counts: Mapping[str, float]) -> dict[str, int]:

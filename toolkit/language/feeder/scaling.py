@@ -7,7 +7,7 @@ from toolkit.language.text.editing import with_numbers
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Piece, split_outline
 from toolkit.language.text.source import Source, decode_leniently
-from toolkit.language.text.syntax import CELL, Word, grammar
+from toolkit.language.text.syntax import CELL, ENTRY_RULES, Word, grammar
 
 _DIGITS = 7
 _SCALED = {"permanent", "temporary", "repair"}
@@ -26,13 +26,18 @@ def scaled_file(content: bytes, file: str, rate_factor: float, repair_factor: fl
 
 
 def _keyed_numbers(source: Source) -> Iterator[tuple[str, Word]]:
-    """Each number of a component, a device or the table, with its key or its column."""
+    """Each number of a component, a device, an upgrade or the table, with its key or its column."""
     findings, parser = Findings(source), grammar("feeder")
     for statement in split_outline(findings, parser.keywords).statements:
-        if statement.head.first_word in ("component", "device"):
-            settings = (parser.parse("setting", entry, findings) for entry in statement.entries)
-            for node in filter(None, settings):
-                yield node.parts[0].folded, node.parts[1].parts[0]
+        if statement.head.first_word in ("component", "device", "upgrade"):
+            rule = ENTRY_RULES[statement.head.first_word]
+            entries = filter(
+                None, (parser.parse(rule, each, findings) for each in statement.entries)
+            )
+            for key, quantity in (node.parts for node in entries if node.rule == "setting"):
+                # A percentage follows the section's own value.
+                if quantity.parts[1].text != "%":
+                    yield key.folded, quantity.parts[0]
         elif statement.head.first_word == "sections":
             header = parser.parse("header", statement.entries[0], findings)
             assert header, "the feeder loads"

@@ -64,7 +64,7 @@ def number_text(value: float) -> str:
 def component_block(name: str, component: Component, number: Numbers = number_text) -> str:
     rates = {"permanent": component.permanent, "temporary": component.temporary}
     times = {"repair": component.repair_hours, "switching": component.switching_hours}
-    entries = [f"{key} {' '.join(_rate(its, number))}" for key, its in rates.items() if its]
+    entries = [f"{key} {' '.join(rate_words(its, number))}" for key, its in rates.items() if its]
     entries += [f"{key} {number(hours)} h" for key, hours in times.items() if hours is not None]
     return block(f"component {name_text(name)}", entries)
 
@@ -73,7 +73,7 @@ def device_block(kind: str, rate: float, hours: float, number: Numbers = number_
     return block(f"device {kind}", [f"permanent {number(rate)} /yr", f"repair {number(hours)} h"])
 
 
-def _rate(faults: FaultRate, number: Numbers) -> tuple[str, str]:
+def rate_words(faults: FaultRate, number: Numbers) -> tuple[str, str]:
     if faults.per_section:
         return number(faults.per_section), "/yr"
     return number(faults.per_km), "/km/yr"
@@ -118,7 +118,7 @@ def _cells(column: Column, sections: Sequence[Section], number: Numbers) -> tupl
     """The unit that the column is written in, and its cells."""
     values = [getattr(section, column.attribute) for section in sections]
     if column.cell is Cell.RATE:
-        rates = [rate and _rate(rate, number) for rate in values]
+        rates = [rate and rate_words(rate, number) for rate in values]
         stated = Counter(rate[1] for rate in rates if rate and rate[0] != "0")
         unit = max(stated, key=stated.__getitem__, default=column.unit)
         return unit, [

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from toolkit.language.text.findings import Findings
-from toolkit.model.devices import REMOVAL
+from toolkit.model.devices import REMOVAL, is_upgrade
 from toolkit.model.diagnostic import Location
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import NEED_CCDF
@@ -26,7 +26,13 @@ def _check_prices(findings: Findings, location: Location, feeders: Sequence[Feed
     if lacking := [feeder.location.file for feeder in feeders if not feeder.has_purchases]:
         message = f"capital needs purchase prices in the feeder {listed(lacking)}"
         findings.error(location, f"{message}; state costs as in: {_PURCHASE}")
-    elif items := sorted({f"a {item}" for feeder in feeders for item in _without_price(feeder)}):
+    elif items := sorted(
+        {
+            "a " * (not is_upgrade(item)) + item
+            for feeder in feeders
+            for item in _without_price(feeder)
+        }
+    ):
         message = f"capital counts nothing for {listed(items, 'or')} that has only a yearly cost"
         findings.warn(location, message)
 

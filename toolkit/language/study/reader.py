@@ -294,7 +294,7 @@ class StudyReader(Reader):
         used += [(limit.measure, limit.location) for limit in limits]
         check_measures(self.findings, used, feeders)
         self._programme.check_start(self._placement_names(), feeders)
-        if bare := [f.location.file for f in feeders if not (f.candidates or f.candidate_ties)]:
+        if bare := [f.location.file for f in feeders if not any(f.offers.values())]:
             named = self._statements.get("feeders") or self._statements["feeder"]
             message = f"there are no candidates in {listed(bare)}, so no device can be put there"
             self.findings.warn(named.location, message)

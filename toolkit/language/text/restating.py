@@ -20,9 +20,18 @@ Words = tuple[str, ...]
 
 _EQUIPMENT = ("conductor", "source", "transformer", "regulator")
 # A file may have several of these, told apart by their second word.
-_NAMED = ("component", "device", "ccdf", "placement", "limit", *_EQUIPMENT)
+_NAMED = ("component", "device", "upgrade", "ccdf", "placement", "limit", *_EQUIPMENT)
 # In these blocks, the entries that are not restated stay.
-_MERGED = ("component", "device", "costs", "constraints", "solver", "electrical", *_EQUIPMENT)
+_MERGED = (
+    "component",
+    "device",
+    "upgrade",
+    "costs",
+    "constraints",
+    "solver",
+    "electrical",
+    *_EQUIPMENT,
+)
 # These replace nothing. The table's reader lays each table over the one before.
 _ADDED_UP = ("sections", "scale", "attribute", "use")
 # These say how a feeder's layers go together, and are no part of the outcome.

@@ -7,7 +7,7 @@ from difflib import unified_diff
 from toolkit.language.feeder.writer import device_lines, list_lines, name_text
 from toolkit.language.text.source import Source, without_comments
 from toolkit.model.answer import SingleAnswer
-from toolkit.model.devices import ITEMS, REMOVAL
+from toolkit.model.devices import ITEMS, REMOVAL, item_named
 from toolkit.model.diagnostic import Location, input_error
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import INDICES
@@ -112,7 +112,8 @@ def saved_work(facts: Sequence[str], label: str, feeder: Feeder) -> Placement:
             names = [name, *map(str, numbers)]
             by_item.setdefault(item, []).extend(ids[each] for each in names if each in ids)
     by_item[REMOVAL.name] = by_item.pop("remove", [])
-    listed_items = ((item, id_) for item in ITEMS.values() for id_ in by_item.get(item.name, ()))
+    items = map(item_named, (*ITEMS, *feeder.upgrades))
+    listed_items = ((item, id_) for item in items for id_ in by_item.get(item.name, ()))
     return Placement(items={Site(id_, item.slot): item.name for item, id_ in listed_items})
 
 

@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 
 from toolkit.model.breaches import barred_sections
 from toolkit.model.constraints import LoadBehind, MaxInSeries, MinSpacing, NotOnMain, NotUpstreamOf
-from toolkit.model.devices import ITEMS, REMOVAL, Slot
+from toolkit.model.devices import REMOVAL
 from toolkit.model.feeder import Feeder
 from toolkit.numeric.arrays import Bools, Codes, Floats, Ints, any_in_row
 from toolkit.numeric.tree import Tree
@@ -40,12 +40,15 @@ class OrderBan:
 def allowed_codes(feeder: Feeder, network: Network, replaceable: Container[str]) -> Bools:
     """By node and code, what a placement may hold. Each node may always stay as it stands."""
 
-    def are_among(sections: Container[str], slot: Slot = "device") -> Bools:
-        return np.array([its == slot and id_ in sections for id_, its in network.sites])
+    def are_among(sections: Container[str]) -> Bools:
+        return np.array([slot == "device" and id_ in sections for id_, slot in network.sites])
 
     allowed = np.zeros((len(network.sites), CODE_COUNT), dtype=np.bool_)
-    for item, sections in feeder.offers.items():
-        allowed[:, CODE_OF_KIND[item]] = are_among(sections, ITEMS[item].slot)
+    for kind, sections in feeder.device_candidates.items():
+        allowed[:, CODE_OF_KIND[kind]] = are_among(sections)
+    for node, site in enumerate(network.sites if network.leaves else ()):
+        if site in network.leaves:
+            allowed[node, [*network.leaves[site].options]] = True
     for constraint in feeder.constraints:
         if isinstance(constraint, NotOnMain | LoadBehind):
             is_barred = are_among(barred_sections(feeder, constraint))

@@ -152,12 +152,23 @@ class Pool:
         )
         holds = np.zeros((len(self.codes), len(kinds)), dtype=np.float32)
         holds[rows, items] = 1
+        if self.space.network.leaves:
+            holds = (holds @ self._inclusions(*np.divmod(kinds, self.space.size))).clip(max=1)
         sizes, lists = [np.zeros(1, np.intp)], []
         for batch in batches(len(holds), len(holds), _CELLS_AT_ONCE):
             is_held = holds[batch] @ holds.T == holds[batch].sum(axis=1, keepdims=True)
             sizes.append(is_held.sum(axis=1))
             lists.append(np.nonzero(is_held)[1].copy())
         return np.cumsum(np.concatenate(sizes)), np.concatenate(lists)
+
+    def _inclusions(self, codes: Ints, nodes: Ints) -> Bools:
+        """For each two of these items, whether the first holds the second, as the upgrades of two
+        stretches hold that of either."""
+        works = [*map(self.space.network.work_at, nodes.tolist(), codes.tolist())]
+        includes = np.equal.outer(nodes, nodes)
+        for one, other in np.argwhere(includes).tolist():
+            includes[one, other] = works[one].items() >= works[other].items()
+        return includes
 
 
 def _places(keys: Ints) -> Ints:

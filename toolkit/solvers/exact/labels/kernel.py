@@ -47,6 +47,9 @@ def _set_own(recurrence: Recurrence, node: int, own: int, code: int, labels: Flo
     for index in range(terms):
         term = recurrence.terms[index]
         faults, loads = recurrence.own_sums[node, 0, index], recurrence.own_sums[node, 1, index]
+        if code == NO_DEVICE:
+            # Those of a stretch that stays as it is.
+            faults += recurrence.failures[node, code, index]
         labels[label, term.measure] += term.sign * faults * loads
         labels[label, measures + index], labels[label, measures + terms + index] = faults, loads
 

@@ -129,7 +129,7 @@ class Recurrence(NamedTuple):
     closes: Bools
     """By code and term, whether the device heads a zone."""
     failures: Floats
-    """By node, code and term, the fault weight of the device itself."""
+    """By node, code and term, the fault weight of the device itself, or of a stretch."""
 
 
 class Criterion:

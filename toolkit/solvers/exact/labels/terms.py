@@ -7,11 +7,11 @@ import numpy as np
 from attrs import evolve, frozen
 
 from toolkit.numeric.arrays import Bools, Floats, Ints, any_in_row
-from toolkit.numeric.tree import NO_NODE
-from toolkit.reliability.codes import CODE_COUNT
+from toolkit.numeric.tree import NO_NODE, Tree
+from toolkit.reliability.codes import CODE_COUNT, NO_DEVICE
 from toolkit.reliability.network import Network
 from toolkit.reliability.special_stages import REMOTE_SWITCHES
-from toolkit.reliability.stages import Role, Stage, Term
+from toolkit.reliability.stages import Role, Stage, Term, least_failures
 from toolkit.solvers.exact.labels.tie_states import End, inner_ends, relayed_ends
 from toolkit.solvers.exact.shared.resources import Obstacle
 
@@ -31,11 +31,6 @@ def relaxation(stage: Stage, allowed: Bools) -> Obstacle | None:
     if ties is None:
         return None
     has_upstream = stage.role is Role.REMOTE and (allowed & REMOTE_SWITCHES).any()
-    if has_upstream and ties.has_candidates:
-        return Obstacle(
-            "cannot take a candidate tie that closes before a crew can switch",
-            "state such ties as built, or leave them out",
-        )
     may_fail = (allowed & stage.failing_codes & stage.cutting_codes).any()
     if (may_fail or (has_upstream and ties.has_limits)) and relayed_ends(ties):
         beside = "switching devices that fail" if may_fail else "a remote tie with a capacity"
@@ -98,7 +93,7 @@ class Terms:
             for stage in stages
             for term in stage.terms
             if term.measure == measure
-            for carried in _carried(term, column, stage, allowed)
+            for carried in _carried(term, column, stage, allowed, network.tree)
         ]
         is_own = np.array([not term.is_upstream for term in terms], dtype=np.bool_)
         faults = np.array([term.faults for term in terms]).reshape(-1, size)
@@ -141,13 +136,20 @@ class Terms:
         return not may_rise and any(s.ties and relayed_ends(s.ties) for s in self.layers)
 
 
-def _carried(term: Term, column: int, stage: Stage, allowed: Bools) -> Iterator[_Carried]:
+def _carried(
+    term: Term, column: int, stage: Stage, allowed: Bools, tree: Tree
+) -> Iterator[_Carried]:
     """A term with weights of both signs becomes two, as pruning needs Λ to be 0 or more."""
     of_devices = allowed * (0.0 if term.failures is None else term.failures)
     for sign in (1.0, -1.0):
         faults, failures = (np.maximum(sign * each, 0.0) for each in (term.faults, of_devices))
         if not (faults.any() or failures.any()):
             continue
+        if failures[:, NO_DEVICE].any():
+            # Pruning counts on a site's own faults, so they take what no upgrade can spare it.
+            left = least_failures(failures, allowed)
+            faults = faults + np.bincount(tree.parent.clip(min=0), left, len(tree))
+            failures = failures - left[:, None] * allowed
         # Picking up too much load would raise a negative term, so that one goes without ties.
         its_stage = evolve(stage, ties=None) if sign < 0 and relaxation(stage, allowed) else stage
         carried = _Carried(column, its_stage, sign, faults, failures, term.loads)
