@@ -203,5 +203,5 @@ class _Builder:
 
 
 def _untraced_states(border: Border) -> list[int]:
-    reaches = sorted({state.reaches for state in border.states})
-    return [bisect_left(reaches, state.reaches) for state in border.states]
+    built = sorted({state.built for state in border.states})
+    return [bisect_left(built, state.built) for state in border.states]

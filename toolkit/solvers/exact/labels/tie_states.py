@@ -100,6 +100,34 @@ def _meeting_point(tree: Tree, end: End) -> int:
     return int(path[tree.holds(path, end[1])][-1])
 
 
+class Rating(NamedTuple):
+    """All that decides whether an end feeds the load above a remote switch, but for its place."""
+
+    capacity: float
+    reach: float
+    level: int
+    end: int
+    """Its number if it is relayed, as no other is then as good; else NO_NODE."""
+
+    def covers(self, other: "Rating") -> bool:
+        is_stronger = self.capacity >= other.capacity and self.reach <= other.reach
+        return is_stronger and self.level <= other.level and other.end in (NO_NODE, self.end)
+
+
+def ratings_of(ties: Ties) -> dict[int, Rating]:
+    """By the number of each end of a candidate."""
+    relayed, ratings = relayed_ends(ties), {}
+    for number in np.flatnonzero(ties.is_candidate).tolist():
+        end = int(ties.node[number]), int(ties.other[number])
+        ratings[number] = Rating(
+            float(ties.capacity[number]),
+            float(ties.reach[number]),
+            NO_NODE if end[1] == NO_NODE else _meeting_point(ties.tree, end),
+            number if end in relayed else NO_NODE,
+        )
+    return ratings
+
+
 class Layer:
     """The ties of one stage. Inner ties that are not traced count as leading to another supply."""
 
@@ -117,6 +145,10 @@ class Layer:
         outer = ties.only((self._levels == NO_NODE) & ~ties.is_candidate)
         self._is_fed = outer.can_feed
         self._passes_on = outer.only(np.isinf(outer.capacity)).can_feed
+        ratings = ratings_of(ties) if ties.has_candidates else {}
+        self._end_rated = {rating: number for number, rating in ratings.items()}
+        inner = (number for number in ratings if ties.other[number] != NO_NODE)
+        self._gates = {self._ends[number]: int(ties.gate[number]) for number in inner}
 
     @property
     def has_nested_groups(self) -> bool:
@@ -139,33 +171,53 @@ class Layer:
         return state, (tuple(map(settled, groups[0])), tuple(map(settled, groups[1])))
 
     def cut(
-        self, node: int, leaving: Collection[End], new_tie_feeds: bool, new_tie_passes_on: bool
+        self,
+        node: int,
+        leaving: Collection[End],
+        built: Collection[int],
+        new_tie_feeds: bool,
+        new_tie_passes_on: bool,
     ) -> tuple[Supply, TieState]:
-        """For a device that makes the node's subtree one part: its supply, and its state."""
-        ends = [end for end in leaving if end in self._capacity]
+        """For a device that makes the node's subtree one part: its supply, and its state. `built`
+        are the gates of the new ties that leave the part; the flags are for those to another
+        supply."""
         able = set(compress(self._ends, self._ties.carries(node).tolist()))
+        for end, gate in self._gates.items():
+            if gate in built and end not in self._capacity and self._tree.holds(node, end[0]):
+                new_tie_feeds |= end in able
+                new_tie_passes_on |= bool(self._ties.capacity[self._ends.index(end)] == np.inf)
+        ends = [end for end in leaving if end in self._capacity]
+        ends = [end for end in ends if end not in self._gates or self._gates[end] in built]
         carrying = (self._own(end) for end in ends if end in able)
         supply = ALWAYS if new_tie_feeds or self._is_fed[node] else either(*carrying)
         passing = (self._own(end) for end in ends if self._capacity[end] == np.inf)
         passed_on = ALWAYS if new_tie_passes_on or self._passes_on[node] else either(*passing)
         return supply, self._state((end, passed_on) for end in ends if far(end) in self._relayed)
 
-    def upstream(self, node: int, state: TieState, groups: Groups) -> Ints:
+    def upstream(
+        self, node: int, state: TieState, groups: Groups, counted_on: Iterable[Rating]
+    ) -> Ints:
         """For a remote switch on this node, which isolates a fault below a device that has tripped
         and cannot be closed from afar. A row for each node of the path, as that device's place:
-        what becomes of the load between the two, and for each group whether it is lost."""
+        what becomes of the load between the two, and for each group whether it is lost.
+
+        A candidate feeds all that load only where the switch has `counted_on` it.
+        """
         ties, tree = self._ties, self._tree
         tripped, passed_on = tree.path_to(node)[:, None], dict(state)
         from_below = [self._level_of(passed_on.get(far(end), NEVER)) for end in self._ends]
-        is_live = np.minimum(self._levels, from_below) < tripped
-        is_live &= tree.holds(tripped, ties.node) & ~tree.holds(node, ties.node)
-        can_carry = ties.carries(tripped, less=ties.load_below[node])
+        levels = np.minimum(self._levels, from_below)
+        is_live = (levels < tripped) & tree.holds(tripped, ties.node) & ~tree.holds(node, ties.node)
+        # Without limits, a tie that can feed a part can feed it all.
         has_part = (self._lowest_cuts != NO_NODE) & ~tree.holds(self._lowest_cuts, node)
-        outcome = np.select(
-            [any_in_row(is_live & can_carry), any_in_row(is_live & has_part)],
-            [ALL_FED, PARTLY_FED],
-            ALL_OUT,
-        )
+        is_partly_fed = any_in_row(is_live & has_part) & ties.has_limits
+        is_live &= ~ties.is_candidate
+        for rating in counted_on:
+            end = self._end_rated[rating]
+            level = rating.level if rating.end == NO_NODE else levels[end]
+            is_live[:, end] = level < tripped[:, 0]
+        is_fed = any_in_row(is_live & ties.carries(tripped, less=ties.load_below[node]))
+        outcome = np.select([is_fed, is_partly_fed], [ALL_FED, PARTLY_FED], ALL_OUT)
         passes_on = any_in_row(is_live & np.isinf(ties.capacity))
         levels = np.array([*map(self._level_of, groups)], dtype=np.intp)
         return np.column_stack([outcome, (levels >= tripped) & ~passes_on[:, None]])

@@ -1,7 +1,7 @@
 """The tie states of each step, and where each arc moves the groups of load in doubt."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import chain, product
 from typing import NamedTuple
 
@@ -9,11 +9,11 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.numeric.arrays import Bools, Ints, any_in_row
-from toolkit.reliability.codes import NO_DEVICE, TIE_CODE
+from toolkit.reliability.codes import NO_DEVICE
 from toolkit.reliability.special_stages import REMOTE_SWITCHES
 from toolkit.reliability.stages import Role
 from toolkit.solvers.exact.labels import tables
-from toolkit.solvers.exact.labels.candidate_ties import CandidateTies, Reaches
+from toolkit.solvers.exact.labels.candidate_ties import Built, CandidateTies
 from toolkit.solvers.exact.labels.tables import NOTHING, STRANDED, SUPPLIED
 from toolkit.solvers.exact.labels.terms import Terms
 from toolkit.solvers.exact.labels.tie_states import (
@@ -27,6 +27,7 @@ from toolkit.solvers.exact.labels.tie_states import (
     either,
     far,
 )
+from toolkit.solvers.exact.labels.upstream_ties import Ratings
 from toolkit.solvers.exact.shared.resources import Resources
 
 # Bytes for an arc while it is a Python object.
@@ -40,7 +41,7 @@ class TooManyStatesError(Exception):
 class State(NamedTuple):
     ties: tuple[TieState, ...]
     """By layer."""
-    reaches: Reaches
+    built: Built
 
 
 @frozen
@@ -49,6 +50,8 @@ class Border:
 
     leaving: frozenset[End]
     """The traced ends whose far end is outside."""
+    gates: frozenset[int]
+    """Of the candidate ties with one end inside and one outside."""
     states: tuple[State, ...]
     groups: tuple[tuple[Groups, ...], ...]
     """By state and layer. A group that is ALWAYS supplied is empty, and only served to make it."""
@@ -81,6 +84,7 @@ class _Option(NamedTuple):
     code: int
     cuts: tuple[Supply, ...]
     """By layer, the supply that the device gives its subtree."""
+    counted_on: Ratings = ()
 
 
 class Transitions:
@@ -103,7 +107,7 @@ class Transitions:
             else None
             for stage in self._stages
         ]
-        self._candidates = CandidateTies(self._stages, allowed)
+        self._candidates = CandidateTies(terms, allowed)
         self._ends_at: defaultdict[int, set[End]] = defaultdict(set)
         for end in traced:
             self._ends_at[end[0]].add(end)
@@ -117,23 +121,27 @@ class Transitions:
         self._moves: dict[tuple[tuple[Sequence[int], ...], ...], int] = {}
         self._upstream: list[tuple[int, int, Ints]] = []
         self._upstream_rows = 0
-        self.nothing = self._border_of(frozenset())
+        self._first_upstream: dict[Hashable, int] = {}
+        self.nothing = self._border_of(NOTHING)
 
     def of_sum(self, left: Border, right: Border) -> tuple[Border, list[list[Arc]]]:
         """The border of two subtrees together, and the arcs to each of its states."""
         leaving, sums = self._add_up(left, right, NOTHING)
         options = ((each.state, _Option(each, 0, NO_DEVICE, self._no_cuts)) for each in sums)
-        return self._numbered(leaving, options, NOTHING, 0)
+        return self._numbered(leaving, left.gates ^ right.gates, options, NOTHING, 0)
 
     def of_node(self, node: int, depth: int, below: Border) -> tuple[Border, list[list[Arc]]]:
         """The same for a node above the sum of its children, with each device that it may hold."""
-        leaving, sums = self._add_up(below, self._border_of(self._ends_at.get(node, ())), node)
+        own = self._border_of(node)
+        leaving, sums = self._add_up(below, own, node)
         codes = np.flatnonzero(self._allowed[node]).tolist()
         options = (
-            self._with_device(node, leaving, each, option, code)
+            found
             for (option, code), each in product(enumerate(codes), sums)
+            if self._candidates.agrees(node, each.right, code)
+            for found in self._with_device(node, leaving, each, option, code)
         )
-        return self._numbered(leaving, options, node, depth)
+        return self._numbered(leaving, below.gates ^ own.gates, options, node, depth)
 
     def moves_table(self, groups: int) -> Ints:
         table = np.zeros((len(self._moves), len(self.layers), 3, 1 + groups), dtype=np.intp)
@@ -154,9 +162,11 @@ class Transitions:
             table[first : first + len(rows), layer, : rows.shape[1]] = rows
         return table
 
-    def _border_of(self, ends: Iterable[End]) -> Border:
-        empty = ((),) * len(self.layers)
-        return Border(frozenset(ends), (State(empty, self._candidates.none),), (empty,))
+    def _border_of(self, node: int) -> Border:
+        """Of that node alone."""
+        empty, (gates, ways) = ((),) * len(self.layers), self._candidates.of_node(node)
+        states = tuple(State(empty, built) for built in ways)
+        return Border(frozenset(self._ends_at.get(node, ())), gates, states, (empty,) * len(ways))
 
     def _add_up(self, left: Border, right: Border, node: int) -> tuple[frozenset[End], list[_Sum]]:
         both, sums = left.leaving | right.leaving, []
@@ -165,6 +175,11 @@ class Transitions:
         for (ours, one), (theirs, other) in product(
             enumerate(left.states), enumerate(right.states)
         ):
+            if theirs == 0:
+                self._resources.check_time()
+            built = self._candidates.joined(one.built, other.built, left.gates & right.gates)
+            if built is None:
+                continue
             states: list[TieState] = []
             groups: list[tuple[Groups, Groups]] = []
             for number, layer in enumerate(self.layers):
@@ -175,29 +190,25 @@ class Transitions:
                     state, operands = layer.joined(known, operands, met, node)
                 states.append(state)
                 groups.append(operands)
-            reaches = tuple(map(min, one.reaches, other.reaches))
-            sums.append(_Sum(ours, theirs, State(tuple(states), reaches), tuple(groups)))
-            if theirs == 0:
-                self._resources.check_time()
+            sums.append(_Sum(ours, theirs, State(tuple(states), built), tuple(groups)))
         return both - met, sums
 
     def _with_device(
         self, node: int, leaving: frozenset[End], before: _Sum, option: int, code: int
-    ) -> tuple[State, _Option]:
-        states, reaches = list(before.state.ties), before.state.reaches
+    ) -> Iterator[tuple[State, _Option]]:
+        states, built = list(before.state.ties), before.state.built
         cuts = list(self._no_cuts)
         for number, (stage, layer) in enumerate(zip(self._stages, self.layers, strict=True)):
             if layer and stage.cutting_codes[code]:
-                by_new_tie = self._candidates.feed(stage, node, reaches)
-                cuts[number], states[number] = layer.cut(node, leaving, *by_new_tie)
-        if code == TIE_CODE:
-            reaches = self._candidates.of_tie(node)
-        state = State(tuple(states), self._candidates.above(node, reaches))
-        return state, _Option(before, option, code, tuple(cuts))
+                by_new_tie = self._candidates.feed(stage, node, built)
+                cuts[number], states[number] = layer.cut(node, leaving, built.gates, *by_new_tie)
+        for left, counted_on in self._candidates.above(node, code, built):
+            yield State(tuple(states), left), _Option(before, option, code, tuple(cuts), counted_on)
 
     def _numbered(
         self,
         leaving: frozenset[End],
+        gates: frozenset[int],
         options: Iterator[tuple[State, _Option]],
         node: int,
         depth: int,
@@ -208,20 +219,20 @@ class Transitions:
         if len({state.ties for state in by_state}) > self._most_states:
             raise TooManyStatesError
         self._resources.reserve(sum(map(len, by_state.values())) * _ARC_BYTES)
-        states, groups, arcs = sorted(by_state, key=lambda state: state.reaches), [], []
+        states, groups, arcs = sorted(by_state, key=lambda state: state.built), [], []
         for its_options in map(by_state.__getitem__, states):
             found = [self._groups(layer, its_options) for layer in range(len(self.layers))]
             groups.append(tuple(kept for _, kept in found))
             used = [used for used, _ in found]
             arcs.append([self._arc(option, used, node, depth) for option in its_options])
             self._resources.check_time()
-        return Border(leaving, tuple(states), tuple(groups)), arcs
+        return Border(leaving, gates, tuple(states), tuple(groups)), arcs
 
     def _groups(self, layer: int, options: list[_Option]) -> tuple[Groups, Groups]:
         """The groups that these arcs use, the first to be lost first; and the same for a border."""
         used: set[Supply] = set()
         kept: set[Supply] = set()
-        for before, _, code, cuts in options:
+        for before, _, code, cuts, _ in options:
             joined = [*chain.from_iterable(before.groups[layer])]
             used.update(joined)
             kept.update(cuts[layer : layer + 1], (either(group, cuts[layer]) for group in joined))
@@ -243,13 +254,23 @@ class Transitions:
                     (number[cut], *by_cut),
                 )
             )
-        first = self._upstream_rows
-        if REMOTE_SWITCHES[option.code]:
+        first = (
+            self._rows_upstream(option, groups, node, depth) if REMOTE_SWITCHES[option.code] else 0
+        )
+        row = self._moves.setdefault(tuple(moves), len(self._moves))
+        return Arc(before.left, before.right, option.option, option.code, row, first)
+
+    def _rows_upstream(self, option: _Option, groups: list[Groups], node: int, depth: int) -> int:
+        """Adds a remote switch's rows to that table unless they are there, and gives the first."""
+        states = option.sum.state.ties
+        key = node, states, tuple(groups), option.counted_on
+        if key not in self._first_upstream:
+            first = self._first_upstream[key] = self._upstream_rows
             self._upstream_rows += depth + 1
             for index, (stage, layer) in enumerate(zip(self._stages, self.layers, strict=True)):
                 if layer and stage.role is Role.REMOTE:
-                    rows = layer.upstream(node, before.state.ties[index], groups[index])
+                    counted_on = (rating for its, rating in option.counted_on if its == index)
+                    rows = layer.upstream(node, states[index], groups[index], counted_on)
                     self._resources.reserve(rows.size)
                     self._upstream.append((first, index, rows.astype(np.int8)))
-        row = self._moves.setdefault(tuple(moves), len(self._moves))
-        return Arc(before.left, before.right, option.option, option.code, row, first)
+        return self._first_upstream[key]
