@@ -1,6 +1,6 @@
 """Every placement of a small study, judged by the oracle.
 
-What is `placed` is new work: a kind or "removal" by section, and "tie" by ("tie", section).
+What is `placed` is new work: a kind or "removal" by section, and any other item by (slot, section).
 """
 
 import math
@@ -15,6 +15,7 @@ from support import methods, oracle
 from support.random_cases import OBJECTIVES, PLURALS, random_feeder_text, random_limits
 from support.switching_oracle import switching_outages
 from support.texts import study_of
+from toolkit.model.feeder import Factor, FaultRate
 from toolkit.model.measures import NEED_CCDF
 
 
@@ -33,29 +34,50 @@ def has_more(feeder):
 
 def devices_after(study, placed):
     items = {**study.kept.devices, **placed}.items()
-    return {id_: item for id_, item in items if item not in ("tie", "removal")}
+    return {id_: item for id_, item in items if isinstance(id_, str) and item != "removal"}
 
 
 def new_work(placement):
     ties = {("tie", id_): "tie" for id_ in placement.ties}
-    return {**placement.devices, **dict.fromkeys(placement.removed, "removal"), **ties}
+    ties |= {("remote_tie", id_): "remote_tie" for id_ in placement.remote_ties}
+    lines = {("line", id_): name for id_, name in placement.upgrades.items()}
+    return {**placement.devices, **dict.fromkeys(placement.removed, "removal"), **ties, **lines}
+
+
+def feeder_after(feeder, placed):
+    """The feeder as a file would state it once the ties and lines are done."""
+    ties, sections = set(feeder.ties), dict(feeder.sections)
+    ties |= {tie for tie in feeder.candidate_ties if ("tie", tie.section) in placed}
+    for tie in [tie for tie in ties if tie.may_automate and ("remote_tie", tie.section) in placed]:
+        ties ^= {tie, evolve(tie, is_remote=True, closing_hours=None)}
+    for id_ in (id_ for id_ in feeder.sections if ("line", id_) in placed):
+        upgrade, section = feeder.upgrades[placed["line", id_]], sections[id_]
+        own = feeder.faults_of(section)
+        values = {}
+        for name in ("permanent", "temporary", "repair_hours"):
+            if isinstance(new := getattr(upgrade, name), Factor):
+                new = new.value * getattr(own, name)
+                new = new if name == "repair_hours" else FaultRate(per_section=new)
+            values |= {} if new is None else {name: new}
+        sections[id_] = evolve(section, **values)
+    if sections != feeder.sections:
+        feeder = evolve(feeder, sections=sections)
+    return feeder if ties == feeder.ties else evolve(feeder, ties=frozenset(ties))
 
 
 def judged(study, placed, costs=None):
     """The oracle's measures of new work on top of what is kept."""
     feeder, devices = study.feeder, devices_after(study, placed)
-    work = [(item, key[1] if item == "tie" else key) for key, item in placed.items()]
-    built = {id_ for item, id_ in work if item == "tie"} | study.kept.ties
-    if built:
-        ties = {tie for tie in feeder.candidate_ties if tie.section in built}
-        feeder = evolve(feeder, ties=feeder.ties | ties)
+    work = [(item, key if isinstance(key, str) else key[1]) for key, item in placed.items()]
+    feeder = feeder_after(feeder, new_work(study.kept) | placed)
     outages = (switching_outages if has_more(feeder) else oracle.pairwise_outages)(feeder, devices)
     measures, _ = oracle.summed(feeder, devices, outages, devices.keys(), costs)
     measures["investment"] = sum(feeder.device_cost(*item) for item in work)
     measures["cost"] += measures["investment"]
     measures["capital"] = sum(p.price for item in work if (p := feeder.purchase_of(*item)))
     for kind, plural in (PLURALS | {"tie": "ties"}).items():
-        measures[plural] = sum(held in (kind, f"remote_{kind}") for held in placed.values())
+        kinds = (kind,) if kind == "tie" else (kind, f"remote_{kind}")
+        measures[plural] = sum(held in kinds for held in placed.values())
     return measures
 
 
@@ -73,7 +95,7 @@ def meets_the_limits(study, measures):
 
 def choices(study):
     feeder, in_place, options = study.feeder, study.kept.devices, {}
-    for kind, sites in sorted(feeder.candidates.items()):
+    for kind, sites in sorted(feeder.device_candidates.items()):
         taken = {id_ for id_, held in in_place.items() if held == kind or not study.start}
         for id_ in sorted(sites - taken):
             options.setdefault(id_, [None]).append(kind)
@@ -82,13 +104,30 @@ def choices(study):
             options.setdefault(id_, [None]).append("removal")
     for id_ in sorted({tie.section for tie in feeder.candidate_ties} - study.kept.ties):
         options["tie", id_] = [None, "tie"]
+    for id_ in sorted({t.section for t in feeder.ties if t.may_automate} - study.kept.remote_ties):
+        options["remote_tie", id_] = [None, "remote_tie"]
     return options
+
+
+def ways_to_upgrade(study):
+    """Every set of whole stretches that share no section."""
+    feeder, stretches = study.feeder, {}
+    sites = {*feeder.sources, *feeder.fixed.devices, *study.kept.devices}
+    sites.update(*feeder.device_candidates.values())
+    for name in sorted(feeder.upgrades):
+        for id_ in sorted(feeder.candidates.get(name, set()) - study.kept.upgrades.keys()):
+            site = [each for each in oracle.path_to(feeder, id_) if each in sites][-1]
+            stretches.setdefault((name, site), {})["line", id_] = name
+    ways = [{}]
+    for stretch in stretches.values():
+        ways += [way | stretch for way in ways if way.keys().isdisjoint(stretch)]
+    return ways
 
 
 def every_placement(study):
     options = choices(study)
-    for kinds in product(*options.values()):
-        yield {id_: kind for id_, kind in zip(options, kinds, strict=True) if kind}
+    for lines, *kinds in product(ways_to_upgrade(study), *options.values()):
+        yield {id_: kind for id_, kind in zip(options, kinds, strict=True) if kind} | lines
 
 
 def feasible_measures(study):
@@ -122,10 +161,13 @@ def random_study(seed, solver="exact", sites=5, make_text=random_feeder_text):
 def assert_sound(result):
     """Each point is feasible, and has the indices that the oracle gives its placement."""
     options, costs = choices(result.study), oracle.cached_costs(result.study.feeder)
+    ways = ways_to_upgrade(result.study)
     for point in result.front:
         placed = new_work(point.placement)
         measures = judged(result.study, placed, costs)
-        assert all(item in options[key] for key, item in placed.items())
+        lines = {("line", id_): name for id_, name in point.placement.upgrades.items()}
+        assert lines in ways
+        assert all(item in options[key] for key, item in placed.items() if key not in lines)
         assert keeps_to_the_rules(result.study, placed)
         assert meets_the_limits(result.study, measures)
         assert close(point.indices.capital or 0, measures["capital"])

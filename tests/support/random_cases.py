@@ -233,3 +233,68 @@ def electrical_feeder_text(rng, size, sites):
     limits = ["voltage 11 kV", f"min_voltage {rng.choice([90, 96, 98])} %"]
     wire = ["resistance 0.9 ohm/km", "reactance 0.4 ohm/km"]
     return text + block("electrical", limits) + block("conductor wire", wire)
+
+
+UPGRADES = {
+    "covered": ["permanent 40 %", "temporary 20 %", "repair 3 h", "cost 20 /km/yr"],
+    "cable": [
+        "permanent 0.02 /km/yr",
+        "temporary 0 %",
+        "repair 300 %",
+        "cost price 400 /km life 10 yr interest 0 %",
+    ],
+    "patrol": ["repair 2 min", "cost 45 /km/yr"],
+}
+
+
+def with_tie_offers(rng, text, count):
+    """Up to so many of its ties become candidates, or open to automation."""
+    lines, named = text.splitlines(), set()
+    ties = [at for at, line in enumerate(lines) if line.startswith("tie ")]
+    for at in rng.sample(ties, len(ties)):
+        words = lines[at].split()
+        ends = set(words[1:4:2] if "to" in words else words[1:2])
+        if count and ends - named:
+            is_manual = "remote" not in words and "remote_switching" in text
+            offer = rng.choice(["candidate", *["automate"] * 2 * is_manual])
+            lines[at] += f" {offer} {rng.choice([10, 40, 90])} /yr"
+            named, count = named | ends, count - 1
+    return "\n".join(lines) + "\n"
+
+
+def with_upgrades(rng, text, most=2):
+    """Some kinds of line work, each on offer for a few sections that the others may share."""
+    ids = sorted(feeder_of(text).sections)
+    near = rng.sample(ids, 3)
+    names = rng.sample(sorted(UPGRADES), rng.randint(1, most))
+    offers = "".join(f"  {n} {', '.join(rng.sample(near, rng.randint(1, 2)))}\n" for n in names)
+    text = text.replace("candidates {\n", "candidates {\n" + offers)
+    in_place = f"  {rng.choice(names)} {rng.choice(ids)}\n" * (rng.random() < 0.5)
+    text = text.replace("placement existing {\n", "placement existing {\n" + in_place)
+    return text + "".join(block(f"upgrade {name}", UPGRADES[name]) for name in names)
+
+
+def works_feeder_text(rng, size, sites):
+    """Upgrades, automation and new ties, on a feeder of any of the kinds above."""
+    makers = utility_feeder_text, automated_feeder_text, electrical_feeder_text
+    text = rng.choice(makers)(rng, size, sites)
+    if "placement existing" not in text:
+        text += block("placement existing", []) + TABLES[TABLES.index("ccdf homes") :].format()
+        text = text[: text.index("ccdf shops")]
+    return with_upgrades(rng, with_tie_offers(rng, text, 2))
+
+
+def remote_ties_feeder_text(rng, size, sites):
+    """Remote switches below reclosers that need a crew, with ties to build and to automate."""
+    text = automated_feeder_text(rng, size, sites)
+    ids = re.findall(r"(?m)^  \w+ (\d+)$", text[text.index("candidates {") :])
+    offered = sorted(set(ids), key=int)
+    lines = [f"recloser {offered[0]}", *(f"remote_switch {id_}" for id_ in offered[1:])]
+    lines.append(f"{rng.choice(['recloser', 'switch'])} {rng.choice(offered)}")
+    text = re.sub(r"candidates {[^}]*}\n", block("candidates", lines), text)
+    if rng.random() < 0.4:
+        text = re.sub(r" capacity \d+ kW|device \w+ {[^}]*}\n", "", text)
+    text += block("ccdf homes", ["momentary 0.2 /kW", "1 h 3 /kW"]) + block(
+        "placement existing", []
+    )
+    return with_tie_offers(rng, text, 3)
