@@ -19,6 +19,7 @@ NAMES = (
     "checks",
     "data",
     "planning",
+    "upgrades",
     "targets",
     "programmes",
     "sensitivity",

@@ -10,6 +10,7 @@ from toolkit.language.feeder.cost_reader import read_cost
 from toolkit.language.feeder.section_lists import ListResolver
 from toolkit.language.text.file_system import spellings
 from toolkit.language.text.reader import Fields, Reader
+from toolkit.language.text.restating import only_automates
 from toolkit.language.text.syntax import Node, Word
 from toolkit.model import units
 from toolkit.model.columns import Cell
@@ -83,11 +84,19 @@ class TieReader:
     def ties(self, lists: ListResolver) -> list[StatedTie]:
         """Each tie once. No two that offer the same item have the same `section`."""
         by_ends: dict[tuple[str, ...], StatedTie] = {}
-        for stated, node in self._stated:
+        for stated, node in sorted(self._stated, key=lambda each: only_automates(each[1])):
             known = [lists.is_known(end.text, end.location) for end in _own_ends(node)]
             tie = stated.tie
-            if all(known) and (first := by_ends.setdefault(tie.order, stated)) != stated:
-                earlier = first.tie.location.seen_from(tie.location)
+            if not all(known) or (first := by_ends.setdefault(tie.order, stated)) == stated:
+                continue
+            earlier = first.tie.location.seen_from(tie.location)
+            is_restated = first.item is REMOTE_TIE and first.tie.location.file != tie.location.file
+            if only_automates(node) and first.tie.is_remote and not first.item:
+                message = f"{tie} is remote already, as stated {earlier}"
+                self._reader.findings.warn(tie.location, message)
+            elif only_automates(node) and (is_restated or not first.item):
+                by_ends[tie.order] = evolve(stated, tie=evolve(first.tie, may_automate=True))
+            else:
                 message = f"{tie} is given twice, differently; first {earlier}"
                 self._reader.findings.error(tie.location, message)
         ties = [by_ends[order] for order in sorted(by_ends)]

@@ -173,7 +173,8 @@ class Stack:
         if keyword in _ADDED_UP or statement.head not in self.nodes:
             return None
         has_name = keyword in (*_NAMED, "tie", "fuse_scheme")
-        return _subject(self._words(statement.head)) if has_name else (keyword,)
+        subject = _subject(self._words(statement.head)) if has_name else (keyword,)
+        return (*subject, "automate") if only_automates(self.nodes[statement.head]) else subject
 
     def _key(self, entry: Piece, block: str) -> Words | None:
         """What an entry is about, or None if it does not parse."""
@@ -187,6 +188,11 @@ class Stack:
             return words
         kind = words[2] if words[-1] == "series" else words[-1]
         return words[0], words[-2], kind, *["customers"] * words[2].startswith("customer")
+
+
+def only_automates(node: Node) -> bool:
+    """Such a statement adds to the tie, so that an import's capacity need not be copied."""
+    return node.rule == "tie" and [option.rule for option in node.parts[2:]] == ["automate"]
 
 
 def _words(text: str) -> Words:
