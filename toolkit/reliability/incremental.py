@@ -64,6 +64,22 @@ def device_deltas(network: Network, placements: Codes, codes: Ints) -> Floats:
     return deltas
 
 
+def upgrade_deltas(network: Network, placements: Codes, nodes: Ints) -> Floats:
+    """What each code adds to each measure on these leaves of stretches, over having no upgrade.
+
+    The shape is (placements, nodes, codes, measures). No upgrade changes whom a fault puts out, so
+    these are exact and add up.
+    """
+    batch, prices = Batch(network.tree, placements), network.prices[:, nodes].transpose(1, 2, 0)
+    added = np.tile(prices, (len(placements), 1, 1, 1))
+    for stage in network.stages:
+        for term in stage.terms:
+            if term.failures is not None:
+                hit = batch.extent(stage).load_hit(term)[:, nodes, None]
+                added[..., term.measure] += hit * term.failures[nodes]
+    return added - added[:, :, [NO_DEVICE]]
+
+
 def _add_effects_of_ties(network: Network, placements: Codes, codes: Ints, deltas: Floats) -> None:
     """A tie changes what every cut above it is worth, so each is evaluated in full."""
     stages = tuple(stage for stage in network.stages if stage.ties and stage.ties.has_candidates)

@@ -365,6 +365,52 @@ def _is_dominated(
 
 
 @inlined
+def _is_beaten_by_a_mix(
+    pruning: Pruning, space: Workspace, groups: int, ours: int, first: int, count: int
+) -> bool:
+    """Whether a weighted mean of two rivals beats `ours`, so that one of the two always does.
+
+    That drops a label which upgrades only some of the stretches that are worth the same for each
+    km. The polygon misses those where terms do not move in step. A near rival is the one, and the
+    other's share is what makes up for their largest difference in Λ.
+    """
+    pool, candidates, status = space.pool, space.candidates, space.status[0]
+    we, measures, mix = candidates[ours], len(pruning.peers), len(pool) - 1
+    if count < 2:
+        return False
+    near, distance, rival = first, np.inf, first
+    for _ in range(count):
+        they = candidates[rival]
+        rise = max(they.rise_across - we.rise_across, 0.0) + max(they.rise_up - we.rise_up, 0.0)
+        if they.base - we.base + rise < distance:
+            status.work += 4 + groups
+            most = _excess(pruning, space, intp(PEERS), groups, rival, ours)[0]
+            near, distance = (rival, most) if most < distance else (near, distance)
+        rival = they.next
+    pivot, largest = 0, 0.0
+    for index in range(len(space.box)):
+        apart = abs(pool[near, measures + index] - pool[ours, measures + index])
+        apart *= space.box[index].more_loads * pruning.peers[space.terms[index].measure].weight
+        if apart > largest:
+            pivot, largest = measures + index, apart
+    ahead, rival = pool[near, pivot] - pool[ours, pivot], first
+    near_base, our_base = candidates[near].base, we.base + 1e-12 * abs(we.base)
+    status.work += 2 * count
+    for _ in range(count if largest else 0):
+        they = candidates[rival]
+        share = ahead / (pool[near, pivot] - pool[rival, pivot])
+        if 0 < share < 1 and near_base + share * (they.base - near_base) <= our_base:
+            for column in range(measures + 2 * len(space.box) * (1 + groups)):
+                apart = pool[rival, column] - pool[near, column]
+                pool[mix, column] = pool[near, column] + share * apart
+            status.work += 6 + groups
+            if _excess(pruning, space, intp(PEERS), groups, mix, ours)[0] <= 0:
+                return True
+        rival = they.next
+    return False
+
+
+@inlined
 def _is_merged(
     pruning: Pruning, space: Workspace, most_slack: float, groups: int, ours: int, rival: int
 ) -> bool:
@@ -508,6 +554,8 @@ def _keep_undominated(
             if _is_over(space) or _is_dominated(
                 pruning, space, intp(PEERS), groups, ours, head, count + pruning.window, 0.0
             ):
+                continue
+            if pruning.mixes and _is_beaten_by_a_mix(pruning, space, groups, ours, head, count):
                 continue
             candidate = candidates[ours]
             candidate.next = cheaper

@@ -56,6 +56,7 @@ class PruningRules:
             bucket_widths=np.full(steps, np.inf),
             most_slack=np.zeros(steps),
             window=0,
+            mixes=self._columns.has_stretches,
             is_sketch=self._is_sketch,
             long_list=UNLIMITED,
             epsilon=0.0,
@@ -98,6 +99,7 @@ class PruningRules:
             bucket_widths=widths,
             most_slack=np.zeros(len(widths)),
             window=_WINDOW if self._columns.is_narrow else UNLIMITED,
+            mixes=False,
             is_sketch=self._is_sketch,
             long_list=UNLIMITED,
             epsilon=0.0,
@@ -109,6 +111,10 @@ class PruningRules:
         objectives = slice(dominance.objectives)
         may_merge = ~self._columns.is_price[objectives] & np.isinf(dominance.ceilings[objectives])
         units[objectives] = fraction * may_merge * best[:, objectives].max(axis=0, initial=0)
+        if self._columns.has_stretches:
+            prices = np.flatnonzero(self._columns.is_price[: dominance.compared])
+            prices = prices[self._columns.price_steps[prices] < 1]
+            units[prices] = fraction * best[:, prices].max(axis=0, initial=0)
         units[dominance.compared :] = np.inf
         if units[pruning.bucket_by]:
             pruning.bucket_widths[:] = units[pruning.bucket_by] * _UNITS_A_BUCKET

@@ -170,6 +170,8 @@ class Pruning(NamedTuple):
     """By step, how far a label may be lowered to stand in for near equals."""
     window: int
     """How many labels from lower buckets a label meets."""
+    mixes: bool
+    """Whether a label is also held against mixes of two rivals. Only for one weighted sum."""
     is_sketch: bool
     """Compares labels as if all terms moved in step. Far fewer are kept, and nothing is proven."""
     long_list: int

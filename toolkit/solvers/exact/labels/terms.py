@@ -130,10 +130,13 @@ class Terms:
     @property
     def is_worth_relaxing(self) -> bool:
         """Whether leaving inner ties untraced saves states, and can only lower the measures."""
-        may_rise = any(
-            s.needs_tracing for s, n in zip(self.stages, self.signs, strict=True) if n < 0
-        )
+        may_rise = any(stage.needs_tracing for stage in self.falling_stages)
         return not may_rise and any(s.ties and relayed_ends(s.ties) for s in self.layers)
+
+    @property
+    def falling_stages(self) -> list[Stage]:
+        """Those in which a tie can raise a measure, as it does MAIFI."""
+        return [stage for stage, sign in zip(self.stages, self.signs, strict=True) if sign < 0]
 
 
 def _carried(

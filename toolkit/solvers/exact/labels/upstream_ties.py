@@ -64,11 +64,7 @@ class UpstreamTies:
         """By node, whether a switch outside its subtree could count on such a tie within."""
         self._may_come: dict[tuple[int, Rating], Bools] = {}
         """By node, whether a switch within its subtree could count on such a tie outside."""
-        self._falling = {
-            terms.layers.index(stage)
-            for stage, sign in zip(terms.stages, terms.signs, strict=True)
-            if sign < 0
-        }
+        self._falling = set(map(terms.layers.index, terms.falling_stages))
         for layer, stage in enumerate(terms.layers):
             if stage.role is Role.REMOTE and stage.ties and stage.ties.has_candidates:
                 self._add_layer(layer, stage.ties)

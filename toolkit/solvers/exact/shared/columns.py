@@ -4,6 +4,7 @@ import numpy as np
 from attrs import frozen
 
 from toolkit.numeric.arrays import Bools, Floats
+from toolkit.reliability.codes import FIRST_UPGRADE
 from toolkit.solvers.exact.shared.dominance import Dominance
 from toolkit.solvers.knapsack import price_step
 from toolkit.solvers.placing.space import PlacementSpace
@@ -22,6 +23,8 @@ class Columns:
     """The columns that only devices add to."""
     investment: int
     """The column that holds it, or a multiple of it."""
+    has_stretches: bool
+    """Upgrades then come at all prices, and the front is nearly a curve."""
 
     @property
     def is_narrow(self) -> bool:
@@ -59,8 +62,14 @@ def choose_columns(space: PlacementSpace) -> Columns:
     price_steps = [
         price_step(_prices(space, m)) if space.is_price_only[m] else 0.0 for m in carried
     ]
+    has_stretches = bool(space.rules.allowed[:, FIRST_UPGRADE:].any())
     return Columns(
-        carried, dominance, np.array(price_steps), space.is_price_only[carried], investment
+        carried,
+        dominance,
+        np.array(price_steps),
+        space.is_price_only[carried],
+        investment,
+        has_stretches,
     )
 
 
