@@ -40,6 +40,11 @@ class Schedule:
     # The label method.
     most_tie_states: int = 8
     """Up to so many in a step, all inner ties are traced from the start."""
+    few_ways_to_build: int = 8
+    most_lists_for_ways: int = 30_000
+    """Where the steps with more than a few ways to build ties have more lists than this, the study
+    is split into cases."""
+    most_cases: int = 128
     long_list: int = 96
     """The labels in a list from which on a coarse pass drops near equals."""
     coarseness: float = 0.003
@@ -49,6 +54,8 @@ class Schedule:
     sketch_tolerance: float = 0.01
     first_band_work: int = 200_000_000
     """A band that takes more is given up for a nearer aim, and the next may take twice as much."""
+    bands_with_upgrades: int = 4
+    """They may take so many times as much, as a nearer aim saves them little."""
     most_answer_points: int = 2000
     """Of a front that is not exact."""
 

@@ -22,8 +22,9 @@ from toolkit.solvers.exact.guarantee.floor import least_of_each
 from toolkit.solvers.exact.guarantee.refinement import Refinement
 from toolkit.solvers.exact.guarantee.verification import verify
 from toolkit.solvers.exact.labels import tables
-from toolkit.solvers.exact.labels.method import LabelMethod
+from toolkit.solvers.exact.labels.method import LIBRARY_BYTES, LabelMethod
 from toolkit.solvers.exact.labels.passes import UNLIMITED, LabelPass
+from toolkit.solvers.exact.labels.recurrence import TooManyWaysError
 from toolkit.solvers.exact.labels.terms import carried_stages, relaxation
 from toolkit.solvers.exact.shared.columns import choose_columns
 from toolkit.solvers.exact.shared.resources import STALLED, OutOfMemoryError, Resources
@@ -181,14 +182,22 @@ class Prover:
             return None
 
     @cached_property
-    def _model(self) -> LabelMethod:
-        return LabelMethod(self._space, self._columns, self._resources)
+    def _model(self) -> LabelMethod | None:
+        """None where the study has to be split into cases."""
+        resources = self._resources
+        resources.reserve(LIBRARY_BYTES)
+        room = resources.room
+        try:
+            return LabelMethod(self._space, self._columns, resources)
+        except TooManyWaysError:
+            resources.room = room
+            return None
 
     def _use_labels(self) -> bool:
         """Searches for all of the model's front, again each time that shows a tie to be dead.
         Says whether it has got to the end of that."""
         model, everything = self._model, np.zeros(self._columns.dominance.compared)
-        while True:
+        while model:
             version, search = model.version, model.whole_front()
             if not self._finish(search):
                 return False
@@ -198,6 +207,7 @@ class Prover:
                 model.tighten(overrated.witnesses) or version != model.version
             ):
                 return True
+        return False
 
     def _finish(self, search: LabelPass) -> bool:
         """Runs the search in slices, with refinement between them. Says whether it is done."""

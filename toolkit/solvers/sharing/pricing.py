@@ -13,9 +13,11 @@ from toolkit.model.study import SolverSettings
 from toolkit.numeric.arrays import Codes, Floats
 from toolkit.solvers.auto import solve_auto
 from toolkit.solvers.clock import Clock, OutOfTime
+from toolkit.solvers.exact.guarantee.cases import first_cases
 from toolkit.solvers.exact.labels import tables
-from toolkit.solvers.exact.labels.method import LabelMethod
+from toolkit.solvers.exact.labels.method import LIBRARY_BYTES, LabelMethod
 from toolkit.solvers.exact.labels.passes import LabelPass
+from toolkit.solvers.exact.labels.recurrence import TooManyWaysError
 from toolkit.solvers.exact.shared.columns import choose_columns
 from toolkit.solvers.exact.shared.resources import OutOfMemoryError, Resources
 from toolkit.solvers.placing.space import PlacementSpace
@@ -75,24 +77,28 @@ class _Pricer:
         self._clock.check()
         inquiry, is_solved, search = self._inquiry, False, None
         with suppress(OutOfMemoryError):
-            model = LabelMethod(
-                self._space, self._columns, Resources(self._clock, inquiry.settings)
-            )
+            models = self._models()
             for number, row in enumerate(inquiry.weights):
                 is_last = number == len(inquiry.weights) - 1
                 weights = np.append(row, np.zeros(self._columns.dominance.compared - len(row)))
-                search = model.least_sum(weights)
                 most_work = _SUM_WORK * inquiry.effort // (1 if is_last else 10)
-                if search.run(most_work=most_work) != tables.DONE:
-                    search = None
-                    continue
-                sums = search.values()[:, : len(weights)] @ weights
-                true = self._take(model.placements(search, sums.argmin(0, keepdims=True)))
-                self.offer.sums[number] = least = float(sums.min())
-                if is_last:
-                    self.offer.least = least
-                    is_feasible = not self._space.goal.violation(true)[0]
-                    is_solved = is_feasible and true[0, : len(row)] @ row <= least * (1 + 1e-10)
+                least, best = math.inf, math.inf
+                for model in models:
+                    search = model.least_sum(weights)
+                    if search.run(most_work=most_work) != tables.DONE:
+                        search = None
+                        break
+                    sums = search.values()[:, : len(weights)] @ weights
+                    true = self._take(model.placements(search, sums.argmin(0, keepdims=True)))
+                    least = min(least, float(sums.min()))
+                    if not self._space.goal.violation(true)[0]:
+                        best = min(best, true[0, : len(row)] @ row)
+                else:
+                    self.offer.sums[number] = least
+                    if is_last:
+                        self.offer.least, is_solved = least, best <= least * (1 + 1e-10)
+            # A band takes one model of the whole.
+            search = search if len(models) == 1 else None
         if inquiry.gap is None:
             return
         if not is_solved:
@@ -102,6 +108,16 @@ class _Pricer:
             for share in _SHARES_OF_THE_GAP:
                 if not self._band(model, search, weights, self.offer.least + share * inquiry.gap):
                     break
+
+    def _models(self) -> list[LabelMethod]:
+        """Of the whole feeder; or else one with no new tie, and one that bounds all with any."""
+        space, resources = self._space, Resources(self._clock, self._inquiry.settings)
+        resources.reserve(LIBRARY_BYTES)
+        try:
+            return [LabelMethod(space, self._columns, resources)]
+        except TooManyWaysError:
+            cases = first_cases(space)
+            return [LabelMethod(case.settled(space), self._columns, resources) for case in cases]
 
     def _take(self, placements: Codes) -> Floats:
         values = self._space.evaluate(placements, self._clock.check)

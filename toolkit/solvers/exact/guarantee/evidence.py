@@ -14,6 +14,7 @@ from toolkit.numeric.arrays import Bools, Codes, Floats, Ints
 from toolkit.reliability.evaluator import batches
 from toolkit.solvers.archive import Archive
 from toolkit.solvers.clock import Clock
+from toolkit.solvers.exact.guarantee.cases import EVERY_PLACEMENT, Case
 from toolkit.solvers.exact.guarantee.corners import UNBOUNDED, corners_of, shortfall, thinned
 from toolkit.solvers.exact.shared.columns import Columns
 from toolkit.solvers.pareto import cover, front_rows
@@ -33,6 +34,8 @@ class Bound:
     threshold: float
     floors: Floats
     """Values of the measures that only a relaxed model is known to reach."""
+    case: Case = EVERY_PLACEMENT
+    """The placements that it is about."""
 
 
 class Evidence:
@@ -42,6 +45,8 @@ class Evidence:
         self._most_points = most_points
         self.archive, self.columns = archive, columns
         self.bounds: list[Bound] = []
+        self.cases = [EVERY_PLACEMENT]
+        """Each placement is in one of these, so a target must be ruled out in them all."""
         self.factor = 1.0
         """Within which the bounds hold, where a search has left out what was covered already."""
         self._objectives = archive.goal.objectives
@@ -55,18 +60,21 @@ class Evidence:
         """Points that are added to either belong to both."""
         return Evidence(self.archive, self.columns, self._most_points)
 
-    def add_optimum(self, weights: Floats, least: float) -> None:
-        self.bounds.append(Bound(weights, least * (1 - _ROUNDING), self.archive.members.values[:0]))
+    def add_optimum(self, weights: Floats, least: float, case: Case = EVERY_PLACEMENT) -> None:
+        no_floors = self.archive.members.values[:0]
+        self.bounds.append(Bound(weights, least * (1 - _ROUNDING), no_floors, case))
 
-    def add_search(self, weights: Floats, threshold: float, floors: Floats) -> None:
-        self.bounds.append(Bound(weights, threshold, floors[self._uncovered(floors)]))
+    def add_search(
+        self, weights: Floats, threshold: float, floors: Floats, case: Case = EVERY_PLACEMENT
+    ) -> None:
+        self.bounds.append(Bound(weights, threshold, floors[self._uncovered(floors)], case))
 
     def is_exact(self) -> bool:
         """Whether the front is complete, each point with its least investment."""
         bounds = self.usable(0.0)
         if any(not bound.weights.any() for bound in bounds):
             return True
-        return self.factor == 1 and not is_open(self.targets(self.outline(0.0), 0.0), bounds).any()
+        return self.factor == 1 and self._rules_out(self.targets(self.outline(0.0), 0.0), bounds)
 
     def outline(self, tolerance: float) -> Floats:
         """The corners of what has been found, thinned as far as this tolerance allows."""
@@ -108,9 +116,7 @@ class Evidence:
 
         def holds(tolerance: float) -> bool:
             bounds = [b for b, need in zip(self.bounds, needs, strict=True) if need <= tolerance]
-            return (
-                least <= tolerance and not is_open(self.targets(corners, tolerance), bounds).any()
-            )
+            return least <= tolerance and self._rules_out(self.targets(corners, tolerance), bounds)
 
         return least_tolerance(holds) if len(rows) else None
 
@@ -129,6 +135,10 @@ class Evidence:
         tolerance."""
         rows = self._enough_for(tolerance)
         return rows[cover(self.found[rows], ((1 + tolerance) / (1 + reached)) ** (1 - 1e-6))]
+
+    def _rules_out(self, targets: Floats, bounds: list[Bound]) -> bool:
+        targets = targets[is_open(targets, bounds)]
+        return not any(is_open(targets, bounds, case).any() for case in self.cases)
 
     def _enough_for(self, tolerance: float) -> Ints:
         found = self.found
@@ -154,15 +164,16 @@ def least_tolerance(holds: Callable[[float], bool]) -> float | None:
     return _TOLERANCES[place] if place < len(_TOLERANCES) else None
 
 
-def is_open(targets: Floats, bounds: list[Bound]) -> Bools:
+def is_open(targets: Floats, bounds: list[Bound], case: Case = EVERY_PLACEMENT) -> Bools:
     """Which targets no bound rules out."""
-    return depths(targets, bounds) >= 1
+    return depths(targets, bounds, case) >= 1
 
 
-def depths(targets: Floats, bounds: list[Bound]) -> Floats:
-    """Each target's weighted sum over the threshold, for the bound that comes nearest to it."""
+def depths(targets: Floats, bounds: list[Bound], case: Case = EVERY_PLACEMENT) -> Floats:
+    """Each target's weighted sum over the threshold, for the bound that comes nearest to it. Below
+    1, no placement of the case lies at or below the target."""
     depth = np.full(len(targets), np.inf)
-    if bounds := [bound for bound in bounds if bound.threshold > 0]:
+    if bounds := [bound for bound in bounds if bound.threshold > 0 and bound.case.holds(case)]:
         scaled = np.array([bound.weights / bound.threshold for bound in bounds]).T
         for rows in batches(len(targets), len(bounds)):
             depth[rows] = (targets[rows] @ scaled).min(axis=1)

@@ -36,6 +36,14 @@ class Hull:
     def has_tried(self, weights: Floats) -> bool:
         return bool((np.abs(self._tried - weights) <= _SAME * weights).all(axis=1).any())
 
+    def towards(self, weights: Floats, start: Floats, factor: float) -> Floats:
+        """The weights, but each within a factor of the nearest that have been tried. Where those
+        have a zero, that of `start` stands in."""
+        nearest = self._tried[(np.abs(self._tried - weights) @ self._scale).argmin()]
+        nearest = np.where(nearest > 0, nearest, start)
+        near = weights.clip(nearest / factor, nearest * factor)
+        return np.asarray(near / (near @ self._scale))
+
     def least(self, weights: Floats) -> float:
         return float((self._modelled @ weights).min())
 

@@ -6,6 +6,7 @@ from attrs import frozen
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.numeric.arrays import Codes, Floats, any_in_row
 from toolkit.solvers.exact.contexts.method import BYTES_A_POINT_AND_NODE
+from toolkit.solvers.exact.guarantee.cases import EVERY_PLACEMENT, Case
 from toolkit.solvers.exact.guarantee.evidence import Evidence
 from toolkit.solvers.exact.labels.method import LabelMethod
 from toolkit.solvers.exact.labels.passes import LabelPass
@@ -32,6 +33,7 @@ def verify(
     space: PlacementSpace,
     evidence: Evidence,
     resources: Resources,
+    case: Case = EVERY_PLACEMENT,
 ) -> Overrated:
     """Offers the archive what the pass has gained on it. The evaluator has the last word."""
     values, columns, dominance = (
@@ -45,7 +47,7 @@ def verify(
     best = front_rows(both[:, : dominance.objectives], both[:, evidence.columns.investment])
     rows = rows[best[best >= len(known)] - len(known)]
     resources.check_room(len(rows) * space.size * BYTES_A_POINT_AND_NODE)
-    placements = model.placements(finished, rows)
+    placements = case.with_its_ties(model.placements(finished, rows))
     true = space.evaluate(placements, resources.check_time)
     evidence.archive.offer(placements, true)
     modelled = true.copy()

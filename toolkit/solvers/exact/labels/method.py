@@ -29,7 +29,7 @@ from toolkit.solvers.exact.shared.resources import OutOfMemoryError, Resources
 from toolkit.solvers.placing.space import PlacementSpace
 
 # What numba holds while it compiles, beyond what is always kept back.
-_LIBRARY_BYTES = 70e6
+LIBRARY_BYTES = 70e6
 # The shares of the memory. The whole front's pass and three of refinement's can be held at once.
 _FOR_THE_FRONT, _FOR_A_PASS = 0.4, 0.2
 
@@ -38,8 +38,8 @@ class LabelMethod:
     """Makes passes of the kernel over one study, and reads their labels back as placements."""
 
     def __init__(self, space: PlacementSpace, columns: Columns, resources: Resources) -> None:
-        resources.reserve(_LIBRARY_BYTES)
-        self._space, self._columns, self._resources = space, columns, resources
+        """Raises TooManyWaysError where the study is better split into cases."""
+        self.space, self._columns, self._resources = space, columns, resources
         twins = sites_with_a_twin_below(space.network, space.rules)
         self._network, self._nodes = space.network.condensed(~twins)
         rules = space.rules.on_nodes(self._network.tree, self._nodes)
@@ -67,7 +67,8 @@ class LabelMethod:
 
     def is_worth_sketching(self) -> bool:
         """Whether a sketch would differ from it, and its passes are slow."""
-        if len(self._recurrence.terms) < 2 or not self._columns.is_narrow:
+        columns = self._columns
+        if len(self._recurrence.terms) < 2 or not columns.is_narrow or columns.has_stretches:
             return False
         # Passes are slowest where devices are nearly free.
         weights = np.where(self._columns.is_price, 0.01, 1.0) / np.where(self.scale, self.scale, 1)
@@ -125,7 +126,7 @@ class LabelMethod:
 
     def placements(self, finished: LabelPass, chosen: Ints) -> Codes:
         rows, nodes, codes = finished.devices(chosen).T
-        placements = np.zeros((len(chosen), self._space.size), dtype=np.int8)
+        placements = np.zeros((len(chosen), self.space.size), dtype=np.int8)
         placements[rows, self._nodes[nodes]] = codes
         return placements
 

@@ -21,6 +21,10 @@ from toolkit.solvers.exact.shared.resources import Resources
 _LIST_BYTES = 8
 
 
+class TooManyWaysError(Exception):
+    """To follow the candidate ties would multiply the lists by more than is allowed."""
+
+
 @frozen(eq=False)
 class _Part:
     """A step that no later one has used yet, and the nodes that it covers."""
@@ -60,6 +64,7 @@ class _Builder:
             self._terms, contexts.rules.allowed, traced, resources, most_states
         )
         self._operands: list[tuple[int, int, int]] = []
+        self._lists_for_ways = 0
         self._parts: list[_Part] = []
         self._routes: list[Ints] = []
         self._protectors: list[Ints] = []
@@ -161,6 +166,7 @@ class _Builder:
     ) -> _Part:
         """`next_node` is the one above, whose own faults and load are sure to join the step's."""
         self._resources.reserve(routes.nbytes + len(protectors) * len(arcs) * _LIST_BYTES)
+        self._count_ways(border, len(protectors))
         self._operands.append(operands)
         self._routes.append(routes)
         self._protectors.append(protectors)
@@ -169,6 +175,16 @@ class _Builder:
         self._certain.append(self._nothing.sums if is_last else self._own_sums[next_node])
         self._parts.append(_Part(len(self._parts), border, sums))
         return self._parts[-1]
+
+    def _count_ways(self, border: Border, contexts: int) -> None:
+        schedule = self._resources.schedule
+        ways = len({(state.built.gates, state.built.claims) for state in border.states})
+        if ways > schedule.few_ways_to_build and not any(
+            s.ties for s in self._terms.falling_stages
+        ):
+            self._lists_for_ways += ways * contexts
+            if self._lists_for_ways > schedule.most_lists_for_ways:
+                raise TooManyWaysError
 
     def _step_table(self) -> Table[Step]:
         steps, borders = table(Step, len(self._parts)), [part.border for part in self._parts]
