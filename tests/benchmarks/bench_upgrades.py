@@ -33,14 +33,11 @@ def ties12_cases():
     text = text.replace("remote_  ", "remote_")
     ties, offer = re.compile(r"(?m)^tie \w+$"), r"\g<0> remote candidate 4000 /yr"
     capacities = iter(range(1, 6))
-    pairs = ((12, 30), (22, 46), (38, 62), (54, 78), (70, 94))
     return {
         "five remote candidate ties": ties.sub(offer, text, count=5),
         "those of 1 to 5 MW": ties.sub(
             lambda tie: f"{tie.expand(offer)} capacity {next(capacities)} MW", text, count=5
         ),
-        "five between its own sections": ties.sub("", text, count=8)
-        + "".join(f"tie s{a} to s{b} remote capacity 3 MW candidate 4000 /yr\n" for a, b in pairs),
     }
 
 

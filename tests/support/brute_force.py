@@ -213,11 +213,11 @@ def solved_unless_infeasible(study):
     return result and (front, result)
 
 
-def assert_each_way_agrees(study):
+def assert_each_way_agrees(study, *more):
     """Each way of the exact solver gives the true front, or covers it as it says. Gives the last
     result, if there is one."""
     front = true_front(study)
-    for way in methods.each_way(study):
+    for way in (*methods.each_way(study), *(methods.scheduled(study, each) for each in more)):
         result = solved(way, front)
         if result and result.solver.exact:
             assert_is_front(result, front)

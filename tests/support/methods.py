@@ -14,6 +14,7 @@ WHOLE_FRONT = Schedule(method="whole front", slice_work=300)
 REFINEMENT = Schedule(
     method="refinement", most_tie_states=0, sketch_from=0, long_list=2, coarseness=0.02
 )
+BY_CASES = evolve(REFINEMENT, few_ways_to_build=1, most_lists_for_ways=0)
 BY_LABELS = (WHOLE_FRONT, REFINEMENT)
 CONTEXTS_WITH_BOUNDS = Schedule(
     plain_points=-1, plain_points_a_pair=0, chunk_points=7, chunk_groups=3
