@@ -194,7 +194,7 @@ def _work_in_brief(effect: Effect) -> str:
     members = [member for member in effect.members if member.moves]
     if not members:
         lines = phrases.work_lines(effect.moves)
-        return "; ".join(f"{what} at {listed(ids)}" for what, ids in lines)
+        return phrases.in_one_line(lines, listed)
     moves: list[Change] = [move for member in members for move in member.moves]
     work = "; ".join(what for what, _ in phrases.work_lines(moves))
     return f"{work}; on {listed(member.subject for member in members)}"

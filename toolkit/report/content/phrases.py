@@ -1,18 +1,37 @@
 """The sentences and labels that every kind of report shares."""
 
-from collections.abc import Iterable, Mapping
-from itertools import permutations
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import groupby, permutations
 
-from toolkit.model.devices import DEVICE_KINDS, PLACED_KINDS, TIE
+from toolkit.model.devices import (
+    DEVICE_KINDS,
+    PLACED_KINDS,
+    REMOTE_TIE,
+    TIE,
+    is_upgrade,
+    item_named,
+)
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import EQUAL_WITHIN, INDICES, Measure
-from toolkit.model.placement import Change, Placement
+from toolkit.model.placement import Change, Placement, changes_between
 from toolkit.model.result import Indices, Point, Result, SolverRun, TourResult
 from toolkit.model.study import BaseStudy, Study, TourStudy
 from toolkit.model.wording import counted, listed
+from toolkit.report.content.jobs import Job, jobs_of, runs_of
 
 SOLVER_LABELS = {"macs": "MACS", "acs": "ACS", "nsga2": "NSGA-II", "exact": "Exact solver"}
 _ACTIONS = ("add", "replace", "remove")
+# Of one upgrade in a line of text. The crew's list has them all.
+MOST_RUNS = 8
+
+Line = tuple[str, list[str]]
+"""A phrase, and its places. `where` puts those in words."""
+
+
+class Worded(str):
+    """A place that takes no `at` before it."""
+
+    __slots__ = ()
 
 
 def feeder_summary(feeder: Feeder) -> str:
@@ -127,55 +146,110 @@ def phases_label(phases: str) -> str:
 
 
 def item_at(kind: str, section: str) -> str:
-    return f"{kind.replace('_', ' ')} at {section}"
-
-
-def device_lines(placement: Placement) -> list[tuple[str, list[str]]]:
-    """(`2 reclosers`, their sections) for each kind that is present."""
-    return [(devices(len(ids), kind), ids) for kind, ids in placement.by_kind().items() if ids]
-
-
-def in_one_line(lines: Iterable[tuple[str, list[str]]]) -> str:
-    """Device lines or work lines as `add 2 fuses at 4, 6; remove 1 switch at 9`."""
-    return "; ".join(f"{what} at {', '.join(ids)}" for what, ids in lines)
+    return f"{_label(kind)} at {section}"
 
 
 def devices(count: int, kind: str) -> str:
-    return counted(count, kind, PLACED_KINDS[kind].plural).replace("_", " ")
+    """`2 reclosers`, `covered on 2 sections`."""
+    if is_upgrade(kind):
+        return f"{kind} on {counted(count, 'section')}"
+    return counted(count, kind, item_named(kind).plural).replace("_", " ")
 
 
-def work_lines(changes: Iterable[Change]) -> list[tuple[str, list[str]]]:
-    """(`replace 2 switches by reclosers`, their sections), in the order add, replace, remove."""
-    groups: dict[tuple[int, int, int], list[Change]] = {}
-    for change in changes:
-        groups.setdefault(_work_order(change), []).append(change)
-    return [
-        (_work_phrase(group[0], len(group)), [change.section for change in group])
-        for _, group in sorted(groups.items())
-    ]
+def length(km: float) -> str:
+    return f"{km:,.1f} km" if round(km, 3) >= 1 else f"{1000 * km:.0f} m"
+
+
+def device_lines(placement: Placement, feeder: Feeder | None = None) -> list[Line]:
+    """(`2 reclosers`, their sections) for each kind that is present. See `work_lines`."""
+    held = changes_between(Placement(), Placement().with_work(placement))
+    return [_line(group, feeder, is_work=False) for group in _groups(held, feeder)]
+
+
+def work_lines(changes: Iterable[Change], feeder: Feeder | None = None) -> list[Line]:
+    """(`replace 2 switches by reclosers`, their sections), in the order add, replace, remove.
+    With the feeder, an upgrade has its length and its ends, and a tie has both of its sections."""
+    return [_line(group, feeder, is_work=True) for group in _groups(changes, feeder)]
+
+
+def where(places: Sequence[str], join: Callable[[Sequence[str]], str] = ", ".join) -> str:
+    """What follows the phrase of a line: `at 4, 6`, `from 12 to 19`."""
+    return "at " * (not isinstance(places[0], Worded)) + join(places)
+
+
+def in_one_line(lines: Iterable[Line], join: Callable[[Sequence[str]], str] = ", ".join) -> str:
+    """Device lines or work lines as `add 2 fuses at 4, 6; remove 1 switch at 9`."""
+    return "; ".join(f"{what} {where(places, join)}" for what, places in lines)
 
 
 def item_phrase(change: Change) -> str:
-    """`add recloser`, `replace switch by recloser`."""
-    kinds = (PLACED_KINDS[kind].label for kind in (change.old, change.new) if kind)
+    """`add recloser`, `replace switch by recloser`, `add covered`, `automate tie`."""
+    if change.site.slot == REMOTE_TIE.slot:
+        return "automate tie" if change.new else "remove the automation of tie"
+    kinds = (_label(kind) for kind in (change.old, change.new) if kind)
     return f"{change.action} {' by '.join(kinds)}"
+
+
+def work_phrase(job: Job, count: int) -> str:
+    """For so many jobs like this one. The length of an upgrade is still to follow."""
+    change = job.change
+    if change.site.slot == "line":
+        return f"{item_phrase(change)} on"
+    if names_its_tie(job):
+        return ("build tie" if change.new == TIE.name else item_phrase(change)) + "s" * (count > 1)
+    phrase = f"{change.action} {devices(count, change.old or change.item)}"
+    if change.old and change.new:
+        new = item_named(change.new)
+        phrase += f" by {f'a {new.label}' if count == 1 else new.plural.replace('_', ' ')}"
+    return phrase
+
+
+def names_its_tie(job: Job) -> bool:
+    """Whether it reads `automate tie 22` or `build tie 10 to 14`, with no `at`."""
+    return job.change.site.slot == REMOTE_TIE.slot or bool(job.tie and job.tie.other)
+
+
+def work_rank(job: Job) -> tuple[int, tuple[int, str], tuple[int, str], bool]:
+    """Jobs of one rank share a line."""
+    change, kinds = job.change, [None, *PLACED_KINDS]
+    new, old = (
+        (kinds.index(kind) if kind in kinds else len(kinds), kind or "")
+        for kind in (change.new, change.old)
+    )
+    return _ACTIONS.index(change.action), new, old, names_its_tie(job)
+
+
+def _label(kind: str) -> str:
+    return kind if is_upgrade(kind) else item_named(kind).label
+
+
+def _groups(changes: Iterable[Change], feeder: Feeder | None) -> list[list[Job]]:
+    jobs = jobs_of(changes, feeder) if feeder else map(Job, changes)
+    return [list(group) for _, group in groupby(sorted(jobs, key=work_rank), work_rank)]
+
+
+def _line(jobs: list[Job], feeder: Feeder | None, is_work: bool) -> Line:
+    job, kind = jobs[0], jobs[0].change.item
+    places = [" to ".join(each.tie.ends) if each.tie else each.change.section for each in jobs]
+    if job.change.site.slot != "line":
+        if not is_work:
+            return devices(len(jobs), kind), places
+        return work_phrase(job, len(jobs)), [*map(Worded if names_its_tie(job) else str, places)]
+    size = counted(len(jobs), "section")
+    if feeder:
+        stretches = [each.stretch for each in jobs if each.stretch]
+        size = length(sum(stretch.length_km for stretch in stretches))
+        places = [
+            Worded(f"at {first}" if first == last else f"from {first} to {last}")
+            for first, last in runs_of(stretches, feeder)
+        ]
+    if len(places) > MOST_RUNS:
+        places[MOST_RUNS - 1 :] = [f"{len(places) - MOST_RUNS + 1:,} more"]
+    return f"{work_phrase(job, len(jobs)) if is_work else f'{kind} on'} {size}", places
 
 
 def work_wordings() -> list[tuple[Change, str, str]]:
     """Each possible change, with its singular phrase and its plural one, where `#` is the count."""
     pairs = [*permutations([None, *DEVICE_KINDS], 2), (None, TIE.name), (TIE.name, None)]
-    changes = sorted((Change(section="", old=old, new=new) for old, new in pairs), key=_work_order)
-    return [(c, _work_phrase(c, 1), _work_phrase(c, 2).replace("2", "#")) for c in changes]
-
-
-def _work_order(change: Change) -> tuple[int, int, int]:
-    kinds = [None, *PLACED_KINDS]
-    return _ACTIONS.index(change.action), kinds.index(change.new), kinds.index(change.old)
-
-
-def _work_phrase(change: Change, count: int) -> str:
-    phrase = f"{change.action} {devices(count, change.old or change.new or '')}"
-    if change.old and change.new:
-        new = DEVICE_KINDS[change.new]
-        phrase += f" by {f'a {new.label}' if count == 1 else new.plural.replace('_', ' ')}"
-    return phrase
+    jobs = sorted((Job(Change(section="", old=old, new=new)) for old, new in pairs), key=work_rank)
+    return [(j.change, work_phrase(j, 1), work_phrase(j, 2).replace("2", "#")) for j in jobs]

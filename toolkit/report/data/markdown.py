@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from toolkit.model.differences import Review
 from toolkit.report.content.diff import Block, Lines, Work, review_blocks
+from toolkit.report.content.phrases import in_one_line
 from toolkit.report.content.tables import TextTable
 
 # What Markdown, HTML, and GitHub's mentions, references, emoji and mathematics give a meaning.
@@ -23,7 +24,7 @@ def _paragraphs(block: Block) -> list[str]:
         case Lines(title, lines):
             return [f"**{title}**"] * bool(title) + [_list(lines)]
         case Work(title, work):
-            return [f"{title}:", _list(f"{phrase} at {', '.join(ids)}" for phrase, ids in work)]
+            return [f"{title}:", _list(in_one_line([line]) for line in work)]
         case TextTable():
             return [f"**{block.title}**", _table(block)]
     return [_escaped(block)]

@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from toolkit.model.wording import legible
+from toolkit.report.content.phrases import Line, where
 from toolkit.report.content.tables import TextTable
 
 _PIPED_WIDTH = 80
@@ -90,9 +91,9 @@ def _cell(text: str) -> Text:
     return cell
 
 
-def section_lists(lines: Iterable[tuple[str, list[str]]]) -> Table:
+def section_lists(lines: Iterable[Line]) -> Table:
     """Rows such as `add 2 fuses   at 4, 6`."""
-    return pairs((phrase, f"at {', '.join(sections)}") for phrase, sections in lines)
+    return pairs((phrase, where(places)) for phrase, places in lines)
 
 
 def pairs(rows: Iterable[tuple[str, str]]) -> Table:
