@@ -9,6 +9,9 @@ from attrs import frozen
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Placement, id_order
 
+Depths = Mapping[str | None, tuple[int, float]]
+"""Of each section's far end: the sections and the km from the source to it."""
+
 
 @frozen(kw_only=True)
 class Stretch:
@@ -41,13 +44,16 @@ def nearest_sites(feeder: Feeder, *held: Placement) -> dict[str, str]:
 
 
 def stretches_of(
-    feeder: Feeder, upgrades: Iterable[tuple[str, str]], sites: Mapping[str, str]
+    feeder: Feeder,
+    upgrades: Iterable[tuple[str, str]],
+    sites: Mapping[str, str],
+    depths: Depths | None = None,
 ) -> list[Stretch]:
     """Groups pairs of a section and an upgrade. The file's order of rows plays no part."""
     groups: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
     for id_, upgrade in upgrades:
         groups[sites[id_], upgrade].append(id_)
-    places = _places(feeder) if groups else {}
+    places = depths or (depths_of(feeder) if groups else {})
     return [
         Stretch(
             upgrade=upgrade,
@@ -60,8 +66,7 @@ def stretches_of(
     ]
 
 
-def _places(feeder: Feeder) -> dict[str | None, tuple[int, float]]:
-    """Of each section's far end: the sections and the km from the source to it."""
+def depths_of(feeder: Feeder) -> Depths:
     places: dict[str | None, tuple[int, float]] = {None: (0, 0.0)}
     for section in feeder.top_down():
         depth, km = places[section.parent]
