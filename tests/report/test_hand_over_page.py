@@ -18,6 +18,7 @@ from support.texts import feeder_of
 from toolkit.batch.picked_point import PickedPoint
 from toolkit.batch.task import Products
 from toolkit.report.content.business_case import step_text
+from toolkit.report.content.jobs import feeders_by_name
 
 pytestmark = needs_browser
 
@@ -118,7 +119,7 @@ def test_the_page_the_files_pick_and_the_api_agree_on_every_point(
         ]
         shown = shown_rows(page, "#picked-order")[1:]
         assert [cells[1] for cells in shown] == [
-            step_text(step.changes, step.feeder) for step in order.steps
+            step_text(step, feeders_by_name(result.study)) for step in order.steps
         ]
         for cells, step in zip(shown, order.steps, strict=True):
             assert cells[2] == f"{step.indices.investment:,.0f}"

@@ -196,9 +196,14 @@ class Result(Displayed):
         """The indices, the sections of each kind of work, and which point is recommended."""
         work = [point.placement.by_column() for point in self.front]
         kinds = dict.fromkeys(kind for by_kind in work for kind in by_kind)
-        sections = {kind: [", ".join(its.get(kind, ())) for its in work] for kind in kinds}
         indices = index_columns([point.indices for point in self.front])
-        return indices | sections | marked(self.selected, len(work))
+        mark = marked(self.selected, len(work))
+        sections = {
+            # An upgrade may have the name of another column.
+            "upgrade " * (kind in mark) + kind: [", ".join(its.get(kind, ())) for its in work]
+            for kind in kinds
+        }
+        return indices | sections | mark
 
     @property
     def work(self) -> tuple[Change, ...]:

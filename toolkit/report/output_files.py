@@ -80,7 +80,7 @@ def _plan_files(
         "work.csv": work_csv(work, order),
     }
     if any(worksite.places.is_in_degrees for worksite in work.worksites):
-        files["work.geojson"] = work_geojson(work.items(order))
+        files["work.geojson"] = work_geojson(work, order)
     return files | {"xlsx": workbook(result, row, order, check, work)}
 
 

@@ -1,11 +1,13 @@
 """What a study's answer rests on, in words for a report."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from toolkit.model.devices import BREAKER, DEVICE_KINDS
 from toolkit.model.differences import described
 from toolkit.model.facts import Amount, Attributes, facts_of
 from toolkit.model.feeder import Feeder, Tie
+from toolkit.model.placement import Placement
 from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.study import Study
 from toolkit.model.wording import counted, duration, listed
@@ -20,7 +22,7 @@ _WITH_A_FLOW = (
 _WITHOUT_A_FLOW = "a tie can carry any load whose phases it has, unless it states a capacity."
 _MOST_NOTES = 5
 # Subjects whose facts are short enough to print as they are.
-_PRINTED = ("component", "device", "ccdf", "costs", "prices", "limits")
+_PRINTED = ("component", "device", "upgrade", "ccdf", "costs", "prices", "limits")
 
 
 def model_assumptions(feeders: Sequence[Feeder]) -> list[str]:
@@ -50,17 +52,16 @@ def assumptions(study: Study) -> list[tuple[str, str]]:
     rows.append(("Sections' own data", "; ".join(_own_values(feeder))))
     rows.append(("Never failing", listed(_unfailing_kinds(feeder))))
     rows += electrical_rows(feeder)
-    sites = (
-        f"{DEVICE_KINDS[kind].label}: {counted(len(ids), 'site')}"
-        for kind, ids in sorted(feeder.candidates.items())
-    )
+    sites = (_offer(feeder, kind, ids) for kind, ids in sorted(feeder.candidates.items()))
+    automatable = sorted(str(tie) for tie in feeder.ties if tie.may_automate)
     rows += [
         ("Ties", _ties(feeder.ties) or "none"),
         ("Candidate ties", _ties(feeder.candidate_ties)),
+        ("Open to automation", "; ".join(automatable)),
         ("Candidates", "; ".join(sites) or "none"),
         ("Constraints", "; ".join(sorted(map(str, feeder.constraints))) or "none"),
-        ("Fixed, at no cost", ", ".join(count for count, _ in phrases.device_lines(feeder.fixed))),
-        (_in_place_label(study), ", ".join(count for count, _ in phrases.device_lines(study.kept))),
+        ("Fixed, at no cost", _held(feeder, feeder.fixed)),
+        (_in_place_label(study), _held(feeder, study.kept)),
     ]
     return [(subject, text) for subject, text in rows if text]
 
@@ -74,6 +75,17 @@ def _described(subject: str, attributes: Attributes) -> str:
         for item, amount in attributes.items()
         if isinstance(amount, Amount)
     )
+
+
+def _offer(feeder: Feeder, kind: str, ids: Collection[str]) -> str:
+    if kind in DEVICE_KINDS:
+        return f"{DEVICE_KINDS[kind].label}: {counted(len(ids), 'site')}"
+    km = math.fsum(feeder.sections[id_].length_km for id_ in ids)
+    return f"{kind}: {phrases.length(km)} in {counted(len(ids), 'section')}"
+
+
+def _held(feeder: Feeder, placement: Placement) -> str:
+    return ", ".join(count for count, _ in phrases.device_lines(placement, feeder))
 
 
 def _ties(ties: Iterable[Tie]) -> str:

@@ -1,14 +1,15 @@
 """The business case and the order of work, in words and tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from toolkit.model.business_case import BusinessCase
+from toolkit.model.feeder import Feeder
 from toolkit.model.measures import INDICES, SPENDING, Measure
-from toolkit.model.placement import Change
 from toolkit.model.portfolio import PortfolioStudy
 from toolkit.model.result import Indices, WorkOrder, WorkStep
 from toolkit.model.study import Study
 from toolkit.report.content import phrases
+from toolkit.report.content.jobs import feeders_by_name
 from toolkit.report.content.tables import TextTable, narrow_headings
 
 SPENT = Measure("spent", "Capital", "{currency}", 0)
@@ -92,23 +93,20 @@ def step_before_work(baseline: Indices) -> WorkStep:
     return WorkStep(changes=(), indices=baseline, capital=0.0)
 
 
-def step_text(changes: Iterable[Change], feeder: str | None = None, year: int | None = None) -> str:
+def step_text(step: WorkStep, feeders: Mapping[str | None, Feeder]) -> str:
     """One step's changes in a line. Removals come first, so that constraints hold meanwhile."""
-    text = phrases.in_one_line(reversed(phrases.work_lines(changes)))
-    where = ", ".join(str(each) for each in (year, feeder) if each is not None)
+    text = phrases.in_one_line(reversed(phrases.work_lines(step.changes, feeders[step.feeder])))
+    where = ", ".join(str(each) for each in (step.year, step.feeder) if each is not None)
     return f"{where}: {text}" if where else text
 
 
 def _order_table(study: Study | PortfolioStudy, baseline: Indices, order: WorkOrder) -> TextTable:
     """The running totals after each step. A long order ends in one row for all later steps."""
-    columns, steps = order_columns(study, [order]), order.steps
+    columns, steps, feeders = order_columns(study, [order]), order.steps, feeders_by_name(study)
     listed = steps if len(steps) <= MOST_STEPS else steps[:_FIRST_STEPS]
     lines = [
         ("", "the baseline", step_before_work(baseline)),
-        *(
-            (str(n), step_text(step.changes, step.feeder, step.year), step)
-            for n, step in enumerate(listed, start=1)
-        ),
+        *((str(n), step_text(step, feeders), step) for n, step in enumerate(listed, start=1)),
     ]
     if others := len(steps) - len(listed):
         lines.append(("", f"{others:,} more steps", steps[-1]))

@@ -78,13 +78,16 @@ def _first_step(result: Result | PortfolioResult) -> Iterator[str]:
     ratio, extra, row = min(steps)
     money = f" {study.currency}" if study.currency else ""
     if isinstance(result, Result):
-        work = {"": result.work_for(row)}
+        work = {"": phrases.work_lines(result.work_for(row), result.study.feeder)}
     else:
-        work = {f" on {each.name}": each.work for each in result.at_point(row).allotments}
+        work = {
+            f" on {each.name}": phrases.work_lines(each.work, result.study.members[each.file])
+            for each in result.at_point(row).allotments
+        }
     items = (
-        f"{what} at {listed(ids)}{where}"
-        for where, changes in work.items()
-        for what, ids in phrases.work_lines(changes)
+        phrases.in_one_line([line], listed) + where
+        for where, lines in work.items()
+        for line in lines
     )
     step = f"to {listed(items)} (point {row + 1} of the front)"
     if is_by_cost:

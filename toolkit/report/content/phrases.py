@@ -1,23 +1,17 @@
 """The sentences and labels that every kind of report shares."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import groupby, permutations
+from itertools import groupby
 
-from toolkit.model.devices import (
-    DEVICE_KINDS,
-    PLACED_KINDS,
-    REMOTE_TIE,
-    TIE,
-    is_upgrade,
-    item_named,
-)
+from toolkit.model.devices import PLACED_KINDS, REMOTE_TIE, TIE, is_upgrade, item_named
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import EQUAL_WITHIN, INDICES, Measure
 from toolkit.model.placement import Change, Placement, changes_between
 from toolkit.model.result import Indices, Point, Result, SolverRun, TourResult
 from toolkit.model.study import BaseStudy, Study, TourStudy
 from toolkit.model.wording import counted, listed
-from toolkit.report.content.jobs import Job, jobs_of, runs_of
+from toolkit.report.content.jobs import Job, Jobs
 
 SOLVER_LABELS = {"macs": "MACS", "acs": "ACS", "nsga2": "NSGA-II", "exact": "Exact solver"}
 _ACTIONS = ("add", "replace", "remove")
@@ -163,13 +157,13 @@ def length(km: float) -> str:
 def device_lines(placement: Placement, feeder: Feeder | None = None) -> list[Line]:
     """(`2 reclosers`, their sections) for each kind that is present. See `work_lines`."""
     held = changes_between(Placement(), Placement().with_work(placement))
-    return [_line(group, feeder, is_work=False) for group in _groups(held, feeder)]
+    return _lines(held, feeder, is_work=False)
 
 
 def work_lines(changes: Iterable[Change], feeder: Feeder | None = None) -> list[Line]:
     """(`replace 2 switches by reclosers`, their sections), in the order add, replace, remove.
     With the feeder, an upgrade has its length and its ends, and a tie has both of its sections."""
-    return [_line(group, feeder, is_work=True) for group in _groups(changes, feeder)]
+    return _lines(changes, feeder, is_work=True)
 
 
 def where(places: Sequence[str], join: Callable[[Sequence[str]], str] = ", ".join) -> str:
@@ -190,13 +184,23 @@ def item_phrase(change: Change) -> str:
     return f"{change.action} {' by '.join(kinds)}"
 
 
+def job_phrase(job: Job) -> str:
+    is_built = job.change.new == TIE.name and names_its_tie(job)
+    return "build tie" if is_built else item_phrase(job.change)
+
+
+def place_of(job: Job) -> str:
+    """`4`, or `10 to 14` for a stretch and for a tie between two sections."""
+    return " to ".join(dict.fromkeys(filter(None, [job.change.section, job.other_end])))
+
+
 def work_phrase(job: Job, count: int) -> str:
     """For so many jobs like this one. The length of an upgrade is still to follow."""
     change = job.change
     if change.site.slot == "line":
         return f"{item_phrase(change)} on"
     if names_its_tie(job):
-        return ("build tie" if change.new == TIE.name else item_phrase(change)) + "s" * (count > 1)
+        return job_phrase(job) + "s" * (count > 1)
     phrase = f"{change.action} {devices(count, change.old or change.item)}"
     if change.old and change.new:
         new = item_named(change.new)
@@ -223,33 +227,26 @@ def _label(kind: str) -> str:
     return kind if is_upgrade(kind) else item_named(kind).label
 
 
-def _groups(changes: Iterable[Change], feeder: Feeder | None) -> list[list[Job]]:
-    jobs = jobs_of(changes, feeder) if feeder else map(Job, changes)
-    return [list(group) for _, group in groupby(sorted(jobs, key=work_rank), work_rank)]
+def _lines(changes: Iterable[Change], feeder: Feeder | None, is_work: bool) -> list[Line]:
+    grouping = Jobs(feeder) if feeder else None
+    jobs = sorted(grouping.of(changes) if grouping else map(Job, changes), key=work_rank)
+    return [_line([*group], grouping, is_work) for _, group in groupby(jobs, work_rank)]
 
 
-def _line(jobs: list[Job], feeder: Feeder | None, is_work: bool) -> Line:
-    job, kind = jobs[0], jobs[0].change.item
-    places = [" to ".join(each.tie.ends) if each.tie else each.change.section for each in jobs]
+def _line(jobs: list[Job], grouping: Jobs | None, is_work: bool) -> Line:
+    job, kind, places = jobs[0], jobs[0].change.item, [*map(place_of, jobs)]
     if job.change.site.slot != "line":
         if not is_work:
             return devices(len(jobs), kind), places
         return work_phrase(job, len(jobs)), [*map(Worded if names_its_tie(job) else str, places)]
     size = counted(len(jobs), "section")
-    if feeder:
+    if grouping:
         stretches = [each.stretch for each in jobs if each.stretch]
-        size = length(sum(stretch.length_km for stretch in stretches))
+        size = length(math.fsum(stretch.length_km for stretch in stretches))
         places = [
             Worded(f"at {first}" if first == last else f"from {first} to {last}")
-            for first, last in runs_of(stretches, feeder)
+            for first, last in grouping.runs(stretches)
         ]
     if len(places) > MOST_RUNS:
-        places[MOST_RUNS - 1 :] = [f"{len(places) - MOST_RUNS + 1:,} more"]
+        places[MOST_RUNS - 1 :] = [f"{len(places) - MOST_RUNS + 1:,} more places"]
     return f"{work_phrase(job, len(jobs)) if is_work else f'{kind} on'} {size}", places
-
-
-def work_wordings() -> list[tuple[Change, str, str]]:
-    """Each possible change, with its singular phrase and its plural one, where `#` is the count."""
-    pairs = [*permutations([None, *DEVICE_KINDS], 2), (None, TIE.name), (TIE.name, None)]
-    jobs = sorted((Job(Change(section="", old=old, new=new)) for old, new in pairs), key=work_rank)
-    return [(j.change, work_phrase(j, 1), work_phrase(j, 2).replace("2", "#")) for j in jobs]

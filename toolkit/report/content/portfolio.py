@@ -140,10 +140,11 @@ def work_table(result: PortfolioResult, picked: int | None = None) -> TextTable:
     """For that index of the curve, or else for the recommendation."""
     result = result if picked is None else result.at_point(picked)
     measure, money = work_measures(result.study)
+    feeders = result.study.members
     rows = [
         [
             allotment.name,
-            phrases.in_one_line(phrases.work_lines(allotment.work)),
+            phrases.in_one_line(phrases.work_lines(allotment.work, feeders[allotment.file])),
             *tables.cells([money], allotment.chosen.indices),
             *tables.cells([measure], allotment.baseline.indices),
             *tables.cells([measure], allotment.chosen.indices),

@@ -11,6 +11,7 @@ from toolkit.model.study import Limit
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.wording import counted, listed, percent
 from toolkit.report.content import phrases, tables, utility
+from toolkit.report.content.jobs import feeders_by_name
 from toolkit.report.content.tables import TextTable
 
 _Answer = Result | PortfolioResult
@@ -102,7 +103,8 @@ def _met_since(limit: Limit, result: _Answer, programme: ProgrammeResult) -> str
     return since
 
 
-def work_table(programme: ProgrammeResult) -> TextTable:
+def work_table(result: _Answer, programme: ProgrammeResult) -> TextTable:
+    feeders = feeders_by_name(result.study)
     measure, has_names = (
         INDICES[programme.objective],
         programme.years[0].feeders[0].name is not None,
@@ -114,7 +116,7 @@ def work_table(programme: ProgrammeResult) -> TextTable:
             rows.append([str(year.year), *[""] * has_names, "nothing", ""])
         for feeder in busy:
             label = str(year.year) if feeder is busy[0] else ""
-            work = phrases.in_one_line(phrases.work_lines(feeder.work))
+            work = phrases.in_one_line(phrases.work_lines(feeder.work, feeders[feeder.name]))
             after = tables.cells([measure], feeder.plan.indices)
             rows.append([label, *[feeder.name or ""] * has_names, work, *after])
     labels = ["Year", *["Feeder"] * has_names, "Work"]

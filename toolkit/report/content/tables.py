@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from attrs import frozen
 
+from toolkit.model.devices import REMOTE_TIE
 from toolkit.model.measures import INDICES, Measure
 from toolkit.model.result import Evaluation, Indices, Point, Result, TourResult
 from toolkit.model.utility import UtilityEvaluation
@@ -62,7 +63,7 @@ def step_table(result: Result) -> TextTable | None:
     steps = result.steps
     if not 0 < len(steps) <= _MOST_STEPS:
         return None
-    currency = result.study.feeder.currency
+    feeder, currency = result.study.feeder, result.study.feeder.currency
     gain = next(INDICES[name] for name in result.study.objectives if name != "investment")
     measures = (INDICES["investment"], gain)
     rows = []
@@ -70,14 +71,14 @@ def step_table(result: Result) -> TextTable | None:
         point, price = result.front[step.point], step.cost_per_customer_minute
         rows.append(
             [
-                phrases.in_one_line(phrases.device_lines(point.placement)) or "none",
+                phrases.in_one_line(phrases.device_lines(point.placement, feeder)) or "none",
                 *cells(measures, point.indices),
                 f"{step.customer_minutes_saved:,.0f}",
                 "-" if price is None else f"{price:,.3f}",
             ]
         )
     headings = [
-        "New devices",
+        "New work" if feeder.upgrades or feeder.offers[REMOTE_TIE.name] else "New devices",
         *narrow_headings(measures, currency),
         "Customer-min\nsaved [/yr]",
         f"{currency or 'Cost'} per\ncustomer-min",

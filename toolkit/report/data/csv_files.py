@@ -67,14 +67,11 @@ def work_csv(work: WorkList, order: WorkOrder) -> bytes:
     """The crew's list. After each item's step come the totals once that step is done."""
     names = [m.name for m in shown_indices(work.baseline) if m.name != "capital"]
     is_priced = work.baseline.capital is not None
-    totals = (
-        [*(getattr(step.indices, name) for name in names), *[step.capital] * is_priced]
-        for step in order.steps
-        for _ in step.changes
-    )
     header = list(work.headings)
     at = header.index("step") + 1
     header[at:at] = [*names, *["capital"] * is_priced]
-    cells = ([*row.values()] for row in work.rows(order))
-    rows = ([*own[:at], *its, *own[at:]] for own, its in zip(cells, totals, strict=True))
-    return csv_bytes([header, *rows])
+    rows: list[Sequence[object]] = [header]
+    for row, step in work.rows(order):
+        own, totals = [*row.values()], (getattr(step.indices, name) for name in names)
+        rows.append([*own[:at], *totals, *[step.capital] * is_priced, *own[at:]])
+    return csv_bytes(rows)

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from attrs import asdict
@@ -16,8 +16,10 @@ from toolkit.model.placement import Change, sorted_ids
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.programme import ProgrammeResult, ProgrammeYear
 from toolkit.model.result import Evaluation, Point, Result, SolverRun, TourResult, WorkOrder
+from toolkit.model.study import Study
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.utility import UtilityEvaluation
+from toolkit.report.content.jobs import Jobs
 from toolkit.report.data.json_flow import plan_check_json, totals_json
 
 Json = dict[str, Any]
@@ -105,7 +107,7 @@ def result_json(result: Result) -> Json:
         "front": [point_json(point) for point in result.front],
         "selected": result.selected,
         "best": dict(zip(study.objectives, result.best, strict=True)),
-        "work": [change_json(change) for change in result.work],
+        **work_json(result.work, study),
         "steps": [
             {**asdict(step), "cost_per_customer_minute": step.cost_per_customer_minute}
             for step in result.steps
@@ -147,6 +149,21 @@ def change_json(change: Change) -> Json:
     return {"action": change.action, **asdict(change)}
 
 
+def work_json(changes: Sequence[Change], study: Study) -> Json:
+    """`work` has a change for each section. `spans` is what those with two ends come to."""
+    spans = [
+        {
+            **change_json(job.change),
+            "to_section": job.other_end,
+            "length_km": job.stretch and job.stretch.length_km,
+            "sections": job.stretch and list(job.stretch.sections),
+        }
+        for job in Jobs.in_study(study).of(changes)
+        if job.other_end
+    ]
+    return {"work": [*map(change_json, changes)], **({"spans": spans} if spans else {})}
+
+
 def plan_json(case: BusinessCase, order: WorkOrder) -> Json:
     derived = ("net_benefit", "benefit_over_cost", "cost_per_customer_minute", "payback_years")
     steps = [
@@ -171,7 +188,7 @@ def picked_json(
 ) -> Json:
     """`plan` is the answer with the picked point as its recommendation."""
     if isinstance(plan, Result):
-        work = {"work": [change_json(change) for change in plan.work]}
+        work = work_json(plan.work, plan.study)
     else:
         work = {"feeders": _allotments_json(plan, check)}
     return {"point": plan.selected, **work, **_outcome_json(plan, order, check)}
@@ -215,7 +232,7 @@ def _allotments_json(result: PortfolioResult, check: TransferCheck | None) -> li
             **solver_json(allotment.solver),
             "baseline": point_json(allotment.baseline),
             **point_json(allotment.chosen),
-            "work": [change_json(change) for change in allotment.work],
+            **work_json(allotment.work, result.study.study_of(allotment.file)),
             "transfer_check": check and plan_check_json(check.feeders[allotment.name]),
         }
         for allotment in result.allotments

@@ -14,7 +14,7 @@ from openpyxl.writer.excel import ExcelWriter
 
 from toolkit.model.measures import Measure
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.result import Indices, Result, WorkOrder
+from toolkit.model.result import Indices, Result, WorkOrder, WorkStep
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.wording import legible
 from toolkit.report.content import business_case, phrases, plans, transfer_check
@@ -133,28 +133,25 @@ def _work(
     """Without the columns that are empty."""
     rows, headings = list(work.rows(order)), work.headings
     first = [*["year"] * ("year" in headings), *_FIRST_COLUMNS]
-    filled = (name for name in headings if any(row[name] is not None for row in rows))
+    filled = (name for name in headings if any(row[name] is not None for row, _ in rows))
     names = [name for name in dict.fromkeys([*first, *filled]) if name not in _LEFT_OUT]
     measures = business_case.order_columns(result.study, [order])
-    totals = (
-        [*map(_measured, measures, business_case.running_totals(step, measures))]
-        for step in order.steps
-        for _ in step.changes
-    )
+
+    def totals(step: WorkStep) -> Iterator[_Number]:
+        return map(_measured, measures, business_case.running_totals(step, measures))
 
     def shown(name: str, cell: Cell) -> Cell | _Number:
-        return (
-            _Number(cell, 0)
-            if isinstance(cell, int) and name not in (*_COORDINATES, "year")
-            else cell
-        )
+        if name == "length_km" and isinstance(cell, int | float):
+            return _Number(cell, 3)
+        is_amount = name.removeprefix("to_") not in (*_COORDINATES, "year")
+        return _Number(cell, 0) if isinstance(cell, int) and is_amount else cell
 
     return (
         [
             *(headings[name] for name in names),
             *(f"After this step: {m.heading(result.study.currency)}" for m in measures),
         ],
-        [[*(shown(n, row[n]) for n in names), *its] for row, its in zip(rows, totals, strict=True)],
+        [[*(shown(n, row[n]) for n in names), *totals(step)] for row, step in rows],
     )
 
 

@@ -1,11 +1,12 @@
 """Chooses what a diagram shows. On a large feeder, plain runs and laterals fold into spans."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 
 from attrs import define, field
 
 from toolkit.model.devices import DEVICE_KINDS
 from toolkit.model.feeder import Feeder, Section, Tie
+from toolkit.model.frozen_dict import EMPTY
 from toolkit.model.placement import sorted_ids
 
 # Up to this many sections are all drawn. Past it, this many devices are, the most important first.
@@ -40,11 +41,15 @@ class OpenEnd:
     section: str
 
 
-def fold(feeder: Feeder, sites: Sites, work: Collection[str] = ()) -> list[Span]:
+def fold(
+    feeder: Feeder, sites: Sites, work: Collection[str] = (), lines: Mapping[str, Hashable] = EMPTY
+) -> list[Span]:
     """Groups the sections into a tree of spans, and returns the root span of each feeder. The
-    sites with `work` are all drawn, however many they are."""
+    sites with `work` are all drawn, however many they are. `lines` tells apart the sections that
+    may be upgraded: a span's first section shows what holds for all such in it."""
     ordered = feeder.top_down()
-    starts = _span_starts(feeder, ordered, sites, work)
+    borders = {s.id for s in ordered if lines.get(s.id) != lines.get(s.parent or "")}
+    starts = _span_starts(feeder, ordered, sites, {*work, *(borders & lines.keys())})
     ties: dict[str, list[Tie]] = {}
     for tie in sorted(feeder.ties | feeder.candidate_ties, key=str):
         for end in tie.ends:
@@ -60,7 +65,7 @@ def fold(feeder: Feeder, sites: Sites, work: Collection[str] = ()) -> list[Span]
     spans: dict[str, Span] = {}
     for section in ordered:
         id_ = section.id
-        if id_ in starts or (id_ in drawn and ways_on[section.parent] > 1):
+        if id_ in starts or (id_ in drawn and (ways_on[section.parent] > 1 or id_ in borders)):
             span = Span(section, is_main=id_ in feeder.main)
         else:
             span = spans[section.parent or ""]

@@ -1,13 +1,23 @@
 """The heading and the legend around a diagram."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 
-from toolkit.model.devices import BREAKER, DEVICE_KINDS, TIE
+from toolkit.model.devices import BREAKER, DEVICE_KINDS, REMOTE_TIE, TIE
 from toolkit.model.feeder import Feeder
 from toolkit.model.wording import legible
 from toolkit.report.content.phrases import feeder_summary
 from toolkit.report.diagram import scene as shapes
-from toolkit.report.diagram.scene import GREY, TIE_COLOUR, Path, Position, Scene, Shape, Site, Text
+from toolkit.report.diagram.scene import (
+    GREY,
+    TIE_COLOUR,
+    Path,
+    Position,
+    Scene,
+    Shape,
+    Site,
+    Stripe,
+    Text,
+)
 
 MARGIN = 20
 _LEAST_WIDTH = 640
@@ -41,12 +51,13 @@ def add_legend(
     y: float,
     feeder: Feeder,
     kinds: Collection[str],
+    colours: Mapping[str, str],
     *,
     is_folded: bool = False,
     has_loads: bool = True,
     has_fewer_phases: bool = False,
 ) -> None:
-    """Ends the scene with a legend of what it holds."""
+    """Ends the scene with a legend of what it holds. `colours` are those of the upgrades."""
     scene.shapes.append(Path(((MARGIN, y), (scene.width - MARGIN, y)), shapes.RULE_COLOUR, width=1))
     x, y = float(MARGIN), y + 22
     for text, kind, sample in _entries(feeder, kinds, is_folded, has_loads, has_fewer_phases):
@@ -55,7 +66,9 @@ def add_legend(
             x, y = MARGIN, y + 26
         middle = (x + _SAMPLE_WIDTH / 2, y)
         scene.shapes += [*sample(middle), Text((x + _SAMPLE_WIDTH + 8, y + 4), text)]
-        if kind:
+        if kind and kind in colours:
+            scene.stripes.append(Stripe((x + 5, y), (x + _SAMPLE_WIDTH - 5, y), colours[kind]))
+        elif kind:
             scene.sites.append(Site(middle, False, kind))
         x += width + 16
     scene.height = y + MARGIN + 4
@@ -76,9 +89,13 @@ def _entries(
             None,
             lambda at: line(at, TIE_COLOUR) + shapes.blade(False, TIE_COLOUR, -9, at),
         )
+    if REMOTE_TIE.name in kinds:
+        yield "tie, automated", REMOTE_TIE.name, lambda at: line(at, TIE_COLOUR)
     if feeder.candidate_ties:
         yield "candidate tie", None, lambda at: line(at, shapes.UNBUILT_COLOUR)
         yield "candidate tie, built", TIE.name, lambda at: line(at, shapes.UNBUILT_COLOUR)
+    for name in sorted(feeder.upgrades.keys() & kinds):
+        yield name, name, line
     if feeder.main:
         yield "main line", None, lambda at: line(at, width=3)
     if has_fewer_phases:

@@ -5,7 +5,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from toolkit.model.devices import BREAKER, DEVICE_KINDS
+from toolkit.model.devices import BREAKER, DEVICE_KINDS, REMOTE_TIE
 from toolkit.model.diagnostic import input_error
 from toolkit.model.electrical import ALL_PHASES
 from toolkit.model.feeder import Feeder
@@ -22,6 +22,7 @@ from toolkit.report.diagram.scene import (
     Position,
     Scene,
     Site,
+    Stripe,
     Text,
 )
 from toolkit.report.geography.places import Places
@@ -44,12 +45,15 @@ def map_diagram(feeder: Feeder, placement: Placement, caption: str, places: Plac
 
     devices = {**feeder.fixed.devices, **placement.devices}
     fewer = {id_ for id_, phases in feeder.live_phases().items() if phases != ALL_PHASES}
+    colours = shapes.upgrade_colours(sorted(feeder.upgrades))
     for id_, section in feeder.sections.items():
         start, end = at[section.parent or id_], at[id_]
         is_main = id_ in feeder.main
         if start != end:
             colour = FEWER_PHASES_COLOUR if id_ in fewer else INK if is_main else GREY
             scene.shapes.append(Path((start, end), colour, 3 if is_main else 1))
+        if upgrade := placement.upgrades.get(id_):
+            scene.stripes.append(Stripe(start, end, colours[upgrade], id_))
         if kind := BREAKER.name if section.parent is None else devices.get(id_):
             scene.sites.append(_site(start, end, kind, id_))
     for tie in sorted(feeder.ties | feeder.candidate_ties, key=str):
@@ -58,16 +62,18 @@ def map_diagram(feeder: Feeder, placement: Placement, caption: str, places: Plac
         is_candidate = tie in feeder.candidate_ties
         colour = UNBUILT_COLOUR if is_candidate else TIE_COLOUR
         scene.shapes.append(Path((start, end), colour, is_dashed=True))
-        if not is_candidate or tie.section in placement.ties:
+        if tie.may_automate and tie.section in placement.remote_ties:
+            middle = _between(start, end, 0.5)
+            scene.sites.append(Site(middle, False, REMOTE_TIE.name, tie.section, REMOTE_TIE.slot))
+        elif not is_candidate or tie.section in placement.ties:
             scene.shapes += shapes.blade(False, TIE_COLOUR, -9, _between(start, end, 0.5))
         if tie.link:
             scene.shapes.append(_link_label(start, str(tie.link), scene.width))
     scene.sites.sort(key=lambda site: DEVICE_KINDS.get(site.kind or "", BREAKER).recloses)
     _name_sites(scene)
     bottom = y + max((top - min(ys)) * scale, _LEAST_HEIGHT) + MARGIN + 10
-    add_legend(
-        scene, bottom, feeder, set(devices.values()), has_loads=False, has_fewer_phases=bool(fewer)
-    )
+    kinds = {*devices.values(), *placement.items.values()}
+    add_legend(scene, bottom, feeder, kinds, colours, has_loads=False, has_fewer_phases=bool(fewer))
     return scene
 
 

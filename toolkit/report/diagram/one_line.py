@@ -1,14 +1,15 @@
 """The one-line diagram of a feeder, as a Scene."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 
-from attrs import evolve
+from attrs import evolve, frozen
 
-from toolkit.model.devices import BREAKER, TIE
+from toolkit.model.devices import BREAKER, REMOTE_TIE, TIE
 from toolkit.model.electrical import ALL_PHASES
-from toolkit.model.feeder import Feeder
-from toolkit.model.placement import Change, Placement
+from toolkit.model.feeder import Feeder, Tie
+from toolkit.model.placement import Placement
 from toolkit.model.wording import counted
+from toolkit.report.content.jobs import Job
 from toolkit.report.content.phrases import phases_label
 from toolkit.report.diagram import scene as shapes
 from toolkit.report.diagram.folding import OpenEnd, Sites, Span, fold
@@ -24,6 +25,7 @@ from toolkit.report.diagram.scene import (
     Position,
     Scene,
     Site,
+    Stripe,
     Text,
 )
 
@@ -42,33 +44,55 @@ def one_line_diagram(
     feeder: Feeder,
     placement: Placement,
     caption: str | None,
-    work: Sequence[Change] = (),
+    work: Sequence[Job] = (),
     width: float = _PAGE_WIDTH,
+    upgrades: Sequence[str] = (),
 ) -> Scene:
-    """Shows `placement`, and leaves a place for each change of `work`. The trunk wraps at about
-    this width."""
-    changes = [change for change in work if change.site.slot != TIE.slot]
+    """Shows `placement`, and leaves a place for each job of `work`. The trunk wraps at about this
+    width. `upgrades` are all that get a colour, where a page shows several feeders."""
     sites: dict[str, set[str]] = {}
     for section, kind in (*feeder.fixed.devices.items(), *placement.devices.items()):
         sites.setdefault(section, set()).add(kind)
-    for change in changes:
-        sites.setdefault(change.section, set()).update(filter(None, (change.old, change.new)))
-    heads = fold(feeder, sites, {change.section for change in changes})
-    return _Drawing(feeder, placement, sites, heads, caption, width).scene
+    # Sections fold together only if they are alike in every plan.
+    lines: dict[str, tuple[str | int, ...]] = {i: (n,) for i, n in placement.upgrades.items()}
+    kinds, worked = {*feeder.fixed.devices.values(), *placement.items.values()}, set[str]()
+    for number, job in enumerate(work):
+        (slot, ids), its = job.spot, {*filter(None, (job.change.old, job.change.new))}
+        kinds |= its
+        if slot == "device":
+            sites.setdefault(ids[0], set()).update(its)
+            worked.update(ids)
+        elif slot == "line":
+            lines |= {id_: (*lines.get(id_, ()), number) for id_ in ids}
+    colours = shapes.upgrade_colours(upgrades or sorted(feeder.upgrades))
+    marks = _Marks(placement, sites, lines, kinds, colours)
+    return _Drawing(feeder, marks, fold(feeder, sites, worked, lines), caption, width).scene
+
+
+@frozen
+class _Marks:
+    """What a diagram shows, and where it leaves a place for other plans."""
+
+    placement: Placement
+    sites: Sites
+    lines: Container[str]
+    kinds: Collection[str]
+    colours: Mapping[str, str]
 
 
 class _Drawing:
     def __init__(
         self,
         feeder: Feeder,
-        placement: Placement,
-        sites: Sites,
+        marks: _Marks,
         heads: list[Span],
         caption: str | None,
         width: float,
     ) -> None:
-        self._devices = {**feeder.fixed.devices, **placement.devices}
-        self._sites, self._candidates, self._built = sites, feeder.candidate_ties, placement.ties
+        self._devices = {**feeder.fixed.devices, **marks.placement.devices}
+        self._marks, self._candidates = marks, feeder.candidate_ties
+        self._trunk: Part = heads[0]
+        """The last part of a trunk that was drawn."""
         self.scene = Scene(f"One-line diagram of {feeder.name}")
         self._phases = feeder.live_phases()
         parts = [cell.part for band in lay_out(heads, 1) for cell in band.cells]
@@ -93,8 +117,7 @@ class _Drawing:
             y += self._reach(band, 1) + 22
             self.scene.strips.append((self._x(band.last_column + 1) + MARGIN, y - 11))
         is_folded = any(isinstance(part, Span) and part.sections > 1 for part in parts)
-        kinds = {kind for kinds in sites.values() for kind in kinds}
-        add_legend(self.scene, y, feeder, kinds, is_folded=is_folded)
+        add_legend(self.scene, y, feeder, marks.kinds, marks.colours, is_folded=is_folded)
         self.scene.strips.append((self.scene.width, self.scene.height))
 
     def _labels_of(self, part: Part) -> list[Text]:
@@ -127,15 +150,17 @@ class _Drawing:
 
     def _draw_band(self, band: Band, y: float, number: int) -> None:
         add = self.scene.shapes.append
-        # The trunk is drawn from tap to tap, each stretch as thick as the section that it ends.
+        # The trunk is drawn from tap to tap, each piece like the section that it ends.
         reached, width = 0, _MAIN_WIDTH
         for cell in band.cells:
             if cell.row == 0:
                 self._draw_part(cell.part, (self._x(cell.joins_at), y), (1, 0), self._column_width)
-                reached, width = cell.column, _line_width(cell.part)
+                reached, width, self._trunk = cell.column, _line_width(cell.part), cell.part
                 continue
             if abs(cell.row) == 1 and cell.column > reached:
-                add(Path(((self._x(reached), y), (self._x(cell.column), y)), width=width))
+                self._draw_line(
+                    self._trunk, (self._x(reached), y), (self._x(cell.column), y), width
+                )
                 reached = cell.column
             self._draw_lateral(cell, y)
         if band.starts_feeder:
@@ -144,7 +169,7 @@ class _Drawing:
             self._draw_wrap_mark((self._x(0) - 9, y), number)
         if band.goes_on:
             end = self._x(reached) + 36
-            add(Path(((self._x(reached), y), (end, y)), width=width))
+            self._draw_line(self._trunk, (self._x(reached), y), (end, y), width)
             self._draw_wrap_mark((end + 9, y), number + 1)
 
     def _draw_lateral(self, cell: Cell, trunk_y: float) -> None:
@@ -153,7 +178,7 @@ class _Drawing:
         y = trunk_y + side * (self._clearance[side] + (abs(cell.row) - 1) * self._row_height)
         joint = (x, trunk_y) if abs(cell.row) == 1 else (self._x(cell.joins_at), y)
         if joint != (x, y):
-            self.scene.shapes.append(Path((joint, (x, y)), width=_line_width(cell.part)))
+            self._draw_line(cell.part, joint, (x, y), _line_width(cell.part))
             self.scene.shapes.append(Circle(joint, 2.6))
         self._draw_part(cell.part, (x, y), (0, side), self._row_height)
 
@@ -162,18 +187,14 @@ class _Drawing:
             return start[0] + heading[0] * distance, start[1] + heading[1] * distance
 
         drawn, is_vertical = self.scene.shapes, heading[0] == 0
-        if isinstance(part, OpenEnd) and part.tie in self._candidates:
-            drawn.append(Path((start, along(length - 10)), UNBUILT_COLOUR, is_dashed=True))
-            kind = TIE.name if part.section in self._built else None
-            at = along(length / 2 - 4)
-            self.scene.sites.append(Site(at, is_vertical, kind, part.section, is_for_tie=True))
-        elif isinstance(part, OpenEnd):
-            drawn.append(Path((start, along(length - 10)), TIE_COLOUR, is_dashed=True))
-            drawn += shapes.blade(is_vertical, TIE_COLOUR, lift=-9, at=along(length / 2 - 4))
+        if isinstance(part, OpenEnd):
+            colour = UNBUILT_COLOUR if part.tie in self._candidates else TIE_COLOUR
+            drawn.append(Path((start, along(length - 10)), colour, is_dashed=True))
+            self._draw_tie(part.tie, along(length / 2 - 4), is_vertical)
         else:
             is_end = not part.branches
             end = along(length - _END_GAP * is_end)
-            drawn.append(Path((start, end), width=_line_width(part)))
+            self._draw_line(part, start, end, _line_width(part))
             if part.sections > 1:
                 drawn += shapes.fold_mark(along(length - _END_GAP * is_end - 9), is_vertical)
             drawn.append(
@@ -181,9 +202,28 @@ class _Drawing:
             )
             id_ = part.first.id
             kind = BREAKER.name if part.first.parent is None else self._devices.get(id_)
-            if kind or id_ in self._sites:
+            if kind or id_ in self._marks.sites:
                 self.scene.sites.append(Site(along(18), is_vertical, kind, id_))
         self._draw_labels(self._labels[part], along(length / 2), is_vertical)
+
+    def _draw_line(self, part: Part, start: Position, end: Position, width: float) -> None:
+        self.scene.shapes.append(Path((start, end), width=width))
+        if isinstance(part, Span) and (id_ := part.first.id) in self._marks.lines:
+            colour = self._marks.colours.get(self._marks.placement.upgrades.get(id_, ""))
+            self.scene.stripes.append(Stripe(start, end, colour, id_))
+
+    def _draw_tie(self, tie: Tie, at: Position, is_vertical: bool) -> None:
+        """Both ends of a tie go by the section that names it."""
+        id_, placement, sites = tie.section, self._marks.placement, self.scene.sites
+        if tie in self._candidates:
+            kind = TIE.name if id_ in placement.ties else None
+            sites.append(Site(at, is_vertical, kind, id_, TIE.slot))
+            return
+        self.scene.shapes += shapes.blade(is_vertical, TIE_COLOUR, lift=-9, at=at)
+        if tie.may_automate:
+            # Its symbol covers the plain blade.
+            kind = REMOTE_TIE.name if id_ in placement.remote_ties else None
+            sites.append(Site(at, is_vertical, kind, id_, REMOTE_TIE.slot))
 
     def _draw_labels(self, labels: list[Text], middle: Position, is_vertical: bool) -> None:
         x, y = middle

@@ -3,8 +3,18 @@
 from matplotlib import patches
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from toolkit.report.diagram.scene import Circle, Path, Position, Scene, Shape, Text, symbol
+from toolkit.report.diagram.scene import (
+    STRIPE_WIDTH,
+    Circle,
+    Path,
+    Position,
+    Scene,
+    Shape,
+    Text,
+    symbol,
+)
 from toolkit.report.plots.style import figure_png, plot_style
 
 # At 72 units an inch, one unit of the scene is one typographic point.
@@ -18,6 +28,11 @@ def scene_png(scene: Scene) -> bytes:
         figure = Figure(figsize=(scene.width / _UNITS_AN_INCH, scene.height / _UNITS_AN_INCH))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, scene.width), ylim=(scene.height, 0))
         axes.set_axis_off()
+        for stripe in (each for each in scene.stripes if each.colour):
+            xs, ys = zip(stripe.start, stripe.end, strict=True)
+            line = Line2D(xs, ys, color=stripe.colour, solid_capstyle="round", zorder=-1)
+            line.set_linewidth(STRIPE_WIDTH)
+            axes.add_artist(line)
         placed: list[tuple[Shape, Position]] = [(shape, (0, 0)) for shape in scene.shapes]
         for site in scene.sites:
             if site.kind:

@@ -1,11 +1,13 @@
 """A drawing as plain shapes, in pixels with y downwards, and the symbol of each kind of device."""
 
+import colorsys
 import unicodedata
+from collections.abc import Sequence
 from typing import Literal
 
 from attrs import define, evolve, field, frozen
 
-from toolkit.model.devices import BREAKER, DEVICE_KINDS, TIE
+from toolkit.model.devices import BREAKER, DEVICE_KINDS, REMOTE_TIE, TIE, Slot
 from toolkit.model.wording import legible
 
 Position = tuple[float, float]
@@ -32,6 +34,7 @@ DARK_COLOURS = {
     _COUNTING: "#4dd0c0",
 }
 FONT_SIZE = 11
+STRIPE_WIDTH = 10
 _MOST_LABEL_WIDTH = 130
 
 
@@ -74,8 +77,17 @@ class Site:
     is_vertical: bool
     kind: str | None
     section: str | None = None
-    is_for_tie: bool = False
-    """For the section's candidate tie, and not for its device."""
+    slot: Slot = "device"
+
+
+@frozen
+class Stripe:
+    """What shows an upgrade, beneath a line. With no colour it is only a place for one."""
+
+    start: Position
+    end: Position
+    colour: str | None
+    section: str | None = None
 
 
 Shape = Path | Circle | Text
@@ -88,6 +100,7 @@ class Scene:
     height: float = 0.0
     shapes: list[Shape] = field(factory=list)
     sites: list[Site] = field(factory=list)
+    stripes: list[Stripe] = field(factory=list)
     strips: list[Position] = field(factory=list)
     """The lower right corner of each strip that can be printed apart from the next, top down."""
 
@@ -117,6 +130,13 @@ def shortened(text: str, width: float = _MOST_LABEL_WIDTH) -> str:
     return f"{head}…{tail}"
 
 
+def upgrade_colours(names: Sequence[str]) -> dict[str, str]:
+    """Middle tones, which suit a dark page too. The golden angle keeps any number of hues apart."""
+    tones = (colorsys.hls_to_rgb((0.53 + 0.382 * n) % 1, 0.58, 0.8) for n in range(len(names)))
+    codes = ("#" + bytes(round(255 * part) for part in tone).hex() for tone in tones)
+    return dict(zip(names, codes, strict=True))
+
+
 def symbol(kind_name: str, is_vertical: bool) -> list[Shape]:
     """The shapes of a device, around the origin. They follow from what the kind can do;
     a frame marks remote control."""
@@ -136,6 +156,11 @@ def symbol(kind_name: str, is_vertical: bool) -> list[Shape]:
     def letter(colour: str) -> Text:
         return Text((0, 3.6), initial, colour, "middle", size=10, is_bold=True)
 
+    def frame(colour: str, half_height: float = 9.5) -> Path:
+        return evolve(box(11, half_height, colour, PAPER), width=1)
+
+    if kind_name == REMOTE_TIE.name:
+        return [frame(TIE_COLOUR, 11), *symbol(TIE.name, is_vertical)]
     shapes: list[Shape]
     if kind.recloses:
         colour = INK if kind is BREAKER else _RECLOSING
@@ -153,7 +178,7 @@ def symbol(kind_name: str, is_vertical: bool) -> list[Shape]:
         colour = INK
         shapes = [Circle((0, 0), 7.5, colour, PAPER), letter(colour)]
     if kind.remote and kind is not BREAKER:
-        shapes.insert(0, evolve(box(11, 9.5, colour, PAPER), width=1))
+        shapes.insert(0, frame(colour))
     return shapes
 
 

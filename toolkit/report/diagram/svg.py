@@ -4,7 +4,18 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from toolkit.model.devices import BREAKER, PLACED_KINDS
 from toolkit.model.wording import legible
-from toolkit.report.diagram.scene import PAPER, Circle, Path, Scene, Shape, Site, Text, symbol
+from toolkit.report.diagram.scene import (
+    PAPER,
+    STRIPE_WIDTH,
+    Circle,
+    Path,
+    Scene,
+    Shape,
+    Site,
+    Stripe,
+    Text,
+    symbol,
+)
 
 _FONTS = "Helvetica, Arial, 'DejaVu Sans', sans-serif"
 
@@ -27,6 +38,7 @@ def scene_svg(scene: Scene) -> str:
     if scene.sites:
         root.append(_symbols("", (False, True)))
     SubElement(root, "rect", width="100%", height="100%", fill=PAPER)
+    root.extend(map(_stripe, scene.stripes))
     root.extend(map(_element, scene.shapes))
     root.extend(map(_site, scene.sites))
     return legible(tostring(root, encoding="unicode")) + "\n"
@@ -54,11 +66,24 @@ def _site(site: Site) -> Element:
     x, y = map(_number, site.at)
     group = Element("g", transform=f"translate({x} {y})")
     if site.section is not None:
-        group.set("data-tie" if site.is_for_tie else "data-section", site.section)
+        group.set("data-section" if site.slot == "device" else f"data-{site.slot}", site.section)
         group.set("data-axis", "v" if site.is_vertical else "h")
         SubElement(group, "title").text = f"section {site.section}"
     if site.kind:
         SubElement(group, "use", href=f"#{_symbol_id(site.kind, site.is_vertical)}")
+    return group
+
+
+def _stripe(stripe: Stripe) -> Element:
+    """Around its middle, where a page can put a mark."""
+    (x, y), (u, v) = stripe.start, stripe.end
+    group = Element("g", transform=f"translate({_number((x + u) / 2)} {_number((y + v) / 2)})")
+    if stripe.section is not None:
+        group.set("data-line", stripe.section)
+    ends = ((x - u) / 2, (y - v) / 2), ((u - x) / 2, (v - y) / 2)
+    line = _element(Path(ends, stripe.colour or "none", STRIPE_WIDTH))
+    line.set("stroke-linecap", "round")
+    group.append(line)
     return group
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from toolkit.model.devices import BREAKER, TIE
+from toolkit.model.devices import BREAKER, REMOTE_TIE, TIE
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Site
 
@@ -36,10 +36,10 @@ class Landmarks:
 
     def nearest_to(self, site: Site) -> Landmark | None:
         """Upstream or downstream, and never the site's own device."""
-        if site.slot == TIE.slot:
+        if site.slot in (TIE.slot, REMOTE_TIE.slot):
             return next(iter(self._nearest[site.section]), None)
         near = self._nearest[self._feeder.sections[site.section].parent or site.section]
-        return next((each for each in near if each.section != site.section), None)
+        return next((each for each in near if Site(each.section) != site), None)
 
     def _offer(self, id_: str, landmarks: list[Landmark], further: float) -> None:
         offered = (Landmark(km + further, section, kind) for km, section, kind in landmarks)

@@ -6,13 +6,15 @@ from typing import Any
 
 from attrs import frozen
 
-from toolkit.model.devices import BREAKER, TIE
+from toolkit.model.devices import BREAKER, REMOTE_TIE, TIE
 from toolkit.model.electrical import ALL_PHASES
 from toolkit.model.feeder import Feeder, Section
-from toolkit.model.placement import Placement, Site
+from toolkit.model.placement import Placement
 from toolkit.model.wording import counted, legible
-from toolkit.report.content.phrases import phases_label
+from toolkit.report.content.jobs import Job, Spot, upgrade_names
+from toolkit.report.content.phrases import length, phases_label, place_of
 from toolkit.report.content.work_list import Worksite
+from toolkit.report.diagram.scene import upgrade_colours
 from toolkit.report.geography import coordinates
 from toolkit.report.geography.places import Places
 from toolkit.report.geography.positions import Positions
@@ -28,13 +30,23 @@ class _Layer:
     feeder: Feeder
     places: Places
     baseline: Placement
-    sites: Mapping[Site, int]
+    sites: Mapping[Spot, int]
     """The number that plan.js knows each site of work by."""
+    jobs: Sequence[Job]
+    """By that number, a job that is there."""
     prefix: str
 
 
+def upgrade_data(feeders: Sequence[Feeder]) -> list[tuple[str, str]]:
+    """The name and the colour of each upgrade, for the map and the diagrams of one page."""
+    return [*upgrade_colours(upgrade_names(feeders)).items()]
+
+
 def map_data(
-    worksites: Sequence[Worksite], sites: Sequence[Mapping[Site, int]], is_portfolio: bool
+    worksites: Sequence[Worksite],
+    sites: Sequence[Mapping[Spot, int]],
+    jobs: Sequence[Job],
+    is_portfolio: bool,
 ) -> dict[str, Any] | None:
     layers = [
         _Layer(
@@ -42,6 +54,7 @@ def map_data(
             places=each.places,
             baseline=each.study.baseline_devices,
             sites=its_sites,
+            jobs=jobs,
             prefix=f"{each.name}: " * is_portfolio,
         )
         for each, its_sites in zip(worksites, sites, strict=True)
@@ -74,6 +87,8 @@ def _packed(
     steps: list[int] = []
     main: list[str] = []
     marks: list[list[object]] = []
+    stretches: list[list[object]] = []
+    upgraded: list[tuple[int, str]] = []
     for layer, plane in zip(layers, planes, strict=True):
         numbers: dict[str, int] = {}
         for section in _depth_first(layer.feeder, plane):
@@ -85,10 +100,15 @@ def _packed(
             steps += back, points[-1][0] - start[0], points[-1][1] - start[1]
             main.append("1" if section.id in layer.feeder.main else "0")
         marks += _marks(layer, numbers)
+        stretches += _stretches(layer, numbers)
+        held = layer.baseline.upgrades
+        upgraded += ((number, held[id_]) for id_, number in numbers.items() if id_ in held)
     return {
         "steps": steps,
         "main": "".join(main),
         "marks": marks,
+        "stretches": stretches,
+        "upgraded": upgraded,
         "metres": unit if is_to_scale else None,
         "notes": list(_notes(layers, sections - len(points))),
     }
@@ -116,15 +136,27 @@ def _marks(layer: _Layer, numbers: Mapping[str, int]) -> Iterator[list[object]]:
 
     for id_, number in numbers.items():
         stays = BREAKER.name if feeder.sections[id_].parent is None else fixed.get(id_)
-        was, site = layer.baseline.devices.get(id_, stays), layer.sites.get(Site(id_))
+        was, site = layer.baseline.devices.get(id_, stays), layer.sites.get(Spot("device", (id_,)))
         if was or site is not None:
             yield [name(id_, live[id_]), number, was, site]
     for tie in sorted(feeder.ties | feeder.candidate_ties, key=str):
         if ends := [numbers[end] for end in tie.ends if end in numbers]:
             stands = tie in feeder.ties
             was = TIE.name if stands or tie.section in layer.baseline.ties else None
-            site = None if stands else layer.sites.get(Site(tie.section, TIE.slot))
+            if tie.may_automate and tie.section in layer.baseline.remote_ties:
+                was = REMOTE_TIE.name
+            spot = Spot(REMOTE_TIE.slot if stands else TIE.slot, (tie.section,))
+            site = layer.sites.get(spot) if tie.may_automate or not stands else None
             yield [name(str(tie).removeprefix("tie "), tie.phases), ends[0], was, site, ends[-1]]
+
+
+def _stretches(layer: _Layer, numbers: Mapping[str, int]) -> Iterator[list[object]]:
+    """A row for each stretch with work in any plan: its name, its length, its site's number, and
+    those of its sections."""
+    for spot, site in layer.sites.items():
+        if (job := layer.jobs[site]).stretch and job.stretch.first in numbers:
+            name, size = legible(layer.prefix + place_of(job)), length(job.stretch.length_km)
+            yield [name, size, site, [numbers[id_] for id_ in spot.sections]]
 
 
 def _notes(layers: Sequence[_Layer], left_out: int) -> Iterator[str]:

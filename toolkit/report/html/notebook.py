@@ -51,7 +51,7 @@ def notebook_html(record: object) -> str:
         case UtilityEvaluation():
             return _shown(utility.lead(record), utility.utility_tables(record))
         case Result() | PortfolioResult() if years := record.programme:
-            by_year = [programme.year_table(record, years), programme.work_table(years)]
+            by_year = [programme.year_table(record, years), programme.work_table(record, years)]
             return _shown([record.study.name, *programme.lead(record, years)], by_year)
         case Result():
             lead = [record.study.name, *phrases.lead(record), *(w.message for w in record.warnings)]
@@ -92,9 +92,10 @@ def _section_table(feeder: Feeder) -> TextTable:
 
 
 def _result_tables(result: Result) -> list[TextTable]:
-    work = [[what, ", ".join(ids)] for what, ids in phrases.work_lines(result.work)]
+    lines = phrases.work_lines(result.work, result.study.feeder)
+    work = [[what, phrases.where(places)] for what, places in lines]
     case = case_table(result.business_case, result.baseline.indices, result.study.currency)
-    plan = [TextTable("Work to do", ["", "At"], work, labels=2), case] if work else []
+    plan = [TextTable("Work to do", ["", "Where"], work, labels=2), case] if work else []
     return [tables.highlight_table(result), *plan]
 
 

@@ -28,7 +28,7 @@ from toolkit.report.diagram.one_line import one_line_diagram
 from toolkit.report.diagram.scene import DARK_COLOURS
 from toolkit.report.diagram.svg import map_symbols, scene_svg
 from toolkit.report.html.check_data import check_data
-from toolkit.report.html.map_data import map_data
+from toolkit.report.html.map_data import map_data, upgrade_data
 from toolkit.report.html.plan_data import PlanData
 
 # On A4 or letter paper, the labels of a diagram this wide are 6.5 pt.
@@ -54,8 +54,9 @@ def placement_report(
     cases = [result.business_case_for(point) for point in result.front]
     page = _plan_page(result, rows, cases, packed, order, work)
     devices = result.devices_of(result.recommended)
-    diagram = one_line_diagram(study.feeder, devices, None, packed.changes, _DIAGRAM_WIDTH)
+    diagram = one_line_diagram(study.feeder, devices, None, packed.jobs, _DIAGRAM_WIDTH)
     page["data"]["strips"] = [[round(x), round(y)] for x, y in diagram.strips]
+    lines = phrases.work_lines(result.work, study.feeder)
     warnings = result.warnings + work.worksites[0].places.warnings
     return render(
         "placements.html",
@@ -64,7 +65,7 @@ def placement_report(
         check=check_data(check),
         choice=phrases.choice(study),
         baseline=f"the baseline ({phrases.placement_label(study.baseline)})",
-        work=phrases.work_lines(result.work),
+        work=[(what, phrases.where(places)) for what, places in lines],
         diagram=Markup(scene_svg(diagram)),
         summary=tables.highlight_table(result),
         cemi=tables.cemi_table(list(zip(("Baseline", "Recommended"), evaluations, strict=True))),
@@ -130,7 +131,8 @@ def _plan_page(
         "caseLabels": list(shown_cases[0]),
         "orderRules": [order_rule(evolve(order, is_hurried=False)), order_rule(order)],
         "work": packed.packed(),
-        "map": map_data(work.worksites, packed.sites, is_portfolio),
+        "upgrades": upgrade_data(study.feeders),
+        "map": map_data(work.worksites, packed.sites, packed.jobs, is_portfolio),
     }
     return {
         "title": study.name,

@@ -23,7 +23,7 @@ _WORST_LOAD_POINTS = 5
 def show_evaluation(console: Console, evaluation: Evaluation) -> None:
     show_placement_heading(console, evaluation)
     if evaluation.placement.items:
-        show(console, section_lists(phrases.device_lines(evaluation.placement)))
+        show(console, section_lists(phrases.device_lines(evaluation.placement, evaluation.feeder)))
     show_table(console, tables.index_table(evaluation.indices, evaluation.feeder.currency))
     show_table(console, tables.cemi_table([("CEMI", evaluation)]))
     show_table(console, tables.load_point_table(evaluation, _WORST_LOAD_POINTS))
@@ -61,7 +61,7 @@ def _show_placements(console: Console, result: Result, order: WorkOrder, pick: i
     origin = phrases.placement_label(study.baseline)
     goal = _plan_name(pick)
     show(console, "", heading(f"Work to do, from the baseline ({origin}) to {goal}"))
-    work = phrases.work_lines(result.work_for(point))
+    work = phrases.work_lines(result.work_for(point), study.feeder)
     show(console, section_lists(work) if work else f"  nothing: the baseline is {goal}")
     _show_plan(console, plan_tables(study, baseline, result.business_case_for(point), order), order)
 
@@ -91,7 +91,7 @@ def _show_programme(
     show(console, heading(study.name), *programme.lead(result, years))
     show_table(console, programme.year_table(result, years))
     _show_caveats(console, result)
-    show_table(console, programme.work_table(years))
+    show_table(console, programme.work_table(result, years))
     _show_plan(console, plan_tables(study, baseline, result.business_case, order), order)
 
 

@@ -18,29 +18,29 @@ function piecesOf(strips) {
 function startDiagram() {
   const [frame, choice] = [document.querySelector("#diagram .frame"), byId("diagram-work")];
   const drawing = frame.firstElementChild;
-  const drawn = (key) => new Map([...drawing.querySelectorAll(`[data-${key}]`)].map((node) => [node.dataset[key], node]));
-  const [devices, ties] = [drawn("section"), drawn("tie")];
-  const sites = new Map(items.map(({ site, isTie, row }) => [site, { node: (isTie ? ties : devices).get(row.section), was: row.old }]));
-  const placeOf = (site) => sites.get(site).node.getAttribute("transform").match(/[-+\d.e]+(?=[ )])/g).map(Number);
+  const drawn = drawnSites(drawing);
+  const nodesOf = ({ slot, sections, row }) => (sections ?? [row.section]).flatMap((id) => drawn.get(`${slot} ${id}`) ?? []);
+  const sites = new Map(items.map((item) => [item.site, { nodes: nodesOf(item), was: item.row.old }]));
+  const placeOf = (node) => node.getAttribute("transform").match(/[-+\d.e]+(?=[ )])/g).map(Number);
   const pieces = piecesOf(data.strips);
   let listed = [];
   drawing.id = "diagram-drawing";
 
   function scrollTo(site) {
-    const [x, y] = placeOf(site);
+    const [x, y] = placeOf(sites.get(site).nodes[0]);
     frame.scrollTo(x - frame.clientWidth / 2, y - frame.clientHeight / 2);
   }
 
   function goToSite(site) {
     scrollTo(site);
-    drawing.querySelector(".chosen")?.remove();
-    add(sites.get(site).node, "circle", { class: "chosen", r: 16 });
+    for (const ring of drawing.querySelectorAll(".chosen")) ring.remove();
+    for (const node of sites.get(site).nodes) add(node, "circle", { class: "chosen", r: 16 });
     choice.selectedIndex = listed.indexOf(site) + 1;
   }
 
   // A long diagram is printed only where it has work, and for its legend.
   function layOutSheets() {
-    const [sheets, places] = [emptied("diagram-sheets"), listed.map(placeOf)];
+    const [sheets, places] = [emptied("diagram-sheets"), listed.flatMap((site) => sites.get(site).nodes).map(placeOf)];
     const all = pieces.flat();
     const isShort = all.reduce((sum, piece) => sum + piece[3], 0) < 1.5 * SHEET_HEIGHT;
     const aroundWork = ([left, top, width, height]) => {
@@ -62,12 +62,9 @@ function startDiagram() {
   }
 
   function show({ work, jobs }) {
-    for (const [site, { node, was }] of sites) {
-      const kind = work.has(site) ? work.get(site).row.new : was;
-      node.replaceChildren(node.querySelector("title"));
-      if (work.has(site)) add(node, "circle", kind ? { class: "added", r: 13 } : { class: "removed", r: 7 });
-      if (kind) add(node, "use", { href: `#${kind}-${node.dataset.axis}` });
-    }
+    // Stretches of different plans may overlap, so the baseline is put back first.
+    for (const { nodes, was } of sites.values()) for (const node of nodes) fillSite(node, was, false);
+    for (const [site, { row }] of work) for (const node of sites.get(site).nodes) fillSite(node, row.new, true);
     listed = jobs.map(({ item }) => item.site);
     choice.replaceChildren();
     add(choice, "option", {}, jobs.length ? `work (${formatted(jobs.length, 0)})` : "no work");

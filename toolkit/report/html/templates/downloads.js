@@ -20,7 +20,7 @@ function workCsv({ jobs }) {
 function workGeoJson({ jobs }) {
   const features = jobs.map(({ item, step }) => ({
     type: "Feature",
-    geometry: item.at && { type: "Point", coordinates: item.at },
+    geometry: item.geometry,
     properties: { ...Object.fromEntries(data.work.properties.map((name, n) => [name, item.properties[n]])), step },
   }));
   return `${JSON.stringify({ type: "FeatureCollection", features })}\n`;
@@ -29,8 +29,9 @@ function workGeoJson({ jobs }) {
 function placementText({ point, parts, work }) {
   const byFeeder = grouped(work.values(), (item) => item.feeder);
   const blocks = parts.filter((part) => !data.isPortfolio || byFeeder.has(part.feeder)).map(({ feeder, prices }) => {
-    const staying = feeders[feeder].devices.filter(([, , site]) => !work.has(site));
-    const coming = (byFeeder.get(feeder) ?? []).sort(bySection).map(({ row, written }) => [row.new, written]);
+    const coming = (byFeeder.get(feeder) ?? []).sort(bySection).flatMap(({ row, written, slot }) => written.map((id) => [row.new, id, slot]));
+    const changed = new Set(coming.map(([, id, slot]) => `${slot} ${id}`));
+    const staying = feeders[feeder].devices.filter(([, id, slot]) => !changed.has(`${slot} ${id}`));
     const byKind = grouped([...staying, ...coming], ([kind]) => kind);
     const lines = prices ? data.work.priceNote.map((line) => line.replace(/\{(\w+)\}/g, (_, name) => prices[name])) : [];
     for (const kind of data.work.kinds) {

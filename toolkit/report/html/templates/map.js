@@ -2,7 +2,7 @@
 
 const PAPER_MAP_WIDTH = 700;
 const { compare } = new Intl.Collator("en", { numeric: true });
-const spoken = (kind) => kind.replace("_", " ");
+const spoken = (kind) => (upgradeColours.has(kind) ? kind : kind.replace("_", " "));
 
 function unpackMarks(lines) {
   return data.map.marks.map(([name, section, was, site, other]) => {
@@ -26,12 +26,14 @@ function weightOf({ change, isSource, isTie, was, now }) {
   return traits.reduce((weight, trait) => 2 * weight + !!trait, 0);
 }
 
-function describe({ name, was, now, change, isSource, year }) {
+function describe({ name, was, now, change, isSource, isTie, year, size }) {
   if (isSource) return `${name}: source`;
   if (year !== undefined) name = `${year}, ${name}`;
-  if (change === "replaced") return `${name}: replace ${spoken(was)} by ${spoken(now)}`;
+  if (isTie && change === "replaced") return `${name}: ${now === "tie" ? "remove the automation of" : "automate"} tie`;
+  const along = size ? ` on ${size}` : "";
+  if (change === "replaced") return `${name}: replace ${spoken(was)} by ${spoken(now)}${along}`;
   const verb = { added: "add ", removed: "remove " }[change] ?? "";
-  return `${name}: ${verb}${spoken(now ?? was ?? "candidate tie")}`;
+  return `${name}: ${verb}${spoken(now ?? was ?? "candidate tie")}${along}`;
 }
 
 function addSymbol(parent, { was, now, change, at, towards }) {
@@ -79,7 +81,7 @@ function drawScaleBar({ scale, height }) {
   add(bar, "text", { x: 14, y: height - 14 }, metres < 1000 ? `${+metres.toPrecision(1)} m` : `${metres / 1000} km`);
 }
 
-function drawLegend(marks, hasMain) {
+function drawLegend(marks, stripes, hasMain) {
   const legend = byId("map-legend");
   legend.replaceChildren();
   const sample = (text) => {
@@ -89,12 +91,18 @@ function drawLegend(marks, hasMain) {
     return entry.firstChild;
   };
   const changes = new Set(marks.map((mark) => mark.change));
-  for (const [change, text] of [["added", "new"], ["replaced", "replaced"], ["removed", "removed"]]) {
+  const replaced = marks.some((mark) => mark.isTie && mark.change === "replaced") ? "replaced or automated" : "replaced";
+  for (const [change, text] of [["added", "new"], ["replaced", replaced], ["removed", "removed"]]) {
     if (changes.has(change)) add(sample(text), "circle", { class: change, r: 11 });
   }
-  const words = { breaker: "source", tie: "tie, normally open" };
+  const words = { breaker: "source", tie: "tie, normally open", remote_tie: "tie, automated" };
   for (const now of [...new Set(marks.map((mark) => mark.now ?? mark.was))].sort()) {
     addSymbol(sample(now ? (words[now] ?? spoken(now)) : "candidate tie"), { now });
+  }
+  for (const { text, colour, opacity, dashes = [] } of stripes) {
+    const drawing = sample(text);
+    drawing.classList.add("as-canvas");
+    add(drawing, "path", { d: "M-9 0h18", stroke: colour, opacity, "stroke-width": STRIPE, "stroke-dasharray": dashes.join(), "stroke-linecap": "round" });
   }
   if (hasMain) add(sample("main line"), "path", { d: "M-14 0h28", stroke: "currentColor", "stroke-width": 2.4 });
 }
@@ -104,8 +112,9 @@ function startMap() {
   const lines = unpackLines(data.map);
   const marks = unpackMarks(lines);
   const ties = marks.filter((mark) => mark.isTie);
-  const bySite = new Map(marks.map((mark) => [mark.site, mark]));
-  let [present, work, symbols, chosen, isDue, fading] = [[], [], [], null, false, 0];
+  const stretches = unpackStretches(lines);
+  const bySite = new Map([...marks, ...stretches].map((mark) => [mark.site, mark]));
+  let [present, work, stripes, symbols, chosen, isDue, fading] = [[], [], [], [], null, false, 0];
   let isOnPaper = matchMedia("print").matches;
 
   function draw() {
@@ -114,7 +123,8 @@ function startMap() {
     const overlay = frame.querySelector("svg");
     if (isOnPaper) overlay.setAttribute("viewBox", `0 0 ${paper.width} ${paper.height}`);
     else overlay.removeAttribute("viewBox");
-    drawLines(frame.querySelector("canvas"), lines, ties, shown, isOnPaper ? 3 : devicePixelRatio);
+    const outline = chosen?.sections && !isOnPaper ? [{ sections: chosen.sections, colour: "#1565c0", opacity: 1, width: STRIPE + 8 }] : [];
+    drawLines(frame.querySelector("canvas"), lines, ties, [...outline, ...stripes], shown, isOnPaper ? 3 : devicePixelRatio);
     const first = present.includes(chosen) && !isOnPaper ? chosen : null;
     symbols = layOut(first ? [first, ...present.filter((mark) => mark !== first)] : present, shown, isOnPaper);
     drawSymbols(symbols, first);
@@ -141,37 +151,43 @@ function startMap() {
 
   function goTo(mark) {
     choose(mark);
-    if (mark) view.show(mark.at, Math.max(view.scale, view.close, 2 * view.least));
+    if (mark?.sections) view.showAround(mark.ends, Math.max(view.close, 2 * view.least));
+    else if (mark) view.show(mark.at, Math.max(view.scale, view.close, 2 * view.least));
     else view.showAll();
   }
 
   const symbolAt = ([x, y]) => symbols.find(({ spot }) => Math.hypot(spot[0] - x, spot[1] - y) < 1.5 * SYMBOL);
 
+  // What a symbol stands for, or else the stretch of work that is there.
+  function marksAt(pixel) {
+    const stretch = () => stretchAt(work.filter((mark) => mark.sections), view.pointAt(pixel), view.scale);
+    return symbolAt(pixel)?.group ?? [stretch()].filter(Boolean);
+  }
+
   function tap(pixel) {
-    const symbol = symbolAt(pixel);
-    choose(symbol?.group.length === 1 ? symbol.mark : null);
-    if (!symbol || chosen) return;
-    const [[left, right], [top, bottom]] = [0, 1].map((axis) => extent(symbol.group.map((mark) => mark.at[axis])));
-    const filling = Math.min(view.width / (right - left), view.height / (bottom - top)) / 2;
-    view.show([(left + right) / 2, (top + bottom) / 2], Math.min(filling, view.close));
+    const group = marksAt(pixel);
+    choose(group.length === 1 ? group[0] : null);
+    if (group.length > 1) view.showAround(group.map((mark) => mark.at), view.close);
   }
 
   function show(plan) {
-    for (const mark of marks) {
+    for (const mark of [...marks, ...stretches]) {
       // In a programme, the work of earlier years stands as if it had always been there.
       mark.was = plan.done?.has(mark.site) ? plan.done.get(mark.site) : mark.inBaseline;
       mark.year = plan.work.get(mark.site)?.year;
       mark.now = plan.work.has(mark.site) ? plan.work.get(mark.site).row.new : mark.was;
+      if (mark.was === "remote_tie") mark.now ??= "tie";
       mark.change = changeOf(mark);
       mark.weight = weightOf(mark);
     }
     present = marks.filter((mark) => mark.was || mark.now || mark.isTie).sort((a, b) => b.weight - a.weight);
-    work = present.filter((mark) => mark.change).sort((a, b) => a.year - b.year || compare(a.name, b.name));
+    work = [...present, ...stretches].filter((mark) => mark.change).sort((a, b) => a.year - b.year || compare(a.name, b.name));
     const heading = work.length ? `work (${formatted(work.length, 0)})` : "no work";
     choice.replaceChildren();
     for (const text of [heading, ...work.map(describe)]) add(choice, "option", {}, text);
-    drawLegend(present, lines.main.includes("1"));
-    choose(present.includes(chosen) ? chosen : null);
+    stripes = stripesOf(stretches);
+    drawLegend(present, stripes, lines.main.includes("1"));
+    choose(present.includes(chosen) || work.includes(chosen) ? chosen : null);
   }
 
   const view = new MapView(frame, lines, redraw);
@@ -185,7 +201,7 @@ function startMap() {
   view.resize();
   followGestures(view, say, tap);
   frame.addEventListener("mousemove", ({ offsetX, offsetY }) => {
-    const group = symbolAt([offsetX, offsetY])?.group ?? [];
+    const group = marksAt([offsetX, offsetY]);
     frame.title = [...group.slice(0, 10).map(describe), ...(group.length > 10 ? ["…"] : [])].join("\n");
     frame.classList.toggle("over-mark", group.length > 0);
   });

@@ -26,7 +26,7 @@ function leadsTo({ xs, ys, parents }, section) {
   return section;
 }
 
-function drawLines(canvas, lines, ties, view, sharpness) {
+function drawLines(canvas, lines, ties, stripes, view, sharpness) {
   const { xs, ys, parents, main } = lines;
   const { scale, left, top, width, height } = view;
   const [across, down] = [width, height].map((side) => Math.round(side * sharpness));
@@ -45,7 +45,7 @@ function drawLines(canvas, lines, ties, view, sharpness) {
     if (!isNear) (main[n] === "1" ? mains : laterals).push(from, n);
   }
 
-  function stroke(ends, strokeStyle, lineWidth, dashes = []) {
+  function stroke(ends, strokeStyle, lineWidth, dashes = [], perPath = 32) {
     Object.assign(pen, { strokeStyle, lineWidth, lineCap: lineWidth > 2 ? "round" : "butt" });
     pen.setLineDash(dashes);
     pen.beginPath();
@@ -56,7 +56,7 @@ function drawLines(canvas, lines, ties, view, sharpness) {
       pen.moveTo(x, y);
       pen.lineTo(u, v);
       // One long path takes far longer than many short ones.
-      if (++drawn % 32 === 0) {
+      if (++drawn % perPath === 0) {
         pen.stroke();
         pen.beginPath();
       }
@@ -65,8 +65,15 @@ function drawLines(canvas, lines, ties, view, sharpness) {
   }
 
   const endsOf = (isBuilt) => ties.filter((tie) => !!tie.now === isBuilt).flatMap((tie) => [tie.section, tie.other]);
+  // A stripe is one path, or a pale one would darken where its sections meet.
+  for (const { sections, colour, opacity, dashes = [], width = STRIPE } of stripes) {
+    pen.globalAlpha = opacity;
+    stroke(sections.flatMap((n) => [parents[n], n]), colour, width, dashes, Infinity);
+  }
+  pen.globalAlpha = 1;
   stroke(laterals, "#7b8794", 1);
   stroke(mains, "#1f2933", 2.4);
   stroke(endsOf(false), "#9aa5b1", 1.4, [4, 3]);
   stroke(endsOf(true), "#7b3fa0", 1.4, [4, 3]);
+  stroke(ties.filter((tie) => tie.change === "added").flatMap((tie) => [tie.section, tie.other]), "#7b3fa0", 3, [7, 7]);
 }

@@ -1,5 +1,13 @@
 // The part of the map that is in view, and the gestures that move it.
 
+// The point of a line that is nearest to (x, y).
+function nearestOn([left, top], [right, bottom], [x, y]) {
+  const [dx, dy] = [right - left, bottom - top];
+  const share = Math.min(Math.max(((x - left) * dx + (y - top) * dy) / (dx * dx + dy * dy || 1), 0), 1);
+  const at = [left + share * dx, top + share * dy];
+  return { at, distance: Math.hypot(at[0] - x, at[1] - y) };
+}
+
 // A point (x, y) of the map is at the pixel (x * scale - left, y * scale - top).
 class MapView {
   constructor(frame, lines, onMove) {
@@ -33,19 +41,23 @@ class MapView {
     this.onMove();
   }
 
+  // Fills half of the frame with these points, but comes no closer than `most`.
+  showAround(points, most) {
+    const [[left, right], [top, bottom]] = [0, 1].map((axis) => extent(points.map((point) => point[axis])));
+    const filling = Math.min(this.width / (right - left), this.height / (bottom - top)) / 2;
+    this.show([(left + right) / 2, (top + bottom) / 2], Math.min(filling, most));
+  }
+
   showAll() { this.show(this.lines.size.map((side) => side / 2), 0); }
 
   // The middle of a feeder's bounds is often open country. There this heads for the nearest line.
   zoomIn() {
-    const { xs, ys, parents } = this.lines;
+    const { lines } = this;
     const [x, y] = this.pointAt(this.middle);
     let [nearest, gap] = [null, Infinity];
-    parents.forEach((parent, n) => {
-      const [dx, dy] = [xs[parent] - xs[n], ys[parent] - ys[n]];
-      const share = Math.min(Math.max(((x - xs[n]) * dx + (y - ys[n]) * dy) / (dx * dx + dy * dy || 1), 0), 1);
-      const [u, v] = [xs[n] + share * dx, ys[n] + share * dy];
-      const distance = Math.hypot(u - x, v - y);
-      if (distance < gap) [nearest, gap] = [[u, v], distance];
+    lines.parents.forEach((parent, n) => {
+      const { at, distance } = nearestOn(lines.at(n), lines.at(parent), [x, y]);
+      if (distance < gap) [nearest, gap] = [at, distance];
     });
     const staysInView = gap * this.scale < Math.min(this.width, this.height) / 6;
     this.show(staysInView ? [x, y] : nearest, 2 * this.scale);

@@ -49,15 +49,36 @@ function planAt(index) {
 
 const bySection = (a, b) => a.rank - b.rank;
 
-// The items of one feeder as [`add 2 fuses`, those two], in the order add, replace, remove.
+const lengthText = (km) => (+km.toFixed(3) >= 1 ? `${formatted(km, 1)} km` : `${formatted(1000 * km, 0)} m`);
+const runText = (first, last) => (first === last ? `at ${first}` : `from ${first} to ${last}`);
+
+// Stretches that touch read as one, from its first section to its furthest.
+function runsOf(stretches) {
+  const tops = new Map();
+  for (const item of [...stretches].sort((a, b) => a.depth - b.depth)) {
+    const top = tops.get(item.above) ?? item;
+    for (const section of item.sections) tops.set(section, top);
+  }
+  const isFurther = ({ reach: a }, { reach: b }) => (a[0] - b[0] || a[1] - b[1]) > 0;
+  const places = [...grouped(stretches, (item) => tops.get(item.row.section))].sort(([a], [b]) => bySection(a, b)).map(([item, run]) => {
+    const last = run.reduce((far, each) => (isFurther(each, far) ? each : far));
+    return { item, text: runText(item.row.section, last.row.to_section) };
+  });
+  const most = data.work.mostRuns;
+  return places.length > most ? [...places.slice(0, most - 1), { text: `${formatted(places.length - most + 1, 0)} more places` }] : places;
+}
+
+// The items of one feeder as phrases.py words them: `add 2 fuses`, `at `, and the places of those two.
 function workLines(some) {
-  const groups = grouped([...some].sort(bySection), ({ row }) => `${row.old} ${row.new}`);
-  return data.work.wordings.flatMap(({ was, now, one, many }) => {
-    const group = groups.get(`${was} ${now}`);
-    return group ? [[group.length === 1 ? one : many.replace("#", formatted(group.length, 0)), group]] : [];
+  const groups = [...grouped([...some].sort(bySection), (item) => item.wording)].sort(([a], [b]) => a - b);
+  return groups.map(([wording, group]) => {
+    const { one, many, lead } = data.work.wordings[wording];
+    if (group[0].sections) return { phrase: `${one} ${lengthText(group.reduce((km, item) => km + item.km, 0))}`, lead: "", places: runsOf(group) };
+    const phrase = group.length === 1 ? one : many.replace("#", formatted(group.length, 0));
+    return { phrase, lead, places: group.map((item) => ({ item, text: item.place })) };
   });
 }
 
 function inOneLine(lines) {
-  return lines.map(([phrase, group]) => `${phrase} at ${group.map(({ row }) => row.section).join(", ")}`).join("; ");
+  return lines.map(({ phrase, lead, places }) => `${phrase} ${lead}${places.map(({ text }) => text).join(", ")}`).join("; ");
 }

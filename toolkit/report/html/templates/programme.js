@@ -3,18 +3,14 @@
 const map = data.map && startMap();
 
 function redrawDiagram(figure, picked) {
-  const work = new Map(JSON.parse(figure.dataset.work).map(([slot, id, ...rest]) => [`${slot} ${id}`, rest]));
-  for (const site of figure.querySelectorAll("[data-section], [data-tie]")) {
-    const { section, tie, axis } = site.dataset;
-    const [year, was, now] = work.get(tie === undefined ? `device ${section}` : `tie ${tie}`) ?? [];
-    if (year === undefined) continue;
-    const kind = picked !== null && year > picked ? was : now;
-    site.replaceChildren(site.querySelector("title"));
-    if (picked === null || year === picked) {
-      add(site, "circle", kind ? { class: "added", r: 13 } : { class: "removed", r: 7 });
-      add(site, "text", { x: axis === "h" ? 0 : -15, y: axis === "h" ? -15 : 4, "text-anchor": axis === "h" ? "middle" : "end", "font-size": 10, "font-weight": "bold", fill: "var(--green)" }, year);
+  const drawn = drawnSites(figure);
+  for (const [slot, id, year, was, now] of JSON.parse(figure.dataset.work)) {
+    const isShown = picked === null || year === picked;
+    for (const node of drawn.get(`${slot} ${id}`) ?? []) {
+      const { axis } = node.dataset;
+      fillSite(node, picked !== null && year > picked ? was : now, isShown);
+      if (isShown && axis) add(node, "text", { x: axis === "h" ? 0 : -15, y: axis === "h" ? -15 : 4, "text-anchor": axis === "h" ? "middle" : "end", "font-size": 10, "font-weight": "bold", fill: "var(--green)" }, year);
     }
-    if (kind) add(site, "use", { href: `#${kind}-${axis}` });
   }
 }
 

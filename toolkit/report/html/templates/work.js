@@ -1,25 +1,32 @@
 // The work of the picked plan: in short, by feeder, and as the crew's list.
 
 const feederPrefix = ({ row }) => (data.isPortfolio ? `${row.feeder}: ` : "");
-const itemName = (item) => `${feederPrefix(item)}${item.row.work} at ${item.row.section}`;
 const amount = (value) => (value === null ? "-" : formatted(value, Number.isInteger(value) ? 0 : 2));
 
-// `finders` are the map and the diagram. The section leads to the first that shows its site.
-function addSection(parent, item, finders) {
-  const finder = finders.find((each) => each.hasSite(item.site));
-  if (!finder) return parent.append(item.row.section);
-  const link = add(parent, "a", { href: `#${finder.id}`, "data-block": "nearest" }, item.row.section);
+// What an item is, and then where: `add fuse at ` and `4`.
+function itemWords(item) {
+  const [{ phrase, lead, places }] = workLines([item]);
+  return [`${feederPrefix(item)}${item.sections ? phrase : item.row.work} ${lead}`, places[0].text];
+}
+
+const itemName = (item) => itemWords(item).join("");
+
+// `finders` are the map and the diagram. A place leads to the first that shows its site.
+function addPlace(parent, { item, text }, finders) {
+  const finder = item && finders.find((each) => each.hasSite(item.site));
+  if (!finder) return parent.append(text);
+  const link = add(parent, "a", { href: `#${finder.id}`, "data-block": "nearest" }, text);
   link.addEventListener("click", () => finder.goToSite(item.site));
 }
 
 function listWork({ work }, finders) {
   const list = emptied("picked-work");
-  for (const [phrase, group] of workLines(work.values())) {
+  for (const { phrase, lead, places } of workLines(work.values())) {
     add(list, "dt", {}, phrase);
-    const entry = add(list, "dd", {}, "at ");
-    group.forEach((item, place) => {
-      if (place) entry.append(", ");
-      addSection(entry, item, finders);
+    const entry = add(list, "dd", {}, lead);
+    places.forEach((place, n) => {
+      if (n) entry.append(", ");
+      addPlace(entry, place, finders);
     });
   }
   if (work.size) return;
@@ -43,9 +50,14 @@ function listShares({ work, parts }) {
 function whereabouts({ row }) {
   const about = row.approximate ? "about " : "";
   const metres = row.nearest_device_m;
+  const position = (lead, end) => {
+    const [latitude, longitude, x, y] = ["latitude", "longitude", "x", "y"].map((name) => row[end + name] ?? null);
+    if (latitude !== null) return `${lead}${latitude.toFixed(6)}, ${longitude.toFixed(6)}`;
+    return x !== null && `${lead}x ${x}, y ${y}`;
+  };
   return [
-    row.latitude !== null && `${about}${row.latitude.toFixed(6)}, ${row.longitude.toFixed(6)}`,
-    row.x !== null && `${about}x ${row.x}, y ${row.y}`,
+    position(about, ""),
+    position("to ", "to_"),
     ...data.work.attributes.map((name) => row[name] !== null && `${name} ${row[name]}`),
     row.nearest_device && `${metres ? `${formatted(metres, 0)} m from` : "beside"} the ${row.nearest_device}`,
   ].filter(Boolean);
@@ -59,7 +71,8 @@ function listJobs({ jobs, steps }, finders) {
     const line = add(body, "tr");
     add(line, "td", { class: "label" }, step ?? "");
     const cell = add(line, "td", { class: "label" });
-    addSection(add(cell, "b", {}, `${feederPrefix(item)}${item.row.work} at `), item, finders);
+    const [what, text] = itemWords(item);
+    addPlace(add(cell, "b", {}, what), { item, text }, finders);
     const where = add(cell, "div", { class: "where" });
     for (const text of whereabouts(item)) add(where, "span", {}, text);
     add(line, "td", {}, item.row.phases);
