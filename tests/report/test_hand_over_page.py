@@ -13,7 +13,7 @@ import pytest
 import toolkit
 from support.browser import needs_browser, opened
 from support.generated import generated_feeder
-from support.hand_over import FORMULA, csv_rows, go_to, shown_rows, write_studies
+from support.hand_over import FORMULA, blocks_in, csv_rows, go_to, shown_rows, write_studies
 from support.texts import feeder_of
 from toolkit.batch.picked_point import PickedPoint
 from toolkit.batch.task import Products
@@ -83,20 +83,6 @@ def changes_of(steps):
         for number, step in enumerate(steps, start=1)
         for change in step["changes"]
     ]
-
-
-def blocks_in(text):
-    """Each block's name, comments and devices, however its lines are broken."""
-    found = []
-    for lead, name, body in re.findall(r"(# For .*\n)?placement (\S+) \{\n([^}]*)\}", text):
-        lines = [line.strip() for line in body.splitlines()]
-        listed = (line.split(" ", 1) for line in lines if line[0] != "#")
-        devices = set()
-        for kind, ids in listed:
-            for first, _, last in (each.partition("..") for each in ids.split(", ")):
-                devices |= {(kind, id_) for id_ in range(int(first), int(last or first) + 1)}
-        found.append((lead, name, [line for line in lines if line[0] == "#"], devices))
-    return found
 
 
 @pytest.mark.parametrize("name", ["one", "all"])

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 from support.mapped import mapped_feeder
 from support.texts import changed
@@ -49,3 +50,17 @@ def go_to(page, number):
     """As a reader does who is sent an address."""
     page.goto(f"{page.url.partition('#')[0]}#point={number}")
     page.wait_for_function("n => document.title.endsWith(` ${n}`)", arg=number)
+
+
+def blocks_in(text):
+    """Each block's name, comments and devices, however its lines are broken."""
+    found = []
+    for lead, name, body in re.findall(r"(# For .*\n)?placement (\S+) \{\n([^}]*)\}", text):
+        lines = [line.strip() for line in body.splitlines()]
+        listed = (line.split(" ", 1) for line in lines if line[0] != "#")
+        devices = set()
+        for kind, ids in listed:
+            for first, _, last in (each.partition("..") for each in ids.split(", ")):
+                devices |= {(kind, id_) for id_ in range(int(first), int(last or first) + 1)}
+        found.append((lead, name, [line for line in lines if line[0] == "#"], devices))
+    return found

@@ -82,7 +82,7 @@ def _stripe(stripe: Stripe) -> Element:
         group.set("data-line", stripe.section)
     ends = ((x - u) / 2, (y - v) / 2), ((u - x) / 2, (v - y) / 2)
     line = _element(Path(ends, stripe.colour or "none", STRIPE_WIDTH))
-    line.set("stroke-linecap", "round")
+    line.attrib |= {"class": "stripe", "stroke-linecap": "round"}
     group.append(line)
     return group
 

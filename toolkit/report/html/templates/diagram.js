@@ -34,7 +34,7 @@ function startDiagram() {
   function goToSite(site) {
     scrollTo(site);
     for (const ring of drawing.querySelectorAll(".chosen")) ring.remove();
-    for (const node of sites.get(site).nodes) add(node, "circle", { class: "chosen", r: 16 });
+    for (const node of sites.get(site).nodes) add(node, "circle", { class: "chosen", r: 18 });
     choice.selectedIndex = listed.indexOf(site) + 1;
   }
 

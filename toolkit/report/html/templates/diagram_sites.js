@@ -10,7 +10,9 @@ function drawnSites(drawing) {
 function fillSite(node, kind, isWork) {
   const isLine = "line" in node.dataset;
   node.replaceChildren(node.firstElementChild);
-  if (isWork && !(isLine && kind)) add(node, "circle", kind ? { class: "added", r: 13 } : { class: "removed", r: 7 });
+  // The frame of remote control would hide a smaller ring.
+  const r = kind?.startsWith("remote_") ? 16 : 13;
+  if (isWork && !(isLine && kind)) add(node, "circle", kind ? { class: "added", r } : { class: "removed", r: 7 });
   if (isLine) {
     node.firstElementChild.setAttribute("stroke", upgradeColours.get(kind) ?? "none");
     node.classList.toggle("new", isWork);
