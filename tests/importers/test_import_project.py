@@ -172,6 +172,25 @@ def test_a_column_of_the_source_is_kept_as_an_attribute(cli, write):
         assert cause in cli("import", "f.csv", "-o", "g.feeder", "--attribute", flag).err
 
 
+def test_a_new_import_keeps_upgrades_and_the_offer_to_automate_a_tie(cli, write):
+    table = write("f.csv", "Section,Parent,km,Customers,Tie\na,,1,5,\nb,a,1,5,yes\n")
+    cli("import", table, "-o", "1.feeder")
+    edited = toolkit.changed_feeder(
+        "1.feeder",
+        "upgrade covered {\n permanent 40 %\n cost 900 /km/yr\n}",
+        "remote_switching 2 min",
+        "tie b automate 300 /yr",
+        "candidates { covered a, b }",
+        "placement existing {\n covered a\n remote_tie b\n}",
+    )
+    assert len(toolkit.load("1.feeder").ties) == len(edited.ties) == 1
+    toolkit.write_feeder(edited, "1.feeder", overwrite=True)
+    assert cli("import", table, "-o", "2.feeder", "--defaults", "1.feeder").status == 0
+    feeder = toolkit.load("2.feeder")
+    for name in ("upgrades", "ties", "offers", "placements", "prices"):
+        assert getattr(feeder, name) == getattr(edited, name)
+
+
 def test_last_years_file_as_defaults_keeps_its_edits_and_takes_the_new_devices(cli, write):
     cli("import", YEAR[1], "-o", "1.feeder")
     edited = toolkit.changed_feeder("1.feeder", OWN_RATES, "tie c capacity 2 MW", "switching 2 h")

@@ -212,6 +212,12 @@ FEEDER_OFFERS = {
     "constraints {\n no ‸\n}": list(DEVICE_KINDS),
     "constraints {\n max 3 ‸\n}": [*KINDS_BY_PLURAL, "kW", "MW", "customers"],
     "constraints {\n min 3 km between ‸\n}": list(KINDS_BY_PLURAL),
+    "upgrade cable {\n ‸\n}": ["permanent", "temporary", "repair", "cost", "conductor"],
+    "upgrade cable {\n repair 3 ‸\n}": [*TIMES, "%"],
+    "upgrade cable {\n cost 3 ‸\n}": ["/km/yr", "/mi/yr", "/kft/yr"],
+    "upgrade cable { repair 9 h }\ncosts {\n ‸\n}": [*DEVICE_KINDS, "removal", "cable"],
+    "upgrade cable { repair 9 h }\ncosts {\n cable 3 ‸\n}": ["/km/yr", "/mi/yr", "/kft/yr"],
+    "conductor big { ampacity 9 A }\nupgrade cable {\n conductor ‸\n}": ["big"],
     "nonsense here ‸": [],
 }
 STUDY_OFFERS = {
@@ -247,6 +253,12 @@ async def test_completion_in_the_table(editor, feeder):
     assert await labels(editor, feeder, new_row) == sorted([*IDS, "11", "source"])
     cell = FEEDER.replace("customers", "customers component").replace("500       200", "5 2 ‸")
     assert await labels(editor, feeder, cell) == ["overhead"]
+
+
+async def test_an_upgrade_in_a_list_leads_to_its_block(editor, feeder):
+    text = FEEDER + "upgrade Cable { repair 9 h }\nplacement next { ca‸ble 2 }\n"
+    (target,) = await editor.define(feeder, text)
+    assert target.range.start.line == line_of(text, "upgrade")
 
 
 async def test_a_comment_is_not_completed(editor, feeder):

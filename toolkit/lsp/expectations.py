@@ -13,6 +13,7 @@ from attrs import define, field
 from toolkit.language.feeder.constraint_reader import UNITS_BEHIND
 from toolkit.language.feeder.reader import FeederReader
 from toolkit.language.feeder.table_reader import SOURCE
+from toolkit.language.feeder.upgrade_reader import LIST_UPGRADES
 from toolkit.language.study.reader import StudyReader
 from toolkit.language.text.file_system import FileSystem
 from toolkit.language.text.findings import Findings
@@ -34,6 +35,7 @@ _REFERENTS = {
     **dict.fromkeys(("source", "transformer", "regulator"), "section"),
     **dict.fromkeys(("baseline", "keep", "start"), "placement"),
     "share": "ccdf",
+    "new_conductor": "conductor",
     "comparison": "attribute",
 }
 # Looser than the grammar, so that one slip in the header does not hide every column.
@@ -98,6 +100,7 @@ def _expect_cell(column: str, expected: Expected) -> None:
 
 def _in_rule(rule: str, cursor: Cursor) -> Expected:
     parser = grammar(cursor.language)
+    block = cursor.block and cursor.block.head.first_word
     expected = Expected(parser.keywords_after(rule, cursor.before))
     for line in parser.finished(rule, cursor.before + PLACEHOLDER):
         text = f"{cursor.block.head.text} {{\n{line}\n}}" if cursor.block else line
@@ -112,6 +115,8 @@ def _in_rule(rule: str, cursor: Cursor) -> Expected:
                 _expect_cell(word.folded, expected)
         for parent, position in _placeholder_rules(node):
             expected.referent = expected.referent or _REFERENTS.get(parent)
+            if (parent, position) in (("cost", 0), ("devices", 0)) and block in LIST_UPGRADES:
+                expected.referent = "upgrade"
             if (parent, position) in (("max_behind", 1), ("min_behind", 1)):
                 expected.units += UNITS_BEHIND
             elif parent == "phases":
@@ -161,7 +166,7 @@ class _Probe(Reader):
 
 
 class _FeederProbe(_Probe, FeederReader):
-    pass
+    is_open_below = True
 
 
 class _StudyProbe(_Probe, StudyReader):

@@ -16,6 +16,7 @@ from toolkit.model.diagnostic import Location
 # The grammar's rules that declare each kind of thing, but for sections.
 _DECLARED_BY = {
     "component": ("component",),
+    "upgrade": ("upgrade",),
     "conductor": ("conductor",),
     "ccdf": ("ccdf", "composite_ccdf"),
     "placement": ("placement",),
@@ -59,8 +60,8 @@ def cells(feeder: Layered, column: str) -> Iterator[tuple[str, Location]]:
 
 def places_of(feeder: Layered, kind: str, name: str) -> list[Location]:
     """Where a thing is stated, the highest layer first."""
-    name = name.lower() if kind == "attribute" else name
-    return [place for each, place in declarations(feeder, kind) if each == name][::-1]
+    fold = str.lower if kind in ("attribute", "upgrade") else str
+    return [place for each, place in declarations(feeder, kind) if fold(each) == fold(name)][::-1]
 
 
 def referent_at(cursor: Cursor, expected: Expected) -> str | None:

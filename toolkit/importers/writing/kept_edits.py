@@ -13,8 +13,9 @@ from toolkit.importers.writing.defaults import Defaults
 from toolkit.importers.writing.network import Network
 from toolkit.language.feeder import writer
 from toolkit.model.columns import BASIC_COLUMNS, COLUMNS, Cell
-from toolkit.model.feeder import EXISTING, FaultRate, Feeder, Section
-from toolkit.model.placement import Placement, sorted_ids
+from toolkit.model.devices import is_upgrade
+from toolkit.model.feeder import EXISTING, FaultRate, Feeder, Section, Tie
+from toolkit.model.placement import Placement, Site, sorted_ids
 from toolkit.model.wording import counted_list, listed
 
 _EDITABLE = [
@@ -51,6 +52,7 @@ class _Comparison:
     def __init__(self, defaults: Defaults, old: Feeder, new: Network, notes: Notes) -> None:
         self._file, self._keywords = defaults.file, defaults.keywords
         self._old, self._new, self._notes = old, new, notes
+        self._twins = {frozenset(tie.ends): tie for tie in new.ties}
 
     def statements(self) -> Iterator[str]:
         old, new = self._old, self._new
@@ -65,12 +67,22 @@ class _Comparison:
             yield writer.block("fixed", writer.device_lines(Placement(new.fixed | fixed)))
         stated = old.placements.get(EXISTING, Placement())
         devices = self._devices_kept(stated.devices, "in place")
-        if (ties := stated.ties & new.sections.keys()) or devices or fixed:
+        if (work := self._work_kept(stated)) or devices or fixed:
             held = {id_: kind for id_, kind in new.existing.items() if id_ not in fixed}
-            yield writer.placement_block(EXISTING, Placement(held | devices, ties=ties))
+            yield writer.placement_block(EXISTING, Placement(held | devices, items=work))
         self._report_devices({**old.fixed.devices, **stated.devices})
         if "candidates" not in self._keywords and old.candidates:
             yield self._candidates({*new.fixed, *fixed})
+
+    def _work_kept(self, stated: Placement) -> dict[Site, str]:
+        """The upgrades whose section is still there, and the work on ties that stay on offer."""
+
+        def stays(site: Site) -> bool:
+            if site.slot == "line":
+                return site.section in self._new.sections
+            return site.slot != "device" and self._is_kept(self._old.tie_at(site))
+
+        return {site: item for site, item in stated.items.items() if stays(site)}
 
     def _report_devices(self, old: Mapping[str, str]) -> None:
         new = self._new.fixed | self._new.existing
@@ -89,11 +101,12 @@ class _Comparison:
             f"the candidates of {self._file} are listed by id, so no new section can be one; take "
             "out that block to have rules in its place"
         )
-        sites = self._old.candidates.items()
-        return writer.block(
-            "candidates",
-            (line for kind, ids in sites for line in writer.list_lines(kind, ids & free)),
-        )
+        sites = {
+            kind: ids.intersection(self._new.sections if is_upgrade(kind) else free)
+            for kind, ids in self._old.candidates.items()
+        }
+        lines = (line for kind, ids in sites.items() for line in writer.list_lines(kind, ids))
+        return writer.block("candidates", lines)
 
     def _report_sections(self) -> None:
         old, new, file = self._old.sections, self._new.sections, self._file
@@ -159,20 +172,26 @@ class _Comparison:
         return writer.lines(writer.list_lines("main", kept))
 
     def _ties(self) -> str:
-        old, new, kept = self._old, self._new, []
-        found = {frozenset(tie.ends): tie for tie in new.ties}
+        old, kept = self._old, []
         for tie in sorted(old.ties | old.candidate_ties, key=lambda tie: tie.ends):
-            twin = found.get(frozenset(tie.ends))
-            if not new.sections.keys() >= set(tie.ends):
+            twin = self._twins.get(frozenset(tie.ends))
+            if not self._new.sections.keys() >= set(tie.ends):
                 self._warn(f"'{tie}' of {self._file} is left out, as its section is gone")
-            elif twin and (tie in old.candidate_ties or not tie.details):
-                continue
-            elif not twin or twin.details != tie.details:
+            elif self._is_kept(tie):
                 kept.append(tie.location.line_text.strip())
-                if twin or tie not in old.candidate_ties:
+                if twin.details != tie.details if twin else tie not in old.candidate_ties:
                     state = "differs from the source's" if twin else "is not in the source"
                     self._warn(f"'{tie}' of {self._file} {state}, and is kept")
         return writer.lines(kept)
+
+    def _is_kept(self, tie: Tie) -> bool:
+        """Whether the earlier statement of this tie stands, and not the source's."""
+        if not (twin := self._twins.get(frozenset(tie.ends))):
+            return self._new.sections.keys() >= set(tie.ends)
+        # The source may show that the work on offer has since been done.
+        if tie in self._old.candidate_ties or (tie.may_automate and twin.is_remote):
+            return False
+        return tie.may_automate or bool(tie.details and twin.details != tie.details)
 
     def _devices_kept(self, old: Mapping[str, str], state: str) -> dict[str, str]:
         """Those on sections where the source has none. They may be the user's own."""

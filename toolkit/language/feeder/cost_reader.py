@@ -54,6 +54,11 @@ class CostReader:
     def by_kind(self) -> dict[str, float]:
         return {item: cost.yearly for item, cost in self._by_item.items() if item in DEVICE_KINDS}
 
+    @property
+    def usual(self) -> Collection[str]:
+        """The items that the block prices wherever they are."""
+        return self._by_item.keys()
+
     def read(self, statement: Statement, upgrades: Collection[str]) -> None:
         reader = self._reader
         for entry in reader.entries(statement):

@@ -206,6 +206,7 @@ def reader_of(stack: Stack, findings: Findings) -> FeederReader:
         for node in titles[1:] if is_library(parsed) else ():
             findings.error(node.location, "a file takes one 'feeder' or one 'library' statement")
     reader = FeederReader(findings)
+    reader.is_open_below = stack.is_open_below
     reader.read_statements(stack.statements, stack.nodes)
     return reader
 

@@ -17,7 +17,7 @@ from toolkit.language.feeder.scales import Scales
 from toolkit.language.feeder.section_lists import ListResolver
 from toolkit.language.feeder.table_reader import Declared, Table, TableReader
 from toolkit.language.feeder.tie_reader import TieReader
-from toolkit.language.feeder.upgrade_reader import UpgradeReader
+from toolkit.language.feeder.upgrade_reader import LIST_UPGRADES, UpgradeReader
 from toolkit.language.text.findings import Findings
 from toolkit.language.text.outline import Piece, Statement
 from toolkit.language.text.reader import Reader
@@ -43,6 +43,8 @@ class FeederReader(Reader):
     """Statements come in any order, so those that name sections wait for `assemble`."""
 
     language = "feeder"
+    is_open_below = False
+    """Whether a layer that is not here may declare what these statements use."""
     needs_block = (
         "component",
         "device",
@@ -87,6 +89,9 @@ class FeederReader(Reader):
         for node in (nodes.get(statement.head) for statement in statements):
             if node and node.rule == "upgrade":
                 self._upgrades.declare(node)
+        lists = (each for each in statements if each.head.first_word in LIST_UPGRADES)
+        for entry in (entry for each in lists for entry in each.entries if self.is_open_below):
+            self._upgrades.presume(entry.first_word)
         super().read_statements(statements, nodes)
 
     def read_title(self, node: Node, _: Statement) -> None:
@@ -301,6 +306,7 @@ class FeederReader(Reader):
         of_ties = {
             Site(each.tie.section, each.item.slot): each.cost for each in stated if each.item
         }
+        self._upgrades.check_priced_once(self.costs.usual)
         prices = self.costs.price_list(lists, self._upgrades.costs, of_ties)
         placed = (entry for _, entries in self.placements.values() for entry in entries)
         bought = [*self._candidates, *(each for each in placed if each.kind not in TIE_OFFERS)]

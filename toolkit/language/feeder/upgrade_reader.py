@@ -12,7 +12,9 @@ from toolkit.model.devices import BREAKER, ITEMS
 from toolkit.model.feeder import Factor, FaultRate, Upgrade
 from toolkit.model.measures import MEASURES
 from toolkit.model.prices import Cost
+from toolkit.model.wording import near_miss
 
+LIST_UPGRADES = ("costs", "candidates", "placement")
 _FIELDS = {"permanent": "permanent", "temporary": "temporary", "repair": "repair_hours"}
 _KEYS = {"line_cost": "cost", "new_conductor": "conductor"}
 # The outputs list upgrades beside these.
@@ -35,6 +37,11 @@ class UpgradeReader:
             self._reader.findings.error(word.location, message)
         else:
             self.names.append(word.folded)
+
+    def presume(self, name: str) -> None:
+        """Takes it for an upgrade of another layer, unless it is a slip for a known word."""
+        if name and not near_miss(name, [*_OUR_WORDS, *self.names]):
+            self.names.append(name)
 
     def read(self, node: Node, statement: Statement) -> None:
         reader, name = self._reader, node.parts[0].folded
@@ -63,6 +70,12 @@ class UpgradeReader:
         for word in self._conductors:
             if word.text not in known:
                 self._reader.findings.unknown(word.location, "conductor", word.text, known)
+
+    def check_priced_once(self, priced: Collection[str]) -> None:
+        """A higher layer's `cost` would else be passed over in silence."""
+        for name in sorted(self.costs.keys() & priced):
+            message = f"the costs block prices {name} too, so its 'cost' here does not count"
+            self._reader.findings.warn(self.upgrades[name].location, message)
 
     def _value(self, key: str, quantity: Node) -> FaultRate | Factor | float:
         is_time, unit = key == "repair", quantity.parts[1] and quantity.parts[1].text

@@ -32,6 +32,8 @@ _MERGED = (
     "electrical",
     *_EQUIPMENT,
 )
+# A `without` can take single entries out of these.
+_THINNED = ("constraints", "costs", "candidates")
 # These replace nothing. The table's reader lays each table over the one before.
 _ADDED_UP = ("sections", "scale", "attribute", "use")
 # These say how a feeder's layers go together, and are no part of the outcome.
@@ -42,7 +44,7 @@ class Stack:
     """The statements that stand once each file is laid over those before it."""
 
     def __init__(self, language: str, findings: Findings, is_open_below: bool = False) -> None:
-        self.language, self._findings, self._is_open_below = language, findings, is_open_below
+        self.language, self._findings, self.is_open_below = language, findings, is_open_below
         self.files: list[ParsedFile] = []
         self.statements: list[Statement] = []
         self.nodes: dict[Piece, Node] = {}
@@ -63,17 +65,23 @@ class Stack:
         self.statements = self._restated(own, may_repeat) if self.statements else [*own]
 
     def take_out(self, opening: str, place: Location) -> None:
-        """Removes the statements and the constraints that start with these words."""
+        """Removes the statements and the constraints that start with these words. An upgrade takes
+        its costs and its candidates with it."""
         gone = self.starting_with(opening)
-        if not gone and not self._is_open_below:
+        if not gone and not self.is_open_below:
             where = " of a lower layer" * bool(place.line)
             self._findings.error(
                 place, f"no statement or constraint{where} starts with '{opening}'"
             )
+        upgrades = {words[1].lower() for words in gone.values() if words[0] == "upgrade"}
+
+        def what_is_left(block: Statement) -> Statement:
+            names = upgrades if self._rule(block) in ("costs", "candidates") else ()
+            left = [e for e in block.entries if e not in gone and e.first_word not in names]
+            return evolve(block, entries=left)
+
         self.statements = [
-            evolve(each, entries=[entry for entry in each.entries if entry not in gone])
-            if self._rule(each) == "constraints"
-            else each
+            what_is_left(each) if self._rule(each) in _THINNED else each
             for each in self.statements
             if each.head not in gone
         ]
@@ -159,7 +167,11 @@ class Stack:
     def _is_like(self, old: Statement, new: Statement) -> bool:
         """Whether both are blocks with the same head."""
         are_blocks = bool(old.opening and new.opening)
-        return are_blocks and self._words(old.head) == self._words(new.head)
+        return are_blocks and self._head(old) == self._head(new)
+
+    def _head(self, block: Statement) -> Words:
+        words = self._words(block.head)
+        return _subject(words) if words[0] == "upgrade" else words
 
     def _rule(self, statement: Statement) -> str | None:
         return node.rule if (node := self.nodes.get(statement.head)) else None
@@ -206,6 +218,8 @@ def _subject(words: Words) -> Words:
         return (*words[:5], *(PureWindowsPath(path).name for path in words[5:6]))
     if words[0] == "tie":
         return ("tie", *sorted(words[1:4:2] if words[2:3] == ("to",) else words[1:2]))
+    if words[0] == "upgrade":
+        return "upgrade", words[1].lower()
     if words[0] == "limit" and (words[-2] in ("each", "in")):
         return *words[:2], *words[-2:]
     return (words[0], *_sites(words)) if words[0] == "fuse_scheme" else words[:2]
