@@ -8,7 +8,7 @@ from attrs import evolve
 
 import toolkit
 from support import brute_force, programmes
-from support.random_cases import random_feeder_text, utility_feeder_text
+from support.random_cases import random_feeder_text, utility_feeder_text, works_feeder_text
 from support.texts import study_of
 from toolkit.analyses.programme import solving
 from toolkit.analyses.programme.studies import members_of
@@ -116,3 +116,15 @@ def test_a_portfolios_targets_hold_at_the_end(scope, tmp_path, monkeypatch):
             binding += outcome[1] > free.total * (1 + 1e-6)
         unmet += not outcome
     assert min(binding, unmet) >= 2
+
+
+@pytest.mark.parametrize(("feeders", "seeds"), [(0, range(27, 32)), (2, [4])])
+def test_programmes_take_upgrades_and_work_on_ties(feeders, seeds, tmp_path, monkeypatch):
+    slots = set()
+    for seed in seeds:
+        folder = tmp_path / str(seed)
+        path = programmes.random_programme(seed, folder, feeders, 2, works_feeder_text)
+        if outcome := checked(path, monkeypatch):
+            years = outcome[2].years
+            slots |= {c.site.slot for year in years for its in year.feeders for c in its.work}
+    assert slots >= {"device", "line", "tie", *["remote_tie"] * (not feeders)}

@@ -12,7 +12,7 @@ import toolkit
 from support import brute_force
 from support.paths import MODELS
 from support.planning_cases import planning_feeder_text
-from support.random_cases import random_feeder_text
+from support.random_cases import random_feeder_text, works_feeder_text
 from support.texts import study_of
 from toolkit.analyses.targets import plans
 from toolkit.model.study import FeederLimit
@@ -116,6 +116,30 @@ def test_brute_force_agrees(objectives, few_sites, write, monkeypatch):
         seen["each bites"] += front != true_front(evolve(study, feeder_limits=()), every)
     assert seen["bites"] >= 6
     assert min(seen["each bites"], seen["unmet"]) >= 1
+
+
+def test_portfolios_take_upgrades_and_work_on_ties(write, monkeypatch):
+    slots = set()
+    for seed in range(3):
+        monkeypatch.setattr(plans, "FEW_SITES", 99 * (seed % 2))
+        rng = random.Random(seed)
+        for name in "ab":
+            write(f"{name}.feeder", one_source(rng, lambda rng: works_feeder_text(rng, 5, 2)))
+        head = 'feeders "*.feeder"\nstart existing\n'
+        every = [*every_plan(toolkit.load(write("p.study", f"{head}minimize saidi")))]
+        sums, worst = rng.choice(every)
+        for lines in (
+            f"minimize saidi\nlimit investment <= {sums['investment']:.12g} /yr",
+            f"minimize investment\nlimit saidi <= {worst['saidi']:.12g} h each feeder\n"
+            f"limit ens <= {sums['ens']:.12g} kWh",
+        ):
+            study = toolkit.load(write("p.study", head + lines))
+            result = toolkit.run(study, jobs=1)
+            assert result.exact
+            assert found_front(result)[0] == pytest.approx(min(true_front(study, every))), seed
+            slots |= {change.site.slot for each in result.allotments for change in each.work}
+    assert "line" in slots
+    assert slots & {"tie", "remote_tie"}
 
 
 def test_a_file_that_is_solved_source_by_source_has_its_true_front():

@@ -104,10 +104,13 @@ def assert_sound(result):
         sums = dict.fromkeys([programme.objective, programme.spending], 0.0)
         for member, placed, feeder in zip(members, done, year.feeders, strict=True):
             for change in feeder.work:
-                key = ("tie", change.section) if change.new == "tie" else change.section
+                slot = change.site.slot
+                key = change.section if slot == "device" else (slot, change.section)
                 assert key not in placed
-                assert change.item in brute_force.choices(member)[key]
+                assert slot == "line" or change.item in brute_force.choices(member)[key]
                 placed[key] = change.item
+            lines = {("line", id_): name for id_, name in feeder.plan.placement.upgrades.items()}
+            assert lines in brute_force.ways_to_upgrade(member)
             assert placed == brute_force.new_work(feeder.plan.placement)
             assert brute_force.keeps_to_the_rules(member, placed)
             measures = brute_force.judged(member, placed)

@@ -68,6 +68,10 @@ class InfeasibleError(ToolkitError):
     """No placement meets the study's limits and constraints."""
 
 
+class NotFoundError(InfeasibleError):
+    """The solver found no such placement, and has not proven that there is none."""
+
+
 def input_error(location: Location, message: str) -> InputError:
     return InputError([Diagnostic(location=location, message=message)])
 

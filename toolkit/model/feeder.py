@@ -78,6 +78,23 @@ class Upgrade:
     """Only the load flow of a placement sees it. The reaches of the ties stay as they are."""
     location: Location = located()
 
+    def scaled(self, rates: float, repair: float) -> "Upgrade":
+        """With the values that it states outright scaled. A Factor follows the section's own."""
+
+        def times(value: Any, factor: float) -> Any:
+            if isinstance(value, FaultRate):
+                return FaultRate(
+                    per_km=value.per_km * factor, per_section=value.per_section * factor
+                )
+            return value * factor if isinstance(value, float) else value
+
+        return evolve(
+            self,
+            permanent=times(self.permanent, rates),
+            temporary=times(self.temporary, rates),
+            repair_hours=times(self.repair_hours, repair),
+        )
+
     def applied_to(self, faults: SectionFaults, length_km: float) -> SectionFaults:
         def after(own: float, new: FaultRate | Factor | float | None) -> float:
             if isinstance(new, Factor):
@@ -371,6 +388,24 @@ class Feeder(Displayed):
         automated = (tie for tie in self.ties if tie.may_automate)
         ties = self.candidate_ties if site.slot == TIE.slot else automated
         return next(tie for tie in ties if tie.section == site.section)
+
+    def source_of(self) -> dict[str, str]:
+        """For each section, the one that starts its feeder."""
+        sources: dict[str, str] = {}
+        for section in self.top_down():
+            sources[section.id] = sources.get(section.parent or "", section.id)
+        return sources
+
+    def offers_between_sources(self) -> dict[Site, Tie]:
+        """The ties to build or to automate that join two feeders, by the site of that work."""
+        offered = {Site(tie.section, TIE.slot): tie for tie in self.candidate_ties}
+        offered |= {Site(t.section, REMOTE_TIE.slot): t for t in self.ties if t.may_automate}
+        sources = self.source_of() if offered else {}
+        return {
+            site: tie
+            for site, tie in sorted(offered.items())
+            if len({sources[end] for end in tie.ends}) > 1
+        }
 
     def with_ties_built(self, sections: Container[str]) -> "Feeder":
         """The same feeder once the candidate ties on these sections are there."""

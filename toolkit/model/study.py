@@ -194,6 +194,13 @@ class SourceStudy(Study):
     """The same question for what one `source` row of the file supplies."""
 
     source: str
+    shared: Placement | None = None
+    """Where it is settled which ties between rows are bought: those. No other is then on offer."""
+
+    @property
+    def kept(self) -> Placement:
+        kept = super().kept
+        return kept.with_work(self.shared) if self.shared else kept
 
 
 @frozen(kw_only=True)

@@ -114,8 +114,12 @@ class FeederArrays:
     def for_solving(cls, study: Study) -> "FeederArrays":
         """With the study's kept work in place, and a leaf for all that it may add."""
         feeder, kept = study.feeder, study.kept
-        arrays = cls(feeder, leaves_of(feeder, kept, kept)).with_work(kept)
-        return arrays.of_source(study.source) if isinstance(study, SourceStudy) else arrays
+        leaves = leaves_of(feeder, kept, kept)
+        if not isinstance(study, SourceStudy):
+            return cls(feeder, leaves).with_work(kept)
+        for site in feeder.offers_between_sources() if study.shared else ():
+            leaves.pop(site, None)
+        return cls(feeder, leaves).with_work(kept).of_source(study.source)
 
     def of_source(self, source: str) -> "FeederArrays":
         """With only what this `source` row supplies in view. Nothing on another bears on that, as a
@@ -171,7 +175,7 @@ class FeederArrays:
         prices[:, np.arange(len(standing)), standing] = 0.0
         # The first node's breaker is in every placement, so it can carry what they all pay.
         new = dict(self.done.items.items() - kept.items.items())
-        prices[:, 0, BREAKER_CODE] = [self._price_of(measure, new) for measure in measures]
+        prices[:, 0, BREAKER_CODE] = [price_of(self.feeder, measure, new) for measure in measures]
         stages = tuple(stage for stage in self._stages(measures) if stage.terms)
         return Network(self.tree, sites, standing, certain, tuple(measures), stages, prices, leaves)
 
@@ -368,13 +372,15 @@ class FeederArrays:
                 prices[self.node_of[id_], code] = _added(measure, item, cost)
         for site, leaf in self.leaves.items():
             for code in leaf.options:
-                prices[self._leaf_nodes[site], code] = self._price_of(measure, leaf.work(code))
+                prices[self._leaf_nodes[site], code] = price_of(
+                    self.feeder, measure, leaf.work(code)
+                )
 
-    def _price_of(self, measure: str, work: Work) -> float:
-        costs = (
-            (item_named(name), self.feeder.cost_of(name, id_)) for (id_, _), name in work.items()
-        )
-        return math.fsum(_added(measure, item, cost) for item, cost in costs)
+
+def price_of(feeder: Feeder, measure: str, work: Work) -> float:
+    """What that work adds to a measure by being there."""
+    costs = ((item_named(name), feeder.cost_of(name, id_)) for (id_, _), name in work.items())
+    return math.fsum(_added(measure, item, cost) for item, cost in costs)
 
 
 def _added(measure: str, item: Item, cost: Cost | None) -> float:

@@ -174,10 +174,9 @@ def _with_old_plan(effect: Effect, was: _Outcome, new: Study | PortfolioStudy) -
 def _broken_on_some_feeder(was: _Outcome, new: Study | PortfolioStudy) -> list[Limit]:
     # They load the solvers, which most changes do not need.
     from toolkit.analyses.targets.parts import files_of, measure_of, parts_of
-    from toolkit.analyses.targets.plans import point_of
 
     points = [
-        point_of(part.study, part.work_in(was.members.get(part.file, was).work or Placement()))
+        part.point_of(was.members.get(part.file, was).work or Placement())
         for part in parts_of(files_of(new))
     ]
     return [

@@ -8,7 +8,8 @@ from attrs import evolve, frozen
 from toolkit.analyses.sensitivity.regret import BestInHindsight, RegretProblem, moved
 from toolkit.analyses.solving.solver_choice import stated_seconds
 from toolkit.analyses.targets.parts import Part, files_of, measure_of, parts_of
-from toolkit.analyses.targets.plans import Question, find_plans, point_of
+from toolkit.analyses.targets.plans import find_plans
+from toolkit.analyses.targets.questions import Question
 from toolkit.model.feeder import Feeder
 from toolkit.model.measures import EQUAL_WITHIN, INDICES, SPENDING
 from toolkit.model.placement import Placement
@@ -31,13 +32,13 @@ class JointRegretProblem(RegretProblem):
         files = files_of(self.study)
         drawn = zip(files.items(), feeders, strict=True)
         parts = parts_of({file: evolve(its, feeder=feeder) for (file, its), feeder in drawn})
-        works = [part.work_in(self.plan[part.file]) for part in parts]
-        ours = [point_of(part.study, work) for part, work in zip(parts, works, strict=True)]
+        ours = [part.point_of(self.plan[part.file]) for part in parts]
         values = _sums(parts, ours)
         broken = self._broken(values)
         if len(self.limit_names) > len(self.index_limits):
             for number, (stated, now) in enumerate(zip(parts_of(files), ours, strict=True)):
-                parts[number], its_broken = _with_moved_limits(parts[number], stated, now)
+                was = stated.point_of(self.plan[stated.file])
+                parts[number], its_broken = _with_moved_limits(parts[number], was, now)
                 broken |= its_broken
         bounds = self._bounds | self._moved_limits(values)
         question = Question(
@@ -47,7 +48,7 @@ class JointRegretProblem(RegretProblem):
             limits=[Limit(measure=name, bound=bound) for name, bound in bounds.items()],
             settings=self._settings,
             seconds=stated_seconds(evolve(self.study, solvers=(self._settings,))),
-            known=works,
+            known=[point.placement for point in ours],
         )
         plans = find_plans(question, Workers(), None)
         if plans.stopped == "interrupted":
@@ -81,7 +82,9 @@ def _nearest(question: Question, best: list[Point], ours: Sequence[Point]) -> li
     total = adds[:, 0].sum(axis=0)
     for number, (new, old) in enumerate(adds):
         is_as_good = old @ weights <= new @ weights * (1 + EQUAL_WITHIN)
-        if is_as_good and (total + old - new <= ceilings).all():
+        # A row's point holds only beside those that agree with it on the ties that they share.
+        is_alone = not question.parts[number].shared_ties.items
+        if is_alone and is_as_good and (total + old - new <= ceilings).all():
             best[number], total = ours[number], total + old - new
     return best
 
@@ -96,9 +99,9 @@ def _sums(parts: Sequence[Part], points: Sequence[Point]) -> dict[str, float]:
     return dict(zip(names, np.sum(adds, axis=0).tolist(), strict=True))
 
 
-def _with_moved_limits(part: Part, stated: Part, now: Point) -> tuple[Part, set[str]]:
+def _with_moved_limits(part: Part, was: Point, now: Point) -> tuple[Part, set[str]]:
     """Also gives the stated limits that the recommendation is past."""
-    was, limits, broken = point_of(stated.study, now.placement), [], set()
+    limits, broken = [], set()
     for limit in part.study.limits:
         name, bound = limit.measure, limit.bound
         if _is_drawn(name):

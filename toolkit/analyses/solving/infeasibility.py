@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from attrs import evolve
 
 from toolkit.model.breaches import find_breaches
-from toolkit.model.diagnostic import Diagnostic, InfeasibleError
+from toolkit.model.diagnostic import Diagnostic, InfeasibleError, NotFoundError
 from toolkit.model.measures import MEASURES
 from toolkit.model.study import FeederLimit, Limit, SolverSettings, Study
 from toolkit.model.wording import listed
@@ -47,7 +47,7 @@ def unmet_limits(
             for limit in study.limits
             if reached[limit.measure] > limit.bound
         }
-    return InfeasibleError(
+    return (InfeasibleError if outcome.nearest_miss is None else NotFoundError)(
         Diagnostic(location=limit.location, message=message) for limit, message in messages.items()
     )
 

@@ -8,7 +8,13 @@ from attrs import evolve
 
 from toolkit.analyses.solving.one_run import solve_feeder
 from toolkit.analyses.solving.solver_choice import reason_for_exact
-from toolkit.model.diagnostic import Diagnostic, InfeasibleError, InputError, ToolkitError
+from toolkit.model.diagnostic import (
+    Diagnostic,
+    InfeasibleError,
+    InputError,
+    NotFoundError,
+    ToolkitError,
+)
 from toolkit.model.result import Progress, Result, Watcher
 from toolkit.model.study import SolverSettings, Study
 from toolkit.solvers.exact.shared.resources import INTERRUPTED
@@ -138,8 +144,10 @@ def _solve_each(
             for position in sorted(errors)
             for diagnostic in errors[position].diagnostics
         ]
-        is_bad_input = any(isinstance(error, InputError) for error in errors.values())
-        raise InputError(found) if is_bad_input else InfeasibleError(found)
+        if any(isinstance(error, InputError) for error in errors.values()):
+            raise InputError(found)
+        is_open = all(isinstance(error, NotFoundError) for error in errors.values())
+        raise NotFoundError(found) if is_open else InfeasibleError(found)
     # With our own copy of each study, not a second one from the worker.
     solved = {p: answer for p, answer in answers.items() if isinstance(answer, Result)}
     return {name: evolve(solved[p], study=members[p]) for p, name in enumerate(names)}

@@ -15,7 +15,8 @@ from toolkit.analyses.solving.one_run import (
 )
 from toolkit.analyses.solving.solver_choice import reason_for_exact, stated_seconds
 from toolkit.analyses.targets.parts import Part, files_of, parts_of
-from toolkit.analyses.targets.plans import Plans, Question, find_plans
+from toolkit.analyses.targets.plans import find_plans
+from toolkit.analyses.targets.questions import Plans, Question
 from toolkit.analyses.targets.unmet import unmet_targets
 from toolkit.model.diagnostic import input_error
 from toolkit.model.placement import Placement
@@ -112,11 +113,13 @@ def _run_of(plans: Plans, settings: SolverSettings, seconds: float) -> SolverRun
     if plans.tolerance is not None and plans.tolerance <= settings.tolerance:
         return evolve(run, reason=reason_for_exact(settings) if settings.name == "auto" else None)
     obstacle = {"time": _MORE_TIME, "interrupted": INTERRUPTED}.get(plans.stopped, STALLED)
+    obstacle = plans.obstacle or obstacle
     if settings.name == "exact":
         if plans.stopped == "interrupted":
             raise KeyboardInterrupt
         proven = f", and has proven a plan within {percent(run.tolerance)}" if run.tolerance else ""
-        advice = "give it a 'tolerance' that it can reach, or use solver auto"
+        remedy = obstacle.remedy if plans.obstacle else "give it a 'tolerance' that it can reach"
+        advice = f"{remedy}, or use solver auto"
         raise input_error(settings.location, f"the exact solver {obstacle.cause}{proven}; {advice}")
     reason = f"auto gives what it could prove, as the exact solver {obstacle.cause}"
     return evolve(run, reason=reason, remedy=obstacle.remedy)

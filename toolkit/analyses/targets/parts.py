@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
-from attrs import evolve, fields, frozen
+from attrs import evolve, field, fields, frozen
 
 from toolkit.model.devices import PLACED_KINDS, item_named
 from toolkit.model.measures import COUNTS, MEANS_OVER_CUSTOMERS, SPENDING
@@ -12,6 +12,9 @@ from toolkit.model.portfolio import PortfolioStudy, short_names
 from toolkit.model.result import Point
 from toolkit.model.study import Limit, SourceStudy, Study, tightest
 from toolkit.numeric.arrays import Floats
+from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.evaluator import totals
+from toolkit.reliability.indices import INDEX_MEASURES, indices_from
 
 _KIND_COUNTED_BY = {kind.plural: kind.name for kind in PLACED_KINDS.values()}
 
@@ -26,6 +29,10 @@ class Part:
     """Its limits are those on it alone."""
     share: float
     """Of all the customers."""
+    sections: frozenset[str] = frozenset()
+    """Those of a `source` row. A whole file lists none."""
+    shared_ties: Placement = field(factory=Placement)
+    """The building and the automating on offer that would serve another row too."""
 
     def factors(self, measures: Iterable[str]) -> Floats:
         """What turns its own measures into what it adds to the whole."""
@@ -35,15 +42,25 @@ class Part:
         own = [[measure_of(point, name) for name in measures] for point in points]
         return np.asarray(own * self.factors(measures))
 
-    def work_in(self, work: Placement) -> Placement:
-        """Its own share of the work in its file."""
-        if not isinstance(self.study, SourceStudy):
-            return work
-        own = {self.study.source}
-        for section in self.study.feeder.top_down():
-            if section.parent in own:
-                own.add(section.id)
-        return Placement(items={s: item for s, item in work.items.items() if s.section in own})
+    def owned(self, work: Placement) -> Placement:
+        """Its own share of the work in its file. It pays for the ties that its sections name."""
+        own = self.sections
+        return Placement(items={s: i for s, i in work.items.items() if not own or s.section in own})
+
+    def points_of(self, works: Sequence[Placement]) -> list[Point]:
+        """With each of these as the new work in its file."""
+        study = self.study
+        network = FeederArrays.for_solving(study).network(INDEX_MEASURES, study.kept)
+        owned = [*map(self.owned, works)]
+        # What another row has bought serves it for nothing.
+        is_own = [not self.sections or site.section in self.sections for site in network.sites]
+        network.prices[:, ~np.array(is_own)] = 0.0
+        codes = np.concatenate([network.encode_work(work) for work in works])
+        each = zip(owned, indices_from(totals(network, codes), study.feeder), strict=True)
+        return [Point(placement=work, indices=indices) for work, indices in each]
+
+    def point_of(self, work: Placement) -> Point:
+        return self.points_of([work])[0]
 
     def asked(self, objectives: Sequence[str], limits: Iterable[Limit]) -> Study:
         """Its study for these objectives. It cannot spend or build more than the whole may."""
@@ -85,9 +102,18 @@ def parts_of(files: Mapping[str, Study]) -> list[Part]:
             parts.append(Part(label or study.feeder.name, file, own, study.customers / customers))
             continue
         behind = study.feeder.totals_behind("customers")
-        stated = {field.name: getattr(own, field.name) for field in fields(Study)}
+        stated = {each.name: getattr(own, each.name) for each in fields(Study)}
+        source_of, shared = study.feeder.source_of(), study.feeder.offers_between_sources()
         for source in sources:
             name = f"{label}, source {source}" if file else f"source {source}"
             its = SourceStudy(source=source, **stated)
-            parts.append(Part(name, file, its, behind[source] / customers))
+            ids = frozenset(id_ for id_, head in source_of.items() if head == source)
+            ties = Placement(
+                items={
+                    site: site.slot
+                    for site, tie in shared.items()
+                    if site not in study.kept.items and ids.intersection(tie.ends)
+                }
+            )
+            parts.append(Part(name, file, its, behind[source] / customers, ids, ties))
     return parts

@@ -2,25 +2,23 @@
 
 import math
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import count
 
 import numpy as np
-from attrs import evolve, field, frozen
+from attrs import evolve
 
 from toolkit.analyses.solving.portfolio_members import member_settings, solve_members
 from toolkit.analyses.solving.solver_choice import DEFAULT_SECONDS
-from toolkit.analyses.targets.parts import Part
+from toolkit.analyses.targets.questions import Plans, Question
+from toolkit.analyses.targets.shared_ties import plans_with_shared_ties
 from toolkit.model.measures import EQUAL_WITHIN
-from toolkit.model.placement import Placement
-from toolkit.model.result import Point, Progress, Result, StopReason, Watcher
-from toolkit.model.study import Limit, SolverSettings, Study
-from toolkit.numeric.arrays import Codes, Floats, Ints
+from toolkit.model.result import Progress, Result, StopReason, Watcher
+from toolkit.model.study import SolverSettings, Study
+from toolkit.numeric.arrays import Floats
 from toolkit.reliability.builder import FeederArrays
-from toolkit.reliability.evaluator import totals
-from toolkit.reliability.indices import INDEX_MEASURES, indices_from
 from toolkit.solvers.exact.guarantee.evidence import least_tolerance
-from toolkit.solvers.goal import Goal
 from toolkit.solvers.knapsack import price_step
 from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.sharing import whole_front
@@ -41,61 +39,13 @@ _WIDTHS = (1_000, 30_000)
 _FOR_THE_FRONTS, _FOR_SOLVING, _LEAST_SHARE = 0.75, 0.9, 0.2
 
 
-@frozen(kw_only=True)
-class Question:
-    parts: Sequence[Part]
-    objectives: Sequence[str]
-    limits: Sequence[Limit]
-    """On the sums."""
-    settings: SolverSettings
-    seconds: float | None
-    """For all the parts together; None where the settings hold for each."""
-    weights: Mapping[str, float] = field(factory=dict)
-    """If given, only this sum of the objectives is minimized."""
-    known: Sequence[Placement] = ()
-    """A plan within the limits, if there is one at hand."""
-
-    @property
-    def measures(self) -> list[str]:
-        """Those in which a part's placement can be better than another."""
-        names = list(dict.fromkeys([*self.objectives, *(limit.measure for limit in self.limits)]))
-        # Of two that are equal in the objectives the cheaper must stay, even if nearer a limit.
-        breaks_ties = len(names) > len(self.objectives) and "investment" not in names
-        return names + ["investment"] * breaks_ties
-
-    @property
-    def goal(self) -> Goal:
-        """Its columns are the measures, and then the investment."""
-        bounds = {limit.measure: limit.bound for limit in self.limits}
-        each = [bounds.get(name, math.inf) for name in self.measures]
-        return Goal(len(self.objectives), np.array([*each, math.inf]), len(each))
-
-    @property
-    def has_one_aim(self) -> bool:
-        return len(self.objectives) == 1 or bool(self.weights)
-
-
-@frozen(kw_only=True, eq=False)
-class Plans:
-    points: Sequence[Sequence[Point]] = ()
-    """For each part."""
-    choices: Ints = field(factory=lambda: np.empty((0, 0), dtype=np.intp))
-    """For each plan, in the order of the objectives, the row of each part's points."""
-    tolerance: float | None = None
-    """With no plans, 0 if it is proven that there are none."""
-    lower_bound: float = 0.0
-    stopped: StopReason = "complete"
-    iterations: int | None = None
-    """The most that a search took on any part."""
-
-    def plan(self, row: int) -> list[Point]:
-        return [its[pick] for its, pick in zip(self.points, self.choices[row], strict=True)]
-
-
 def find_plans(question: Question, workers: Workers, watcher: Watcher | None) -> Plans:
     """Raises InfeasibleError only for a part that cannot meet its own limits."""
     settings, started = question.settings, time.time()
     seconds = question.seconds or settings.seconds or DEFAULT_SECONDS
+    if any(part.shared_ties.items for part in question.parts):
+        solve = partial(find_plans, workers=workers, watcher=watcher)
+        return plans_with_shared_ties(question, solve, seconds * _FOR_SOLVING)
     deadline = started + max(seconds * _FOR_SOLVING - settings.kept_back, seconds * _LEAST_SHARE)
     studies = [part.asked(question.measures, question.limits) for part in question.parts]
     is_coupled = len(question.measures) > 1
@@ -111,8 +61,8 @@ def find_plans(question: Question, workers: Workers, watcher: Watcher | None) ->
         if sites > (FEW_SITES if question.has_one_aim else MANY_SITES):
             given = member_settings(settings, seconds, len(spaces), workers)
             given = evolve(given, name="auto", is_one_of_many=True)
-            solve = _by_prices if question.has_one_aim else _in_outline
-            return solve(question, priced, spaces, given, deadline, workers, watcher)
+            method = _by_prices if question.has_one_aim else _in_outline
+            return method(question, priced, spaces, given, deadline, workers, watcher)
     members = {part.name: study for part, study in zip(question.parts, studies, strict=True)}
     share = question.seconds and question.seconds * (_FOR_THE_FRONTS if is_coupled else 1)
     # A tolerance in a limited measure could lose every plan that meets the limit.
@@ -168,7 +118,10 @@ def _by_prices(
     if (placements := generation.placements) is None:
         is_proven = generation.bound == math.inf
         return Plans(tolerance=0.0 if is_proven else None, stopped=generation.stopped)
-    points = [[_point(*its)] for its in zip(studies, spaces, placements, strict=True)]
+    points = [
+        part.points_of([space.network.decode(codes)])
+        for part, space, codes in zip(question.parts, spaces, placements, strict=True)
+    ]
     adds = (part.adds(its, names) for part, its in zip(question.parts, points, strict=True))
     value = float(np.sum(list(adds), axis=0)[0] @ columns[:, 0])
     tolerance = _tolerance(value, generation.bound, settings.tolerance)
@@ -203,10 +156,10 @@ def _in_outline(
     if not len(outline.choices):
         return Plans(stopped=outline.stopped)
     points, choices = [], []
-    for study, menu, picks in zip(studies, menus, outline.choices.T, strict=True):
+    for part, menu, picks in zip(question.parts, menus, outline.choices.T, strict=True):
         rows, places = np.unique(picks, return_inverse=True)
         works = [menu.space.network.decode(menu.placement(row)) for row in rows.tolist()]
-        points.append(points_of(study, works))
+        points.append(part.points_of(works))
         choices.append(places)
     first = whole_front.sums_of([menu.values for menu in menus], outline.choices)[0, 0]
     return Plans(
@@ -230,22 +183,6 @@ def _asking(workers: Workers, feeders: int, watcher: Watcher | None) -> AskEach:
                 watcher(Progress(solver=label, fraction=done / feeders))
 
     return ask
-
-
-def _point(study: Study, space: PlacementSpace, codes: Codes) -> Point:
-    return point_of(study, space.network.decode(codes))
-
-
-def point_of(study: Study, work: Placement) -> Point:
-    """The indices of a part with that new work."""
-    return points_of(study, [work])[0]
-
-
-def points_of(study: Study, works: Sequence[Placement]) -> list[Point]:
-    network = FeederArrays.for_solving(study).network(INDEX_MEASURES, study.kept)
-    codes = np.concatenate([network.encode_work(work) for work in works])
-    each = zip(works, indices_from(totals(network, codes), study.feeder), strict=True)
-    return [Point(placement=work, indices=indices) for work, indices in each]
 
 
 def _tolerance(value: float, bound: float, stated: float) -> float | None:

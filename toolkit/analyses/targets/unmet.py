@@ -8,7 +8,8 @@ from attrs import evolve
 from toolkit.analyses.solving.infeasibility import for_investment, quoted
 from toolkit.analyses.solving.portfolio_members import solve_members
 from toolkit.analyses.targets.parts import Part, measure_of
-from toolkit.analyses.targets.plans import Plans, Question, find_plans
+from toolkit.analyses.targets.plans import find_plans
+from toolkit.analyses.targets.questions import Plans, Question
 from toolkit.model.diagnostic import Diagnostic, InfeasibleError
 from toolkit.model.measures import COUNTS, EQUAL_WITHIN, MEANS_OVER_CUSTOMERS, MEASURES, SPENDING
 from toolkit.model.result import Point
@@ -33,8 +34,9 @@ def unmet_targets(
     def share(count: int) -> float | None:
         return deadline and max((deadline - time.time()) / count, _LEAST_SECONDS)
 
-    if any(part.study.limits for part in question.parts):
-        members = {part.name: part.asked(["investment"], ()) for part in question.parts}
+    # What one row can reach with a tie that it shares also depends on the other.
+    alone = [part for part in question.parts if part.study.limits and not part.shared_ties.items]
+    if members := {part.name: part.asked(["investment"], ()) for part in alone}:
         solve_members(members, settings, share(2), workers, None)
     # With no limits of their own, the feeders can always spend nothing.
     limits = [
