@@ -1,6 +1,7 @@
 """Explains one placement of a feeder."""
 
 from toolkit.analyses.evaluation import choose_placement, evaluation_of
+from toolkit.analyses.unrelieved import unrelieved_stretches
 from toolkit.electrical.reach import limits_its_ties, reaches_of
 from toolkit.model.diagnostic import input_error
 from toolkit.model.explanation import Explanation, FaultExplanation
@@ -25,6 +26,8 @@ def explain_feeder(feeder: Feeder, chosen: str | Placement | None) -> Explanatio
         sections=tuple(sorted(sections, key=lambda share: -share.saidi)),
         zones=tuple(sorted(attribution.zones(), key=lambda zone: -zone.share.saidi)),
         devices=tuple(sorted(attribution.devices(), key=lambda worth: -worth.without.saidi)),
+        work=tuple(sorted(attribution.work(), key=lambda worth: -worth.without.saidi)),
+        unrelieved=tuple(unrelieved_stretches(arrays, evaluation.placement)),
     )
 
 
@@ -32,7 +35,8 @@ def explain_fault(feeder: Feeder, chosen: str | Placement | None, section: str) 
     name, placement = choose_placement(feeder, chosen)
     if section not in feeder.sections:
         raise input_error(feeder.location, unknown("section", str(section), feeder.sections))
-    arrays = FeederArrays(feeder).with_work(placement)
+    bare = FeederArrays(feeder)
+    arrays = bare.with_work(placement)
     node = arrays.node_of[section]
     limited, transfers = _electrical_limits(arrays, placement, node)
     return FaultExplanation(
@@ -40,7 +44,8 @@ def explain_fault(feeder: Feeder, chosen: str | Placement | None, section: str) 
         placement_name=name,
         section=section,
         stories=tuple(stories_of(arrays, placement, node)),
-        share=Attribution(arrays, placement).section(node),
+        share=Attribution(bare, placement).section(node),
+        upgrade=placement.upgrades.get(section),
         limited_ties=limited,
         transfers=transfers,
     )

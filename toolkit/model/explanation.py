@@ -8,8 +8,11 @@ from toolkit.model.display import Displayed
 from toolkit.model.feeder import Feeder, Tie
 from toolkit.model.flow import TieReach, ZoneTransfers
 from toolkit.model.result import Evaluation, Indices
+from toolkit.model.stretches import Stretch
 
 Remedy = Literal["reclosing", "switching", "fuse replacement", "repair"]
+# A section is beyond relief if all the candidates together take no more of its SAIDI away.
+MOST_RELIEF = 0.25
 
 
 @frozen
@@ -34,7 +37,7 @@ class Share:
     maifi: float
     ens: float
     cost: float | None
-    """The outages that those faults cause, and the device on that section."""
+    """The outages that those faults cause, and what the placement buys on that section."""
 
 
 @frozen(kw_only=True)
@@ -56,6 +59,45 @@ class DeviceWorth:
 
 
 @frozen(kw_only=True)
+class WorkWorth:
+    """A stretch that the placement upgrades, or a tie that it builds or automates."""
+
+    kind: str
+    """The name of an upgrade, `tie` or `remote_tie`."""
+    subject: Stretch | Tie
+    without: Indices
+    """The indices with this work undone and all else left as it is."""
+
+
+@frozen(kw_only=True)
+class UpgradeOffer:
+    """What an upgrade would do on those sections of a stretch for which it is a candidate."""
+
+    upgrade: str
+    length_km: float
+    saves: float
+    """Hours of SAIDI."""
+    investment: float
+
+
+@frozen(kw_only=True)
+class UnrelievedStretch:
+    """Line whose faults no candidate device or tie can relieve by more than MOST_RELIEF."""
+
+    first: str
+    last: str
+    """The section that is the furthest from the source."""
+    sections: tuple[str, ...] = field(repr=False)
+    length_km: float
+    saidi: float
+    """What its faults add now."""
+    least_saidi: float
+    """No choice of the candidate devices and ties takes that any lower."""
+    upgrades: tuple[UpgradeOffer, ...]
+    """Those on offer that would help, the one that saves most first."""
+
+
+@frozen(kw_only=True)
 class Explanation(Displayed):
     """Sections add up to the totals, and so do zones. Each list runs from most SAIDI to least."""
 
@@ -63,6 +105,8 @@ class Explanation(Displayed):
     sections: tuple[Share, ...] = field(repr=False)
     zones: tuple[Zone, ...] = field(repr=False)
     devices: tuple[DeviceWorth, ...] = field(repr=False)
+    work: tuple[WorkWorth, ...] = field(default=(), repr=False)
+    unrelieved: tuple[UnrelievedStretch, ...] = field(default=(), repr=False)
 
 
 @frozen
@@ -110,6 +154,8 @@ class FaultExplanation(Displayed):
     section: str
     stories: tuple[FaultStory, ...]
     share: Share
+    upgrade: str | None = None
+    """What the placement has done to the section. The stories have its rates and times."""
     limited_ties: tuple[TieReach, ...] = ()
     """The ends below the fault's zone that phases or a load flow keep from some part."""
     transfers: ZoneTransfers | None = None

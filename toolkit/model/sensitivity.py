@@ -10,6 +10,7 @@ from toolkit.model.display import Displayed
 from toolkit.model.frozen_dict import read_only
 from toolkit.model.portfolio import PortfolioResult
 from toolkit.model.result import Result
+from toolkit.model.wording import span
 
 DEFAULT_DRAWS, DEFAULT_SPREAD = 200, 2.0
 # A device is safe from this share of the draws up, and a rival is worth naming from that one.
@@ -24,11 +25,24 @@ class DeviceShare:
 
     section: str
     kind: str
-    """A kind of device, `tie` or `removal`."""
+    """A kind of device, the name of an upgrade, `tie`, `remote_tie` or `removal`."""
     share: float
     recommended: bool
     feeder: str | None = field(default=None, repr=False)
     """In a portfolio, the `name` of the feeder's allotment."""
+    sections: tuple[str, ...] | None = field(default=None, repr=False)
+    """Of an upgrade, all those of its stretch. `section` is the first."""
+    last: str | None = field(default=None, repr=False)
+    """And this one is the furthest from the source."""
+
+    @property
+    def label(self) -> str:
+        return self.kind if self.sections else self.kind.replace("_", " ")
+
+    @property
+    def place(self) -> str:
+        """`at 4`, or `from 4 to 9`."""
+        return span(self.section, self.last or self.section)
 
     @property
     def verdict(self) -> Verdict:

@@ -31,6 +31,11 @@ def counted_list(noun: str, items: Sequence[str]) -> str:
     return f"{noun}{'' if len(items) == 1 else 's'} {listed(items)}"
 
 
+def span(first: str, last: str) -> str:
+    """Where a stretch lies: `from 4 to 9`, `at 4`."""
+    return f"at {first}" if first == last else f"from {first} to {last}"
+
+
 def near_miss(word: str, known: Collection[str]) -> str | None:
     """The known word that `word` is most likely a slip for."""
     by_folded = {other.casefold(): other for other in islice(known, _MOST_COMPARED)}

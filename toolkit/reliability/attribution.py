@@ -1,15 +1,18 @@
-"""Splits a placement's indices by faulted section and by zone, and prices each device."""
+"""Splits a placement's indices by faulted section and by zone, and prices each piece of work."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from toolkit.model.explanation import Device, DeviceWorth, Share, Zone
+from toolkit.model.explanation import Device, DeviceWorth, Share, WorkWorth, Zone
 from toolkit.model.placement import Placement
+from toolkit.model.stretches import nearest_sites, stretches_of
 from toolkit.numeric.arrays import Floats
-from toolkit.reliability.builder import FeederArrays
+from toolkit.reliability.builder import FeederArrays, price_of
 from toolkit.reliability.codes import BREAKER_CODE, KIND_OF_CODE, NO_DEVICE
 from toolkit.reliability.evaluator import by_fault, totals
 from toolkit.reliability.incremental import changed, values_after_changes
-from toolkit.reliability.indices import INDEX_MEASURES, indices_from
+from toolkit.reliability.indices import INDEX_MEASURES, indices_from, indices_of
 from toolkit.reliability.stages import Role
 
 _SHARED_MEASURES = ("saifi", "saidi", "maifi", "ens", "cost")
@@ -19,11 +22,15 @@ class Attribution:
     """The parts of one placement's indices. Those of the sections, or the zones, add up to them."""
 
     def __init__(self, arrays: FeederArrays, placement: Placement) -> None:
+        self._bare, self._placement = arrays, placement
         self._arrays = arrays = arrays.with_work(placement)
-        network = arrays.network(_SHARED_MEASURES)
+        network = arrays.network(_SHARED_MEASURES, arrays.done)
         self._codes = network.encode(placement)[0]
         devices = network.prices[:, np.arange(len(self._codes)), self._codes]
         self._parts = by_fault(network, self._codes[None]) + devices
+        for (id_, _), item in arrays.done.items.items():
+            cost = arrays.feeder.device_cost(item, id_) or 0.0
+            self._parts[_SHARED_MEASURES.index("cost"), arrays.node_of[id_]] += cost
 
     def section(self, node: int) -> Share:
         return self._share(node, self._parts[:, node])
@@ -64,6 +71,29 @@ class Attribution:
                 nodes[removable].tolist(), indices_from(values, feeder), strict=True
             )
         ]
+
+    def work(self) -> Iterator[WorkWorth]:
+        """The upgraded stretches, and then the ties that are built or automated."""
+        yield from self._stretches() if self._placement.upgrades else ()
+        items = self._placement.items
+        for site in sorted(site for site in items if site.slot not in ("device", "line")):
+            rest = Placement(items={its: item for its, item in items.items() if its != site})
+            tie = self._bare.feeder.tie_at(site)
+            yield WorkWorth(kind=items[site], subject=tie, without=indices_of(self._bare, rest))
+
+    def _stretches(self) -> Iterator[WorkWorth]:
+        """An upgrade changes only what its own faults add, so one evaluation serves them all."""
+        feeder, placement, codes = self._bare.feeder, self._placement, self._codes[None]
+        before = self._bare.with_work(Placement(items=placement.items, upgrades={}))
+        old, new = (each.network(INDEX_MEASURES) for each in (before, self._arrays))
+        added, whole = by_fault(old, codes) - by_fault(new, codes), totals(new, codes)
+        sites = nearest_sites(feeder, placement)
+        for stretch in stretches_of(feeder, placement.upgrades.items(), sites):
+            work = Placement(upgrades=dict.fromkeys(stretch.sections, stretch.upgrade)).items
+            values = whole + added[:, [before.node_of[id_] for id_ in stretch.sections]].sum(axis=1)
+            values -= [price_of(feeder, measure, work) for measure in INDEX_MEASURES]
+            (without,) = indices_from(np.maximum(values, 0.0), feeder)
+            yield WorkWorth(kind=stretch.upgrade, subject=stretch, without=without)
 
     def _device(self, node: int) -> Device:
         return Device(self._arrays.ids[node], KIND_OF_CODE[self._codes[node]].name)

@@ -31,7 +31,8 @@ def simulate_years(
     seed: int | Sequence[int] | None,
     names: Sequence[str],
 ) -> Floats:
-    """These indices, by placement and year. Every placement meets the very same faults."""
+    """These indices, by placement and year. Every placement meets the very same faults, but for
+    those that its upgrades prevent."""
     rates, harms = _each_fault(arrays, placements)
     rng, total = np.random.default_rng(seed), rates.sum()
     samples = np.zeros((len(names), len(placements), years))
@@ -58,7 +59,14 @@ def _each_fault(arrays: FeederArrays, placements: Sequence[Placement]) -> tuple[
         _faults_under(arrays.with_work(placement), codes, row)
         for row, placement in enumerate(placements)
     ]
-    return by_placement[0][0], np.array([harms for _, harms in by_placement])
+    rates, harms = (np.array(each) for each in zip(*by_placement, strict=True))
+    # Where upgrades set the rates apart, a fault is split into that which all placements have, and
+    # those that only the ones with higher rates have.
+    levels = np.sort(rates, axis=0)
+    steps = np.diff(levels, axis=0, prepend=0.0)
+    level, fault = np.nonzero((steps > 0) | (np.arange(len(steps)) == 0)[:, None])
+    has_it = rates[:, fault] >= levels[level, fault]
+    return steps[level, fault], harms[..., fault] * has_it[:, None, None]
 
 
 def _faults_under(arrays: FeederArrays, codes: Codes, row: int) -> tuple[Floats, Floats]:

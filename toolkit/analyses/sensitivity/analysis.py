@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
+from attrs import evolve
 
 from toolkit.analyses.sensitivity.draws import Draws, drawn_together, zones_of
 from toolkit.analyses.sensitivity.joint_regret import JointRegretProblem
@@ -20,6 +21,7 @@ from toolkit.model.placement import Placement, id_order
 from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
 from toolkit.model.result import Progress, Result, Watcher
 from toolkit.model.sensitivity import DeviceShare, Regret, Sensitivity
+from toolkit.model.stretches import nearest_sites, stretches_of
 from toolkit.model.study import Study, TourStudy
 from toolkit.workers.pool import Workers
 
@@ -87,7 +89,7 @@ def analyse(
         weights=weights,
         budget=problem.budget,
         head_start=stated.saving,
-        devices=_shares(ours, plans, names),
+        devices=tuple(_shares(files_of(study), ours, plans, names)),
         regret=Regret(median=median, p90=p90, by_draw=tuple(regrets)),
         limits_broken={
             name: sum(name in best.limits_broken for best in found) / count
@@ -104,31 +106,33 @@ def _solve(
     return problem.under(drawn_together(draws, number), weights)
 
 
-def _items(plan: Mapping[str, Placement]) -> set[tuple[str, str, str]]:
-    return {
-        (file, site.section, item)
-        for file, work in plan.items()
-        for site, item in work.items.items()
-    }
+def _pieces(study: Study, work: Placement, sites: Mapping[str, str]) -> Iterator[DeviceShare]:
+    """A stretch is one. Their shares are still to be filled in."""
+    piece = partial(DeviceShare, share=0.0, recommended=False)
+    for site, item in work.items.items():
+        yield from [piece(section=site.section, kind=item)] * (site.slot != "line")
+    for its in stretches_of(study.feeder, work.upgrades.items(), sites):
+        yield piece(section=its.first, kind=its.upgrade, sections=its.sections, last=its.last)
 
 
 def _shares(
+    files: Mapping[str, Study],
     recommended: Mapping[str, Placement],
     plans: Sequence[Mapping[str, Placement]],
     names: Mapping[str, str],
-) -> tuple[DeviceShare, ...]:
-    ours, chosen = _items(recommended), Counter(item for plan in plans for item in _items(plan))
-    items = sorted({*ours, *chosen}, key=lambda i: (-chosen[i], *map(id_order, i[:2]), i[2]))
-    return tuple(
-        DeviceShare(
-            feeder=names.get(file),
-            section=id_,
-            kind=kind,
-            share=chosen[file, id_, kind] / len(plans),
-            recommended=(file, id_, kind) in ours,
-        )
-        for file, id_, kind in items
-    )
+) -> Iterator[DeviceShare]:
+    sites = {file: nearest_sites(its.feeder, its.kept) for file, its in files.items()}
+
+    def pieces(plan: Mapping[str, Placement]) -> set[tuple[str, DeviceShare]]:
+        return {(f, each) for f, work in plan.items() for each in _pieces(files[f], work, sites[f])}
+
+    ours, chosen = pieces(recommended), Counter(each for plan in plans for each in pieces(plan))
+    for file, piece in sorted(
+        {*ours, *chosen},
+        key=lambda its: (-chosen[its], id_order(its[0]), id_order(its[1].section), its[1].kind),
+    ):
+        share, is_ours = chosen[file, piece] / len(plans), (file, piece) in ours
+        yield evolve(piece, feeder=names.get(file), share=share, recommended=is_ours)
 
 
 def _warnings(

@@ -67,8 +67,8 @@ class Draws:
         failures = {
             kind: evolve(
                 how,
-                rate=how.rate * factors.device_rates[kind],
-                repair_hours=how.repair_hours * factors.device_repairs[kind],
+                rate=how.rate * factors.kind_rates[kind],
+                repair_hours=how.repair_hours * factors.kind_repairs[kind],
             )
             for kind, how in kinds.items()
         }
@@ -80,7 +80,13 @@ class Draws:
             if isinstance(table, Ccdf)
         }
         ccdfs = {**stated.ccdfs, **tables}
-        return evolve(stated, sections=sections, device_failures=failures, ccdfs=ccdfs)
+        upgrades = {
+            name: its.scaled(factors.kind_rates[name], factors.kind_repairs[name])
+            for name, its in stated.upgrades.items()
+        }
+        return evolve(
+            stated, sections=sections, device_failures=failures, upgrades=upgrades, ccdfs=ccdfs
+        )
 
     def _section(self, section: Section, rate: float, repair: float) -> Section:
         faults = self.stated.faults_of(section)
@@ -96,15 +102,15 @@ class _Factors(NamedTuple):
     """Those of zones are by the feeder's position and the head; the others are by name."""
 
     rates: Mapping[tuple[int, str], float]
-    device_rates: Mapping[str, float]
+    kind_rates: Mapping[str, float]
     repairs: Mapping[tuple[int, str], float]
-    device_repairs: Mapping[str, float]
+    kind_repairs: Mapping[str, float]
     costs: Mapping[str, float]
 
 
 def drawn_together(each: Sequence[Draws], number: int) -> list[Feeder]:
     """A utility's data come from one place, so its feeders share the common factors, and those of
-    each kind of device and table of costs."""
+    each kind of device, upgrade and table of costs."""
     rng = np.random.default_rng([each[0].seed, number])
     deviation = math.log(each[0].spread) / _DEVIATIONS_FOR_90_PERCENT / math.sqrt(2)
 
@@ -117,7 +123,7 @@ def drawn_together(each: Sequence[Draws], number: int) -> list[Feeder]:
         ]
 
     heads = {(position, head) for position, its in enumerate(each) for head in its.zones.values()}
-    kinds = {kind for its in each for kind in its.stated.device_failures}
+    kinds = {kind for its in each for kind in (*its.stated.device_failures, *its.stated.upgrades)}
     tables = {name for its in each for name in its.stated.ccdfs}
     factors = _Factors(*lognormal(heads, kinds), *lognormal(heads, kinds), *lognormal(tables))
     return [its.scaled(factors, position) for position, its in enumerate(each)]

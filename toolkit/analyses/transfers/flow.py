@@ -22,7 +22,7 @@ def flow_of(feeder: Feeder, chosen: str | Placement | None) -> Flow:
 
 def flow_with(feeder: Feeder, replay: Replay, name: str | None = None) -> Flow:
     """`name` is that of the placement that was replayed."""
-    reaches, faults = reaches_of(feeder), fault_currents(feeder)
+    reaches, faults = reaches_of(replay.feeder), fault_currents(replay.feeder)
     grid, limits = reaches.grid, reaches.limits
     loading = np.where(np.isfinite(grid.ampacity), limits.loading, np.nan)
     rows = np.column_stack([limits.voltage, limits.current, loading]).tolist()
@@ -46,7 +46,7 @@ def flow_with(feeder: Feeder, replay: Replay, name: str | None = None) -> Flow:
         max_loading=max((s.loading for s in sections if s.loading is not None), default=None),
         losses_kw=math.fsum(found.losses_kw for found in own) if own else None,
         sections=tuple(sections),
-        ties=tuple(reaches.by_end.values()),
+        ties=tuple(reaches_of(feeder).by_end.values()),
         transfers=replay.by_zone(),
-        warnings=normal_warnings(feeder),
+        warnings=normal_warnings(replay.feeder),
     )

@@ -112,7 +112,7 @@ def _remedy(feeder: Feeder, placement: Placement, replay: "Replay") -> tuple[str
 
 def _duties(study: Study, placement: Placement, replay: "Replay | None") -> Iterator[DeviceDuty]:
     """With no `replay`, only the phases are known."""
-    feeder, phases = study.feeder, study.feeder.live_phases()
+    feeder, phases = replay.feeder if replay else study.feeder, study.feeder.live_phases()
     # In amperes times kV, so that a fault beyond a transformer counts as the device sees it.
     at_device, weakest, kv = {}, {}, {}
     for id_, near, far in thevenins(feeder):

@@ -40,7 +40,9 @@ class Replay:
 
     def __init__(self, arrays: FeederArrays, placement: Placement) -> None:
         self._arrays = arrays = arrays.with_work(placement)
-        self._reaches = reaches_of(arrays.feeder.with_new_conductors(placement.upgrades))
+        self.feeder = arrays.feeder.with_new_conductors(placement.upgrades)
+        """As the load flow sees it. The switching still keeps to the reaches of the stated one."""
+        self._reaches = reaches_of(self.feeder)
         self._grid, self._limits = self._reaches.grid, self._reaches.limits
         self._nodes = np.array([self._grid.node_of(id_) for id_ in arrays.ids])
         cases = [

@@ -12,6 +12,7 @@ from toolkit.model.explanation import (
     FaultExplanation,
     FaultStory,
     SwitchingStep,
+    WorkWorth,
 )
 from toolkit.model.feeder import Feeder, Tie
 from toolkit.model.history import History
@@ -40,7 +41,18 @@ def explanation_json(explanation: Explanation) -> Json:
             asdict(worth.device) | {"fixed": worth.is_fixed, "without": worth.without.by_name()}
             for worth in explanation.devices
         ],
+        "work": [*map(_work_json, explanation.work)],
+        "unrelieved": [*map(asdict, explanation.unrelieved)],
     }
+
+
+def _work_json(worth: WorkWorth) -> Json:
+    if isinstance(its := worth.subject, Tie):
+        place = {"section": its.section, **_tie_keys(its)}
+    else:
+        ends = {"section": its.first, "last": its.last}
+        place = ends | {"sections": its.sections, "length_km": its.length_km}
+    return {"kind": worth.kind, **place, "without": worth.without.by_name()}
 
 
 def fault_json(explanation: FaultExplanation) -> Json:
@@ -49,6 +61,7 @@ def fault_json(explanation: FaultExplanation) -> Json:
         "placement_name": explanation.placement_name,
         "section": explanation.section,
         "share": asdict(explanation.share),
+        **({"upgrade": explanation.upgrade} if explanation.upgrade else {}),
         **{story.fault_type: _story_json(story) for story in explanation.stories},
         "limited_ties": [reach_json(explanation.feeder, end) for end in explanation.limited_ties],
         "transfers": explanation.transfers and zone_json(explanation.transfers),

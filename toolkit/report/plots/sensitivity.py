@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from toolkit.model.sensitivity import SAFE_SHARE, Sensitivity
 from toolkit.model.wording import counted, legible
-from toolkit.report.content.phrases import item_at, on_feeder, weighted_sum
+from toolkit.report.content.phrases import on_feeder, weighted_sum
 from toolkit.report.plots.style import COLOURS, figure_png, plot_style, titled_figure
 
 _MOST_BARS = 60
@@ -39,7 +39,7 @@ def _draw_shares(axes: Axes, found: Sensitivity) -> None:
         if rows := [row for row, d in enumerate(shown) if (d.verdict, d.recommended) == key]:
             axes.barh(rows, [100 * shown[row].share for row in rows], color=colour, label=label)
     axes.axvline(100 * SAFE_SHARE, color="#1f2933", linewidth=0.8, linestyle="--")
-    labels = [legible(on_feeder(d.feeder, item_at(d.kind, d.section))) for d in shown]
+    labels = [legible(on_feeder(d.feeder, f"{d.label} {d.place}")) for d in shown]
     axes.set_yticks(range(len(shown)), labels)
     axes.set(xlim=(0, 100), ylim=(max(len(shown), 6) - 0.4, -0.6))
     axes.set_xlabel(f"Share of {counted(found.draws, 'draw')}, at a spread of {found.spread:g} [%]")

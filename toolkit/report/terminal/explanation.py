@@ -1,9 +1,11 @@
 """`toolkit explain`"""
 
+import math
 from collections.abc import Sequence
 
 from rich.console import Console
 
+from toolkit.model.devices import TIE
 from toolkit.model.explanation import (
     Explanation,
     FaultExplanation,
@@ -11,9 +13,12 @@ from toolkit.model.explanation import (
     Interruption,
     Share,
     SwitchingStep,
+    UnrelievedStretch,
+    WorkWorth,
 )
+from toolkit.model.feeder import Tie
 from toolkit.model.measures import INDICES, Measure
-from toolkit.model.wording import counted, counted_list, duration
+from toolkit.model.wording import counted, counted_list, duration, span
 from toolkit.report.content import phrases
 from toolkit.report.content.flow import zone_verdict
 from toolkit.report.content.tables import TextTable, load_point_table
@@ -26,6 +31,8 @@ _REMEDIES = {
     "fuse replacement": "wait for a new fuse",
     "repair": "wait for the repair",
 }
+_WORTH_A_ROW = 0.01
+_NO_OFFER = "Line work would help there, such as covered conductor: offer it as an 'upgrade'."
 
 
 def show_explanation(console: Console, explanation: Explanation, top: int) -> None:
@@ -43,6 +50,8 @@ def show_explanation(console: Console, explanation: Explanation, top: int) -> No
         _worth_table(explanation, measures, top),
     )
     show_table(console, *(table for table in tables if table.rows))
+    if explanation.unrelieved:
+        _show_unrelieved(console, explanation, top)
 
 
 def _share_table(
@@ -75,18 +84,59 @@ def _share_table(
 
 
 def _worth_table(explanation: Explanation, measures: list[Measure], top: int) -> TextTable:
-    evaluation, devices = explanation.evaluation, explanation.devices
+    evaluation = explanation.evaluation
+    pieces = [(f"{w.device}{' (fixed)' * w.is_fixed}", w.without) for w in explanation.devices]
+    pieces += [(_work_label(worth), worth.without) for worth in explanation.work]
+    pieces.sort(key=lambda piece: -piece[1].saidi)
     rows = []
-    for worth in devices[:top]:
-        cells = [f"{worth.device}{' (fixed)' * worth.is_fixed}"]
+    for label, indices in pieces[:top]:
+        cells = [label]
         for measure in measures:
-            now, without = (getattr(i, measure.name) for i in (evaluation.indices, worth.without))
+            now, without = (getattr(i, measure.name) for i in (evaluation.indices, indices))
             cells.append(f"{measure.format(without)} {phrases.percent_change(now, without):>8}")
         rows.append(cells)
-    shown = f" ({top} of {len(devices):,})" if len(devices) > top else ""
+    shown = f" ({top} of {len(pieces):,})" if len(pieces) > top else ""
     headings = [measure.heading(evaluation.feeder.currency) for measure in measures]
-    return TextTable(
-        f"What each device is worth: the indices without it{shown}", ["", *headings], rows
+    noun = "piece of work" if explanation.work else "device"
+    title = f"What each {noun} is worth: the indices without it{shown}"
+    return TextTable(title, ["", *headings], rows)
+
+
+def _work_label(worth: WorkWorth) -> str:
+    if isinstance(its := worth.subject, Tie):
+        return f"new {its}" if worth.kind == TIE.name else f"automation of {its}"
+    return f"{worth.kind} {span(its.first, its.last)}"
+
+
+def _show_unrelieved(console: Console, explanation: Explanation, top: int) -> None:
+    """The stretches that matter, or the largest where none does."""
+    found, evaluation = explanation.unrelieved, explanation.evaluation
+    total, saidi = evaluation.indices.saidi, INDICES["saidi"]
+    shown = [each for each in found[:top] if each.saidi >= _WORTH_A_ROW * total] or found[:1]
+
+    def row(label: str, stretches: Sequence[UnrelievedStretch]) -> list[str]:
+        km, hours, least = (
+            math.fsum(getattr(each, key) for each in stretches)
+            for key in ("length_km", "saidi", "least_saidi")
+        )
+        share = f"{saidi.format(hours)} {100 * hours / total:3.0f} %"
+        return [label, f"{km:,.1f}", share, saidi.format(least)]
+
+    rows = [row(span(each.first, each.last), [each]) for each in shown]
+    if rest := found[len(shown) :]:
+        rows.append(row(counted(len(rest), "other"), rest))
+    rows += [row("Total", found)] * (len(found) > 1)
+    title = "Where no candidate device or tie helps much"
+    show_table(console, TextTable(title, ["", "km", saidi.heading(None), "With all of them"], rows))
+    offers = [
+        f"  {offer.upgrade} on {phrases.length(offer.length_km)} {span(each.first, each.last)}: "
+        f"SAIDI {phrases.percent_change(total, total - offer.saves)} "
+        f"for {INDICES['investment'].amount(offer.investment, evaluation.feeder.currency)}"
+        for each in shown
+        for offer in each.upgrades
+    ]
+    show(
+        console, "", "What the upgrades on offer would do there:" if offers else _NO_OFFER, *offers
     )
 
 
@@ -94,6 +144,8 @@ def show_fault(console: Console, explanation: FaultExplanation) -> None:
     feeder, share = explanation.feeder, explanation.share
     show(console, heading(f"{feeder.name}: a fault on section {explanation.section}"))
     show(console, phrases.placement_line(explanation.placement_name))
+    if explanation.upgrade:
+        show(console, f"The section has the rates and times of upgrade {explanation.upgrade}.")
     for story in explanation.stories:
         if story.rate or story is explanation.stories[0]:
             show_table(console, _story_table(story))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.console import Console
 
 from toolkit.model.measures import INDICES
-from toolkit.model.placement import sorted_ids
+from toolkit.model.placement import id_order
 from toolkit.model.sensitivity import SAFE_SHARE, Sensitivity
 from toolkit.model.wording import counted, listed, percent
 from toolkit.report.content import phrases, utility
@@ -68,17 +68,17 @@ def _findings(found: Sensitivity) -> Iterator[str]:
 def _safe_lines(found: Sensitivity) -> list[tuple[str, list[str]]]:
     """Each kind, and its safe sections."""
     by_kind: dict[str, list[str]] = {}
-    for device in found.devices:
+    for device in sorted(found.devices, key=lambda each: id_order(each.section)):
         if device.verdict == "safe":
-            kind = phrases.on_feeder(device.feeder, device.kind.replace("_", " "))
-            by_kind.setdefault(kind, []).append(device.section)
-    return [(kind, sorted_ids(ids)) for kind, ids in sorted(by_kind.items())]
+            place = phrases.Worded(device.place) if device.sections else device.section
+            by_kind.setdefault(phrases.on_feeder(device.feeder, device.label), []).append(place)
+    return sorted(by_kind.items())
 
 
 def _uncertain_table(found: Sensitivity) -> TextTable:
     rows = [
         [
-            phrases.on_feeder(device.feeder, phrases.item_at(device.kind, device.section)),
+            phrases.on_feeder(device.feeder, f"{device.label} {device.place}"),
             "yes" if device.recommended else "no",
             _share(device.share),
         ]
