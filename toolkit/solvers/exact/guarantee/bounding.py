@@ -22,8 +22,8 @@ Steps = Generator[int, None, bool]
 
 # In comparisons of labels, what setting a pass up is taken to cost.
 _WORK_A_PASS = 400_000
-# By this factor at most, a narrow case's weights move from those that it has tried.
-_LARGEST_STEP = 1.3
+# For so many passes, a narrow case's weights stay within this factor of some that it has tried.
+_SHORT_STEPS, _SHORT_STEP = 10, 1.3
 # A band may be so much wider than its target needs, and blur values by this share of the aim.
 _WIDER, _MERGING = 1.25, 0.4
 # The gaps of the bands that follow a least sum, and the share of its work from which on a band is
@@ -109,8 +109,10 @@ class Bounding:
         likely = self._wider.face_for(target)[0]
         if not self.hull.has_tried(likely):
             return likely, -1.0
-        near = self.hull.towards(weights, likely, _LARGEST_STEP)
-        return weights if self.hull.has_tried(near) or not likely.all() else near, depth
+        if depth < 0 and likely.all() and len(self.hull) < _SHORT_STEPS:
+            near = self.hull.towards(weights, likely, _SHORT_STEP)
+            return weights if self.hull.has_tried(near) else near, depth
+        return weights, depth
 
     def _least_sum(self, weights: Floats, aim: float) -> int:
         search, work = self._bound_for(weights)

@@ -19,6 +19,10 @@ class Hull:
         self._scale = np.where(scale > 0, scale, 1.0)
         self._true = self._modelled = self._tried = np.empty((0, len(scale)))
 
+    def __len__(self) -> int:
+        """How many weights have been tried."""
+        return len(self._tried)
+
     def add(self, weights: Floats, modelled: Floats, true: Floats) -> None:
         """Takes the values of the placement that is best for these weights."""
         self._tried = np.vstack([self._tried, weights])
