@@ -3,7 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from attrs import frozen
@@ -64,6 +64,8 @@ _DESCRIPTIONS = {
 # Each nests one level deeper, and Python's stack is finite.
 _EXCEPT, _MOST_EXCEPTS = re.compile(r"\bexcept\b", re.IGNORECASE), 100
 _NEXT_WORD = re.compile(r'"[^"]*"|[^\s,]+|,')
+# Lines come again: in an editor after each key, across feeders, and when they are formatted.
+_LINES_KEPT, _LONGEST_KEPT = 2048, 200
 
 
 @frozen
@@ -112,25 +114,39 @@ class Grammar:
         self.quoted = re.compile(self._lark.get_terminal("QUOTED").pattern.to_regexp())
         starters = self._lark.parse_interactive(start="statement").choices()
         self.keywords = sorted(self._spellings[name] for name in starters if name.isupper())
+        self._kept_tree = lru_cache(_LINES_KEPT)(self._tree)
+        self._kept_respaced = lru_cache(_LINES_KEPT)(self._respaced)
 
     def parse(self, rule: str, piece: Piece, findings: Findings) -> Node | None:
         """The piece as `rule`, or None after reporting why it is not one."""
         if len(_EXCEPT.findall(piece.text)) > _MOST_EXCEPTS:
             findings.error(piece.place(), f"a list takes at most {_MOST_EXCEPTS} of 'except'")
             return None
-        parser = self._lark.parse_interactive(piece.text, start=rule)
-        try:
-            return _to_node(parser.resume_parse(), piece)
-        except UnexpectedCharacters as error:
-            offset = error.pos_in_stream or 0
-        except UnexpectedToken as error:
-            offset = len(piece.text) if error.token.type == _END else error.token.start_pos or 0
-        message = self._explain(rule, piece.text, offset, parser.accepts())
+        is_short = len(piece.text) <= _LONGEST_KEPT
+        found = (self._kept_tree if is_short else self._tree)(rule, piece.text)
+        if isinstance(found, Tree):
+            return _to_node(found, piece)
+        offset, message = found
         findings.error(piece.place(offset), message)
         return None
 
+    def _tree(self, rule: str, text: str) -> Tree[Token] | tuple[int, str]:
+        """Or else the offset and the message of its error."""
+        parser = self._lark.parse_interactive(text, start=rule)
+        try:
+            tree: Tree[Token] = parser.resume_parse()
+            return tree
+        except UnexpectedCharacters as error:
+            offset = error.pos_in_stream or 0
+        except UnexpectedToken as error:
+            offset = len(text) if error.token.type == _END else error.token.start_pos or 0
+        return offset, self._explain(rule, text, offset, parser.accepts())
+
     def respaced(self, rule: str, text: str) -> str:
         """A piece that parses, in the standard layout: keywords in lower case, single spaces."""
+        return (self._kept_respaced if len(text) <= _LONGEST_KEPT else self._respaced)(rule, text)
+
+    def _respaced(self, rule: str, text: str) -> str:
         new = ""
         for token in self._lark.parse_interactive(text, start=rule).iter_parse():
             is_keyword = token.type == "KEY" or self._spellings.get(token.type, "").isalpha()
