@@ -98,7 +98,9 @@ def _parse(arguments: Sequence[str]) -> Namespace:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, summary in COMMANDS.items():
+    # The other commands show only in the help, and making their parsers takes milliseconds.
+    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
+        summary = COMMANDS[name]
         commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
     if not arguments:
         parser.exit(Status.BAD_INPUT, parser.format_help())
