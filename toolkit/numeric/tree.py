@@ -14,6 +14,7 @@ from attrs import frozen
 from toolkit.numeric.arrays import Bools, Floats, Ints
 
 NO_NODE = -1
+_MANY_ROWS, _FEW_NODES = 16, 2**15 - 1
 
 
 @frozen(eq=False)
@@ -64,12 +65,32 @@ class Tree:
 
     def nearest(self, marked: Bools) -> Ints:
         """The nearest marked node at or above each node, or NO_NODE."""
+        if marked.ndim == 2 and len(marked) >= _MANY_ROWS and len(self) < _FEW_NODES:
+            return self._nearest_by_doubling(marked)
         last = np.maximum.accumulate(np.where(marked, np.arange(len(self)), NO_NODE), axis=-1)
         for depth, tier in enumerate(self._tiers):
             found = last[..., tier.nodes]
             inherited = last[..., tier.joints] if depth else NO_NODE
             last[..., tier.nodes] = np.where(found >= tier.heads, found, inherited)
         return last
+
+    def _nearest_by_doubling(self, marked: Bools) -> Ints:
+        """It is the marked ancestor with the highest number. With a row of small integers for each
+        node, these few passes are quicker than one running maximum."""
+        numbers = np.arange(1, len(self) + 1, dtype=np.int16)[:, None]
+        last = np.multiply(np.ascontiguousarray(marked.T), numbers)
+        for above in self._ancestors:
+            np.maximum(last, last.take(above, axis=0), out=last)
+        nearest: Ints = np.subtract(last.T, 1, dtype=np.intp, order="C")
+        return nearest
+
+    @cached_property
+    def _ancestors(self) -> list[Ints]:
+        """Each node's ancestor 1, 2, 4, … steps up, or else its root."""
+        steps = [np.where(self.parent == NO_NODE, np.arange(len(self)), self.parent)]
+        while (self.parent[steps[-1]] != NO_NODE).any():
+            steps.append(steps[-1][steps[-1]])
+        return steps
 
     def sum_below(self, values: Floats) -> Floats:
         """The sum over each node's subtree, itself included."""
