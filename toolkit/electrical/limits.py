@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toolkit.electrical.grid import Grid
-from toolkit.electrical.load_flow import Move, Solution, State, solve
+from toolkit.electrical.load_flow import Move, Solution, Solved, State, solve
 from toolkit.model.flow import Violation
 from toolkit.numeric.arrays import Bools
 from toolkit.numeric.tree import NO_NODE
@@ -23,10 +23,10 @@ class Verdict(NamedTuple):
 class Limits:
     """Solves normal operation first, as a limit that it breaks bars only what makes that worse."""
 
-    def __init__(self, grid: Grid) -> None:
-        self.grid = grid
+    def __init__(self, grid: Grid, solved: Solved | None = None) -> None:
+        self.grid, self._solved = grid, solved
         heads = np.flatnonzero(grid.tree.parent == NO_NODE).tolist()
-        solutions = solve(grid, [State(grid.feeder_of(head)) for head in heads])
+        solutions = solve(grid, [State(grid.feeder_of(head)) for head in heads], solved)
         self.normal = dict(zip(heads, solutions, strict=True))
         """By each feeder's first node."""
         self.voltage, self.current, self.loading = np.full((3, len(grid.tree)), np.nan)
@@ -51,7 +51,7 @@ class Limits:
     def verdicts(self, states: Sequence[State]) -> list[Verdict]:
         return [
             Verdict(found, self._violation(state, found))
-            for state, found in zip(states, solve(self.grid, states), strict=True)
+            for state, found in zip(states, solve(self.grid, states, self._solved), strict=True)
         ]
 
     def verdicts_after_a_fault(self, states: Sequence[State]) -> list[Verdict]:
@@ -65,7 +65,7 @@ class Limits:
                 and violation
                 and len(rest := state.nodes[~tree.holds(tops, state.nodes).any(axis=0)])
             ):
-                (without,) = solve(self.grid, [State(rest)])
+                (without,) = solve(self.grid, [State(rest)], self._solved)
                 verdicts[number] = Verdict(found, self._violation(state, found, without))
         return verdicts
 

@@ -36,6 +36,8 @@ _TOLERANCE, _MOST_ITERATIONS = 1e-6, 30
 _SETTLED, _MOST_TURNS = 1e-7, 30
 # Small states go to the engine together, as each call to it takes as long as 200 nodes do.
 _NODES_IN_A_CALL = 2000
+# Each takes 48 bytes.
+_NODES_KEPT = 1_000_000
 
 _Arrays = dict[ComponentType, Any]
 
@@ -68,9 +70,24 @@ class Solution:
     """In the lines."""
 
 
-def solve(grid: Grid, states: Sequence[State]) -> list[Solution | None]:
+Solved = dict[tuple[tuple[bytes, tuple[Move, ...]], ...], Sequence[Solution | None]]
+"""One grid's solutions so far. They are kept by call to the engine, since a state's last digits
+depend on those that it is solved with, and must not depend on what was asked before."""
+
+
+def solve(
+    grid: Grid, states: Sequence[State], solved: Solved | None = None
+) -> list[Solution | None]:
     """None for a state that does not converge."""
-    return [found for group in _groups(states) for found in _solved(grid, group)]
+    solved = {} if solved is None else solved
+    solutions: list[Solution | None] = []
+    for group in _groups(states):
+        key = tuple((state.nodes.tobytes(), state.moves) for state in group)
+        found = solved.get(key) or _solved(grid, group)
+        if len(solved) * max(len(grid.tree), _NODES_IN_A_CALL) < _NODES_KEPT:
+            solved[key] = found
+        solutions += found
+    return solutions
 
 
 def _groups(states: Sequence[State]) -> Iterator[list[State]]:

@@ -21,6 +21,7 @@ from toolkit.numeric.tree import NO_NODE
 
 if TYPE_CHECKING:
     from toolkit.electrical.limits import Limits
+    from toolkit.electrical.load_flow import Solved
 
 End = tuple[str, Tie]
 Search = Generator[int, Violation | None, tuple[int, Violation | None]]
@@ -35,8 +36,9 @@ _SAME_LEVEL = 0.02
 class Reaches:
     """Of all a feeder's ties, the candidates too."""
 
-    def __init__(self, feeder: Feeder) -> None:
+    def __init__(self, feeder: Feeder, solved: "Solved | None" = None) -> None:
         self.feeder, self.grid = feeder, Grid(feeder)
+        self.solved: Solved = {} if solved is None else solved
         self._harder = HarderParts(self.grid)
 
     @cached_property
@@ -44,7 +46,7 @@ class Reaches:
         # It loads the engine, which phases alone do not need.
         from toolkit.electrical.limits import Limits
 
-        return Limits(self.grid)
+        return Limits(self.grid, self.solved)
 
     @cached_property
     def by_end(self) -> dict[End, TieReach]:
@@ -177,15 +179,22 @@ _recent: deque[Reaches] = deque(maxlen=4)
 
 
 def reaches_of(feeder: Feeder) -> Reaches:
-    def is_alike(other: Feeder) -> bool:
+    def has_the_lines(other: Feeder) -> bool:
         return (
             other.sections is feeder.sections
             and other.electrical is feeder.electrical
             and other.conductors is feeder.conductors
             and other.operation.load_factor == feeder.operation.load_factor
-            and other.ties | other.candidate_ties == feeder.ties | feeder.candidate_ties
         )
 
-    if not (reaches := next((each for each in [*_recent] if is_alike(each.feeder)), None)):
-        _recent.append(reaches := Reaches(feeder))
+    def linked(its: Feeder) -> list[tuple[str, int]]:
+        return [(path, id(other)) for path, other in its.neighbours.items()]
+
+    alike = [each for each in [*_recent] if has_the_lines(each.feeder)]
+    for each in alike:
+        if each.feeder.ties | each.feeder.candidate_ties == feeder.ties | feeder.candidate_ties:
+            return each
+    # With other ties, such as the tighter ones of a remedy, most states to solve are the same.
+    solved = next((each.solved for each in alike if linked(each.feeder) == linked(feeder)), None)
+    _recent.append(reaches := Reaches(feeder, solved))
     return reaches
