@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from toolkit.importers.names import plain
 from toolkit.importers.tabular.cells import tidy
@@ -126,10 +127,16 @@ NEEDS = {
 
 def recognise(named: Mapping[str, str], headers: Iterable[str]) -> list[Column]:
     """Returns the columns whose headers we know. `named` holds the user's header for each role."""
-    return [found for i, text in enumerate(headers) if (found := _column(i, tidy(text), named))]
+    return [
+        found
+        for index, header in enumerate(map(tidy, headers))
+        if (found := _column(index, header, role_given_to(header, named)))
+    ]
 
 
-def _column(index: int, header: str, named: Mapping[str, str]) -> Column | None:
+# The search for the row of headers asks about the same cells many times.
+@lru_cache(maxsize=1024)
+def _column(index: int, header: str, given_role: str | None) -> Column | None:
     spaced = plain(
         re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _SECOND.sub("", header).replace("#", " no "))
     )
@@ -141,8 +148,8 @@ def _column(index: int, header: str, named: Mapping[str, str]) -> Column | None:
     name = "".join(word for word in words if word not in units and not _FILLER.fullmatch(word))
     unit = UNITS[units[0]] if units else _CUSTOMER_TIMES.get(name)
     form = next((its for text, its in _CLOCK_UNITS.items() if re.search(text, spaced)), unit)
-    if role := role_given_to(header, named):
-        return Column(index, header, role, form, rank=-1)
+    if given_role:
+        return Column(index, header, given_role, form, rank=-1)
     if name.removeprefix("total") in _CUSTOMER_TIMES:
         unit = unit or _CUSTOMER_TIMES[name.removeprefix("total")]
         return Column(index, header, "customer_minutes", unit, rank=0)
