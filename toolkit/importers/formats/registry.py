@@ -36,9 +36,13 @@ def _read_gis(path: Path, options: ImportOptions) -> Circuit | FeederList:
     from toolkit.importers.formats.bdgd.reader import read_bdgd
     from toolkit.importers.formats.bdgd.schema import is_bdgd
     from toolkit.importers.formats.gis.datasets import open_layers
-    from toolkit.importers.formats.gis.reader import read_layers
 
     with open_layers(path, options.encoding) as layers:
         name = detection.BDGD if is_bdgd(layers) else detection.GIS
         options.check_taken_by(name, path)
-        return (read_bdgd if name == detection.BDGD else read_layers)(path, layers, options)
+        if name == detection.BDGD:
+            return read_bdgd(path, layers, options)
+        # It loads scipy, which a BDGD does without.
+        from toolkit.importers.formats.gis.reader import read_layers
+
+        return read_layers(path, layers, options)

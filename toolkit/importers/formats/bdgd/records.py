@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 from attrs import frozen
-from scipy.spatial import KDTree
 
 from toolkit.importers.formats.bdgd.customers import Customers
 from toolkit.importers.formats.bdgd.equipment import Asset, AssetLayer
@@ -39,16 +38,20 @@ def open_points_by_feeder(
                 if bus in holders:
                     holders[bus].add(feeder)
     drawn = ~np.isnan(lines.ends[:, 0, 0])
-    line_ends = KDTree(lines.ends[drawn].reshape(-1, 2))
-    feeder_of_end = np.repeat(lines.feeders[drawn], 2)
+    # From west to east. Loading scipy for a k-d tree would take a fifth of a feeder's import.
+    ends = lines.ends[drawn].reshape(-1, 2)
+    order, snap = np.argsort(ends[:, 0]), snap_km / KM_A_DEGREE
+    xs, ys, feeder_of_end = ends[order, 0], ends[order, 1], lines.feeders[drawn][order // 2]
     found = defaultdict(list)
     for device in devices:
         # A PAC that the device's own feeder has is that one, whatever others call theirs.
         sides = {bus: holders[bus] & {device.feeder} or holders[bus] for bus in device.buses}
         feeders = set[str]().union(*sides.values())
         if device.ends and sum(map(bool, sides.values())) < 2:
-            near = line_ends.query_ball_point(device.ends[0], snap_km / KM_A_DEGREE)
-            feeders.update(feeder_of_end[near])
+            x, y = device.ends[0]
+            strip = slice(xs.searchsorted(x - 2 * snap), xs.searchsorted(x + 2 * snap, "right"))
+            is_near = (xs[strip] - x) ** 2 + (ys[strip] - y) ** 2 <= snap**2
+            feeders.update(feeder_of_end[strip][is_near])
         for feeder in feeders | {device.feeder}:
             found[feeder].append(OpenPoint(device, sides, frozenset(feeders)))
     return found
