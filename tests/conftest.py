@@ -10,8 +10,9 @@ from toolkit.cli.main import main
 
 pytest.register_assert_rewrite("support")
 
+# Unlike a command, tests leave much garbage, which is cheapest to collect while it is in the cache.
+gc.set_threshold(5000, 10, 1000)
 # The settings that `toolkit.__main__` gives the command. They must come before numpy and numba.
-gc.set_threshold(200_000, 20, 100)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("NUMBA_OPT", "1")
 # Each pass of the label method asks for hundreds of megabytes of zeros, and in a test uses a few
@@ -48,6 +49,12 @@ def cli(capsys):
         return Ran(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def one_core(monkeypatch):
+    """Only `--jobs` starts workers, each of which takes longer to start than a small study does."""
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
 
 
 @pytest.fixture

@@ -39,6 +39,7 @@ def assert_shows(output, shown):
     [page for page in PAGES if re.search("```(console|pycon)", page.read_text())],
     ids=lambda p: p.name,
 )
+@pytest.mark.usefixtures("one_core")
 def test_the_examples_run_as_shown(page, cli, write):
     for folder in (MODELS, STUDIES):
         shutil.copytree(folder, folder.name)

@@ -47,6 +47,7 @@ def test_a_comparison_is_the_same_on_one_core_as_on_two(write):
     assert list(alone.trials["nsga2"][1].front) == second.objective_values
 
 
+@pytest.mark.usefixtures("one_core")
 def test_the_command_prints_each_metric_and_keeps_the_keys_of_a_run(cli, write):
     write("c.study", STUDY)
     out = cli("run", "c.study").out

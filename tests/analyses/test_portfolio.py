@@ -90,6 +90,7 @@ def test_a_budget_of_capital_is_shared_among_ties_removals_and_upgrades(seed, wr
 
 
 @pytest.mark.parametrize("rule", ["least cost", "worth 0.02 /customer-min"])
+@pytest.mark.usefixtures("one_core")
 def test_a_rule_of_choice_picks_a_point_of_the_curve(rule, write, cli):
     write("a.feeder", SMALL)
     write("b.feeder", changed(SMALL, "  fuse 4", "  switch 4"))
@@ -207,6 +208,7 @@ def run_rbts4(cli, jobs):
     return ran
 
 
+@pytest.mark.usefixtures("one_core")
 def test_the_curve_and_the_work_are_in_the_terminal_and_in_csv(cli, write):
     rbts4 = run_rbts4(cli, jobs=2)
     assert "proven optimal" in rbts4.out

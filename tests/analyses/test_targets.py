@@ -340,6 +340,7 @@ def test_every_kind_is_reported_saved_and_checked(cli, by_hand, statements):
     assert cli("run", study, "--check", "--jobs", 1).status == 0
 
 
+@pytest.mark.usefixtures("one_core")
 def test_diff_says_that_the_old_plan_breaks_a_limit_for_each_feeder(cli, write, by_hand):
     old = by_hand("minimize investment\nlimit saidi <= 7 h")
     new = write("new.study", f"{Path(old).read_text()}\nlimit saidi <= 7 h each feeder")

@@ -83,6 +83,7 @@ def test_the_hooks_run_under_pre_commit(write, monkeypatch, tmp_path_factory):
     assert "my plan.study:1" in commit(status=1)
 
 
+@pytest.mark.usefixtures("one_core")
 def test_the_ci_script_checks_results_and_writes_the_review(cli, write, monkeypatch):
     monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
     write("review.sh", shown("bash"))
@@ -108,6 +109,7 @@ def test_the_ci_script_checks_results_and_writes_the_review(cli, write, monkeypa
     assert "my plan.study: up to date" in run("bash", "review.sh", "main")
 
 
+@pytest.mark.usefixtures("one_core")
 def test_the_ci_script_gives_a_changed_price_once(write, monkeypatch):
     monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
     write("review.sh", shown("bash"))

@@ -51,6 +51,7 @@ def test_a_library_shows_its_change_once_and_a_row_for_each_user(since, write):
     assert {"north.study 1", "utility.study 2"} <= {*lines}
 
 
+@pytest.mark.usefixtures("one_core")
 def test_the_figures_of_each_user_are_those_of_its_own_runs(since, write):
     def figures():
         runs = (toolkit.run(file, jobs=1).recommended for file in ("north.study", "utility.study"))

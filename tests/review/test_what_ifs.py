@@ -133,6 +133,7 @@ def test_an_old_plan_that_cannot_be_carried_out_is_left_out(what_if):
     assert "old_plan" not in what_if("north.study", layer, "--solve", "--json").json["effects"][1]
 
 
+@pytest.mark.usefixtures("one_core")
 def test_two_portfolios_show_a_shared_change_once_and_the_work_by_feeder(what_if):
     ran = what_if("utility.study", "costs { switch 1200 /yr }", "--solve")
     lines = [" ".join(line.split()) for line in ran.out.splitlines()]
@@ -146,6 +147,7 @@ def test_two_portfolios_show_a_shared_change_once_and_the_work_by_feeder(what_if
     assert old_plan["indices"]["investment"] == 1.5 * before["investment"]
 
 
+@pytest.mark.usefixtures("one_core")
 def test_a_feeder_that_joins_a_portfolio_has_its_work_listed(cli, write):
     write_project(write)
     alone = write("alone.study", changed(Path("utility.study").read_text(), "*", "north"))
