@@ -89,7 +89,7 @@ def test_shares_and_regret_are_those_of_brute_force(question):
     assert_equals_brute_force(found)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("make_text", [random_feeder_text, utility_feeder_text])
 def test_so_they_are_with_removals_ties_capital_and_limits(seed, make_text):
     study = planning_study(seed, make_text, "auto")

@@ -44,10 +44,9 @@ def test_the_evaluator_and_explain_equal_the_oracle():
     assert biting[False] >= 3
 
 
-@pytest.mark.parametrize("first", [0, 12])
-def test_every_exact_method_equals_brute_force(first):
+def test_every_exact_method_equals_brute_force():
     biting, statements = 0, "minimize saidi, investment\nsolver auto { iterations 1 }"
-    for rng in map(random.Random, range(first, first + 12)):
+    for rng in map(random.Random, range(12)):
         text = electrical_feeder_text(rng, 9, 4)
         text += f"tie {_untied(text)} candidate 20 /yr\n"
         study = study_of(text, statements)

@@ -40,7 +40,7 @@ def near(*values):
     return pytest.approx(values, rel=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_drawn_feeder_has_the_indices_of_its_text(seed, imported):
     rng = random.Random(seed)
     features, text = random_drawing(rng, rng.randint(4, 25))

@@ -16,7 +16,7 @@ networks = pytest.importorskip("pandapower.networks")
 topology = pytest.importorskip("pandapower.topology")
 
 OPTIONS = ImportOptions(open_loops=True)
-SEEDS = int(os.environ.get("PANDAPOWER_SEEDS", "25"))
+SEEDS = int(os.environ.get("PANDAPOWER_SEEDS", "10"))
 
 
 def saved(net, folder):

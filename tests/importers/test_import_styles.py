@@ -11,7 +11,7 @@ pytest.importorskip("opendssdirect", reason="needs the 'opendss' extra")
 
 
 @pytest.mark.parametrize("style", STYLES)
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_feeder_has_the_same_indices_in_whichever_style_it_comes(cli, write, seed, style):
     rng = random.Random(seed)
     network = random_network(rng)

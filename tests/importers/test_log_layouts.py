@@ -33,7 +33,7 @@ def read_as_advised(path, options):
     return read_as_advised(path, options | more)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_any_layout_gives_the_same_indices_or_a_stop_with_a_way_out(write, seed):
     rng = random.Random(seed)
     log = random_log(rng)

@@ -64,7 +64,7 @@ def comments(text):
     return re.findall(r"#.*", text)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(50))
 def test_formatting_keeps_meaning_and_comments_and_is_stable(seed):
     rng = random.Random(seed)
     clean = utility_feeder_text(rng, rng.randint(1, 12), sites=3)

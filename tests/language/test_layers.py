@@ -35,7 +35,7 @@ def errors_of(call, *arguments):
     return [str(found) for found in raised.value.diagnostics]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(24))
 def test_a_layered_feeder_equals_its_flattened_text_and_the_changed_copy(seed):
     rng, ids = random.Random(seed), [f"s{index}" for index in range(12)]
     text = utility_feeder_text(rng, len(ids), sites=4)

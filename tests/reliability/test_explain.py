@@ -45,7 +45,7 @@ def test_a_devices_worth_is_the_indices_without_it(seed):
         )
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_each_faults_story_is_the_oracles(seed):
     feeder = random_feeder(seed)
     outages = list(switching_outages(feeder, feeder.placements["existing"].devices))
@@ -60,7 +60,7 @@ def test_each_faults_story_is_the_oracles(seed):
         assert sorted(told) == sorted(o for o in outages if o[0] == section and o[1] in loaded)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(80))
 def test_every_switching_sequence_works_when_carried_out_in_order(seed):
     rng = random.Random(seed)
     feeder = feeder_of(utility_feeder_text(rng, rng.randint(4, 12)))

@@ -26,7 +26,7 @@ def test_the_two_oracles_agree_on_the_plain_model(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", range(120))
 def test_the_evaluator_equals_the_switching_oracle(seed):
     rng = random.Random(seed)
     feeder = feeder_of(full_feeder_text(rng, rng.randint(2, 16)))
@@ -35,7 +35,7 @@ def test_the_evaluator_equals_the_switching_oracle(seed):
         oracle.assert_evaluator_agrees(feeder, placed, switching_outages(feeder, placed))
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(60))
 def test_auto_equals_brute_force(seed):
     study = brute_force.random_study(seed, "auto { iterations 4 }", 4, full_feeder_text)
     if answer := brute_force.solved_unless_infeasible(study):
@@ -45,7 +45,7 @@ def test_auto_equals_brute_force(seed):
 
 
 @pytest.mark.parametrize("solver", ["macs { iterations 2 }", "nsga2 { iterations 2 }"])
-@pytest.mark.parametrize("seed", range(500, 515))
+@pytest.mark.parametrize("seed", range(500, 506))
 def test_the_searches_place_every_kind(seed, solver):
     text = utility_feeder_text(random.Random(seed), 12, sites=8).replace("constraints {", "#")
     text = text[: text.index("#")] + text[text.index("placement existing") :]

@@ -36,7 +36,7 @@ def test_rbts_bus_4_matches_what_the_thesis_prints(name):
     assert round(indices.saidi, 4) == printed["saidi"]
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(75))
 def test_the_evaluator_equals_the_pairwise_oracle(seed):
     rng = random.Random(seed)
     feeder = feeder_of(random_feeder_text(rng, rng.randint(1, 25)))

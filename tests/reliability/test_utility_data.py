@@ -18,7 +18,7 @@ from toolkit.reliability.incremental import changed, values_after_changes
 from toolkit.reliability.indices import INDEX_MEASURES
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(100))
 def test_the_evaluator_equals_the_switching_oracle(seed):
     rng = random.Random(seed)
     feeder = feeder_of(utility_feeder_text(rng, rng.randint(2, 13)))

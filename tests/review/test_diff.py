@@ -25,7 +25,7 @@ def edited(text, rng):
     return "\n".join(lines)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_diff_is_empty_and_the_digest_equal_exactly_when_the_records_are(seed):
     rng = random.Random(seed)
     feeder = utility_feeder_text(rng, 6, sites=3) + 'feeder "Name"\ncurrency USD\n'

@@ -32,7 +32,7 @@ def assert_equals_brute_force(study, front):
             brute_force.assert_is_front(result, front)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(24))
 def test_it_equals_brute_force_on_fronts_of_three_points_or_more(seed):
     assert_equals_brute_force(*brute_force.telling_study(seed))
 

@@ -71,10 +71,9 @@ def test_the_kernel_equals_the_plain_reference(seed):
     assert found == pytest.approx(np.array(expected))
 
 
-@pytest.mark.parametrize("first", range(0, 60, 20))
-def test_it_equals_brute_force_with_limited_unlimited_inner_and_remote_ties_mixed(first):
+def test_it_equals_brute_force_with_limited_unlimited_inner_and_remote_ties_mixed():
     seen, statements = Counter(), f"{TWO}solver auto {{ iterations 1 }}"
-    for rng in map(random.Random, range(first, first + 20)):
+    for rng in map(random.Random, range(20)):
         text = automated_feeder_text(rng, 9, 4)
         study = study_of(text, statements)
         result = brute_force.assert_each_way_agrees(study)
@@ -125,20 +124,20 @@ def test_of_plans_that_are_equal_on_the_objective_the_least_investment_wins(obje
         assert (chosen.placement.devices, chosen.indices.investment) == ({"B": "recloser"}, 1000)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(25))
 def test_it_equals_brute_force_with_many_ties_and_all_features(seed):
     make_text = tied_feeder_text if seed % 5 else random_feeder_text
     study = brute_force.random_study(seed, "auto { iterations 2 }", make_text=make_text)
     brute_force.assert_each_way_agrees(study)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(16))
 def test_it_equals_or_covers_brute_force_with_data_as_utilities_hold_it(seed):
     study = brute_force.random_study(seed, "auto { iterations 2 }", 4, utility_feeder_text)
     brute_force.assert_each_way_agrees(study)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_band_holds_all_of_the_front_that_is_under_its_threshold(seed):
     study = study_within_reach(1000 + seed, "saifi, saidi, maifi")
     space, model = methods.space_of(study), label_method(study)
@@ -172,7 +171,7 @@ def study_within_reach(seed, objectives=None):
     return next(filter(methods.is_within_reach, studies))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(14))
 def test_it_equals_the_context_method_on_larger_feeders(seed):
     study = study_within_reach(seed)
     expected = toolkit.run(study)

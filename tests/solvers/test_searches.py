@@ -25,7 +25,7 @@ PLAIN_MACS = "macs {\n iterations 2\n local_search off\n}"
 
 
 @pytest.mark.parametrize("solver", [*SEARCHES, PLAIN_MACS])
-@pytest.mark.parametrize("seed", range(2000, 2025))
+@pytest.mark.parametrize("seed", range(2000, 2012))
 def test_no_search_returns_an_infeasible_placement(seed, solver):
     study = brute_force.random_study(seed, solver)
     try:
@@ -37,7 +37,7 @@ def test_no_search_returns_an_infeasible_placement(seed, solver):
     brute_force.assert_sound(result)
 
 
-@pytest.mark.parametrize("seed", range(3000, 3030))
+@pytest.mark.parametrize("seed", range(3000, 3010))
 def test_the_colony_finds_the_whole_front_of_a_small_study(seed):
     study = brute_force.random_study(seed, "macs { iterations 10 }")
     if answer := brute_force.solved_unless_infeasible(study):

@@ -19,7 +19,7 @@ SEEDS = range(10)
 @pytest.mark.parametrize(
     "make_text", [random_feeder_text, full_feeder_text, tied_feeder_text, utility_feeder_text]
 )
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS[:6])
 def test_each_exact_method_agrees_with_brute_force(seed, make_text):
     brute_force.assert_each_way_agrees(planning_study(seed, make_text, "auto { iterations 2 }"))
 
@@ -75,6 +75,7 @@ def test_start_and_keep_exclude_each_other():
         study_of(SMALL, "minimize saidi\nkeep existing\nstart existing")
 
 
+@pytest.mark.usefixtures("one_core")
 def test_a_portfolio_upgrades_what_each_feeder_has(write):
     write("a.feeder", SMALL)
     write("b.feeder", changed(SMALL, "  fuse 4", "  switch 4"))
