@@ -6,6 +6,7 @@ imports load a library only once, and it ends when it is idle.
 """
 
 import atexit
+import gc
 import mmap
 import os
 import pickle
@@ -173,6 +174,8 @@ def _serve() -> None:
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         # On Windows, only our end wakes a caller that waits for the pipe.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # A reader makes many objects and little garbage.
+    gc.set_threshold(200_000, 20, 100)
     folder = tempfile.tempdir = sys.argv[1]
     with Path(folder, "place").open("r+b") as file:
         _shared_place = mmap.mmap(file.fileno(), _PLACE_BYTES)
