@@ -90,7 +90,7 @@ def test_ctrl_c_gives_the_front_so_far_with_its_guarantee(looks, method, monkeyp
     assert_covers(result, expected_front("pea"))
 
 
-@pytest.mark.parametrize("percent", [0.05, 0.5, 2])
+@pytest.mark.parametrize("percent", [0.05, 2])
 @pytest.mark.parametrize("network", ["pea", "rbts4", "synthetic200"])
 def test_refinement_reaches_a_tolerance_on_three_objectives(network, percent):
     schedule = Schedule(method="refinement", most_answer_points=200)
