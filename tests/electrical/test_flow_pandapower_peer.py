@@ -13,7 +13,7 @@ pp = pytest.importorskip("pandapower", reason="needs the 'peers' extra")
 networks = pytest.importorskip("pandapower.networks")
 
 from support.electrical_networks import empty_network, saved, what_bites, written  # noqa: E402
-from support.pandapower_peer import LIMITS, imported, reaches_in  # noqa: E402
+from support.pandapower_peer import LIMITS, imported, own_network, reaches_in  # noqa: E402
 
 
 def assert_same_flow(peer):
@@ -41,7 +41,7 @@ def test_ieee_33_bus_has_its_published_losses_and_voltage(tmp_path):
 
 @pytest.mark.parametrize("name", ["mv_oberrhein", "create_cigre_network_mv"])
 def test_its_own_networks(name, tmp_path):
-    assert_same_flow(imported(getattr(networks, name)(), tmp_path))
+    assert_same_flow(imported(own_network(name), tmp_path))
 
 
 def test_random_feeder_files():

@@ -12,8 +12,10 @@ from toolkit.importers.tracing.supply import Supply
 from toolkit.model.diagnostic import InputError
 
 pp = pytest.importorskip("pandapower", reason="needs the 'peers' extra")
-networks = pytest.importorskip("pandapower.networks")
 topology = pytest.importorskip("pandapower.topology")
+
+from support.electrical_networks import empty_network  # noqa: E402
+from support.pandapower_peer import own_network  # noqa: E402
 
 OPTIONS = ImportOptions(open_loops=True)
 SEEDS = int(os.environ.get("PANDAPOWER_SEEDS", "10"))
@@ -81,7 +83,7 @@ def totals(feeder):
     ],
 )
 def test_its_own_networks(name, ties, crs, tmp_path):
-    net = getattr(networks, name)()
+    net = own_network(name)
     path = saved(net, tmp_path)
     feeder = convert(path, ImportOptions()).as_one_file()[1]
     pp.runpp(net, numba=False)
@@ -95,7 +97,7 @@ def test_its_own_networks(name, ties, crs, tmp_path):
 
 
 def random_net(rng):
-    net = pp.create_empty_network()
+    net = empty_network()
     indices = rng.sample(range(60), rng.randint(4, 16))
 
     def mostly():

@@ -5,6 +5,7 @@ import cmath
 import json
 import shutil
 from collections import defaultdict
+from functools import cache
 
 import numpy as np
 import pyogrio
@@ -27,10 +28,15 @@ def point(place, **properties):
     return properties, [place]
 
 
-def shapes_in(features, crs):
+@cache
+def _projection(crs):
     longitude, latitude = ORIGINS[crs]
     local = f"+proj=aeqd +lon_0={longitude} +lat_0={latitude} +ellps=WGS84"
-    project = pyproj.Transformer.from_crs(local, crs, always_xy=True).transform
+    return pyproj.Transformer.from_crs(local, crs, always_xy=True).transform
+
+
+def shapes_in(features, crs):
+    project = _projection(crs)
     flat = [
         (shapely.Point if len(places) == 1 else shapely.LineString)(
             [(z.real, z.imag) for z in places]

@@ -1,12 +1,15 @@
 """Holds a feeder's load flow, fault currents and reaches against those of pandapower."""
 
+import sys
 import warnings
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from unittest.mock import patch
 
 import numpy as np
 import pandapower as pp
 from attrs import evolve
+from pandapower import networks
 from pandapower.shortcircuit import calc_sc
 from pandapower.topology import unsupplied_buses
 
@@ -125,6 +128,17 @@ def run(net, numba=False, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         pp.runpp(net, numba=numba, calculate_voltage_angles=False, max_iteration=30, **options)
+
+
+def own_network(name):
+    """One that pandapower ships. It solves some as it loads them, and would compile for seconds."""
+    make = getattr(networks, name)
+    with patch.object(sys.modules[make.__module__], "runpp", _without_numba, create=True):
+        return make()
+
+
+def _without_numba(net):
+    pp.runpp(net, numba=False)
 
 
 def broken(normal, moved, sections, limit):
