@@ -12,6 +12,7 @@ from toolkit.importers.proposals.sites import SERVICE
 from toolkit.importers.writing.defaults import Defaults
 from toolkit.importers.writing.network import Network
 from toolkit.language.feeder import writer
+from toolkit.language.feeder.flattening import tie_statement
 from toolkit.model.columns import BASIC_COLUMNS, COLUMNS, Cell
 from toolkit.model.devices import is_upgrade
 from toolkit.model.feeder import EXISTING, FaultRate, Feeder, Section, Tie
@@ -178,7 +179,9 @@ class _Comparison:
             if not self._new.sections.keys() >= set(tie.ends):
                 self._warn(f"'{tie}' of {self._file} is left out, as its section is gone")
             elif self._is_kept(tie):
-                kept.append(tie.location.line_text.strip())
+                # An offer to automate may stand on a line of its own.
+                line = tie_statement(old, tie) if tie.may_automate else tie.location.line_text
+                kept.append(line.strip())
                 if twin.details != tie.details if twin else tie not in old.candidate_ties:
                     state = "differs from the source's" if twin else "is not in the source"
                     self._warn(f"'{tie}' of {self._file} {state}, and is kept")
