@@ -123,3 +123,18 @@ def test_the_api_takes_such_work_wherever_it_takes_a_placement():
     assert toolkit.changed_feeder(feeder, placements={"next": point}).placements["next"] == work
     with pytest.raises(toolkit.InputError, match="unknown upgrade 'coverd'; did you mean"):
         toolkit.evaluate(feeder, toolkit.Placement(upgrades={2: "coverd"}))
+
+
+def test_an_offer_to_automate_adds_to_a_lower_layers_tie(write):
+    write("a.feeder", LINE + "tie 2 capacity 3 MW\n")
+    write("b.feeder", 'use "a.feeder"\ntie 2 automate 900 /yr\n')
+    feeder = toolkit.load(write("c.feeder", 'use "b.feeder"\ntie 2 automate 300 /yr\n'))
+    flat = feeder_of(LINE + "tie 2 capacity 3 MW automate 300 /yr\n")
+    assert (feeder.ties, feeder.prices) == (flat.ties, flat.prices)
+
+
+def test_an_offer_lapses_once_a_lower_layer_has_the_tie_as_remote(write):
+    write("a.feeder", LINE + "tie 2 remote\n")
+    feeder = toolkit.load(write("b.feeder", 'use "a.feeder"\ntie 2 automate 300 /yr\n'))
+    assert not feeder.offers["remote_tie"]
+    assert ["is remote already" in warning.message for warning in feeder.warnings] == [True]

@@ -162,19 +162,20 @@ def automated(ties, more=""):
         "tie 12 capacity 2 MW\ntie 8 to 40",
         "tie 9 remote capacity 2 MW\ntie 3 remote capacity 9 kW",
         "tie 12 remote\ntie 8 to 40 remote",
+        "tie 5 candidate 90000 /yr remote",
     ],
 )
 def test_ties_with_capacities_inside_a_feeder_or_remote_are_proven(ties):
-    assert toolkit.run(automated(ties), solver="exact").solver.exact
+    assert toolkit.run(automated(ties, "recloser 2"), solver="exact").solver.exact
 
 
-def test_a_remote_candidate_tie_is_named_as_why_a_front_is_only_bounded():
-    study = automated("tie 5 candidate 90000 /yr remote", "recloser 2")
+def test_a_relaxed_model_is_named_as_why_a_front_is_only_bounded():
+    study = automated("tie 26\ntie 29 to 40\ndevice switch {\npermanent 0.2 /yr\nrepair 4 h\n}")
     solver = toolkit.run(study).solver
     assert (solver.settings.name, solver.stopped) == ("exact", "complete")
     assert 0 < solver.tolerance < 0.5
-    assert "the exact solver cannot take a candidate tie that closes before" in solver.reason
-    with pytest.raises(toolkit.InputError, match=r"a candidate tie.*proven a front within"):
+    assert "the exact solver cannot take a tie with no capacity" in solver.reason
+    with pytest.raises(toolkit.InputError, match=r"devices that fail.*proven a front within"):
         toolkit.run(study, solver="exact")
 
 

@@ -4,18 +4,16 @@ import numpy as np
 import pytest
 
 import toolkit
-from support import brute_force
+from support import brute_force, methods
 from support.generated import generated_feeder
 from support.paths import DATA, MODELS, STUDIES, expected_front
 from support.texts import SMALL, changed, study_of
 from toolkit.analyses.solving import solver_choice
 from toolkit.model.study import SolverSettings
-from toolkit.reliability.builder import FeederArrays
 from toolkit.solvers.clock import Clock
 from toolkit.solvers.colony import Colony
 from toolkit.solvers.metrics import coverage, hypervolume_share
 from toolkit.solvers.placing.problem import PlacementProblem
-from toolkit.solvers.placing.space import PlacementSpace
 from toolkit.solvers.weights import spread_weights
 
 NETWORKS = ["pea", "rbts2", "rbts4"]
@@ -119,7 +117,7 @@ def test_the_weights_lie_on_the_simplex_and_hold_its_corners(ants, objectives):
 
 def tiny_colony(**settings):
     study = study_of(SMALL, "minimize saidi")
-    problem = PlacementProblem(PlacementSpace.of(study, FeederArrays(study.feeder)))
+    problem = PlacementProblem(methods.space_of(study))
     return Colony(problem, SolverSettings(**settings), Clock("acs", None))
 
 
