@@ -66,31 +66,19 @@ class FeederArrays:
         """With `leaves`, even none, its networks have room for every code that a solver uses."""
         self.feeder, self.leaves = feeder, leaves or {}
         self._codes = FIRST_UPGRADE if leaves is None else CODE_COUNT
-        by_site = {Site(id_): section for id_, section in feeder.sections.items()}
-        for site, leaf in self.leaves.items():
-            # It keeps its section's times, as others would be one more row of outages.
-            *_, repair, switching = feeder.faults_of(feeder.sections[leaf.parent])
-            by_site[site] = Section(
-                id=site.section,
-                parent=leaf.parent,
-                permanent=FaultRate(),
-                repair_hours=repair,
-                switching_hours=switching,
-            )
-        sites = sorted(by_site, key=lambda site: id_order(site.section))
-        row_of = {id_: row for row, (id_, slot) in enumerate(sites) if slot == "device"}
-        parents = (by_site[site].parent for site in sites)
-        self.tree, order = Tree.from_parents(
-            [NO_NODE if up is None else row_of[up] for up in parents]
-        )
-        self.sites = tuple(sites[row] for row in order.tolist())
+        sites = [*map(Site, feeder.sections), *self.leaves]
+        sections = [*feeder.sections.values(), *map(self._as_section, self.leaves)]
+        by_id = np.array(sorted(range(len(sites)), key=lambda row: id_order(sites[row].section)))
+        ranks: dict[str | None, int] = {None: NO_NODE}
+        ranks.update(zip(feeder.sections, by_id.argsort().tolist(), strict=False))
+        parents = np.array([ranks[section.parent] for section in sections])
+        self.tree, order = Tree.from_parents(parents[by_id].tolist())
+        rows, nodes = by_id[order].tolist(), by_id[order].argsort().tolist()
+        self.sites, sections = tuple(sites[row] for row in rows), [sections[row] for row in rows]
         self.ids = tuple(site.section for site in self.sites)
-        self.node_of = {
-            id_: node for node, (id_, slot) in enumerate(self.sites) if slot == "device"
-        }
-        self._leaf_nodes = {site: n for n, site in enumerate(self.sites) if site.slot != "device"}
+        self.node_of = dict(zip(feeder.sections, nodes, strict=False))
+        self._leaf_nodes = dict(zip(self.leaves, nodes[len(feeder.sections) :], strict=True))
 
-        sections = [by_site[site] for site in self.sites]
         self.length_km = np.array([section.length_km for section in sections], dtype=np.float64)
         self.customers = np.array([section.customers for section in sections], dtype=np.float64)
         self.load_kw = np.array([section.load_kw for section in sections], dtype=np.float64)
@@ -109,6 +97,18 @@ class FeederArrays:
             if column := {ccdf: i for i, (ccdf, its) in enumerate(self._costs) if its == unit}:
                 columns = [column.get(section.ccdf or "", -1) for section in sections]
                 self._exposures.append((amounts, np.array(columns)))
+
+    def _as_section(self, leaf: Site) -> Section:
+        """It keeps its parent's times, as others would be one more row of outages."""
+        parent = self.leaves[leaf].parent
+        *_, repair, switching = self.feeder.faults_of(self.feeder.sections[parent])
+        return Section(
+            id=leaf.section,
+            parent=parent,
+            permanent=FaultRate(),
+            repair_hours=repair,
+            switching_hours=switching,
+        )
 
     @classmethod
     def for_solving(cls, study: Study) -> "FeederArrays":

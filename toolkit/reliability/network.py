@@ -63,8 +63,12 @@ class Network:
         """The new work in one row of codes."""
         nodes = np.flatnonzero(codes != self.standing)
         items: dict[Site, str] = {}
-        for work in map(self.work_at, nodes.tolist(), codes[nodes].tolist()):
-            items.update(work)
+        # Not through `work_at`, as a large front has millions of these.
+        for node, code in zip(nodes.tolist(), codes[nodes].tolist(), strict=True):
+            if (site := self.sites[node]).slot == "device":
+                items[site] = ITEM_OF_CODE[code].name
+            else:
+                items.update(self.leaves[site].work(code))
         return Placement(items=items)
 
     def work_at(self, node: int, code: int) -> Work:

@@ -60,9 +60,11 @@ def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None
     started = time.perf_counter()
     check_standing_devices(study)
     arrays = FeederArrays.for_solving(study)
+    before = time.perf_counter()
+    load_flows = time.perf_counter() - before if arrays.ties else 0.0
     space = PlacementSpace.of(study, arrays)
-    # The front's indices need arrays that take about as long again.
-    kept_back = settings.kept_back + 2 * (time.perf_counter() - started)
+    # The front's indices need arrays that take about as long again, but no new load flow.
+    kept_back = settings.kept_back + 2 * (time.perf_counter() - started) - load_flows
     outcome, solver = solve_placements(space, evolve(settings, kept_back=kept_back), watcher)
     if not len(outcome.values):
         left = (settings.seconds or DEFAULT_SECONDS) - solver.seconds

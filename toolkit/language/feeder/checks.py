@@ -25,7 +25,7 @@ def check_feeder(
 
 def _no_loops(feeder: Feeder, findings: Findings) -> None:
     settled = {section.id for section in feeder.top_down()}
-    for start in feeder.sections:
+    for start in [id_ for id_ in feeder.sections if id_ not in settled]:
         path: list[str] = []
         id_: str | None = start
         while id_ is not None and id_ in feeder.sections and id_ not in settled:
