@@ -43,6 +43,14 @@ def test_remote_candidate_ties_are_proven_below_a_recloser_that_needs_a_crew(see
     assert brute_force.assert_each_way_agrees(study, methods.BY_CASES).solver.exact
 
 
+@pytest.mark.parametrize("seed", [312, 314])
+def test_cases_that_share_their_ties_share_their_bounds(seed):
+    study = brute_force.random_study(seed, "auto", 4, remote_ties_feeder_text)
+    result = toolkit.run(methods.scheduled(study, methods.BY_CASES))
+    assert result.solver.exact
+    brute_force.assert_is_front(result, brute_force.true_front(study))
+
+
 @pytest.mark.parametrize("solver", ["macs { ants 10\n iterations 5 }", "nsga2 { iterations 15 }"])
 def test_the_searches_find_the_front_of_a_small_study(solver):
     study, front = brute_force.telling_study(3, solver, 3, works_feeder_text)

@@ -76,8 +76,9 @@ class FeederArrays:
         rows, nodes = by_id[order].tolist(), by_id[order].argsort().tolist()
         self.sites, sections = tuple(sites[row] for row in rows), [sections[row] for row in rows]
         self.ids = tuple(site.section for site in self.sites)
-        self.node_of = dict(zip(feeder.sections, nodes, strict=False))
-        self._leaf_nodes = dict(zip(self.leaves, nodes[len(feeder.sections) :], strict=True))
+        self.node_of: dict[str, int] = dict(zip(feeder.sections, nodes, strict=False))
+        of_leaves = nodes[len(feeder.sections) :]
+        self._leaf_nodes: dict[Site, int] = dict(zip(self.leaves, of_leaves, strict=True))
 
         self.length_km = np.array([section.length_km for section in sections], dtype=np.float64)
         self.customers = np.array([section.customers for section in sections], dtype=np.float64)

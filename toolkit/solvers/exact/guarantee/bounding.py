@@ -6,6 +6,7 @@ import numpy as np
 
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.numeric.arrays import Codes, Floats
+from toolkit.reliability.codes import TIE_CODE
 from toolkit.solvers.exact.guarantee.cases import EVERY_PLACEMENT, Case, best_ties
 from toolkit.solvers.exact.guarantee.corners import UNBOUNDED, shortfall
 from toolkit.solvers.exact.guarantee.evidence import Bound, Evidence, is_open
@@ -59,6 +60,18 @@ class Bounding:
         """The latest least sum, which bounds the bands for its weights."""
         self.was_too_wide = False
         self._best_gates: list[tuple[Floats, list[int]]] = []
+        compared = evidence.columns.measures[: evidence.columns.dominance.compared]
+        self._tie_prices = space.network.prices[compared, :, TIE_CODE]
+
+    def go_on_from(self, other: "Bounding") -> None:
+        """Takes over the least sums of a case whose model differs only in what its ties cost."""
+        prices = self._tie_prices
+        self.hull = other.hull.shifted(self._case.price(prices) - other._case.price(prices))
+        free = self._case.free or ()
+        self._best_gates = [
+            (weights, [gate for gate in gates if gate in free])
+            for weights, gates in other._best_gates
+        ]
 
     def start_aim(self) -> None:
         self._searched, self.was_too_wide = [], False
@@ -126,7 +139,8 @@ class Bounding:
             search = self._finished(tight)
             modelled, true, placement = self._best_of(search, weights)
             work += search.work
-        self._evidence.add_optimum(weights, float(modelled @ weights), self._case)
+        prices = None if self._case == EVERY_PLACEMENT else self._tie_prices
+        self._evidence.add_optimum(weights, float(modelled @ weights), self._case, prices)
         self.hull.add(weights, modelled, true)
         if true @ weights > modelled @ weights * (1 + aim / 4 + EQUAL_WITHIN):
             self._model.tighten(placement)

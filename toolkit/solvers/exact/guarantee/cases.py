@@ -29,12 +29,22 @@ class Case:
         """Whether its model has ties that it does not pay for."""
         return self.more > 0
 
+    @property
+    def ties(self) -> frozenset[int]:
+        """Those that its model has."""
+        return self.gates | (self.free or frozenset())
+
+    def price(self, prices: Floats) -> Floats:
+        """The least that its ties cost, given a row of `prices` by node for each measure."""
+        cheapest = np.sort(prices[:, sorted(self.free or ())], axis=1)[:, : self.more]
+        return np.asarray(prices[:, sorted(self.gates)].sum(axis=1) + cheapest.sum(axis=1))
+
     def holds(self, other: "Case") -> bool:
         if len(other.gates) + other.more < len(self.gates) + self.more:
             return False
         if self.free is None or other.free is None:
             return self.free is None
-        return self.gates <= other.gates and other.gates | other.free <= self.gates | self.free
+        return self.gates <= other.gates and other.ties <= self.ties
 
     def parts(self, strong: Collection[int]) -> Iterator["Case"]:
         """Narrower cases that cover a relaxed one. The `strong` ties are settled in those with the
@@ -54,16 +64,14 @@ class Case:
         """The space with no candidate tie. The free ones are all there, for the price of the
         cheapest few."""
         network, allowed = space.network, space.rules.allowed.copy()
-        gates, free = sorted(self.gates), sorted(self.free or ())
         prices = network.prices.copy()
-        cheapest = np.sort(prices[:, free, TIE_CODE], axis=1)[:, : self.more]
-        prices[:, 0, BREAKER_CODE] += prices[:, gates, TIE_CODE].sum(axis=1) + cheapest.sum(axis=1)
+        prices[:, 0, BREAKER_CODE] += self.price(prices[:, :, TIE_CODE])
         allowed[network.tie_nodes, TIE_CODE] = False
 
         def with_them_built(stage: Stage) -> Stage:
             if (ties := stage.ties) is None:
                 return stage
-            ties = ties.only(~ties.is_candidate | np.isin(ties.gate, gates + free))
+            ties = ties.only(~ties.is_candidate | np.isin(ties.gate, [*self.ties]))
             certain = evolve(ties, gate=np.full_like(ties.gate, NO_NODE))
             return evolve(stage, ties=certain if len(ties.node) else None)
 

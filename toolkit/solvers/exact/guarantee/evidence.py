@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections.abc import Callable
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.numeric.arrays import Bools, Codes, Floats, Ints
@@ -36,6 +36,20 @@ class Bound:
     """Values of the measures that only a relaxed model is known to reach."""
     case: Case = EVERY_PLACEMENT
     """The placements that it is about."""
+    tie_prices: Floats | None = None
+    """By compared column and node, if it is the least sum of one case among several."""
+    _thresholds: dict[Case, float] = field(factory=dict, init=False)
+
+    def threshold_in(self, case: Case) -> float:
+        """0 where it says nothing of that case."""
+        if case not in self._thresholds:
+            threshold, prices = self.threshold * self.case.holds(case), self.tie_prices
+            # Fewer ties lower no index, so the least sum can differ only by their price.
+            if prices is not None and case.free is not None and case.ties <= self.case.ties:
+                dearer = float(self.weights @ (case.price(prices) - self.case.price(prices)))
+                threshold = self.threshold + dearer - _ROUNDING * abs(dearer)
+            self._thresholds[case] = threshold
+        return self._thresholds[case]
 
 
 class Evidence:
@@ -60,9 +74,15 @@ class Evidence:
         """Points that are added to either belong to both."""
         return Evidence(self.archive, self.columns, self._most_points)
 
-    def add_optimum(self, weights: Floats, least: float, case: Case = EVERY_PLACEMENT) -> None:
+    def add_optimum(
+        self,
+        weights: Floats,
+        least: float,
+        case: Case = EVERY_PLACEMENT,
+        tie_prices: Floats | None = None,
+    ) -> None:
         no_floors = self.archive.members.values[:0]
-        self.bounds.append(Bound(weights, least * (1 - _ROUNDING), no_floors, case))
+        self.bounds.append(Bound(weights, least * (1 - _ROUNDING), no_floors, case, tie_prices))
 
     def add_search(
         self, weights: Floats, threshold: float, floors: Floats, case: Case = EVERY_PLACEMENT
@@ -173,8 +193,8 @@ def depths(targets: Floats, bounds: list[Bound], case: Case = EVERY_PLACEMENT) -
     """Each target's weighted sum over the threshold, for the bound that comes nearest to it. Below
     1, no placement of the case lies at or below the target."""
     depth = np.full(len(targets), np.inf)
-    if bounds := [bound for bound in bounds if bound.threshold > 0 and bound.case.holds(case)]:
-        scaled = np.array([bound.weights / bound.threshold for bound in bounds]).T
+    if bounds := [bound for bound in bounds if bound.threshold_in(case) > 0]:
+        scaled = np.array([bound.weights / bound.threshold_in(case) for bound in bounds]).T
         for rows in batches(len(targets), len(bounds)):
             depth[rows] = (targets[rows] @ scaled).min(axis=1)
     return depth

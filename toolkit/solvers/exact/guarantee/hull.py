@@ -37,6 +37,13 @@ class Hull:
         self._tried, self._modelled = self._tried[:0], self._true
         vars(self).pop("_faces", None)
 
+    def shifted(self, offset: Floats) -> "Hull":
+        """That of a model whose every placement is so much higher."""
+        hull = Hull(self._scale)
+        hull._tried, hull._true = self._tried, self._true + offset
+        hull._modelled = self._modelled + offset
+        return hull
+
     def has_tried(self, weights: Floats) -> bool:
         return bool((np.abs(self._tried - weights) <= _SAME * weights).all(axis=1).any())
 

@@ -133,7 +133,11 @@ class Refinement:
         if case not in self._begun:
             model = LabelMethod(case.settled(self._space), evidence.columns, resources)
             wider = self._wider.get(case)
-            self._begun[case] = Bounding(self._space, model, evidence, resources, case, wider)
+            bounding = Bounding(self._space, model, evidence, resources, case, wider)
+            alike = [its for other, its in self._begun.items() if other.ties == case.ties]
+            if alike and case.is_relaxed:
+                bounding.go_on_from(max(alike, key=lambda its: len(its.hull)))
+            self._begun[case] = bounding
         return self._begun[case]
 
     def _split(self, case: Case, targets: Floats, aim: float) -> Iterator[int]:
