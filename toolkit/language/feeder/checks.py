@@ -24,7 +24,11 @@ def check_feeder(
 
 
 def _no_loops(feeder: Feeder, findings: Findings) -> None:
-    settled = {section.id for section in feeder.top_down()}
+    # Most rows come after their parent's, and need no walk.
+    settled: set[str | None] = {None}
+    for section in feeder.sections.values():
+        if section.parent in settled:
+            settled.add(section.id)
     for start in [id_ for id_ in feeder.sections if id_ not in settled]:
         path: list[str] = []
         id_: str | None = start

@@ -64,6 +64,8 @@ class _Header:
     positions: dict[str, int] = field(factory=dict)
     factors: dict[str, Fraction] = field(factory=dict)
     units: dict[str, str | None] = field(factory=dict)
+    values: dict[tuple[str, str], object] = field(factory=dict)
+    """By column and text, of the good cells so far. In a long table most of them repeat."""
 
 
 class _Row(NamedTuple):
@@ -279,7 +281,16 @@ class TableReader:
         return values
 
     def _value(self, column: Column, cell: str) -> object:
-        name, header = column.name, self._row_with(column.name).header
+        header, key = self._row_with(column.name).header, (column.name, cell)
+        if (value := header.values.get(key)) is None:
+            errors = len(self._findings.errors)
+            value = self._parsed(column, header, cell)
+            if len(self._findings.errors) == errors:
+                header.values[key] = value
+        return value
+
+    def _parsed(self, column: Column, header: _Header, cell: str) -> object:
+        name = column.name
         if column.cell is Cell.TEXT:
             return self._name(name, cell)
         if column.cell is Cell.PHASES:
