@@ -78,6 +78,8 @@ class Schedule:
 
     # The share of the time that `auto` gives to its search.
     search_share: float = 0.1
+    full_share_after: float = 0.2
+    """It grows to that over this part of the time, so that a proof which ends early pays little."""
     share_while_compiling: float = 0.3
     compile_seconds: float = 15.0
     """With less than this to go, a compile is unlikely to end in time for a proof."""

@@ -109,4 +109,5 @@ class _Turns:
             is_ahead = shortfall(prover.found, self._search.found) > schedule.close_enough
             if is_ahead or not prover.has_bounds:
                 return schedule.share_when_ahead
-        return schedule.search_share
+        spent = now / (now + max(clock.left, 0.0))
+        return schedule.search_share * min(spent / schedule.full_share_after, 1.0)
