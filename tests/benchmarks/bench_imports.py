@@ -37,7 +37,7 @@ def measure(folder, options):
     if options.against:
         arguments = "import", circuit / "Master.dss", "-o", folder / "plain.feeder"
         ratio = slowdown(*checkouts(folder, options.against), arguments, 7)
-        yield f"  beside {options.against}", f"{ratio:.2f} times the time", "1.5", ratio <= 1.5
+        yield f"  beside {options.against}", f"{ratio:.2f} times the time", "1.25", ratio <= 1.25
     study = write_study(folder, feeder, QUESTION)
     yield within("best 1 to 5 reclosers, proposed sites", cost_of("run", study), 20)
     feeder.write_text(
