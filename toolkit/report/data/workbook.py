@@ -1,16 +1,13 @@
 """A plan as a workbook, with a sheet each for the summary, the work and the front."""
 
 import io
+import math
 import re
-import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font, PatternFill
-from openpyxl.utils import get_column_letter
-from openpyxl.writer.excel import ExcelWriter
+from xlsxwriter import Workbook
 
 from toolkit.model.measures import Measure
 from toolkit.model.portfolio import PortfolioResult
@@ -23,20 +20,23 @@ from toolkit.report.content.programme import LAST_YEAR, transfer_notes, year_tab
 from toolkit.report.content.work_list import Cell, WorkList
 
 # The same answer gives the same bytes, so the file holds no real date.
-_DATE = (2000, 1, 1, 0, 0, 0)
+_DATE = datetime(2000, 1, 1)
 _FIRST_COLUMNS = ("step", "feeder", "work", "section")
 _LEFT_OUT = ("action", "old", "new")
 _COORDINATES = ("latitude", "longitude", "x", "y")
-# What a spreadsheet would take for the escape of a character.
-_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
+# What a spreadsheet would take for a formula or an error, once the cell has been edited.
+_FORMULA_STARTS = tuple("=+-@#")
 _SUMMARY_WIDTHS = (40, 16, 16, 12)
-_PLAIN, _BOLD = (Font(name="Calibri", size=11, bold=is_bold) for is_bold in (False, True))
-_SHADE = PatternFill("solid", fgColor="E4E7EB")
-_WRAPPED, _TO_THE_RIGHT = (
-    Alignment(wrap_text=True, vertical="top", horizontal=side) for side in ("left", "right")
-)
-# Words in a table, clear of the number to their left.
-_INDENTED = Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1)
+_LEFT, _RIGHT = ({"text_wrap": True, "valign": "top", "align": side} for side in ("left", "right"))
+_STYLES: Mapping[str, Mapping[str, object]] = {
+    "plain": {},
+    "left": _LEFT,
+    "right": _RIGHT,
+    # Words in a table, clear of the number to their left.
+    "indented": _LEFT | {"indent": 1},
+    "bold": {"bold": True},
+    "heading": {"bold": True, "bg_color": "#E4E7EB"},
+}
 
 
 class _Number(NamedTuple):
@@ -47,6 +47,33 @@ class _Number(NamedTuple):
 _Row = Sequence[Cell | _Number]
 
 
+class _Sheet:
+    def __init__(self, book: Any, name: str) -> None:
+        self._book, self.sheet = book, book.add_worksheet(name)
+        self._formats: dict[tuple[str, int | None, bool], Any] = {}
+        self.sheet.fit_to_pages(1, 0)
+
+    def write(self, line: int, values: _Row, styles: Sequence[str]) -> None:
+        """Each style is one or more names of `_STYLES`."""
+        for column, (value, style) in enumerate(zip(values, styles, strict=False)):
+            if isinstance(value, str):
+                is_quoted = value.lstrip().startswith(_FORMULA_STARTS)
+                cell_format = self.format(style, None, is_quoted)
+                self.sheet.write_string(line, column, legible(value), cell_format)
+                continue
+            number, decimals = value if isinstance(value, _Number) else (value, None)
+            if number is not None and math.isfinite(number):
+                self.sheet.write_number(line, column, number, self.format(style, decimals))
+
+    def format(self, style: str, decimals: int | None = None, is_quoted: bool = False) -> Any:
+        if (key := (style, decimals, is_quoted)) not in self._formats:
+            stated = {name: its for word in style.split() for name, its in _STYLES[word].items()}
+            if decimals is not None:
+                stated["num_format"] = f"#,##0.{'0' * decimals}".rstrip(".")
+            self._formats[key] = self._book.add_format(stated | {"quote_prefix": is_quoted})
+        return self._formats[key]
+
+
 def workbook(
     result: Result | PortfolioResult,
     row: int,
@@ -55,51 +82,47 @@ def workbook(
     work: WorkList,
 ) -> bytes:
     """`order` and `check` are those of that row of the front."""
-    book = Workbook()
-    book.remove(book.active)
-    _summary(book.create_sheet("Summary"), result, row, order, check, work.baseline)
-    _table(book.create_sheet("Work"), *_work(result, order, work))
+    book = Workbook(content := io.BytesIO(), {"in_memory": True})
+    book.set_properties({"author": "feeder-toolkit", "created": _DATE})
+    _summary(_Sheet(book, "Summary"), result, row, order, check, work.baseline)
+    _table(_Sheet(book, "Work"), *_work(result, order, work))
     if result.programme:
         years = year_table(result, result.programme)
         cells = [[label, *(_as_number(text) for text in rest)] for label, *rest in years.rows]
-        _table(book.create_sheet("Years"), [h.replace("\n", " ") for h in years.headings], [*cells])
+        _table(_Sheet(book, "Years"), [h.replace("\n", " ") for h in years.headings], [*cells])
     else:
-        _table(book.create_sheet("Front"), *_front(result, row, work.baseline))
-    for sheet in book:
-        sheet.page_setup.fitToHeight = 0
-        sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    return _saved(book)
+        _table(_Sheet(book, "Front"), *_front(result, row, work.baseline))
+    book.close()
+    return content.getvalue()
 
 
 def _summary(
-    sheet: Any,
+    page: _Sheet,
     result: Result | PortfolioResult,
     row: int,
     order: WorkOrder,
     check: TransferCheck,
     baseline: Indices,
 ) -> None:
-    for column, width in enumerate(_SUMMARY_WIDTHS, start=1):
-        sheet.column_dimensions[get_column_letter(column)].width = width
-    line, currency, plan = 0, result.study.currency, plans.at_point(result, row)
+    for column, width in enumerate(_SUMMARY_WIDTHS):
+        page.sheet.set_column(column, column, width)
+    line, currency, plan = -1, result.study.currency, plans.at_point(result, row)
 
     def say(text: str, is_bold: bool = False) -> None:
         nonlocal line
         line += 1
-        (cell,) = _write(sheet, line, [text])
-        cell.alignment, cell.font = _WRAPPED, _BOLD if is_bold else _PLAIN
-        sheet.merge_cells(f"A{line}:D{line}")
+        page.sheet.merge_range(line, 0, line, len(_SUMMARY_WIDTHS) - 1, None, page.format("plain"))
+        page.write(line, [text], ["left bold" if is_bold else "left"])
         # No spreadsheet fits a merged cell's height to its text.
-        sheet.row_dimensions[line].height = 15 * (1 + len(text) // sum(_SUMMARY_WIDTHS))
+        page.sheet.set_row(line, 15 * (1 + len(text) // sum(_SUMMARY_WIDTHS)))
 
     def table(headings: _Row, rows: Iterable[_Row]) -> None:
         nonlocal line
         line += 2
-        _head(_write(sheet, line, headings), [_WRAPPED, *[_TO_THE_RIGHT] * 3])
+        page.write(line, headings, ["left heading", *["right heading"] * 3])
         for cells in rows:
             line += 1
-            for cell in _write(sheet, line, cells)[1:]:
-                cell.alignment = _TO_THE_RIGHT
+            page.write(line, cells, ["plain", *["right"] * 3])
 
     say(result.study.name, is_bold=True)
     say(plans.point_title(result, row), is_bold=True)
@@ -184,49 +207,18 @@ def _as_number(text: str) -> Cell | _Number:
     return text
 
 
-def _table(sheet: Any, headings: list[str], rows: list[_Row]) -> None:
+def _table(page: _Sheet, headings: list[str], rows: list[_Row]) -> None:
     texts = [[c for row in rows if isinstance(c := row[n], str)] for n in range(len(headings))]
-    _head(_write(sheet, 1, headings), [_INDENTED if its else _TO_THE_RIGHT for its in texts])
-    for line, cells in enumerate(rows, start=2):
-        for cell in _write(sheet, line, cells):
-            if cell.data_type == "s":
-                cell.alignment = _INDENTED
-    for column, (heading, its) in enumerate(zip(headings, texts, strict=True), start=1):
+    page.write(0, headings, ["indented heading" if its else "right heading" for its in texts])
+    for line, cells in enumerate(rows, start=1):
+        page.write(line, cells, ["indented" if isinstance(c, str) else "plain" for c in cells])
+    sheet = page.sheet
+    for column, (heading, its) in enumerate(zip(headings, texts, strict=True)):
         least = 4 if heading in ("Step", "Point") else 9
         width = min(max([least, *map(len, [*heading.split(), *its])]) + 4, 50)
-        sheet.column_dimensions[get_column_letter(column)].width = width
-    sheet.row_dimensions[1].height = 48
-    sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
-    sheet.page_setup.orientation = "landscape"
-    sheet.page_margins.left = sheet.page_margins.right = 0.4
-
-
-def _head(cells: list[Any], alignments: list[Any]) -> None:
-    for cell, alignment in zip(cells, alignments, strict=False):
-        cell.font, cell.fill, cell.alignment = _BOLD, _SHADE, alignment
-
-
-def _write(sheet: Any, line: int, values: _Row) -> list[Any]:
-    cells = [sheet.cell(line, column) for column in range(1, len(values) + 1)]
-    for cell, value in zip(cells, values, strict=True):
-        if isinstance(value, _Number):
-            cell.value = value.value
-            cell.number_format = f"#,##0.{'0' * value.decimals}".rstrip(".")
-        elif isinstance(value, str):
-            cell.value = _ESCAPE.sub("_x005F_", legible(value))
-            # Never a formula or an error, nor one once the cell has been edited.
-            cell.data_type, cell.quotePrefix = "s", value.lstrip().startswith(tuple("=+-@#"))
-        else:
-            cell.value = value
-    return cells
-
-
-def _saved(book: Any) -> bytes:
-    book.properties.creator = "feeder-toolkit"
-    book.properties.created = book.properties.modified = datetime(*_DATE)
-    draft, final = io.BytesIO(), io.BytesIO()
-    ExcelWriter(book, zipfile.ZipFile(draft, "w")).save()
-    with zipfile.ZipFile(draft) as parts, zipfile.ZipFile(final, "w") as archive:
-        for name in parts.namelist():
-            archive.writestr(zipfile.ZipInfo(name, _DATE), parts.read(name), zipfile.ZIP_DEFLATED)
-    return final.getvalue()
+        sheet.set_column(column, column, width)
+    sheet.set_row(0, 48)
+    sheet.freeze_panes(1, 1)
+    sheet.repeat_rows(0)
+    sheet.set_landscape()
+    sheet.set_margins(left=0.4, right=0.4)
