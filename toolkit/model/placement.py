@@ -217,7 +217,7 @@ class Change:
         """What the work is priced as."""
         return self.new or REMOVAL.name
 
-    @property
+    @cached_property
     def site(self) -> Site:
         return Site(self.section, item_named(self.old or self.item).slot)
 

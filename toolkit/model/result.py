@@ -1,6 +1,7 @@
 """Answers: the indices of a placement, the front of a study, and the order of its work."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from itertools import pairwise
 from numbers import Real
 from typing import Any, Literal
@@ -205,7 +206,7 @@ class Result(Displayed):
         }
         return indices | sections | mark
 
-    @property
+    @cached_property
     def work(self) -> tuple[Change, ...]:
         """What turns the baseline into the recommendation."""
         return self.work_for(self.recommended)

@@ -74,7 +74,7 @@ def legible(text: str) -> str:
         code = ord(found[0])
         return f"\\x{code & 0xFF:02x}" if code >> 8 in (0, 0xDC) else f"\\u{code:04x}"
 
-    return _ILLEGIBLE.sub(escape, text)
+    return text if text.isprintable() else _ILLEGIBLE.sub(escape, text)
 
 
 def duration(hours: float) -> str:

@@ -59,7 +59,7 @@ _OF_TWO_ENDS = {"length_km", "sections", *(name for name in _COLUMNS if name.sta
 _DECIMALS_OF_DEGREES = 6
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, eq=False)
 class WorkItem:
     """What holds for one job, in whichever plan and step it comes."""
 
@@ -90,8 +90,14 @@ class Worksite:
         self.name, self.study = name, study
         self.places: Places = places_of(study.feeder)
         self.jobs = Jobs.in_study(study)
+        self._items: dict[tuple[Job, int | None], WorkItem] = {}
 
     def item(self, job: Job, year: int | None = None) -> WorkItem:
+        if not (item := self._items.get((job, year))):
+            item = self._items[job, year] = self._new_item(job, year)
+        return item
+
+    def _new_item(self, job: Job, year: int | None) -> WorkItem:
         feeder, places, change = self.study.feeder, self.places, job.change
         section, phases = feeder.sections[change.section], self._phases[change.section]
         start = section.id if job.tie else section.parent or section.id
@@ -148,6 +154,7 @@ class WorkList:
                 Worksite(each.name, study_of(each.file)) for each in result.allotments
             ]
             self.baseline = result.baseline
+        self._cells: dict[WorkItem, dict[str, Cell]] = {}
         self._by_name = {worksite.name: worksite for worksite in self.worksites}
         self._customers, self._currency = result.study.customers, result.study.currency
         feeders = result.study.feeders
@@ -193,6 +200,11 @@ class WorkList:
 
     def cells(self, item: WorkItem) -> dict[str, Cell]:
         """A row, rounded for people, without its step and what that saves."""
+        if not (cells := self._cells.get(item)):
+            cells = self._cells[item] = self._new_cells(item)
+        return cells
+
+    def _new_cells(self, item: WorkItem) -> dict[str, Cell]:
         job, landmark, purchase = item.job, item.landmark, item.cost.purchase
         change, stretch = job.change, job.stretch
         own: dict[str, Cell] = {

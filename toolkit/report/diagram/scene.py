@@ -3,6 +3,7 @@
 import colorsys
 import unicodedata
 from collections.abc import Sequence
+from functools import cache
 from typing import Literal
 
 from attrs import define, evolve, field, frozen
@@ -107,17 +108,18 @@ class Scene:
 
 def text_width(text: str, size: float = FONT_SIZE) -> float:
     """An upper estimate of the text's width in pixels, in the common sans-serif fonts."""
+    return size * sum(map(_ems, legible(text)))
 
-    def ems(letter: str) -> float:
-        if unicodedata.category(letter) == "Mn":
-            return 0.0
-        if letter in "MWmw@%" or unicodedata.east_asian_width(letter) in "WFA":
-            return 1.0
-        if letter in " .,:;|'iljtf":
-            return 0.42
-        return 0.64 if letter.isascii() and (letter.islower() or letter.isdigit()) else 0.84
 
-    return size * sum(map(ems, legible(text)))
+@cache
+def _ems(letter: str) -> float:
+    if unicodedata.category(letter) == "Mn":
+        return 0.0
+    if letter in "MWmw@%" or unicodedata.east_asian_width(letter) in "WFA":
+        return 1.0
+    if letter in " .,:;|'iljtf":
+        return 0.42
+    return 0.64 if letter.isascii() and (letter.islower() or letter.isdigit()) else 0.84
 
 
 def shortened(text: str, width: float = _MOST_LABEL_WIDTH) -> str:
