@@ -10,7 +10,7 @@ from toolkit.model.answer import AnyStudy
 
 # Rough costs in seconds, as measured on one core: of the files' plots and libraries, of each
 # section in the report, and of each new device of each point in the records, JSON and files.
-_FOR_FILES, _A_SECTION_IN_FILES = 1.6, 8e-5
+_FOR_FILES, _A_SECTION_IN_FILES = 1.6, 2e-4
 _A_DEVICE, _A_DEVICE_IN_JSON, _A_DEVICE_IN_FILES = 1e-6, 2e-6, 6e-6
 # The orders of work have this share of the time, and always enough for an ordinary plan's.
 _FOR_ORDERS, _LEAST_FOR_AN_ORDER = 0.04, 0.6
