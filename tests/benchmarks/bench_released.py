@@ -22,14 +22,14 @@ def measure(folder, options):
         (MODELS / "synthetic500.feeder", THREE, 5),
         (MODELS / "synthetic500.feeder", TWO, 3),
         (MODELS / "synthetic2000.feeder", "minimize cost", 3),
-        (MODELS / "synthetic2000.feeder", TWO, 1),
-        (MODELS / "synthetic2000.feeder", THREE, 1),
-        (reclosers, f"{TWO}\nlimit reclosers <= 5", 1),
+        (MODELS / "synthetic2000.feeder", TWO, 3),
+        (MODELS / "synthetic2000.feeder", THREE, 3),
+        (reclosers, f"{TWO}\nlimit reclosers <= 5", 3),
     ]
     if PUBLIC.is_dir():
         cases += [
             (PUBLIC / "usberti" / "R7.feeder", "minimize investment, ens", 3),
-            (PUBLIC / "imported" / "oberrhein.feeder", TWO, 1),
+            (PUBLIC / "imported" / "oberrhein.feeder", TWO, 3),
             (PUBLIC / "bauru" / "f31.feeder", f"{TWO}\nlimit investment <= 20 /yr", 3),
         ]
     for feeder, statements, repeats in cases:
