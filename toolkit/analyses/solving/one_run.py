@@ -60,8 +60,9 @@ def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None
     started = time.perf_counter()
     check_standing_devices(study)
     arrays = FeederArrays.for_solving(study)
-    before = time.perf_counter()
-    load_flows = time.perf_counter() - before if arrays.ties else 0.0
+    before_the_ties = time.perf_counter()
+    _ = arrays.ties
+    load_flows = time.perf_counter() - before_the_ties
     space = PlacementSpace.of(study, arrays)
     # The front's indices need arrays that take about as long again, but no new load flow.
     kept_back = settings.kept_back + 2 * (time.perf_counter() - started) - load_flows
