@@ -36,12 +36,14 @@ from toolkit.model.imported import Imported
 from toolkit.model.placement import Change, Placement
 from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
 from toolkit.model.prices import Purchase
-from toolkit.model.programme import FeederYear, ProgrammeResult, ProgrammeYear
 from toolkit.model.result import (
     Evaluation,
+    FeederYear,
     Indices,
     LoadPoint,
     Point,
+    ProgrammeResult,
+    ProgrammeYear,
     Progress,
     Result,
     SolverRun,

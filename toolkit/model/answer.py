@@ -4,8 +4,7 @@ import math
 
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult, PortfolioStudy
-from toolkit.model.programme import ProgrammeResult
-from toolkit.model.result import Result, TourResult
+from toolkit.model.result import ProgrammeResult, Result, TourResult
 from toolkit.model.study import Study, TourStudy
 from toolkit.model.wording import percent
 

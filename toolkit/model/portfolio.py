@@ -13,11 +13,11 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.frozen_dict import read_only
 from toolkit.model.placement import Change, changes_between
 from toolkit.model.prices import Purchase
-from toolkit.model.programme import ProgrammeResult
 from toolkit.model.result import (
     Columns,
     Indices,
     Point,
+    ProgrammeResult,
     SolverRun,
     StopReason,
     WorkOrder,

@@ -13,8 +13,16 @@ from toolkit.model.business_case import difference, purchase_to_reach, total_of
 from toolkit.model.measures import EQUAL_WITHIN
 from toolkit.model.placement import changes_between
 from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy, short_names
-from toolkit.model.programme import FeederYear, ProgrammeResult, ProgrammeYear
-from toolkit.model.result import Indices, Point, Result, SolverRun, StopReason
+from toolkit.model.result import (
+    FeederYear,
+    Indices,
+    Point,
+    ProgrammeResult,
+    ProgrammeYear,
+    Result,
+    SolverRun,
+    StopReason,
+)
 from toolkit.model.study import Programme, Study
 from toolkit.numeric.arrays import Ints
 from toolkit.reliability.builder import FeederArrays

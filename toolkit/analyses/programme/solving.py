@@ -17,7 +17,7 @@ from toolkit.analyses.programme.free_years import FreeYears
 from toolkit.analyses.programme.pools import pool_of
 from toolkit.analyses.programme.results import Solved, points_of, result_of
 from toolkit.analyses.solving.infeasibility import check_standing_devices
-from toolkit.analyses.solving.one_run import solve_feeder
+from toolkit.analyses.solving.one_study import solve_file
 from toolkit.analyses.solving.portfolio import solve_portfolio
 from toolkit.analyses.solving.solver_choice import stated_seconds
 from toolkit.analyses.work_order.plans import work_orders
@@ -209,7 +209,7 @@ class _Solver:
             settings = evolve(settings, kept_back=settings.seconds - left)
         try:
             if isinstance(study, Study):
-                one = solve_feeder(studies.last_year(study, programme), settings, self._watcher)
+                one = solve_file(studies.last_year(study, programme), settings, self._watcher)
                 free.runs.append(one.solver)
                 if one.solver.tolerance is not None:
                     free.least[-1] = one.objective_values[0][0] / (1 + one.solver.tolerance)

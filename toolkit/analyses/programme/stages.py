@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 from attrs import evolve
 
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.programme import ProgrammeYear
-from toolkit.model.result import Result, WorkOrder, WorkStep
+from toolkit.model.result import ProgrammeYear, Result, WorkOrder, WorkStep
 
 _Answer = Result | PortfolioResult
 

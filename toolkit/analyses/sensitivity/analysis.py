@@ -11,7 +11,7 @@ from toolkit.analyses.sensitivity.draws import Draws, drawn_together, zones_of
 from toolkit.analyses.sensitivity.joint_regret import JointRegretProblem
 from toolkit.analyses.sensitivity.regret import BestInHindsight, RegretProblem
 from toolkit.analyses.sensitivity.weights import supporting_weights
-from toolkit.analyses.solving.one_run import solve_feeder
+from toolkit.analyses.solving.one_study import solve_file
 from toolkit.analyses.solving.portfolio import solve_portfolio
 from toolkit.analyses.targets.parts import files_of
 from toolkit.model.answer import AnyStudy
@@ -55,7 +55,7 @@ def analyse(
 ) -> Sensitivity:
     result: Result | PortfolioResult
     if isinstance(study, Study):
-        result, names = solve_feeder(study, study.solvers[0], watcher), {}
+        result, names = solve_file(study, study.solvers[0], watcher), {}
         kind = JointRegretProblem if study.feeder_limits else RegretProblem
         problem = kind(study, {"": result.recommended.placement}, result.recommended.indices)
     else:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from attrs import evolve, frozen
 
-from toolkit.analyses.solving.one_run import solve_study
+from toolkit.analyses.solving.one_study import solve_study
 from toolkit.model.comparison import Comparison, Front, Trial
 from toolkit.model.diagnostic import InfeasibleError, InputError
 from toolkit.model.result import Progress, Result, SolverRun, TourResult, Watcher

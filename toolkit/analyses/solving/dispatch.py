@@ -1,7 +1,7 @@
 """Gives each kind of study to what solves it."""
 
 from toolkit.analyses.solving.cautions import with_cautions
-from toolkit.analyses.solving.one_run import solve_study
+from toolkit.analyses.solving.one_study import solve_study
 from toolkit.analyses.solving.portfolio import solve_portfolio
 from toolkit.model.answer import Answer, AnyStudy
 from toolkit.model.portfolio import PortfolioStudy

@@ -7,56 +7,23 @@ import numpy as np
 from attrs import evolve
 
 from toolkit.analyses.evaluation import breach_warnings
-from toolkit.analyses.solving.cautions import with_cautions
 from toolkit.analyses.solving.infeasibility import check_standing_devices, unmet_limits
-from toolkit.analyses.solving.solver_choice import DEFAULT_SECONDS, search, solve_placements
+from toolkit.analyses.solving.solver_choice import DEFAULT_SECONDS, solve_placements
 from toolkit.analyses.transfers.warnings import normal_warnings
 from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.placement import Placement
-from toolkit.model.result import Indices, Point, Result, Tour, TourResult, Watcher
-from toolkit.model.study import BaseStudy, SolverSettings, Study, TourStudy
+from toolkit.model.result import Indices, Point, Result, Watcher
+from toolkit.model.study import BaseStudy, SolverSettings, Study
 from toolkit.numeric.arrays import Floats
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from, indices_of
 from toolkit.solvers.pareto import best_of_each, maxmin, ranks
 from toolkit.solvers.placing.space import PlacementSpace
-from toolkit.solvers.touring.distances import canonical
-from toolkit.solvers.touring.problem import TourProblem
-
-
-def solve_study(
-    study: Study | TourStudy, settings: SolverSettings, watcher: Watcher | None
-) -> Result | TourResult:
-    if isinstance(study, TourStudy):
-        return _solve_tours(study, settings, watcher)
-    return with_cautions(solve_feeder(study, settings, watcher))
-
-
-def _solve_tours(study: TourStudy, settings: SolverSettings, watcher: Watcher | None) -> TourResult:
-    outcome, solver = search(TourProblem(study.maps), settings, watcher)
-    if settings.name == "auto":
-        solver = evolve(solver, reason="auto chose a search, as the exact solver takes no tours")
-    cities = np.array(study.maps[0].cities, dtype=object)[canonical(outcome.solutions)]
-    lengths = outcome.values.astype(np.int64)
-    return TourResult(
-        study=study,
-        solver=solver,
-        front=tuple(
-            Tour(cities=tuple(order), lengths=tuple(its_lengths))
-            for order, its_lengths in zip(cities.tolist(), lengths.tolist(), strict=True)
-        ),
-        selected=maxmin(outcome.values),
-        best=best_of_each(outcome.values),
-    )
 
 
 def solve_feeder(study: Study, settings: SolverSettings, watcher: Watcher | None) -> Result:
-    if study.feeder_limits:
-        # It solves each `source` row with this function.
-        from toolkit.analyses.targets.answers import solve_by_source
-
-        return solve_by_source(study, settings, watcher)
+    assert not study.feeder_limits, "those are limits of each part by now"
     started = time.perf_counter()
     check_standing_devices(study)
     arrays = FeederArrays.for_solving(study)

@@ -10,8 +10,7 @@ from toolkit.analyses.transfers.plans import check_plan, checks_of
 from toolkit.model.business_case import difference
 from toolkit.model.flow import PlanCheck
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.programme import FeederYear
-from toolkit.model.result import Point, Result
+from toolkit.model.result import FeederYear, Point, Result
 from toolkit.model.study import Study
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.reliability.indices import utility_indices

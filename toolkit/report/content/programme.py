@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from toolkit.model.measures import COUNTS, EQUAL_WITHIN, INDICES, SPENDING, Measure
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.programme import ProgrammeResult
-from toolkit.model.result import Indices, Result
+from toolkit.model.result import Indices, ProgrammeResult, Result
 from toolkit.model.study import Limit
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.wording import counted, listed, percent

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.programme import ProgrammeResult
-from toolkit.model.result import Result, TourResult, WorkOrder
+from toolkit.model.result import ProgrammeResult, Result, TourResult, WorkOrder
 from toolkit.model.wording import legible
 from toolkit.report.content.phrases import shown_indices
 from toolkit.report.content.work_list import WorkList

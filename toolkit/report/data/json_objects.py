@@ -14,8 +14,16 @@ from toolkit.model.diagnostic import Diagnostic
 from toolkit.model.feeder import Feeder
 from toolkit.model.placement import Change, sorted_ids
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.programme import ProgrammeResult, ProgrammeYear
-from toolkit.model.result import Evaluation, Point, Result, SolverRun, TourResult, WorkOrder
+from toolkit.model.result import (
+    Evaluation,
+    Point,
+    ProgrammeResult,
+    ProgrammeYear,
+    Result,
+    SolverRun,
+    TourResult,
+    WorkOrder,
+)
 from toolkit.model.study import Study
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.utility import UtilityEvaluation

@@ -13,8 +13,7 @@ from toolkit.model.feeder import Feeder
 from toolkit.model.measures import INDICES
 from toolkit.model.placement import Placement, Site
 from toolkit.model.portfolio import Allotment, PortfolioResult, PortfolioStudy
-from toolkit.model.programme import ProgrammeResult
-from toolkit.model.result import Indices, Point, Result, TourResult
+from toolkit.model.result import Indices, Point, ProgrammeResult, Result, TourResult
 from toolkit.model.study import Study
 from toolkit.model.wording import legible, percent
 from toolkit.report.content.programme import baseline_of

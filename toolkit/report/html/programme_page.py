@@ -7,8 +7,7 @@ from typing import Any
 from markupsafe import Markup
 
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.programme import ProgrammeResult
-from toolkit.model.result import Result, WorkOrder
+from toolkit.model.result import ProgrammeResult, Result, WorkOrder
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.wording import legible
 from toolkit.report.content import programme as words

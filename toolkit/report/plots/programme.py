@@ -1,8 +1,7 @@
 """A programme's indices by year, beside their targets."""
 
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.programme import ProgrammeResult
-from toolkit.model.result import Result
+from toolkit.model.result import ProgrammeResult, Result
 from toolkit.model.wording import legible
 from toolkit.report.content.programme import baseline_of, followed, targets
 from toolkit.report.plots.style import COLOURS, figure_png, plot_style, titled_figure

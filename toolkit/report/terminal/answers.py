@@ -5,8 +5,7 @@ from rich.console import Console
 from toolkit.model.answer import Answer, wide_guarantee
 from toolkit.model.comparison import Comparison
 from toolkit.model.portfolio import PortfolioResult
-from toolkit.model.programme import ProgrammeResult
-from toolkit.model.result import Evaluation, Result, TourResult, WorkOrder
+from toolkit.model.result import Evaluation, ProgrammeResult, Result, TourResult, WorkOrder
 from toolkit.model.transfer_check import TransferCheck
 from toolkit.model.utility import UtilityEvaluation
 from toolkit.report.content import phrases, portfolio, programme, tables, utility
