@@ -104,6 +104,6 @@ def _unfit(feeder: Feeder, section: str, upgrade: str) -> str | None:
 
 
 def _way_to_name(feeder: Feeder, end: str) -> str:
-    offered = [*feeder.candidate_ties, *(tie for tie in feeder.ties if tie.may_automate)]
+    offered = feeder.offered_ties.values()
     tie = min((tie for tie in offered if tie.other == end), key=str, default=None)
     return f" of its own; a plan names {tie} by section {tie.section}" if tie else ""

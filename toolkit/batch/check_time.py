@@ -36,9 +36,7 @@ def _of_feeder(study: Study, states_an_end: int) -> float:
     ends = [(end, tie) for tie in feeder.ties | feeder.candidate_ties for end in tie.ends]
     if not feeder.electrical:
         return _A_PLAIN_SECTION * len(feeder.sections) * bool(ends)
-    heads: dict[str, str] = {}
-    for section in feeder.top_down():
-        heads[section.id] = section.id if section.parent is None else heads[section.parent]
+    heads = feeder.source_of()
     ways = _on_the_ways(feeder, [end for end, _ in ends])
     standing = ways & {*feeder.fixed.devices, *study.kept.devices}
     offered = (ids for kind, ids in feeder.device_candidates.items() if DEVICE_KINDS[kind].isolates)

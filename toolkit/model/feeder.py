@@ -383,11 +383,15 @@ class Feeder(Displayed):
     def device_candidates(self) -> dict[str, frozenset[str]]:
         return {kind: ids for kind, ids in self.candidates.items() if kind in DEVICE_KINDS}
 
+    @property
+    def offered_ties(self) -> dict[Site, Tie]:
+        """The ties to build or to automate, by the site of that work."""
+        new = {Site(tie.section, TIE.slot): tie for tie in self.candidate_ties}
+        return new | {Site(t.section, REMOTE_TIE.slot): t for t in self.ties if t.may_automate}
+
     def tie_at(self, site: Site) -> Tie:
         """The tie that an item on this site builds or automates."""
-        automated = (tie for tie in self.ties if tie.may_automate)
-        ties = self.candidate_ties if site.slot == TIE.slot else automated
-        return next(tie for tie in ties if tie.section == site.section)
+        return self.offered_ties[site]
 
     def source_of(self) -> dict[str, str]:
         """For each section, the one that starts its feeder."""
@@ -397,9 +401,8 @@ class Feeder(Displayed):
         return sources
 
     def offers_between_sources(self) -> dict[Site, Tie]:
-        """The ties to build or to automate that join two feeders, by the site of that work."""
-        offered = {Site(tie.section, TIE.slot): tie for tie in self.candidate_ties}
-        offered |= {Site(t.section, REMOTE_TIE.slot): t for t in self.ties if t.may_automate}
+        """Those of the `offered_ties` that join two feeders."""
+        offered = self.offered_ties
         sources = self.source_of() if offered else {}
         return {
             site: tie

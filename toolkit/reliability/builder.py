@@ -16,7 +16,6 @@ from toolkit.model.devices import (
     PLACED_KINDS,
     REMOTE_TIE,
     REMOVAL,
-    TIE,
     Item,
     item_named,
 )
@@ -304,9 +303,8 @@ class FeederArrays:
     def tie_ends(self) -> list[TieEnd]:
         """Each end of each tie, in the order of the arrays of `ties`."""
         ties: list[tuple[Tie, Site | None]] = [(tie, None) for tie in self.feeder.ties]
-        offered = ((tie, Site(tie.section, TIE.slot)) for tie in self.feeder.candidate_ties)
-        manual = ((t, Site(t.section, REMOTE_TIE.slot)) for t in self.feeder.ties if t.may_automate)
-        ties += [(tie, site) for tie, site in chain(offered, manual) if site in self.leaves]
+        offered = self.feeder.offered_ties.items()
+        ties += [(tie, site) for site, tie in offered if site in self.leaves]
         ends = (TieEnd(end, tie, leaf) for tie, leaf in ties for end in tie.ends)
         return sorted(
             (end for end in ends if self.in_view[self.node_of[end.section]]),

@@ -10,7 +10,7 @@ from toolkit.model.measures import EQUAL_WITHIN, INDICES, Measure
 from toolkit.model.placement import Change, Placement, changes_between
 from toolkit.model.result import Indices, Point, Result, SolverRun, TourResult
 from toolkit.model.study import BaseStudy, Study, TourStudy
-from toolkit.model.wording import counted, listed
+from toolkit.model.wording import counted, listed, span
 from toolkit.report.content.jobs import Job, Jobs
 
 SOLVER_LABELS = {"macs": "MACS", "acs": "ACS", "nsga2": "NSGA-II", "exact": "Exact solver"}
@@ -243,10 +243,7 @@ def _line(jobs: list[Job], grouping: Jobs | None, is_work: bool) -> Line:
     if grouping:
         stretches = [each.stretch for each in jobs if each.stretch]
         size = length(math.fsum(stretch.length_km for stretch in stretches))
-        places = [
-            Worded(f"at {first}" if first == last else f"from {first} to {last}")
-            for first, last in grouping.runs(stretches)
-        ]
+        places = [Worded(span(*run)) for run in grouping.runs(stretches)]
     if len(places) > MOST_RUNS:
         places[MOST_RUNS - 1 :] = [f"{len(places) - MOST_RUNS + 1:,} more places"]
     return f"{work_phrase(job, len(jobs)) if is_work else f'{kind} on'} {size}", places

@@ -232,8 +232,7 @@ class WorkList:
 
 
 def _offers_two_ends(feeder: Feeder) -> bool:
-    ties = [*feeder.candidate_ties, *(tie for tie in feeder.ties if tie.may_automate)]
-    return bool(feeder.upgrades) or any(tie.other for tie in ties)
+    return bool(feeder.upgrades) or any(tie.other for tie in feeder.offered_ties.values())
 
 
 def _position_cells(prefix: str, position: Position | None, is_in_degrees: bool) -> dict[str, Cell]:
