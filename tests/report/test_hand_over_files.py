@@ -1,8 +1,11 @@
 """The crew's list, the workbook, and the files of `--pick`."""
 
+import re
 import shutil
 import subprocess
+import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
@@ -169,6 +172,19 @@ def test_the_workbook_has_numbers_as_numbers_and_text_as_text(odd_book):
     assert [row[0] for row in front] == [*range(1, len(result.front) + 1)]
     assert [row[2] for row in front] == pytest.approx([p.indices.saidi for p in result.front])
     assert (front[0][-1], front[result.selected][-1]) == ("picked", "recommended")
+
+
+def test_two_escapes_that_share_an_underscore_stay_text_in_the_workbook(write):
+    write("a.feeder", changed(crew_feeder(), '"Small"', '"_x0041_x0042_"'))
+    toolkit.write_outputs(toolkit.run("one.study"), "out")
+    strings = ElementTree.fromstring(zipfile.ZipFile("out/one.xlsx").read("xl/sharedStrings.xml"))
+    # As a spreadsheet reads them: each run of a string on its own.
+    escape = re.compile(r"_x([0-9A-Fa-f]{4})_")
+    texts = [
+        "".join(escape.sub(lambda code: chr(int(code[1], 16)), run) for run in string.itertext())
+        for string in strings
+    ]
+    assert "_x0041_x0042_" in texts
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="no LibreOffice on the PATH")

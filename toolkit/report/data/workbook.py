@@ -26,6 +26,8 @@ _LEFT_OUT = ("action", "old", "new")
 _COORDINATES = ("latitude", "longitude", "x", "y")
 # What a spreadsheet would take for a formula or an error, once the cell has been edited.
 _FORMULA_STARTS = tuple("=+-@#")
+# After the first sign of what a spreadsheet would take for the escape of a character.
+_IN_AN_ESCAPE = re.compile(r"(?<=_)(?=x[0-9A-Fa-f]{4}_)")
 _SUMMARY_WIDTHS = (40, 16, 16, 12)
 _LEFT, _RIGHT = ({"text_wrap": True, "valign": "top", "align": side} for side in ("left", "right"))
 _STYLES: Mapping[str, Mapping[str, object]] = {
@@ -58,12 +60,18 @@ class _Sheet:
         for column, (value, style) in enumerate(zip(values, styles, strict=False)):
             if isinstance(value, str):
                 is_quoted = value.lstrip().startswith(_FORMULA_STARTS)
-                cell_format = self.format(style, None, is_quoted)
-                self.sheet.write_string(line, column, legible(value), cell_format)
+                self._write_text(line, column, legible(value), self.format(style, None, is_quoted))
                 continue
             number, decimals = value if isinstance(value, _Number) else (value, None)
             if number is not None and math.isfinite(number):
                 self.sheet.write_number(line, column, number, self.format(style, decimals))
+
+    def _write_text(self, line: int, column: int, text: str, cell_format: Any) -> None:
+        # XlsxWriter guards one escape, but not two that share an underscore. No run holds any.
+        if len(runs := _IN_AN_ESCAPE.split(text)) > 2:
+            self.sheet.write_rich_string(line, column, *runs, cell_format)
+        else:
+            self.sheet.write_string(line, column, text, cell_format)
 
     def format(self, style: str, decimals: int | None = None, is_quoted: bool = False) -> Any:
         if (key := (style, decimals, is_quoted)) not in self._formats:
