@@ -90,6 +90,7 @@ KINDS_BY_PLURAL = {kind.plural: kind for kind in DEVICE_KINDS.values()}
 
 # What a placement lists, and a limit counts.
 PLACED_KINDS = DEVICE_KINDS | {TIE.name: TIE, REMOTE_TIE.name: REMOTE_TIE}
+KIND_COUNTED_BY = {kind.plural: kind.name for kind in PLACED_KINDS.values()}
 ITEMS = PLACED_KINDS | {REMOVAL.name: REMOVAL}
 
 

@@ -13,7 +13,7 @@ from attrs import evolve
 from toolkit.electrical.reach import limits_its_ties, reaches_of
 from toolkit.model.devices import (
     DEVICE_KINDS,
-    PLACED_KINDS,
+    KIND_COUNTED_BY,
     REMOTE_TIE,
     REMOVAL,
     Item,
@@ -47,8 +47,6 @@ from toolkit.reliability.outages import Faults, FaultType, Outage, StretchFaults
 from toolkit.reliability.stages import Stage, Term
 from toolkit.reliability.ties import Ties
 from toolkit.reliability.timeline import Closing, Durations, permanent_periods, temporary_periods
-
-_KIND_COUNTED_BY = {kind.plural: kind.name for kind in PLACED_KINDS.values()}
 
 
 class TieEnd(NamedTuple):
@@ -384,7 +382,7 @@ def price_of(feeder: Feeder, measure: str, work: Work) -> float:
 
 def _added(measure: str, item: Item, cost: Cost | None) -> float:
     """What an item adds to a measure by being there: a cost, a price, or 1 to a count."""
-    if counted := _KIND_COUNTED_BY.get(measure):
+    if counted := KIND_COUNTED_BY.get(measure):
         return item.counts_as(counted)
     if cost and measure in ("investment", "cost"):
         return cost.yearly

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 from attrs import evolve, field, fields, frozen
 
-from toolkit.model.devices import PLACED_KINDS, item_named
+from toolkit.model.devices import KIND_COUNTED_BY, item_named
 from toolkit.model.measures import COUNTS, MEANS_OVER_CUSTOMERS, SPENDING
 from toolkit.model.placement import Placement
 from toolkit.model.portfolio import PortfolioStudy, short_names
@@ -15,8 +15,6 @@ from toolkit.numeric.arrays import Floats
 from toolkit.reliability.builder import FeederArrays
 from toolkit.reliability.evaluator import totals
 from toolkit.reliability.indices import INDEX_MEASURES, indices_from
-
-_KIND_COUNTED_BY = {kind.plural: kind.name for kind in PLACED_KINDS.values()}
 
 
 @frozen
@@ -70,7 +68,7 @@ class Part:
 
 
 def measure_of(point: Point, name: str) -> float:
-    if kind := _KIND_COUNTED_BY.get(name):
+    if kind := KIND_COUNTED_BY.get(name):
         return sum(item_named(item).counts_as(kind) for item in point.placement.items.values())
     return getattr(point.indices, name) or 0.0
 
